@@ -1,0 +1,8 @@
+"""The medium: virtual time, links and messages. Imports none of jamnet's other packages.
+
+``ticks``, ``streams``, ``topology``   exact numbers, seeded randomness, the canonical graph
+``timeline``, ``clock``                the order of events, and the Trio clock that drives it
+``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
+``loss``                               losses that are not the jammer's doing
+``errors``                             the errors of every package
+"""

@@ -1,0 +1,72 @@
+"""Errors, sorted by whose fault they are. Any other exception is a bug in jamnet."""
+
+import difflib
+import functools
+import inspect
+import linecache
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+# The standard library's folder, and the packages that stand between a user's line and its error.
+_STDLIB = sysconfig.get_path("stdlib")
+_HERE = Path(__file__).parent
+_OUR_PACKAGES = ("jamnet", "channel", "agents", "jammer")
+_OURS = [_HERE.parent] if _HERE.name != "channel" else [_HERE.parent / p for p in _OUR_PACKAGES]
+
+
+class InputError(ValueError):
+    """A value, flag or file that the user gave cannot be used."""
+
+
+class PluginError(Exception):
+    """A user's strategy or protocol failed. The original exception is ``__cause__``."""
+
+
+class UnsupportedError(InputError):
+    """The fast engine cannot give this scenario's exact result."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, or all of them."""
+    choices = sorted(known)
+    if near := difflib.get_close_matches(word.lower(), choices, n=1):
+        return f"did you mean {near[0]!r}?"
+    return f"choose from {', '.join(choices)}" if choices else "there is none to choose from"
+
+
+def users_line(frames: Iterable[tuple[str, int | None]]) -> str:
+    """Quote the innermost of these (file, line) pairs that the user wrote, or return ""."""
+    foreign = [f for f in frames if not any(Path(f[0]).is_relative_to(p) for p in _OURS)]
+    own = [f for f in foreign if not _is_library(f[0])]
+    # A plug-in may itself be installed as a library: then it is the outermost foreign frame.
+    for file, line in own[-1:] or foreign[:1]:
+        source = linecache.getline(file, line or 0).strip()
+        return f"\n  {file}, line {line}" + (f": {source}" if source else "")
+    return ""
+
+
+def _is_library(file: str) -> bool:
+    return "site-packages" in file or file.startswith((_STDLIB, "<frozen"))
+
+
+def defined_at(function: object) -> str:
+    """Quote the line that defines a function, or return ""."""
+    while isinstance(function, functools.partial):
+        function = function.func
+    code = getattr(inspect.unwrap(function), "__code__", None) if callable(function) else None
+    return users_line([(code.co_filename, code.co_firstlineno)]) if code else ""
+
+
+def blame(who: str, error: BaseException, fallback: str = "") -> PluginError:
+    """Turn what a plug-in raised into one message that ends with the user's own line."""
+    while isinstance(error, BaseExceptionGroup):
+        error = error.exceptions[0]
+    frames = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
+    what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError) and error.filename:
+        frames, what = [(error.filename, error.lineno)], f"SyntaxError: {error.msg}"
+    fault = PluginError(f"{who}: {what.removesuffix(': ')}{users_line(frames) or fallback}")
+    fault.__cause__ = error
+    return fault

@@ -1,0 +1,56 @@
+"""What every link has: two ports, the jamming that it suffers, and a tally of attempts."""
+
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from .ticks import NEVER
+
+
+class Jamming(Protocol):
+    """One link's jamming, as the medium sees it."""
+
+    on_change: Callable[[], None] | None
+
+    def status(self, tick: int) -> tuple[bool, int]:
+        """Whether ``tick`` is jammed, and the first tick at which that may differ."""
+
+
+class Tally:
+    """The attempts on one link."""
+
+    __slots__ = ("_dark_since", "_longest", "attempts", "failed")
+
+    def __init__(self) -> None:
+        self.attempts = self.failed = self._longest = 0
+        self._dark_since = NEVER
+
+    def darken(self, tick: int) -> None:
+        self._dark_since = min(self._dark_since, tick)
+
+    def clear(self, tick: int) -> None:
+        self._longest = self.longest_blackout(tick)
+        self._dark_since = NEVER
+
+    def longest_blackout(self, now: int) -> int:
+        return max(self._longest, now - self._dark_since)
+
+
+class Port:
+    """One node's access to a link."""
+
+    __slots__ = ("due", "tap")
+
+    def __init__(self) -> None:
+        self.due = 0  # when the node's clock for this link expires
+        self.tap: Callable[[int], None] | None = None  # told each new ``due``, if a jammer listens
+
+
+class Link(Protocol):
+    @property
+    def ports(self) -> tuple[Port, Port]: ...
+
+    @property
+    def tally(self) -> Tally: ...
+
+    def in_flight(self) -> Iterable[tuple[int, int]]:
+        """The receiving side and the state of each message that is on its way."""

@@ -1,0 +1,72 @@
+"""A link of the paper's ideal model, whose two clocks always expire together.
+
+The two messages of an attempt cross in no time. So the end that gets there first leaves its state
+and waits, and the other takes it and hands over its own. Because a node cannot pass an attempt
+without its neighbour's message, nodes may be at different ticks of a window and still compute
+exactly what they would instant by instant.
+"""
+
+from collections.abc import Callable, Iterable
+
+from .link import Jamming, Port, Tally
+from .loss import Losses
+from .timeline import Sleeper
+
+
+class LockstepPort(Port):
+    __slots__ = ("_blocked", "_jamming", "_losses", "_stable", "inbox", "peer", "sleeper", "tally")
+
+    peer: "LockstepPort"
+    sleeper: Sleeper
+
+    def __init__(self, jamming: Jamming, losses: Losses | None) -> None:
+        super().__init__()
+        self.inbox: int | None = None
+        self.tally = Tally()
+        self._jamming, self._losses = jamming, losses
+        self._blocked, self._stable = False, 0
+
+    def send(self, tick: int, state: int) -> bool:
+        """Send a state; False if it is lost.
+
+        Otherwise the neighbour's state is in ``inbox`` already, or will be handed to ``sleeper``.
+        """
+        if tick >= self._stable:
+            self._sense(tick)
+        tally = self.tally
+        tally.attempts += 1
+        if self._blocked:
+            tally.failed += 1
+            return False
+        peer = self.peer
+        if self.inbox is None:
+            peer.inbox = state
+        else:
+            peer.sleeper.hand(state)
+        return True
+
+    def _sense(self, tick: int) -> None:
+        self._blocked, self._stable = self._jamming.status(tick)
+        if self._losses is not None:
+            self._blocked |= self._losses.take(self._blocked)
+            self._stable = 0
+        if self._blocked:
+            self.tally.darken(tick)
+        else:
+            self.tally.clear(tick)
+
+
+class LockstepLink:
+    def __init__(self, jamming: Jamming, losses: Callable[[], Losses | None]) -> None:
+        # The ends may be at different ticks, so each has its own copy of the same losses.
+        self.ports = a, b = LockstepPort(jamming, losses()), LockstepPort(jamming, losses())
+        a.peer, b.peer = b, a
+        self.tally = a.tally
+        jamming.on_change = self._sense_again
+
+    def in_flight(self) -> Iterable[tuple[int, int]]:
+        return ()
+
+    def _sense_again(self) -> None:
+        for port in self.ports:
+            port._stable = 0

@@ -1,0 +1,130 @@
+"""Who is linked to whom, in one canonical order that no input's order can change."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .errors import InputError
+from .streams import Keys, key_of, mix
+from .ticks import Number, Scale
+
+Pair: TypeAlias = tuple[Hashable, Hashable]
+
+
+def name_order(name: str) -> tuple[int, int, str]:
+    """Whole numbers first and by value, then all other names alphabetically."""
+    return (0, len(name), name) if name.isascii() and name.isdigit() else (1, 0, name)
+
+
+class Topology:
+    """Nodes and links by index, and each link's constants in ticks."""
+
+    def __init__(self, nodes: Iterable[Hashable], edges: Iterable[Pair], eps: Number) -> None:
+        self.nodes = sorted(nodes, key=lambda node: name_order(str(node)))
+        self.names = [str(node) for node in self.nodes]
+        self._index = index = {node: i for i, node in enumerate(self.nodes)}
+        numbered = ((index[a], index[b]) for a, b in edges)
+        self.pairs = sorted((a, b) if a < b else (b, a) for a, b in numbered)
+        self.links: tuple[Pair, ...] = tuple((self.nodes[a], self.nodes[b]) for a, b in self.pairs)
+        self.links_at: list[list[int]] = [[] for _ in self.nodes]
+        for link, (a, b) in enumerate(self.pairs):
+            self.links_at[a].append(link)
+            self.links_at[b].append(link)
+        self.degree = degree = [len(links) for links in self.links_at]
+        self.degrees = [degree[a] + degree[b] for a, b in self.pairs]
+        self.scale = Scale.for_eps(eps)
+        self.eps = self.scale.ticks(eps)
+        self.retry = [self.eps // (2 * degrees) for degrees in self.degrees]
+
+    def node(self, node: Any) -> int | None:
+        """The index of a node or its name. Case and padding may differ if that leaves one match."""
+        if isinstance(node, Hashable) and (found := self._index.get(node)) is not None:
+            return found
+        name = str(node)
+        return self._by_name.get(name, self._by_loose_name.get(name.strip().casefold()))
+
+    def find(self, link: Any) -> int | None:
+        """The index of a pair of nodes, named from either end."""
+        try:
+            return self._by_link[link]
+        except (KeyError, TypeError):
+            pass
+        if not isinstance(link, tuple | list | np.ndarray) or len(link) != 2:
+            return None
+        a, b = self.node(link[0]), self.node(link[1])
+        if a is None or b is None:
+            return None
+        return self._by_link.get((self.nodes[min(a, b)], self.nodes[max(a, b)]))
+
+    def link(self, link: Any) -> int:
+        if (found := self.find(link)) is None:
+            raise InputError(
+                f"{link!r} is not a link of this network; "
+                f"a link is a pair of nodes such as {self.links[0]!r}"
+            )
+        return found
+
+    def select(self, links: Any) -> list[int]:
+        """The indices of one link, or of a collection of links."""
+        if (found := self.find(links)) is not None:
+            return [found]
+        if isinstance(links, Iterable) and not isinstance(links, str):
+            links = list(links)
+            if all(isinstance(link, tuple | list | np.ndarray) for link in links):
+                return [self.link(link) for link in links]
+            links = tuple(links)
+        return [self.link(links)]
+
+    def connects(self, links: Iterable[int]) -> bool:
+        """Whether these links alone join every node."""
+        chosen = list(links)
+        return len(chosen) == len(self.pairs) or self.completing(chosen) is not None
+
+    def completing(self, links: Iterable[int]) -> int | None:
+        """Adding these links in order, the one with which all nodes become joined."""
+        from networkx.utils import UnionFind
+
+        parts, left = UnionFind(), len(self.nodes) - 1
+        for link in links:
+            a, b = self.pairs[link]
+            if parts[a] != parts[b]:
+                parts.union(a, b)
+                left -= 1
+                if not left:
+                    return link
+        return None
+
+    def node_streams(self, *purpose: object) -> Keys:
+        """One stream key per node. It follows the name, so other nodes may come and go."""
+        return mix(self._node_keys ^ np.uint64(key_of(*purpose)))
+
+    def link_streams(self, *purpose: object) -> Keys:
+        """One stream key per link, which follows the names of its ends."""
+        keys = self.node_streams(*purpose)
+        return mix(mix(keys[self.ends[:, 0]]) + keys[self.ends[:, 1]])
+
+    @cached_property
+    def ends(self) -> "np.ndarray[Any, np.dtype[np.int64]]":
+        """``pairs`` as an array."""
+        return np.array(self.pairs, dtype=np.int64)
+
+    @cached_property
+    def _node_keys(self) -> Keys:
+        return np.array([key_of(name) for name in self.names], dtype=np.uint64)
+
+    @cached_property
+    def _by_link(self) -> dict[Pair, int]:
+        return {link: i for i, link in enumerate(self.links)}
+
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.names)}
+
+    @cached_property
+    def _by_loose_name(self) -> dict[str, int]:
+        loose = [name.strip().casefold() for name in self.names]
+        counts = Counter(loose)
+        return {name: i for i, name in enumerate(loose) if counts[name] == 1}
