@@ -1,0 +1,43 @@
+"""The node task in the paper's ideal model, where both ends of a link attempt together."""
+
+from heapq import heapreplace
+
+from channel.lockstep import LockstepPort
+from channel.timeline import Sleeper, Timeline
+
+from .node import Node
+from .rules import End
+
+
+async def run_in_lockstep(
+    node: Node, links: list[tuple[int, int, End, LockstepPort]], timeline: Timeline
+) -> None:
+    """``links`` holds the index, our side, our end and our port of each of the node's links."""
+    sleeper, journal = Sleeper(), node.journal
+    heard, missed = node.rule.heard, node.rule.missed
+    # Clocks that expire together are served by link index. Every node uses that same order, so no
+    # two can wait for each other.
+    clocks = sorted((0, link, side, end, port) for link, side, end, port in links)
+    for *_, port in clocks:
+        port.sleeper = sleeper
+    while True:
+        tick, link, side, end, port = clocks[0]
+        if tick > timeline.horizon:
+            await timeline.park(tick, sleeper)
+        state = node.anchor + node.rate * (tick - node.since)
+        if port.send(tick, state):
+            other, port.inbox = port.inbox, None
+            if other is None:
+                await sleeper.sleep()
+                other = sleeper.handed
+            control, wait = heard(other - state, end)
+        else:
+            control, wait = missed(end)
+        if control != end.control:
+            node.steer(tick, link, side, end, control)
+        port.due = due = tick + wait
+        if control and due > journal.busy_until:
+            journal.busy_until = due
+        if port.tap:
+            port.tap(due)
+        heapreplace(clocks, (due, link, side, end, port))

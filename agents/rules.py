@@ -1,0 +1,67 @@
+"""Protocols: from an exchange's outcome to a control and a wait. Pure, and in ticks."""
+
+from typing import Protocol
+
+from channel.streams import uniform
+
+
+class End:
+    """What a node knows of one of its links."""
+
+    __slots__ = ("_draws", "_stream", "control", "degrees", "eps", "retry")
+
+    def __init__(self, eps: int, degrees: int, stream: int) -> None:
+        self.eps = eps
+        self.degrees = degrees  # dⁱ + dʲ
+        self.retry = eps // (2 * degrees)  # Δ*
+        self.control = 0
+        self._stream, self._draws = stream, 0
+
+    def random(self) -> float:
+        """The link's next number in [0, 1). Both ends get the same sequence, so stay in step."""
+        self._draws += 1
+        return uniform(self._stream, self._draws)
+
+
+class Rule(Protocol):
+    def heard(self, gap: int, end: End) -> tuple[int, int]:
+        """The control and the wait, now that the neighbour's state minus our own is ``gap``."""
+
+    def missed(self, end: End) -> tuple[int, int]:
+        """The control and the wait after a failed attempt."""
+
+
+class Resilient:
+    """The paper's DoS-resilient protocol (section IV-A)."""
+
+    def heard(self, gap: int, end: End) -> tuple[int, int]:
+        if gap >= end.eps:
+            return 1, gap // (2 * end.degrees)
+        if gap <= -end.eps:
+            return -1, -gap // (2 * end.degrees)
+        return 0, end.retry
+
+    def missed(self, end: End) -> tuple[int, int]:
+        return 0, end.retry
+
+
+class Nominal(Resilient):
+    """The unprotected baseline: a failed attempt leaves the old control running."""
+
+    def missed(self, end: End) -> tuple[int, int]:
+        return end.control, end.retry
+
+
+class Randomized(Resilient):
+    """Retries after Δ* to 2Δ*, at random, so that no train of pulses can hit every attempt."""
+
+    def missed(self, end: End) -> tuple[int, int]:
+        return 0, end.retry + int(end.random() * end.retry)
+
+
+# Each of these treats a link's two ends alike and never waits less than Δ*. Lockstep needs both.
+RULES: dict[str, Rule] = {
+    "resilient": Resilient(),
+    "nominal": Nominal(),
+    "randomized": Randomized(),
+}
