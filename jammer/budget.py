@@ -1,0 +1,86 @@
+"""Assumptions 1 and 2 as two token buckets, in exact integers. Pure."""
+
+import math
+from fractions import Fraction
+from functools import lru_cache, partial
+
+import attrs
+
+from channel.ticks import NEVER, exact, number
+
+
+@attrs.frozen
+class Budget:
+    """How much one link may be jammed. On every window of ``w`` seconds:
+
+    - at most ``eta + w / tau_f`` jams begin (Assumption 1), and
+    - at most ``kappa + w / tau_d`` seconds are jammed (Assumption 2).
+
+    So ``eta`` and ``kappa`` are the bursts, ``tau_f`` is the average time between jams, and
+    ``1 / tau_d`` is the average share of time. Both ``tau`` may be ``inf``.
+    """
+
+    eta: float | Fraction = attrs.field(converter=partial(number, "eta", least=1))
+    kappa: float | Fraction = attrs.field(converter=partial(number, "kappa", least=0))
+    tau_f: float | Fraction = attrs.field(
+        converter=partial(number, "tau_f", above=0, infinite=True)
+    )
+    tau_d: float | Fraction = attrs.field(
+        converter=partial(number, "tau_d", least=1, infinite=True)
+    )
+
+
+def inverse(tau: float | Fraction) -> Fraction:
+    return Fraction(0) if tau == math.inf else 1 / exact(tau)
+
+
+@lru_cache(maxsize=1024)
+def _integers(budget: Budget, per_second: int) -> tuple[int, ...]:
+    """For each bucket: its unit, its size, and its refill per tick, on a common denominator."""
+    terms: list[int] = []
+    for size, refill in (
+        (exact(budget.eta), inverse(budget.tau_f) / per_second),
+        (exact(budget.kappa) * per_second, inverse(budget.tau_d)),
+    ):
+        unit = size.denominator * refill.denominator
+        terms += unit, int(size * unit), int(refill * unit)
+    return tuple(terms)
+
+
+class Buckets:
+    """One link's two buckets. Levels are kept as they were when the latest jam began, so that jam
+    can still be lengthened or cut short."""
+
+    def __init__(self, budget: Budget, per_second: int) -> None:
+        (
+            self._jam,
+            self._most_jams,
+            self._jam_refill,
+            self._tick,
+            self._most_time,
+            self._time_refill,
+        ) = _integers(budget, per_second)
+        self._jams, self._time, self._start = self._most_jams, self._most_time, 0
+        self.cap = 0  # the latest jam may last until this tick
+
+    def _levels(self, now: int, latest_end: int) -> tuple[int, int]:
+        elapsed, jammed = now - self._start, min(now, latest_end) - self._start
+        return (
+            min(self._most_jams, self._jams + self._jam_refill * elapsed),
+            min(self._most_time, self._time + self._time_refill * elapsed - self._tick * jammed),
+        )
+
+    def remaining(self, now: int, latest_end: int) -> tuple[float, float]:
+        """The levels, in jams and in ticks."""
+        jams, time = self._levels(now, latest_end)
+        return jams / self._jam, time / self._tick
+
+    def begin(self, now: int, latest_end: int) -> bool:
+        """Pay for an off/on transition if there is enough, and set ``cap`` for the new jam."""
+        jams, time = self._levels(now, latest_end)
+        if jams < self._jam:
+            return False
+        self._jams, self._time, self._start = jams - self._jam, time, now
+        drain = self._tick - self._time_refill
+        self.cap = now + time // drain if drain else NEVER
+        return True

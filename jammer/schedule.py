@@ -1,0 +1,59 @@
+"""Jamming that is known in advance, as rows of source, target, start and end."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from channel.errors import InputError
+from channel.ticks import NEVER, Number
+from channel.topology import Topology
+
+from .radio import Radio
+from .signal import Signal
+from .task import Strategy
+
+
+class Row(NamedTuple):
+    source: Hashable
+    target: Hashable
+    start: Number
+    end: Number
+    where: str  # the file and line, for messages
+
+
+def signals(rows: Iterable[Row], topology: Topology) -> dict[int, Signal]:
+    """Check the rows against the network, and merge each link's."""
+    jams = defaultdict(list)
+    for row in rows:
+        link = topology.find((row.source, row.target))
+        if link is None:
+            raise InputError(
+                f"{row.where}: the network has no link between {row.source!r} and {row.target!r}"
+            )
+        try:
+            start, end = topology.scale.many((row.start, row.end))
+        except ValueError as error:
+            raise InputError(f"{row.where}: {error}") from None
+        if not 0 <= start < NEVER:
+            raise InputError(f"{row.where}: a jam cannot start at {row.start}")
+        if end < start:
+            raise InputError(
+                f"{row.where}: the jam ends at {row.end}, before it starts at {row.start}"
+            )
+        jams[link].append((start, end))
+    return {link: Signal(intervals) for link, intervals in jams.items()}
+
+
+def playing(rows: Iterable[Row], topology: Topology) -> Strategy:
+    """The strategy that plays a schedule."""
+    merged, per_second = signals(rows, topology), topology.scale.per_second
+
+    async def schedule(radio: Radio) -> None:
+        for link, signal in merged.items():
+            jams = list(signal.jams())
+            starts = [Fraction(start, per_second) for start, _ in jams]
+            ends = ["inf" if end == NEVER else Fraction(end, per_second) for _, end in jams]
+            radio.plan(radio.links[link], starts, ends)
+
+    return Strategy("schedule", schedule, builtin=True)

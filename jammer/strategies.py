@@ -1,0 +1,228 @@
+"""The built-in strategies. They use only what the radio offers to every strategy.
+
+``links`` is a link, a list of links, or text such as "a-b,c-d"; the default is every link.
+``together`` gives all of them one pattern, as when one access point is jammed.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterable
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+import trio
+from numpy.typing import NDArray
+
+from channel.errors import InputError
+from channel.ticks import exact, number
+from channel.topology import Pair
+
+from .radio import Radio
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_CYCLES = 12  # planned at a time
+_SHORTEST = 1e-6  # seconds per cycle
+
+
+async def constant(radio: Radio, links: Any = None, together: bool = False) -> None:
+    """Jam for good; under a budget, whenever it allows. ``together`` makes no difference."""
+    _flag(together)
+
+    async def hold(group: list[Pair]) -> None:
+        while True:
+            await radio.jam(group)
+
+    await _for_each_kind(radio, links, hold)
+
+
+async def periodic(
+    radio: Radio, period: float = 0.1, duty: float = 0.5, links: Any = None, together: bool = False
+) -> None:
+    """Jam the first ``duty`` of every ``period``: from t = 0 together, else at a random phase."""
+    cycle = Decimal(str(float(number("period", period, least=_SHORTEST))))
+    on = cycle * Decimal(str(float(number("duty", duty, least=0, most=1))))
+    chosen = _chosen(radio, links)
+    if not on:
+        return
+    groups: list[tuple[Any, Decimal]] = [(chosen, Decimal(0))]
+    if not _flag(together):
+        phases = radio.draw(chosen, 1)[:, 0]
+        groups = [
+            (link, -cycle * Decimal(f"{u:.9f}")) for link, u in zip(chosen, phases, strict=True)
+        ]
+    for first in itertools.count(0, _CYCLES):
+        for group, phase in groups:
+            starts = [phase + cycle * k for k in range(first, first + _CYCLES)]
+            starts = [start for start in starts if start + on > 0]
+            radio.plan(group, [max(0, start) for start in starts], [start + on for start in starts])
+        await trio.sleep(float(cycle * (first + _CYCLES - 2)) - radio.now)
+
+
+async def random(
+    radio: Radio, on: float = 0.04, off: float = 0.04, links: Any = None, together: bool = False
+) -> None:
+    """Alternate pauses and jams of exponential length, with means ``off`` and ``on`` seconds."""
+    means = np.array([number("off", off, least=_SHORTEST), number("on", on, least=0)], dtype=float)
+    await _cycles(radio, links, together, lambda u: -np.log1p(-u) * means)
+
+
+async def pwm(
+    radio: Radio, period: float = 0.15, duty: float = 1.0, links: Any = None, together: bool = False
+) -> None:
+    """The paper's example: each cycle has a new period up to ``period`` and duty up to ``duty``."""
+    longest = float(number("period", period, least=_SHORTEST))
+    fullest = float(number("duty", duty, least=0, most=1))
+
+    def lengths(u: Floats) -> Floats:
+        cycle, share = longest * (1 - u[..., 0]), fullest * u[..., 1]
+        return np.stack([cycle * (1 - share), cycle * share], axis=-1)
+
+    if fullest:
+        await _cycles(radio, links, together, lengths)
+
+
+async def reactive(radio: Radio, links: Any = None) -> None:
+    """Hear each attempt and destroy it with a pulse."""
+
+    async def destroy(link: Pair) -> None:
+        while True:
+            await radio.jam(await radio.attempt(link), 0)
+
+    async with trio.open_nursery() as nursery:
+        for link in _chosen(radio, links):
+            nursery.start_soon(destroy, link)
+
+
+async def pulses(radio: Radio, links: Any = None) -> None:
+    """A pulse every Δ* from t = 0, without listening (section V-A)."""
+
+    async def train(group: list[Pair]) -> None:
+        while True:
+            await radio.jam(group, 0)
+            await trio.sleep(radio.retry(group[0]))
+
+    await _for_each_kind(radio, links, train)
+
+
+async def worst_case(radio: Radio, links: Any = None) -> None:
+    """Spend both buckets on one long blackout, let them fill, and do it again."""
+    async with trio.open_nursery() as nursery:
+        for link in _chosen(radio, links):
+            nursery.start_soon(_black_out, radio, link)
+
+
+async def _black_out(radio: Radio, link: Pair) -> None:
+    budget, retry = radio.budget(link), radio.retry(link)
+    if budget is None:
+        await radio.jam(link)
+        return
+    tau_f, tau_d = float(budget.tau_f), float(budget.tau_d)
+    while True:
+        await radio.attempt(link)
+        # Attempts now come every Δ*. Each new jam saves the Δ* of jamming before it, so begin one
+        # whenever the first bucket allows, and bridge the other attempts out of the second.
+        while await radio.jam(link, 0):
+            lacking = 1 - radio.remaining(link).jams
+            if lacking > 0 and tau_f == math.inf:
+                await radio.jam(link)
+                return
+            bridged = math.ceil(lacking * tau_f / retry - 1e-6) - 1 if lacking > 0 else 0
+            if bridged > 0:
+                if not await radio.jam(link, bridged * exact(retry)):
+                    break
+                await radio.jam(link, 0)
+            await trio.sleep(retry)
+        refills = [float(budget.eta) * tau_f, float(budget.kappa) * tau_d]
+        await trio.sleep(max([retry, *filter(math.isfinite, refills)]))
+
+
+async def _cycles(
+    radio: Radio, links: Any, together: bool, lengths: Callable[[Floats], Floats]
+) -> None:
+    """Plan pauses and jams in turn. ``lengths`` maps pairs of random numbers to (pause, jam)."""
+    chosen = _chosen(radio, links)
+    groups: list[Any] = [chosen] if _flag(together) else list(chosen)
+    planned = np.zeros(len(groups))
+    lead = 0.0
+    while chosen:
+        due = np.flatnonzero(planned <= radio.now + lead)
+        numbers = radio.draw([chosen[i] for i in due.tolist()], 2 * _CYCLES)
+        steps = lengths(numbers.reshape(len(due), _CYCLES, 2)).reshape(len(due), 2 * _CYCLES)
+        # Whole nanoseconds read well, and hide last digits that differ between platforms.
+        edges = np.round(planned[due, None] + np.cumsum(steps, axis=1), 9)
+        rows = zip(due.tolist(), edges[:, ::2].tolist(), edges[:, 1::2].tolist(), strict=True)
+        for i, starts, ends in rows:
+            radio.plan(groups[i], starts, ends)
+        planned[due] = edges[:, -1]
+        # Wake a little before the shortest plan runs out, and extend all that are nearly as short.
+        ahead = float(planned.min()) - radio.now
+        lead = max(lead, ahead / 2)
+        await trio.sleep(0.99 * ahead)
+
+
+async def _for_each_kind(
+    radio: Radio, links: Any, attack: Callable[[list[Pair]], Awaitable[None]]
+) -> None:
+    """One task for all links that share a Δ* and a budget."""
+    kinds = defaultdict(list)
+    for link in _chosen(radio, links):
+        kinds[radio.retry(link), radio.budget(link)].append(link)
+    async with trio.open_nursery() as nursery:
+        for group in kinds.values():
+            nursery.start_soon(attack, group)
+
+
+def _chosen(radio: Radio, links: Any) -> list[Pair]:
+    if links is None:
+        return list(radio.links)
+    if isinstance(links, str):
+        return [_named(radio, text.strip()) for text in links.split(",")]
+    return [links] if _is_link(radio, links) else _checked(radio, links)
+
+
+def _checked(radio: Radio, links: Any) -> list[Pair]:
+    if not isinstance(links, Iterable):
+        raise InputError(f"links must be pairs of nodes, not {links!r}")
+    given = sorted(links, key=str)
+    for link in given:
+        radio.retry(link if isinstance(link, tuple | list) else links)  # raises if it is no link
+    return given
+
+
+def _named(radio: Radio, text: str) -> Pair:
+    """Names may hold hyphens themselves, so try each one as the divider."""
+    splits = [(text[:i], text[i + 1 :]) for i, char in enumerate(text) if char == "-"]
+    found = [link for link in splits if _is_link(radio, link)]
+    if len(found) != 1:
+        a, b = radio.links[0]
+        raise InputError(f"{text!r} does not name one link of this network, as '{a}-{b}' does")
+    return found[0]
+
+
+def _is_link(radio: Radio, link: Any) -> bool:
+    try:
+        radio.retry(link)
+    except InputError:
+        return False
+    return True
+
+
+def _flag(together: object) -> bool:
+    if together not in (True, False):
+        raise InputError(f"together must be true or false, not {together!r}")
+    return bool(together)
+
+
+STRATEGIES: dict[str, Callable[..., Awaitable[None]]] = {
+    "constant": constant,
+    "periodic": periodic,
+    "random": random,
+    "pwm": pwm,
+    "reactive": reactive,
+    "pulses": pulses,
+    "worst-case": worst_case,
+}
+WATCHING = ("reactive", "worst-case")  # these hear attempts

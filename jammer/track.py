@@ -1,0 +1,145 @@
+"""One link's jamming: what strategies ask for, and what the budget grants. Pure.
+
+Requests are judged in order of their start, whoever made them and however far ahead. What is
+granted in one instant does not depend on the order of that instant's requests.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
+
+import attrs
+
+from channel.ticks import FAR, NEVER
+
+from .budget import Buckets
+from .signal import Signal, stop_of
+
+
+@attrs.frozen
+class Grant:
+    start: int
+    asked: int  # the end that was asked for
+    end: int | None  # the end that was granted; None if the jam was refused
+
+
+class Track:
+    __slots__ = (
+        "_denied",
+        "_firm",
+        "_planned",
+        "_revocable",
+        "buckets",
+        "dead_since",
+        "on_change",
+        "signal",
+    )
+
+    def __init__(self, buckets: Buckets | None) -> None:
+        self.buckets = buckets
+        self.signal = Signal()
+        self.dead_since = NEVER  # from this tick the link is jammed for good
+        self.on_change: Callable[[], None] | None = None
+        self._planned: list[tuple[int, int]] = []  # a heap of requests not judged yet
+        self._denied: list[tuple[int, int]] = []
+        self._revocable: list[int] = []  # the stops of grants that may be taken back
+        self._firm = 0  # the latest stop of all other grants
+
+    def plan(self, jams: Iterable[tuple[int, int]]) -> None:
+        planned = self._planned
+        for jam in jams:
+            heappush(planned, jam)
+        if self.on_change:
+            self.on_change()
+
+    def admit(self, tick: int) -> None:
+        """Judge the plans that start up to ``tick``. No later request may start before it."""
+        planned, add, firm = self._planned, self.signal.add, self._firm
+        while planned and planned[0][0] <= tick:
+            start, asked = heappop(planned)
+            end = self._judge(start, asked) if self.buckets or asked == NEVER else asked
+            if end is not None:
+                stop = 2 * end + (end == start)
+                add(start, stop)
+                if stop > firm:
+                    firm = stop
+        self._firm = firm
+
+    def request(self, now: int, asked: int) -> Grant:
+        """Jam from now. The caller must ``release`` the grant, when it ends or to end it early."""
+        self.admit(now)
+        end = self._judge(now, asked)
+        if end is not None:
+            stop = stop_of(now, end)
+            self.signal.add(now, stop)
+            self._revocable.append(stop)
+            if self.on_change:
+                self.on_change()
+        return Grant(now, asked, end)
+
+    def release(self, grant: Grant, now: int) -> None:
+        if grant.end is None:
+            return
+        self._revocable.remove(stop_of(grant.start, grant.end))
+        self.admit(now)
+        self._firm = max(self._firm, stop_of(grant.start, min(now, grant.end)))
+        if now < grant.end:
+            self.signal.stops[-1] = max([self._firm, *self._revocable])
+            if not self.signal.endless:
+                self.dead_since = NEVER
+            if grant.end < grant.asked:
+                self._denied.remove((grant.end, grant.asked))
+            if self.on_change:
+                self.on_change()
+
+    def _judge(self, start: int, asked: int) -> int | None:
+        end, buckets, stops = asked, self.buckets, self.signal.stops
+        if buckets:
+            joins = bool(stops) and 2 * start <= stops[-1]
+            if not joins and not buckets.begin(start, stops[-1] >> 1 if stops else 0):
+                self._denied.append((start, asked))
+                return None
+            if asked > buckets.cap:
+                end = buckets.cap
+                self._denied.append((end, asked))
+        if end == NEVER:
+            self.dead_since = min(self.dead_since, start)
+        return end
+
+    def status(self, tick: int) -> tuple[bool, int]:
+        planned = self._planned
+        if planned and planned[0][0] <= tick:
+            self.admit(tick)
+        jammed, until = self.signal.status(tick)
+        return jammed, until if jammed or not planned else min(until, planned[0][0])
+
+    def is_dead(self, now: int) -> bool:
+        self.admit(now)
+        return self.dead_since <= now
+
+    def latest_end(self, now: int, limit: int) -> int:
+        """The latest tick up to ``limit`` at which a running or planned jam ends; else 0."""
+        self.admit(now)
+        ends = [end for _, end in self._planned] + [stop >> 1 for stop in self.signal.stops[-1:]]
+        return max((end for end in ends if end <= min(limit, FAR - 1)), default=0)
+
+    def history(self, last: int) -> Signal:
+        """The jamming that happened in a run that ended at tick ``last``."""
+        for_good = self.is_dead(last)
+        return self.signal.up_to(last, for_good)
+
+    def since(self, first: int, last: int) -> tuple[list[int], list[int]]:
+        """The starts and stops of the intervals that may cover ticks ``first`` to ``last``."""
+        self.admit(last)
+        starts = self.signal.starts
+        skip = max(0, bisect_right(starts, first) - 1)
+        return starts[skip:], self.signal.stops[skip:]
+
+    def clipped(self, last: int) -> tuple[int, int]:
+        """How many requests the budget cut or refused up to ``last``, and the ticks it took."""
+        denied = [jam for jam in self._denied if jam[0] <= last]
+        if not denied:
+            return 0, 0
+        granted = self.signal.up_to(last)
+        wanted = Signal([*denied, *granted.jams()]).up_to(last)
+        return len(denied), wanted.duration(last) - granted.duration(last)
