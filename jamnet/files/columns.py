@@ -1,0 +1,121 @@
+"""Finds a table's header, and which column holds what."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import attrs
+
+from channel.errors import InputError
+
+from .tables import Line, Table
+from .text import notice, some
+
+Wanted: TypeAlias = str | Sequence[str | int]  # names, or positions from 1
+
+_HEADER_WITHIN = 30  # rows
+_NOUNS = ("", "node", "bus", "id", "nodeid", "busid", "name", "vertex", "agent", "index")
+_ENDS = [("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt")]
+_ENDS += [("source", "destination"), ("source", "dest"), ("origin", "destination")]
+_ENDS += [("tail", "head"), ("parent", "child"), ("sender", "receiver")]
+
+# Names for a link's ends that no one gives to nodes, and names that someone might.
+SOURCES = {a + n for a, _ in _ENDS for n in _NOUNS} | {n + a for a, _ in _ENDS for n in _NOUNS}
+TARGETS = {b + n for _, b in _ENDS for n in _NOUNS} | {n + b for _, b in _ENDS for n in _NOUNS}
+SOURCES |= {"fbus", "startnode"}
+TARGETS |= {"tbus", "endnode"}
+WEAK_SOURCES = {"u", "i", "start"} | {n + k for n in _NOUNS[1:] for k in ("1", "a", "i", "u")}
+WEAK_TARGETS = {"v", "j", "end"} | {n + k for n in _NOUNS[1:] for k in ("2", "b", "j", "v")}
+
+
+@attrs.frozen
+class Layout:
+    columns: dict[str, int]
+    header: Line | None
+    above: list[Line]  # titles
+    body: list[Line]
+
+
+def plain(name: str) -> str:
+    """A column's name without case, punctuation or unit: "Start time (s)" is "starttime"."""
+    return re.sub(r"[\W_]+", "", re.sub(r"[(\[][^)\]]*[^0)\]][)\]]", "", name)).casefold()
+
+
+def by_names(
+    table: Table, roles: Mapping[str, set[str]], needed: Sequence[str], option: str
+) -> Layout | None:
+    """The layout under the first row that has a usual name for every needed role."""
+    for at, line in enumerate(table.lines[:_HEADER_WITHIN]):
+        names = [plain(cell) for cell in line.cells]
+        found = {r: [i for i, n in enumerate(names) if n in usual] for r, usual in roles.items()}
+        if not all(found[role] for role in needed):
+            continue
+        columns = {}
+        for role, matches in found.items():
+            matches = [i for i in matches if names[i] == plain(role)] or matches
+            if len(matches) > 1:
+                either = " or ".join(repr(line.cells[i]) for i in matches)
+                advice = f"choose with {option}" if option else "rename one"
+                raise InputError(f"{table.where(line)}: the {role} could be {either}; {advice}")
+            if matches:
+                columns[role] = matches[0]
+        return under(table, at, columns)
+    return None
+
+
+def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) -> Layout:
+    """The layout that the user asked for. With positions alone, the header is left in the body."""
+    given = split_wanted(wanted)
+    if len(given) != len(roles):
+        raise InputError(f"{option} must name the {', '.join(roles)}, not {','.join(given)!r}")
+    for at, line in enumerate(table.lines[:_HEADER_WITHIN]):
+        names = [cell.casefold() for cell in line.cells]
+        if not all(g.isdecimal() for g in given) and all(g.casefold() in names for g in given):
+            columns = [names.index(name.casefold()) for name in given]
+            return under(table, at, dict(zip(roles, columns, strict=True)))
+    if not all(name.isdecimal() and int(name) > 0 for name in given):
+        widest = max(table.lines[:_HEADER_WITHIN], key=lambda line: line.filled)
+        raise InputError(
+            f"{table.path} has no header with {' and '.join(map(repr, given))}; "
+            f"line {widest.number} has {listed(widest)}"
+        )
+    return headless(table, {role: int(g) - 1 for role, g in zip(roles, given, strict=True)})
+
+
+def split_wanted(wanted: Wanted) -> list[str]:
+    return [str(w).strip() for w in (wanted.split(",") if isinstance(wanted, str) else wanted)]
+
+
+def under(table: Table, at: int, columns: dict[str, int]) -> Layout:
+    """Row ``at`` is the header. Where files were joined, it may come again."""
+    header = table.lines[at]
+    body = [line for line in table.lines[at + 1 :] if line.cells != header.cells]
+    # Unquoted decimal commas, or commas in names, would shift cells into the wrong column.
+    for line in body:
+        if len(line.cells) > len(header.cells) and table.delimiter in ", ":
+            raise InputError(
+                f"{table.where(line)} has {len(line.cells)} cells, but the header has "
+                f"{len(header.cells)}; quote a cell that holds {table.delimiter!r}"
+            )
+    return Layout(columns, header, table.lines[:at], body)
+
+
+def headless(table: Table, columns: dict[str, int]) -> Layout:
+    lines = without_titles(table)
+    above = table.lines[: len(table.lines) - len(lines)]
+    for line in above:
+        notice(f"{table.where(line)} was taken for a title: {line.cells[0][:60]!r}")
+    return Layout(columns, None, above, lines)
+
+
+def without_titles(table: Table) -> list[Line]:
+    lines, width = table.lines, table.width
+    for at, line in enumerate(lines[:_HEADER_WITHIN]):
+        prose = table.delimiter == " " and len(line.cells) > width + 1
+        if not prose and line.filled >= min(2, width):
+            return lines[at:]
+    return lines
+
+
+def listed(line: Line) -> str:
+    return some([repr(cell[:30]) for cell in line.cells], 20)

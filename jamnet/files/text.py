@@ -1,0 +1,85 @@
+"""From a path to its text, whatever the encoding."""
+
+import codecs
+import logging
+import os
+import unicodedata
+from typing import TypeAlias
+
+from channel.errors import InputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MOST_BYTES = 256 * 2**20
+
+notice = logging.getLogger("jamnet").warning
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_PACKED = {
+    b"PK\x03\x04": "a spreadsheet or a zip archive; save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+}
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            too_big = os.fstat(file.fileno()).st_size > MOST_BYTES
+            data = b"" if too_big else file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+    if too_big or len(data) > MOST_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MOST_BYTES >> 20} MB")
+    return data
+
+
+def decode(data: bytes, path: FilePath) -> str:
+    """Text with "\\n" for every line end, and accents in one form."""
+    for mark, kind in _PACKED.items():
+        if data.startswith(mark):
+            raise InputError(f"{path} is {kind}")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 4 * (head := data[:1000]).count(0) > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"{path} begins as {encoding} text, but is not") from None
+        text = data.decode("cp1252", "replace")
+        if "\0" not in text:
+            notice(f"{path} is not UTF-8, so it was read as Windows-1252")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").removesuffix("\x1a"))
+
+
+def read_text(path: FilePath) -> str:
+    return decode(read_bytes(path), path)
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal or a font would act on instead of showing."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(items: list[str], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    rest = len(items) - most
+    return ", ".join(items[:most]) + (f" and {rest:,} more" if rest > 0 else "")
