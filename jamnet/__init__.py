@@ -1,0 +1,65 @@
+"""jamnet emulates self-triggered consensus in a network whose links are jammed.
+
+This package is the public API: the names below, and nothing in the sub-packages but ``figures``.
+It joins the medium (``channel``), the nodes (``agents``) and the attacker (``jammer``).
+
+``files``, ``scenarios``     users' files, and what to run
+``emulator``, ``fast``       the engine that defines the results, and a compiled one that equals it
+``guarantees``, ``results``  what the paper proves, and what happened
+``saving``, ``sweeps``       one run on disk, and many runs
+``figures``, ``report``      pictures, and the page that holds them
+``cli``, ``testing``         the command line, and users' async tests
+
+Names are imported when first used, because pytest loads this package in every project.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from . import figures
+    from ._api import Budget, InputError, PluginError, Radio, Result, Scenario, VirtualClock
+    from .emulator.running import run
+    from .guarantees.check import check
+    from .saving.load import load
+    from .sweeps.sweep import sweep
+    from .testing.live import live
+
+__version__ = "0.1.0"
+__all__ = [
+    "Budget",
+    "InputError",
+    "PluginError",
+    "Radio",
+    "Result",
+    "Scenario",
+    "VirtualClock",
+    "check",
+    "figures",
+    "live",
+    "load",
+    "run",
+    "sweep",
+]
+
+_HOMES = {
+    "check": ".guarantees.check",
+    "live": ".testing.live",
+    "load": ".saving.load",
+    "run": ".emulator.running",
+    "sweep": ".sweeps.sweep",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'jamnet' has no attribute {name!r}")
+        if name == "figures":
+            return _import_module(".figures", __name__)
+        return getattr(_import_module(_HOMES.get(name, "._api"), __name__), name)

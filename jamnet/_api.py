@@ -1,0 +1,11 @@
+"""The public classes. They are gathered by import statements, which the wheel's build rewrites."""
+
+from channel.clock import VirtualClock
+from channel.errors import InputError, PluginError
+from jammer.budget import Budget
+from jammer.radio import Radio
+
+from .results.result import Result
+from .scenarios.scenario import Scenario
+
+__all__ = ["Budget", "InputError", "PluginError", "Radio", "Result", "Scenario", "VirtualClock"]

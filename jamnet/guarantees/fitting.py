@@ -1,0 +1,35 @@
+"""Fits a budget to one link's jamming, as the paper's numerical example does."""
+
+from typing import NamedTuple
+
+from jammer.signal import Signal
+
+
+class Fit(NamedTuple):
+    """Over a run of T ticks, τ_f is T / jams and τ_d is T / jammed."""
+
+    jams: int
+    jammed: int
+    eta: float
+    kappa: float  # in ticks
+
+
+def fit(signal: Signal, last: int) -> Fit:
+    """The run's averages, and the least η and κ with which they hold on every window.
+
+    Each is the deepest that its bucket was drained. Levels are multiplied by ``span``, so that
+    they stay whole numbers.
+    """
+    jams, jammed, span = len(signal.starts), signal.duration(last), max(last, 1)
+    count = time = before = after = deepest_time = 0
+    deepest_count = span
+    for start, stop in zip(signal.starts, signal.stops, strict=True):
+        end = min(stop >> 1, last)
+        count = max(0, count - (start - before) * jams) + span
+        time = max(0, time - (start - after) * jammed) + (end - start) * (span - jammed)
+        before, after = start, end
+        if count > deepest_count:
+            deepest_count = count
+        if time > deepest_time:
+            deepest_time = time
+    return Fit(jams, jammed, deepest_count / span, deepest_time / span)

@@ -1,0 +1,182 @@
+"""``Result``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from channel.errors import InputError
+from channel.messages import Message
+from channel.topology import Topology
+from jammer.signal import Signal
+
+from ..files.text import FilePath
+from ..files.writing import strict
+from ..guarantees.check import LinkBounds
+from ..guarantees.verdict import Guarantee
+from ..scenarios.scenario import Scenario
+from .outcome import Stop
+from .trajectory import Floats, Trajectory
+
+
+@attrs.frozen
+class LinkResult(LinkBounds):
+    """One link's budget and bounds, and what happened on it."""
+
+    duty: float
+    longest_blackout: float
+    attempts: int
+    failed: int
+    jams: int
+    clipped_jams: int
+    clipped_seconds: float
+    gap: float
+    dead: bool
+
+
+class Jam(NamedTuple):
+    source: str
+    target: str
+    start: float
+    end: float
+
+
+class Sent(NamedTuple):
+    """One message. ``answers`` is the ``serial`` of the request that it answers, or None."""
+
+    sender: str
+    receiver: str
+    serial: int
+    answers: int | None
+    state: float
+    sent: float
+    arrives: float
+    fate: str
+
+
+@attrs.frozen
+class Record:
+    """A run in ticks, for figures and for saving."""
+
+    topology: Topology
+    x0: list[int]
+    end: int
+    signals: list[Signal]
+    trajectory: Trajectory | None
+    messages: list[Message] | None
+    jammers: tuple[str, ...]  # their names
+
+    def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
+        names = self.topology.names
+        for (a, b), signal in zip(self.topology.pairs, self.signals, strict=True):
+            for start, end in signal.jams():
+                yield Jam(names[a], names[b], number(start), number(end))
+
+    def sent(self, number: Callable[[int], Any]) -> Iterator[Sent]:
+        names, pairs = self.topology.names, self.topology.pairs
+        for m in sorted(self.messages or (), key=lambda m: (m.sent, m.link, m.side, m.serial)):
+            ends = names[pairs[m.link][m.side]], names[pairs[m.link][1 - m.side]]
+            numbers = number(m.state), number(m.sent), number(m.arrives)
+            yield Sent(*ends, m.serial, m.answers, *numbers, m.fate)
+
+
+class ByName(dict[str, float]):
+    """Keys are names, as in JSON; the node 3 is found as 3 or as "3"."""
+
+    def __missing__(self, node: object) -> float:
+        if isinstance(node, str):
+            raise KeyError(node)
+        return self[str(node)]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Result:
+    """What happened in a run. The fields have the names that ``--json`` prints."""
+
+    stop: Stop
+    t_star: float | None  # the last control change; None if the run did not come to rest
+    t_end: float
+    spread: float
+    delta: float
+    within_delta: bool
+    largest_gap: float = attrs.field(repr=False)
+    mean: float = attrs.field(repr=False)
+    mean_drift: float = attrs.field(repr=False)
+    overshoot: float = attrs.field(repr=False)
+    attempts: int
+    failed: int
+    clipped_jams: int = attrs.field(repr=False)
+    clipped_seconds: float = attrs.field(repr=False)
+    fingerprint: str
+    guarantee: Guarantee
+    reason: str = attrs.field(repr=False)
+    t_star_bound: float = attrs.field(repr=False)
+    engine: str = attrs.field(repr=False)
+    weakest: tuple[tuple[str, str], ...] = attrs.field(repr=False)
+    stuck: tuple[tuple[str, str], ...] = attrs.field(repr=False)
+    beyond_phi: tuple[tuple[str, str], ...] = attrs.field(repr=False)
+    x_final: dict[str, float] = attrs.field(repr=False, converter=ByName)
+    links: tuple[LinkResult, ...] = attrs.field(repr=False)
+    scenario: Scenario = attrs.field(repr=False)
+    _record: Record = attrs.field(repr=False)
+
+    @property
+    def times(self) -> Floats:
+        """The start, the end and each control change. ``states(times)`` is the whole trajectory."""
+        return trajectory_of(self).times.copy()
+
+    @property
+    def jamming(self) -> list[Jam]:
+        """The jamming that really happened, as rows of source, target, start and end."""
+        return list(self._record.jams(self._record.topology.scale.seconds))
+
+    @property
+    def messages(self) -> list[Sent]:
+        """Every message, if the scenario asked for ``messages``."""
+        if self._record.messages is None:
+            raise InputError("this run logged no messages; use Scenario(messages=True)")
+        return list(self._record.sent(self._record.topology.scale.seconds))
+
+    def states(self, times: ArrayLike) -> Floats:
+        """A row per time and a column per node, in the order of ``x_final``.
+
+        After the run's end, the states are the final ones.
+        """
+        trajectory, wanted = trajectory_of(self), np.asarray(times, dtype=np.float64)
+        if not np.all(wanted >= 0):
+            raise InputError(f"times must be 0 or later, not {wanted[~(wanted >= 0)].flat[0]}")
+        states = np.empty((*wanted.shape, len(self.x_final)))
+        for node in range(len(self.x_final)):
+            states[..., node] = np.interp(wanted, *trajectory.line(node))
+        return states
+
+    def trajectory(self, node: object) -> tuple[Floats, Floats]:
+        """The times at which one node's line bends, and its states there."""
+        if (index := self._record.topology.node(node)) is None:
+            raise InputError(f"{node!r} is not a node of this network")
+        return trajectory_of(self).line(index)
+
+    def summary(self) -> dict[str, Any]:
+        """What ``--json`` prints."""
+        summary = {name: strict(getattr(self, name)) for name in SUMMARY if name != "links"}
+        names = tuple(attrs.fields_dict(LinkResult))
+        links = [{name: strict(getattr(link, name)) for name in names} for link in self.links]
+        return {**summary, "links": links}
+
+    def save(self, folder: FilePath, *, overwrite: bool = False) -> None:
+        """Write the run and its report to a new folder, which ``jamnet.load`` opens."""
+        from ..saving.save import save
+
+        save(self, folder, overwrite)
+
+
+SUMMARY = tuple(name for name in attrs.fields_dict(Result) if name not in ("scenario", "_record"))
+SCALARS = SUMMARY[: SUMMARY.index("weakest")]
+
+
+def trajectory_of(result: Result) -> Trajectory:
+    if (trajectory := result._record.trajectory) is None:
+        raise InputError("this run has no trajectory, because its recording was off")
+    return trajectory

@@ -1,0 +1,101 @@
+"""The states over time: exact from every control change, or sampled."""
+
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from channel.topology import Topology
+
+Floats: TypeAlias = NDArray[np.float64]
+Codes: TypeAlias = NDArray[np.int64]
+Ticks: TypeAlias = NDArray[Any]  # int64, or Python's integers where those could overflow
+
+_ROOMY = 1 << 62
+IDLE = 4  # the ``pair`` of two controls that are 0
+
+
+def pair(source: int, target: int) -> int:
+    """A link's two controls as one number below 9."""
+    return 3 * source + target + 4
+
+
+def code(link: int, old: int, new: int) -> int:
+    """A change of a link's ``pair`` as one number."""
+    return 81 * link + 9 * old + new
+
+
+def controls(codes: Codes) -> tuple[Codes, Codes, Codes]:
+    """Each change's link, and the new controls of its source and its target."""
+    return codes // 81, codes % 9 // 3 - 1, codes % 3 - 1
+
+
+def rate_changes(codes: Codes, topology: Topology) -> tuple[Codes, NDArray[np.int8]]:
+    """Each change's two nodes, and by how much their rates change."""
+    both = (codes % 81).astype(np.int8)
+    old, new = both // 9, both % 9
+    return topology.ends[codes // 81], np.stack([new // 3 - old // 3, new % 3 - old % 3], axis=1)
+
+
+def tick_array(ticks: list[int]) -> Ticks:
+    roomy = not ticks or (max(ticks) < _ROOMY and min(ticks) > -_ROOMY)
+    return np.array(ticks, dtype=np.int64 if roomy else object)
+
+
+def seconds(ticks: Ticks, topology: Topology) -> Floats:
+    return ticks.astype(np.float64) / float(topology.scale.per_second)
+
+
+class Exact:
+    """Every control change, in order of tick and link."""
+
+    def __init__(
+        self, topology: Topology, x0: list[int], end: int, ticks: Ticks, codes: Codes
+    ) -> None:
+        self.topology, self.x0, self.end, self.ticks, self.codes = topology, x0, end, ticks, codes
+
+    @cached_property
+    def _by_node(self) -> tuple[Codes, Ticks, NDArray[np.int8]]:
+        """Where each node's changes begin, and their ticks and sizes."""
+        nodes, steps = (part.ravel() for part in rate_changes(self.codes, self.topology))
+        order = np.argsort(nodes, kind="stable")
+        counts = np.bincount(nodes, minlength=len(self.x0))
+        return np.concatenate([[0], np.cumsum(counts)]), self.ticks[order // 2], steps[order]
+
+    def corners(self, node: int) -> tuple[Ticks, Ticks, Codes]:
+        """When a node's line bends; its offset from x0 there; and its rate from there on."""
+        offsets, all_ticks, all_steps = self._by_node
+        own = slice(offsets[node], offsets[node + 1])
+        ticks = np.concatenate([tick_array([0]), all_ticks[own], tick_array([self.end])])
+        rates = np.cumsum(np.concatenate([[0], all_steps[own], [0]]))
+        if self.end * self.topology.degree[node] >= _ROOMY:
+            ticks = ticks.astype(object)
+        moved = np.concatenate([[0], np.cumsum(rates[:-1] * np.diff(ticks))])
+        last_in_tick = np.append(ticks[1:] != ticks[:-1], True)
+        return ticks[last_in_tick], moved[last_in_tick], rates[last_in_tick]
+
+    def line(self, node: int) -> tuple[Floats, Floats]:
+        ticks, moved, _ = self.corners(node)
+        start = self.x0[node]
+        if abs(start) >= _ROOMY:
+            moved = moved.astype(object)
+        return seconds(ticks, self.topology), seconds(moved + start, self.topology)
+
+    @property
+    def times(self) -> Floats:
+        ticks = np.concatenate([tick_array([0]), self.ticks, tick_array([self.end])])
+        return np.unique(seconds(ticks, self.topology))
+
+
+class Sampled:
+    """Every node's state at some times, a row per time. Between them the lines are a guess."""
+
+    def __init__(self, times: Floats, states: Floats) -> None:
+        self.times, self.states = times, states
+
+    def line(self, node: int) -> tuple[Floats, Floats]:
+        return self.times.copy(), self.states[:, node].copy()
+
+
+Trajectory: TypeAlias = Exact | Sampled

@@ -1,0 +1,1 @@
+"""For users' async tests: ``live`` runs a network inside a test, and ``plugin`` is for pytest."""

@@ -1,0 +1,150 @@
+"""A network that runs inside the caller's Trio program, on the caller's virtual clock."""
+
+import math
+from collections import defaultdict
+from collections.abc import AsyncIterator, Callable, Hashable, Iterable
+from contextlib import asynccontextmanager
+
+import trio
+
+from channel.clock import VirtualClock, driving
+from channel.errors import InputError
+from channel.ticks import FAR, NEVER, Number, number
+from channel.timeline import JAMMING
+from channel.topology import Pair
+from jammer.track import Grant
+
+from ..emulator.network import Network
+from ..emulator.referee import Referee, Watch
+from ..files.text import some
+from ..results.building import build
+from ..results.outcome import Stop
+from ..results.result import Result
+from ..scenarios.scenario import Scenario
+from ..scenarios.setup import prepare
+
+
+class LiveNetwork:
+    """What ``async with jamnet.live(scenario)`` gives. It runs whenever the test waits."""
+
+    def __init__(self, network: Network) -> None:
+        self.links: tuple[Pair, ...] = network.topology.links
+        self._network, self._scale = network, network.topology.scale
+        self._referee = Referee(network, Watch(), self._finish)
+        self._grants: defaultdict[int, list[Grant]] = defaultdict(list)
+        self._waiting: list[tuple[trio.Event, list[Result]]] = []
+
+    @property
+    def now(self) -> float:
+        """Seconds since the network started."""
+        return self._scale.seconds(self._network.timeline.now)
+
+    def states(self) -> dict[Hashable, float]:
+        """Each node's state now."""
+        values = map(self._scale.seconds, self._network.states())
+        return dict(zip(self._network.topology.nodes, values, strict=True))
+
+    def jam(self, links: Pair | Iterable[Pair], duration: Number = math.inf) -> None:
+        """Jam one link or many from now, until ``free`` or for ``duration``. A budget applies."""
+        network = self._running()
+        chosen, now = network.topology.select(links), network.timeline.now
+        length = self._scale.ticks(number("duration", duration, least=0, infinite=True))
+        network.jammed = True
+        for link in chosen:
+            asked = NEVER if length == NEVER else min(FAR, now + length)
+            self._grants[link].append(network.jammer.tracks[link].request(now, asked))
+
+    def free(self, links: Pair | Iterable[Pair] | None = None) -> None:
+        """End the jams that ``jam`` put on these links (default: all). The jammer's go on."""
+        network = self._running()
+        for link in list(self._grants) if links is None else network.topology.select(links):
+            for grant in self._grants.pop(link, []):
+                network.jammer.tracks[link].release(grant, network.timeline.now)
+
+    async def converged(self) -> Result:
+        """Wait for convergence, and return the result so far. The network goes on running.
+
+        Unless a Trio deadline bounds the wait, a network that stalls raises ``trio.TooSlowError``.
+        """
+        network, waiter = self._running(), (trio.Event(), list[Result]())
+        await trio.lowlevel.checkpoint_if_cancelled()
+        until, now = network.setup.until, network.timeline.now
+        if until is None and trio.current_effective_deadline() < math.inf:
+            until = FAR
+        self._waiting.append(waiter)
+        self._referee.begin(now, None if until is None else max(now, until))
+        try:
+            await waiter[0].wait()
+        finally:
+            self._waiting.remove(waiter)
+            if not self._waiting:
+                self._referee.begin(FAR, FAR)
+        if (result := waiter[1][0]).stop != "converged":
+            stuck = some([f"{a}–{b}" for a, b in result.stuck]) or "none"
+            raise trio.TooSlowError(f"the network has not converged; stuck links: {stuck}")
+        return result
+
+    def _finish(self, stop: Stop) -> bool:
+        if stop != "partitioned":  # another task may yet free a link
+            network = self._network
+            result = build(network.setup, network.outcome(stop))
+            self._referee.begin(FAR, FAR)
+            for event, results in self._waiting:
+                results.append(result)
+                # The nodes have acted in this tick, so the test's turn comes with the next.
+                network.timeline.at(network.timeline.now + 1, JAMMING, _setter(event))
+        return False
+
+    def _running(self) -> Network:
+        if not self._network.jammer.is_on:
+            raise RuntimeError("this network has stopped: use it inside its `async with` block")
+        return self._network
+
+
+def _setter(event: trio.Event) -> Callable[[], bool]:
+    def action() -> bool:
+        event.set()
+        return True
+
+    return action
+
+
+@asynccontextmanager
+async def live(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
+    """Run a scenario's network, with its jammer, for as long as the ``async with`` block lasts."""
+    clock = trio.lowlevel.current_clock()
+    if not isinstance(clock, VirtualClock):
+        raise InputError(
+            "jamnet.live needs jamnet's clock: give the test the virtual_clock fixture and no "
+            "other clock, or use trio.run(main, clock=jamnet.VirtualClock())"
+        )
+    network = Network(prepare(scenario))
+    handle = LiveNetwork(network)
+    # The shield keeps the test's deadlines from the strategies, whose jams they would not end.
+    scope = trio.CancelScope(shield=True)
+
+    async def run_network() -> None:
+        with scope:
+            await network.run()
+            nursery.cancel_scope.cancel()
+
+    def story() -> str:
+        return f"jamnet: seed {scenario.seed}, virtual time {handle.now:.9g} s"
+
+    failure: BaseException | None = None
+    with driving(clock, network.timeline, network.topology.scale):
+        clock._story = story
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(run_network)
+            try:
+                yield handle
+            except BaseException as error:  # kept out of the nursery, which would wrap it
+                if isinstance(error, trio.Cancelled):
+                    raise
+                failure = error
+            finally:
+                network.jammer.switch_off()
+                scope.cancel()
+    if failure := network.fault or failure:
+        failure.add_note(story())
+        raise failure

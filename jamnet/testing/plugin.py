@@ -1,0 +1,32 @@
+"""The pytest plugin. Pytest imports it in every project, so it imports only pytest."""
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING
+
+import pytest
+
+if TYPE_CHECKING:
+    from channel.clock import VirtualClock
+
+_CLOCK = pytest.StashKey["VirtualClock"]()
+
+
+@pytest.fixture
+def virtual_clock(request: pytest.FixtureRequest) -> "VirtualClock":
+    """jamnet's clock. pytest-trio runs a test on it if the test takes it as an argument."""
+    from channel.clock import VirtualClock
+
+    clock = request.node.stash[_CLOCK] = VirtualClock()
+    return clock
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item,
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    """Show the seed and the virtual time with every failure, also one outside ``live``."""
+    report = yield
+    clock = item.stash.get(_CLOCK, None)
+    if report.failed and clock and clock._story:
+        report.sections.append(("jamnet", clock._story()))
+    return report
