@@ -1,0 +1,156 @@
+"""Runs the strategies a stretch ahead, and then lets the compiled nodes catch up.
+
+A strategy that does not watch the network does the same whether the nodes run beside it or behind
+it. So strategies, budgets and the stall rule are the emulator's own code.
+"""
+
+import importlib.util
+
+import trio
+
+from channel.errors import InputError, UnsupportedError
+from channel.timeline import Timeline
+from jammer.strategies import WATCHING
+from jammer.task import Jammer
+
+from ..emulator.referee import Watch, kind_of_rest
+from ..emulator.running import drive
+from ..emulator.stall import StallRule
+from ..results.outcome import Outcome, Stop
+from ..scenarios.setup import Setup
+
+_LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
+
+
+def is_installed() -> bool:
+    return importlib.util.find_spec("numba") is not None
+
+
+def check_fit(setup: Setup) -> None:
+    """Raise why this engine cannot run the scenario, as far as that is known beforehand."""
+    if setup.imperfections:
+        raise _refusal(f"it has no {' or '.join(setup.imperfections)}")
+    if setup.protocol != "resilient":
+        raise _refusal("it has only the resilient protocol")
+    if setup.scenario.messages:
+        raise _refusal("it has no messages to log")
+    if max(setup.x0) - min(setup.x0) > _MOST_SPREAD:
+        most = setup.topology.scale.seconds(_MOST_SPREAD)
+        raise _refusal(f"at this eps its 64-bit states hold a spread of only {most:.4g}")
+    for strategy in setup.strategies:
+        if strategy.builtin and strategy.name in WATCHING:
+            raise _refusal(f"the strategy {strategy.name} watches the network")
+    if not is_installed():
+        raise InputError(
+            'the fast engine needs numba: run pip install ".[fast]" in jamnet\'s folder'
+        )
+
+
+def _refusal(reason: object) -> UnsupportedError:
+    return UnsupportedError(f"the fast engine cannot run this: {reason}; use the trio engine")
+
+
+def simulate(setup: Setup, watch: Watch) -> Outcome:
+    check_fit(setup)
+    try:
+        return _Run(setup, watch).outcome()
+    except UnsupportedError as error:
+        raise _refusal(error) from None
+
+
+class _Run:
+    def __init__(self, setup: Setup, watch: Watch) -> None:
+        from .nodes import Nodes
+
+        self._setup, self._watch, self._topology = setup, watch, setup.topology
+        self._timeline, self._scope = Timeline(), trio.CancelScope()
+        self._timeline.overseer = self
+        self._jammer = Jammer(
+            setup.strategies, setup.topology, setup.budgets, setup.scenario.seed, self._timeline
+        )
+        self._tracks = self._jammer.tracks
+        self._nodes = Nodes(setup)
+        self._stall = StallRule(setup, self._tracks, 0, setup.x0) if setup.until is None else None
+        self._stop: Stop | None = None
+        self._goal = 0
+        self._aim()
+
+    def outcome(self) -> Outcome:
+        setup, nodes = self._setup, self._nodes
+        drive(lambda: self._jammer.run(None), self._scope, self._timeline, self._topology.scale)
+        # A strategy's fault counts only if the emulator would have got that far.
+        if self._stop is None and self._jammer.fault and self._timeline.now > 0:
+            self._stop = self._catch_up(self._timeline.now - 1)
+        if self._stop is None:
+            last = self._topology.scale.seconds(_LAST_TICK)
+            too_long = UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
+            raise self._jammer.fault or too_long
+        attempts, failed, blackouts = nodes.tallies()
+        return Outcome(
+            engine="fast",
+            stop=self._stop,
+            end=nodes.now,
+            states=nodes.states(),
+            attempts=attempts,
+            failed=failed,
+            blackouts=blackouts,
+            tracks=self._tracks,
+            recorder=nodes.recorder,
+            jammed=bool(setup.strategies),
+        )
+
+    @property
+    def _limit(self) -> int:
+        return self._stall.due if self._stall else self._setup.until or 0
+
+    def _aim(self) -> None:
+        """Each stretch costs a pass over the links, but jamming made beyond the end is wasted."""
+        least = min(2048 * min(self._topology.retry), 3 * self._topology.scale.per_second // 4 + 1)
+        self._goal = min(self._goal + max(least, self._goal // 3), self._limit, _LAST_TICK)
+        self._timeline.visit(self._goal)
+
+    def reach(self, now: int) -> int:
+        return now  # no task parks on this timeline
+
+    def review(self, now: int) -> bool:
+        if now < self._goal and not self._watch.interrupted:
+            return False
+        stop = self._catch_up(now)
+        if stop is None and now >= self._limit:
+            if self._stall is None or self._stall.stalled(now, self._nodes.states()):
+                stop = "time-limit"
+        if stop is None and now < _LAST_TICK:
+            self._aim()
+            return False
+        self._stop = stop
+        self._jammer.switch_off()
+        self._scope.cancel()
+        return True
+
+    def _catch_up(self, last: int) -> Stop | None:
+        nodes = self._nodes
+        nodes.learn(self._tracks, last)
+        deaths = [
+            (track.dead_since, link)
+            for link, track in enumerate(self._tracks)
+            if nodes.now < track.dead_since <= last
+        ]
+        deaths.sort()
+        for i, (tick, link) in enumerate(deaths, 1):
+            if stop := self._go_to(tick - 1):
+                return stop
+            nodes.kill(link)
+            if (i == len(deaths) or deaths[i][0] > tick) and (stop := self._go_to(tick)):
+                return stop
+        return self._go_to(last)
+
+    def _go_to(self, last: int) -> Stop | None:
+        nodes, watch = self._nodes, self._watch
+        while nodes.now < last:
+            if nodes.advance(last):
+                return kind_of_rest(self._topology, self._tracks, nodes.now)
+            if watch.curious:
+                watch.tell(self._topology, nodes.now, nodes.states())
+            if watch.interrupted:
+                return "interrupted"
+        return None
