@@ -1,0 +1,134 @@
+"""Writes a run to a folder."""
+
+import json
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import tomli_w
+
+from agents.rules import RULES
+from jammer.budget import Budget
+from jammer.strategies import STRATEGIES
+
+from .. import __version__
+from ..files.text import FilePath
+from ..files.writing import Numeral, write_csv
+from ..results.result import Jam, LinkResult, Record, Result, Sent
+from ..results.trajectory import Exact, controls, seconds
+from ..scenarios.plugins import CUSTOM
+from ..scenarios.scenario import BUDGET_KEYS, jammers_of
+from ..scenarios.setup import per_link
+from .folder import FORMAT_VERSION, SUMMARY, replacing
+
+TICK_SPLIT = 1 << 62
+_MOST_STATES = 1_000_000  # cells of states.csv
+
+
+def save(result: Result, folder: FilePath, overwrite: bool) -> None:
+    from ..report.page import page
+
+    record = result._record
+    names, scale = record.topology.names, record.topology.scale
+
+    def text(ticks: int) -> Numeral:
+        return Numeral(scale.text(ticks))
+
+    with replacing(folder, overwrite) as into:
+        write_csv(into / "graph.csv", ["source", "target"], _pairs(record))
+        write_csv(into / "x0.csv", ["node", "x"], zip(names, map(text, record.x0), strict=True))
+        write_csv(into / "jamming.csv", Jam._fields, record.jams(text))
+        columns = list(attrs.fields_dict(LinkResult))
+        write_csv(into / "links.csv", columns, map(attrs.astuple, result.links))
+        if record.messages is not None:
+            write_csv(into / "messages.csv", Sent._fields, record.sent(text))
+        _trajectory(result, into)
+        (into / "scenario.toml").write_text(tomli_w.dumps(_scenario(result, into)), "utf-8")
+        about = {"format_version": FORMAT_VERSION, "jamnet": __version__}
+        about |= {"jammers": record.jammers, "exact_end": text(record.end)}
+        (into / SUMMARY).write_text(json.dumps(about | result.summary(), indent=1) + "\n", "utf-8")
+        (into / "report.html").write_text(page(result), "utf-8", "backslashreplace")
+
+
+def _pairs(record: Record) -> list[tuple[str, str]]:
+    names = record.topology.names
+    return [(names[a], names[b]) for a, b in record.topology.pairs]
+
+
+def _trajectory(result: Result, into: Path) -> None:
+    if (trajectory := result._record.trajectory) is None:
+        return
+    if isinstance(trajectory, Exact):
+        link, source, target = controls(trajectory.codes)
+        np.savez_compressed(
+            into / "trajectory.npz",
+            time=seconds(trajectory.ticks, trajectory.topology),
+            tick_high=(trajectory.ticks // TICK_SPLIT).astype(np.int64),
+            tick_low=(trajectory.ticks % TICK_SPLIT).astype(np.int64),
+            link=link.astype(np.int32),
+            source_control=source.astype(np.int8),
+            target_control=target.astype(np.int8),
+        )
+    else:
+        np.savez_compressed(
+            into / "trajectory.npz", time=trajectory.times, states=trajectory.states
+        )
+    count = max(2, min(501, _MOST_STATES // len(result.x_final)))
+    times = np.unique(np.linspace(0, result.t_end, count))
+    rows = np.column_stack([times, result.states(times)]).tolist()
+    write_csv(into / "states.csv", ["time", *result.x_final], rows)
+
+
+def _scenario(result: Result, into: Path) -> dict[str, Any]:
+    """The scenario without any code: what a user's strategy did stands in for the strategy."""
+    scenario, record = result.scenario, result._record
+    fields: dict[str, Any] = {"graph": "graph.csv", "x0": "x0.csv"}
+    for name in ("eps", "seed", "until", "loss", "drift", "record", "messages"):
+        if (value := getattr(scenario, name)) is not None:
+            fields[name] = _plain(value)
+    builtin = isinstance(scenario.protocol, str) and scenario.protocol in RULES
+    fields["protocol"] = scenario.protocol if builtin else CUSTOM
+    for name in ("latency", "jitter"):
+        value = getattr(scenario, name)
+        if isinstance(value, Mapping):
+            delays = zip(_pairs(record), per_link(value, 0, record.topology, name), strict=True)
+            value = [[*pair, delay] for pair, delay in delays if delay]
+        fields[name] = _plain(value)
+    jammers = jammers_of(scenario)
+    named = all(isinstance(j, str) and (j == "none" or j in STRATEGIES) for j in jammers)
+    if named and record.jammers != ("live",):
+        fields["jammer"] = [str(j) for j in jammers] if len(jammers) != 1 else str(jammers[0])
+        if scenario.schedule is not None:
+            fields["schedule"] = "schedule.csv"
+            known = (r for r in scenario.schedule if record.topology.find(r[:2]) is not None)
+            rows = ((str(r.source), str(r.target), *map(Numeral, r[2:4])) for r in known)
+            write_csv(into / "schedule.csv", Jam._fields, rows)
+        if scenario.params:
+            fields["params"] = {k: _plain(v) for k, v in scenario.params.items() if v is not None}
+    else:
+        fields["schedule"] = "jamming.csv"
+    if isinstance(scenario.budget, Budget):
+        fields["budget"] = {key: _plain(getattr(scenario.budget, key)) for key in BUDGET_KEYS}
+    elif scenario.budget is not None:
+        fields["budget"] = "budgets.csv"
+        budgets = per_link(scenario.budget, None, record.topology, "budget")
+        listed = [
+            (*p, *attrs.astuple(b)) for p, b in zip(_pairs(record), budgets, strict=True) if b
+        ]
+        write_csv(into / "budgets.csv", ["source", "target", *BUDGET_KEYS], listed)
+    return fields
+
+
+def _plain(value: Any) -> Any:
+    """As TOML can hold it, with every digit."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, bool | int | str) or (isinstance(value, float) and not math.isnan(value)):
+        return value
+    if isinstance(value, Fraction) or not hasattr(value, "__iter__"):
+        return str(value)
+    return [_plain(item) for item in value]

@@ -1,0 +1,91 @@
+"""Runs jobs in worker processes on this machine.
+
+Each worker is a pool of its own, because a pool loses all its jobs when one worker dies. loky
+starts fresh interpreters, as ``spawn`` does, but does not run the user's script again in them.
+"""
+
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import Any
+
+import loky
+
+from .job import Job, Row, failure, work
+
+
+def run_here(
+    jobs: Iterator[Job], workers: int, stopped: Callable[[], bool]
+) -> Generator[tuple[Job, Row], None, None]:
+    finished: queue.SimpleQueue[tuple[int, Job, Future[Row]]] = queue.SimpleQueue()
+    pools: dict[int, Any] = {}
+
+    def start_next(slot: int) -> bool:
+        if (job := next(jobs, None)) is None:
+            return False
+        try:
+            future = pools[slot].submit(work, job)
+        except (KeyError, loky.BrokenProcessPool):
+            if slot in pools:
+                pools[slot].shutdown(kill_workers=True)
+            with _deaf():
+                pools[slot] = loky.ProcessPoolExecutor(
+                    1, initializer=_begin, initargs=(os.getpid(),), env={"OMP_NUM_THREADS": "1"}
+                )
+                future = pools[slot].submit(work, job)
+        future.add_done_callback(lambda done: finished.put((slot, job, done)))
+        return True
+
+    try:
+        busy = sum(map(start_next, range(workers)))
+        while busy and not stopped():
+            try:
+                slot, job, future = finished.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            row = failure(_why(error)) if (error := future.exception()) else future.result()
+            busy -= not start_next(slot)
+            yield job, row
+    finally:
+        for pool in pools.values():
+            pool.shutdown(kill_workers=True)
+
+
+def _why(error: BaseException) -> str:
+    if not isinstance(error, loky.BrokenProcessPool):
+        return f"{type(error).__name__}: {error}"
+    _, found, rest = str(error).partition("exit codes of the workers are {")
+    return "its worker process died" + (f": {rest.partition('}')[0]}" if found else "")
+
+
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal. Those started in here inherit ignoring it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _begin(parent: int) -> None:
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout = sys.stderr  # what a strategy prints must not end up in the sweep's JSON
+    if os.getppid() == parent:
+        threading.Thread(target=follow_parent, daemon=True).start()
+    elif os.name == "posix":
+        os._exit(1)
