@@ -1,0 +1,57 @@
+"""Figures as files, drawn without pyplot and so without a display."""
+
+import io
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from channel.errors import InputError, suggest
+
+from ..results.result import Result
+from ..saving.folder import reporting
+from . import disagreement, graph, plane, states, style, sweep, timeline
+
+FORMATS = ("png", "svg", "pdf")
+
+Drawing = Callable[[Axes], object]
+
+
+def check_format(form: str) -> None:
+    if form not in FORMATS:
+        raise InputError(f"unknown figure format {form!r}; {suggest(form, FORMATS)}")
+
+
+def drawings(result: Result) -> dict[str, Drawing]:
+    """Every figure that this run has the data for."""
+    over_time = [states, disagreement] if result._record.trajectory is not None else []
+    figures: list[Callable[[Result, Axes], Axes]] = [*over_time, timeline, plane, graph]
+    return {figure.__name__: partial(figure, result) for figure in figures}
+
+
+def render(draw: Drawing, form: str, dpi: int = 200) -> bytes:
+    check_format(form)
+    figure, file = Figure(style.SIZE, layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(file, format=form, dpi=dpi)
+    return file.getvalue()
+
+
+def write(draw: Drawing, stem: Path, form: str) -> Path:
+    picture, path = render(draw, form), stem.with_suffix(f".{form}")
+    with reporting(path):
+        path.write_bytes(picture)
+    return path
+
+
+def save_run_figures(result: Result, folder: Path, form: str) -> list[Path]:
+    return [write(draw, folder / name, form) for name, draw in drawings(result).items()]
+
+
+def save_sweep_figure(folder: Path, form: str) -> Path:
+    return write(partial(sweep, folder), folder / "sweep", form)

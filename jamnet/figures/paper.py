@@ -1,0 +1,142 @@
+"""Redraws the paper's numerical example, and adds an experiment on α."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from matplotlib.axes import Axes
+
+from channel.errors import InputError
+from jammer.budget import Budget
+
+from ..emulator.referee import Watch
+from ..emulator.running import execute, run
+from ..files.writing import write_csv
+from ..guarantees.check import check
+from ..results.result import Result
+from ..saving.folder import reporting, write_whole
+from ..scenarios.scenario import Scenario
+from ..scenarios.setup import prepare
+from ..sweeps.sweep import sweep
+from . import plane, states, style, timeline
+from .files import Drawing, check_format, write
+
+CAVEAT = (
+    "The paper gives no seed, so its graph, starting values and jamming cannot be recovered. "
+    "These figures come from a run of the same kind, and match the paper's in kind, not line by line."
+)
+_CAPTIONS = """\
+figure1     The states without jamming.
+figure2     The states under pwm jamming.
+figure3     That jamming on six links. The run was continued to 3 s for this and the next two.
+figure4     Each link's fitted (tau_d, tau_f), and the curve alpha = 1.
+table1.csv  The duty cycles of those six links.
+alpha       Not in the paper: T* and the longest blackout under the worst-case jammer, beside
+            Lemma 1's bound and Phi. The budget is eta = 2, kappa = 0.02, tau_f = 0.003125, and
+            tau_d sets alpha. alpha.csv has the numbers.
+"""
+ALPHAS = ("0.2", "0.4", "0.6", "0.7", "0.8", "0.9", "1", "1.1")
+_HORIZON = 3  # seconds, over which duty cycles spread as in the paper's table
+_BUDGET = Budget(eta=2, kappa=0.02, tau_f=0.003125, tau_d=2)
+_FREQUENCY_SHARE = Fraction(1, 10)  # of α: Δ* / τ_f
+
+
+class Trial(NamedTuple):
+    alpha: float
+    stop: str
+    t_star: float | None
+    t_end: float
+    t_star_bound: float
+    longest_blackout: float
+    phi: float
+
+
+def example(seed: int) -> tuple[Result, Result]:
+    """The paper's network without jamming, and with it for ``_HORIZON`` seconds."""
+    setup = prepare(Scenario(seed=seed))
+    end = setup.topology.scale.ticks(_HORIZON)
+    jammed = execute(attrs.evolve(setup, earliest=end, until=end), "trio", Watch())
+    clear = run(Scenario(seed=seed, jammer="none"))
+    if "interrupted" in (jammed.stop, clear.stop):
+        raise KeyboardInterrupt
+    return clear, jammed
+
+
+def experiment(seed: int, alphas: Sequence[str]) -> list[Trial]:
+    budgets = [attrs.evolve(_BUDGET, tau_d=1 / (Fraction(a) - _FREQUENCY_SHARE)) for a in alphas]
+    scenario = Scenario(seed=seed, jammer="worst-case")
+    done = sweep(scenario, seeds=1, vary={"budget": budgets})
+    if done.missing:
+        raise KeyboardInterrupt
+    trials = []
+    for budget, row in zip(budgets, done.rows, strict=True):
+        if row["error"]:
+            raise RuntimeError(row["error"])
+        phi = check(attrs.evolve(scenario, budget=budget)).links[0].phi
+        trials.append(Trial._make([*(row[name] for name in Trial._fields[:-1]), phi]))
+    return trials
+
+
+def against_alpha(trials: Sequence[Trial], ax: Axes) -> Axes:
+    def series(name: str) -> list[float]:
+        values = (getattr(trial, name) for trial in trials)
+        return [math.nan if value in (None, math.inf) else value for value in values]
+
+    alphas = series("alpha")
+    ax.plot(alphas, series("t_star_bound"), ":", color=style.BLUE, label="Lemma 1's bound on T*")
+    ax.plot(alphas, series("t_star"), "o-", color=style.BLUE, label="T*")
+    ax.plot(alphas, series("phi"), "--", color="black", lw=1, label="Φ", zorder=3)
+    ax.plot(alphas, series("longest_blackout"), "s", color=style.RED, label="longest blackout")
+    if failed := [trial for trial in trials if trial.t_star is None]:
+        ends = [trial.alpha for trial in failed], [trial.t_end for trial in failed]
+        ax.plot(*ends, "^", color=style.BLUE, ms=13, mfc="none", label="not converged when stopped")
+    ax.axvspan(1, 1.15, color=style.GREY, alpha=0.4, lw=0, label="α ≥ 1: no guarantee")
+    ax.set(xlabel="α of the enforced budget", ylabel="time (s)", yscale="log", xlim=(0.1, 1.15))
+    style.legend(ax)
+    return ax
+
+
+def some_links(result: Result) -> list[int]:
+    return [int(i) for i in np.linspace(0, len(result.links) - 1, 6)]
+
+
+def drawings(clear: Result, jammed: Result, trials: Sequence[Trial]) -> dict[str, Drawing]:
+    def until_settled(result: Result, ax: Axes) -> None:
+        states(result, ax).set_xlim(0, 1.3 * (result.t_star or result.t_end))
+
+    shown = [(jammed.links[i].source, jammed.links[i].target) for i in some_links(jammed)]
+    return {
+        "figure1": partial(states, clear),
+        "figure2": partial(until_settled, jammed),
+        "figure3": partial(timeline, jammed, links=shown, attempts=False),
+        "figure4": partial(plane, jammed),
+        "alpha": partial(against_alpha, trials),
+    }
+
+
+def redraw(folder: Path, seed: int, form: str, overwrite: bool) -> list[Path]:
+    check_format(form)
+    others = table, numbers, readme = [
+        folder / n for n in ("table1.csv", "alpha.csv", "README.txt")
+    ]
+    with reporting(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        ours = [*others, *folder.glob(f"figure[1-4].{form}"), folder / f"alpha.{form}"]
+        if not overwrite and (there := [path for path in ours if path.exists()]):
+            raise InputError(f"{there[0]} is there already; --overwrite replaces it")
+    (clear, jammed), trials = example(seed), experiment(seed, ALPHAS)
+    paths = [
+        write(draw, folder / name, form) for name, draw in drawings(clear, jammed, trials).items()
+    ]
+    links = [jammed.links[i] for i in some_links(jammed)]
+    with reporting(folder):
+        duties = [(link.source, link.target, round(100 * link.duty, 2)) for link in links]
+        write_csv(table, ["source", "target", "duty_percent"], duties)
+        write_csv(numbers, Trial._fields, trials)
+    write_whole(readme, f"{CAVEAT}\n\nSeed {seed}.\n\n{_CAPTIONS}")
+    return [*paths, *others]
