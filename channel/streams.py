@@ -5,7 +5,7 @@ draws for all links in one array operation, and cannot change with a library's v
 """
 
 import hashlib
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,15 +23,18 @@ def key_of(*parts: object) -> int:
     return int.from_bytes(hashlib.blake2b(text, digest_size=8).digest(), "little")
 
 
-def mix(z: _Bits) -> _Bits:
+def mix(value: _Bits) -> _Bits:
+    z: Any = value
     z = (z ^ (z >> 30)) * MIX_1 & _MASK
     z = (z ^ (z >> 27)) * MIX_2 & _MASK
-    return z ^ (z >> 31)
+    mixed: _Bits = z ^ (z >> 31)
+    return mixed
 
 
-def bits(key: _Bits, index: _Bits) -> _Bits:
-    """64 random bits."""
-    return mix((key + (index + 1) * GAMMA) & _MASK)
+def bits(key: _Bits, index: Any) -> _Bits:
+    """64 random bits. With an array of keys, ``index`` is an array of uint64 too."""
+    state: _Bits = (key + (index + 1) * GAMMA) & _MASK
+    return mix(state)
 
 
 def uniform(key: int, index: int) -> float:

@@ -87,7 +87,8 @@ class Topology:
         """Adding these links in order, the one with which all nodes become joined."""
         from networkx.utils import UnionFind
 
-        parts, left = UnionFind(), len(self.nodes) - 1
+        parts: Any = UnionFind()
+        left = len(self.nodes) - 1
         for link in links:
             a, b = self.pairs[link]
             if parts[a] != parts[b]:

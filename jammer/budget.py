@@ -2,11 +2,27 @@
 
 import math
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import attrs
 
-from channel.ticks import NEVER, exact, number
+from channel.ticks import NEVER, Number, exact, number
+
+
+def _eta(value: Number) -> float | Fraction:
+    return number("eta", value, least=1)
+
+
+def _kappa(value: Number) -> float | Fraction:
+    return number("kappa", value, least=0)
+
+
+def _tau_f(value: Number) -> float | Fraction:
+    return number("tau_f", value, above=0, infinite=True)
+
+
+def _tau_d(value: Number) -> float | Fraction:
+    return number("tau_d", value, least=1, infinite=True)
 
 
 @attrs.frozen
@@ -20,14 +36,10 @@ class Budget:
     ``1 / tau_d`` is the average share of time. Both ``tau`` may be ``inf``.
     """
 
-    eta: float | Fraction = attrs.field(converter=partial(number, "eta", least=1))
-    kappa: float | Fraction = attrs.field(converter=partial(number, "kappa", least=0))
-    tau_f: float | Fraction = attrs.field(
-        converter=partial(number, "tau_f", above=0, infinite=True)
-    )
-    tau_d: float | Fraction = attrs.field(
-        converter=partial(number, "tau_d", least=1, infinite=True)
-    )
+    eta: float | Fraction = attrs.field(converter=_eta)
+    kappa: float | Fraction = attrs.field(converter=_kappa)
+    tau_f: float | Fraction = attrs.field(converter=_tau_f)
+    tau_d: float | Fraction = attrs.field(converter=_tau_d)
 
 
 def inverse(tau: float | Fraction) -> Fraction:

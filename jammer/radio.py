@@ -165,7 +165,7 @@ class Radio:
         jams, ticks = track.buckets.remaining(now, stops[-1] >> 1 if stops else 0)
         if starts and starts[-1] == now and index not in self._station.caller().at(now).jammed:
             jams += 1
-        # Rounded, so that adding the jam back gives the very float that subtracting it did not touch.
+        # Rounded, so that the float is the same whether or not a jam was added back.
         return Remaining(round(jams, 9), ticks / self._scale.per_second)
 
     async def jam(self, links: Pair | Iterable[Pair], duration: Number = math.inf) -> bool:
@@ -231,7 +231,7 @@ class Radio:
         """The next ``count`` numbers in [0, 1) of each link's own seeded stream, a row per link."""
         chosen = self._topology.select(links)
         keys, drawn = self._link_streams
-        indices = drawn[chosen, None] + np.arange(count, dtype=np.uint64)
+        indices: Any = drawn[chosen, None] + np.arange(count, dtype=np.uint64)
         drawn[chosen] += np.uint64(count)
         return uniforms(keys[chosen, None], indices)
 

@@ -57,7 +57,11 @@ async def periodic(
         for group, phase in groups:
             starts = [phase + cycle * k for k in range(first, first + _CYCLES)]
             starts = [start for start in starts if start + on > 0]
-            radio.plan(group, [max(0, start) for start in starts], [start + on for start in starts])
+            radio.plan(
+                group,
+                [max(Decimal(0), start) for start in starts],
+                [start + on for start in starts],
+            )
         await trio.sleep(float(cycle * (first + _CYCLES - 2)) - radio.now)
 
 
@@ -188,7 +192,8 @@ def _checked(radio: Radio, links: Any) -> list[Pair]:
         raise InputError(f"links must be pairs of nodes, not {links!r}")
     given = sorted(links, key=str)
     for link in given:
-        radio.retry(link if isinstance(link, tuple | list) else links)  # raises if it is no link
+        suspect: Any = link if isinstance(link, tuple | list) else links
+        radio.retry(suspect)  # raises if it is no link
     return given
 
 

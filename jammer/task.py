@@ -39,7 +39,7 @@ class Jammer(trio.abc.Instrument):
         timeline: Timeline,
     ) -> None:
         per_second = topology.scale.per_second
-        self.tracks = [Track(budget and Buckets(budget, per_second)) for budget in budgets]
+        self.tracks = [Track(Buckets(b, per_second) if b else None) for b in budgets]
         self.fault: Exception | None = None
         self._strategies, self._seed, self._timeline = strategies, seed, timeline
         self._callers: dict[Task, Caller] = {}
@@ -132,6 +132,6 @@ class Jammer(trio.abc.Instrument):
         self._steps += 1
         if self._steps > self._most_steps:
             self._steps = 0
-            where = users_line((f.f_code.co_filename, line) for f, line in task.iter_wait_frames())
+            where = users_line((f.f_code.co_filename, line) for f, line in task.iter_await_frames())
             who = self._who(self._callers[task].strategy)
             self._fail(PluginError(f"{who}: it keeps awaiting without letting time advance{where}"))

@@ -46,9 +46,11 @@ class Track:
         self._firm = 0  # the latest stop of all other grants
 
     def plan(self, jams: Iterable[tuple[int, int]]) -> None:
-        planned = self._planned
-        for jam in jams:
-            heappush(planned, jam)
+        if planned := self._planned:
+            for jam in jams:
+                heappush(planned, jam)
+        else:
+            planned += sorted(jams)
         if self.on_change:
             self.on_change()
 

@@ -91,10 +91,9 @@ def _screen(result: Result, unjammed: wording.Lines, extra: wording.Lines) -> st
 
 def _layout(headline: str, *blocks: wording.Lines) -> str:
     def line(label: str, text: str) -> str:
-        indents = {"initial_indent": f"  {label:15}", "subsequent_indent": " " * 17}
         wrapper = textwrap.TextWrapper(
-            96, break_long_words=False, break_on_hyphens=False, **indents
-        )  # type: ignore[arg-type]
+            96, f"  {label:15}", " " * 17, break_long_words=False, break_on_hyphens=False
+        )
         return wrapper.fill(printable(text))
 
     parts = ["\n".join(line(*pair) for pair in block) for block in blocks]

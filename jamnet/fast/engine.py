@@ -105,8 +105,9 @@ class _Run:
 
     def _aim(self) -> None:
         """Each stretch costs a pass over the links, but jamming made beyond the end is wasted."""
-        least = min(2048 * min(self._topology.retry), 3 * self._topology.scale.per_second // 4 + 1)
-        self._goal = min(self._goal + max(least, self._goal // 3), self._limit, _LAST_TICK)
+        least = min(512 * min(self._topology.retry), self._topology.scale.per_second // 5 + 1)
+        stretch = max(least, self._goal // 4) if self._goal else 3 * least
+        self._goal = min(self._goal + stretch, self._limit, _LAST_TICK)
         self._timeline.visit(self._goal)
 
     def reach(self, now: int) -> int:

@@ -8,7 +8,8 @@ States and ticks stay below 2 ** 62, so no sum of two overflows. ``nodes.py`` se
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -23,15 +24,18 @@ ACTIVE, WIDE, MOVED = range(3)  # ``totals``: controls on; live links with a gap
 _MOST_VISITS = 200_000  # per call, so that Ctrl-C is noticed soon
 
 
+_njit: Any = partial(numba.njit, error_model="numpy")
+
+
 def _inlined(function: _F) -> _F:
-    return numba.njit(forceinline=True, error_model="numpy")(function)  # type: ignore[no-any-return]
+    return cast("_F", _njit(forceinline=True)(function))
 
 
 def _cached(function: _F) -> _F:
     try:
-        return numba.njit(cache=True, error_model="numpy")(function)  # type: ignore[no-any-return]
+        return cast("_F", _njit(cache=True)(function))
     except RuntimeError:  # there is no folder that numba may write to
-        return numba.njit(error_model="numpy")(function)  # type: ignore[no-any-return]
+        return cast("_F", _njit()(function))
 
 
 _toss = _inlined(toss)
@@ -81,8 +85,9 @@ def _count(link: Any, jams: Any, loss: int, last: int) -> int:
 
 @_inlined
 def _first_attempt_from(link: Any, tick: int) -> int:
-    late: int = max(0, tick - link.next)
-    return link.next + (late + link.retry - 1) // link.retry * link.retry  # type: ignore[no-any-return]
+    retries = (max(0, tick - link.next) + link.retry - 1) // link.retry
+    first: int = link.next + retries * link.retry
+    return first
 
 
 @_inlined

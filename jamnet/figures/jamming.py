@@ -38,6 +38,7 @@ def timeline(
         notes.append(f"the {len(chosen)} of {len(result.links):,} links with the highest α")
     ax = style.axes(ax)
     last = style.time_axis(ax, result)
+    ax.spines["left"].set_position(("outward", 5))  # or it would hide the attempts at t = 0
     handles: list[object] = [Patch(color=style.GREY, label="jammed")]
     for row, link in enumerate(chosen):
         jams = ((seconds(a), min(last, seconds(b))) for a, b in record.signals[link].jams())
@@ -85,7 +86,7 @@ def _joined(jams: Iterable[tuple[float, float]], finest: float) -> list[tuple[fl
 
 
 def plane(result: Result, ax: Axes | None = None) -> Axes:
-    """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve are sure to get through."""
+    """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve must get through."""
     ax, beta, notes = style.axes(ax), float(result.scenario.loss), []
     links = result.links
     if len(links) > _MOST_POINTS:
@@ -103,7 +104,7 @@ def plane(result: Result, ax: Axes | None = None) -> Axes:
             heights = retry / (1 - beta) * (1 + np.geomspace(1e-9, 1e12, 1000))
             widths = 1 / (1 - beta - retry / heights)
             ax.plot(
-                widths, heights, color=style.BLUE, ls=dashes, label=f"{name}, Δ* = {retry:.3g} s"
+                widths, heights, color=style.BLUE, ls=dashes, label=f"{name}, Δ* = {retry:.4g} s"
             )
     good = np.isfinite([link.phi for link in links])
     x, y = np.minimum(tau_d, right), np.clip(tau_f, bottom, top)

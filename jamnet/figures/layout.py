@@ -1,4 +1,4 @@
-"""Where to draw the nodes. networkx's good layouts need scipy, which is too much to ask for this."""
+"""Where to draw the nodes. networkx's good layouts need scipy, too large a dependency for this."""
 
 import weakref
 from typing import NamedTuple
@@ -76,4 +76,4 @@ def _places(hops: Floats) -> Floats:
 
 def _distances(places: Floats) -> Floats:
     x, y = places.T
-    return np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
+    return np.asarray(np.hypot(x[:, None] - x, y[:, None] - y) + 1e-9)

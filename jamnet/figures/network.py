@@ -57,7 +57,7 @@ def _name(ax: Axes, names: list[str], places: Floats) -> int:
             written.append((x, y, half))
             box = {"facecolor": "white", "alpha": 0.75, "lw": 0, "pad": 0.5}
             ax.annotate(
-                style.literal(name, 14), (x, y), (0, 5), textcoords="offset points",
+                style.literal(name, 14), (x, y), (0, 6), textcoords="offset points",
                 ha="center", size=7, bbox=box, zorder=4,
             )  # fmt: skip
     return len(written)

@@ -28,7 +28,7 @@ from .files import Drawing, check_format, write
 
 CAVEAT = (
     "The paper gives no seed, so its graph, starting values and jamming cannot be recovered. "
-    "These figures come from a run of the same kind, and match the paper's in kind, not line by line."
+    "These figures come from a run like it, and match the paper's in kind, not line by line."
 )
 _CAPTIONS = """\
 figure1     The states without jamming.
@@ -40,7 +40,7 @@ alpha       Not in the paper: T* and the longest blackout under the worst-case j
             Lemma 1's bound and Phi. The budget is eta = 2, kappa = 0.02, tau_f = 0.003125, and
             tau_d sets alpha. alpha.csv has the numbers.
 """
-ALPHAS = ("0.2", "0.4", "0.6", "0.7", "0.8", "0.9", "1", "1.1")
+ALPHAS = ("0.2", "0.4", "0.6", "0.8", "0.9", "1", "1.1")
 _HORIZON = 3  # seconds, over which duty cycles spread as in the paper's table
 _BUDGET = Budget(eta=2, kappa=0.02, tau_f=0.003125, tau_d=2)
 _FREQUENCY_SHARE = Fraction(1, 10)  # of α: Δ* / τ_f
@@ -68,18 +68,21 @@ def example(seed: int) -> tuple[Result, Result]:
 
 
 def experiment(seed: int, alphas: Sequence[str]) -> list[Trial]:
-    budgets = [attrs.evolve(_BUDGET, tau_d=1 / (Fraction(a) - _FREQUENCY_SHARE)) for a in alphas]
-    scenario = Scenario(seed=seed, jammer="worst-case")
-    done = sweep(scenario, seeds=1, vary={"budget": budgets})
-    if done.missing:
-        raise KeyboardInterrupt
     trials = []
-    for budget, row in zip(budgets, done.rows, strict=True):
-        if row["error"]:
-            raise RuntimeError(row["error"])
-        phi = check(attrs.evolve(scenario, budget=budget)).links[0].phi
-        trials.append(Trial._make([*(row[name] for name in Trial._fields[:-1]), phi]))
-    return trials
+    # Beyond α = 1 nothing gets through, and a second is enough to show that.
+    for beyond, until in ((False, None), (True, 1)):
+        shares = [Fraction(a) - _FREQUENCY_SHARE for a in alphas if (Fraction(a) >= 1) == beyond]
+        budgets = [attrs.evolve(_BUDGET, tau_d=1 / s) for s in sorted(shares, reverse=True)]
+        scenario = Scenario(seed=seed, jammer="worst-case", until=until)
+        done = sweep(scenario, seeds=1, vary={"budget": budgets})
+        if done.missing:
+            raise KeyboardInterrupt
+        for budget, row in zip(budgets, done.rows, strict=True):
+            if row["error"]:
+                raise RuntimeError(row["error"])
+            phi = check(attrs.evolve(scenario, budget=budget)).links[0].phi
+            trials.append(Trial._make([*(row[name] for name in Trial._fields[:-1]), phi]))
+    return sorted(trials)
 
 
 def against_alpha(trials: Sequence[Trial], ax: Axes) -> Axes:

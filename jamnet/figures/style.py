@@ -1,4 +1,4 @@
-"""What all figures share. The colours are Okabe and Ito's, which colour-blind readers tell apart."""
+"""What all figures share. The colours are Okabe and Ito's, safe for colour-blind readers."""
 
 from typing import Any
 

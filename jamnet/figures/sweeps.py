@@ -100,11 +100,12 @@ def _heat_map(ax: Axes, points: list[GridPoint], names: list[str], note: str) ->
     colours = colormaps["viridis"].with_extremes(bad=style.GREY)
     image = ax.imshow(means, cmap=colours, origin="lower", aspect="auto")
     ax.figure.colorbar(image, ax=ax, label="mean T* of the runs that converged (s)")
+    low, high = image.get_clim()
     notes = ["grey: none converged", note]
     if max(len(across), len(down)) <= _MOST_CELLS:
         notes.insert(0, "numbers: runs that converged")
         for column, row, point in cells:
-            dark = point.t_star is not None and image.norm(point.t_star) < 0.6
+            dark = point.t_star is not None and point.t_star < 0.4 * low + 0.6 * high
             colour = "white" if dark else "black"
             ax.text(
                 column,

@@ -73,7 +73,7 @@ def _node_link(text: str) -> Any:
         raise ValueError('a node-link file is an object with "nodes", and "edges" or "links"')
     listed = [node if isinstance(node, dict) else {"id": node} for node in data.get("nodes", [])]
     # Keys would make parallel edges overwrite one another.
-    edges = data.get("edges", data.get("links"))
+    edges = data["edges" if "edges" in data else "links"]
     edges = [{"source": edge["source"], "target": edge["target"]} for edge in edges]
     if edges and isinstance(edges[0]["source"], str):
         listed = [{"id": node["name"], **node} if "name" in node else node for node in listed]

@@ -47,7 +47,7 @@ class Check:
 
     def summary(self) -> dict[str, Any]:
         """What ``--json`` prints."""
-        return strict(attrs.asdict(self))  # type: ignore[no-any-return]
+        return dict(strict(attrs.asdict(self)))
 
 
 def check(scenario: Scenario) -> Check:
@@ -68,7 +68,7 @@ def check(scenario: Scenario) -> Check:
         t_star_bound=verdict.t_star_bound,
         eps_max=_eps_max(setup, jammed),
         weakest=tuple(names[link] for link in verdict.weakest if terms[link].basis != "unknown"),
-        links=tuple(LinkBounds(*pair, *t) for pair, t in zip(names, terms, strict=True)),
+        links=tuple(LinkBounds(a, b, *t) for (a, b), t in zip(names, terms, strict=True)),
     )
 
 

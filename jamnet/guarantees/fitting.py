@@ -17,16 +17,18 @@ class Fit(NamedTuple):
 def fit(signal: Signal, last: int) -> Fit:
     """The run's averages, and the least η and κ with which they hold on every window.
 
-    Each is the deepest that its bucket was drained. Levels are multiplied by ``span``, so that
-    they stay whole numbers.
+    The signal ends by tick ``last``. Each burst is the deepest that its bucket was drained. Levels
+    are multiplied by ``span``, so that they stay whole numbers.
     """
     jams, jammed, span = len(signal.starts), signal.duration(last), max(last, 1)
     count = time = before = after = deepest_time = 0
     deepest_count = span
     for start, stop in zip(signal.starts, signal.stops, strict=True):
-        end = min(stop >> 1, last)
-        count = max(0, count - (start - before) * jams) + span
-        time = max(0, time - (start - after) * jammed) + (end - start) * (span - jammed)
+        end = stop >> 1
+        count -= (start - before) * jams
+        count = count + span if count > 0 else span
+        time -= (start - after) * jammed
+        time = (time if time > 0 else 0) + (end - start) * (span - jammed)
         before, after = start, end
         if count > deepest_count:
             deepest_count = count

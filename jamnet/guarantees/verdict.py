@@ -67,7 +67,7 @@ def declared_terms(setup: Setup, jammed: bool) -> list[Terms | None]:
 
     @functools.cache
     def terms(budget: Budget | None, degrees: int) -> Terms | None:
-        found = budget and _of_budget(budget, "declared", eps, degrees, setup.loss)
+        found = _of_budget(budget, "declared", eps, degrees, setup.loss) if budget else None
         if jammed or (found and found.phi < math.inf):
             return found
         return _of_budget(_QUIET, "unjammed", eps, degrees, setup.loss)

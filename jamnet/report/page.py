@@ -52,7 +52,7 @@ def page(result: Result) -> str:
     if result._record.trajectory is None:
         note = "; ".join(filter(None, [note, "the jamming alone, as no states were recorded"]))
     links = sorted(result.links, key=lambda link: (-link.alpha, -link.longest_blackout))
-    cut = f"These are the {MOST_ROWS:,} of {len(links):,} links with the highest α; links.csv has all."
+    cut = f"Shown: the {MOST_ROWS:,} of {len(links):,} links with the highest α; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
     return Template(_asset("page.html")).substitute(
         style=_asset("page.css"),

@@ -25,7 +25,8 @@ def build(setup: Setup, outcome: Outcome) -> Result:
         clipped_jams, clipped = outcome.tracks[i].clipped(end)
         links.append(
             LinkResult(
-                *names[i],
+                names[i][0],
+                names[i][1],
                 *terms[i],
                 duty=signal.duration(end) / end if end else float(signal.endless),
                 longest_blackout=seconds(outcome.blackouts[i]),

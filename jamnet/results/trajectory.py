@@ -58,7 +58,8 @@ class Exact:
     @cached_property
     def _by_node(self) -> tuple[Codes, Ticks, NDArray[np.int8]]:
         """Where each node's changes begin, and their ticks and sizes."""
-        nodes, steps = (part.ravel() for part in rate_changes(self.codes, self.topology))
+        ends, both = rate_changes(self.codes, self.topology)
+        nodes, steps = ends.ravel(), both.ravel()
         order = np.argsort(nodes, kind="stable")
         counts = np.bincount(nodes, minlength=len(self.x0))
         return np.concatenate([[0], np.cumsum(counts)]), self.ticks[order // 2], steps[order]

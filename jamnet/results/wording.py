@@ -81,8 +81,8 @@ def findings(result: Result) -> Lines:
         moved = f"the mean moved by {result.mean_drift:.3g}"
         beyond = f"states left their starting range by {result.overshoot:.3g}"
         lines.append(("Drift", f"{moved}; {beyond if result.overshoot else 'no overshoot'}"))
-    if result.failed:
-        darkest = max(result.links, key=lambda link: link.longest_blackout)
+    darkest = max(result.links, key=lambda link: link.longest_blackout)
+    if darkest.longest_blackout:
         bound = f", where Φ = {darkest.phi:.4g} s" if darkest.phi < math.inf else ""
         name = link_name((darkest.source, darkest.target))
         lines.append(("Blackout", f"at most {darkest.longest_blackout:.4g} s, on {name}{bound}"))

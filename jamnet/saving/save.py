@@ -20,8 +20,9 @@ from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
 from ..results.result import Jam, LinkResult, Record, Result, Sent
 from ..results.trajectory import Exact, controls, seconds
+from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import CUSTOM
-from ..scenarios.scenario import BUDGET_KEYS, jammers_of
+from ..scenarios.scenario import jammers_of
 from ..scenarios.setup import per_link
 from .folder import FORMAT_VERSION, SUMMARY, replacing
 

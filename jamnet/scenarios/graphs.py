@@ -27,7 +27,7 @@ def check_shape(topology: str, nodes: int, degree: int) -> None:
     if topology == "regular":
         cause = ""
         if degree >= nodes:
-            cause = f"the degree must be below {nodes}"
+            cause = f"choose a degree below {nodes}"
         elif nodes * degree % 2:
             cause = "nodes × degree must be even"
         elif degree == 1 and nodes > 2:

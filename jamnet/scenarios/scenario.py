@@ -1,6 +1,5 @@
 """``Scenario``: all that decides a run."""
 
-import numbers
 import os
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -10,99 +9,22 @@ from typing import Any
 import attrs
 import networkx as nx
 
-from channel.errors import InputError, suggest
+from channel.errors import InputError
 from channel.ticks import number
 from channel.topology import name_order
-from jammer.budget import Budget
 from jammer.schedule import Row
 
 from ..files.columns import Wanted
 from ..files.edges import Drawing
 from ..files.graphs import read_graph
-from ..files.values import read_budgets, read_schedule, read_x0
-from . import graphs, plugins
-
-BUDGET_KEYS = tuple(attrs.fields_dict(Budget))
+from ..files.values import read_schedule, read_x0
+from . import convert, graphs, plugins
 
 
 class _Default(str):
     """The jammer that the user did not choose, which gives way to a schedule."""
 
     __slots__ = ()
-
-
-def _whole(name: str, least: int | None, value: Any) -> int:
-    if isinstance(value, str) and value.strip().removeprefix("-").isdecimal():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
-    if least is not None and int(value) < least:
-        raise InputError(f"{name} must be at least {least}, not {value}")
-    return int(value)
-
-
-def _switch(name: str, value: Any) -> bool:
-    if value not in (True, False):
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return bool(value)
-
-
-def _eps(value: Any) -> float | Fraction:
-    return number("eps", number("eps", value, above=0), least=1e-12, most=1e12)
-
-
-def _until(value: Any) -> float | Fraction | None:
-    return None if value is None else number("until", value, least=0, infinite=True)
-
-
-def _delay(name: str, value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {link: number(f"{name} of {link}", v, least=0) for link, v in value.items()}
-    return number(name, value, least=0)
-
-
-def _drift(value: Any) -> float | Fraction:
-    if (drift := number("drift", value, least=0)) >= 1:
-        raise InputError(f"drift must be a fraction below 1, not {value}")
-    return drift
-
-
-def _record(value: Any) -> bool | float | Fraction:
-    if isinstance(value, str):
-        words = {"all": True, "true": True, "off": False, "none": False, "false": False}
-        value = words.get(value.lower(), value)
-    return value if isinstance(value, bool) else number("record", value, above=0)
-
-
-def _jammer(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return tuple(map(_jammer, value))
-    return "none" if value is None else plugins.pin(value)
-
-
-def _params(value: Any) -> dict[str, Any]:
-    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise InputError(f"params must map names to values, not {value!r}")
-    return dict(value)
-
-
-def _budget(value: Any) -> Any:
-    if value is None or isinstance(value, Budget):
-        return value
-    if isinstance(value, str) and "=" in value and not os.path.exists(value):
-        pairs = (part.partition("=") for part in value.split(",") if part.strip())
-        value = {key.strip(): text.strip() for key, _, text in pairs}
-    if isinstance(value, str | os.PathLike):
-        return read_budgets(value)
-    if not isinstance(value, Mapping):
-        raise InputError(f"budget must be a Budget, one per link, or a file, not {value!r}")
-    if not any(isinstance(key, str) for key in value):
-        return {link: _budget(budget) for link, budget in value.items()}
-    for key in value.keys() - BUDGET_KEYS:
-        raise InputError(f"a budget has no {key!r}; {suggest(str(key), BUDGET_KEYS)}")
-    if missing := [key for key in BUDGET_KEYS if key not in value]:
-        raise InputError(f"the budget lacks {' and '.join(missing)}")
-    return Budget(**value)
 
 
 def _shape(graph: Any) -> object:
@@ -132,34 +54,30 @@ class Scenario:
     messages: whether to log every message.
     """
 
-    nodes: int = attrs.field(default=40, converter=partial(_whole, "nodes", 2))
-    degree: int = attrs.field(default=4, converter=partial(_whole, "degree", 1))
+    nodes: int = attrs.field(default=40, converter=convert.nodes)
+    degree: int = attrs.field(default=4, converter=convert.degree)
     topology: str = "regular"
     graph: Any = attrs.field(default=None, eq=_shape)
     graph_columns: Wanted | None = None
     graph_format: str | None = None
-    largest_component: bool = attrs.field(
-        default=False, converter=partial(_switch, "largest_component")
-    )
+    largest_component: bool = attrs.field(default=False, converter=convert.largest_component)
     x0: Any = attrs.field(default=None, repr=False)
     x0_columns: Wanted | None = None
-    eps: float | Fraction = attrs.field(default=0.005, converter=_eps)
-    seed: int = attrs.field(default=0, converter=partial(_whole, "seed", None))
-    until: float | Fraction | None = attrs.field(default=None, converter=_until)
-    jammer: Any = attrs.field(default=_Default("pwm"), converter=_jammer)
-    params: Mapping[str, Any] = attrs.field(factory=dict, converter=_params)
+    eps: float | Fraction = attrs.field(default=0.005, converter=convert.eps)
+    seed: int = attrs.field(default=0, converter=convert.seed)
+    until: float | Fraction | None = attrs.field(default=None, converter=convert.until)
+    jammer: Any = attrs.field(default=_Default("pwm"), converter=convert.jammer)
+    params: Mapping[str, Any] = attrs.field(factory=dict, converter=convert.params)
     schedule: Any = attrs.field(default=None, repr=False)
     schedule_columns: Wanted | None = None
-    budget: Any = attrs.field(default=None, converter=_budget)
-    loss: float | Fraction = attrs.field(
-        default=0.0, converter=partial(number, "loss", least=0, most=1)
-    )
-    latency: Any = attrs.field(default=0.0, converter=partial(_delay, "latency"))
-    jitter: Any = attrs.field(default=0.0, converter=partial(_delay, "jitter"))
-    drift: float | Fraction = attrs.field(default=0.0, converter=_drift)
+    budget: Any = attrs.field(default=None, converter=convert.budget)
+    loss: float | Fraction = attrs.field(default=0.0, converter=convert.loss)
+    latency: Any = attrs.field(default=0.0, converter=convert.latency)
+    jitter: Any = attrs.field(default=0.0, converter=convert.jitter)
+    drift: float | Fraction = attrs.field(default=0.0, converter=convert.drift)
     protocol: Any = attrs.field(default="resilient", converter=plugins.pin)
-    record: bool | float | Fraction = attrs.field(default=True, converter=_record)
-    messages: bool = attrs.field(default=False, converter=partial(_switch, "messages"))
+    record: bool | float | Fraction = attrs.field(default=True, converter=convert.record)
+    messages: bool = attrs.field(default=False, converter=convert.messages)
 
     def __attrs_post_init__(self) -> None:
         settle = partial(object.__setattr__, self)
@@ -196,7 +114,8 @@ def _graph(scenario: Scenario) -> Any:
         if given in graphs.TOPOLOGIES and not os.path.exists(given):
             raise InputError(f"there is no file {given!r}; for that shape, use --topology {given}")
         name, drawing = str(given), read_graph(given, scenario.graph_columns, scenario.graph_format)
-        drawing = attrs.evolve(drawing, nodes=sorted(map(str, drawing.nodes), key=name_order))
+        in_order = sorted(map(str, drawing.nodes), key=name_order)
+        drawing = attrs.evolve(drawing, nodes=in_order)
     else:
         try:
             edges = [(a, b) for a, b in given]

@@ -57,7 +57,7 @@ def _anchored(reference: Any, folder: Path) -> Any:
 
 def _flat(params: dict[str, Any]) -> dict[str, Any]:
     """TOML reads ``pwm.period = 1`` as a table in a table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in params.items():
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": _floats(item) for inner, item in value.items()}

@@ -13,8 +13,9 @@ from channel.errors import InputError, suggest
 from jammer.budget import Budget
 
 from ..results.result import SCALARS
+from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import name_of
-from ..scenarios.scenario import BUDGET_KEYS, FIELDS, Scenario
+from ..scenarios.scenario import FIELDS, Scenario
 
 MOST_RUNS = 10_000_000
 _TAKEN = {*SCALARS, "point", "error"}

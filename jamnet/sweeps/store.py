@@ -56,7 +56,7 @@ class Store:
 
     def _keep(self, figures: Row) -> Row:
         row = self._labels[figures["point"]] | {name: figures.get(name) for name in COLUMNS}
-        self.rows[row["point"], row["seed"]] = row
+        self.rows[figures["point"], figures["seed"]] = row
         return row
 
     def _line(self, row: Row) -> str:

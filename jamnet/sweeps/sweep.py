@@ -15,8 +15,9 @@ from ..emulator.running import ENGINES, catching_interrupts
 from ..fast.engine import check_fit
 from ..files.text import FilePath, counted, notice
 from ..progress import counting
+from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
-from ..scenarios.scenario import BUDGET_KEYS, FIELDS, Scenario
+from ..scenarios.scenario import FIELDS, Scenario
 from ..scenarios.setup import prepare
 from .cluster import run_on_dask
 from .grid import MOST_RUNS, Point, grid
@@ -101,6 +102,6 @@ def _checked(point: Point, engine: str) -> bytes:
     if engine == "fast":
         check_fit(setup)
     try:
-        return cloudpickle.dumps(point.scenario)  # type: ignore[no-any-return]
+        return bytes(cloudpickle.dumps(point.scenario))
     except Exception as error:
         raise InputError(f"the scenario cannot be sent to a worker: {error}") from None

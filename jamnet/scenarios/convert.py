@@ -1,0 +1,124 @@
+"""Checks each field of a ``Scenario`` that can be checked alone, and gives it one form."""
+
+import numbers
+import os
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+from channel.errors import InputError, suggest
+from channel.ticks import number
+from jammer.budget import Budget
+
+from ..files.values import read_budgets
+from . import plugins
+
+BUDGET_KEYS = tuple(attrs.fields_dict(Budget))
+
+
+def _whole(name: str, least: int | None, value: Any) -> int:
+    if isinstance(value, str) and value.strip().removeprefix("-").isdecimal():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    if least is not None and int(value) < least:
+        raise InputError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def _switch(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)
+
+
+def eps(value: Any) -> float | Fraction:
+    return number("eps", number("eps", value, above=0), least=1e-12, most=1e12)
+
+
+def until(value: Any) -> float | Fraction | None:
+    return None if value is None else number("until", value, least=0, infinite=True)
+
+
+def _delay(name: str, value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {link: number(f"{name} of {link}", v, least=0) for link, v in value.items()}
+    return number(name, value, least=0)
+
+
+def drift(value: Any) -> float | Fraction:
+    if (fraction := number("drift", value, least=0)) >= 1:
+        raise InputError(f"drift must be a fraction below 1, not {value}")
+    return fraction
+
+
+def record(value: Any) -> bool | float | Fraction:
+    if isinstance(value, str):
+        words = {"all": True, "true": True, "off": False, "none": False, "false": False}
+        value = words.get(value.lower(), value)
+    return value if isinstance(value, bool) else number("record", value, above=0)
+
+
+def jammer(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return tuple(map(jammer, value))
+    return "none" if value is None else plugins.pin(value)
+
+
+def params(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise InputError(f"params must map names to values, not {value!r}")
+    return dict(value)
+
+
+def budget(value: Any) -> Any:
+    if value is None or isinstance(value, Budget):
+        return value
+    if isinstance(value, str) and "=" in value and not os.path.exists(value):
+        pairs = (part.partition("=") for part in value.split(",") if part.strip())
+        value = {key.strip(): text.strip() for key, _, text in pairs}
+    if isinstance(value, str | os.PathLike):
+        return read_budgets(value)
+    if not isinstance(value, Mapping):
+        raise InputError(f"budget must be a Budget, one per link, or a file, not {value!r}")
+    if not any(isinstance(key, str) for key in value):
+        return {link: budget(given) for link, given in value.items()}
+    for key in value.keys() - BUDGET_KEYS:
+        raise InputError(f"a budget has no {key!r}; {suggest(str(key), BUDGET_KEYS)}")
+    if missing := [key for key in BUDGET_KEYS if key not in value]:
+        raise InputError(f"the budget lacks {' and '.join(missing)}")
+    return Budget(**value)
+
+
+def nodes(value: Any) -> int:
+    return _whole("nodes", 2, value)
+
+
+def degree(value: Any) -> int:
+    return _whole("degree", 1, value)
+
+
+def seed(value: Any) -> int:
+    return _whole("seed", None, value)
+
+
+def largest_component(value: Any) -> bool:
+    return _switch("largest_component", value)
+
+
+def messages(value: Any) -> bool:
+    return _switch("messages", value)
+
+
+def loss(value: Any) -> float | Fraction:
+    return number("loss", value, least=0, most=1)
+
+
+def latency(value: Any) -> Any:
+    return _delay("latency", value)
+
+
+def jitter(value: Any) -> Any:
+    return _delay("jitter", value)
