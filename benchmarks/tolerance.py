@@ -4,9 +4,9 @@ import statistics
 
 import jamnet
 
-SEEDS, UNTIL = 5, 10
+SEEDS, UNTIL = 5, 5
 CASES = {
-    "latency": [0, 0.0001, 0.0003, 0.001, 0.002, 0.003, 0.01],
+    "latency": [0, 0.0001, 0.001, 0.003, 0.004, 0.005, 0.01],
     "jitter": [0.0003, 0.003],
     "drift": [0.01, 0.1, 0.5, 0.9],
 }

@@ -3,7 +3,7 @@
 import math
 import operator
 import random
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Coroutine, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -24,6 +24,8 @@ from .track import Track
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_MOST_UNAWAITED = 10_000
 
 
 class View(Protocol):
@@ -65,6 +67,7 @@ class Station:
     fail: Callable[[Exception], None]
     view: View | None = None
     on: bool = True
+    unawaited: int = 0  # calls of ``jam`` since one was last awaited
 
     def watch(self) -> View:
         if self.view is None:
@@ -168,14 +171,24 @@ class Radio:
         # Rounded, so that the float is the same whether or not a jam was added back.
         return Remaining(round(jams, 9), ticks / self._scale.per_second)
 
-    async def jam(self, links: Pair | Iterable[Pair], duration: Number = math.inf) -> bool:
+    def jam(
+        self, links: Pair | Iterable[Pair], duration: Number = math.inf
+    ) -> Coroutine[Any, Any, bool]:
         """Jam one link or many from now, and return when the jam ends.
 
         A duration of 0 is a pulse, and ``inf`` is for good. Cancelling the call ends a finite jam.
         Returns False if the budget cut the jam short or refused it. A call that could make no time
         pass waits Δ* instead, so a greedy loop is safe; only a first pulse returns at once.
         """
+        # Not async itself, so that it notices a forgotten await: in a loop, that would hang.
         chosen, length = self._topology.select(links), self._length(duration)
+        self._station.unawaited += 1
+        if self._station.unawaited > _MOST_UNAWAITED + 4 * len(self.links):
+            raise InputError("radio.jam does nothing unless you await it")
+        return self._jam(chosen, length)
+
+    async def _jam(self, chosen: list[int], length: int) -> bool:
+        self._station.unawaited = 0
         await trio.lowlevel.checkpoint_if_cancelled()
         station, now = self._station, self._timeline.now
         if not station.on:

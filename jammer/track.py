@@ -104,6 +104,8 @@ class Track:
             if asked > buckets.cap:
                 end = buckets.cap
                 self._denied.append((end, asked))
+                if joins and end == start:
+                    return None
         if end == NEVER:
             self.dead_since = min(self.dead_since, start)
         return end

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 import textwrap
 from collections.abc import Callable
 from pathlib import Path
@@ -38,17 +39,21 @@ def _run(flags: Flags) -> tuple[int, str]:
         raise InputError("--messages needs --out, which says where to save them")
     else:
         scenario = attrs.evolve(scenario, record=False)
-    watch, extra = Watch(), []
+    watch, extra, unsaved = Watch(), [], False
     with following(watch):
         setup = prepare(scenario)
         with catching_interrupts(watch):
             result = execute(setup, flags.get("engine", "trio"), watch)
             if out is not None:
                 watch.interrupted, watch.stage = False, "saving"
-                result.save(out, overwrite=overwrite)
-                extra.append(("Saved", f"{out}; open {Path(out, 'report.html')}"))
+                try:
+                    result.save(out, overwrite=overwrite)
+                    extra.append(("Saved", f"{out}; open {Path(out, 'report.html')}"))
+                except InputError as error:  # the results are still worth printing
+                    print(f"error: {printable(str(error))}", file=sys.stderr)
+                    unsaved = True
             unjammed = [] if flags.get("json") else _unjammed(setup, result, watch)
-    status = _STATUS.get(result.stop, 3)
+    status = 2 if unsaved else _STATUS.get(result.stop, 3)
     return status, _json(result.summary()) if flags.get("json") else _screen(
         result, unjammed, extra
     )

@@ -43,7 +43,7 @@ def from_table(table: Table, wanted: Wanted | None, form: str | None) -> Drawing
             line = layout.header or line
             raise InputError(
                 f"{table.where(line)} has {columns.listed(line)}; say which two columns are a "
-                f"link's ends with {_OPTION}, by name or position"
+                f"link's ends with {_OPTION}, by name or position, or use --graph-format matrix"
             )
     if wide and len({len(line.cells) for line in layout.body}) > 2:
         raise InputError(f"{table.where(wide[0])}: rows differ in length; give one link per row")
@@ -102,6 +102,11 @@ def _edge_list(table: Table, layout: Layout) -> Drawing:
     for line in layout.above:
         if len(ends := _ends(line, layout)) == 2 and all(end in nodes for end in ends):
             raise InputError(f"{table.where(line)} looks like a link, but stands above the header")
+    spellings: dict[str, str] = {}
+    for name in nodes:
+        if (other := spellings.setdefault(name.casefold(), name)) != name:
+            notice(f"{table.path}: {other!r} and {name!r} were taken for different nodes")
+            break
     hint = ""
     if not layout.header and not _recurs(first := layout.body[0], layout):
         hint = f"; if line {first.number} is a header, give {_OPTION} {','.join(edges[0])!r}"
@@ -114,6 +119,8 @@ def _matrix(table: Table, insist: bool) -> Drawing | None:
         lines = table.lines[-len(lines) - 1 :]
     rows = [line.cells for line in lines]
     size, top, side = len(rows), rows[0], [row[0] for row in rows]
+    if len(folded := {name.casefold(): name for name in side[1:]}) == size - 1:
+        top = [folded.get(name.casefold(), name) for name in top]
     labelled = size > 2 and sorted(top[1 - size :]) == sorted(side[1:]) and len(top) <= size
     if labelled and len(set(side[1:])) == size - 1 and not _is_symmetric(rows):
         across, down, body, skip = top[1 - size :], side[1:], lines[1:], 1

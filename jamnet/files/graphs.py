@@ -79,8 +79,10 @@ def _node_link(text: str) -> Any:
         listed = [{"id": node["name"], **node} if "name" in node else node for node in listed]
     shape = {"directed": bool(data.get("directed")), "multigraph": True}
     graph = nx.node_link_graph({**shape, "nodes": listed, "edges": edges}, edges="edges")
-    if listed and len(graph) != len(listed):
-        raise ValueError(f"it lists {len(listed)} nodes, but its ids and edges name {len(graph)}")
+    if len(graph) < len(listed):
+        raise ValueError("two of its nodes have the same id")
+    for unlisted in list(graph)[len(listed) :] if listed else ():
+        raise ValueError(f"an edge ends at {unlisted!r}, which is not among its nodes")
     return graph
 
 

@@ -1,10 +1,12 @@
 """From text to rows of cells, and from cells to numbers."""
 
 import csv
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 import attrs
@@ -20,6 +22,7 @@ _TAIL = re.compile(r"\s#(\s[^\"]*)?$|\s\{('.*)?\}\s*$")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '\u00a0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_RATIO = re.compile(r"-?\d{1,400}/[1-9]\d{0,400}", re.ASCII)
 _INFINITY = ("inf", "+inf", "infinity", "∞")
 
 
@@ -55,7 +58,7 @@ class Table:
 
     def numbers(
         self, lines: list[Line], column: int, what: str, infinite: bool = False
-    ) -> list[Decimal]:
+    ) -> list[Decimal | Fraction]:
         """A column of numbers. Its other cells decide whether 1,234 is above or below 1000."""
         cells = [self.cell(line, column, what).replace("−", "-") for line in lines]
         clear = (cell for cell in cells if not _EITHER_WAY.fullmatch(cell))
@@ -69,8 +72,8 @@ class Table:
                     f"{self.where(line)}: the {what} {cell!r} could be a decimal or thousands; "
                     f"write it as {cell[:-4]}.{cell[-3:]}0 or {cell[:-4]}{cell[-3:]}"
                 )
-            value = to_number(cell)
-            if value is None or not (infinite or value.is_finite()):
+            value = Fraction(cell) if _RATIO.fullmatch(cell) else to_number(cell)
+            if value is None or (value == math.inf and not infinite):
                 raise InputError(f"{self.where(line)}: the {what} {cell!r} is not a finite number")
             values.append(value)
         return values
@@ -135,7 +138,7 @@ def _split(lines: list[tuple[int, str]], delimiter: str, path: FilePath) -> Iter
             first, done = done, reader.line_num
             if done == len(lines) and row and row[-1].endswith("\n"):
                 raise InputError(f"{path}, line {lines[first][0]}: a quote is never closed")
-            cells = [unescape(cell.strip().strip("\u200b")) for cell in row]
+            cells = [unescape(cell.replace("\u00a0", " ").strip().strip("\u200b")) for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

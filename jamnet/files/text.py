@@ -3,6 +3,7 @@
 import codecs
 import logging
 import os
+import re
 import unicodedata
 from typing import TypeAlias
 
@@ -52,9 +53,19 @@ def decode(data: bytes, path: FilePath) -> str:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path} begins as {encoding} text, but is not") from None
+        # Windows-1252 text seldom holds a valid UTF-8 letter by chance, let alone mostly those.
+        lenient = data.decode("utf-8", "replace")
+        if b"\0" not in data and len(re.findall(r"[^\0-\x7f]", lenient)) > 2 * lenient.count(
+            "\ufffd"
+        ):
+            line = data.count(b"\n", 0, error.start) + 1
+            byte = f"{data[error.start]:#x}"
+            raise InputError(
+                f"{path}, line {line}: the byte {byte} is not UTF-8 like the rest"
+            ) from None
         text = data.decode("cp1252", "replace")
         if "\0" not in text:
             notice(f"{path} is not UTF-8, so it was read as Windows-1252")

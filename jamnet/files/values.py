@@ -1,10 +1,13 @@
 """Tables of numbers about a network: starting values, jamming schedules and budgets."""
 
+from collections.abc import Sequence
 from decimal import MAX_PREC, Context, Decimal
+from fractions import Fraction
 
 import attrs
 
 from channel.errors import InputError
+from channel.ticks import Number
 from jammer.budget import Budget
 from jammer.schedule import Row
 
@@ -27,7 +30,7 @@ for _names in _TIMES.values():
 _EXACT = Context(prec=MAX_PREC)
 
 
-def read_x0(path: FilePath, wanted: Wanted | None) -> dict[str, Decimal] | list[Decimal]:
+def read_x0(path: FilePath, wanted: Wanted | None) -> dict[str, Number] | Sequence[Number]:
     """Values by node name; or in order, if the file has only one column."""
     table = parse_table(read_text(path), path)
     if not table.lines:
@@ -37,7 +40,7 @@ def read_x0(path: FilePath, wanted: Wanted | None) -> dict[str, Decimal] | list[
     if "node" not in layout.columns:
         notice(f"{path} names no nodes, so its values go to the nodes in the order of their names")
         return values
-    by_name: dict[str, Decimal] = {}
+    by_name: dict[str, Number] = {}
     for line, value in zip(layout.body, values, strict=True):
         name = table.cell(line, layout.columns["node"], "node")
         if by_name.setdefault(name, value) != value:
@@ -106,9 +109,15 @@ def read_schedule(path: FilePath, wanted: Wanted | None) -> tuple[Row, ...]:
         ends = table.numbers(body, at["end"], "end", infinite=True)
     else:
         lengths = table.numbers(body, at["duration"], "duration", infinite=True)
-        ends = list(map(_EXACT.add, starts, lengths))
+        ends = list(map(_sum, starts, lengths))
     sources, targets = ([table.cell(line, at[role], role) for line in body] for role in _ENDS)
     return tuple(map(Row, sources, targets, starts, ends, map(table.where, body)))
+
+
+def _sum(start: Decimal | Fraction, length: Decimal | Fraction) -> Decimal | Fraction:
+    if isinstance(start, Decimal) and isinstance(length, Decimal):
+        return _EXACT.add(start, length)
+    return length if length == Decimal("inf") else Fraction(start) + Fraction(length)
 
 
 def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:

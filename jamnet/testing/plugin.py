@@ -21,6 +21,21 @@ def virtual_clock(request: pytest.FixtureRequest) -> "VirtualClock":
 
 
 @pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    """pytest-trio wraps a test's failure in a group. Show a lone failure by itself."""
+    __tracebackhide__ = True
+    try:
+        return (yield)
+    except BaseExceptionGroup as group:
+        error: BaseException = group
+    while _CLOCK in item.stash and isinstance(error, BaseExceptionGroup):
+        if len(error.exceptions) > 1:
+            break
+        error = error.exceptions[0]
+    raise error
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(
     item: pytest.Item,
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
