@@ -1,0 +1,157 @@
+import csv
+import itertools
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import jamnet
+from jamnet import figures
+from jamnet.figures import files, paper
+from jamnet.sweeps.table import Sweep
+
+PAIR = {"graph": [("a", "b")], "x0": [0, 1], "eps": 0.1}
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+@pytest.fixture(scope="module")
+def paused():
+    """Jammed from 0.25 to 0.3, so the closed form is 0.05 late from there on."""
+    return jamnet.run(jamnet.Scenario(**PAIR, schedule=[("a", "b", 0.25, 0.3)]))
+
+
+def labelled(ax, start):
+    (artist,) = [a for a in ax.get_children() if str(a.get_label()).startswith(start)]
+    return artist
+
+
+def test_states(paused, ax):
+    assert figures.states(paused, ax) is ax
+    corners = [[0, 0], [0.25, 0.25], [0.3, 0.25], [0.51875, 0.46875]]
+    assert ax.lines[0].get_xydata()[:4].tolist() == corners
+    assert labelled(ax, "T*").get_xdata()[0] == 0.51875
+    assert labelled(ax, "consensus band").get_height() == pytest.approx(0.1)
+
+
+def test_disagreement(paused, ax):
+    times, spread = labelled(figures.disagreement(paused, ax), "spread").get_data()
+    np.testing.assert_allclose(
+        spread, np.interp(times, [0, 0.25, 0.3, 0.51875], [1, 0.5, 0.5, 0.0625])
+    )
+    assert ax.get_yscale() == "log"
+
+
+def test_timeline(paused, ax):
+    bars, through, failed = figures.timeline(paused, ax, links=("b", "a")).collections
+    assert bars.get_paths()[0].get_extents().intervalx.tolist() == [0.25, 0.3]
+    assert [s[0, 0] for s in through.get_segments()] == [0, 0.3, 0.425, 0.4875, 0.51875]
+    assert [s[0, 0] for s in failed.get_segments()] == [0.25, 0.275]
+
+
+def test_plane_and_graph(paused, ax):
+    tau_d, tau_f = labelled(figures.plane(paused, ax), "α = 1").get_data()
+    np.testing.assert_allclose(1 / tau_d + 0.025 / tau_f, 1)
+    np.testing.assert_allclose(labelled(ax, "links").get_offsets(), [[0.51875 / 0.05, 0.51875]])
+    coloured = figures.graph(paused, Figure().add_subplot()).collections[0]
+    assert coloured.get_array().tolist() == pytest.approx([(0.05 + 0.025) / 0.51875])
+
+
+def test_a_large_network_is_sampled_and_says_so():
+    result = jamnet.run(jamnet.Scenario(nodes=2000, eps=0.05), "fast")
+    for draw, note in [
+        (figures.states, "30 of 2,000 nodes"),
+        (figures.timeline, "6 of 4,000 links"),
+        (figures.plane, "3,000 of 4,000 links"),
+        (figures.graph, "250 of 2,000 nodes"),
+    ]:
+        assert note in draw(result, Figure().add_subplot()).get_legend().get_title().get_text()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"x0": [1, 1], "jammer": "none"},
+        {"jammer": "constant"},
+        {"loss": 1, "until": 1, "record": 0.1},
+        {"latency": 0.5, "until": 20, "record": False},
+    ],
+)
+def test_odd_runs_draw_without_warnings(fields):
+    result = jamnet.run(jamnet.Scenario(**PAIR | fields))
+    assert all(b"</svg>" in files.render(draw, "svg") for draw in files.drawings(result).values())
+
+
+def test_names_are_not_formulas_in_any_format():
+    result = jamnet.run(jamnet.Scenario(graph=[("$x^$", r"\$y$_"), ("$x^$", "北京\n")], eps=0.1))
+    for form, mark in {"png": b"PNG", "pdf": b"%PDF", "svg": b"<!-- $x^$ -->"}.items():
+        assert mark in files.render(files.drawings(result)["graph"], form)
+    assert files.render(files.drawings(result)["timeline"], "png")
+
+
+@pytest.fixture
+def grid():
+    """T* is a × b, and nothing converges at the last point."""
+    rows = [
+        {
+            "a": a,
+            "b": b,
+            "point": i,
+            "t_star": a * b,
+            "stop": "converged" if i < 3 else "time-limit",
+        }
+        for i, (a, b) in enumerate(itertools.product([2, 1], [10, 30]))
+    ]
+    return Sweep(("a", "b"), rows, 0)
+
+
+def test_a_sweep_over_two_parameters_is_a_heat_map(grid, ax):
+    assert figures.sweep(grid, ax).images[0].get_array().tolist() == [[10, 20], [None, 60]]
+    assert [text.get_text() for text in ax.texts] == ["100%", "100%", "100%", "0%"]
+
+
+def test_a_sweep_against_one_parameter_pools_the_other(grid, ax):
+    assert figures.sweep(grid, ax, x="a").lines[0].get_xydata().tolist() == [[1, 10], [2, 40]]
+    assert ax.figure.axes[1].lines[0].get_ydata().tolist() == [50, 100]
+    assert ax.get_legend().get_title().get_text() == "pooled over b"
+
+
+def test_paper_plots_the_run(cli, monkeypatch):
+    drawn, real = {}, paper.write
+
+    def write(draw, stem, form):
+        draw(drawn.setdefault(stem.name, Figure().add_subplot()))
+        return real(draw, stem, form)
+
+    monkeypatch.setattr(paper, "write", write)
+    monkeypatch.setattr(paper, "ALPHAS", ("0.2", "1.1"))
+    done = cli("paper", "--out", "out", "--figures", "svg")
+    assert (done.status, done.out.count("wrote")) == (0, 8)
+    assert "in kind" in done.out
+    for name, jammer in (("figure1", "none"), ("figure2", "pwm")):
+        run = jamnet.run(jamnet.Scenario(jammer=jammer), "fast")
+        assert labelled(drawn[name], "T*").get_xdata()[0] == run.t_star
+        lines = [line.get_ydata() for line in drawn[name].lines[:40]]
+        starts_and_ends = zip(run.states(0), run.x_final.values(), strict=True)
+        np.testing.assert_allclose([(y[0], y[-1]) for y in lines], sorted(starts_and_ends))
+    # The jamming does not depend on the states, and these take longer than 3 s to agree.
+    long = jamnet.run(jamnet.Scenario(x0=range(0, 400, 10), until=3), "fast")
+    points = labelled(drawn["figure4"], "links").get_offsets()
+    np.testing.assert_allclose(points, [(link.tau_d, link.tau_f) for link in long.links])
+    duties = {(link.source, link.target): 100 * link.duty for link in long.links}
+    with open("out/table1.csv") as file:
+        table = list(csv.reader(file))[1:]
+    for (source, target, duty), bars in zip(table, drawn["figure3"].collections, strict=True):
+        grey = sum(path.get_extents().width for path in bars.get_paths())
+        assert float(duty) == pytest.approx(duties[source, target], abs=0.005)
+        assert float(duty) == pytest.approx(100 * grey / 3, abs=0.2)
+    phi = (0.02 + 3 * 3.125e-4) / 0.8
+    np.testing.assert_allclose(labelled(drawn["alpha"], "Φ").get_ydata(), [phi, np.nan])
+    mild, endless = labelled(drawn["alpha"], "longest").get_ydata()
+    assert 0.9 * phi < mild <= phi
+    assert endless == 1
+    assert "--overwrite" in cli("paper", "--out", "out").err

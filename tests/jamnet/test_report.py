@@ -1,0 +1,86 @@
+import itertools
+import shutil
+from pathlib import Path
+
+import pytest
+
+import jamnet
+
+QUIET = "gpu quic background-networking component-update sync"
+NAMES = ["</script><script>alert(1)</script>", "<img src=x>", "$x^$", "[bold]", "=1+1", "$data"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no Chromium on PATH")
+    flags = ["--no-first-run", *(f"--disable-{name}" for name in QUIET.split())]
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=path, args=flags)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a run's report, and afterwards checks that it stayed quiet and offline."""
+    page, noise = browser.new_page(), []
+    address = (tmp_path / "run" / "report.html").as_uri()
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda what: noise.append(what))
+    page.on("request", lambda r: r.url == address or r.url[:5] == "data:" or noise.append(r.url))
+
+    def open_report(result):
+        result.save(tmp_path / "run")
+        page.goto(address)
+        return page
+
+    yield open_report
+    page.close()
+    assert noise == []
+
+
+def test_the_player_and_the_table(open_report, tmp_path):
+    result = jamnet.run(jamnet.Scenario())
+    page = open_report(result)
+    assert (tmp_path / "run" / "report.html").stat().st_size < 3_000_000
+    assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 500).length") == 5
+    before = page.locator("#network").screenshot()
+    page.locator("#slider").fill("120")
+    assert page.locator("#network").screenshot() != before
+    half, frame = result.t_end / 2, result.t_end / 240
+    jammed = {jam[:2] for jam in result.jamming if jam.start <= half and jam.end > half - frame}
+    assert page.locator("#network line.jammed").count() == len(jammed) > 0
+    shown = dict(text.split(": ") for text in page.locator("circle title").all_text_contents())
+    assert [float(shown[name]) for name in result.x_final] == pytest.approx(
+        result.states(half), abs=1e-5
+    )
+    page.get_by_role("button", name="Play").click()
+    page.locator("#time", has_text=f"{result.t_end:.4g}").wait_for()
+    for descending in (False, True):
+        page.get_by_role("button", name="failed").click()
+        column = page.locator("td:nth-child(9)").all_text_contents()
+        counts = sorted((link.failed for link in result.links), reverse=descending)
+        assert column == [f"{count:,}" for count in counts]
+
+
+def test_names_stay_text(open_report):
+    page = open_report(jamnet.run(jamnet.Scenario(graph=itertools.pairwise(NAMES), eps=0.1)))
+    assert set(page.locator("td:nth-child(-n + 2)").all_text_contents()) == set(NAMES)
+    assert (page.locator("script").count(), page.locator("img").count()) == (2, 5)
+
+
+def test_a_run_that_ended_at_once_and_recorded_nothing(open_report):
+    page = open_report(jamnet.run(jamnet.Scenario(nodes=6, jammer="constant", record=False)))
+    assert "did not converge" in page.locator("h1").text_content()
+    assert page.locator("#network line.jammed").count() == 12
+
+
+def test_the_report_and_figures_can_be_made_from_a_saved_run(cli):
+    cli("--nodes", 6, "--eps", 0.05, "--out", "run")
+    first = Path("run/report.html").read_bytes()
+    Path("run/report.html").unlink()
+    assert cli("report", "run", "--figures", "pdf").status == 0
+    assert Path("run/report.html").read_bytes() == first
+    assert len(list(Path("run").glob("*.pdf"))) == 5

@@ -1,0 +1,101 @@
+import attrs
+import networkx as nx
+import pytest
+
+import jamnet
+
+
+def network(**fields):
+    return nx.Graph((k.source, k.target) for k in jamnet.check(jamnet.Scenario(**fields)).links)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "degree"), [(2, 1), (40, 4), (200, 2), (12, 11), (30, 27), (8, 3)]
+)
+def test_a_random_regular_graph_is_regular_and_connected(nodes, degree):
+    graph = network(nodes=nodes, degree=degree)
+    assert [d for _, d in graph.degree] == [degree] * nodes
+    assert nx.is_connected(graph)
+
+
+@pytest.mark.parametrize(
+    ("topology", "shape"),
+    [
+        ("ring", nx.cycle_graph(12)),
+        ("line", nx.path_graph(12)),
+        ("star", nx.star_graph(11)),
+        ("grid", nx.grid_2d_graph(3, 4)),
+        ("complete", nx.complete_graph(12)),
+    ],
+)
+def test_named_shapes(topology, shape):
+    assert nx.is_isomorphic(network(topology=topology, nodes=12), shape)
+
+
+@pytest.mark.parametrize("topology", ["grid", "geometric", "small-world"])
+@pytest.mark.parametrize("nodes", [5, 23, 300])
+def test_other_shapes_are_connected(topology, nodes):
+    graph = network(topology=topology, nodes=nodes)
+    assert (len(graph), nx.is_connected(graph)) == (nodes, True)
+
+
+def test_any_networkx_graph_is_copied_and_simplified(caplog):
+    graph = nx.MultiDiGraph([((0, 0), "b"), ((0, 0), "b"), ("b", "b"), ("b", 3.5)])
+    scenario = jamnet.Scenario(graph=graph, x0={(0, 0): 0, "b": 0, 3.5: 0})
+    graph.add_node("late")
+    assert list(jamnet.run(scenario).x_final) == ["(0, 0)", "3.5", "b"]
+    for change in ("1 self-loop", "directions", "1 parallel link"):
+        assert change in caplog.text
+
+
+def test_a_schedule_replaces_only_the_default_jammer():
+    rows = [(0, 1, 0, 1)]
+    assert attrs.evolve(jamnet.Scenario(), schedule=rows).jammer == "none"
+    assert jamnet.Scenario(jammer="pwm", schedule=rows).jammer == "pwm"
+
+
+def test_a_scenario_is_frozen():
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        jamnet.Scenario().eps = 1
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"graph": [(1, "1")]}, "all written '1'"),
+        ({"graph": 5}, "must be a networkx graph"),
+        ({"nodes": 2.5}, "whole number"),
+        ({"x0": [1, 2]}, "2 starting values for 40 nodes"),
+        ({"x0": [float("nan")] * 40}, "not nan"),
+        ({"x0": [0] * 39 + [10**7]}, "limit of 1e\\+08"),
+        ({"schedule": [(0, 1, 2)]}, "schedule row 1"),
+        ({"latency": {(0, 0): 1}}, "not a link"),
+        ({"jammer": 5}, "a name or an async function"),
+    ],
+)
+def test_bad_fields(fields, cause):
+    with pytest.raises(jamnet.InputError, match=cause):
+        jamnet.run(jamnet.Scenario(**fields))
+
+
+def test_a_scenario_file_holds_the_flags_and_flags_win(cli, write):
+    write("study/net.csv", "a,b\nb,c\nc,a\n")
+    write("study/mine.py", "async def attack(radio, long):\n    await radio.jam(radio.links, long)")
+    write(
+        "study/case.toml",
+        'graph = "net.csv"\neps = 0.02\nseed = 3\njammer = "mine.py:attack"\nengine = "fast"\n'
+        "[params]\nlong = 0.1\n[budget]\neta = 1\nkappa = 0.05\ntau_f = inf\ntau_d = 4\n",
+    )
+    flags = "--graph study/net.csv --eps 0.02 --jammer study/mine.py:attack --param long=0.1"
+    flags += " --budget eta=1,kappa=0.05,tau_f=inf,tau_d=4 --engine fast --json --seed"
+    assert cli("--scenario", "study/case.toml", "--json").json == cli(*flags.split(), 3).json
+    assert (
+        cli("--scenario", "study/case.toml", "--json", "--seed", 4).json
+        == cli(*flags.split(), 4).json
+    )
+
+
+def test_a_misspelt_key_gets_a_suggestion(cli, write):
+    done = cli("--scenario", write("case.toml", "latancy = 0.1"))
+    assert done.status == 2
+    assert "'latancy'; did you mean 'latency'?" in done.err

@@ -1,0 +1,153 @@
+import csv
+import os
+import shutil
+import signal
+import statistics
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+import trio
+
+import jamnet
+from jamnet.sweeps.table import t_quantile
+from tests.conftest import PAPER_BUDGET, RUNNER
+
+SMALL = jamnet.Scenario(nodes=6, eps=0.05)
+
+
+def rows_in(folder):
+    with Path(folder, "runs.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for_rows(folder, count):
+    path, deadline = Path(folder, "runs.csv"), time.monotonic() + 120
+    while not path.exists() or path.read_bytes().count(b"\n") <= count:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_rows_are_single_runs_whatever_the_workers(cli):
+    flags = ["--nodes", 6, "--budget", PAPER_BUDGET]
+    grid = ["--seeds", 3, "--vary", "eps=0.01,0.02", "--vary", "duty=0.5,1", "--vary", "tau_d=3"]
+    done = [cli("sweep", *flags, *grid, "--workers", n, "--out", f"by{n}") for n in (1, 3)]
+    assert "12 runs on the fast engine" in done[0].out
+    assert rows_in("by1") == rows_in("by3")
+    row = rows_in("by1")[7]
+    assert [row[key] for key in ("eps", "duty", "tau_d", "seed")] == ["0.02", "0.5", "3", "1"]
+    budget = PAPER_BUDGET.replace("tau_d=2", "tau_d=3")
+    alone = cli(
+        "--nodes",
+        6,
+        "--budget",
+        budget,
+        "--eps",
+        0.02,
+        "--param",
+        "duty=0.5",
+        "--seed",
+        1,
+        "--json",
+    )
+    for key in ("stop", "t_star", "attempts", "fingerprint"):
+        assert row[key] == str(alone.json[key])
+
+
+def test_statistics_and_the_choice_of_engine():
+    done = jamnet.sweep(
+        jamnet.Scenario(nodes=6, eps=0.05, until=1), seeds=5, vary={"jammer": ["pwm", "reactive"]}
+    )
+    mild, hopeless = done.points
+    times = [row["t_star"] for row in done.rows[:5]]
+    assert (mild.converged, mild.t_star) == (1, pytest.approx(statistics.mean(times)))
+    assert mild.t_star_ci == pytest.approx(2.776 * statistics.stdev(times) / 5**0.5, rel=1e-3)
+    assert (hopeless.converged, hopeless.t_star) == (0, None)
+    assert [row["engine"] for row in done.rows] == ["fast"] * 5 + ["trio"] * 5
+
+
+@pytest.mark.parametrize(
+    ("freedom", "tabled"), [(5, 2.571), (9, 2.262), (29, 2.045), (1000, 1.962)]
+)
+def test_students_t(freedom, tabled):
+    assert t_quantile(freedom) == pytest.approx(tabled, abs=0.001)
+
+
+def moody():
+    calls = []
+
+    async def strategy(radio, mood):
+        calls.append(mood)
+        if mood == "raises":
+            raise ValueError("no\nthanks")
+        if mood == "dies":
+            os._exit(7)
+        await radio.jam(radio.links, 0.1 * len(calls))
+
+    return strategy
+
+
+def test_a_fault_or_a_death_costs_one_row_and_closures_start_afresh(tmp_path):
+    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer=moody())
+    arguments = {"seeds": 2, "vary": {"mood": ["raises", "dies", "calm"]}, "out": tmp_path}
+    done = jamnet.sweep(scenario, **arguments, workers=1, engine="trio")
+    assert [row["stop"] for row in done.rows] == ["error"] * 4 + ["converged"] * 2
+    assert "ValueError: no thanks" in done.rows[0]["error"]
+    assert "died" in done.rows[2]["error"]
+    assert [row["t_star"] for row in done.rows[4:]] == [0.1 + 15 / 32] * 2
+    assert jamnet.sweep(scenario, **arguments).rows == done.rows
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+def test_a_sweep_that_is_interrupted_and_then_killed_ends_as_one_left_alone(cli, write):
+    write("mine.py", "async def noted(radio):\n    open('runs.log', 'a').write('.')\n")
+    flags = "sweep --nodes 10 --eps 0.01 --seeds 60 --engine trio --workers 2"
+    flags = [*flags.split(), "--jammer", "pwm", "--jammer", "mine.py:noted", "--out"]
+    assert cli(*flags, "alone").status == 0
+    log = write("runs.log", "")
+    for rows, number, status in ((3, signal.SIGINT, 130), (15, signal.SIGKILL, -9)):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen([*RUNNER, *flags, "cut"], start_new_session=True, **pipes) as process:
+            wait_for_rows("cut", rows)
+            assert "another sweep is running" in cli(*flags, "cut").err
+            (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+            _, err = process.communicate(timeout=60)  # ends only when the workers are gone too
+        assert process.returncode == status
+        assert "Traceback" not in err
+        assert len(rows_in("cut")) < 60
+    missing, before = 60 - len(rows_in("cut")), len(log.read_text())
+    with open("cut/runs.csv", "a") as file:
+        file.write("59,conver")
+    assert cli(*flags, "cut").status == 0
+    assert len(log.read_text()) - before == missing
+    assert Path("cut/runs.csv").read_bytes() == Path("alone/runs.csv").read_bytes()
+
+
+def pausing(seconds):
+    async def pause(radio):
+        await trio.sleep(seconds)
+
+    return pause
+
+
+@pytest.mark.parametrize(
+    ("change", "differs"),
+    [({"eps": 0.06}, "eps"), ({"jammer": pausing(2)}, "jammer"), ({"seed": 1}, "seeds")],
+)
+def test_a_different_sweep_is_refused(tmp_path, change, differs):
+    fields = {"nodes": 6, "eps": 0.05, "jammer": pausing(1)}
+    jamnet.sweep(jamnet.Scenario(**fields), seeds=1, out=tmp_path, engine="trio")
+    before = rows_in(tmp_path)
+    with pytest.raises(jamnet.InputError, match=f"different sweep .it differs in {differs}"):
+        jamnet.sweep(jamnet.Scenario(**fields | change), seeds=1, out=tmp_path)
+    assert rows_in(tmp_path) == before
+
+
+def test_a_sweep_saved_in_format_1_resumes(cli):
+    shutil.copytree(Path(__file__).parent.parent / "formats" / "sweep-1", "old")
+    flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --out old"
+    before, done = rows_in("old"), cli(*flags.split())
+    assert "has 3 of the sweep's 4 runs" in done.err
+    assert rows_in("old")[:3] == before
+    assert len(rows_in("old")) == 4
