@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Whatever a user's plug-in prints goes to stderr, so that stdout holds only the answer.
         with contextlib.redirect_stdout(sys.stderr):
             status, text = commands.COMMANDS[command](flags)
-        print(text, flush=True)
+        print(f"{text}\n", end="", flush=True)
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2

@@ -3,10 +3,14 @@
 Progress is a fall in Σ (xⁱ − mean)², looked at once per window. In the paper's model every control
 that is on lowers that sum, and a link with α + β < 1 gets through within Φ. The window is longer
 than Φ, so a proved run is never cut short while one of those links has work to do.
+
+Outside that model the states may wander for ever, and reach a new low now and then by chance. So a
+second window without progress ends such a run, unless the sum has halved since the first.
 """
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 from jammer.track import Track
 
@@ -15,7 +19,7 @@ from ..guarantees.verdict import declared_terms
 from ..scenarios.setup import Setup
 
 _RETRIES = 2000  # per window, at least
-_ROUND_TRIPS = 100
+_ROUND_TRIPS = 20
 _LONGEST_JAM = 30  # windows
 
 
@@ -31,11 +35,11 @@ class StallRule:
         if bounded:
             longest = topology.scale.ticks(max(bounded.values()))
             self._window = max(self._window, longest + 2 * slowest)
-        # Outside the paper's model the states may wander, and a new low by a hair means nothing.
         orderly = setup.protocol == "resilient" and not setup.imperfections
         self._margin = 0 if orderly else topology.eps**2 // (8 * max(topology.degree))
         self._states, self._best = states, scatter(states)
-        self._warned = self._extended = False
+        self._warned_at: Fraction | None = None  # the lowest sum, when a window first failed
+        self._extended = False
         self.due = now + self._window
 
     def stalled(self, now: int, states: list[int]) -> bool:
@@ -43,13 +47,18 @@ class StallRule:
         frozen, self._states = states == self._states, states
         self.due = now + self._window
         if (level := scatter(states)) < self._best - self._margin:
-            self._best, self._warned, self._extended = level, False, False
+            self._best, self._extended = level, False
+            if self._warned_at is not None and 2 * level < self._warned_at:
+                self._warned_at = None
             return False
-        if not self._extended and (release := self._release(now, states)) > now:
+        worth_waiting = now if frozen else now + 2 * self._window
+        if not self._extended and (release := self._release(now, states)) > worth_waiting:
             self._extended, self.due = True, release + self._window
             return False
-        stalled, self._warned = frozen or self._warned, True
-        return stalled
+        if frozen or self._warned_at is not None:
+            return True
+        self._warned_at = self._best
+        return False
 
     def _release(self, now: int, states: list[int]) -> int:
         """When the last jam ends that is known to be coming on a link with work to do."""

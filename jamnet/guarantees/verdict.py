@@ -122,7 +122,7 @@ def judge(setup: Setup, terms: Sequence[Terms]) -> Verdict:
             where = f"{len(relied_on):,} of {len(terms):,} links, which connect the network,"
         reason = f"{condition} on {where} under the enforced budget"
         if guarantee == "observed":
-            reason = f"{condition} on {where} for the jamming seen; declare a budget for a proof"
+            reason = f"{condition} on {where} for the jamming seen; a proof needs a budget"
         elif any(t.basis == "unjammed" for t in terms):
             reason = "there is no jammer" + (", and β < 1" if setup.loss else "")
         scatter = float(formulas.scatter(setup.x0) / topology.scale.per_second**2)

@@ -27,6 +27,13 @@ def headline(result: Result) -> str:
         )
     if result.stop == "interrupted":
         return f"Interrupted at t = {result.t_end:.6g} s. These are the results so far."
+    stuck = set(result.stuck)
+    failing = [k.phi == math.inf for k in result.links if (k.source, k.target) in stuck]
+    if result.within_delta and result.guarantee != "none" and failing and all(failing):
+        return (
+            f"The nodes were within δ of each other at t = {result.t_end:.6g} s, but a link that "
+            "is blocked, though not for good, still had a gap to close."
+        )
     cause = (
         "the run had stopped making progress" if result.scenario.until is None else "time was up"
     )

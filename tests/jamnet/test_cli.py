@@ -70,6 +70,15 @@ def test_the_summary_fits_one_screen(cli):
     assert max(map(len, done.out.splitlines())) <= 100
 
 
+def test_agreement_around_a_link_that_is_always_blocked_is_explained(cli, write):
+    write("x0.csv", "0,0\n1,1\n2,0.8\n3,0.2\n")
+    ring = "--topology ring --nodes 4 --x0 x0.csv --eps 0.1 --jammer pulses --param links=0-1"
+    done = cli(*ring.split())
+    assert done.status == 3
+    assert "were within δ" in done.out
+    assert "Stuck links    0–1 (1 of 4)" in done.out
+
+
 def test_json_has_the_fixed_names_and_null_for_infinity(cli):
     done = cli("--nodes", 6, "--jammer", "pulses", "--until", 0.01, "--json")
     fixed = "stop t_star spread delta within_delta mean_drift attempts failed x_final fingerprint"

@@ -56,6 +56,12 @@ def test_a_hopeless_run_ends_by_itself_and_names_the_stuck_link():
     assert (result.stop, result.stuck) == ("time-limit", (("1", "2"),))
 
 
+def test_a_run_that_oscillates_for_ever_ends_by_itself():
+    """Each end acts on a state that is older than the time it takes to close the gap."""
+    result = jamnet.run(jamnet.Scenario(**PAIR, jammer="none", latency=0.2))
+    assert result.stop == "time-limit"
+
+
 def test_the_stall_rule_waits_for_a_jam_that_is_known_to_end():
     result = jamnet.run(jamnet.Scenario(**PAIR, schedule=[("a", "b", 0, 300)]))
     assert result.t_star == 300 + 15 / 32
