@@ -1,6 +1,7 @@
 """The jammer task: runs each strategy, and turns any fault in one into a single message."""
 
 import inspect
+import logging
 from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import Any
@@ -49,6 +50,7 @@ class Jammer(trio.abc.Instrument):
         self._most_steps = 50_000 + 50 * len(budgets)
         self._least_progress = min(min(topology.retry), per_second // 1000 + 1)
         self._steps = self._steps_since = 0
+        self._gave_up = False
 
     async def run(self, view: View | None) -> None:
         """Returns only after a fault, which is then in ``fault``. ``view`` is the live network."""
@@ -134,4 +136,11 @@ class Jammer(trio.abc.Instrument):
             self._steps = 0
             where = users_line((f.f_code.co_filename, line) for f, line in task.iter_await_frames())
             who = self._who(self._callers[task].strategy)
-            self._fail(PluginError(f"{who}: it keeps awaiting without letting time advance{where}"))
+            if self.is_on:
+                cause = "it keeps awaiting without letting time advance"
+                self._fail(PluginError(f"{who}: {cause}{where}"))
+            elif not self._gave_up:
+                # Trio cannot end such a task, and nor can Ctrl-C. All that is left is to say so.
+                self._gave_up = True
+                cause = "it catches trio.Cancelled, so the run cannot end; catch only Exception"
+                logging.getLogger("jamnet").critical(f"{who}: {cause}{where}")

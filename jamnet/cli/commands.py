@@ -22,7 +22,7 @@ from ..results import wording
 from ..results.result import Result
 from ..saving.folder import check_destination, write_whole
 from ..scenarios.setup import Setup, prepare
-from .options import literal, pairs, scenario_from, whole
+from .options import scenario_from, whole
 
 Flags = dict[str, Any]
 
@@ -153,11 +153,10 @@ def _sweep(flags: Flags) -> tuple[int, str]:
     from ..sweeps.sweep import sweep
 
     scenario, flags = scenario_from(flags)
-    varied = pairs(flags.get("vary", []), "--vary")
     done = sweep(
         scenario,
         seeds=whole(flags, "seeds", 20),
-        vary={k: [literal(v.strip()) for v in text.split(",") if v] for k, text in varied.items()},
+        vary=flags["vary"],
         out=flags.get("out"),
         workers=whole(flags, "workers", None),
         engine=flags.get("engine", "auto"),

@@ -52,7 +52,7 @@ _SCENARIO: dict[str, _Flags] = {
         (
             "--schedule",
             "FILE",
-            "rows of source, target, start, end, in place of the default jammer",
+            "rows of source, target, start, end, in place of pwm (default: none)",
         ),
         (
             "--budget",

@@ -15,16 +15,23 @@ from .flags import parse
 
 
 class _Notices(logging.Handler):
-    """Each notice once, on stderr."""
+    """Each notice once, on stderr. A critical one means that a plug-in will never return."""
 
     def __init__(self) -> None:
         super().__init__()
         self._seen: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.CRITICAL:
+            _blame(record.getMessage())
+            os._exit(1)
         if (text := record.getMessage()) not in self._seen:
             self._seen.add(text)
             print(f"note: {printable(text)}", file=sys.stderr)
+
+
+def _blame(message: str) -> None:
+    print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2
     except PluginError as error:
-        print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        _blame(str(error))
         return 1
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

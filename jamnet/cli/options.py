@@ -25,13 +25,16 @@ def scenario_from(flags: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
     if flags.get("jammer", filed.get("jammer")) != filed.get("jammer"):
         filed.pop("params", None)
     params = {key: literal(text) for key, text in pairs(flags.pop("param", []), "--param").items()}
-    merged = filed | flags
+    varied = filed.get("vary", {}) | {
+        key: [literal(value.strip()) for value in text.split(",") if value]
+        for key, text in pairs(flags.pop("vary", []), "--vary").items()
+    }
+    merged = filed | flags | {"vary": varied}
     if params:
         merged["params"] = {**merged.get("params", {}), **params}
     if "graph" in merged and (clash := sorted(_SHAPE & merged.keys())):
         raise InputError(f"--{clash[0]} is for a generated network, but --graph gives one")
     for name in ("graph_columns", "graph_format", "x0_columns", "schedule_columns"):
-        varied = " ".join(flags.get("vary", ()))
         if name in merged and (file := name.partition("_")[0]) not in merged and file not in varied:
             raise InputError(f"--{name.replace('_', '-')} needs --{file}")
     fields = {key: merged.pop(key) for key in FIELDS if key in merged}

@@ -116,6 +116,8 @@ def guarantees(found: Result | Check) -> Lines:
         if isinstance(link, LinkResult):
             text += f", longest blackout {link.longest_blackout:.4g} s"
         lines.append(("" if i else "Weakest links", text))
+        if not i:
+            lines.append(("", f"({link.basis}: {budget_text(link)}; Δ* = {link.retry:.4g} s)"))
     if isinstance(found, Result) and found.beyond_phi:
         shown = some([link_name(pair) for pair in found.beyond_phi])
         lines.append(("BUG IN JAMNET", f"a blackout exceeded its proved bound Φ on {shown}"))

@@ -13,6 +13,8 @@ from .scenario import FIELDS
 
 # Flags that say how to run, not what. A scenario file may hold them too.
 RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
+RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
+_KINDS = {str: "text", bool: "true or false", int: "a whole number", dict: "a table"}
 
 
 def read_fields(path: FilePath) -> dict[str, Any]:
@@ -27,17 +29,20 @@ def read_fields(path: FilePath) -> dict[str, Any]:
         if key not in known:
             raise InputError(f"{path}: unknown key {key!r}; {suggest(key, known)}")
         if key in RUN_OPTIONS and not isinstance(value, RUN_OPTIONS[key]):
-            kind = "true or false" if RUN_OPTIONS[key] is bool else "text"
-            raise InputError(f"{path}: {key} must be {kind}, not {value}")
-        if key in ("graph", "x0", "schedule", "budget", "out") and isinstance(value, str):
-            if key != "budget" or "=" not in value:
-                fields[key] = str(folder / os.path.expanduser(value))
-        elif key in ("jammer", "protocol"):
-            fields[key] = _anchored(value, folder)
+            raise InputError(f"{path}: {key} must be {_KINDS[RUN_OPTIONS[key]]}, not {value}")
+        if key == "vary":
+            fields[key] = {
+                name: [_anchored(name, v, folder) for v in values]
+                if isinstance(values, list)
+                else values
+                for name, values in _flat(value).items()
+            }
         elif key in ("latency", "jitter") and isinstance(value, list):
             fields[key] = per_link_rows(value, f"{path}: {key}")
         elif key == "params" and isinstance(value, dict):
             fields[key] = _flat(value)
+        else:
+            fields[key] = _anchored(key, value, folder)
     return fields
 
 
@@ -47,12 +52,16 @@ def per_link_rows(rows: list[Any], name: str) -> dict[tuple[str, str], Any]:
     return {(str(source), str(target)): seconds for source, target, seconds in rows}
 
 
-def _anchored(reference: Any, folder: Path) -> Any:
-    if isinstance(reference, list):
-        return [_anchored(item, folder) for item in reference]
-    if isinstance(reference, str) and ".py:" in reference:
-        return str(folder / os.path.expanduser(reference))
-    return reference
+def _anchored(key: str, value: Any, folder: Path) -> Any:
+    if key == "jammer" and isinstance(value, list):
+        return [_anchored(key, item, folder) for item in value]
+    if isinstance(value, str) and (
+        key in ("graph", "x0", "schedule", "out")
+        or (key == "budget" and "=" not in value)
+        or (key in ("jammer", "protocol") and ".py:" in value)
+    ):
+        return str(folder / os.path.expanduser(value))
+    return value
 
 
 def _flat(params: dict[str, Any]) -> dict[str, Any]:

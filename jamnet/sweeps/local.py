@@ -4,6 +4,7 @@ Each worker is a pool of its own, because a pool loses all its jobs when one wor
 starts fresh interpreters, as ``spawn`` does, but does not run the user's script again in them.
 """
 
+import logging
 import os
 import queue
 import signal
@@ -77,12 +78,21 @@ def _deaf() -> Iterator[None]:
         signal.signal(signal.SIGINT, before)
 
 
+class _GiveUp(logging.Handler):
+    """A critical notice means that a plug-in will never return. That should cost only its row."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+        os._exit(1)
+
+
 def _begin(parent: int) -> None:
     def follow_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
+    logging.getLogger("jamnet").addHandler(_GiveUp(logging.CRITICAL))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr  # what a strategy prints must not end up in the sweep's JSON
     if os.getppid() == parent:

@@ -3,8 +3,10 @@
 import sys
 
 import pytest
+import trio
 
 import jamnet
+from tests.conftest import in_new_process
 
 FAULTS = {
     "raise ValueError('oops')": "ValueError: oops",
@@ -51,9 +53,16 @@ def test_a_strategy_that_cannot_start(cli, write, source, cause):
     assert "mine.py, line 1" in done.err
 
 
-def test_a_fault_in_nested_tasks_is_one_plain_exception():
-    import trio
+def test_a_bare_except_does_not_hang_the_command(write):
+    lines = "async def attack(radio):\n while True:\n  try: await radio.jam(radio.links[0], 1)\n"
+    write("mine.py", f"{lines}  except: pass\n")
+    done = in_new_process("--nodes", 6, "--jammer", "mine.py:attack", "--until", 0.1)
+    assert done.returncode == 1
+    assert "catches trio.Cancelled" in done.stderr
+    assert "mine.py, line 3" in done.stderr
 
+
+def test_a_fault_in_nested_tasks_is_one_plain_exception():
     async def inner():
         raise KeyError("deep")
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import attrs
 import networkx as nx
 import pytest
@@ -93,6 +95,16 @@ def test_a_scenario_file_holds_the_flags_and_flags_win(cli, write):
         cli("--scenario", "study/case.toml", "--json", "--seed", 4).json
         == cli(*flags.split(), 4).json
     )
+
+
+def test_a_scenario_file_can_hold_a_sweep(cli, write):
+    write("study/net.csv", "a,b\nb,c\n")
+    write(
+        "study/case.toml", 'seeds = 2\nout = "rows"\n[vary]\ngraph = ["net.csv"]\neps = [0.1, 0.2]'
+    )
+    done = cli("sweep", "--scenario", "study/case.toml", "--engine", "trio", "--json")
+    assert [(p["values"]["eps"], p["runs"]) for p in done.json["points"]] == [(0.1, 2), (0.2, 2)]
+    assert Path("study/rows/runs.csv").exists()
 
 
 def test_a_misspelt_key_gets_a_suggestion(cli, write):
