@@ -68,9 +68,12 @@ class Sweep:
 
     def __str__(self) -> str:
         table = [[*self.varied, "runs", "converged", "T* (s), 95% interval"]]
+        # One number of decimals lines the column up. The least T* gets four digits.
+        least = min((point.t_star for point in self.points if point.t_star), default=1)
+        decimals = max(0, 3 - math.floor(math.log10(least)))
         for point in self.points:
-            t_star = "–" if point.t_star is None else f"{point.t_star:.4g}"
-            t_star += "" if point.t_star_ci is None else f" ± {point.t_star_ci:.2g}"
+            t_star = "–" if point.t_star is None else f"{point.t_star:.{decimals}f}"
+            t_star += "" if point.t_star_ci is None else f" ± {point.t_star_ci:.{decimals}f}"
             share = f"{point.converged:.1%}".replace(".0%", "%")
             table.append([*map(str, point.values.values()), f"{point.runs:,}", share, t_star])
         table = [list(map(printable, row)) for row in table]
