@@ -112,6 +112,7 @@ def _scenario(result: Result, into: Path) -> dict[str, Any]:
             fields["params"] = {k: _plain(v) for k, v in scenario.params.items() if v is not None}
     else:
         fields["schedule"] = "jamming.csv"
+        fields["recorded_until"] = record.topology.scale.text(record.end)
     if isinstance(scenario.budget, Budget):
         fields["budget"] = {key: _plain(getattr(scenario.budget, key)) for key in BUDGET_KEYS}
     elif scenario.budget is not None:

@@ -73,12 +73,23 @@ def params(value: Any) -> dict[str, Any]:
     return dict(value)
 
 
+def budget_terms(value: Any) -> dict[str, str]:
+    """The terms of text such as "eta=2,kappa=0.02", and none for anything else."""
+    if not isinstance(value, str) or "=" not in value or os.path.exists(value):
+        return {}
+    pairs = (part.partition("=") for part in value.split(",") if part.strip())
+    return {key.strip(): text.strip() for key, _, text in pairs}
+
+
 def budget(value: Any) -> Any:
     if value is None or isinstance(value, Budget):
         return value
-    if isinstance(value, str) and "=" in value and not os.path.exists(value):
-        pairs = (part.partition("=") for part in value.split(",") if part.strip())
-        value = {key.strip(): text.strip() for key, _, text in pairs}
+    value = budget_terms(value) or value
+    if isinstance(value, str) and not os.path.exists(os.path.expanduser(value)):
+        raise InputError(
+            f"the budget {value!r} is neither a file nor terms such as "
+            "eta=2,kappa=0.02,tau_f=0.003125,tau_d=2"
+        )
     if isinstance(value, str | os.PathLike):
         return read_budgets(value)
     if not isinstance(value, Mapping):

@@ -14,6 +14,7 @@ from .scenario import FIELDS
 # Flags that say how to run, not what. A scenario file may hold them too.
 RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
 RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
+RECORDED = "recorded_until"  # in a saved run: its schedule is what a strategy did up to this time
 _KINDS = {str: "text", bool: "true or false", int: "a whole number", dict: "a table"}
 
 
@@ -24,7 +25,7 @@ def read_fields(path: FilePath) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     fields = {key.replace("-", "_"): value for key, value in table.items()}
-    folder, known = Path(path).parent, (*FIELDS, *RUN_OPTIONS)
+    folder, known = Path(path).parent, (*FIELDS, *RUN_OPTIONS, RECORDED)
     for key, value in fields.items():
         if key not in known:
             raise InputError(f"{path}: unknown key {key!r}; {suggest(key, known)}")

@@ -179,3 +179,18 @@ def test_a_run_saved_in_format_1_opens_and_replays(cli):
     assert loaded.states(0.75).tolist() == [0.25, 0.75]
     assert len(loaded.messages) == 2 * (20 + 5)
     assert cli("replay", folder).status == 0
+
+
+def test_a_recording_does_not_pass_for_its_strategy_after_it_ends(cli, write):
+    write("wall.py", "async def wall(radio):\n while True: await radio.jam(radio.links, 0.05)\n")
+    write("x0.csv", "0,0\n1,1\n")
+    flags = "--topology line --nodes 2 --x0 x0.csv --eps 0.1 --jammer wall.py:wall --messages"
+    first = cli(*flags.split(), "--out", "run", "--json").json
+    again = cli("--scenario", "run/scenario.toml", "--json")
+    assert (again.json["stop"], again.json["t_end"]) == ("time-limit", first["t_end"])
+    assert "a recording" in again.err
+    longer = cli("--scenario", "run/scenario.toml", "--until", 100)
+    assert longer.status == 0
+    assert "nothing is jammed after that" in longer.err
+    clear = cli("--scenario", "run/scenario.toml", "--jammer", "none", "--json")
+    assert (clear.json["t_star"], clear.err) == (15 / 32, "")

@@ -111,3 +111,16 @@ def test_a_misspelt_key_gets_a_suggestion(cli, write):
     done = cli("--scenario", write("case.toml", "latancy = 0.1"))
     assert done.status == 2
     assert "'latancy'; did you mean 'latency'?" in done.err
+
+
+def test_a_flag_overrides_single_terms_of_a_files_budget(cli, write):
+    write("case.toml", "[budget]\neta = 2\nkappa = 0.02\ntau_f = 0.003125\ntau_d = 2")
+    done = cli("check", "--scenario", "case.toml", "--budget", "tau_d=4", "--json")
+    assert done.json["links"][0]["alpha"] == pytest.approx(1 / 4 + 0.1)
+
+
+def test_parameters_may_share_a_flag(cli, write):
+    write("mine.py", "async def show(radio, a, b, c):\n    print(repr((a, b, c)))\n")
+    params = ["--param", "a=0-1,2-3,b=2", "--param", 'c="x,y=z"']
+    done = cli("--nodes", 6, "--jammer", "mine.py:show", *params, "--json")
+    assert "('0-1,2-3', 2, 'x,y=z')" in done.err
