@@ -65,6 +65,8 @@ def blame(who: str, error: BaseException, fallback: str = "") -> PluginError:
         error = error.exceptions[0]
     frames = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
     what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if what == "RuntimeError: no running event loop":
+        what += "; use trio, not asyncio"
     if isinstance(error, SyntaxError) and error.filename:
         frames, what = [(error.filename, error.lineno)], f"SyntaxError: {error.msg}"
     fault = PluginError(f"{who}: {what.removesuffix(': ')}{users_line(frames) or fallback}")

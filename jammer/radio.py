@@ -3,6 +3,7 @@
 import math
 import operator
 import random
+import sys
 from collections.abc import Callable, Coroutine, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -25,7 +26,8 @@ from .track import Track
 if TYPE_CHECKING:
     import networkx as nx
 
-_MOST_UNAWAITED = 10_000
+UNAWAITED = "radio.jam does nothing unless you await it at once"
+_MOST_UNAWAITED = 1000
 
 
 class View(Protocol):
@@ -67,7 +69,8 @@ class Station:
     fail: Callable[[Exception], None]
     view: View | None = None
     on: bool = True
-    unawaited: int = 0  # calls of ``jam`` since one was last awaited
+    # The calls of ``jam`` in the present step of a task, each with its strategy, file and line.
+    calls: dict[Coroutine[Any, Any, bool], tuple[str, str, int]] = attrs.Factory(dict)
 
     def watch(self) -> View:
         if self.view is None:
@@ -180,15 +183,15 @@ class Radio:
         Returns False if the budget cut the jam short or refused it. A call that could make no time
         pass waits Δ* instead, so a greedy loop is safe; only a first pulse returns at once.
         """
-        # Not async itself, so that it notices a forgotten await: in a loop, that would hang.
-        chosen, length = self._topology.select(links), self._length(duration)
-        self._station.unawaited += 1
-        if self._station.unawaited > _MOST_UNAWAITED + 4 * len(self.links):
-            raise InputError("radio.jam does nothing unless you await it")
-        return self._jam(chosen, length)
+        # Not async itself, so that the jammer task can notice a forgotten await.
+        station, frame = self._station, sys._getframe(1)
+        if len(station.calls) > _MOST_UNAWAITED:  # a loop that never ends its step
+            raise InputError(UNAWAITED)
+        call = self._jam(self._topology.select(links), self._length(duration))
+        station.calls[call] = station.caller().strategy, frame.f_code.co_filename, frame.f_lineno
+        return call
 
     async def _jam(self, chosen: list[int], length: int) -> bool:
-        self._station.unawaited = 0
         await trio.lowlevel.checkpoint_if_cancelled()
         station, now = self._station, self._timeline.now
         if not station.on:

@@ -16,7 +16,7 @@ from channel.timeline import Timeline
 from channel.topology import Topology
 
 from .budget import Buckets, Budget
-from .radio import Caller, Radio, Station, View
+from .radio import UNAWAITED, Caller, Radio, Station, View
 from .track import Track
 
 
@@ -117,6 +117,7 @@ class Jammer(trio.abc.Instrument):
         return self._callers[task]
 
     def task_spawned(self, task: Task) -> None:
+        self._station.calls.pop(task.coro, None)
         if trio.lowlevel.in_trio_task() and (
             parent := self._callers.get(trio.lowlevel.current_task())
         ):
@@ -126,7 +127,17 @@ class Jammer(trio.abc.Instrument):
     def task_exited(self, task: Task) -> None:
         self._callers.pop(task, None)
 
+    def _check_awaited(self) -> None:
+        calls, self._station.calls = self._station.calls, {}
+        for call, (strategy, file, line) in calls.items():
+            if inspect.getcoroutinestate(call) == inspect.CORO_CREATED:
+                call.close()
+                where = users_line([(file, line)])
+                self._fail(PluginError(f"{self._who(strategy)}: {UNAWAITED}{where}"))
+
     def after_task_step(self, task: Task) -> None:
+        if self._station.calls:
+            self._check_awaited()
         if task not in self._callers:
             return
         if self._timeline.now - self._steps_since >= self._least_progress:

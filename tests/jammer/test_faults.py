@@ -16,7 +16,10 @@ FAULTS = {
     "radio.plan(radio.links[0], [0], [1])": "in the past",
     "while True: await trio.sleep(0)": "without letting time advance",
     "while True: await trio.sleep(1e-14)": "without letting time advance",
-    "while True: radio.jam(radio.links[0], 0.1)": "await",
+    "while True: radio.jam(radio.links[0], 0.1)": "unless you await it",
+    "radio.jam(radio.links[0])": "unless you await it",
+    "while True: radio.jam(radio.links[0], 0.1); await trio.sleep(0.1)": "unless you await it",
+    "import asyncio; await asyncio.sleep(1)": "use trio, not asyncio",
     "raise SystemExit(0)": "SystemExit",
 }
 
@@ -91,3 +94,13 @@ def test_a_strategy_is_found_by_file_module_or_entry_point(cli, write, monkeypat
     ]
     assert all(run.json == runs[0].json and run.err == "hello\n" for run in runs)
     assert runs[0].json["failed"] == 320  # 0.1 s at one attempt per Δ* = 0.0003125 s
+
+
+def test_a_jam_started_as_a_task_counts_as_awaited():
+    async def attack(radio):
+        async with trio.open_nursery() as nursery:
+            for _ in range(2000):
+                nursery.start_soon(radio.jam, (0, 1), 0.5)
+
+    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer=attack)
+    assert jamnet.run(scenario).t_star == 0.5 + 15 / 32
