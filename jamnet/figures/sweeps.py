@@ -35,9 +35,12 @@ def sweep(
     rows = [row | {"point": tuple(row[name] for name in names)} for row in done.rows]
     points, ax = Sweep(tuple(names), rows, 0).points, style.axes(ax)
     pooled = [style.literal(name) for name in done.varied if name not in names]
-    note = f"pooled over {', '.join(pooled)}" if pooled else ""
+    notes = [f"pooled over {', '.join(pooled)}"] if pooled else []
+    if done.missing:
+        notes.append(f"unfinished: {len(rows):,} of {len(rows) + done.missing:,} runs")
+    note = "; ".join(notes)
     if not names:
-        _histogram(ax, done)
+        _histogram(ax, done, note)
     elif len(names) == 1:
         _curves(ax, points, names[0], note)
     else:
@@ -61,12 +64,12 @@ def _ticks(values: list[Any]) -> tuple[range, list[str]]:
     return range(0, len(values), step), texts
 
 
-def _histogram(ax: Axes, done: Sweep) -> None:
+def _histogram(ax: Axes, done: Sweep, note: str) -> None:
     times = [row["t_star"] for row in done.rows if row["stop"] == "converged"]
     label = f"{len(times):,} of {len(done.rows):,} runs converged"
     ax.hist(times, bins="sturges", color=style.BLUE, label=label)
     ax.set(xlabel="T* (s)", ylabel="runs")
-    style.legend(ax)
+    style.legend(ax, note)
 
 
 def _curves(ax: Axes, points: list[GridPoint], name: str, note: str) -> None:
@@ -101,7 +104,7 @@ def _heat_map(ax: Axes, points: list[GridPoint], names: list[str], note: str) ->
     image = ax.imshow(means, cmap=colours, origin="lower", aspect="auto")
     ax.figure.colorbar(image, ax=ax, label="mean T* of the runs that converged (s)")
     low, high = image.get_clim()
-    notes = ["grey: none converged", note]
+    notes = ["grey: none converged"]
     if max(len(across), len(down)) <= _MOST_CELLS:
         notes.insert(0, "numbers: runs that converged")
         for column, row, point in cells:
@@ -120,4 +123,4 @@ def _heat_map(ax: Axes, points: list[GridPoint], names: list[str], note: str) ->
     ax.set_xticks(*_ticks(across), **({"rotation": 20, "ha": "right"} if wordy else {}))  # type: ignore[arg-type]
     ax.set_yticks(*_ticks(down))
     ax.set(xlabel=_label(names[0]), ylabel=_label(names[1]))
-    ax.set_title("; ".join(filter(None, notes)), loc="left", fontsize="small")
+    ax.set_title(f"{note}\n{'; '.join(notes)}".lstrip(), loc="left", fontsize="small")

@@ -5,27 +5,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
-import cloudpickle
 import loky
 
 from channel.errors import InputError, suggest
 
 from ..emulator.referee import Watch
 from ..emulator.running import ENGINES, catching_interrupts
-from ..fast.engine import check_fit
 from ..files.text import FilePath, counted, notice
 from ..progress import counting
-from ..scenarios.convert import BUDGET_KEYS
-from ..scenarios.plugins import UnknownParameterError
-from ..scenarios.scenario import FIELDS, Scenario
-from ..scenarios.setup import prepare
+from ..scenarios.scenario import Scenario
 from .cluster import run_on_dask
-from .grid import MOST_RUNS, Point, grid
+from .grid import MOST_RUNS, grid
 from .identity import identity
 from .job import Job
 from .local import run_here
 from .store import opened
 from .table import Sweep
+from .vetting import pack, vetted
 
 
 def sweep(
@@ -54,8 +50,8 @@ def sweep(
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers must be at least 1, not {workers!r}")
     chosen = _seeds(seeds, scenario.seed)
-    points = grid(scenario, vary or {}, len(chosen))
-    packed = [_checked(point, engine) for point in points]
+    points = vetted(grid(scenario, vary or {}, len(chosen)), engine)
+    packed = [pack(point) for point in points]
     labels, total = [point.labels for point in points], len(points) * len(chosen)
     watch = Watch()
     with opened(out, labels, total, identity(points, chosen)) as store, catching_interrupts(watch):
@@ -88,20 +84,3 @@ def _seeds(seeds: Any, first: int) -> Sequence[int]:
     if not given or not all(isinstance(seed, numbers.Integral) for seed in given):
         raise InputError(f"seeds must be a count or some whole numbers, not {seeds!r}")
     return sorted(set(map(int, given)))
-
-
-def _checked(point: Point, engine: str) -> bytes:
-    """Raise once, now, what would otherwise spoil every row of a point."""
-    try:
-        setup = prepare(point.scenario)
-    except UnknownParameterError as error:
-        if error.name not in point.labels:
-            raise
-        known = [*FIELDS, *BUDGET_KEYS, *error.known]
-        raise InputError(f"cannot vary {error.name!r}; {suggest(error.name, known)}") from None
-    if engine == "fast":
-        check_fit(setup)
-    try:
-        return bytes(cloudpickle.dumps(point.scenario))
-    except Exception as error:
-        raise InputError(f"the scenario cannot be sent to a worker: {error}") from None

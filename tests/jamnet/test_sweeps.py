@@ -151,3 +151,31 @@ def test_a_sweep_saved_in_format_1_resumes(cli):
     assert "has 3 of the sweep's 4 runs" in done.err
     assert rows_in("old")[:3] == before
     assert len(rows_in("old")) == 4
+
+
+def test_a_parameter_goes_to_the_points_whose_strategy_has_it():
+    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, params={"together": True})
+    vary = {"jammer": ["none", "periodic"], "duty": [0, 1]}
+    done = jamnet.sweep(scenario, seeds=1, vary=vary, workers=1, engine="trio")
+    assert [row["t_star"] for row in done.rows] == [15 / 32] * 3 + [None]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--vary duty=0.1:0.9", "'0.1:0.9'"),
+        ("--vary duty=0.5,2", "duty must be"),
+        ("--vary jammer=none,pwm --vary dutty=1", "did you mean 'duty'"),
+        ("--vary jammer=none,pwm --param dutty=1", "did you mean 'duty'"),
+    ],
+)
+def test_a_bad_parameter_is_refused_before_any_run(cli, flags, cause):
+    done = cli("sweep", *flags.split(), "--out", "rows")
+    assert done.status == 2
+    assert cause in done.err
+    assert not Path("rows").exists()
+
+
+def test_the_figure_of_an_unfinished_sweep_says_so():
+    axes = jamnet.figures.sweep(Path(__file__).parent.parent / "formats" / "sweep-1")
+    assert axes.get_legend().get_title().get_text() == "unfinished: 3 of 4 runs"

@@ -1,0 +1,63 @@
+"""Raises once, before a sweep starts, what would otherwise spoil every row of a point."""
+
+from collections.abc import Sequence
+
+import attrs
+import cloudpickle
+
+from channel.errors import InputError, suggest
+
+from ..emulator.running import run
+from ..fast.engine import check_fit
+from ..scenarios.convert import BUDGET_KEYS
+from ..scenarios.plugins import UnknownParameterError
+from ..scenarios.scenario import FIELDS, Scenario
+from ..scenarios.setup import Setup, prepare
+from .grid import Point
+
+
+def vetted(points: Sequence[Point], engine: str) -> list[Point]:
+    """The points, each without the parameters that only other points' strategies have."""
+    fitted: list[Point] = []
+    unknown: dict[str, set[str]] = {}
+    tried: set[str] = set()
+    for point in points:
+        setup = _prepared(point.scenario, unknown)
+        _try_parameters(setup, tried)
+        if engine == "fast":
+            check_fit(setup)
+        fitted.append(Point(point.labels, setup.scenario))
+    for name, known in unknown.items():
+        if any(name in point.scenario.params for point in fitted):
+            continue
+        if name not in points[0].labels:
+            raise UnknownParameterError(name, known)
+        raise InputError(f"cannot vary {name!r}; {suggest(name, [*FIELDS, *BUDGET_KEYS, *known])}")
+    return fitted
+
+
+def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
+    """Moves each parameter that no strategy has to ``unknown``, with those that they do have."""
+    while True:
+        try:
+            return prepare(scenario)
+        except UnknownParameterError as error:
+            unknown.setdefault(error.name, set()).update(error.known)
+            params = {key: value for key, value in scenario.params.items() if key != error.name}
+            scenario = attrs.evolve(scenario, params=params)
+
+
+def _try_parameters(setup: Setup, tried: set[str]) -> None:
+    """A built-in strategy checks its parameters when it starts, so start it on a single link."""
+    for strategy in setup.strategies:
+        params = {key: value for key, value in strategy.params.items() if key != "links"}
+        if strategy.builtin and params and (trial := f"{strategy.name}{params}") not in tried:
+            tried.add(trial)
+            run(Scenario(graph=[(0, 1)], jammer=strategy.name, params=params, until=0))
+
+
+def pack(point: Point) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(point.scenario))
+    except Exception as error:
+        raise InputError(f"the scenario cannot be sent to a worker: {error}") from None
