@@ -67,7 +67,8 @@ class CustomRule(Resilient):
         except ValueError:
             ticks = 0
         if ticks * _SHORTEST_WAIT < end.retry:
+            shown = f"{float(wait):g}" if isinstance(wait, Fraction) else wait
             raise InputError(
-                f"a wait must be finite and at least link.retry / {_SHORTEST_WAIT}, not {wait}"
+                f"a wait must be finite and at least link.retry / {_SHORTEST_WAIT}, not {shown}"
             )
         return int(control), ticks

@@ -167,6 +167,8 @@ def parse(argv: Sequence[str], program: str) -> tuple[str, dict[str, Any]]:
             names = [flag for flags in groups.values() for flag, _, _ in flags]
             advice = suggest(word.partition("=")[0], names)
             raise InputError(f"unknown flag {word}; {advice if '?' in advice else 'see --help'}")
+        if word.endswith(".toml"):
+            raise InputError(f"{word!r} belongs to no flag; did you mean --scenario {word}?")
         if command == "run" and word == argv[0]:
             raise InputError(f"unknown command {word!r}; {suggest(word, COMMANDS)}")
         raise InputError(f"{word!r} belongs to no flag; quote a value that has spaces")

@@ -172,9 +172,15 @@ def _entries(
 
 
 def _is_symmetric(rows: list[list[str]]) -> bool:
-    """Whether these cells are a symmetric matrix with a diagonal of zeros."""
+    """Whether these cells are a symmetric matrix: one with a diagonal of zeros, or a Laplacian."""
     return (
         len(rows) > 1
-        and all(len(row) == len(rows) and to_number(row[i]) == 0 for i, row in enumerate(rows))
+        and all(len(row) == len(rows) for row in rows)
+        and all(to_number(row[i]) == 0 or _sums_to_zero(row) for i, row in enumerate(rows))
         and all(row[j] == rows[j][i] for i, row in enumerate(rows) for j in range(i))
     )
+
+
+def _sums_to_zero(cells: list[str]) -> bool:
+    numbers = [n for n in map(to_number, cells) if n is not None and n.is_finite()]
+    return len(numbers) == len(cells) and abs(sum(map(float, numbers))) < 1e-9

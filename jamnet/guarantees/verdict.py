@@ -97,7 +97,8 @@ def fitted_terms(setup: Setup, link: int, signal: Signal, last: int) -> Terms:
     return Terms("fitted", retry, eta, kappa, tau_f, tau_d, taken / whole, phi)
 
 
-def judge(setup: Setup, terms: Sequence[Terms]) -> Verdict:
+def judge(setup: Setup, terms: Sequence[Terms], blackouts: Sequence[int] = ()) -> Verdict:
+    """A run's ``blackouts`` rank the links that share an α, as many do under one budget."""
     topology = setup.topology
     eps = Fraction(topology.eps, topology.scale.per_second)
     good = [link for link, t in enumerate(terms) if t.phi < math.inf]
@@ -129,6 +130,7 @@ def judge(setup: Setup, terms: Sequence[Terms]) -> Verdict:
         longest = max(terms[link].phi for link in relied_on)
         bound = formulas.t_star_bound(float(eps), topology.degree, longest, scatter)
     attacked = (link for link, t in enumerate(terms) if t.alpha > 0)
-    weakest = heapq.nlargest(_WEAKEST, attacked, key=lambda k: (terms[k].alpha, terms[k].phi))
+    dark = blackouts or [0] * len(terms)
+    weakest = heapq.nlargest(_WEAKEST, attacked, lambda k: (terms[k].alpha, dark[k], terms[k].phi))
     delta = float(formulas.delta(eps, len(topology.nodes)))
     return Verdict(guarantee, reason, delta, bound, weakest)

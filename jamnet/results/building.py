@@ -17,7 +17,7 @@ def build(setup: Setup, outcome: Outcome) -> Result:
         known or fitted_terms(setup, link, signals[link], end)
         for link, known in enumerate(declared_terms(setup, outcome.jammed))
     ]
-    verdict = judge(setup, terms)
+    verdict = judge(setup, terms, outcome.blackouts)
     names = [(topology.names[a], topology.names[b]) for a, b in topology.pairs]
     gaps = [abs(states[a] - states[b]) for a, b in topology.pairs]
     links = []

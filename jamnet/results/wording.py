@@ -90,7 +90,8 @@ def findings(result: Result) -> Lines:
         lines.append(("Drift", f"{moved}; {beyond if result.overshoot else 'no overshoot'}"))
     darkest = max(result.links, key=lambda link: link.longest_blackout)
     if darkest.longest_blackout:
-        bound = f", where Φ = {darkest.phi:.4g} s" if darkest.phi < math.inf else ""
+        holds = darkest.phi < math.inf and result.guarantee != "none"
+        bound = f", where Φ = {darkest.phi:.4g} s" if holds else ""
         name = link_name((darkest.source, darkest.target))
         lines.append(("Blackout", f"at most {darkest.longest_blackout:.4g} s, on {name}{bound}"))
     if result.scenario.budget is not None and result._record.jammers:

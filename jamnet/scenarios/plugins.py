@@ -1,5 +1,6 @@
 """Finds strategies and protocols: built in, in a file, importable, or an entry point."""
 
+import difflib
 import functools
 import importlib
 import inspect
@@ -17,7 +18,7 @@ from channel.streams import key_of
 from jammer.strategies import STRATEGIES
 from jammer.task import Strategy
 
-from ..files.text import read_text
+from ..files.text import notice, read_text
 
 ENTRY_POINTS = "jamnet.strategies"
 CUSTOM = "custom"  # what a saved run calls a user's protocol
@@ -123,7 +124,9 @@ def _strategy(jammer: Any) -> Any:
     points = entry_points(group=ENTRY_POINTS)
     if jammer not in points.names:
         known = ["none", *STRATEGIES, *points.names]
-        raise InputError(f"unknown jammer {jammer!r}; {suggest(jammer, known)}")
+        advice = suggest(jammer, known)
+        advice += "" if advice.endswith("?") else ", or give your own as FILE.py:FUNCTION"
+        raise InputError(f"unknown jammer {jammer!r}; {advice}")
     return _guarded(f"strategy {jammer}", points[jammer].load)
 
 
@@ -141,8 +144,12 @@ def protocol(given: Any) -> object:
         given = _load(given, "protocol")
     if isinstance(given, type):
         given = _guarded(f"protocol {name}", given)
+    lacking = [method for method in ("heard", "missed") if not hasattr(given, method)]
     if not any(callable(getattr(given, method, None)) for method in ("heard", "missed")):
         raise PluginError(f"protocol {name} needs a method heard(gap, link) or missed(link)")
+    for method in lacking:
+        for near in difflib.get_close_matches(method, dir(given), n=1, cutoff=0.7):
+            notice(f"protocol {name} has {near!r} but no {method!r}, so it uses the paper's")
     return given
 
 

@@ -122,8 +122,9 @@ def _graph(scenario: Scenario) -> Any:
             drawing = Drawing(list(dict.fromkeys(end for edge in edges for end in edge)), edges)
         except (TypeError, ValueError):
             kind = type(given).__name__
+            hint = "; networkx.from_numpy_array reads a matrix" if hasattr(given, "ndim") else ""
             raise InputError(
-                f"graph must be a networkx graph, a list of links or a file; this {kind} is not"
+                f"graph must be a networkx graph, a list of links or a file, not this {kind}{hint}"
             ) from None
     return graphs.simplify(drawing, name, scenario.largest_component)
 

@@ -179,3 +179,11 @@ def test_a_huge_file_is_refused_unread(write):
         file.truncate(text.MOST_BYTES + 1)
     with pytest.raises(jamnet.InputError, match="limit of 256 MB"):
         jamnet.Scenario(graph=path)
+
+
+@pytest.mark.parametrize("nodes", [3, 5])
+def test_a_laplacian_is_a_matrix(write, nodes):
+    ring = nx.cycle_graph(nodes)
+    rows = [[2 if a == b else -ring.number_of_edges(a, b) for b in ring] for a in ring]
+    path = write("net.csv", "\n".join(",".join(map(str, row)) for row in rows))
+    assert links_of(path) == {frozenset(map(str, link)) for link in ring.edges}

@@ -96,3 +96,10 @@ def test_a_blackout_beyond_phi_is_reported_as_our_bug(cli, monkeypatch):
     done = cli("--nodes", 6, "--budget", PAPER_BUDGET)
     assert "BUG IN JAMNET" in done.out
     assert "BUG IN JAMNET" in done.err
+
+
+def test_of_links_with_one_alpha_the_darkest_is_the_weakest():
+    jams = [(4, 5, 0, 0.1), (2, 3, 0, 0.2)]
+    budget = jamnet.Budget(eta=1, kappa=1, tau_f=1, tau_d=2)
+    result = jamnet.run(jamnet.Scenario(topology="ring", nodes=6, schedule=jams, budget=budget))
+    assert result.weakest[:2] == (("2", "3"), ("4", "5"))

@@ -189,7 +189,7 @@ def test_a_recording_does_not_pass_for_its_strategy_after_it_ends(cli, write):
     again = cli("--scenario", "run/scenario.toml", "--json")
     assert (again.json["stop"], again.json["t_end"]) == ("time-limit", first["t_end"])
     assert "a recording" in again.err
-    longer = cli("--scenario", "run/scenario.toml", "--until", 100)
+    longer = cli("--scenario", "run/scenario.toml", "--until", 2 * first["t_end"])
     assert longer.status == 0
     assert "nothing is jammed after that" in longer.err
     clear = cli("--scenario", "run/scenario.toml", "--jammer", "none", "--json")

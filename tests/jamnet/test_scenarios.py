@@ -124,3 +124,9 @@ def test_parameters_may_share_a_flag(cli, write):
     params = ["--param", "a=0-1,2-3,b=2", "--param", 'c="x,y=z"']
     done = cli("--nodes", 6, "--jammer", "mine.py:show", *params, "--json")
     assert "('0-1,2-3', 2, 'x,y=z')" in done.err
+
+
+def test_a_protocols_misspelt_method_gets_a_notice(cli, write):
+    write("mine.py", "class Mine:\n hear = None\n def missed(self, link): return 0, link.retry\n")
+    done = cli("--nodes", 6, "--protocol", "mine.py:Mine", "--until", 0)
+    assert "has 'hear' but no 'heard'" in done.err
