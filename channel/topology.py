@@ -78,6 +78,13 @@ class Topology:
             links = tuple(links)
         return [self.link(links)]
 
+    def link_names(self) -> list[tuple[str, str]]:
+        return [(self.names[a], self.names[b]) for a, b in self.pairs]
+
+    def by_node(self, states: Iterable[int]) -> dict[Hashable, float]:
+        """States as users see them."""
+        return dict(zip(self.nodes, map(self.scale.seconds, states), strict=True))
+
     def connects(self, links: Iterable[int]) -> bool:
         """Whether these links alone join every node."""
         chosen = list(links)

@@ -117,8 +117,7 @@ class Spy:
 
     def states(self) -> dict[Hashable, float]:
         """Each node's state now."""
-        values = map(self._topology.scale.seconds, self._view.states())
-        return dict(zip(self._topology.nodes, values, strict=True))
+        return self._topology.by_node(self._view.states())
 
     def next_attempt(self, link: Pair) -> float:
         """When a clock of this link expires next; ``inf`` while both ends await a message."""

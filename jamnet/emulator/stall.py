@@ -35,8 +35,7 @@ class StallRule:
         if bounded:
             longest = topology.scale.ticks(max(bounded.values()))
             self._window = max(self._window, longest + 2 * slowest)
-        orderly = setup.protocol == "resilient" and not setup.imperfections
-        self._margin = 0 if orderly else topology.eps**2 // (8 * max(topology.degree))
+        self._margin = 0 if setup.is_the_papers else topology.eps**2 // (8 * max(topology.degree))
         self._states, self._best = states, scatter(states)
         self._warned_at: Fraction | None = None  # the lowest sum, when a window first failed
         self._extended = False

@@ -10,6 +10,7 @@ from channel.ticks import exact
 
 from ..results.result import Result
 from ..results.trajectory import Exact
+from ..scenarios.plugins import is_builtin_protocol
 
 MOST = 200_000  # per link
 
@@ -21,8 +22,7 @@ def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
         v.values() if isinstance(v, Mapping) else [v] for v in (scenario.latency, scenario.jitter)
     ]
     ideal = not scenario.drift and not any(map(any, delays))
-    builtin = isinstance(scenario.protocol, str) and scenario.protocol in RULES
-    if ideal and builtin and isinstance(record.trajectory, Exact):
+    if ideal and is_builtin_protocol(scenario.protocol) and isinstance(record.trajectory, Exact):
         return list(itertools.islice(_retraced(result, record.trajectory, link), MOST))
     if record.messages is None:
         return None

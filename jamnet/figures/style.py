@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from ..files.text import printable
 from ..results.result import Result
 
-BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#BBBBBB"
+BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"
 SIZE = (6.4, 4.2)  # inches
 
 

@@ -14,7 +14,7 @@ from channel.errors import InputError, suggest
 from .columns import Wanted
 from .edges import Drawing, from_table
 from .tables import parse_table
-from .text import FilePath, counted, decode, notice, read_bytes, some
+from .text import FilePath, counted, notice, read_text, some
 
 FORMATS = ("edges", "matrix", "graphml", "gml", "json")
 
@@ -25,7 +25,7 @@ _GML_START = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
 def read_graph(path: FilePath, wanted: Wanted | None = None, form: str | None = None) -> Drawing:
     if form is not None and form not in FORMATS:
         raise InputError(f"unknown graph format {form!r}; {suggest(str(form), FORMATS)}")
-    text = decode(read_bytes(path), path)
+    text = read_text(path)
     form = form or _sniff(text) or _SUFFIXES.get(PurePath(path).suffix.lower())
     if form in (None, "edges", "matrix"):
         return from_table(parse_table(text, path), wanted, form)

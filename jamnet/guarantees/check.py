@@ -60,7 +60,7 @@ def check(scenario: Scenario) -> Check:
         for known, retry in zip(declared_terms(setup, jammed), topology.retry, strict=True)
     ]
     verdict = judge(setup, terms)
-    names = [(topology.names[a], topology.names[b]) for a, b in topology.pairs]
+    names = topology.link_names()
     return Check(
         guarantee=verdict.guarantee,
         reason=verdict.reason,
@@ -74,7 +74,7 @@ def check(scenario: Scenario) -> Check:
 
 def _eps_max(setup: Setup, jammed: bool) -> float:
     """Add links from the most tolerant down: the one that connects the network sets the limit."""
-    if setup.imperfections or setup.protocol != "resilient" or setup.loss == UNIT:
+    if not setup.is_the_papers or setup.loss == UNIT:
         return 0.0
     if not jammed:
         return math.inf

@@ -18,7 +18,7 @@ def build(setup: Setup, outcome: Outcome) -> Result:
         for link, known in enumerate(declared_terms(setup, outcome.jammed))
     ]
     verdict = judge(setup, terms, outcome.blackouts)
-    names = [(topology.names[a], topology.names[b]) for a, b in topology.pairs]
+    names = topology.link_names()
     gaps = [abs(states[a] - states[b]) for a, b in topology.pairs]
     links = []
     for i, signal in enumerate(signals):

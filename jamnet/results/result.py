@@ -69,10 +69,9 @@ class Record:
     jammers: tuple[str, ...]  # their names
 
     def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
-        names = self.topology.names
-        for (a, b), signal in zip(self.topology.pairs, self.signals, strict=True):
+        for (a, b), signal in zip(self.topology.link_names(), self.signals, strict=True):
             for start, end in signal.jams():
-                yield Jam(names[a], names[b], number(start), number(end))
+                yield Jam(a, b, number(start), number(end))
 
     def sent(self, number: Callable[[int], Any]) -> Iterator[Sent]:
         names, pairs = self.topology.names, self.topology.pairs

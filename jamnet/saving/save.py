@@ -11,17 +11,16 @@ import attrs
 import numpy as np
 import tomli_w
 
-from agents.rules import RULES
 from jammer.budget import Budget
 from jammer.strategies import STRATEGIES
 
 from .. import __version__
 from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
-from ..results.result import Jam, LinkResult, Record, Result, Sent
+from ..results.result import Jam, LinkResult, Result, Sent
 from ..results.trajectory import Exact, controls, seconds
 from ..scenarios.convert import BUDGET_KEYS
-from ..scenarios.plugins import CUSTOM
+from ..scenarios.plugins import CUSTOM, is_builtin_protocol
 from ..scenarios.scenario import jammers_of
 from ..scenarios.setup import per_link
 from .folder import FORMAT_VERSION, SUMMARY, replacing
@@ -40,7 +39,7 @@ def save(result: Result, folder: FilePath, overwrite: bool) -> None:
         return Numeral(scale.text(ticks))
 
     with replacing(folder, overwrite) as into:
-        write_csv(into / "graph.csv", ["source", "target"], _pairs(record))
+        write_csv(into / "graph.csv", ["source", "target"], record.topology.link_names())
         write_csv(into / "x0.csv", ["node", "x"], zip(names, map(text, record.x0), strict=True))
         write_csv(into / "jamming.csv", Jam._fields, record.jams(text))
         columns = list(attrs.fields_dict(LinkResult))
@@ -53,11 +52,6 @@ def save(result: Result, folder: FilePath, overwrite: bool) -> None:
         about |= {"jammers": record.jammers, "exact_end": text(record.end)}
         (into / SUMMARY).write_text(json.dumps(about | result.summary(), indent=1) + "\n", "utf-8")
         (into / "report.html").write_text(page(result), "utf-8", "backslashreplace")
-
-
-def _pairs(record: Record) -> list[tuple[str, str]]:
-    names = record.topology.names
-    return [(names[a], names[b]) for a, b in record.topology.pairs]
 
 
 def _trajectory(result: Result, into: Path) -> None:
@@ -87,16 +81,16 @@ def _trajectory(result: Result, into: Path) -> None:
 def _scenario(result: Result, into: Path) -> dict[str, Any]:
     """The scenario without any code: what a user's strategy did stands in for the strategy."""
     scenario, record = result.scenario, result._record
+    links = record.topology.link_names()
     fields: dict[str, Any] = {"graph": "graph.csv", "x0": "x0.csv"}
     for name in ("eps", "seed", "until", "loss", "drift", "record", "messages"):
         if (value := getattr(scenario, name)) is not None:
             fields[name] = _plain(value)
-    builtin = isinstance(scenario.protocol, str) and scenario.protocol in RULES
-    fields["protocol"] = scenario.protocol if builtin else CUSTOM
+    fields["protocol"] = scenario.protocol if is_builtin_protocol(scenario.protocol) else CUSTOM
     for name in ("latency", "jitter"):
         value = getattr(scenario, name)
         if isinstance(value, Mapping):
-            delays = zip(_pairs(record), per_link(value, 0, record.topology, name), strict=True)
+            delays = zip(links, per_link(value, 0, record.topology, name), strict=True)
             value = [[*pair, delay] for pair, delay in delays if delay]
         fields[name] = _plain(value)
     jammers = jammers_of(scenario)
@@ -118,9 +112,7 @@ def _scenario(result: Result, into: Path) -> dict[str, Any]:
     elif scenario.budget is not None:
         fields["budget"] = "budgets.csv"
         budgets = per_link(scenario.budget, None, record.topology, "budget")
-        listed = [
-            (*p, *attrs.astuple(b)) for p, b in zip(_pairs(record), budgets, strict=True) if b
-        ]
+        listed = [(*p, *attrs.astuple(b)) for p, b in zip(links, budgets, strict=True) if b]
         write_csv(into / "budgets.csv", ["source", "target", *BUDGET_KEYS], listed)
     return fields
 

@@ -130,6 +130,10 @@ def _strategy(jammer: Any) -> Any:
     return _guarded(f"strategy {jammer}", points[jammer].load)
 
 
+def is_builtin_protocol(given: Any) -> bool:
+    return isinstance(given, str) and given in RULES
+
+
 def protocol(given: Any) -> object:
     """A user's protocol as an object with ``heard`` or ``missed``."""
     name = name_of(given)

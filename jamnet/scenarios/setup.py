@@ -6,7 +6,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from agents.rules import RULES
 from channel.errors import InputError
 from channel.loss import UNIT
 from channel.streams import bits
@@ -49,6 +48,11 @@ class Setup:
         return [name for name, is_there in present.items() if is_there]
 
     @property
+    def is_the_papers(self) -> bool:
+        """Whether this is the protocol and the model that the theorems speak of."""
+        return self.protocol == "resilient" and not self.imperfections
+
+    @property
     def lockstep(self) -> bool:
         """Whether both ends of each link are sure to attempt together."""
         return isinstance(self.protocol, str) and not self.imperfections
@@ -65,7 +69,7 @@ def prepare(scenario: Scenario) -> Setup:
             known = topology.node
             rows = [r for r in rows if known(r.source) is not None or known(r.target) is not None]
         strategies.append(playing(rows, topology))
-    builtin = isinstance(scenario.protocol, str) and scenario.protocol in RULES
+    builtin = plugins.is_builtin_protocol(scenario.protocol)
     return Setup(
         scenario=scenario,
         topology=topology,

@@ -41,8 +41,7 @@ class LiveNetwork:
 
     def states(self) -> dict[Hashable, float]:
         """Each node's state now."""
-        values = map(self._scale.seconds, self._network.states())
-        return dict(zip(self._network.topology.nodes, values, strict=True))
+        return self._network.topology.by_node(self._network.states())
 
     def jam(self, links: Pair | Iterable[Pair], duration: Number = math.inf) -> None:
         """Jam one link or many from now, until ``free`` or for ``duration``. A budget applies."""
