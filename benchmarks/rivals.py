@@ -13,13 +13,14 @@ import trio
 import trio.testing
 
 import jamnet
+from jamnet.results.result import record_of
 
 
 class Model:
     """A finished jamnet run's network and jamming, back at their start, in the same ticks."""
 
     def __init__(self, result: jamnet.Result) -> None:
-        record = result._record
+        record = record_of(result)
         self.pairs, self.degrees = record.topology.pairs, record.topology.degrees
         self.eps, self.end, self.signals = record.topology.eps, record.end, record.signals
         self.seconds = record.topology.scale.seconds

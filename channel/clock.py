@@ -84,7 +84,7 @@ class VirtualClock(trio.abc.Clock):
         self._idle = _IdleWaiters()
         self._threads_since: float | None = None
         self._watch_idle = True
-        self._story: Callable[[], str] | None = None  # for the report of a failed test
+        self.story: Callable[[], str] | None = None  # for the report of a failed test
 
     def start_clock(self) -> None:
         self._threads = trio.to_thread.current_default_thread_limiter()

@@ -1,7 +1,6 @@
 """The radio: all that a strategy can see and do. Built-in strategies get nothing more."""
 
 import math
-import operator
 import random
 import sys
 from collections.abc import Callable, Coroutine, Hashable, Iterable, Sequence
@@ -19,9 +18,10 @@ from channel.ticks import FAR, NEVER, Number, exact
 from channel.timeline import Timeline
 from channel.topology import Pair, Topology
 
+from . import planning
 from .budget import Budget
 from .ear import Ear
-from .track import Track
+from .tracks import Tracks
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,7 +63,7 @@ class Station:
 
     topology: Topology
     timeline: Timeline
-    tracks: Sequence[Track]
+    tracks: Tracks
     budgets: Sequence[Budget | None]
     caller: Callable[[], Caller]
     fail: Callable[[Exception], None]
@@ -220,27 +220,8 @@ class Radio:
     ) -> None:
         """Commit to jams ahead of time, in seconds since the run began. The budget applies to each
         when it starts. For a fixed pattern on many links this is far cheaper than ``jam``."""
-        chosen = self._topology.select(links)
-        try:
-            first, last = self._scale.many(starts), self._scale.many(ends)
-        except ValueError as error:
-            raise InputError(f"a planned jam needs times in seconds, but {error}") from None
-        if len(first) != len(last):
-            raise InputError(f"a plan has {len(first)} starts but {len(last)} ends")
-        if not first or not self._station.on:
-            return
-        if min(first) < self._timeline.now:
-            raise InputError(f"a planned jam starts at {self._scale.text(min(first))}, in the past")
-        if any(map(operator.lt, last, first)):
-            start, end = next(jam for jam in zip(first, last, strict=True) if jam[1] < jam[0])
-            text = self._scale.text
-            raise InputError(f"a planned jam ends at {text(end)}, before its start {text(start)}")
-        if max(last) == NEVER:  # a link's death can end the run, so that instant must be reviewed
-            for start, end in zip(first, last, strict=True):
-                if start < end == NEVER:
-                    self._timeline.visit(start)
-        for index in chosen:
-            self._station.tracks[index].plan(zip(first, last, strict=False))
+        if self._station.on:
+            planning.plan(self._station.tracks, self._topology, self._timeline, links, starts, ends)
 
     def draw(self, links: Iterable[Pair], count: int) -> NDArray[np.float64]:
         """The next ``count`` numbers in [0, 1) of each link's own seeded stream, a row per link."""

@@ -44,7 +44,7 @@ async def periodic(
     """Jam the first ``duty`` of every ``period``: from t = 0 together, else at a random phase."""
     cycle = Decimal(str(float(number("period", period, least=_SHORTEST))))
     on = cycle * Decimal(str(float(number("duty", duty, least=0, most=1))))
-    chosen = _chosen(radio, links)
+    chosen = chosen_links(radio, links)
     if not on:
         return
     groups: list[tuple[Any, Decimal]] = [(chosen, Decimal(0))]
@@ -96,7 +96,7 @@ async def reactive(radio: Radio, links: Any = None) -> None:
             await radio.jam(await radio.attempt(link), 0)
 
     async with trio.open_nursery() as nursery:
-        for link in _chosen(radio, links):
+        for link in chosen_links(radio, links):
             nursery.start_soon(destroy, link)
 
 
@@ -114,7 +114,7 @@ async def pulses(radio: Radio, links: Any = None) -> None:
 async def worst_case(radio: Radio, links: Any = None) -> None:
     """Spend both buckets on one long blackout, let them fill, and do it again."""
     async with trio.open_nursery() as nursery:
-        for link in _chosen(radio, links):
+        for link in chosen_links(radio, links):
             nursery.start_soon(_black_out, radio, link)
 
 
@@ -147,7 +147,7 @@ async def _cycles(
     radio: Radio, links: Any, together: bool, lengths: Callable[[Floats], Floats]
 ) -> None:
     """Plan pauses and jams in turn. ``lengths`` maps pairs of random numbers to (pause, jam)."""
-    chosen = _chosen(radio, links)
+    chosen = chosen_links(radio, links)
     groups: list[Any] = [chosen] if _flag(together) else list(chosen)
     planned = np.zeros(len(groups))
     lead = 0.0
@@ -172,14 +172,14 @@ async def _for_each_kind(
 ) -> None:
     """One task for all links that share a Δ* and a budget."""
     kinds = defaultdict(list)
-    for link in _chosen(radio, links):
+    for link in chosen_links(radio, links):
         kinds[radio.retry(link), radio.budget(link)].append(link)
     async with trio.open_nursery() as nursery:
         for group in kinds.values():
             nursery.start_soon(attack, group)
 
 
-def _chosen(radio: Radio, links: Any) -> list[Pair]:
+def chosen_links(radio: Radio, links: Any) -> list[Pair]:
     if links is None:
         return list(radio.links)
     if isinstance(links, str):
@@ -219,15 +219,3 @@ def _flag(together: object) -> bool:
     if together not in (True, False):
         raise InputError(f"together must be true or false, not {together!r}")
     return bool(together)
-
-
-STRATEGIES: dict[str, Callable[..., Awaitable[None]]] = {
-    "constant": constant,
-    "periodic": periodic,
-    "random": random,
-    "pwm": pwm,
-    "reactive": reactive,
-    "pulses": pulses,
-    "worst-case": worst_case,
-}
-WATCHING = ("reactive", "worst-case")  # these hear attempts

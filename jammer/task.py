@@ -15,9 +15,9 @@ from channel.streams import key_of
 from channel.timeline import Timeline
 from channel.topology import Topology
 
-from .budget import Buckets, Budget
+from .budget import Budget
 from .radio import UNAWAITED, Caller, Radio, Station, View
-from .track import Track
+from .tracks import Tracks
 
 
 @attrs.frozen
@@ -40,7 +40,7 @@ class Jammer(trio.abc.Instrument):
         timeline: Timeline,
     ) -> None:
         per_second = topology.scale.per_second
-        self.tracks = [Track(Buckets(b, per_second) if b else None) for b in budgets]
+        self.tracks = Tracks(budgets, per_second)
         self.fault: Exception | None = None
         self._strategies, self._seed, self._timeline = strategies, seed, timeline
         self._callers: dict[Task, Caller] = {}

@@ -16,16 +16,16 @@ Names are imported when first used, because pytest loads this package in every p
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from .version import __version__ as __version__
+
 if _TYPE_CHECKING:
     from . import figures
-    from ._api import Budget, InputError, PluginError, Radio, Result, Scenario, VirtualClock
-    from .emulator.running import run
+    from .api.classes import Budget, InputError, PluginError, Radio, Result, Scenario, VirtualClock
+    from .api.result import load, run
     from .guarantees.check import check
-    from .saving.load import load
     from .sweeps.sweep import sweep
     from .testing.live import live
 
-__version__ = "0.1.0"
 __all__ = [
     "Budget",
     "InputError",
@@ -45,8 +45,8 @@ __all__ = [
 _HOMES = {
     "check": ".guarantees.check",
     "live": ".testing.live",
-    "load": ".saving.load",
-    "run": ".emulator.running",
+    "load": ".api.result",
+    "run": ".api.result",
     "sweep": ".sweeps.sweep",
 }
 
@@ -62,4 +62,4 @@ if not _TYPE_CHECKING:
             raise AttributeError(f"module 'jamnet' has no attribute {name!r}")
         if name == "figures":
             return _import_module(".figures", __name__)
-        return getattr(_import_module(_HOMES.get(name, "._api"), __name__), name)
+        return getattr(_import_module(_HOMES.get(name, ".api.classes"), __name__), name)

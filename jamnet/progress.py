@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .emulator.referee import Watch
+from .emulator.watch import Watch
 
 _QUIET = 1.0  # seconds before a run shows progress
 

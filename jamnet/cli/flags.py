@@ -7,7 +7,9 @@ from typing import Any, NoReturn
 
 from channel.errors import InputError, suggest
 
-from .. import __version__
+from ..version import __version__
+
+Flags = dict[str, Any]  # by name, as given
 
 COMMANDS = {
     "check": "the guarantees for a network and a budget, without a run",

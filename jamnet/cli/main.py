@@ -1,6 +1,7 @@
 """The entry point: one message and an exit status for whatever goes wrong."""
 
 import contextlib
+import importlib
 import io
 import logging
 import os
@@ -43,11 +44,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     program = "python runner.py" if Path(sys.argv[0]).name == "runner.py" else "jamnet"
     try:
         command, flags = parse(sys.argv[1:] if argv is None else argv, program)
-        from . import commands
+        module = importlib.import_module(f".{command}", __package__)
 
         # Whatever a user's plug-in prints goes to stderr, so that stdout holds only the answer.
         with contextlib.redirect_stdout(sys.stderr):
-            status, text = commands.COMMANDS[command](flags)
+            status, text = module.command(flags)
         print(f"{text}\n", end="", flush=True)
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
@@ -63,4 +64,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     finally:
         logger.removeHandler(notices)
-    return status
+    return int(status)

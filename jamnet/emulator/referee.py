@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-import attrs
-
 from channel.ticks import FAR
 from channel.topology import Topology
 from jammer.track import Track
@@ -11,24 +9,9 @@ from jammer.track import Track
 from ..results.outcome import Stop
 from .network import Network
 from .stall import StallRule
+from .watch import Watch
 
 _BATCH = 20_000  # attempts between two looks, and control changes between two records
-
-
-@attrs.define
-class Watch:
-    """Joins a run to the world outside it. Other threads and signal handlers may use it."""
-
-    interrupted: bool = False
-    curious: bool = False  # set this, and the run soon fills in the fields below
-    stage: str = ""  # what is being done, if not the run itself
-    seconds: float = 0.0
-    spread: float = 0.0
-
-    def tell(self, topology: Topology, now: int, states: Sequence[int]) -> None:
-        self.seconds = topology.scale.seconds(now)
-        self.spread = topology.scale.seconds(max(states) - min(states))
-        self.curious = False
 
 
 def kind_of_rest(topology: Topology, tracks: Sequence[Track], now: int) -> Stop:

@@ -10,12 +10,13 @@ import trio
 
 from channel.errors import InputError, UnsupportedError
 from channel.timeline import Timeline
-from jammer.strategies import WATCHING
+from jammer.builtin import WATCHING
 from jammer.task import Jammer
 
-from ..emulator.referee import Watch, kind_of_rest
-from ..emulator.running import drive
+from ..emulator.driving import drive
+from ..emulator.referee import kind_of_rest
 from ..emulator.stall import StallRule
+from ..emulator.watch import Watch
 from ..results.outcome import Outcome, Stop
 from ..scenarios.setup import Setup
 

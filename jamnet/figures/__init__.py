@@ -2,7 +2,7 @@
 
 ``over_time``, ``jamming``, ``network``, ``sweeps``   the figures
 ``style``, ``layout``, ``attempts``                   what they share and what they derive
-``files``, ``paper``                                  figures as files, and the paper's set
+``files``                                             figures as files
 """
 
 from .jamming import plane, timeline

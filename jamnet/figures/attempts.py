@@ -8,16 +8,16 @@ from agents.rules import RULES, End
 from channel.loss import UNIT, Losses
 from channel.ticks import exact
 
-from ..results.result import Result
+from ..results.result import Run, record_of
 from ..results.trajectory import Exact
 from ..scenarios.plugins import is_builtin_protocol
 
 MOST = 200_000  # per link
 
 
-def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
+def attempts(result: Run, link: int) -> list[tuple[int, bool]] | None:
     """The tick of each of the first ``MOST``, and whether it got through; None if unknown."""
-    record, scenario = result._record, result.scenario
+    record, scenario = record_of(result), result.scenario
     delays = [
         v.values() if isinstance(v, Mapping) else [v] for v in (scenario.latency, scenario.jitter)
     ]
@@ -30,9 +30,9 @@ def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
     return sorted({(m.sent, m.fate == "used") for m in requests if m.fate != "in flight"})[:MOST]
 
 
-def _retraced(result: Result, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
+def _retraced(result: Run, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
     """In the ideal model they follow from the exact states, the jamming and the rule."""
-    record, scenario = result._record, result.scenario
+    record, scenario = record_of(result), result.scenario
     topology, signal, rule = record.topology, record.signals[link], RULES[scenario.protocol]
     streams = [int(topology.link_streams(scenario.seed, use)[link]) for use in ("protocol", "loss")]
     end = End(topology.eps, topology.degrees[link], streams[0])

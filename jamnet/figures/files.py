@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from channel.errors import InputError, suggest
 
-from ..results.result import Result
-from ..saving.folder import reporting
+from ..files.storage import reporting
+from ..results.result import Run, record_of
 from . import disagreement, graph, plane, states, style, sweep, timeline
 
 FORMATS = ("png", "svg", "pdf")
@@ -25,10 +25,10 @@ def check_format(form: str) -> None:
         raise InputError(f"unknown figure format {form!r}; {suggest(form, FORMATS)}")
 
 
-def drawings(result: Result) -> dict[str, Drawing]:
+def drawings(result: Run) -> dict[str, Drawing]:
     """Every figure that this run has the data for."""
-    over_time = [states, disagreement] if result._record.trajectory is not None else []
-    figures: list[Callable[[Result, Axes], Axes]] = [*over_time, timeline, plane, graph]
+    over_time = [states, disagreement] if record_of(result).trajectory is not None else []
+    figures: list[Callable[[Run, Axes], Axes]] = [*over_time, timeline, plane, graph]
     return {figure.__name__: partial(figure, result) for figure in figures}
 
 
@@ -49,7 +49,7 @@ def write(draw: Drawing, stem: Path, form: str) -> Path:
     return path
 
 
-def save_run_figures(result: Result, folder: Path, form: str) -> list[Path]:
+def save_run_figures(result: Run, folder: Path, form: str) -> list[Path]:
     return [write(draw, folder / name, form) for name, draw in drawings(result).items()]
 
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from channel.errors import InputError
 from channel.topology import Pair
 
-from ..results.result import Result
+from ..results.result import Run, record_of
 from . import attempts as retracing
 from . import style
 
@@ -22,14 +22,14 @@ _MOST_POINTS = 3000
 
 
 def timeline(
-    result: Result,
+    result: Run,
     ax: Axes | None = None,
     *,
     links: Pair | Iterable[Pair] | None = None,
     attempts: bool = True,
 ) -> Axes:
     """When some links were jammed, and their attempts. Default: the six with the highest α."""
-    record, notes = result._record, []
+    record, notes = record_of(result), []
     topology, seconds = record.topology, record.topology.scale.seconds
     chosen = _most_jammed(result) if links is None else topology.select(links)
     if not chosen:
@@ -71,7 +71,7 @@ def timeline(
     return ax
 
 
-def _most_jammed(result: Result) -> list[int]:
+def _most_jammed(result: Run) -> list[int]:
     links = result.links
     return sorted(range(len(links)), key=lambda k: (-links[k].alpha, -links[k].duty))[:_LINKS]
 
@@ -85,7 +85,7 @@ def _joined(jams: Iterable[tuple[float, float]], finest: float) -> list[tuple[fl
     return joined
 
 
-def plane(result: Result, ax: Axes | None = None) -> Axes:
+def plane(result: Run, ax: Axes | None = None) -> Axes:
     """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve must get through."""
     ax, beta, notes = style.axes(ax), float(result.scenario.loss), []
     links = result.links

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ..results.result import Result
+from ..results.result import Run, record_of
 from ..results.trajectory import Floats
 
 MOST_NODES, MOST_LINKS = 250, 2000
@@ -19,18 +19,18 @@ class Layout(NamedTuple):
     note: str  # what was left out
 
 
-_layouts: weakref.WeakKeyDictionary[Result, Layout] = weakref.WeakKeyDictionary()
+_layouts: weakref.WeakKeyDictionary[Run, Layout] = weakref.WeakKeyDictionary()
 
 
-def layout(result: Result) -> Layout:
+def layout(result: Run) -> Layout:
     """The whole network; or, of a large one, the part around its weakest link."""
     if result not in _layouts:
         _layouts[result] = _make(result)
     return _layouts[result]
 
 
-def _make(result: Result) -> Layout:
-    topology = result._record.topology
+def _make(result: Run) -> Layout:
+    topology = record_of(result).topology
     centre = topology.link(result.weakest[0]) if result.weakest else 0
     nodes = list(topology.pairs[centre])
     rows, tree = {node: row for row, node in enumerate(nodes)}, [centre]

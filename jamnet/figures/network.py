@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from ..results.result import Result
+from ..results.result import Run, record_of
 from ..results.trajectory import Floats
 from . import style
 from .layout import layout
@@ -14,9 +14,9 @@ from .layout import layout
 _MOST_NAMES = 80
 
 
-def graph(result: Result, ax: Axes | None = None) -> Axes:
+def graph(result: Run, ax: Axes | None = None) -> Axes:
     """The network, with links coloured by α. Those that fail the paper's condition are dashed."""
-    ax, topology = style.axes(ax), result._record.topology
+    ax, topology = style.axes(ax), record_of(result).topology
     nodes, links, places, note = layout(result)
     place = dict(zip(nodes, places, strict=True))
     segments = np.array([[place[node] for node in topology.pairs[link]] for link in links])

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ..results.result import Result, trajectory_of
+from ..results.result import Run, record_of, trajectory_of
 from ..results.trajectory import Floats, Sampled
 from . import style
 
@@ -23,25 +23,25 @@ class Envelope(NamedTuple):
     gap: Floats  # the largest between neighbours
 
 
-_envelopes: weakref.WeakKeyDictionary[Result, Envelope] = weakref.WeakKeyDictionary()
+_envelopes: weakref.WeakKeyDictionary[Run, Envelope] = weakref.WeakKeyDictionary()
 
 
-def envelope(result: Result) -> Envelope:
+def envelope(result: Run) -> Envelope:
     if result not in _envelopes:
         count = max(20, min(600, _MOST_VALUES // len(result.x_final)))
         times = np.linspace(0, result.t_end, count)
-        rows, (a, b) = result.states(times), result._record.topology.ends.T
+        rows, (a, b) = result.states(times), record_of(result).topology.ends.T
         gap = np.array([np.abs(row[a] - row[b]).max() for row in rows])
         _envelopes[result] = Envelope(times, rows.min(axis=1), rows.max(axis=1), gap)
     return _envelopes[result]
 
 
-def states(result: Result, ax: Axes | None = None) -> Axes:
+def states(result: Run, ax: Axes | None = None) -> Axes:
     """Each node's state against time, with T* and the consensus band."""
     trajectory, ax = trajectory_of(result), style.axes(ax)
     at_rest = result.t_star is not None
     last = style.time_axis(ax, result, 1.15 if at_rest else 1.0)
-    x0, final = result._record.x0, list(result.x_final.values())
+    x0, final = record_of(result).x0, list(result.x_final.values())
     nodes, notes = sorted(range(len(x0)), key=x0.__getitem__), []
     if len(nodes) > _MOST_LINES:
         notes.append(f"lines: {_SAMPLE} of {len(nodes):,} nodes")
@@ -64,9 +64,9 @@ def states(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _band(ax: Axes, result: Result, middle: float) -> None:
+def _band(ax: Axes, result: Run, middle: float) -> None:
     """Theorem 1's band, unless it is so wide that it would say nothing."""
-    record = result._record
+    record = record_of(result)
     widest = record.topology.scale.seconds(max(record.x0) - min(record.x0))
     width, label = result.delta, f"consensus band, δ = {result.delta:.3g}"
     if result.stop != "converged":
@@ -79,7 +79,7 @@ def _band(ax: Axes, result: Result, middle: float) -> None:
     ax.axhspan(low, high, color=style.ORANGE, alpha=0.25, lw=0, label=label)
 
 
-def _mark_end(ax: Axes, result: Result) -> None:
+def _mark_end(ax: Axes, result: Run) -> None:
     if result.t_star is None:
         ax.plot([], [], " ", label=f"no T*: {result.stop} at {result.t_end:.4g} s")
     else:
@@ -88,7 +88,7 @@ def _mark_end(ax: Axes, result: Result) -> None:
         ax.axvline(result.t_star, color="black", ls="--", lw=1, label=label)
 
 
-def disagreement(result: Result, ax: Axes | None = None) -> Axes:
+def disagreement(result: Run, ax: Axes | None = None) -> Axes:
     """The spread of all states, and the largest gap between neighbours, on a log scale."""
     (times, low, high, gap), ax = envelope(result), style.axes(ax)
     last = style.time_axis(ax, result, 1.0 if result.t_star is None else 1.15)

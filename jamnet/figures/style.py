@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from ..files.text import printable
-from ..results.result import Result
+from ..results.result import Run
 
 BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"
 SIZE = (6.4, 4.2)  # inches
@@ -41,7 +41,7 @@ def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: 
     )
 
 
-def time_axis(ax: Axes, result: Result, beyond: float = 1.0) -> float:
+def time_axis(ax: Axes, result: Run, beyond: float = 1.0) -> float:
     """Returns the right end, which is above 0 even for a run that ended at once."""
     last = result.t_end * beyond or result.links[0].retry
     ax.set(xlim=(0, last), xlabel="time (s)")

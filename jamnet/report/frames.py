@@ -8,14 +8,14 @@ from matplotlib.colors import to_hex
 
 from ..figures.layout import layout
 from ..files.text import printable
-from ..results.result import Result
+from ..results.result import Run, record_of
 
 FRAMES = 240
 
 
-def frames(result: Result) -> dict[str, Any]:
+def frames(result: Run) -> dict[str, Any]:
     """A link counts as jammed in a frame if it was at any time since the frame before."""
-    record = result._record
+    record = record_of(result)
     topology, seconds = record.topology, record.topology.scale.seconds
     nodes, links, places, _ = layout(result)
     ticks = sorted({record.end * k // FRAMES for k in range(FRAMES + 1)})

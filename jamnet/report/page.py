@@ -8,12 +8,13 @@ import math
 from importlib import resources
 from string import Template
 
-from .. import __version__
 from ..figures.files import drawings, render
 from ..figures.layout import layout
 from ..files.text import printable
 from ..results import wording
-from ..results.result import LinkResult, Result
+from ..results.links import LinkResult
+from ..results.result import Run, record_of
+from ..version import __version__
 from .frames import frames
 
 MOST_ROWS = 1000
@@ -47,9 +48,9 @@ _COLUMNS = {
 }
 
 
-def page(result: Result) -> str:
+def page(result: Run) -> str:
     script, note = _asset("page.js"), layout(result).note
-    if result._record.trajectory is None:
+    if record_of(result).trajectory is None:
         note = "; ".join(filter(None, [note, "the jamming alone, as no states were recorded"]))
     links = sorted(result.links, key=lambda link: (-link.alpha, -link.longest_blackout))
     cut = f"Shown: the {MOST_ROWS:,} of {len(links):,} links with the highest α; links.csv has all."

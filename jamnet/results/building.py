@@ -5,11 +5,12 @@ import math
 from ..files.text import notice, some
 from ..guarantees.verdict import declared_terms, fitted_terms, judge
 from ..scenarios.setup import Setup
+from .links import LinkResult, link_results
 from .outcome import Outcome
-from .result import LinkResult, Record, Result
+from .result import Record, Run
 
 
-def build(setup: Setup, outcome: Outcome) -> Result:
+def build(setup: Setup, outcome: Outcome) -> Run:
     topology, end, states = setup.topology, outcome.end, outcome.states
     seconds, count = topology.scale.seconds, len(states)
     signals = [track.history(end) for track in outcome.tracks]
@@ -20,25 +21,7 @@ def build(setup: Setup, outcome: Outcome) -> Result:
     verdict = judge(setup, terms, outcome.blackouts)
     names = topology.link_names()
     gaps = [abs(states[a] - states[b]) for a, b in topology.pairs]
-    links = []
-    for i, signal in enumerate(signals):
-        clipped_jams, clipped = outcome.tracks[i].clipped(end)
-        links.append(
-            LinkResult(
-                names[i][0],
-                names[i][1],
-                *terms[i],
-                duty=signal.duration(end) / end if end else float(signal.endless),
-                longest_blackout=seconds(outcome.blackouts[i]),
-                attempts=outcome.attempts[i],
-                failed=outcome.failed[i],
-                jams=len(signal.starts),
-                clipped_jams=clipped_jams,
-                clipped_seconds=seconds(clipped),
-                gap=seconds(gaps[i]),
-                dead=signal.endless,
-            )
-        )
+    links = link_results(setup, outcome, signals, terms, gaps)
     spread, at_rest = max(states) - min(states), outcome.stop in ("converged", "partitioned")
     # The links that failed most come first: they hold up the others.
     stuck = sorted(
@@ -50,7 +33,7 @@ def build(setup: Setup, outcome: Outcome) -> Result:
     per_node = count * topology.scale.per_second
     jammers = tuple(s.name for s in setup.strategies) or (("live",) if outcome.jammed else ())
     trajectory = outcome.recorder.trajectory(end, states)
-    return Result(
+    return Run(
         stop=outcome.stop,
         t_star=seconds(outcome.recorder.last_change) if at_rest else None,
         t_end=seconds(end),

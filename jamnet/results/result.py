@@ -1,4 +1,4 @@
-"""``Result``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
+"""``Run``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -12,28 +12,12 @@ from channel.messages import Message
 from channel.topology import Topology
 from jammer.signal import Signal
 
-from ..files.text import FilePath
 from ..files.writing import strict
-from ..guarantees.check import LinkBounds
 from ..guarantees.verdict import Guarantee
 from ..scenarios.scenario import Scenario
+from .links import LinkResult
 from .outcome import Stop
 from .trajectory import Floats, Trajectory
-
-
-@attrs.frozen
-class LinkResult(LinkBounds):
-    """One link's budget and bounds, and what happened on it."""
-
-    duty: float
-    longest_blackout: float
-    attempts: int
-    failed: int
-    jams: int
-    clipped_jams: int
-    clipped_seconds: float
-    gap: float
-    dead: bool
 
 
 class Jam(NamedTuple):
@@ -91,7 +75,7 @@ class ByName(dict[str, float]):
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Result:
+class Run:
     """What happened in a run. The fields have the names that ``--json`` prints."""
 
     stop: Stop
@@ -164,18 +148,16 @@ class Result:
         links = [{name: strict(getattr(link, name)) for name in names} for link in self.links]
         return {**summary, "links": links}
 
-    def save(self, folder: FilePath, *, overwrite: bool = False) -> None:
-        """Write the run and its report to a new folder, which ``jamnet.load`` opens."""
-        from ..saving.save import save
 
-        save(self, folder, overwrite)
-
-
-SUMMARY = tuple(name for name in attrs.fields_dict(Result) if name not in ("scenario", "_record"))
+SUMMARY = tuple(name for name in attrs.fields_dict(Run) if name not in ("scenario", "_record"))
 SCALARS = SUMMARY[: SUMMARY.index("weakest")]
 
 
-def trajectory_of(result: Result) -> Trajectory:
+def record_of(result: Run) -> Record:
+    return result._record
+
+
+def trajectory_of(result: Run) -> Trajectory:
     if (trajectory := result._record.trajectory) is None:
         raise InputError("this run has no trajectory, because its recording was off")
     return trajectory

@@ -8,7 +8,8 @@ from jammer.budget import Budget
 from ..files.text import counted, some
 from ..guarantees.check import Check, LinkBounds
 from ..scenarios.plugins import name_of
-from .result import LinkResult, Result
+from .links import LinkResult
+from .result import Run, record_of
 
 Lines = list[tuple[str, str]]
 
@@ -17,7 +18,7 @@ def link_name(pair: Sequence[str]) -> str:
     return "–".join(name if len(name) <= 40 else f"{name[:39]}…" for name in pair)
 
 
-def headline(result: Result) -> str:
+def headline(result: Run) -> str:
     if result.stop == "converged":
         return f"The nodes agreed on {_value(result)} at T* = {result.t_star:.6g} s."
     if result.stop == "partitioned":
@@ -40,16 +41,16 @@ def headline(result: Result) -> str:
     return f"The nodes did not converge: {cause} at t = {result.t_end:.6g} s."
 
 
-def _value(result: Result) -> str:
+def _value(result: Run) -> str:
     """With the digits that ε makes meaningful."""
     decimals = max(0, 1 - math.floor(math.log10(result.scenario.eps)))
     return f"{result.mean:.{decimals}f}"
 
 
-def setting(result: Result) -> Lines:
+def setting(result: Run) -> Lines:
     scenario = result.scenario
     size = f"{counted(len(result.x_final), 'node')}, {counted(len(result.links), 'link')}"
-    jammer = " + ".join(result._record.jammers) or "none"
+    jammer = " + ".join(record_of(result).jammers) or "none"
     if isinstance(budget := scenario.budget, Budget):
         jammer += f", within {budget_text(budget)}"
     elif budget:
@@ -70,7 +71,7 @@ def budget_text(budget: Budget | LinkBounds) -> str:
     return ", ".join(f"{s} = {float(v):.4g}" for s, v in zip(symbols, values, strict=True))
 
 
-def findings(result: Result) -> Lines:
+def findings(result: Run) -> Lines:
     within = "within" if result.within_delta else "not within"
     lines = [
         (
@@ -94,7 +95,7 @@ def findings(result: Result) -> Lines:
         bound = f", where Φ = {darkest.phi:.4g} s" if holds else ""
         name = link_name((darkest.source, darkest.target))
         lines.append(("Blackout", f"at most {darkest.longest_blackout:.4g} s, on {name}{bound}"))
-    if result.scenario.budget is not None and result._record.jammers:
+    if result.scenario.budget is not None and record_of(result).jammers:
         jams, time = counted(result.clipped_jams, "jam"), f"{result.clipped_seconds:.4g} s"
         lines.append(("Clipped", f"the budget cut or refused {jams}, {time} over all links"))
     if result.stuck and result.stop != "interrupted":
@@ -103,7 +104,7 @@ def findings(result: Result) -> Lines:
     return lines
 
 
-def guarantees(found: Result | Check) -> Lines:
+def guarantees(found: Run | Check) -> Lines:
     lines = [("Guarantee", f"{found.guarantee}: {found.reason}")]
     if found.t_star_bound < math.inf:
         bound = f"T* ≤ {found.t_star_bound:.3g} s by Lemma 1 (a worst case, not an estimate)"
@@ -119,7 +120,7 @@ def guarantees(found: Result | Check) -> Lines:
         lines.append(("" if i else "Weakest links", text))
         if not i:
             lines.append(("", f"({link.basis}: {budget_text(link)}; Δ* = {link.retry:.4g} s)"))
-    if isinstance(found, Result) and found.beyond_phi:
+    if isinstance(found, Run) and found.beyond_phi:
         shown = some([link_name(pair) for pair in found.beyond_phi])
         lines.append(("BUG IN JAMNET", f"a blackout exceeded its proved bound Φ on {shown}"))
     return lines

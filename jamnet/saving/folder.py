@@ -10,6 +10,7 @@ from pathlib import Path
 
 from channel.errors import InputError
 
+from ..files.storage import reporting
 from ..files.text import FilePath
 
 FORMAT_VERSION = 1
@@ -41,14 +42,6 @@ def check_destination(given: FilePath, overwrite: bool) -> Path:
             if not overwrite:
                 raise InputError(f"{given} holds a saved run already; --overwrite replaces it")
     return folder
-
-
-@contextmanager
-def reporting(path: FilePath) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write to {path}: {error.strerror or error}") from None
 
 
 @contextmanager
@@ -94,14 +87,3 @@ def _fill(folder: Path, scratch: Path) -> None:
         (folder / name).unlink(missing_ok=True)
     for path in sorted(scratch.iterdir(), key=lambda path: path.name == SUMMARY):
         path.rename(folder / path.name)
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Replace one file, with no moment at which it is half written."""
-    scratch = path.with_name(f".{path.name}-{secrets.token_hex(4)}")
-    with reporting(path):
-        try:
-            scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)

@@ -1,13 +1,8 @@
 """Opens a saved run. It reads only data, from files with fixed names in the folder itself."""
 
-import csv
 import json
 import math
 import tomllib
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,29 +15,28 @@ from channel.messages import Fate, Message
 from channel.ticks import number
 from channel.topology import Topology
 from jammer.budget import Budget
+from jammer.builtin import STRATEGIES
 from jammer.schedule import Row, signals
 from jammer.signal import Signal
-from jammer.strategies import STRATEGIES
 
+from ..files.storage import check_version, reading
 from ..files.text import FilePath
 from ..files.writing import read_csv
 from ..results import result as results
-from ..results.result import LinkResult, Record, Result
+from ..results.links import LinkResult
+from ..results.result import Record, Run
 from ..results.trajectory import IDLE, Exact, Sampled, Trajectory
 from ..scenarios.plugins import CUSTOM
 from ..scenarios.scenario import Scenario
-from ..scenarios.setup import starting_values, topology_of
 from ..scenarios.toml import per_link_rows
+from ..scenarios.values import starting_values, topology_of
 from .folder import FORMAT_VERSION, SUMMARY
 from .save import TICK_SPLIT
 
 _PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages", "params")
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, ArithmeticError)
-_DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error)
 
 
-def load(folder: FilePath) -> Result:
-    """Open what ``--out`` or ``Result.save`` wrote. No code from the folder is ever run."""
+def read_run(folder: FilePath) -> Run:
     folder = Path(folder).expanduser()
     if not (folder / SUMMARY).is_file():
         cause = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
@@ -67,27 +61,7 @@ def load(folder: FilePath) -> Result:
         messages=_messages(folder, topology) if scenario.messages else None,
         jammers=jammers,
     )
-    return Result(**fields, scenario=scenario, record=record)
-
-
-def check_version(version: int, newest: int, folder: Path) -> None:
-    if version > newest:
-        raise InputError(
-            f"{folder} has format version {version}, and this jamnet reads up to {newest}; upgrade"
-        )
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[Path]:
-    try:
-        yield path
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
-    except (*_DAMAGE, *_DAMAGE_IN_FILES) as error:
-        if isinstance(error, InputError) and str(path.parent) in str(error):
-            raise
-        cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"{path} is damaged: {cause}") from None
+    return Run(**fields, scenario=scenario, record=record)
 
 
 def _body(path: Path) -> list[list[str]]:

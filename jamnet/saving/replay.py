@@ -7,12 +7,12 @@ import attrs
 from channel.ticks import NEVER
 from jammer.schedule import Row, playing
 
-from ..results.result import Result
+from ..results.result import Run, record_of
 from ..scenarios.setup import Setup, prepare
 
 
-def replay_setup(saved: Result, protocol: object = None) -> Setup:
-    record = saved._record
+def replay_setup(saved: Run, protocol: object = None) -> Setup:
+    record = record_of(saved)
     per_second = record.topology.scale.per_second
     jams = record.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
     protocol = protocol or saved.scenario.protocol

@@ -12,27 +12,28 @@ import numpy as np
 import tomli_w
 
 from jammer.budget import Budget
-from jammer.strategies import STRATEGIES
+from jammer.builtin import STRATEGIES
 
-from .. import __version__
 from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
-from ..results.result import Jam, LinkResult, Result, Sent
+from ..results.links import LinkResult
+from ..results.result import Jam, Run, Sent, record_of
 from ..results.trajectory import Exact, controls, seconds
 from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import CUSTOM, is_builtin_protocol
 from ..scenarios.scenario import jammers_of
-from ..scenarios.setup import per_link
+from ..scenarios.values import per_link
+from ..version import __version__
 from .folder import FORMAT_VERSION, SUMMARY, replacing
 
 TICK_SPLIT = 1 << 62
 _MOST_STATES = 1_000_000  # cells of states.csv
 
 
-def save(result: Result, folder: FilePath, overwrite: bool) -> None:
+def save(result: Run, folder: FilePath, overwrite: bool) -> None:
     from ..report.page import page
 
-    record = result._record
+    record = record_of(result)
     names, scale = record.topology.names, record.topology.scale
 
     def text(ticks: int) -> Numeral:
@@ -54,8 +55,8 @@ def save(result: Result, folder: FilePath, overwrite: bool) -> None:
         (into / "report.html").write_text(page(result), "utf-8", "backslashreplace")
 
 
-def _trajectory(result: Result, into: Path) -> None:
-    if (trajectory := result._record.trajectory) is None:
+def _trajectory(result: Run, into: Path) -> None:
+    if (trajectory := record_of(result).trajectory) is None:
         return
     if isinstance(trajectory, Exact):
         link, source, target = controls(trajectory.codes)
@@ -78,9 +79,9 @@ def _trajectory(result: Result, into: Path) -> None:
     write_csv(into / "states.csv", ["time", *result.x_final], rows)
 
 
-def _scenario(result: Result, into: Path) -> dict[str, Any]:
+def _scenario(result: Run, into: Path) -> dict[str, Any]:
     """The scenario without any code: what a user's strategy did stands in for the strategy."""
-    scenario, record = result.scenario, result._record
+    scenario, record = result.scenario, record_of(result)
     links = record.topology.link_names()
     fields: dict[str, Any] = {"graph": "graph.csv", "x0": "x0.csv"}
     for name in ("eps", "seed", "until", "loss", "drift", "record", "messages"):

@@ -4,5 +4,5 @@
 ``convert``              checks on single fields
 ``graphs``               generated networks, and the checks on every network
 ``plugins``              finds strategies and protocols by name
-``setup``                a scenario in ticks and indices
+``values``, ``setup``    a scenario in ticks and indices
 """

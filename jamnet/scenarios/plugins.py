@@ -15,7 +15,7 @@ from typing import Any
 from agents.rules import RULES
 from channel.errors import InputError, PluginError, blame, defined_at, suggest
 from channel.streams import key_of
-from jammer.strategies import STRATEGIES
+from jammer.builtin import STRATEGIES
 from jammer.task import Strategy
 
 from ..files.text import notice, read_text

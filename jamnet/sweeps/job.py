@@ -8,10 +8,10 @@ import attrs
 
 from channel.errors import InputError, PluginError, UnsupportedError
 
-from ..emulator.referee import Watch
-from ..emulator.running import execute
+from ..emulator.watch import Watch
+from ..engines.running import execute
 from ..fast.engine import is_installed
-from ..results.result import SCALARS, Result
+from ..results.result import SCALARS, Run
 from ..scenarios.setup import prepare
 
 Row: TypeAlias = dict[str, Any]
@@ -44,8 +44,8 @@ def failure(why: str) -> Row:
     return {"stop": "error", "error": " ".join(why.split())[:1000]}
 
 
-def _run(job: Job) -> Result:
-    def on(engine: str) -> Result:
+def _run(job: Job) -> Run:
+    def on(engine: str) -> Run:
         scenario = attrs.evolve(pickle.loads(job.scenario), seed=job.seed)
         return execute(prepare(scenario), engine, Watch())
 

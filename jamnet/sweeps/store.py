@@ -12,10 +12,9 @@ import filelock
 
 from channel.errors import InputError
 
+from ..files.storage import check_version, reading, reporting, write_whole
 from ..files.text import FilePath, printable
 from ..files.writing import csv_line, unescape
-from ..saving.folder import reporting, write_whole
-from ..saving.load import check_version, reading
 from .job import FIGURES, Row
 from .table import Sweep
 

@@ -9,8 +9,8 @@ import loky
 
 from channel.errors import InputError, suggest
 
-from ..emulator.referee import Watch
-from ..emulator.running import ENGINES, catching_interrupts
+from ..emulator.watch import Watch, catching_interrupts
+from ..engines.running import ENGINES
 from ..files.text import FilePath, counted, notice
 from ..progress import counting
 from ..scenarios.scenario import Scenario

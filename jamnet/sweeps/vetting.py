@@ -7,7 +7,8 @@ import cloudpickle
 
 from channel.errors import InputError, suggest
 
-from ..emulator.running import run
+from ..emulator.watch import Watch
+from ..engines.running import execute
 from ..fast.engine import check_fit
 from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
@@ -53,7 +54,8 @@ def _try_parameters(setup: Setup, tried: set[str]) -> None:
         params = {key: value for key, value in strategy.params.items() if key != "links"}
         if strategy.builtin and params and (trial := f"{strategy.name}{params}") not in tried:
             tried.add(trial)
-            run(Scenario(graph=[(0, 1)], jammer=strategy.name, params=params, until=0))
+            pair = Scenario(graph=[(0, 1)], jammer=strategy.name, params=params, until=0)
+            execute(prepare(pair), "trio", Watch())
 
 
 def pack(point: Point) -> bytes:

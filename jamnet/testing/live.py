@@ -14,12 +14,13 @@ from channel.timeline import JAMMING
 from channel.topology import Pair
 from jammer.track import Grant
 
+from ..api.result import Result, result_of
 from ..emulator.network import Network
-from ..emulator.referee import Referee, Watch
+from ..emulator.referee import Referee
+from ..emulator.watch import Watch
 from ..files.text import some
 from ..results.building import build
 from ..results.outcome import Stop
-from ..results.result import Result
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 
@@ -86,7 +87,7 @@ class LiveNetwork:
     def _finish(self, stop: Stop) -> bool:
         if stop != "partitioned":  # another task may yet free a link
             network = self._network
-            result = build(network.setup, network.outcome(stop))
+            result = result_of(build(network.setup, network.outcome(stop)))
             self._referee.begin(FAR, FAR)
             for event, results in self._waiting:
                 results.append(result)
@@ -132,7 +133,7 @@ async def live(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
 
     failure: BaseException | None = None
     with driving(clock, network.timeline, network.topology.scale):
-        clock._story = story
+        clock.story = story
         async with trio.open_nursery() as nursery:
             nursery.start_soon(run_network)
             try:

@@ -42,6 +42,6 @@ def pytest_runtest_makereport(
     """Show the seed and the virtual time with every failure, also one outside ``live``."""
     report = yield
     clock = item.stash.get(_CLOCK, None)
-    if report.failed and clock and clock._story:
-        report.sections.append(("jamnet", clock._story()))
+    if report.failed and clock and clock.story:
+        report.sections.append(("jamnet", clock.story()))
     return report

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 import jamnet
 from jamnet import figures
-from jamnet.figures import files, paper
+from jamnet.figures import files
+from jamnet.paper import redraw as paper
 from jamnet.sweeps.table import Sweep
 
 PAIR = {"graph": [("a", "b")], "x0": [0, 1], "eps": 0.1}

@@ -5,7 +5,7 @@ from channel.errors import InputError, PluginError
 from jammer.budget import Budget
 from jammer.radio import Radio
 
-from .results.result import Result
-from .scenarios.scenario import Scenario
+from ..scenarios.scenario import Scenario
+from .result import Result
 
 __all__ = ["Budget", "InputError", "PluginError", "Radio", "Result", "Scenario", "VirtualClock"]

@@ -14,17 +14,17 @@ from matplotlib.axes import Axes
 from channel.errors import InputError
 from jammer.budget import Budget
 
-from ..emulator.referee import Watch
-from ..emulator.running import execute, run
+from ..emulator.watch import Watch
+from ..engines.running import execute
+from ..figures import plane, states, style, timeline
+from ..figures.files import Drawing, check_format, write
+from ..files.storage import reporting, write_whole
 from ..files.writing import write_csv
 from ..guarantees.check import check
-from ..results.result import Result
-from ..saving.folder import reporting, write_whole
+from ..results.result import Run
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 from ..sweeps.sweep import sweep
-from . import plane, states, style, timeline
-from .files import Drawing, check_format, write
 
 CAVEAT = (
     "The paper gives no seed, so its graph, starting values and jamming cannot be recovered. "
@@ -56,12 +56,12 @@ class Trial(NamedTuple):
     phi: float
 
 
-def example(seed: int) -> tuple[Result, Result]:
+def example(seed: int) -> tuple[Run, Run]:
     """The paper's network without jamming, and with it for ``_HORIZON`` seconds."""
     setup = prepare(Scenario(seed=seed))
     end = setup.topology.scale.ticks(_HORIZON)
     jammed = execute(attrs.evolve(setup, earliest=end, until=end), "trio", Watch())
-    clear = run(Scenario(seed=seed, jammer="none"))
+    clear = execute(prepare(Scenario(seed=seed, jammer="none")), "trio", Watch())
     if "interrupted" in (jammed.stop, clear.stop):
         raise KeyboardInterrupt
     return clear, jammed
@@ -104,12 +104,12 @@ def against_alpha(trials: Sequence[Trial], ax: Axes) -> Axes:
     return ax
 
 
-def some_links(result: Result) -> list[int]:
+def some_links(result: Run) -> list[int]:
     return [int(i) for i in np.linspace(0, len(result.links) - 1, 6)]
 
 
-def drawings(clear: Result, jammed: Result, trials: Sequence[Trial]) -> dict[str, Drawing]:
-    def until_settled(result: Result, ax: Axes) -> None:
+def drawings(clear: Run, jammed: Run, trials: Sequence[Trial]) -> dict[str, Drawing]:
+    def until_settled(result: Run, ax: Axes) -> None:
         states(result, ax).set_xlim(0, 1.3 * (result.t_star or result.t_end))
 
     shown = [(jammed.links[i].source, jammed.links[i].target) for i in some_links(jammed)]

@@ -1,0 +1,16 @@
+"""The built-in strategies by name."""
+
+from collections.abc import Awaitable, Callable
+
+from .strategies import constant, periodic, pulses, pwm, random, reactive, worst_case
+
+STRATEGIES: dict[str, Callable[..., Awaitable[None]]] = {
+    "constant": constant,
+    "periodic": periodic,
+    "random": random,
+    "pwm": pwm,
+    "reactive": reactive,
+    "pulses": pulses,
+    "worst-case": worst_case,
+}
+WATCHING = ("reactive", "worst-case")  # these hear attempts

@@ -1,0 +1,40 @@
+"""``Result``, and the functions that give one."""
+
+import attrs
+
+from ..emulator.watch import Watch
+from ..engines.running import execute
+from ..files.text import FilePath
+from ..results.result import Run
+from ..scenarios.scenario import Scenario
+from ..scenarios.setup import prepare
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Result(Run):
+    """What happened in a run. The fields have the names that ``--json`` prints."""
+
+    def save(self, folder: FilePath, *, overwrite: bool = False) -> None:
+        """Write the run and its report to a new folder, which ``jamnet.load`` opens."""
+        from ..saving.save import save
+
+        save(self, folder, overwrite)
+
+
+def result_of(found: Run) -> Result:
+    return Result(**{f.name.lstrip("_"): getattr(found, f.name) for f in attrs.fields(Run)})
+
+
+def run(scenario: Scenario, engine: str = "trio") -> Result:
+    """Run a scenario to its end. Ctrl-C ends it early, with ``stop == "interrupted"``.
+
+    ``engine="fast"`` gives the same result far sooner, or raises ``InputError`` to say why not.
+    """
+    return result_of(execute(prepare(scenario), engine, Watch()))
+
+
+def load(folder: FilePath) -> Result:
+    """Open what ``--out`` or ``Result.save`` wrote. No code from the folder is ever run."""
+    from ..saving.load import read_run
+
+    return result_of(read_run(folder))

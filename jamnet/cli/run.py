@@ -1,0 +1,74 @@
+"""The command that makes one run."""
+
+import sys
+from pathlib import Path
+
+import attrs
+
+from channel.errors import InputError
+
+from ..emulator.watch import Watch, catching_interrupts
+from ..engines.running import execute
+from ..files.text import printable
+from ..progress import following
+from ..results import wording
+from ..results.result import Run, record_of
+from ..saving.folder import check_destination
+from ..scenarios.setup import Setup, prepare
+from .flags import Flags
+from .options import scenario_from
+from .screen import as_json, screen, status_of
+
+_CHEAP = {"trio": 400_000, "fast": 50_000_000}  # attempts, up to which a run is made again unjammed
+
+
+def command(flags: Flags) -> tuple[int, str]:
+    scenario, flags = scenario_from(flags)
+    out, overwrite = flags.get("out"), flags.get("overwrite", False)
+    if out is not None:
+        check_destination(out, overwrite)
+    elif scenario.messages:
+        raise InputError("--messages needs --out, which says where to save them")
+    else:
+        scenario = attrs.evolve(scenario, record=False)
+    watch, extra, unsaved = Watch(), [], False
+    with following(watch):
+        setup = prepare(scenario)
+        with catching_interrupts(watch):
+            result = execute(setup, flags.get("engine", "trio"), watch)
+            if out is not None:
+                watch.interrupted, watch.stage = False, "saving"
+                try:
+                    from ..saving.save import save
+
+                    save(result, out, overwrite)
+                    extra.append(("Saved", f"{out}; open {Path(out, 'report.html')}"))
+                except InputError as error:  # the results are still worth printing
+                    print(f"error: {printable(str(error))}", file=sys.stderr)
+                    unsaved = True
+            unjammed = [] if flags.get("json") else _unjammed(setup, result, watch)
+    status = 2 if unsaved else status_of(result)
+    return status, as_json(result.summary()) if flags.get("json") else screen(
+        result, unjammed, extra
+    )
+
+
+def _unjammed(setup: Setup, result: Run, watch: Watch) -> wording.Lines:
+    """The same network without jamming, for no longer than the run itself took."""
+    cheap = result.attempts <= _CHEAP[result.engine] // (1 if setup.lockstep else 5)
+    if not setup.strategies or not cheap or result.stop == "interrupted":
+        return []
+    affordable = _CHEAP[result.engine] // (2 if setup.lockstep else 10)
+    retries = setup.topology.retry
+    until = max(record_of(result).end, affordable * min(retries) // len(retries))
+    scenario = attrs.evolve(setup.scenario, record=False, messages=False)
+    watch.stage = "running again without jamming"
+    clear = execute(
+        attrs.evolve(setup, scenario=scenario, strategies=[], until=until), result.engine, watch
+    )
+    if clear.stop != "converged" or clear.t_star is None:
+        return []
+    text = f"T* = {clear.t_star:.6g} s"
+    if result.stop == "converged" and result.t_star and clear.t_star:
+        text += f", so under jamming it took {result.t_star / clear.t_star:.1f} times as long"
+    return [("No jamming", text)]

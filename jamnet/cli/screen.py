@@ -1,0 +1,49 @@
+"""What several commands print."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from ..files.text import printable
+from ..results import wording
+from ..results.result import Run
+
+_STATUS = {"converged": 0, "interrupted": 130}
+
+
+def status_of(result: Run) -> int:
+    return _STATUS.get(result.stop, 3)
+
+
+def screen(result: Run, unjammed: wording.Lines, extra: wording.Lines) -> str:
+    word = {
+        "converged": "Converged. ",
+        "partitioned": "Partitioned. ",
+        "time-limit": "Time limit. ",
+    }
+    return layout(
+        word.get(result.stop, "") + wording.headline(result),
+        wording.setting(result) + unjammed + wording.findings(result),
+        wording.guarantees(result),
+        [("Fingerprint", result.fingerprint), *extra],
+    )
+
+
+def layout(headline: str, *blocks: wording.Lines) -> str:
+    def line(label: str, text: str) -> str:
+        wrapper = textwrap.TextWrapper(
+            96, f"  {label:15}", " " * 17, break_long_words=False, break_on_hyphens=False
+        )
+        return wrapper.fill(printable(text))
+
+    parts = ["\n".join(line(*pair) for pair in block) for block in blocks]
+    return "\n\n".join([textwrap.fill(headline, 96), *parts])
+
+
+def as_json(data: dict[str, Any]) -> str:
+    return json.dumps(data, allow_nan=False)
+
+
+def written(paths: list[Path]) -> str:
+    return "\n".join(f"wrote {printable(str(path))}" for path in paths)

@@ -1,0 +1,47 @@
+"""Runs tasks in virtual time, also from inside another event loop."""
+
+import sys
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import trio
+
+from channel.clock import driving, engine_clock
+from channel.ticks import Scale
+from channel.timeline import Timeline
+
+
+def drive(
+    tasks: Callable[[], Awaitable[None]], scope: trio.CancelScope, timeline: Timeline, scale: Scale
+) -> None:
+    """Run ``tasks`` in virtual time, until they return or ``scope`` is cancelled."""
+    clock = engine_clock()
+
+    async def main() -> None:
+        with driving(clock, timeline, scale), scope:
+            await tasks()
+
+    def in_this_thread() -> None:
+        try:
+            trio.run(main, clock=clock)
+        except BaseExceptionGroup as group:
+            if group.subgroup(KeyboardInterrupt):
+                raise KeyboardInterrupt from None
+            raise
+        except trio.TrioInternalError as error:  # the referee works inside Trio's call to the clock
+            raise error.__cause__ or error from None
+
+    asyncio = sys.modules.get("asyncio")
+    if trio.lowlevel.in_trio_run() or (asyncio and _has_loop(asyncio.get_running_loop)):
+        with ThreadPoolExecutor(1) as pool:  # a thread can hold only one event loop
+            pool.submit(in_this_thread).result()
+    else:
+        in_this_thread()
+
+
+def _has_loop(get_running_loop: Callable[[], object]) -> bool:
+    try:
+        get_running_loop()
+    except RuntimeError:
+        return False
+    return True
