@@ -52,5 +52,9 @@ class Link(Protocol):
     @property
     def tally(self) -> Tally: ...
 
+    @property
+    def sent(self) -> int:
+        """How many messages its ends have tried to send."""
+
     def in_flight(self) -> Iterable[tuple[int, int]]:
         """The receiving side and the state of each message that is on its way."""

@@ -134,6 +134,10 @@ class MessageLink:
     def __attrs_post_init__(self) -> None:
         self.ports = MessagePort(self, 0, self.streams[0]), MessagePort(self, 1, self.streams[1])
 
+    @property
+    def sent(self) -> int:
+        return sum(port._serial for port in self.ports)
+
     def in_flight(self) -> Iterable[tuple[int, int]]:
         return [(1 - message.side, message.state) for message in self._flying]
 

@@ -198,6 +198,8 @@ class Network:
             tracks=self.jammer.tracks,
             recorder=self._recorder,
             jammed=self.jammed,
+            sent=sum(link.sent for link in self._links),
+            moving=bool(self.journal.active),
             overshoot=max(min(x0) - lowest, highest - max(x0)),
             messages=None if self._log is None else list(self._log),
         )

@@ -35,8 +35,8 @@ class Referee:
         network = self._network
         self._earliest, self._stall = earliest, None
         if until is None:
-            tracks, now = network.jammer.tracks, network.timeline.now
-            self._stall = StallRule(network.setup, tracks, now, network.states())
+            now = network.timeline.now
+            self._stall = StallRule(network.setup, network.jammer, now, network.states())
             until = self._stall.due
         self._set_limit(until)
 
@@ -66,7 +66,9 @@ class Referee:
         if watch.interrupted:
             return self._finish("interrupted")
         if now >= self._limit:
-            if self._stall is None or self._stall.stalled(now, network.states()):
+            if self._stall is None or self._stall.stalled(
+                now, network.states(), bool(network.journal.active)
+            ):
                 return self._finish("time-limit")
             self._set_limit(self._stall.due)
         return False

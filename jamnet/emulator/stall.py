@@ -9,10 +9,9 @@ second window without progress ends such a run, unless the sum has halved since 
 """
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 
-from jammer.track import Track
+from jammer.task import Jammer
 
 from ..guarantees.formulas import scatter
 from ..guarantees.verdict import declared_terms
@@ -24,9 +23,10 @@ _LONGEST_JAM = 30  # windows
 
 
 class StallRule:
-    def __init__(self, setup: Setup, tracks: Sequence[Track], now: int, states: list[int]) -> None:
+    def __init__(self, setup: Setup, jammer: Jammer, now: int, states: list[int]) -> None:
         self._topology = topology = setup.topology
-        self._tracks = tracks
+        self._tracks = jammer.tracks
+        self.cause = ""  # why it gave up
         slowest, per_second = max(topology.retry), topology.scale.per_second
         round_trip = 2 * (max(setup.latency) + max(setup.jitter))
         self._window = max(per_second, _RETRIES * slowest, _ROUND_TRIPS * round_trip)
@@ -41,7 +41,7 @@ class StallRule:
         self._extended = False
         self.due = now + self._window
 
-    def stalled(self, now: int, states: list[int]) -> bool:
+    def stalled(self, now: int, states: list[int], moving: bool) -> bool:
         """To be asked at the tick ``due``, which then moves on."""
         frozen, self._states = states == self._states, states
         self.due = now + self._window

@@ -71,7 +71,7 @@ class _Run:
         )
         self._tracks = self._jammer.tracks
         self._nodes = Nodes(setup)
-        self._stall = StallRule(setup, self._tracks, 0, setup.x0) if setup.until is None else None
+        self._stall = StallRule(setup, self._jammer, 0, setup.x0) if setup.until is None else None
         self._stop: Stop | None = None
         self._goal = 0
         self._aim()
@@ -98,6 +98,9 @@ class _Run:
             tracks=self._tracks,
             recorder=nodes.recorder,
             jammed=bool(setup.strategies),
+            sent=2 * sum(attempts),
+            moving=nodes.moving,
+            cause=self._stall.cause if self._stall else "",
         )
 
     @property
@@ -119,7 +122,9 @@ class _Run:
             return False
         stop = self._catch_up(now)
         if stop is None and now >= self._limit:
-            if self._stall is None or self._stall.stalled(now, self._nodes.states()):
+            if self._stall is None or self._stall.stalled(
+                now, self._nodes.states(), self._nodes.moving
+            ):
                 stop = "time-limit"
         if stop is None and now < _LAST_TICK:
             self._aim()

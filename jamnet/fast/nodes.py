@@ -110,6 +110,10 @@ class Nodes:
         self.recorder.add(changes[:written, 0].copy(), changes[:written, 1].copy())
         return at_rest
 
+    @property
+    def moving(self) -> bool:
+        return bool(self._totals[kernel.ACTIVE])
+
     def states(self) -> list[int]:
         nodes = self._nodes
         states = nodes["anchor"] + nodes["rate"] * (self.now - nodes["since"])

@@ -46,6 +46,7 @@ def build(setup: Setup, outcome: Outcome) -> Run:
         overshoot=seconds(outcome.overshoot),
         attempts=sum(outcome.attempts),
         failed=sum(outcome.failed),
+        sent=outcome.sent,
         clipped_jams=sum(link.clipped_jams for link in links),
         clipped_seconds=math.fsum(link.clipped_seconds for link in links),
         fingerprint=outcome.recorder.fingerprint,

@@ -25,5 +25,8 @@ class Outcome:
     tracks: Sequence[Track]
     recorder: Recorder
     jammed: bool  # whether anything could jam
+    sent: int  # the messages that nodes tried to send
+    moving: bool  # whether a control was on at the end
+    cause: str = ""  # why the stall rule gave up, if it did
     overshoot: int = 0
     messages: list[Message] | None = None

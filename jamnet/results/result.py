@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from channel.errors import InputError
 from channel.messages import Message
+from channel.space import Space
 from channel.topology import Topology
 from jammer.signal import Signal
 
@@ -51,6 +52,9 @@ class Record:
     trajectory: Trajectory | None
     messages: list[Message] | None
     jammers: tuple[str, ...]  # their names
+    space: Space = attrs.Factory(Space)
+    dims: int = 1
+    ending: str = ""  # for a run that met a time limit: what was going on, as a sentence
 
     def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
         for (a, b), signal in zip(self.topology.link_names(), self.signals, strict=True):
@@ -90,6 +94,7 @@ class Run:
     overshoot: float = attrs.field(repr=False)
     attempts: int
     failed: int
+    sent: int | None = attrs.field(default=None, repr=False)  # None if a saved run does not say
     clipped_jams: int = attrs.field(repr=False)
     clipped_seconds: float = attrs.field(repr=False)
     fingerprint: str

@@ -110,7 +110,8 @@ def _fields(summary: dict[str, Any], topology: Topology) -> dict[str, Any]:
     def figure(value: Any) -> Any:
         return math.inf if value is None else value
 
-    fields = {name: figure(summary[name]) for name in results.SUMMARY}
+    fields = {name: figure(summary[name]) for name in results.SUMMARY if name != "sent"}
+    fields["sent"] = summary.get("sent")
     fields["t_star"] = summary["t_star"]
     for name in ("weakest", "stuck", "beyond_phi"):
         fields[name] = tuple((a, b) for a, b in summary[name])

@@ -133,3 +133,17 @@ def latency(value: Any) -> Any:
 
 def jitter(value: Any) -> Any:
     return _delay("jitter", value)
+
+
+def _agents(name: str, value: Any) -> dict[Any, Any]:
+    if not isinstance(value, Mapping | None):
+        raise InputError(f"{name} must map nodes to agents, as in {{3: 'crash'}}, not {value!r}")
+    return {node: plugins.pin(agent) for node, agent in (value or {}).items()}
+
+
+def roles(value: Any) -> dict[Any, Any]:
+    return _agents("roles", value)
+
+
+def faulty(value: Any) -> dict[Any, Any]:
+    return _agents("faulty", value)

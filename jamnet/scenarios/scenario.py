@@ -43,7 +43,7 @@ class Scenario:
     eps: the sensitivity ε. Neighbours stop moving once they are closer than this.
     until: when to give up. Default: when the run stops making progress.
     jammer: a name, an async function, "FILE.py:FUNCTION", or a list of these.
-    params: the strategies' keyword arguments.
+    params: the keyword arguments of strategies and agents.
     schedule: rows of (source, target, start, end), or a file. Replaces the default jammer.
     budget: a ``Budget`` for every link, a mapping from links to budgets, or a file.
     loss: β, the share of attempts lost without jamming.
@@ -52,6 +52,9 @@ class Scenario:
     protocol: a name, an object with ``heard`` and ``missed``, or "FILE.py:NAME".
     record: True keeps the exact trajectory, a number keeps states that often, False keeps none.
     messages: whether to log every message.
+    agent: what every node runs: a name, an async function, or "FILE.py:FUNCTION".
+    roles: agents by node, for nodes that run another one, such as a leader.
+    faulty: the same, for nodes that the verdict leaves out.
     """
 
     nodes: int = attrs.field(default=40, converter=convert.nodes)
@@ -78,6 +81,12 @@ class Scenario:
     protocol: Any = attrs.field(default="resilient", converter=plugins.pin)
     record: bool | float | Fraction = attrs.field(default=True, converter=convert.record)
     messages: bool = attrs.field(default=False, converter=convert.messages)
+    agent: Any = attrs.field(default=None, converter=plugins.pin)
+    roles: Mapping[Any, Any] = attrs.field(factory=dict, converter=convert.roles)
+    faulty: Mapping[Any, Any] = attrs.field(factory=dict, converter=convert.faulty)
+    dims: int | None = None
+    positions: Any = attrs.field(default=None, repr=False)
+    reach: float | Fraction | None = None
 
     def __attrs_post_init__(self) -> None:
         settle = partial(object.__setattr__, self)

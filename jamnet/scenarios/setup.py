@@ -4,6 +4,7 @@ import attrs
 
 from channel.errors import InputError
 from channel.loss import UNIT
+from channel.space import Space
 from channel.ticks import FAR, exact
 from channel.topology import Topology
 from jammer.budget import Budget
@@ -12,14 +13,16 @@ from jammer.task import Strategy
 
 from . import plugins
 from .scenario import Scenario, jammers_of
-from .values import budgets_of, delays, schedule_rows, starting_values, topology_of
+from .values import budgets_of, delays, ground_of, schedule_rows
 
 
 @attrs.frozen
 class Setup:
     scenario: Scenario
     topology: Topology
-    x0: list[int]
+    space: Space
+    dims: int
+    x0: list[int]  # node by node, with ``dims`` values each
     strategies: list[Strategy]
     budgets: list[Budget | None]
     loss: int  # β in parts of ``channel.loss.UNIT``
@@ -53,7 +56,7 @@ class Setup:
 def prepare(scenario: Scenario) -> Setup:
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
-    topology = topology_of(scenario)
+    topology, space, dims, x0 = ground_of(scenario)
     strategies = plugins.strategies(jammers_of(scenario), scenario.params)
     if scenario.schedule:
         strategies.append(playing(schedule_rows(scenario, topology), topology))
@@ -61,7 +64,9 @@ def prepare(scenario: Scenario) -> Setup:
     return Setup(
         scenario=scenario,
         topology=topology,
-        x0=starting_values(scenario, topology),
+        space=space,
+        dims=dims,
+        x0=x0,
         strategies=strategies,
         budgets=budgets_of(scenario, topology),
         loss=round(exact(scenario.loss) * UNIT),

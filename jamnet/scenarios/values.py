@@ -1,11 +1,12 @@
 """A scenario's values, checked against its network and put in the network's order."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from channel.errors import InputError
+from channel.space import Space
 from channel.streams import bits
 from channel.ticks import exact
 from channel.topology import Topology
@@ -18,6 +19,20 @@ from .scenario import Scenario
 
 MOST_SPREAD = 10**8  # times eps. A run needs attempts in proportion to this ratio.
 MOST_SIZE = 10**30  # of any time or state, times eps
+
+
+class Ground(NamedTuple):
+    """The network, and where its nodes start."""
+
+    topology: Topology
+    space: Space
+    dims: int
+    x0: list[int]  # in ticks, node by node, with ``dims`` values each
+
+
+def ground_of(scenario: Scenario) -> Ground:
+    topology = topology_of(scenario)
+    return Ground(topology, Space(), 1, starting_values(scenario, topology))
 
 
 def topology_of(scenario: Scenario) -> Topology:

@@ -16,7 +16,11 @@ from ..scenarios.setup import prepare
 
 Row: TypeAlias = dict[str, Any]
 
-FIGURES = (*(name for name in SCALARS if name != "reason"), "alpha", "longest_blackout")
+FIGURES = (
+    *(name for name in SCALARS if name not in ("reason", "sent")),
+    "alpha",
+    "longest_blackout",
+)
 
 
 class Job(NamedTuple):
