@@ -43,14 +43,20 @@ class Setup:
         return [name for name, is_there in present.items() if is_there]
 
     @property
+    def has_agents(self) -> bool:
+        """Whether some node runs an agent, and not just the protocol."""
+        return bool(self.scenario.agent or self.scenario.roles or self.scenario.faulty)
+
+    @property
     def is_the_papers(self) -> bool:
         """Whether this is the protocol and the model that the theorems speak of."""
-        return self.protocol == "resilient" and not self.imperfections
+        return self.protocol == "resilient" and self.lockstep
 
     @property
     def lockstep(self) -> bool:
         """Whether both ends of each link are sure to attempt together."""
-        return isinstance(self.protocol, str) and not self.imperfections
+        plain = isinstance(self.protocol, str) and self.dims == 1 and not self.has_agents
+        return plain and not self.imperfections
 
 
 def prepare(scenario: Scenario) -> Setup:
