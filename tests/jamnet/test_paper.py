@@ -1,0 +1,50 @@
+import csv
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import jamnet
+from jamnet.paper import redraw as paper
+
+
+def labelled(ax, start):
+    (artist,) = [a for a in ax.get_children() if str(a.get_label()).startswith(start)]
+    return artist
+
+
+def test_paper_plots_the_run(cli, monkeypatch):
+    drawn, real = {}, paper.write
+
+    def write(draw, stem, form):
+        draw(drawn.setdefault(stem.name, Figure().add_subplot()))
+        return real(draw, stem, form)
+
+    monkeypatch.setattr(paper, "write", write)
+    monkeypatch.setattr(paper, "ALPHAS", ("0.2", "1.1"))
+    done = cli("paper", "--out", "out", "--figures", "svg")
+    assert (done.status, done.out.count("wrote")) == (0, 8)
+    assert "in kind" in done.out
+    for name, jammer in (("figure1", "none"), ("figure2", "pwm")):
+        run = jamnet.run(jamnet.Scenario(jammer=jammer), "fast")
+        assert labelled(drawn[name], "T*").get_xdata()[0] == run.t_star
+        lines = [line.get_ydata() for line in drawn[name].lines[:40]]
+        starts_and_ends = zip(run.states(0), run.x_final.values(), strict=True)
+        np.testing.assert_allclose([(y[0], y[-1]) for y in lines], sorted(starts_and_ends))
+    # The jamming does not depend on the states, and these take longer than 3 s to agree.
+    long = jamnet.run(jamnet.Scenario(x0=range(0, 400, 10), until=3), "fast")
+    points = labelled(drawn["figure4"], "links").get_offsets()
+    np.testing.assert_allclose(points, [(link.tau_d, link.tau_f) for link in long.links])
+    duties = {(link.source, link.target): 100 * link.duty for link in long.links}
+    with open("out/table1.csv") as file:
+        table = list(csv.reader(file))[1:]
+    for (source, target, duty), bars in zip(table, drawn["figure3"].collections, strict=True):
+        grey = sum(path.get_extents().width for path in bars.get_paths())
+        assert float(duty) == pytest.approx(duties[source, target], abs=0.005)
+        assert float(duty) == pytest.approx(100 * grey / 3, abs=0.2)
+    phi = (0.02 + 3 * 3.125e-4) / 0.8
+    np.testing.assert_allclose(labelled(drawn["alpha"], "Φ").get_ydata(), [phi, np.nan])
+    mild, endless = labelled(drawn["alpha"], "longest").get_ydata()
+    assert 0.9 * phi < mild <= phi
+    assert endless == 1
+    assert "--overwrite" in cli("paper", "--out", "out").err
