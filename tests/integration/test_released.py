@@ -1,0 +1,54 @@
+"""What the first release gave, and what it saved, stay as they were."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import jamnet
+from tests.conftest import ROOT
+from tests.integration.released import PINNED, SCENARIOS, pinned
+
+GAVE = json.loads(Path(__file__).with_name("released.json").read_text("utf-8"))
+FOLDERS = [f"run-1-{kind}" for kind in ("strategy", "budget", "jitter", "thinned")]
+
+
+def rows(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.reader(file))[1:]
+
+
+@pytest.mark.parametrize("name", GAVE)
+def test_a_scenario_keeps_its_fingerprint_and_counts(name):
+    assert pinned(jamnet.run(jamnet.Scenario(**SCENARIOS[name]))) == GAVE[name]
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_saved_folder_opens_whole(name):
+    folder = ROOT / "tests" / "formats" / name
+    loaded, saved = jamnet.load(folder), json.loads((folder / "summary.json").read_bytes())
+    summary = loaded.summary()
+    for key in saved.keys() - {"format_version", "jamnet", "jammers", "exact_end", "links"}:
+        assert summary[key] == saved[key]
+    for link, saved_link in zip(summary["links"], saved["links"], strict=True):
+        assert link.items() >= saved_link.items()
+    jams = [(a, b, float(start), float(end)) for a, b, start, end in rows(folder / "jamming.csv")]
+    assert loaded.jamming == jams
+    table = np.array(rows(folder / "states.csv"), dtype=float)
+    assert np.allclose(loaded.states(table[:, 0]), table[:, 1:], rtol=0, atol=1e-12)
+    if loaded.scenario.messages:
+        fates = [row[-1] for row in rows(folder / "messages.csv")]
+        assert [message.fate for message in loaded.messages] == fates
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_saved_folder_replays_and_runs_again(cli, name):
+    folder = ROOT / "tests" / "formats" / name
+    saved = json.loads((folder / "summary.json").read_bytes())
+    replayed = cli("replay", folder, "--json")
+    assert replayed.status == (0 if saved["stop"] == "converged" else 3)
+    assert [replayed.json[key] for key in PINNED] == [saved[key] for key in PINNED]
+    again = cli("--scenario", folder / "scenario.toml", "--json").json
+    assert (again["fingerprint"], again["failed"]) == (saved["fingerprint"], saved["failed"])
