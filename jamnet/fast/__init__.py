@@ -2,5 +2,6 @@
 
 ``engine``   runs the same strategies and budgets as the emulator, a stretch ahead of the nodes
 ``nodes``    the nodes' arrays
-``kernel``   the compiled loop over those arrays; the only module that needs numba
+``kernel``   the compiled loop over those arrays
+``compiling``  the decorators that compile with numba, and its cache
 """

@@ -4,6 +4,7 @@ A strategy that does not watch the network does the same whether the nodes run b
 it. So strategies, budgets and the stall rule are the emulator's own code.
 """
 
+import functools
 import importlib.util
 
 import trio
@@ -17,18 +18,40 @@ from ..emulator.driving import drive
 from ..emulator.referee import kind_of_rest
 from ..emulator.stall import StallRule
 from ..emulator.watch import Watch
+from ..files.text import notice
 from ..results.outcome import Outcome, Stop
 from ..scenarios.setup import Setup
 
 _LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
 
 
+@functools.cache
+def _fault_of_numba() -> str | None:
+    """Why a numba that is there cannot be imported, as when numpy is too new for it."""
+    try:
+        importlib.import_module("numba")
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == "numba":
+            return None
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        return f"numba is installed but cannot be imported ({cause})"
+    return None
+
+
+@functools.cache
 def is_installed() -> bool:
-    return importlib.util.find_spec("numba") is not None
+    """Whether numba works. If it is there but does not, that is said once."""
+    if fault := _fault_of_numba():
+        notice(f"{fault}, so the fast engine is off")
+    return not fault and importlib.util.find_spec("numba") is not None
 
 
 def check_fit(setup: Setup) -> None:
     """Raise why this engine cannot run the scenario, as far as that is known beforehand."""
+    if setup.has_agents:
+        raise _refusal("it runs no agents: they are Python code, which it cannot compile")
+    if setup.dims > 1:
+        raise _refusal(f"its states are single numbers, not vectors of {setup.dims}")
     if setup.imperfections:
         raise _refusal(f"it has no {' or '.join(setup.imperfections)}")
     if setup.protocol != "resilient":
@@ -41,6 +64,8 @@ def check_fit(setup: Setup) -> None:
     for strategy in setup.strategies:
         if strategy.builtin and strategy.name in WATCHING:
             raise _refusal(f"the strategy {strategy.name} watches the network")
+    if fault := _fault_of_numba():
+        raise InputError(f"the fast engine cannot start: {fault}; use the trio engine")
     if not is_installed():
         raise InputError(
             'the fast engine needs numba: run pip install ".[fast]" in jamnet\'s folder'

@@ -7,41 +7,24 @@ and ``count`` adds up the attempts in between. That leaves about one attempt in 
 States and ticks stay below 2 ** 62, so no sum of two overflows. ``nodes.py`` sees to that.
 """
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
 from channel.loss import UNIT, toss
 from channel.streams import GAMMA, MIX_1, MIX_2
 
-_F = TypeVar("_F", bound=Callable[..., Any])
+from ..results.trajectory import code, pair
+from .compiling import cached, inlined
 
 NEVER = (1 << 63) - 1
 ACTIVE, WIDE, MOVED = range(3)  # ``totals``: controls on; live links with a gap; nodes to look at
 _MOST_VISITS = 200_000  # per call, so that Ctrl-C is noticed soon
 
-
-_njit: Any = partial(numba.njit, error_model="numpy")
-
-
-def _inlined(function: _F) -> _F:
-    return cast("_F", _njit(forceinline=True)(function))
+_toss, _code, _pair = inlined(toss), inlined(code), inlined(pair)
 
 
-def _cached(function: _F) -> _F:
-    try:
-        return cast("_F", _njit(cache=True)(function))
-    except RuntimeError:  # there is no folder that numba may write to
-        return cast("_F", _njit()(function))
-
-
-_toss = _inlined(toss)
-
-
-@_inlined
+@inlined
 def _coin(stream: Any, index: int) -> Any:
     """``channel.streams.bits(stream, index) % UNIT``, in unsigned arithmetic."""
     z = stream + np.uint64(index + 1) * np.uint64(GAMMA)
@@ -50,7 +33,7 @@ def _coin(stream: Any, index: int) -> Any:
     return np.int64((z ^ (z >> np.uint64(31))) % np.uint64(UNIT))
 
 
-@_inlined
+@inlined
 def _count(link: Any, jams: Any, loss: int, last: int) -> int:
     """Count the link's attempts up to ``last``, each Δ* after the one before.
 
@@ -83,21 +66,21 @@ def _count(link: Any, jams: Any, loss: int, last: int) -> int:
     return blocked_until
 
 
-@_inlined
+@inlined
 def _first_attempt_from(link: Any, tick: int) -> int:
     retries = (max(0, tick - link.next) + link.retry - 1) // link.retry
     first: int = link.next + retries * link.retry
     return first
 
 
-@_inlined
+@inlined
 def _gap(link: Any, nodes: Any, tick: int) -> int:
     a, b = nodes[link.source], nodes[link.target]
     gap: int = (b.anchor + b.rate * (tick - b.since)) - (a.anchor + a.rate * (tick - a.since))
     return gap
 
 
-@_inlined
+@inlined
 def _next_visit(link: Any, nodes: Any, eps: int, tick: int) -> int:
     """An idle link's first attempt with a gap of eps or more, if its nodes keep their rates."""
     gap, slope = _gap(link, nodes, tick), nodes[link.target].rate - nodes[link.source].rate
@@ -109,18 +92,18 @@ def _next_visit(link: Any, nodes: Any, eps: int, tick: int) -> int:
     return _first_attempt_from(link, tick + (distance + abs(slope) - 1) // abs(slope))
 
 
-@_inlined
+@inlined
 def _before(heap: Any, place: int, key: int, index: int) -> bool:
     earlier: bool = heap[place, 0] < key or (heap[place, 0] == key and heap[place, 1] < index)
     return earlier
 
 
-@_inlined
+@inlined
 def _put(heap: Any, places: Any, place: int, key: int, index: int) -> None:
     heap[place, 0], heap[place, 1], places[index] = key, index, place
 
 
-@_inlined
+@inlined
 def _postpone_first(heap: Any, places: Any, key: int) -> None:
     """The heap has four children per place, and is in order of key and then link."""
     index, place, size = heap[0, 1], 0, len(heap)
@@ -136,7 +119,7 @@ def _postpone_first(heap: Any, places: Any, key: int) -> None:
     _put(heap, places, place, key, index)
 
 
-@_inlined
+@inlined
 def _bring_forward(heap: Any, places: Any, index: int, key: int) -> None:
     place = places[index]
     if key < heap[place, 0]:
@@ -147,7 +130,7 @@ def _bring_forward(heap: Any, places: Any, index: int, key: int) -> None:
         _put(heap, places, place, key, index)
 
 
-@_inlined
+@inlined
 def _at_rest(links: Any, nodes: Any, around: Any, moved: Any, totals: Any, eps: int) -> bool:
     if totals[ACTIVE]:
         return False
@@ -164,7 +147,7 @@ def _at_rest(links: Any, nodes: Any, around: Any, moved: Any, totals: Any, eps: 
     return not totals[WIDE]
 
 
-@_cached
+@cached
 def advance(
     arrays: Any, jams: Any, changes: Any, eps: int, loss: int, earliest: int, last: int
 ) -> tuple[int, int, bool]:
@@ -180,9 +163,9 @@ def advance(
         control = 0 if abs(gap) < eps else 1 if gap > 0 else -1
         step = control - link.control
         if step:
-            # As ``trajectory.code``, where a source's control u and its opposite are 2u + 4.
+            old, new = _pair(link.control, -link.control), _pair(control, -control)
             changes[written, 0] = tick
-            changes[written, 1] = 81 * index + 9 * (2 * link.control + 4) + 2 * control + 4
+            changes[written, 1] = _code(index, old, new)
             written += 1
             totals[ACTIVE] += abs(control) - abs(link.control)
             link.control = control
@@ -220,7 +203,7 @@ def advance(
     return last, written, last >= earliest and _at_rest(links, nodes, around, moved, totals, eps)
 
 
-@_cached
+@cached
 def count_all(links: Any, jams: Any, loss: int, last: int) -> None:
     """Count the attempts up to ``last`` that needed no visit."""
     for index in range(len(links)):

@@ -106,7 +106,11 @@ def judge(setup: Setup, terms: Sequence[Terms], blackouts: Sequence[int] = ()) -
     guarantee: Guarantee = "none"
     condition = "α + β < 1" if setup.loss else "α < 1"
     bound = math.inf
-    if setup.imperfections:
+    if setup.has_agents:
+        reason = "the theorems cover only the resilient protocol, not agents"
+    elif setup.dims > 1:
+        reason = "the theorems do not cover vector states"
+    elif setup.imperfections:
         reason = f"the theorems do not cover {' or '.join(setup.imperfections)}"
     elif setup.protocol != "resilient":
         reason = "the theorems cover only the resilient protocol"
