@@ -14,13 +14,14 @@ Flags = dict[str, Any]  # by name, as given
 COMMANDS = {
     "check": "the guarantees for a network and a budget, without a run",
     "sweep": "run many seeds over a grid of parameters",
+    "attack": "search for the jamming that delays consensus most",
     "replay": "run a saved run again and check its fingerprint",
     "report": "make the report and figures of a saved run, or the figure of a sweep",
     "paper": "redraw the figures and the table of the paper's example",
 }
 _STATUS = (
-    "exit status: 0 converged, 3 ended without converging, 2 bad input,\n"
-    "1 your strategy or protocol failed, 130 interrupted"
+    "exit status: 0 converged, 3 ended without converging or diverged, 2 bad input,\n"
+    "1 your strategy, agent or protocol failed, 130 interrupted"
 )
 
 # Flag, its value's name (None for a switch), and its help. A "+" marks one that may be repeated.
@@ -35,7 +36,7 @@ _SCENARIO: dict[str, _Flags] = {
             "regular, ring, line, star, grid, complete, geometric or small-world "
             "(default: regular, at random)",
         ),
-        ("--graph", "FILE", "an edge list, matrix, GraphML, GML or JSON file (default: generate)"),
+        ("--graph", "FILE", "an edge list, a matrix or a graph file (default: generate)"),
         ("--largest-component", None, "keep a disconnected graph's largest part (default: refuse)"),
         ("--x0", "FILE", "a table of node and starting value (default: random in [0, 1))"),
         ("--eps", "EPS", "ε: neighbours closer than this stop moving (default: 0.005)"),
@@ -47,14 +48,20 @@ _SCENARIO: dict[str, _Flags] = {
         (
             "--jammer",
             "+NAME",
-            "none, pwm, constant, periodic, random, reactive, pulses, worst-case, or your own "
-            "FILE.py:FUNCTION; repeat it to combine several (default: pwm)",
+            "none, pwm, constant, periodic, random, reactive, pulses, worst-case (makes single "
+            "blackouts longest, not T*), stall, patrol, or your own FILE.py:FUNCTION; repeat it "
+            "to combine several (default: pwm)",
         ),
-        ("--param", "+KEY=VALUE", "a strategy's parameter, such as duty=0.8 (default: its own)"),
+        (
+            "--param",
+            "+KEY=VALUE",
+            "a parameter of a strategy or an agent, such as duty=0.8, or pwm.period=0.1 for that "
+            "one alone (default: its own)",
+        ),
         (
             "--schedule",
-            "FILE",
-            "rows of source, target, start, end, in place of pwm (default: none)",
+            "+FILE",
+            "rows of source, target, start, end, in place of pwm; may be repeated (default: none)",
         ),
         (
             "--budget",
@@ -64,6 +71,25 @@ _SCENARIO: dict[str, _Flags] = {
             "kappa + w/tau_d seconds of jamming (default: no limit)",
         ),
         ("--loss", "BETA", "the share of attempts lost without jamming (default: 0)"),
+    ],
+    "the agents": [
+        (
+            "--agent",
+            "NAME",
+            "what every node runs: laplacian, event-triggered, msr, leader, crash, liar, a "
+            "built-in protocol, or your own FILE.py:FUNCTION (default: the protocol)",
+        ),
+        ("--role", "+NODE=NAME", "another agent for one node, such as 0=leader (default: none)"),
+        ("--faulty", "+NODE=NAME", "the same, but the verdict leaves it out (default: none)"),
+    ],
+    "space": [
+        ("--dims", "N", "values in each node's state (default: 1, or as many as --x0 has)"),
+        (
+            "--positions",
+            "FILE|state",
+            "rows of node, x, y; or the states' first two axes (default: the graph's own)",
+        ),
+        ("--reach", "R", "build the network by linking all nodes at most R apart (default: no)"),
     ],
     "beyond the paper's model": [
         ("--latency", "S", "seconds that each message takes (default: 0)"),
@@ -76,22 +102,33 @@ _SCENARIO: dict[str, _Flags] = {
         ),
     ],
     "if a file is ambiguous (columns go by name, or by position from 1; default: detect)": [
-        ("--graph-format", "FORMAT", "edges, matrix, graphml, gml or json"),
+        ("--graph-format", "FORMAT", "edges, matrix, adjacency, graphml, gml, json, gexf, …"),
         ("--graph-columns", "A,B", "the columns of a link's two ends"),
-        ("--x0-columns", "[NODE,]VALUE", "the columns of the starting values"),
+        ("--x0-columns", "[NODE,]VALUE", "the columns of the starting values; one per axis"),
         ("--schedule-columns", "A,B,START,END", "the schedule's; +NAME for END means a duration"),
     ],
 }
 _JSON = ("--json", None, "print one JSON object (default: a summary in words)")
 _ENGINE = ("--engine", "NAME", "trio, or fast for the same result sooner (default: trio)")
+_SAVING: _Flags = [
+    ("--out", "DIR", "save the run, with report.html, in a new folder (default: do not save)"),
+    ("--overwrite", None, "replace a saved run in that folder (default: refuse)"),
+    ("--record", "HOW", "the trajectory to keep: all, off, or every S seconds (default: all)"),
+]
+_WORKERS = ("--workers", "N", "processes on this machine (default: one per core)")
 _OWN: dict[str, _Flags] = {
     "run": [
         _JSON,
-        ("--out", "DIR", "save the run, with report.html, in a new folder (default: do not save)"),
-        ("--overwrite", None, "replace a saved run in that folder (default: refuse)"),
+        *_SAVING,
         ("--messages", None, "also save a log of every message (default: no log)"),
-        ("--record", "HOW", "the trajectory to keep: all, off, or every S seconds (default: all)"),
         _ENGINE,
+    ],
+    "attack": [
+        ("--links", "K", "jam at most this many links (default: any)"),
+        ("--tries", "N", "the effort: how many attacks to try (default: by the network's size)"),
+        _WORKERS,
+        _JSON,
+        *_SAVING,
     ],
     "check": [_JSON],
     "sweep": [
@@ -99,17 +136,20 @@ _OWN: dict[str, _Flags] = {
         (
             "--vary",
             "+KEY=A,B,…",
-            "values for a flag, a term of the budget or a strategy's parameter; repeat it for a "
+            "values for a flag, a term of the budget or a parameter; repeat it for a "
             "grid (default: one point)",
         ),
         ("--out", "DIR", "the folder for runs.csv, from which a sweep resumes (default: none)"),
-        ("--workers", "N", "processes on this machine (default: one per core)"),
+        _WORKERS,
         ("--cluster", "ADDRESS", "a Dask scheduler to run on (default: this machine)"),
         ("--engine", "NAME", "trio, fast, or auto for fast where it applies (default: auto)"),
         _JSON,
     ],
     "replay": [
         ("--protocol", "FILE.py:NAME", "the run's own protocol, if it had one (default: as saved)"),
+        ("--agent", "FILE.py:FUNCTION", "the run's own agent, if it had one (default: as saved)"),
+        ("--role", "+NODE=NAME", "the same, for a node with a role (default: as saved)"),
+        ("--faulty", "+NODE=NAME", "the same, for a faulty node (default: as saved)"),
         _ENGINE,
         _JSON,
     ],

@@ -16,10 +16,13 @@ from ..files.values import read_budgets
 from . import plugins
 
 BUDGET_KEYS = tuple(attrs.fields_dict(Budget))
+MOST_DIMS = 1000
 
 
 def _whole(name: str, least: int | None, value: Any) -> int:
     if isinstance(value, str) and value.strip().removeprefix("-").isdecimal():
+        if len(value) > 4000:  # Python refuses to convert much more
+            raise InputError(f"{name} has {len(value):,} digits, which is too many")
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}")
@@ -109,6 +112,16 @@ def nodes(value: Any) -> int:
 
 def degree(value: Any) -> int:
     return _whole("degree", 1, value)
+
+
+def dims(value: Any) -> int | None:
+    if value is not None and (value := _whole("dims", 1, value)) > MOST_DIMS:
+        raise InputError(f"dims is {value:,}, more than the limit of {MOST_DIMS:,}")
+    return None if value is None else int(value)
+
+
+def reach(value: Any) -> float | Fraction | None:
+    return None if value is None else number("reach", value, above=0)
 
 
 def seed(value: Any) -> int:

@@ -84,9 +84,9 @@ class Scenario:
     agent: Any = attrs.field(default=None, converter=plugins.pin)
     roles: Mapping[Any, Any] = attrs.field(factory=dict, converter=convert.roles)
     faulty: Mapping[Any, Any] = attrs.field(factory=dict, converter=convert.faulty)
-    dims: int | None = None
+    dims: int | None = attrs.field(default=None, converter=convert.dims)
     positions: Any = attrs.field(default=None, repr=False)
-    reach: float | Fraction | None = None
+    reach: float | Fraction | None = attrs.field(default=None, converter=convert.reach)
 
     def __attrs_post_init__(self) -> None:
         settle = partial(object.__setattr__, self)
@@ -153,8 +153,11 @@ def _schedule(scenario: Scenario) -> tuple[Row, ...]:
     given = scenario.schedule
     if isinstance(given, str | os.PathLike):
         return read_schedule(given, scenario.schedule_columns)
-    rows = []
+    rows: list[Row] = []
     for i, row in enumerate(given if isinstance(given, Iterable) else [given], 1):
+        if isinstance(row, str | os.PathLike):
+            rows += read_schedule(row, scenario.schedule_columns)
+            continue
         try:
             source, target, start, end = row[:4] if isinstance(row, Row) else row
         except (TypeError, ValueError):

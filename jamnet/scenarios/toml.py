@@ -14,7 +14,9 @@ from .scenario import FIELDS
 # Flags that say how to run, not what. A scenario file may hold them too.
 RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
 RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
+RUN_OPTIONS |= {"links": int, "tries": int}
 RECORDED = "recorded_until"  # in a saved run: its schedule is what a strategy did up to this time
+TOO_MUCH = "has a number that is too large, or lists that are nested too deeply"
 _KINDS = {str: "text", bool: "true or false", int: "a whole number", dict: "a table"}
 
 
@@ -24,6 +26,10 @@ def read_fields(path: FilePath) -> dict[str, Any]:
         table = tomllib.loads(read_text(path), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise InputError(f"{path} {TOO_MUCH}") from None
+    if not is_modest(table):
+        raise InputError(f"{path} {TOO_MUCH}")
     fields = {key.replace("-", "_"): value for key, value in table.items()}
     folder, known = Path(path).parent, (*FIELDS, *RUN_OPTIONS, RECORDED)
     for key, value in fields.items():
@@ -47,6 +53,14 @@ def read_fields(path: FilePath) -> dict[str, Any]:
     return fields
 
 
+def is_modest(value: Any, depth: int = 20) -> bool:
+    """Whether parsed data can be printed, compared and saved without Python's limits in the way."""
+    if isinstance(value, dict | list):
+        items = value.values() if isinstance(value, dict) else value
+        return depth > 0 and all(is_modest(item, depth - 1) for item in items)
+    return not isinstance(value, int) or abs(value) < 10**300
+
+
 def per_link_rows(rows: list[Any], name: str) -> dict[tuple[str, str], Any]:
     if not all(isinstance(row, list) and len(row) == 3 for row in rows):
         raise InputError(f"{name} must be a number, or rows of [source, target, seconds]")
@@ -54,12 +68,15 @@ def per_link_rows(rows: list[Any], name: str) -> dict[tuple[str, str], Any]:
 
 
 def _anchored(key: str, value: Any, folder: Path) -> Any:
-    if key == "jammer" and isinstance(value, list):
-        return [_anchored(key, item, folder) for item in value]
+    if key in ("jammer", "schedule") and isinstance(value, list):
+        return [item if isinstance(item, list) else _anchored(key, item, folder) for item in value]
+    if key in ("roles", "faulty") and isinstance(value, dict):
+        return {node: _anchored("agent", agent, folder) for node, agent in value.items()}
     if isinstance(value, str) and (
         key in ("graph", "x0", "schedule", "out")
         or (key == "budget" and "=" not in value)
-        or (key in ("jammer", "protocol") and ".py:" in value)
+        or (key == "positions" and value != "state")
+        or (key in ("jammer", "protocol", "agent") and ".py:" in value)
     ):
         return str(folder / os.path.expanduser(value))
     return value

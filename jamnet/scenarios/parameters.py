@@ -1,0 +1,67 @@
+"""Whose parameter is whose, when flags replace some of a scenario file's strategies or agents."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from jammer.builtin import STRATEGIES
+
+from .plugins import name_of
+
+Fields = Mapping[str, Any]
+
+
+def _listed(value: Any) -> list[str]:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [name for item in value for name in _listed(item)]
+    return [value] if isinstance(value, str) else []
+
+
+def _agents(fields: Fields) -> list[str]:
+    return _listed([fields.get(name) for name in ("agent", "roles", "faulty")])
+
+
+def _jammers(fields: Fields) -> list[str]:
+    return _listed(fields.get("jammer", "none" if "schedule" in fields else "pwm"))
+
+
+def plugins_in(*sources: Fields) -> set[str]:
+    """The names of the strategies and agents in these fields."""
+    return {name_of(p) for fields in sources for p in (*_jammers(fields), *_agents(fields))}
+
+
+def spelled(params: Fields, plugins: set[str]) -> dict[str, Any]:
+    """In ``name.key``, "-" and "_" are alike: the name is spelled as its owner spells it."""
+    loose = {name.replace("-", "_"): name for name in plugins} | {name: name for name in plugins}
+
+    def spell(key: str) -> str:
+        *owners, own = key.split(".")
+        return ".".join([*(loose.get(o) or loose.get(o.replace("-", "_"), o) for o in owners), own])
+
+    return {spell(key): value for key, value in params.items()}
+
+
+def handed_over(before: Fields, after: Fields) -> dict[str, Any]:
+    """The parameters that still have their owner. Those of a replaced one go with it."""
+    params = dict(before["params"])
+    same_jammers = before.get("jammer") == after.get("jammer")
+    staying = {name_of(agent) for agent in _agents(before) if agent in _agents(after)}
+    if same_jammers and _agents(before) == _agents(after):
+        return params
+    strategies = {name_of(jammer) for jammer in _jammers(before)}
+    of_strategies = {
+        key
+        for name in strategies & STRATEGIES.keys()
+        for key in inspect.signature(STRATEGIES[name]).parameters
+    }
+    kept = {}
+    for key, value in params.items():
+        owner, _, own = key.rpartition(".")
+        if owner in strategies or (not owner and own in of_strategies) or not _agents(before):
+            if same_jammers:
+                kept[key] = value
+        elif owner in staying or (staying and not owner):
+            kept[key] = value
+    return kept
