@@ -14,6 +14,9 @@ if __name__ == "__main__":
             "  python3 -m venv .venv && . .venv/bin/activate && pip install .\n"
             "If you did that before, only `. .venv/bin/activate` is needed."
         )
-    from jamnet.cli.main import main
-
+    try:
+        from jamnet.cli.main import main
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        sys.exit(130)
     sys.exit(main())

@@ -1,22 +1,31 @@
-"""Progress on a terminal. Anywhere else it shows nothing, and imports nothing."""
+"""Progress on a terminal or in a notebook. Anywhere else it shows nothing, and imports nothing."""
 
+import html
+import importlib
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .emulator.watch import Watch
 
 _QUIET = 1.0  # seconds before a run shows progress
+_PAUSE = 0.2  # between two updates
 
 
 def _on_terminal() -> bool:
     return bool(sys.stderr and sys.stderr.isatty())
 
 
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return bool(ipython and hasattr(ipython.get_ipython(), "kernel"))
+
+
 @contextmanager
 def following(watch: Watch) -> Iterator[None]:
-    """Show a run's virtual time and spread. How long it will take is not known."""
+    """Show a run's virtual time and spread on a terminal. How long it will take is not known."""
     done = threading.Event()
 
     def show() -> None:
@@ -26,12 +35,14 @@ def following(watch: Watch) -> Iterator[None]:
         from rich.console import Console
         from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
-        columns = SpinnerColumn(), "{task.description}", TimeElapsedColumn()
-        with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        console = Console(stderr=True)
+        spinner = SpinnerColumn("line" if console.options.ascii_only else "dots")
+        columns = spinner, "{task.description}", TimeElapsedColumn()
+        with Progress(*columns, console=console, transient=True) as progress:
             task = progress.add_task("setting up")
             while not done.is_set():
                 watch.curious = True
-                done.wait(0.2)
+                done.wait(_PAUSE)
                 if watch.stage:
                     progress.update(task, description=watch.stage)
                 elif watch.seconds or watch.spread:
@@ -51,15 +62,49 @@ def following(watch: Watch) -> Iterator[None]:
 
 
 @contextmanager
-def counting(done: int, total: int) -> Iterator[Callable[[], None]]:
+def counting(done: int, total: int, what: str = "runs") -> Iterator[Callable[[], None]]:
     """Show a bar with the time left. Call what this gives after each run."""
-    if not _on_terminal() and "ipykernel" not in sys.modules:
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    if _in_notebook():
+        bar = _CellBar(done, total, what)
+        try:
+            yield bar.advance
+        finally:
+            bar.show(over=True)
+    elif _on_terminal():
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-    columns = BarColumn(), MofNCompleteColumn(), "runs,", TimeRemainingColumn(), "left"
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task("", total=total, completed=done)
-        yield lambda: progress.advance(task)
+        columns = BarColumn(), MofNCompleteColumn(), f"{what},", TimeRemainingColumn(), "left"
+        with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+            task = progress.add_task("", total=total, completed=done)
+            yield lambda: progress.advance(task)
+    else:
+        yield lambda: None
+
+
+class _CellBar:
+    """One output of a notebook's cell, updated in place. Plain HTML needs no widgets."""
+
+    def __init__(self, done: int, total: int, what: str) -> None:
+        self._first = self._done = done
+        self._total, self._what = total, what
+        self._began = self._shown = time.monotonic()
+        display = importlib.import_module("IPython.display").display
+        self._handle = display(self._contents(over=False), raw=True, display_id=True)
+
+    def advance(self) -> None:
+        self._done += 1
+        if time.monotonic() - self._shown >= _PAUSE:
+            self.show(over=False)
+
+    def show(self, over: bool) -> None:
+        self._shown = time.monotonic()
+        self._handle.update(self._contents(over), raw=True)
+
+    def _contents(self, over: bool) -> dict[str, str]:
+        text = f"{self._done:,} of {self._total:,} {self._what}"
+        if self._done > self._first and not over:
+            each = (self._shown - self._began) / (self._done - self._first)
+            text += f", about {each * max(0, self._total - self._done):,.0f} s left"
+        bar = f'<progress value="{self._done}" max="{self._total}"></progress>'
+        return {"text/plain": text, "text/html": f"{bar} {html.escape(text)}"}

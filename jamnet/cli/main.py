@@ -1,67 +1,42 @@
-"""The entry point: one message and an exit status for whatever goes wrong."""
+"""The entry point. It imports next to nothing until it can answer Ctrl-C with one line."""
 
-import contextlib
-import importlib
-import io
-import logging
 import os
+import signal
 import sys
-from collections.abc import Sequence
-from pathlib import Path
-
-from channel.errors import InputError, PluginError
-
-from ..files.text import printable
-from .flags import parse
-
-
-class _Notices(logging.Handler):
-    """Each notice once, on stderr. A critical one means that a plug-in will never return."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._seen: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.CRITICAL:
-            _blame(record.getMessage())
-            os._exit(1)
-        if (text := record.getMessage()) not in self._seen:
-            self._seen.add(text)
-            print(f"note: {printable(text)}", file=sys.stderr)
-
-
-def _blame(message: str) -> None:
-    print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    logger, notices = logging.getLogger("jamnet"), _Notices()
-    logger.addHandler(notices)
-    program = "python runner.py" if Path(sys.argv[0]).name == "runner.py" else "jamnet"
-    try:
-        command, flags = parse(sys.argv[1:] if argv is None else argv, program)
-        module = importlib.import_module(f".{command}", __package__)
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    usual = [n for n, old in before.items() if old in (signal.SIG_DFL, signal.default_int_handler)]
 
-        # Whatever a user's plug-in prints goes to stderr, so that stdout holds only the answer.
-        with contextlib.redirect_stdout(sys.stderr):
-            status, text = module.command(flags)
-        print(f"{text}\n", end="", flush=True)
-    except InputError as error:
-        print(f"error: {printable(str(error))}", file=sys.stderr)
-        return 2
-    except PluginError as error:
-        _blame(str(error))
-        return 1
+    def handle(handler: Callable[..., object]) -> None:
+        with suppress(ValueError):  # only the main thread may
+            for number in usual:
+                signal.signal(number, handler)
+
+    try:
+        handle(_leave)
+        from .answering import answer
+
+        return answer(
+            sys.argv[1:] if argv is None else argv, lambda: handle(signal.default_int_handler)
+        )
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:  # as under `| head`; Python would complain again when it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _interrupted()
     finally:
-        logger.removeHandler(notices)
-    return int(status)
+        with suppress(ValueError):
+            for number in usual:
+                signal.signal(number, before[number])
+
+
+def _leave(*_: object) -> None:
+    """An exception in the middle of an import may be swallowed, or come out as another."""
+    os._exit(_interrupted())
+
+
+def _interrupted() -> int:
+    with suppress(OSError):
+        print("interrupted", file=sys.stderr, flush=True)
+    return 130

@@ -1,6 +1,5 @@
 """The command that makes one run."""
 
-import sys
 from pathlib import Path
 
 import attrs
@@ -8,8 +7,8 @@ import attrs
 from channel.errors import InputError
 
 from ..emulator.watch import Watch, catching_interrupts
+from ..engines.pace import minding_pace
 from ..engines.running import execute
-from ..files.text import printable
 from ..progress import following
 from ..results import wording
 from ..results.result import Run, record_of
@@ -18,6 +17,7 @@ from ..scenarios.setup import Setup, prepare
 from .flags import Flags
 from .options import scenario_from
 from .screen import as_json, screen, status_of
+from .terminal import complain
 
 _CHEAP = {"trio": 400_000, "fast": 50_000_000}  # attempts, up to which a run is made again unjammed
 
@@ -25,6 +25,7 @@ _CHEAP = {"trio": 400_000, "fast": 50_000_000}  # attempts, up to which a run is
 def command(flags: Flags) -> tuple[int, str]:
     scenario, flags = scenario_from(flags)
     out, overwrite = flags.get("out"), flags.get("overwrite", False)
+    engine = flags.get("engine", "trio")
     if out is not None:
         check_destination(out, overwrite)
     elif scenario.messages:
@@ -35,7 +36,8 @@ def command(flags: Flags) -> tuple[int, str]:
     with following(watch):
         setup = prepare(scenario)
         with catching_interrupts(watch):
-            result = execute(setup, flags.get("engine", "trio"), watch)
+            with minding_pace(setup, engine, watch):
+                result = execute(setup, engine, watch)
             if out is not None:
                 watch.interrupted, watch.stage = False, "saving"
                 try:
@@ -44,7 +46,7 @@ def command(flags: Flags) -> tuple[int, str]:
                     save(result, out, overwrite)
                     extra.append(("Saved", f"{out}; open {Path(out, 'report.html')}"))
                 except InputError as error:  # the results are still worth printing
-                    print(f"error: {printable(str(error))}", file=sys.stderr)
+                    complain(str(error))
                     unsaved = True
             unjammed = [] if flags.get("json") else _unjammed(setup, result, watch)
     status = 2 if unsaved else status_of(result)

@@ -8,6 +8,7 @@ from typing import Any
 from ..files.text import printable
 from ..results import wording
 from ..results.result import Run
+from .terminal import spelled
 
 _STATUS = {"converged": 0, "interrupted": 130}
 
@@ -21,6 +22,7 @@ def screen(result: Run, unjammed: wording.Lines, extra: wording.Lines) -> str:
         "converged": "Converged. ",
         "partitioned": "Partitioned. ",
         "time-limit": "Time limit. ",
+        "diverged": "Diverged. ",
     }
     return layout(
         word.get(result.stop, "") + wording.headline(result),
@@ -33,12 +35,12 @@ def screen(result: Run, unjammed: wording.Lines, extra: wording.Lines) -> str:
 def layout(headline: str, *blocks: wording.Lines) -> str:
     def line(label: str, text: str) -> str:
         wrapper = textwrap.TextWrapper(
-            96, f"  {label:15}", " " * 17, break_long_words=False, break_on_hyphens=False
+            96, f"  {spelled(label):15}", " " * 17, break_long_words=False, break_on_hyphens=False
         )
-        return wrapper.fill(printable(text))
+        return wrapper.fill(spelled(printable(text)))
 
     parts = ["\n".join(line(*pair) for pair in block) for block in blocks]
-    return "\n\n".join([textwrap.fill(headline, 96), *parts])
+    return "\n\n".join([textwrap.fill(spelled(printable(headline)), 96), *parts])
 
 
 def as_json(data: dict[str, Any]) -> str:

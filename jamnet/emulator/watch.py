@@ -1,13 +1,17 @@
 """How the world outside a run follows it, and stops it."""
 
 import signal
+import sys
 import threading
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import attrs
 
 from channel.topology import Topology
+
+_ECHO = 2.0  # seconds. ``timeout`` and batch schedulers send SIGTERM to a process and its group.
 
 
 @attrs.define
@@ -26,21 +30,61 @@ class Watch:
         self.curious = False
 
 
-@contextmanager
-def catching_interrupts(watch: Watch) -> Iterator[None]:
-    """The first Ctrl-C asks the run to stop at the end of an instant. The second raises."""
+@attrs.define
+class _Stopper:
+    """A signal handler that asks for a stop, and raises if it has asked already."""
 
-    def on_interrupt(*_: object) -> None:
-        if watch.interrupted:
+    watch: Watch
+    first: int = 0  # the signal that asked
+    since: float = -_ECHO
+
+    def __call__(self, number: int, _: object) -> None:
+        if not self.watch.interrupted:
+            self.watch.interrupted, self.first, self.since = True, number, time.monotonic()
+        elif number == signal.SIGINT or time.monotonic() - self.since > _ECHO:
             raise KeyboardInterrupt
-        watch.interrupted = True
 
-    before = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(before):
-        yield
-        return
-    signal.signal(signal.SIGINT, on_interrupt)
+
+def _is_ours_to_catch(number: int) -> bool:
+    handler = signal.getsignal(number)
+    if number == signal.SIGINT:
+        return callable(handler)
+    # A pool ends its workers with SIGTERM, and then waits for them.
+    processes = sys.modules.get("multiprocessing")
+    if processes and processes.parent_process():
+        return False
+    return handler in (signal.SIG_DFL, signal.default_int_handler) or isinstance(handler, _Stopper)
+
+
+@contextmanager
+def _handling(handler: Callable[[int, object], None]) -> Iterator[None]:
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if in_main and _is_ours_to_catch(n)]
+    before = {number: signal.signal(number, handler) for number in numbers}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, before)
+        for number, old in before.items():
+            signal.signal(number, old)
+
+
+@contextmanager
+def catching_interrupts(watch: Watch) -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM asks the run to stop at the end of an instant. The next raises.
+
+    A program's own handler of SIGTERM stays in place.
+    """
+    outer = signal.getsignal(signal.SIGTERM)
+    stopper = outer if isinstance(outer, _Stopper) and outer.watch is watch else _Stopper(watch)
+    with _handling(stopper):
+        yield
+
+
+@contextmanager
+def postponing_interrupts() -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM takes effect when the block is done. The next raises."""
+    stopper = _Stopper(Watch())
+    with _handling(stopper):
+        yield
+    if stopper.first:
+        signal.raise_signal(stopper.first)
