@@ -43,8 +43,8 @@ def command(flags: Flags) -> tuple[int, str]:
                 try:
                     from ..saving.save import save
 
-                    save(result, out, overwrite)
-                    extra.append(("Saved", f"{out}; open {Path(out, 'report.html')}"))
+                    report = Path(out, save(result, out, overwrite))
+                    extra.append(("Saved", f"{out}; open {report}"))
                 except InputError as error:  # the results are still worth printing
                     complain(str(error))
                     unsaved = True

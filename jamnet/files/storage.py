@@ -1,6 +1,8 @@
 """Writes and reads jamnet's own files, and turns each failure into a message that names one."""
 
 import csv
+import errno
+import os
 import secrets
 import zipfile
 import zlib
@@ -13,7 +15,7 @@ from channel.errors import InputError
 from .text import FilePath
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, ArithmeticError)
-_DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error)
+_DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error, NotImplementedError)
 
 
 @contextmanager
@@ -24,18 +26,38 @@ def reporting(path: FilePath) -> Iterator[None]:
         raise InputError(f"cannot write to {path}: {error.strerror or error}") from None
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Replace one file, with no moment at which it is half written."""
+def sync(path: Path) -> None:
+    """Have a file's contents, or a folder's names, on the disk, where the system can."""
+    try:
+        handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    except PermissionError:  # Windows opens no folders
+        return
+    try:
+        os.fsync(handle)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EBADF):
+            raise
+    finally:
+        os.close(handle)
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Replace one file, with no moment at which it is half written, even after a power cut."""
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     scratch = path.with_name(f".{path.name}-{secrets.token_hex(4)}")
     with reporting(path):
         try:
-            scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+            scratch.write_bytes(data)
+            sync(scratch)
             scratch.replace(path)
+            sync(path.parent)
         finally:
             scratch.unlink(missing_ok=True)
 
 
 def check_version(version: int, newest: int, folder: Path) -> None:
+    if type(version) is not int or version < 1:
+        raise ValueError(f"its format version cannot be {version!r:.40}")
     if version > newest:
         raise InputError(
             f"{folder} has format version {version}, and this jamnet reads up to {newest}; upgrade"
@@ -48,6 +70,8 @@ def reading(path: Path) -> Iterator[Path]:
         yield path
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
+    except RecursionError:
+        raise InputError(f"{path} is damaged: it is nested too deeply") from None
     except (*_DAMAGE, *_DAMAGE_IN_FILES) as error:
         if isinstance(error, InputError) and str(path.parent) in str(error):
             raise

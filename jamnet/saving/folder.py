@@ -1,30 +1,44 @@
-"""Makes a saved run's folder appear whole or not at all, and spares what is not ours."""
+"""Makes a saved run appear whole or not at all, and spares what the old run did not write."""
 
-import json
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from channel.errors import InputError
 
-from ..files.storage import reporting
-from ..files.text import FilePath
+from ..emulator.watch import postponing_interrupts
+from ..files.storage import reporting, sync, write_whole
+from ..files.text import FilePath, notice, some
+from ..version import __version__
+from . import contents
+from .contents import FORMAT_VERSION, SUMMARY, UNFINISHED
 
-FORMAT_VERSION = 1
-SUMMARY = "summary.json"
-_OURS = {SUMMARY, "scenario.toml", "trajectory.npz", "report.html"} | {
-    f"{name}.csv"
-    for name in ("graph", "x0", "jamming", "schedule", "budgets", "links", "states", "messages")
-}
+# What systems and tools leave in a folder that its owner takes for empty; and our own scratch.
+_CLUTTER = re.compile(
+    r"\.DS_Store|\._.*|\.localized|Icon\r|(eh)?Thumbs\.db|desktop\.ini|\.directory|lost\+found"
+    r"|\.(git)?keep|\.gitignore|\.ipynb_checkpoints|\.nfs\w+|\.saving-[0-9a-f]{8}",
+    re.IGNORECASE,
+)
+_FIGURE = re.compile(r"(states|disagreement|timeline|plane|graph)\.(png|svg|pdf)")
 
 
-def holds_a_run(folder: Path) -> bool:
-    with suppress(OSError, ValueError, TypeError):
-        return "format_version" in json.loads((folder / SUMMARY).read_bytes())
-    return False
+class Draft:
+    """The files of a run, in a scratch folder until all are written."""
+
+    def __init__(self, scratch: Path, taken: set[str]) -> None:
+        self.names: list[str] = []
+        self._scratch, self._taken = scratch, taken
+
+    def file(self, usual: str) -> Path:
+        """Where to write the file that usually has this name."""
+        name = contents.free_name(usual, self._taken)
+        if name not in self.names:
+            self.names.append(name)
+        return self._scratch / name
 
 
 def check_destination(given: FilePath, overwrite: bool) -> Path:
@@ -36,8 +50,8 @@ def check_destination(given: FilePath, overwrite: bool) -> Path:
             raise InputError(f"cannot save to {given}: {nearest.name} is a file")
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"cannot save to {given}: there is no permission to write there")
-        if nearest == folder and any(folder.iterdir()):
-            if not holds_a_run(folder):
+        if nearest == folder and not all(map(_CLUTTER.fullmatch, os.listdir(folder))):
+            if contents.summary_in(folder) is None:
                 raise InputError(f"{given} holds files but no saved run; choose a new folder")
             if not overwrite:
                 raise InputError(f"{given} holds a saved run already; --overwrite replaces it")
@@ -45,45 +59,85 @@ def check_destination(given: FilePath, overwrite: bool) -> Path:
 
 
 @contextmanager
-def replacing(given: FilePath, overwrite: bool) -> Iterator[Path]:
-    """Give a scratch folder, which takes the destination's place if the block succeeds."""
+def replacing(given: FilePath, overwrite: bool) -> Iterator[Draft]:
+    """Give a draft, which becomes the folder's run if the block succeeds."""
     folder = check_destination(given, overwrite)
-    # A folder that a shell stands in, or that cannot be renamed, is filled file by file instead.
-    fixed = folder.exists() and (
-        Path.cwd().is_relative_to(folder)
-        or os.path.ismount(folder)
-        or not os.access(folder.parent, os.W_OK)
-    )
-    scratch = (folder if fixed else folder.parent) / f".{folder.name}-{secrets.token_hex(4)}"
-    with reporting(given):
+    with reporting(given), _scratch_in(folder if folder.exists() else folder.parent) as scratch:
+        draft = Draft(scratch, contents.users_files(folder))
+        yield draft
+        for name in draft.names:
+            sync(scratch / name)
+        if check_destination(given, overwrite).exists():
+            _exchange(folder, scratch, draft.names)
+            _tell_of_spared(folder, given, draft.names)
+        else:
+            sync(scratch)
+            scratch.rename(folder)
+            sync(folder.parent)
+
+
+def add_to_run(folder: Path, write: Callable[[Path], list[Path]]) -> list[Path]:
+    """Make what ``write`` puts in a scratch folder part of the run, replacing no user's file."""
+    with reporting(folder), _scratch_in(folder) as scratch:
+        made, taken = write(scratch), contents.users_files(folder)
+        names = [contents.free_name(path.name, taken) for path in made]
+        contents.add_to_list(folder, names)
+        return [path.replace(folder / name) for path, name in zip(made, names, strict=True)]
+
+
+@contextmanager
+def _scratch_in(parent: Path) -> Iterator[Path]:
+    scratch = parent / f".saving-{secrets.token_hex(4)}"
+    with postponing_interrupts():
         scratch.mkdir(parents=True)
         try:
             yield scratch
-            if fixed:
-                _fill(folder, scratch)
-            else:
-                _swap(check_destination(given, overwrite), scratch)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _swap(folder: Path, scratch: Path) -> None:
-    if not folder.exists():
-        scratch.rename(folder)
-        return
-    old = folder.rename(scratch.with_name(f"{scratch.name}-old"))
-    scratch.rename(folder)
-    for path in list(old.iterdir()):
-        if path.name in _OURS:
-            path.unlink()
-        else:
-            path.rename(folder / path.name)
-    old.rmdir()
+def _exchange(folder: Path, scratch: Path, new: list[str]) -> None:
+    """The user's files never move. Meanwhile the summary says that the folder is no whole run."""
+    users = contents.users_files(folder)
+    if clash := sorted(users.intersection(new)):
+        raise InputError(f"cannot save to {folder}: {clash[0]} appeared there in the meantime")
+    old = sorted(set(os.listdir(folder)) - users - {SUMMARY})
+    aside, summary = scratch / "old", folder / SUMMARY
+    aside.mkdir()
+    if summary.exists():
+        shutil.copy2(summary, aside)
+    mark = {"format_version": FORMAT_VERSION, "jamnet": __version__, UNFINISHED: True}
+    moves = [(folder / name, aside / name) for name in old]
+    moves += [(scratch / name, folder / name) for name in new if name != SUMMARY]
+    try:
+        write_whole(summary, contents.as_text(mark | {"files": sorted({*old, *new})}))
+        for source, target in moves:
+            source.rename(target)
+        sync(folder)
+        (scratch / SUMMARY).replace(summary)
+    except BaseException:
+        if (scratch / SUMMARY).exists():
+            _undo(moves, aside / SUMMARY, summary)
+        raise
+    sync(folder)
 
 
-def _fill(folder: Path, scratch: Path) -> None:
-    """The summary goes first and comes last, so the folder never passes for a run in between."""
-    for name in sorted(_OURS, key=lambda name: name != SUMMARY):
-        (folder / name).unlink(missing_ok=True)
-    for path in sorted(scratch.iterdir(), key=lambda path: path.name == SUMMARY):
-        path.rename(folder / path.name)
+def _undo(moves: list[tuple[Path, Path]], old_summary: Path, summary: Path) -> None:
+    for source, target in reversed(moves):
+        if os.path.lexists(target) and not os.path.lexists(source):
+            target.rename(source)
+    if old_summary.exists():
+        old_summary.replace(summary)
+    else:
+        summary.unlink(missing_ok=True)
+
+
+def _tell_of_spared(folder: Path, given: FilePath, names: list[str]) -> None:
+    for name in names:
+        if (usual := contents.usual_name(name)) != name:
+            notice(f"{Path(given, usual)} is not the old run's, so it stays; this run's is {name}")
+    if figures := sorted(filter(_FIGURE.fullmatch, os.listdir(folder))):
+        notice(
+            f"{given} still holds {some(figures)}, which the old run does not list as its own; "
+            "they do not show the new run"
+        )

@@ -1,0 +1,62 @@
+"""From ``summary.json`` to a run's fields, each of the type that it is declared with."""
+
+import functools
+import math
+import types
+import typing
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+
+from ..results.links import LinkResult
+from ..results.result import SUMMARY, Run
+
+_NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
+
+
+def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Raises ValueError or KeyError. A field that is newer than the summary keeps its default."""
+    own = ("links", "x_final", *_NAMES_OF_LINKS)
+    fields = _scalars(Run, summary, [name for name in SUMMARY if name not in own])
+    for name in _NAMES_OF_LINKS:
+        fields[name] = tuple((_of(str, a, name), _of(str, b, name)) for a, b in summary[name])
+    fields["x_final"] = {
+        node: [_of(float, v, "x_final") for v in x] if type(x) is list else _of(float, x, "x_final")
+        for node, x in summary["x_final"].items()
+    }
+    names = list(attrs.fields_dict(LinkResult))
+    fields["links"] = tuple(LinkResult(**_scalars(LinkResult, k, names)) for k in summary["links"])
+    if fields["t_star"] is None and fields["stop"] == "converged":
+        raise ValueError("t_star is null, though the run converged")
+    return fields
+
+
+def _scalars(owner: Any, given: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
+    declared = attrs.fields_dict(owner)
+    return {
+        name: _of(declared[name].type, given[name], name)
+        for name in names
+        if name in given or declared[name].default is attrs.NOTHING
+    }
+
+
+def _of(kind: Any, value: Any, name: str) -> Any:
+    if type(value) is kind and value == value:
+        return value
+    kinds = _alternatives(kind)
+    if value is None and types.NoneType not in kinds and float in kinds:
+        return math.inf
+    if type(value) is int and float in kinds:
+        return float(value)
+    if (type(value) in kinds and value == value) or (type(value) is str and value in kinds):
+        return value
+    if type(value) is list and list[float] in kinds:
+        return [_of(float, item, name) for item in value]
+    raise ValueError(f"{name} cannot be {value!r:.40}")
+
+
+@functools.cache
+def _alternatives(kind: Any) -> tuple[Any, ...]:
+    several = typing.get_origin(kind) in (Literal, typing.Union, types.UnionType)
+    return typing.get_args(kind) if several else (kind,)
