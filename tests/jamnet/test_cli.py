@@ -1,3 +1,4 @@
+import io
 import os
 import re
 import signal
@@ -8,7 +9,7 @@ import time
 import pytest
 
 import jamnet
-from tests.conftest import ROOT, RUNNER
+from tests.conftest import PAPER_BUDGET, ROOT, RUNNER
 
 BAD = {
     "--eps 0": "eps must be a number above 0",
@@ -146,3 +147,27 @@ def test_a_long_run_shows_progress_and_ctrl_c_saves_it(tmp_path):
     assert process.returncode == 130
     assert "Interrupted at" in out
     assert jamnet.load(tmp_path / "run").stop == "interrupted"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("words", ["--nodes 6 --eps 0.1 --json", "--help"])
+def test_a_full_disk_under_the_output_gets_one_line(words):
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*RUNNER, *words.split()], stdout=full, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+    assert b"cannot write to standard output" in done.stderr
+
+
+@pytest.mark.parametrize(("encoding", "link"), [("cp1252", "a–é"), ("ascii", r"a-\xe9")])
+def test_symbols_are_spelled_out_where_the_output_cannot_hold_them(
+    cli, write, monkeypatch, encoding, link
+):
+    write("net.csv", "source,target\na,é\n")
+    output = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", output)
+    monkeypatch.setattr(sys, "stderr", output)
+    cli("check", "--graph", "net.csv", "--budget", PAPER_BUDGET)
+    text = output.buffer.getvalue().decode(encoding)
+    for words in ("eps = 0.005", "T* <= ", "Phi = ", "tau_f = ", "  Largest eps    cons", link):
+        assert words in text
+    assert "?" not in text
