@@ -4,7 +4,7 @@ import itertools
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -12,18 +12,29 @@ import attrs
 from channel.errors import InputError, suggest
 from jammer.budget import Budget
 
-from ..results.result import SCALARS
+from ..files.text import notice
 from ..scenarios.convert import BUDGET_KEYS
-from ..scenarios.plugins import name_of
-from ..scenarios.scenario import FIELDS, Scenario
+from ..scenarios.plugins import UnknownParameterError, name_of, strategies
+from ..scenarios.scenario import FIELDS, Scenario, jammers_of
+from .rows import COLUMNS, Labels
 
 MOST_RUNS = 10_000_000
-_TAKEN = {*SCALARS, "point", "error"}
+# Fields that came after the first release. A strategy's parameter of such a name goes first.
+LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")
+_TAKEN = {*COLUMNS, "reason"} - {"sent", "alpha", "longest_blackout"}
+# A scenario reads its files once, so these change nothing unless the file is given anew.
+_READ_WITH = {
+    "graph_columns": "graph",
+    "graph_format": "graph",
+    "largest_component": "graph",
+    "x0_columns": "x0",
+    "schedule_columns": "schedule",
+}
 
 
 @attrs.frozen
 class Point:
-    labels: dict[str, Any]  # by column: numbers and text
+    labels: Labels
     scenario: Scenario
 
 
@@ -32,34 +43,87 @@ def column(name: str) -> str:
 
 
 def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> list[Point]:
-    axes = []
-    for name, given in vary.items():
-        if name == "seed":
-            raise InputError("seeds are varied by --seeds, not by --vary")
-        if name in ("nodes", "degree", "topology") and scenario.graph is not None:
-            raise InputError(f"{name} cannot be varied, because a graph is given")
-        if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
-            raise InputError(f"to vary {name}, give a list of values, not {given!r}")
-        if not (values := list(given)):
-            raise InputError(f"to vary {name}, give at least one value")
-        labels = [_label(value, i) for i, value in enumerate(values, 1)]
-        if len(set(labels)) < len(labels):
-            if all(isinstance(value, str | numbers.Real) for value in values):
-                raise InputError(f"the values of {name} repeat: {', '.join(map(str, values))}")
-            labels = [f"{label} ({i})" for i, label in enumerate(labels, 1)]
-        axes.append([(name, *pair) for pair in zip(values, labels, strict=True)])
-    if (runs := seeds * math.prod(map(len, axes))) > MOST_RUNS:
+    if not isinstance(vary, Mapping) or not all(isinstance(name, str) for name in vary):
+        raise InputError(f"vary must map names to lists of values, not {vary!r}")
+    values = {name: _values(name, given) for name, given in vary.items()}
+    if (runs := seeds * math.prod(map(len, values.values()))) > MOST_RUNS:
         raise InputError(f"the sweep has {runs:,} runs, more than the limit of {MOST_RUNS:,}")
+    targets = {name: _target(name, scenario, values) for name in values}
+    for target in targets.values():
+        _check_effect(target, scenario, targets.values())
+    axes = [
+        [(name, *pair) for pair in zip(given, _labels(targets[name], given), strict=True)]
+        for name, given in values.items()
+    ]
     return [
         Point(
             {column(name): label for name, _, label in choice},
-            _changed(scenario, {name: value for name, value, _ in choice}),
+            _changed(scenario, {targets[name]: value for name, value, _ in choice}),
         )
         for choice in itertools.product(*axes)
     ]
 
 
+def _values(name: str, given: Any) -> list[Any]:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"to vary {name}, give a list of values, not {given!r}")
+    if not (values := list(given)):
+        raise InputError(f"to vary {name}, give at least one value")
+    return values
+
+
+def _target(name: str, scenario: Scenario, vary: dict[str, list[Any]]) -> str:
+    """What a varied name stands for. ``scenario.NAME`` is always the field."""
+    if name.startswith("scenario.") and name.partition(".")[2] in FIELDS:
+        return name.partition(".")[2]
+    if name not in LATER_FIELDS:
+        return name
+    for jammer in vary.get("jammer", [scenario.jammer]):
+        if _has_parameter(jammers_of(Scenario(jammer=jammer)), name):
+            notice(f"{name} is varied as a strategy's parameter; scenario.{name} is the field")
+            return f"params.{name}"
+    return name
+
+
+def _has_parameter(jammers: tuple[Any, ...], name: str) -> bool:
+    try:
+        strategies(jammers, {name: None})
+    except UnknownParameterError:
+        return False
+    except InputError:  # it lacks another parameter here, or vetting will say what is wrong
+        pass
+    return True
+
+
+def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> None:
+    if name == "seed":
+        raise InputError("seeds are varied by --seeds, not by --vary")
+    if name in ("nodes", "degree", "topology") and scenario.graph is not None:
+        raise InputError(f"{name} cannot be varied, because a graph is given")
+    file = _READ_WITH.get(name)
+    if file and file not in varied and getattr(scenario, file) is not None:
+        raise InputError(
+            f"{name} cannot be varied alone, because the {file} has been read already; "
+            f"name its file too, as in --vary {file}=FILE"
+        )
+
+
+def _labels(name: str, values: list[Any]) -> list[Any]:
+    if name in ("roles", "faulty") and all(isinstance(v, Mapping | None) for v in values):
+        cast = ([f"{node}={name_of(a)}" for node, a in (v or {}).items()] for v in values)
+        labels = [" ".join(parts) or "none" for parts in cast]
+    else:
+        labels = [_label(value, i) for i, value in enumerate(values, 1)]
+    if len(set(labels)) == len(labels):
+        return labels
+    if all(isinstance(value, str | numbers.Real) for value in values):
+        raise InputError(f"the values of {name} repeat: {', '.join(map(str, values))}")
+    return [f"{label} ({i})" for i, label in enumerate(labels, 1)]
+
+
 def _label(value: Any, position: int) -> Any:
+    if isinstance(value, list | tuple) and any(map(callable, value)):  # str shows addresses
+        return " + ".join(str(_label(item, position)) for item in value)
     if isinstance(value, bool | str | os.PathLike | Budget | list | tuple | None):
         return str(value)
     if isinstance(value, numbers.Integral):

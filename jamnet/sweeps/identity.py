@@ -1,89 +1,89 @@
-"""Tells whether two sweeps are the same, also in another process and with users' code in them."""
+"""All that decides a point's rows, as a digest per field of its scenario."""
 
 import functools
-import hashlib
-import inspect
-import numbers
-import os
-import types
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
-import networkx as nx
-import numpy as np
 
-from jammer.schedule import Row
+from ..scenarios.plugins import name_of
+from ..scenarios.scenario import FIELDS, Scenario, jammers_of
+from .digests import Findings, digest, file_digest, unordered
+from .software import is_ours, versions
+from .vetting import Vetted
 
-from ..scenarios.plugins import FileReference, name_of
-from ..scenarios.scenario import FIELDS, Scenario
-from .grid import Point
+Settings = dict[str, str]
 
-_DEEPEST = 8
-_NO_MATTER = ("seed", "record", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
-
-
-def identity(points: Sequence[Point], seeds: Sequence[int]) -> dict[str, str]:
-    """A digest per field. Fields at their defaults are left out, so that new ones can be added."""
-    digests = {"seeds": _digest(list(seeds)), "grid": _digest([p.labels for p in points])}
-    default = Scenario()
-    for name in FIELDS:
-        values = [_describe(getattr(point.scenario, name)) for point in points]
-        if name not in _NO_MATTER and set(values) != {_describe(getattr(default, name))}:
-            digests[name] = _digest(values)
-    return digests
+# What the others say is in the values that were read with them.
+NO_MATTER = ("seed", "record", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
 
 
-def _digest(value: Any) -> str:
-    return hashlib.sha256(_describe(value).encode("utf-8", "replace")).hexdigest()[:16]
+@attrs.frozen
+class Identity:
+    settings: list[Settings]  # point by point
+    software: dict[str, str]  # versions by name
+    modules: dict[str, str]  # the digests of the user's own modules, which workers import
+    doubts: list[str]  # what the code may depend on that no digest holds
+    compiled: bool  # whether some digests hold for this version of Python only
 
 
-def _describe(value: Any, within: tuple[int, ...] = ()) -> str:
-    """Text without addresses or hash order. Code counts with the values that it closes over."""
-    if id(value) in within or len(within) > _DEEPEST:
-        return "…"
-    inner = functools.partial(_describe, within=(*within, id(value)))
-    match value:
-        case FileReference():
-            return f"{name_of(value)} in {value.source}"
-        case None | str() | bytes() | numbers.Number() | os.PathLike() | range():
-            return repr(str(value))
-        case Row():
-            return inner(value[:4])
-        case nx.Graph():
-            return inner([set(value), {frozenset(edge) for edge in value.edges}])
-        case np.ndarray():
-            return inner(value.tolist())
-        case Mapping():
-            return inner({f"{inner(key)}: {inner(item)}" for key, item in value.items()})
-        case set() | frozenset():
-            return f"{{{', '.join(sorted(map(inner, value)))}}}"
-        case list() | tuple():
-            return f"[{', '.join(map(inner, value))}]"
-        case functools.partial():
-            return inner([value.func, value.args, value.keywords])
-        case types.MethodType():
-            return inner([value.__func__, value.__self__])
-        case types.CodeType():
-            return inner([value.co_code, value.co_consts, value.co_names])
-        case types.FunctionType():
-            return inner([value.__name__, value.__code__, *_surroundings(value)])
-        case types.ModuleType():
-            return value.__name__
-        case type():
-            own = {k: v for k, v in vars(value).items() if k == "__call__" or k[0] != "_"}
-            return inner([value.__name__, own])
-    if attrs.has(type(value)):
-        return inner(attrs.asdict(value, recurse=False))
-    return inner([type(value), getattr(value, "__dict__", None)])
+def identify(points: Sequence[Vetted]) -> Identity:
+    """Fields at their defaults are left out, so that new ones can be added."""
+    findings, default, settings = Findings(), Scenario(), []
+    names = [name for name in FIELDS if name not in NO_MATTER]
+    usual = {name: digest(_given(default, name), findings) for name in names}
+    earlier: dict[str, tuple[Any, str]] = {}
+    for point in points:
+        digests = {}
+        for name in names:
+            value, code = _given(point.scenario, name), point.code.get(name, [])
+            if name == "graph" and value is not None:  # large, and mostly the same at each point
+                if earlier.get(name, [None])[0] is not value:
+                    earlier[name] = value, digest(_network(point), findings)
+                digests[name] = earlier[name][1]
+            else:
+                own = frozenset(filter(None, map(_package_of, code)))
+                digests[name] = digest([value, code] if code else value, findings, own)
+        settings.append({name: text for name, text in digests.items() if text != usual[name]})
+    modules = {name: file_digest(file) for name, file in findings.modules.items()}
+    software = versions(findings.packages)
+    return Identity(settings, software, modules, sorted(findings.doubts), findings.compiled)
 
 
-def _surroundings(function: types.FunctionType) -> list[Any]:
-    """Its defaults, its closure, and what it uses from its own module."""
-    found = inspect.getclosurevars(function)
-    nearby = {
-        name: value
-        for name, value in found.globals.items()
-        if not callable(value) or getattr(value, "__module__", None) == function.__module__
-    }
-    return [function.__defaults__, function.__kwdefaults__, dict(found.nonlocals), nearby]
+def _given(scenario: Scenario, name: str) -> Any:
+    """A field in one form. Code goes by its name here, wherever it is from."""
+    value = getattr(scenario, name)
+    if value is None:
+        return None
+    match name:
+        case "jammer":
+            return list(map(name_of, jammers_of(scenario)))
+        case "protocol" | "agent":
+            return name_of(value)
+        case "roles" | "faulty":
+            return unordered({node: name_of(agent) for node, agent in value.items()})
+        case "schedule":
+            return [(str(row.source), str(row.target), row.start, row.end) for row in value]
+        case "x0" if scenario.graph is not None and not isinstance(value, Mapping):
+            return unordered(dict(zip(scenario.graph, value, strict=False)))
+    return unordered(value) if isinstance(value, Mapping) else value
+
+
+def _network(point: Vetted) -> list[Any]:
+    graph, space = point.scenario.graph, point.space
+    return [
+        unordered({node: type(node).__name__ for node in graph}),
+        sorted(sorted(map(str, link)) for link in graph.edges),
+        unordered({pair: weight for pair, weight in space.weights.items() if weight != 1}),
+        unordered({node: unordered(data) for node, data in space.node_data.items() if data}),
+        unordered({link: unordered(data) for link, data in space.link_data.items() if data}),
+    ]
+
+
+def _package_of(plugin: Any) -> str | None:
+    """An installed plug-in is read as the user's own is, for it may change and keep its version."""
+    while isinstance(plugin, functools.partial):
+        plugin = plugin.func
+    top = str(getattr(plugin, "__module__", "")).partition(".")[0]
+    return None if is_ours(top) or top in sys.stdlib_module_names else top

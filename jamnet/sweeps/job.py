@@ -2,7 +2,7 @@
 
 import contextlib
 import pickle
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import attrs
 
@@ -11,16 +11,10 @@ from channel.errors import InputError, PluginError, UnsupportedError
 from ..emulator.watch import Watch
 from ..engines.running import execute
 from ..fast.engine import is_installed
+from ..files.text import printable
 from ..results.result import SCALARS, Run
 from ..scenarios.setup import prepare
-
-Row: TypeAlias = dict[str, Any]
-
-FIGURES = (
-    *(name for name in SCALARS if name not in ("reason", "sent")),
-    "alpha",
-    "longest_blackout",
-)
+from .rows import COLUMNS, Row
 
 
 class Job(NamedTuple):
@@ -33,19 +27,26 @@ class Job(NamedTuple):
 def work(job: Job) -> Row:
     """Never raises: a failure is a row too."""
     try:
-        result = _run(job)
+        return _figures(_run(job))
     except (InputError, PluginError) as error:
         return failure(str(error))
     except Exception as error:
         return failure(f"{type(error).__name__}: {error}")
-    row = {name: getattr(result, name) for name in FIGURES if name in SCALARS}
-    row["alpha"] = max(link.alpha for link in result.links)
-    row["longest_blackout"] = max(link.longest_blackout for link in result.links)
-    return row
 
 
 def failure(why: str) -> Row:
-    return {"stop": "error", "error": " ".join(why.split())[:1000]}
+    text = printable(" ".join(why.split())[:1000])
+    return {"stop": "error", "within_delta": False, "error": text or "no reason was given"}
+
+
+def _figures(result: Run) -> Row:
+    """With the types that they have when they are read back."""
+    row = {name: getattr(result, name) for name in COLUMNS if name in SCALARS}
+    row["alpha"] = max(link.alpha for link in result.links)
+    row["longest_blackout"] = max(link.longest_blackout for link in result.links)
+    if isinstance(row["mean"], list | tuple):  # one per axis, which is no single number
+        row["mean"] = None
+    return {name: None if value is None else COLUMNS[name](value) for name, value in row.items()}
 
 
 def _run(job: Job) -> Run:

@@ -5,20 +5,24 @@ starts fresh interpreters, as ``spawn`` does, but does not run the user's script
 """
 
 import logging
+import multiprocessing
 import os
 import queue
 import signal
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import loky
 
-from .job import Job, Row, failure, work
+from ..files.text import notice
+from .job import Job, failure, work
+from .rows import Row
 
 
 def run_here(
@@ -26,6 +30,17 @@ def run_here(
 ) -> Generator[tuple[Job, Row], None, None]:
     finished: queue.SimpleQueue[tuple[int, Job, Future[Row]]] = queue.SimpleQueue()
     pools: dict[int, Any] = {}
+    pipes: dict[int, Any] = {}  # for what each worker has to say, while its run goes on
+    last_words: dict[int, str] = {}
+
+    def listen() -> None:
+        for slot, (ours, _) in pipes.items():
+            while ours.poll():
+                level, text = ours.recv()
+                if level >= logging.CRITICAL:
+                    last_words[slot] = text
+                else:
+                    notice(text)
 
     def start_next(slot: int) -> bool:
         if (job := next(jobs, None)) is None:
@@ -35,9 +50,14 @@ def run_here(
         except (KeyError, loky.BrokenProcessPool):
             if slot in pools:
                 pools[slot].shutdown(kill_workers=True)
+            else:
+                pipes[slot] = multiprocessing.Pipe(duplex=False)
             with _deaf():
                 pools[slot] = loky.ProcessPoolExecutor(
-                    1, initializer=_begin, initargs=(os.getpid(),), env={"OMP_NUM_THREADS": "1"}
+                    1,
+                    initializer=_begin,
+                    initargs=(os.getpid(), pipes[slot][1]),
+                    env={"OMP_NUM_THREADS": "1"},
                 )
                 future = pools[slot].submit(work, job)
         future.add_done_callback(lambda done: finished.put((slot, job, done)))
@@ -50,12 +70,20 @@ def run_here(
                 slot, job, future = finished.get(timeout=0.1)
             except queue.Empty:
                 continue
-            row = failure(_why(error)) if (error := future.exception()) else future.result()
+            finally:
+                listen()
+            if error := future.exception():
+                row = failure(last_words.pop(slot, "") or _why(error))
+            else:
+                row = future.result()
             busy -= not start_next(slot)
             yield job, row
     finally:
         for pool in pools.values():
             pool.shutdown(kill_workers=True)
+        for ours, theirs in pipes.values():
+            ours.close()
+            theirs.close()
 
 
 def _why(error: BaseException) -> str:
@@ -78,21 +106,34 @@ def _deaf() -> Iterator[None]:
         signal.signal(signal.SIGINT, before)
 
 
-class _GiveUp(logging.Handler):
-    """A critical notice means that a plug-in will never return. That should cost only its row."""
+class _Relay(logging.Handler):
+    """Hands each notice to the sweep, once.
+
+    A critical one means that a plug-in will never return. That should cost only its row.
+    """
+
+    def __init__(self, pipe: Any) -> None:
+        super().__init__(logging.WARNING)
+        self._pipe, self._last = pipe, deque[str](maxlen=100)
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr, flush=True)
-        os._exit(1)
+        if (text := record.getMessage()) not in self._last:
+            self._last.append(text)
+            with suppress(OSError):
+                self._pipe.send((record.levelno, text))
+        if record.levelno >= logging.CRITICAL:
+            os._exit(1)
 
 
-def _begin(parent: int) -> None:
+def _begin(parent: int, pipe: Any) -> None:
     def follow_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    logging.getLogger("jamnet").addHandler(_GiveUp(logging.CRITICAL))
+    logger = logging.getLogger("jamnet")
+    logger.addHandler(_Relay(pipe))
+    logger.propagate = False
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr  # what a strategy prints must not end up in the sweep's JSON
     if os.getppid() == parent:

@@ -1,116 +1,186 @@
 """A sweep's folder: sweep.json says which sweep it is, and runs.csv grows a row at a time."""
 
-import csv
-import io
+import itertools
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import attrs
 import filelock
 
 from channel.errors import InputError
 
 from ..files.storage import check_version, reading, reporting, write_whole
-from ..files.text import FilePath, printable
-from ..files.writing import csv_line, unescape
-from .job import FIGURES, Row
+from ..files.text import FilePath
+from . import rows
+from .first_format import find_seeds
+from .grid import MOST_RUNS
+from .identity import Identity, Settings
+from .rows import Labels, Row
 from .table import Sweep
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
-_FIRST = ("seed", "stop", "t_star", "attempts", "fingerprint")
-COLUMNS = (*_FIRST, *(name for name in FIGURES if name not in _FIRST), "error", "point")
-_TEXT = ("stop", "fingerprint", "guarantee", "engine", "error")
-_WHOLE = ("seed", "attempts", "failed", "clipped_jams", "point")
+# A sweep that grows changes both files. Once both of these are there, they are the sweep.
+_NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
+
+Rows = dict[tuple[int, int], Row]  # each run's figures, by point and seed
+
+
+@attrs.frozen
+class Saved:
+    """What a folder holds."""
+
+    version: int
+    points: list[Labels]
+    seeds: Sequence[int] | None  # None if format 1's digest of them is all that is known
+    runs: int
+    settings: list[Settings]  # point by point; in format 1, one for the whole grid
+    software: dict[str, str]
+    rows: Rows
+    lines: dict[tuple[int, int], int]
 
 
 class Store:
     """Holds the rows, and keeps them in ``folder`` unless that is None."""
 
-    def __init__(self, folder: Path | None, labels: Sequence[dict[str, Any]], total: int) -> None:
-        self._folder, self._labels, self._total = folder, labels, total
-        self._columns = (*labels[0], *COLUMNS)
-        self.rows: dict[tuple[int, int], Row] = {}
-        if folder and (folder / RUNS).exists():
-            self._read(folder / RUNS)
+    def __init__(self, folder: Path | None, points: Sequence[Labels], seeds: Sequence[int]) -> None:
+        self._folder, self._points, self._seeds = folder, points, seeds
+        self.rows: Rows = {}
+
+    def begin(self, identity: Identity, kept: Rows) -> None:
+        """Make the folder this sweep's, with these rows."""
+        self.rows = kept
+        if not self._folder:
+            return
+        about = {
+            "format_version": FORMAT_VERSION,
+            "runs": len(self._points) * len(self._seeds),
+            "seeds": _spans(self._seeds),
+            "points": self._points,
+            "settings": identity.settings,
+            "software": identity.software,
+        }
+        _settle(self._folder)
+        write_whole(self._folder / _NEXT_RUNS, self._text())
+        write_whole(self._folder / _NEXT_ABOUT, json.dumps(about, indent=1))
+        _settle(self._folder)
 
     def add(self, point: int, seed: int, figures: Row) -> None:
-        row = self._keep(figures | {"point": point, "seed": seed})
+        figures = self.rows[point, seed] = figures | {"point": point, "seed": seed}
         if self._folder:
-            path = self._folder / RUNS
+            path, line = self._folder / RUNS, rows.line(self._points[point], figures)
             with reporting(path), path.open("ab") as file:
-                file.write(self._line(row).encode("utf-8", "backslashreplace"))
+                file.write(line.encode("utf-8", "backslashreplace"))
 
     def tidy(self) -> None:
         """Write the rows in order of point and seed."""
         if self._folder:
-            lines = map(self._line, self.result().rows)
-            write_whole(self._folder / RUNS, csv_line(self._columns) + "".join(lines))
+            write_whole(self._folder / RUNS, self._text())
 
     def result(self) -> Sweep:
-        rows = [self.rows[key] for key in sorted(self.rows)]
-        return Sweep(tuple(self._labels[0]), rows, self._total - len(rows))
+        return _sweep(self._points, self.rows, len(self._points) * len(self._seeds))
 
-    def _keep(self, figures: Row) -> Row:
-        row = self._labels[figures["point"]] | {name: figures.get(name) for name in COLUMNS}
-        self.rows[figures["point"], figures["seed"]] = row
-        return row
-
-    def _line(self, row: Row) -> str:
-        """Always one line, so that a row that was cut short is known by its missing line end."""
-        return csv_line(printable(v) if isinstance(v, str) else v for v in row.values())
-
-    def _read(self, path: Path) -> None:
-        with reading(path):
-            data = path.read_bytes()
-            whole = data[: data.rfind(b"\n") + 1].decode("utf-8-sig")
-            table = csv.reader(io.StringIO(whole, newline=""))
-            header = next(table, list(self._columns))
-            if header[-len(COLUMNS) :] != list(COLUMNS) or len(header) != len(self._columns):
-                raise ValueError("its columns were changed")
-            for cells in filter(None, table):
-                if len(cells) != len(header):
-                    raise ValueError(f"line {table.line_num} has {len(cells)} cells")
-                own = zip(COLUMNS, cells[-len(COLUMNS) :], strict=True)
-                self._keep({name: _parse(name, cell) for name, cell in own})
+    def _text(self) -> str:
+        lines = (rows.line(self._points[key[0]], self.rows[key]) for key in sorted(self.rows))
+        return rows.header(self._points[0]) + "".join(lines)
 
 
-def _parse(name: str, cell: str) -> Any:
-    if not cell:
-        return None
-    if name in _TEXT:
-        return unescape(cell)
-    if name == "within_delta":
-        return cell.lower() == "true"
-    return int(cell) if name in _WHOLE else float(cell)
+def _sweep(points: Sequence[Labels], found: Rows, total: int) -> Sweep:
+    ordered = [rows.row_of(points[key[0]], found[key]) for key in sorted(found)]
+    return Sweep(tuple(points[0]), ordered, total - len(ordered))
 
 
-def _about(folder: Path) -> dict[str, Any]:
-    with reading(folder / ABOUT) as path:
-        about = json.loads(path.read_bytes())
-        check_version(about["format_version"], FORMAT_VERSION, folder)
-        return {key: about[key] for key in ("points", "runs", "identity")}
+def _spans(seeds: Sequence[int]) -> list[tuple[int, int]]:
+    """The first and the last of each stretch without a gap."""
+    stretches = itertools.groupby(enumerate(seeds), lambda pair: pair[1] - pair[0])
+    return [(pairs[0][1], pairs[-1][1]) for pairs in (list(group) for _, group in stretches)]
+
+
+def _current(folder: Path) -> tuple[Path, Path]:
+    if not (folder / _NEXT_ABOUT).exists():
+        return folder / ABOUT, folder / RUNS
+    return folder / _NEXT_ABOUT, folder / (_NEXT_RUNS if (folder / _NEXT_RUNS).exists() else RUNS)
+
+
+def _settle(folder: Path) -> None:
+    about, runs = _current(folder)
+    with reporting(folder):
+        for path, name in ((runs, RUNS), (about, ABOUT)):
+            if path.name != name:
+                path.replace(folder / name)
+
+
+def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
+    about_path, path = _current(folder)
+    with reading(about_path):
+        about = json.loads(about_path.read_bytes())
+        check_version(version := about["format_version"], FORMAT_VERSION, folder)
+        points, runs = [dict(labels) for labels in about["points"]], about["runs"]
+        settings = list(map(dict, about["settings"] if version > 1 else [about["identity"]]))
+        software, count = dict(about["software"] if version > 1 else {}), runs // len(points)
+        seeds = _seeds(about) if version > 1 else None
+        if (seeds is not None and len(seeds) != count) or not 0 < runs <= MOST_RUNS:
+            raise ValueError("its runs, seeds and points do not agree")
+        if any(list(labels) != list(points[0]) for labels in points):
+            raise ValueError("its points do not vary the same parameters")
+    lines = list(rows.read(path, points, version)) if path.exists() else []
+    if version == 1:
+        present = sorted({figures["seed"] for _, figures in lines})
+        hints = present, present[1:], likely_seeds, [0]
+        seeds = find_seeds(settings[0].get("seeds", ""), count, hints)
+        for _, figures in lines:
+            _complete(figures, settings[0])
+    saved = Saved(version, points, seeds, runs, settings, software, {}, {})
+    allowed, others = set(seeds or ()), set()
+    for number, figures in lines:
+        key = _, seed = figures["point"], figures["seed"]
+        others.add(seed)
+        if seed not in allowed if seeds else len(others) > count:
+            raise rows.refusal(path, number, f"the sweep has no seed {seed}")
+        if saved.rows.setdefault(key, figures) != figures:
+            cause = f"line {saved.lines[key]} has the same point and seed {seed}"
+            raise rows.refusal(path, number, cause)
+        saved.lines[key] = number
+    return saved
+
+
+def _seeds(about: dict[str, Any]) -> Sequence[int]:
+    if len(about["settings"]) != len(about["points"]):
+        raise ValueError("its settings and points do not agree")
+    seeds = (seed for first, last in about["seeds"] for seed in range(first, last + 1))
+    return list(itertools.islice(seeds, MOST_RUNS + 1))
+
+
+def _complete(figures: Row, settings: Settings) -> None:
+    """Format 1 did not count messages, but in the ideal model each attempt is two."""
+    if figures["stop"] == "error":
+        figures["within_delta"] = False
+    elif figures["guarantee"] != "none" or not settings.keys() & {"latency", "jitter", "drift"}:
+        figures["sent"] = 2 * figures["attempts"]
 
 
 def read_sweep(folder: FilePath) -> Sweep:
-    about = _about(folder := Path(folder).expanduser())
-    return Store(folder, about["points"], about["runs"]).result()
+    saved = read(Path(folder).expanduser())
+    return _sweep(saved.points, saved.rows, saved.runs)
+
+
+def holds_sweep(folder: Path) -> bool:
+    return _current(folder)[0].exists()
 
 
 @contextmanager
-def opened(
-    out: FilePath | None, labels: Sequence[dict[str, Any]], total: int, identity: dict[str, str]
-) -> Iterator[Store]:
-    """The store of this very sweep, with the rows that it has already."""
+def claimed(out: FilePath | None) -> Iterator[Path | None]:
+    """The folder, which is new or a sweep's, and which no other sweep can use meanwhile."""
     if out is None:
-        yield Store(None, labels, total)
+        yield None
         return
     folder = Path(out).expanduser()
     with reporting(out):
         folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / ABOUT).exists() and any(p.name[0] != "." for p in folder.iterdir()):
+        if not holds_sweep(folder) and any(path.name[0] != "." for path in folder.iterdir()):
             raise InputError(f"{out} holds files but no sweep; choose a new folder")
         lock = filelock.FileLock(folder / _LOCK)
         try:
@@ -118,19 +188,6 @@ def opened(
         except filelock.Timeout:
             raise InputError(f"another sweep is running in {out}") from None
     try:
-        if not (folder / ABOUT).exists():
-            about = {"format_version": FORMAT_VERSION, "runs": total, "points": labels}
-            write_whole(folder / ABOUT, json.dumps(about | {"identity": identity}, indent=1))
-        elif changed := {key for key, _ in identity.items() ^ _about(folder)["identity"].items()}:
-            raise InputError(
-                f"{out} holds a different sweep (it differs in {', '.join(sorted(changed))}); "
-                "choose a new folder"
-            )
-        store = Store(folder, labels, total)
-        store.tidy()
-        try:
-            yield store
-        finally:
-            store.tidy()
+        yield folder
     finally:
         lock.release()

@@ -1,8 +1,12 @@
 """``sweep``: seeds times a grid, on all cores or on a cluster."""
 
+import logging
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
+import re
+import threading
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
 import loky
@@ -16,12 +20,18 @@ from ..progress import counting
 from ..scenarios.scenario import Scenario
 from .cluster import run_on_dask
 from .grid import MOST_RUNS, grid
-from .identity import identity
+from .identity import identify
 from .job import Job
 from .local import run_here
-from .store import opened
+from .packing import pack
+from .resuming import kept_rows
+from .rows import Row
+from .sameness import mention_sameness
+from .store import Store, claimed, holds_sweep
 from .table import Sweep
-from .vetting import pack, vetted
+from .vetting import Vetted, vetted
+
+_MOST_ALIKE = 3
 
 
 def sweep(
@@ -37,8 +47,9 @@ def sweep(
     """Run every seed at every point of a grid. Ctrl-C returns the rows so far.
 
     seeds: how many, counting from ``scenario.seed``; or the seeds themselves.
-    vary: values by name, for fields of the scenario, of its budget, or parameters of its strategy.
-    out: a folder for runs.csv. Called again with the same arguments, it runs what is missing.
+    vary: values by name, for fields of the scenario or its budget, or strategies' and agents'
+        parameters.
+    out: a folder for runs.csv. Called again, also with more seeds or values, it runs what is new.
     workers: processes on this machine. Default: one per core.
     engine: "auto" uses the fast engine wherever it applies and is installed.
     cluster: a Dask client, or a scheduler's address, in place of local workers.
@@ -50,29 +61,77 @@ def sweep(
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers must be at least 1, not {workers!r}")
     chosen = _seeds(seeds, scenario.seed)
-    points = vetted(grid(scenario, vary or {}, len(chosen)), engine)
-    packed = [pack(point) for point in points]
-    labels, total = [point.labels for point in points], len(points) * len(chosen)
+    with _each_notice_once():
+        points = vetted(grid(scenario, vary or {}, len(chosen)), engine)
+        done = _complete(points, chosen, out, workers or loky.cpu_count(), engine, cluster)
+        mention_sameness(done)
+    return done
+
+
+def _complete(
+    points: list[Vetted],
+    seeds: Sequence[int],
+    out: FilePath | None,
+    workers: int,
+    engine: str,
+    cluster: Any,
+) -> Sweep:
+    packed, total = [pack(point.scenario) for point in points], len(points) * len(seeds)
+    identity = identify(points if out is not None or cluster is not None else [])
     watch = Watch()
-    with opened(out, labels, total, identity(points, chosen)) as store, catching_interrupts(watch):
-        if done := len(store.rows):
+
+    def run(keys: Iterable[tuple[int, int]]) -> Generator[tuple[tuple[int, int], Row], None, None]:
+        jobs = (Job(point, seed, packed[point], engine) for point, seed in keys)
+        if cluster is None:
+            rows = run_here(jobs, workers, lambda: watch.interrupted)
+        else:
+            rows = run_on_dask(jobs, cluster, identity, lambda: watch.interrupted)
+        with closing(rows):
+            yield from (((job.point, job.seed), row) for job, row in rows)
+
+    with claimed(out) as folder, catching_interrupts(watch):
+        store = Store(folder, [point.labels for point in points], seeds)
+        kept = {}
+        if folder and holds_sweep(folder):
+            kept = kept_rows(folder, points, seeds, identity, run)
+        store.begin(identity, kept)
+        if done := len(kept):
             notice(f"{out} has {done:,} of the sweep's {counted(total, 'run')} already")
         # Seed by seed, so that an unfinished sweep says something about every point.
-        jobs = (
-            Job(point, seed, packed[point], engine)
-            for seed in chosen
-            for point in range(len(points))
-            if (point, seed) not in store.rows
-        )
-        if cluster is None:
-            rows = run_here(jobs, workers or loky.cpu_count(), lambda: watch.interrupted)
-        else:
-            rows = run_on_dask(jobs, cluster, lambda: watch.interrupted)
-        with closing(rows), counting(done, total) as count:
-            for job, row in rows:
-                store.add(job.point, job.seed, row)
-                count()
+        keys = ((point, seed) for seed in seeds for point in range(len(points)))
+        try:
+            with (
+                closing(run(key for key in keys if key not in store.rows)) as rows,
+                counting(done, total) as count,
+            ):
+                for key, row in rows:
+                    store.add(*key, row)
+                    count()
+        finally:
+            store.tidy()
         return store.result()
+
+
+@contextmanager
+def _each_notice_once() -> Iterator[None]:
+    """Every point and every run may have the same to say, or the same with other numbers."""
+    thread, seen = threading.get_ident(), defaultdict[str, set[str]](set)
+
+    def is_new(record: logging.LogRecord) -> bool:
+        if record.thread != thread or record.levelno != logging.WARNING:
+            return True
+        alike = seen[re.sub(r"\d[\d.,e+-]*", "", text := record.getMessage())]
+        if text in alike or len(alike) == _MOST_ALIKE:
+            return False
+        alike.add(text)
+        return True
+
+    logger = logging.getLogger("jamnet")
+    logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_new)
 
 
 def _seeds(seeds: Any, first: int) -> Sequence[int]:

@@ -1,33 +1,25 @@
 """A sweep's result: its rows, and the statistics of each grid point."""
 
 import math
-import statistics
 from collections import Counter, defaultdict
 from typing import Any
 
 import attrs
 
+from ..files import html
 from ..files.text import counted, printable
-from .job import Row
+from .estimates import mean_of, share_interval
+from .rows import Row, column_of
 
-_T_TABLE = {1: 12.7062, 2: 4.3027, 3: 3.1824, 4: 2.7764}
-
-
-def t_quantile(freedom: int) -> float:
-    """The 97.5% point of Student's t, to three decimals (Cornish–Fisher expansion)."""
-    z, n = statistics.NormalDist().inv_cdf(0.975), freedom
-    terms = (
-        (z**3 + z) / 4,
-        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
-        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
-        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
-    )
-    return _T_TABLE.get(n, z + sum(term / n**power for power, term in enumerate(terms, 1)))
+MEANS = {"t_star": "T* (s)", "sent": "messages sent", "spread": "final spread"}
 
 
 @attrs.frozen
 class GridPoint:
-    """``t_star`` is the mean of the runs that converged; ``t_star_ci`` is half its 95% interval."""
+    """``t_star`` is the mean of the runs that converged, ``sent`` and ``spread`` of all that ended.
+
+    Each ``_ci`` is half the 95% interval, but ``converged_ci`` is that interval's two ends.
+    """
 
     values: dict[str, Any]
     runs: int
@@ -35,6 +27,29 @@ class GridPoint:
     errors: int
     t_star: float | None
     t_star_ci: float | None
+    converged_ci: tuple[float, float] = (0.0, 1.0)
+    sent: float | None = None
+    sent_ci: float | None = None
+    spread: float | None = None
+    spread_ci: float | None = None
+
+
+def summarize(values: dict[str, Any], rows: list[Row], varied: tuple[str, ...]) -> GridPoint:
+    times = [row["t_star"] for row in rows if row["stop"] == "converged"]
+    sent, spreads = (
+        [row[name] for row in rows if row.get(name) is not None]
+        for name in (column_of("sent", varied), "spread")
+    )
+    return GridPoint(
+        values,
+        len(rows),
+        len(times) / len(rows),
+        sum(row["stop"] == "error" for row in rows),
+        *mean_of(times),
+        share_interval(len(times), len(rows)),
+        *mean_of(sent),
+        *mean_of(spreads),
+    )
 
 
 @attrs.frozen
@@ -50,41 +65,69 @@ class Sweep:
         groups = defaultdict(list)
         for row in self.rows:
             groups[row["point"]].append(row)
-        return [self._point(rows) for rows in groups.values()]
-
-    def _point(self, rows: list[Row]) -> GridPoint:
-        times = [row["t_star"] for row in rows if row["stop"] == "converged"]
-        count, half = len(times), None
-        if count > 1:
-            half = t_quantile(count - 1) * statistics.stdev(times) / math.sqrt(count)
-        return GridPoint(
-            values={name: rows[0][name] for name in self.varied},
-            runs=len(rows),
-            converged=count / len(rows),
-            errors=sum(row["stop"] == "error" for row in rows),
-            t_star=statistics.fmean(times) if times else None,
-            t_star_ci=half,
-        )
+        return [
+            summarize({name: rows[0][name] for name in self.varied}, rows, self.varied)
+            for rows in groups.values()
+        ]
 
     def __str__(self) -> str:
-        table = [[*self.varied, "runs", "converged", "T* (s), 95% interval"]]
-        # One number of decimals lines the column up. The least T* gets four digits.
-        least = min((point.t_star for point in self.points if point.t_star), default=1)
-        decimals = max(0, 3 - math.floor(math.log10(least)))
-        for point in self.points:
-            t_star = "–" if point.t_star is None else f"{point.t_star:.{decimals}f}"
-            t_star += "" if point.t_star_ci is None else f" ± {point.t_star_ci:.{decimals}f}"
-            share = f"{point.converged:.1%}".replace(".0%", "%")
-            table.append([*map(str, point.values.values()), f"{point.runs:,}", share, t_star])
-        table = [list(map(printable, row)) for row in table]
+        table = [list(map(printable, row)) for row in self._cells()]
         widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
-        lines = ["   ".join(map(str.rjust, row, widths)) for row in table]
-        engines = Counter(row["engine"] for row in self.rows if row["engine"])
-        used = [f"{counted(count, 'run')} on the {name} engine" for name, count in engines.items()]
-        lines += ["", ", ".join(sorted(used)) + "."] if used else []
+        lines = ["   ".join(map(str.rjust, row, widths)).rstrip() for row in table]
+        return "\n".join([*lines, "", *map(printable, self._notes())])
+
+    def _repr_html_(self) -> str:
+        header, *rows = self._cells()
+        return html.table(header, rows, "\n".join(self._notes()))
+
+    def _cells(self) -> list[list[str]]:
+        points = self.points
+        columns = [
+            *([str(point.values[name]) for point in points] for name in self.varied),
+            [f"{point.runs:,}" for point in points],
+            _lined_up([_share(point) for point in points]),
+            *(_lined_up(_means(points, name)) for name in MEANS),
+        ]
+        header = [*self.varied, "runs", "converged", *MEANS.values()]
+        return [header, *map(list, zip(*columns, strict=True))]
+
+    def _notes(self) -> list[str]:
+        notes = []
+        if engines := Counter(row["engine"] for row in self.rows if row["engine"]):
+            used = [f"{counted(n, 'run')} on the {name} engine" for name, n in engines.items()]
+            notes.append("Intervals are 95%. T* is the mean of the runs that converged.")
+            notes.append(", ".join(sorted(used)) + ".")
+        sent = column_of("sent", self.varied)
+        if unknown := sum(row["stop"] != "error" and row.get(sent) is None for row in self.rows):
+            notes.append(f"{counted(unknown, 'run')} of format 1 did not count the messages sent.")
         if failed := [row for row in self.rows if row["stop"] == "error"]:
-            first = f"seed {failed[0]['seed']}: {printable(failed[0]['error'])}"
-            lines.append(f"{counted(len(failed), 'run')} failed. The first, with {first}")
+            first = f"seed {failed[0]['seed']}: {failed[0]['error']}"
+            notes.append(f"{counted(len(failed), 'run')} failed. The first, with {first}")
         if self.missing:
-            lines.append(f"Still to do: {counted(self.missing, 'run')}.")
-        return "\n".join(lines)
+            notes.append(f"Still to do: {counted(self.missing, 'run')}.")
+        return notes
+
+
+def _share(point: GridPoint) -> tuple[str, str]:
+    low, high = (round(100 * end) for end in point.converged_ci)
+    return f"{point.converged:.1%}".replace(".0%", "%"), f" ({low}–{high})"
+
+
+def _means(points: list[GridPoint], name: str) -> list[tuple[str, str]]:
+    """One number of decimals lines the column up. The least mean gets four digits, or three."""
+    pairs = [(getattr(point, name), getattr(point, f"{name}_ci")) for point in points]
+    sizes = [mean for mean, _ in pairs if mean and 1e-5 <= mean < 1e9]
+    digits = 4 if name == "t_star" else 3
+    decimals = max(0, digits - 1 - math.floor(math.log10(min(sizes, default=1))))
+    fixed = {"t_star": f".{decimals}f", "sent": ",.0f", "spread": f".{decimals}f"}[name]
+    cells = []
+    for mean, half in pairs:
+        form = ".2e" if mean and not 1e-5 <= mean < 1e9 else fixed
+        interval = "" if half is None else f" ± {half:{form}}"
+        cells.append(("–" if mean is None else f"{mean:{form}}", interval))
+    return cells
+
+
+def _lined_up(cells: list[tuple[str, str]]) -> list[str]:
+    width = max((len(interval) for _, interval in cells), default=0)
+    return [value + interval.ljust(width) for value, interval in cells]

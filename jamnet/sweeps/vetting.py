@@ -1,11 +1,12 @@
 """Raises once, before a sweep starts, what would otherwise spoil every row of a point."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
-import cloudpickle
 
 from channel.errors import InputError, suggest
+from channel.space import Space
 
 from ..emulator.watch import Watch
 from ..engines.running import execute
@@ -17,9 +18,15 @@ from ..scenarios.setup import Setup, prepare
 from .grid import Point
 
 
-def vetted(points: Sequence[Point], engine: str) -> list[Point]:
+@attrs.frozen
+class Vetted(Point):
+    code: dict[str, list[Any]]  # the user's, as it was loaded, by the field that names it
+    space: Space
+
+
+def vetted(points: Sequence[Point], engine: str) -> list[Vetted]:
     """The points, each without the parameters that only other points' strategies have."""
-    fitted: list[Point] = []
+    fitted: list[Vetted] = []
     unknown: dict[str, set[str]] = {}
     tried: set[str] = set()
     for point in points:
@@ -27,7 +34,7 @@ def vetted(points: Sequence[Point], engine: str) -> list[Point]:
         _try_parameters(setup, tried)
         if engine == "fast":
             check_fit(setup)
-        fitted.append(Point(point.labels, setup.scenario))
+        fitted.append(Vetted(point.labels, setup.scenario, _code(setup), setup.space))
     for name, known in unknown.items():
         if any(name in point.scenario.params for point in fitted):
             continue
@@ -35,6 +42,14 @@ def vetted(points: Sequence[Point], engine: str) -> list[Point]:
             raise UnknownParameterError(name, known)
         raise InputError(f"cannot vary {name!r}; {suggest(name, [*FIELDS, *BUDGET_KEYS, *known])}")
     return fitted
+
+
+def _code(setup: Setup) -> dict[str, list[Any]]:
+    code: dict[str, list[Any]] = {
+        "jammer": [strategy.function for strategy in setup.strategies if not strategy.builtin],
+        "protocol": [] if isinstance(setup.protocol, str) else [setup.protocol],
+    }
+    return {name: plugins for name, plugins in code.items() if plugins}
 
 
 def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
@@ -56,10 +71,3 @@ def _try_parameters(setup: Setup, tried: set[str]) -> None:
             tried.add(trial)
             pair = Scenario(graph=[(0, 1)], jammer=strategy.name, params=params, until=0)
             execute(prepare(pair), "trio", Watch())
-
-
-def pack(point: Point) -> bytes:
-    try:
-        return bytes(cloudpickle.dumps(point.scenario))
-    except Exception as error:
-        raise InputError(f"the scenario cannot be sent to a worker: {error}") from None

@@ -11,7 +11,7 @@ import pytest
 import trio
 
 import jamnet
-from jamnet.sweeps.table import t_quantile
+from jamnet.sweeps.estimates import t_quantile
 from tests.conftest import PAPER_BUDGET, RUNNER
 
 SMALL = jamnet.Scenario(nodes=6, eps=0.05)
@@ -149,7 +149,9 @@ def test_a_sweep_saved_in_format_1_resumes(cli):
     flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --out old"
     before, done = rows_in("old"), cli(*flags.split())
     assert "has 3 of the sweep's 4 runs" in done.err
-    assert rows_in("old")[:3] == before
+    for old, new in zip(before, rows_in("old"), strict=False):
+        assert old.items() <= new.items()
+        assert int(new["sent"]) == 2 * int(old["attempts"])
     assert len(rows_in("old")) == 4
 
 

@@ -1,0 +1,263 @@
+"""One measure of a sweep on one pair of axes: a histogram, curves or a heat map."""
+
+import math
+import textwrap
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from channel.errors import InputError, suggest
+
+from ..files.text import FilePath, printable
+from ..sweeps.rows import column_of
+from ..sweeps.store import read_sweep
+from ..sweeps.table import MEANS, GridPoint, Sweep, summarize
+from . import style
+
+LABELS = {
+    "t_star": "T* of the runs that converged (s)",
+    "converged": "runs that converged (%)",
+    "sent": MEANS["sent"],
+    "spread": MEANS["spread"],
+}
+_SECONDS = ("until", "latency", "jitter", "kappa", "tau_f", "period", "on", "off")
+_MOST_TICKS, _MOST_NAMES, _MOST_CELLS = 8, 16, 10
+_COLOURS = (style.BLUE, style.RED, "#009E73", style.ORANGE, "#CC79A7", "#56B4E9", "black")
+_MARKERS = "os^Dv<>"
+
+
+class View:
+    """The points to draw, after pooling."""
+
+    def __init__(self, given: Sweep | FilePath, x: str | None, y: str | None) -> None:
+        self.done = done = given if isinstance(given, Sweep) else read_sweep(given)
+        names = [name for name in (x, y) if name is not None]
+        for name in names:
+            if name not in done.varied:
+                raise InputError(f"the sweep did not vary {name!r}; {suggest(name, done.varied)}")
+        if not done.rows:
+            raise InputError("the sweep has no rows yet")
+        self.by_agent = False
+        if "agent" in done.varied and len(done.varied) > 1 and y is None and x != "agent":
+            agents = {row["agent"] for row in done.rows}
+            self.by_agent = len(agents) <= len(_COLOURS) and all(type(a) is str for a in agents)
+        if self.by_agent:
+            names = [x or next(name for name in done.varied if name != "agent"), "agent"]
+        self.names = names = names or list(done.varied[:2])
+        self.has_one_curve = len(names) == 1
+        groups = defaultdict(list)
+        for row in done.rows:
+            groups[tuple(row[name] for name in names)].append(row)
+        self.points = [
+            summarize(dict(zip(names, values, strict=True)), rows, done.varied)
+            for values, rows in groups.items()
+        ]
+        pooled = [style.literal(name) for name in done.varied if name not in names]
+        notes = [f"pooled over {', '.join(pooled)}"] if pooled else []
+        if done.missing:
+            count = len(done.rows)
+            notes.append(f"unfinished: {count:,} of {count + done.missing:,} runs")
+        self.note = "; ".join(notes)
+
+    def draw(self, ax: Axes, measure: str, small: bool) -> list[Any]:
+        """Returns what belongs in a legend."""
+        if not self.names:
+            return _histogram(ax, self.done, measure)
+        if self.has_one_curve or self.by_agent:
+            return _curves(ax, self, measure, small)
+        _heat_map(ax, self, measure, small)
+        return []
+
+
+def _estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:
+    """The value and its interval's ends, with NaN for what is not known."""
+    if measure == "converged":
+        return 100 * point.converged, 100 * point.converged_ci[0], 100 * point.converged_ci[1]
+    mean, half = getattr(point, measure), getattr(point, f"{measure}_ci") or 0
+    if mean is None or not math.isfinite(mean):
+        return math.nan, math.nan, math.nan
+    return mean, mean - half, mean + half
+
+
+def _is_wide(values: Any) -> bool:
+    """Whether these need a logarithmic scale to be told apart."""
+    known = [value for value in values if not math.isnan(value)]
+    return bool(known) and min(known) > 0 and max(known) > 20 * min(known)
+
+
+def _label(name: str) -> str:
+    return style.literal(name) + (" (s)" if name.rpartition(".")[2] in _SECONDS else "")
+
+
+def _values(points: list[GridPoint], name: str) -> tuple[list[Any], bool]:
+    values = list(dict.fromkeys(point.values[name] for point in points))
+    numeric = all(isinstance(v, int | float) and math.isfinite(v) for v in values)
+    return sorted(values) if numeric else values, numeric
+
+
+def _name(value: Any) -> str:
+    """Of ``FILE.py:NAME``, the name. A long text keeps its end, where values mostly differ."""
+    text = f"{value:g}" if isinstance(value, float) else printable(str(value))
+    text = text if len(text) <= 20 else text.rpartition(".py:")[2]
+    return style.literal(text if len(text) <= 20 else f"{text[:8]}…{text[-11:]}")
+
+
+def _ticks(values: list[Any]) -> tuple[range, list[str]]:
+    wordy = any(isinstance(value, str) for value in values)
+    step = -(-len(values) // (_MOST_NAMES if wordy else _MOST_TICKS))
+    return range(0, len(values), step), list(map(_name, values[::step]))
+
+
+def _name_columns(ax: Axes, values: list[Any], letters: int) -> None:
+    """``letters`` is about how many fit across the axes."""
+    at, texts = _ticks(values)
+    room = letters // len(texts)
+    broken = [textwrap.wrap(text, max(room, 1), break_long_words=False) for text in texts]
+    if all(len(lines) <= 2 and all(len(line) <= room for line in lines) for lines in broken):
+        ax.set_xticks(at, ["\n".join(lines) for lines in broken])
+    else:
+        angle = 30 if len(texts) <= _MOST_TICKS else 60
+        ax.set_xticks(at, texts, rotation=angle, ha="right", rotation_mode="anchor")
+
+
+def _say_empty(ax: Axes, measure: str) -> None:
+    text = "no run converged" if measure == "t_star" else "not known"
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center")
+
+
+def _histogram(ax: Axes, done: Sweep, measure: str) -> list[Any]:
+    rows = [row for row in done.rows if row["stop"] == "converged"]
+    label = f"{len(rows):,} of {len(done.rows):,} runs converged"
+    ax.set_ylabel("runs")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if measure == "converged":
+        stops = [row["stop"] for row in done.rows]
+        names = sorted({"converged", *stops})
+        ax.bar(
+            [style.literal(n) for n in names], list(map(stops.count, names)), 0.5, color=style.BLUE
+        )
+        ax.set(xlabel="how they ended", xlim=(-0.75, len(names) - 0.25))
+        return []
+    column = column_of(measure, done.varied)
+    found = [row.get(column) for row in (rows if measure == "t_star" else done.rows)]
+    if not (known := [value for value in found if value is not None and math.isfinite(value)]):
+        _say_empty(ax, measure)
+    low, high = min(known, default=0), max(known, default=1)
+    pad = 0 if high - low > 1e-9 * high else 0.05 * high or 0.5
+    ax.hist(known, bins="sturges", range=(low - pad, high + pad), color=style.BLUE, label=label)
+    ax.set_xlabel(MEANS[measure])
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    return ax.get_legend_handles_labels()[0] if measure == "t_star" else []
+
+
+def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
+    name = view.names[0]
+    values, numeric = _values(view.points, name)
+    curves = defaultdict(list)
+    for point in view.points:
+        curves[point.values["agent"] if view.by_agent else None].append(point)
+    handles = []
+    drawn: list[tuple[float, float]] = []
+    for i, (agent, points) in enumerate(curves.items()):
+        points.sort(key=lambda point: values.index(point.values[name]))
+        shift = 0.5 * (i - (len(curves) - 1) / 2) / len(curves)
+        at = [p.values[name] if numeric else values.index(p.values[name]) + shift for p in points]
+        means, lows, highs = np.array([_estimate(point, measure) for point in points]).T
+        plain = "mean T*" if measure == "t_star" and not small else "mean"
+        handles.append(
+            ax.errorbar(
+                at,
+                means,
+                np.maximum([means - lows, highs - means], 0),
+                fmt=_MARKERS[i] + ("-" if numeric else ""),
+                color=_COLOURS[i],
+                mfc="none" if view.by_agent else None,
+                capsize=3,
+                label=f"{plain} with 95% interval" if agent is None else _name(agent),
+            )
+        )
+        drawn += zip(means, highs, strict=True)
+    ax.set(xlabel=_label(name), ylabel=LABELS[measure])
+    known = [(mean, high) for mean, high in drawn if not math.isnan(mean)]
+    if measure == "converged":
+        ax.set_ylim(-4, 104)
+    elif not known:
+        _say_empty(ax, measure)
+        ax.set_ylim(0, 1)
+    elif small and _is_wide(mean for mean, _ in known):
+        ax.set_yscale("log")
+        ax.set_ylim(min(known)[0] / 2, 2 * max(high for _, high in known))
+    else:
+        ax.set_ylim(0, 1.15 * max(high for _, high in known) or 1)
+    if not numeric:
+        _name_columns(ax, values, 40 if small else 56)
+        ax.set_xlim(-0.5, len(values) - 0.5)
+        return handles
+    ax.update_datalim([(value, 0) for value in values], updatey=False)
+    if _is_wide(values):
+        ax.set_xscale("log")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    ax.autoscale(axis="x")
+    return handles
+
+
+def overlay_share(ax: Axes, view: View) -> Line2D:
+    name = view.names[0]
+    values, numeric = _values(view.points, name)
+    shares = {point.values[name]: 100 * point.converged for point in view.points}
+    at, other = values if numeric else list(range(len(values))), ax.twinx()
+    form = "s--" if numeric else "s"
+    heights = [shares[value] for value in values]
+    (line,) = other.plot(at, heights, form, color=style.RED, mfc="none", label="converged")
+    other.set(ylabel=LABELS["converged"], ylim=(-4, 104))
+    return line
+
+
+def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
+    x, y = view.names
+    across, down = _values(view.points, x)[0], _values(view.points, y)[0]
+    means = np.full((len(down), len(across)), np.nan)
+    cells = [(across.index(p.values[x]), down.index(p.values[y]), p) for p in view.points]
+    for column, row, point in cells:
+        means[row, column] = _estimate(point, measure)[0]
+    scale = LogNorm() if small and _is_wide(means.flat) else Normalize()
+    if measure == "converged":
+        scale = Normalize(0, 100)
+    colours = colormaps["viridis"].with_extremes(bad=style.GREY)
+    image = ax.imshow(means, cmap=colours, norm=scale, origin="lower", aspect="auto")
+    label = LABELS[measure] if small or measure == "converged" else f"mean {LABELS[measure]}"
+    if np.isnan(means).all():
+        ax.set_title(label, loc="right", fontsize="small")
+    else:
+        ax.figure.colorbar(image, ax=ax, label=label)
+    notes = []
+    if max(len(across), len(down)) <= (_MOST_CELLS // 2 if small else _MOST_CELLS):
+        shares = measure == "converged" or (measure == "t_star" and not small)
+        notes += ["numbers: runs that converged"] if shares and not small else []
+        for column, row, point in cells:
+            value = means[row, column]
+            text = f"{point.converged:.0%}" if shares else _number(point, measure)
+            colour = "white" if not math.isnan(value) and scale(value) < 0.6 else "black"
+            ax.text(column, row, text, ha="center", va="center", color=colour, size=8 - small)
+    if np.isnan(means).any():
+        notes.append("grey: none converged" if measure == "t_star" else "grey: not known")
+    _name_columns(ax, across, 28 if small else 48)
+    ax.set_yticks(*_ticks(down))
+    ax.set(xlabel=_label(x), ylabel=_label(y))
+    ax.set_title("; ".join(notes), loc="left", fontsize="small")
+
+
+def _number(point: GridPoint, measure: str) -> str:
+    mean, half = getattr(point, measure), getattr(point, f"{measure}_ci")
+    if mean is None:
+        return ""
+    forms = (",.0f", ",.0f") if measure == "sent" and mean < 1e6 else (".3g", ".2g")
+    return f"{mean:{forms[0]}}" + ("" if half is None else f"\n± {half:{forms[1]}}")

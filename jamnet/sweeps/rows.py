@@ -1,0 +1,160 @@
+"""A run's row, and its line in runs.csv."""
+
+import csv
+import io
+import math
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from channel.errors import InputError
+
+from ..files.storage import reading
+from ..files.text import printable
+from ..files.writing import csv_line, unescape
+
+Row: TypeAlias = dict[str, Any]
+Labels: TypeAlias = dict[str, Any]  # a point's values by column: numbers and text
+
+COLUMNS: dict[str, type] = {
+    "seed": int,
+    "stop": str,
+    "t_star": float,
+    "attempts": int,
+    "fingerprint": str,
+    "t_end": float,
+    "spread": float,
+    "delta": float,
+    "within_delta": bool,
+    "largest_gap": float,
+    "mean": float,
+    "mean_drift": float,
+    "overshoot": float,
+    "failed": int,
+    "sent": int,
+    "clipped_jams": int,
+    "clipped_seconds": float,
+    "guarantee": str,
+    "t_star_bound": float,
+    "engine": str,
+    "alpha": float,
+    "longest_blackout": float,
+    "error": str,
+    "point": int,
+}
+_SEAL = "checksum"
+_SEALED = ("point", "seed", "stop", "fingerprint", "attempts", "failed", "sent", "clipped_jams")
+_KINDS = {int: "a whole number", float: "a number", bool: "True or False"}
+
+
+class Line(NamedTuple):
+    number: int
+    figures: Row
+
+
+def column_of(name: str, varied: Sequence[str] | Labels) -> str:
+    """A result's column gives way to a varied parameter of the same name."""
+    return f"result.{name}" if name in varied else name
+
+
+def row_of(labels: Labels, figures: Row) -> Row:
+    return labels | {column_of(name, labels): figures.get(name) for name in COLUMNS}
+
+
+def header(labels: Labels) -> str:
+    return csv_line([*labels, *(column_of(name, labels) for name in (*COLUMNS, _SEAL))])
+
+
+def line(labels: Labels, figures: Row) -> str:
+    """Always one line, so that a row that was cut short is known by its missing line end."""
+    values = [*row_of(labels, figures).values(), _seal(figures)]
+    return csv_line(printable(value) if isinstance(value, str) else value for value in values)
+
+
+def _seal(figures: Row) -> str:
+    """Of what a spreadsheet leaves as it is, and of which cells are filled. It may round floats."""
+    exact = [figures.get(name) for name in _SEALED]
+    filled = [figures.get(name) is not None for name in COLUMNS]
+    return f"x{zlib.crc32(ascii([exact, filled]).encode()):08x}"
+
+
+def refusal(path: Path, number: int, cause: str) -> InputError:
+    return InputError(
+        f"{path}, line {number}: {cause}; delete that line, and its run is made again"
+    )
+
+
+def read(path: Path, points: Sequence[Labels], version: int) -> Iterator[Line]:
+    varied = list(points[0])
+    own = [*COLUMNS, _SEAL] if version > 1 else [name for name in COLUMNS if name != "sent"]
+    # Format 1 wrote a result over the parameter of the same name, and then left out its own cell.
+    names = [*varied, *(column_of(name, varied) if version > 1 else name for name in own)]
+    filled = list(dict.fromkeys(names))
+    with reading(path):
+        data = path.read_bytes()
+        whole = data[: data.rfind(b"\n") + 1].decode("utf-8-sig")
+        table = csv.reader(io.StringIO(whole, newline=""))
+        top = next(table, names)
+        if len(top) != len(names) or top[len(varied) :] != names[len(varied) :]:
+            raise InputError(f"{path}, line 1: its columns were changed")
+        for cells in filter(None, table):
+            try:
+                if not any(cells):
+                    raise ValueError("it is empty")
+                if len(cells) != len(filled):
+                    raise ValueError(f"it has {len(cells)} cells, not {len(filled)}")
+                by_name = dict(zip(filled, cells, strict=True))
+                mine = {name: by_name[n] for name, n in zip(own, names[len(varied) :], strict=True)}
+                figures = _figures(mine, len(points))
+                for name, label in points[figures["point"]].items():
+                    if version > 1 or name not in own:
+                        _check_label(name, label, by_name[name])
+            except ValueError as error:
+                raise refusal(path, table.line_num, str(error)) from None
+            yield Line(table.line_num, figures)
+
+
+def _figures(cells: Mapping[str, str], points: int) -> Row:
+    figures = {name: _parse(name, cells.get(name, "")) for name in COLUMNS}
+    needed = ["seed", "stop", "point"]
+    if figures["stop"] == "error":
+        needed.append("error")
+    elif _SEAL not in cells:
+        needed += [name for name in COLUMNS if name not in ("t_star", "sent", "error")]
+    needed += ["t_star"] if figures["stop"] == "converged" else []
+    for name in needed:
+        if figures[name] is None:
+            raise ValueError(f"its {name} is empty")
+    if not 0 <= figures["point"] < points:
+        raise ValueError(f"the sweep has no point {figures['point']}")
+    if cells.get(_SEAL, seal := _seal(figures)) != seal:
+        raise ValueError("a cell was changed or cleared, for the row does not fit its checksum")
+    return figures
+
+
+def _parse(name: str, cell: str) -> Any:
+    if not cell:
+        return None
+    try:
+        if (kind := COLUMNS[name]) is bool:
+            return {"true": True, "false": False}[cell.lower()]
+        if kind is int and cell.endswith(".0"):  # as pandas writes a column that has a gap
+            cell = cell.removesuffix(".0")
+        return unescape(cell) if kind is str else kind(cell)
+    except (ValueError, KeyError):
+        raise ValueError(f"its {name} is {cell!r}, not {_KINDS[kind]}") from None
+
+
+def _check_label(name: str, label: Any, cell: str) -> None:
+    if isinstance(label, str):
+        found = unescape(cell).casefold()
+        # Spreadsheets and pandas rewrite text that looks like a number, a date or no value.
+        fits = found == printable(label).casefold() or label == "None" or not label[:1].isalpha()
+    else:
+        try:
+            fits = math.isnan(label) or math.isclose(float(cell), label, rel_tol=1e-5)
+        except ValueError:
+            fits = False
+    if not fits:
+        raise ValueError(f"its {name} is {cell!r}, but its point has {label!r}")
