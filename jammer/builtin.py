@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 
+from .stalling import stall
 from .strategies import constant, periodic, pulses, pwm, random, reactive, worst_case
 
 STRATEGIES: dict[str, Callable[..., Awaitable[None]]] = {
@@ -12,5 +13,6 @@ STRATEGIES: dict[str, Callable[..., Awaitable[None]]] = {
     "reactive": reactive,
     "pulses": pulses,
     "worst-case": worst_case,
+    "stall": stall,
 }
-WATCHING = ("reactive", "worst-case")  # these hear attempts
+WATCHING = ("reactive", "worst-case", "stall")  # these hear attempts

@@ -7,6 +7,7 @@ It joins the medium (``channel``), the nodes (``agents``) and the attacker (``ja
 ``emulator``, ``fast``       the engine that defines the results, and a compiled one that equals it
 ``guarantees``, ``results``  what the paper proves, and what happened
 ``saving``, ``sweeps``       one run on disk, and many runs
+``attacks``                  the search for the jamming that delays consensus most
 ``figures``, ``report``      pictures, and the page that holds them
 ``cli``, ``testing``         the command line, and users' async tests
 
@@ -20,6 +21,7 @@ from .version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from . import figures
+    from .api.attack import attack
     from .api.classes import Budget, InputError, PluginError, Radio, Result, Scenario, VirtualClock
     from .api.result import load, run
     from .guarantees.check import check
@@ -34,6 +36,7 @@ __all__ = [
     "Result",
     "Scenario",
     "VirtualClock",
+    "attack",
     "check",
     "figures",
     "live",
@@ -43,6 +46,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "attack": ".api.attack",
     "check": ".guarantees.check",
     "live": ".testing.live",
     "load": ".api.result",

@@ -1,0 +1,71 @@
+"""``stall``: the built-in strategy that aims at T*. It uses only what the radio offers to all."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import trio
+
+from channel.ticks import exact, number
+from channel.topology import Pair
+
+from .radio import Radio
+from .strategies import chosen_links
+
+_STRIDE = 10  # attempts that one jam may cover before the gap is looked at again
+
+
+async def stall(radio: Radio, rest: float = 0.7, links: Any = None) -> None:
+    """Block only attempts that would start a control. Once that fails on a link, leave it alone
+    until its buckets are ``rest`` full, because long blackouts delay the end most."""
+    share = float(number("rest", rest, least=0, most=1))
+    spy, degree = radio.spy(), radio.graph.degree
+    states_at = functools.lru_cache(maxsize=1)(lambda now: spy.states())  # one look per instant
+
+    def has_work(link: Pair, eps: float) -> bool:
+        states = states_at(radio.now)
+        a, b = states[link[0]], states[link[1]]
+        gap = abs(a - b) if isinstance(a, float) else np.abs(np.subtract(a, b)).max()
+        return bool(gap >= eps)
+
+    async with trio.open_nursery() as nursery:
+        for link in chosen_links(radio, links):
+            # Δ* gives ε away. A hair less, so that no gap of exactly ε is lost in rounding.
+            eps = 2 * (degree[link[0]] + degree[link[1]]) * radio.retry(link) * (1 - 1e-9)
+            nursery.start_soon(_hold_up, radio, link, functools.partial(has_work, link, eps), share)
+
+
+async def _hold_up(radio: Radio, link: Pair, has_work: Callable[[], bool], share: float) -> None:
+    budget = radio.budget(link)
+    while True:
+        await radio.attempt(link)
+        if not await _block(radio, link, has_work) and budget:
+            jams, seconds = radio.remaining(link)
+            refills = (
+                (max(1, share * float(budget.eta)) - jams) * float(budget.tau_f),
+                (share * float(budget.kappa) - seconds) * float(budget.tau_d),
+            )
+            await trio.sleep(max([0, *filter(math.isfinite, refills)]))
+
+
+async def _block(radio: Radio, link: Pair, has_work: Callable[[], bool]) -> bool:
+    """Block this attempt, and those that come before a new jam can be paid for, while the link has
+    work to do. False if the budget ran out."""
+    budget, retry = radio.budget(link), radio.retry(link)
+    while has_work():
+        if not await radio.jam(link, 0):
+            return False
+        jams, seconds = radio.remaining(link)
+        if budget is None or jams >= 1:
+            break
+        too_early = (1 - jams) * float(budget.tau_f) / retry - 1e-6
+        if too_early <= 1:
+            break
+        drain = retry * (1 - 1 / float(budget.tau_d))
+        affordable = seconds / drain - 1e-9 if drain else math.inf
+        if (bridged := int(min(too_early, affordable, _STRIDE))) < 1:
+            return False
+        await radio.jam(link, bridged * exact(retry))
+    return True

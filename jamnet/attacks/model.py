@@ -1,0 +1,160 @@
+"""The arrays that the kernel works on, and their translation from and to Python's integers."""
+
+import functools
+from collections.abc import Sequence
+from itertools import chain
+from math import ceil, floor, inf
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from channel.loss import BURST, UNIT
+from channel.ticks import NEVER, exact
+from jammer.budget import Budget
+from jammer.signal import Signal
+
+from ..scenarios.setup import Setup
+from . import kernel
+from .backend import native
+from .tactics import STANDARD, Tactics
+
+Ints: TypeAlias = NDArray[np.int64]
+State: TypeAlias = tuple[Any, Any, Any, Any]  # links, nodes, visits and totals
+
+LARGEST = 1 << 61  # of ticks, gaps and the buckets' levels, so that a sum of three fits 64 bits
+
+_BUCKETS = ("jam_cost", "most_jams", "jam_refill", "drain", "most_time", "time_refill")
+_WIRE = np.dtype(
+    [(name, "i8") for name in ("source", "target", "retry", "divisor", *_BUCKETS)]
+    + [("stream", "u8"), ("budgeted", "?")],
+    align=True,
+)
+_LINK = np.dtype(
+    [
+        ("next", "i8"),  # the first attempt that is not decided yet
+        ("began", "i8"),  # the first tick of the latest jam,
+        ("paid", "i8"),  # and its last
+        ("jams", "i8"),  # the buckets' levels at that last tick
+        ("time", "i8"),
+        ("resume", "i8"),  # when the attacker's rest ends; never, if the link is out of reach
+        ("attempts", "i8"),  # counted only for genuine losses,
+        ("level", "i8"),  # which have this bucket
+        ("control", "i4"),  # the source's
+        ("idle", "?"),  # whether its next visit follows from its nodes' rates
+    ],
+    align=True,
+)
+_NODE = np.dtype([(name, "i8") for name in ("anchor", "since", "rate")])
+_TOTAL = np.dtype([(name, "i8") for name in ("last_change", "held", "jams", "visits")])
+
+
+class Plan(NamedTuple):
+    """All that decides a try: the links in reach, and each tactic with the tick it starts at."""
+
+    links: tuple[int, ...]
+    legs: tuple[tuple[int, Tactics], ...] = ((0, STANDARD),)
+
+
+@functools.lru_cache(maxsize=1024)
+def _buckets(budget: Budget | None, retry: int, per_second: int) -> tuple[int, ...]:
+    """``_BUCKETS``, in units that refill by 1 per tick, or else by 0.
+
+    ``drain`` is the net cost of jamming from one attempt to the next. Exact fractions would not
+    fit 64 bits, so all rounding is against the attacker: the real budget never refuses its jams.
+    A bucket that takes longer to fill than the clock runs is not refilled at all.
+    """
+    if budget is None:
+        return (0,) * len(_BUCKETS)
+    eta, kappa = exact(budget.eta), exact(budget.kappa) * per_second
+    jams = 1, min(floor(eta), LARGEST), 0
+    if budget.tau_f < inf and eta * (cost := ceil(exact(budget.tau_f) * per_second)) < LARGEST:
+        jams = cost, floor(eta * cost), 1
+    time = retry, min(floor(kappa), LARGEST), 0
+    if budget.tau_d < inf and (kappa + retry) * (tau_d := exact(budget.tau_d)) < LARGEST:
+        time = ceil(retry * tau_d) - retry, floor(kappa * tau_d), 1
+    return *jams, *time
+
+
+class Model:
+    """One scenario's tries. Each is cut off after the tick ``horizon``."""
+
+    def __init__(self, setup: Setup, horizon: int) -> None:
+        self.topology = topology = setup.topology
+        self.budgets, self.horizon = setup.budgets, horizon
+        size, per_second = len(topology.pairs), topology.scale.per_second
+        wires = np.zeros(size, _WIRE)
+        wires["source"], wires["target"] = topology.ends.T
+        wires["retry"], wires["divisor"] = topology.retry, 2 * np.array(topology.degrees)
+        wires["budgeted"] = [budget is not None for budget in setup.budgets]
+        wires["stream"] = topology.link_streams(setup.scenario.seed, "loss")
+        buckets = list(map(_buckets, setup.budgets, topology.retry, [per_second] * size))
+        for name, column in zip(_BUCKETS, np.array(buckets, np.int64).T, strict=True):
+            wires[name] = column
+        firsts = np.cumsum([0, *topology.degree], dtype=np.int64)
+        around = np.fromiter(chain.from_iterable(topology.links_at), np.int64, 2 * size)
+        self._network = *map(native, (wires, firsts, around)), topology.eps, setup.loss
+
+        links, nodes = np.zeros(size, _LINK), np.zeros(len(topology.nodes), _NODE)
+        links["jams"], links["time"] = wires["most_jams"], wires["most_time"]
+        links["began"], links["resume"] = -1, kernel.NEVER
+        links["level"], links["idle"] = BURST * UNIT, True
+        least = min(setup.x0)
+        nodes["anchor"] = [x - least for x in setup.x0]
+        leaves = 1 << (size - 1).bit_length()
+        visits = np.full(2 * leaves, kernel.NEVER, np.int64)
+        above = np.arange(leaves, leaves + size)
+        while above[0]:
+            visits[above], above = 0, np.unique(above // 2)
+        self.fresh: State = tuple(map(native, (links, nodes, visits, np.zeros(1, _TOTAL))))
+
+    def ends(self, start: State, reach: Ints, tactics: Tactics) -> Ints:
+        """Each try's T*, or ``horizon + 1``. ``reach`` adds a row of links for each."""
+        return self._play(start, reach, tactics, self.horizon, _NO_LOG)[1]
+
+    def begin(self, links: Sequence[int]) -> State:
+        """The state before the first tick, with these links in reach."""
+        return self._play(self.fresh, np.array([links], np.int64), STANDARD, -1, _NO_LOG)[0]
+
+    def advance(self, start: State, tactic: Tactics, first: int) -> State:
+        """The state just before the tick ``first``."""
+        return self._play(start, no_links(1), tactic, first - 1, _NO_LOG)[0]
+
+    def measure(self, plan: Plan) -> tuple[int, int]:
+        """The work of a try, in visits to links, and about how many jams it has."""
+        total = self._follow(plan, _NO_LOG)[3][0]
+        visits, jams = (_field(total, name) for name in ("visits", "jams"))
+        return visits + len(self.budgets), jams
+
+    def jamming(self, plan: Plan) -> dict[int, Signal]:
+        log = native(np.zeros((self.measure(plan)[1], 3), np.int64))
+        self._follow(plan, log)
+        signals = {link: Signal() for link in plan.links if self.budgets[link] is not None}
+        for link, first, last in np.array(log, np.int64).tolist():
+            signals[link].add(first, 2 * last + 1)
+        return {link: signals.get(link) or Signal([(0, NEVER)]) for link in plan.links}
+
+    def _follow(self, plan: Plan, log: Any) -> State:
+        state = self.begin(plan.links)
+        lasts = [first - 1 for first, _ in plan.legs[1:]] + [self.horizon]
+        for (_, tactic), last in zip(plan.legs, lasts, strict=True):
+            state = self._play(state, no_links(1), tactic, last, log)[0]
+        return state
+
+    def _play(
+        self, start: State, reach: Ints, tactics: Tactics, last: int, log: Any
+    ) -> tuple[State, Ints]:
+        state, ends = tuple(part.copy() for part in start), np.empty(len(tactics), np.int64)
+        kernel.play(self._network, start, state, native(reach), native(tactics), last, ends, log)
+        return state, ends
+
+
+_NO_LOG = np.zeros((0, 3), np.int64)
+
+
+def no_links(tries: int) -> Ints:
+    return np.zeros((tries, 0), np.int64)
+
+
+def _field(record: Any, name: str) -> int:
+    return int(record[name] if isinstance(record, np.void) else getattr(record, name))
