@@ -22,7 +22,7 @@ class Model:
     def __init__(self, result: jamnet.Result) -> None:
         record = record_of(result)
         self.pairs, self.degrees = record.topology.pairs, record.topology.degrees
-        self.eps, self.end, self.signals = record.topology.eps, record.end, record.signals
+        self.eps, self.end, self.signals = record.topology.eps, record.end, list(record.signals)
         self.seconds = record.topology.scale.seconds
         self.anchor = list(record.x0)
         self.rate, self.since = [0] * len(record.x0), [0] * len(record.x0)

@@ -7,6 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .errors import InputError
 
 Number: TypeAlias = int | float | Fraction | Decimal | str
@@ -96,7 +99,9 @@ class Scale:
             if abs(product := value * self._factor) < _FLOAT_SAFE:
                 return round(product)
             value = Decimal(float.__repr__(value))
-        if type(value) is Decimal and value.is_finite() and abs(value.adjusted()) < 300:
+        kind = type(value)
+        modest = kind is Decimal and value.is_finite() and abs(value.adjusted()) < 300
+        if modest or kind is int or kind is Fraction:
             top, bottom = value.as_integer_ratio()
         elif is_infinite(value):
             return NEVER
@@ -114,6 +119,16 @@ class Scale:
             else self.ticks(v)
             for v in values
         ]
+
+    def array(self, values: NDArray[Any], limit: int) -> NDArray[np.int64] | None:
+        """``many`` for an array, if all take the short cut and stay below ``limit`` ticks."""
+        per_nanosecond = self.per_second // 10**9
+        if values.dtype != np.float64 or not 0 < per_nanosecond < limit:
+            return None
+        if not np.all((values >= 0) & (values < min(1e6, limit // per_nanosecond / 2e9))):
+            return None
+        whole = np.rint(values * 1e9)
+        return whole.astype(np.int64) * per_nanosecond if np.all(whole / 1e9 == values) else None
 
     def seconds(self, ticks: int) -> float:
         return math.inf if ticks >= FAR else ticks / self.per_second

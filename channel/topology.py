@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from functools import cached_property
-from typing import Any, TypeAlias
+from itertools import chain
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from .streams import Keys, key_of, mix
 from .ticks import Number, Scale
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
+_T = TypeVar("_T")
 
 
 def name_order(name: str) -> tuple[int, int, str]:
@@ -23,21 +26,28 @@ class Topology:
     """Nodes and links by index, and each link's constants in ticks."""
 
     def __init__(self, nodes: Iterable[Hashable], edges: Iterable[Pair], eps: Number) -> None:
-        self.nodes = sorted(nodes, key=lambda node: name_order(str(node)))
+        self.nodes = list(nodes)
+        if not isinstance(nodes, range) or nodes != range(len(nodes)):
+            self.nodes.sort(key=lambda node: name_order(str(node)))
         self.names = [str(node) for node in self.nodes]
         self._index = index = {node: i for i, node in enumerate(self.nodes)}
-        numbered = ((index[a], index[b]) for a, b in edges)
-        self.pairs = sorted((a, b) if a < b else (b, a) for a, b in numbered)
-        self.links: tuple[Pair, ...] = tuple((self.nodes[a], self.nodes[b]) for a, b in self.pairs)
-        self.links_at: list[list[int]] = [[] for _ in self.nodes]
-        for link, (a, b) in enumerate(self.pairs):
-            self.links_at[a].append(link)
-            self.links_at[b].append(link)
-        self.degree = degree = [len(links) for links in self.links_at]
-        self.degrees = [degree[a] + degree[b] for a, b in self.pairs]
+        numbered = np.fromiter(map(index.__getitem__, chain.from_iterable(edges)), np.int64)
+        ends = np.sort(numbered.reshape(-1, 2), axis=1)
+        self.ends = ends[np.argsort(ends[:, 0] * len(index) + ends[:, 1])]  # ``pairs`` as an array
+        self.pairs: list[tuple[int, int]] = self._at_ends(index.values())
+        self.links: tuple[Pair, ...] = tuple(self._at_ends(self.nodes))
+        degree = np.bincount(numbered, minlength=len(index))
+        self.degree: list[int] = degree.tolist()
+        self.degrees: list[int] = degree[self.ends].sum(axis=1).tolist()
         self.scale = Scale.for_eps(eps)
         self.eps = self.scale.ticks(eps)
-        self.retry = [self.eps // (2 * degrees) for degrees in self.degrees]
+        retries = {degrees: self.eps // (2 * degrees) for degrees in set(self.degrees)}
+        self.retry = [retries[degrees] for degrees in self.degrees]
+
+    def _at_ends(self, by_node: Iterable[_T]) -> list[tuple[_T, _T]]:
+        """For each link, what its two nodes have."""
+        sources, targets = np.fromiter(by_node, object)[self.ends.T]
+        return list(zip(sources, targets, strict=True))
 
     def node(self, node: Any) -> int | None:
         """The index of a node or its name. Case and padding may differ if that leaves one match."""
@@ -73,13 +83,15 @@ class Topology:
             return [found]
         if isinstance(links, Iterable) and not isinstance(links, str):
             links = list(links)
+            with suppress(KeyError, TypeError):
+                return list(map(self._by_link.__getitem__, links))
             if all(isinstance(link, tuple | list | np.ndarray) for link in links):
                 return [self.link(link) for link in links]
             links = tuple(links)
         return [self.link(links)]
 
     def link_names(self) -> list[tuple[str, str]]:
-        return [(self.names[a], self.names[b]) for a, b in self.pairs]
+        return self._at_ends(self.names)
 
     def by_node(self, states: Iterable[int]) -> dict[Hashable, float]:
         """States as users see them."""
@@ -115,9 +127,13 @@ class Topology:
         return mix(mix(keys[self.ends[:, 0]]) + keys[self.ends[:, 1]])
 
     @cached_property
-    def ends(self) -> "np.ndarray[Any, np.dtype[np.int64]]":
-        """``pairs`` as an array."""
-        return np.array(self.pairs, dtype=np.int64)
+    def links_at(self) -> list[list[int]]:
+        """Each node's links, in order."""
+        links_at: list[list[int]] = [[] for _ in self.nodes]
+        for link, (a, b) in enumerate(self.pairs):
+            links_at[a].append(link)
+            links_at[b].append(link)
+        return links_at
 
     @cached_property
     def _node_keys(self) -> Keys:

@@ -76,10 +76,14 @@ class Buckets:
         self.cap = 0  # the latest jam may last until this tick
 
     def _levels(self, now: int, latest_end: int) -> tuple[int, int]:
-        elapsed, jammed = now - self._start, min(now, latest_end) - self._start
+        # Without ``min``, whose three calls cost as much as all the rest.
+        elapsed = now - self._start
+        jammed = elapsed if now < latest_end else latest_end - self._start
+        jams = self._jams + self._jam_refill * elapsed
+        time = self._time + self._time_refill * elapsed - self._tick * jammed
         return (
-            min(self._most_jams, self._jams + self._jam_refill * elapsed),
-            min(self._most_time, self._time + self._time_refill * elapsed - self._tick * jammed),
+            jams if jams < self._most_jams else self._most_jams,
+            time if time < self._most_time else self._most_time,
         )
 
     def remaining(self, now: int, latest_end: int) -> tuple[float, float]:

@@ -5,10 +5,13 @@ An interval's *stop* says both things in one integer: twice its end, plus 1 if t
 So an interval covers tick ``t`` when ``start <= t`` and ``2 * t < stop``.
 """
 
+from array import array
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, MutableSequence
 
 from channel.ticks import NEVER
+
+_LONG = 10_000  # intervals
 
 
 def stop_of(start: int, end: int) -> int:
@@ -19,19 +22,40 @@ class Signal:
     __slots__ = ("starts", "stops")
 
     def __init__(self, jams: Iterable[tuple[int, int]] = ()) -> None:
-        self.starts: list[int] = []
-        self.stops: list[int] = []
-        for start, end in sorted(jams):
-            self.add(start, stop_of(start, end))
+        self.starts: MutableSequence[int] = []
+        self.stops: MutableSequence[int] = []
+        if jams:
+            for start, end in sorted(jams):
+                self.add(start, stop_of(start, end))
+
+    @classmethod
+    def merging(cls, starts: list[int], stops: list[int], last: int) -> "Signal":
+        """The union, up to tick ``last``, of intervals that are in order of their starts."""
+        signal = cls()
+        for i in range(bisect_right(starts, last)):
+            signal.add(starts[i], stops[i])
+        if signal.stops:
+            signal.stops[-1] = min(signal.stops[-1], 2 * last + 1)
+        return signal
 
     def add(self, start: int, stop: int) -> None:
         """Add an interval that starts no earlier than any before it."""
         stops = self.stops
-        if not stops or 2 * start > stops[-1]:
-            self.starts.append(start)
-            stops.append(stop)
-        elif stop > stops[-1]:
-            stops[-1] = stop
+        try:
+            if not stops or 2 * start > stops[-1]:
+                stops.append(stop)
+                self.starts.append(start)
+            elif stop > stops[-1]:
+                stops[-1] = stop
+        except OverflowError:
+            self.starts, self.stops = list(self.starts), list(stops)
+            self.add(start, stop)
+
+    def pack(self) -> None:
+        """Keep a long signal in a fifth of the memory, for as long as its ticks fit 64 bits."""
+        stops = self.stops
+        if len(stops) > _LONG and isinstance(stops, list) and stops[-1] < 1 << 63:
+            self.starts, self.stops = array("q", self.starts), array("q", stops)
 
     def status(self, tick: int) -> tuple[bool, int]:
         """Whether ``tick`` is covered, and the first tick at which that may differ."""

@@ -4,6 +4,7 @@
 ``together`` gives all of them one pattern, as when one access point is jammed.
 """
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -24,6 +25,7 @@ from .radio import Radio
 Floats: TypeAlias = NDArray[np.float64]
 
 _CYCLES = 12  # planned at a time
+_ROWS = 4096  # links planned in one call, so that its arrays stay small
 _SHORTEST = 1e-6  # seconds per cycle
 
 
@@ -124,6 +126,7 @@ async def _black_out(radio: Radio, link: Pair) -> None:
         await radio.jam(link)
         return
     tau_f, tau_d = float(budget.tau_f), float(budget.tau_d)
+    span = functools.cache(exact(retry).__mul__)  # of so many retries; fractions are slow
     while True:
         await radio.attempt(link)
         # Attempts now come every Δ*. Each new jam saves the Δ* of jamming before it, so begin one
@@ -135,7 +138,7 @@ async def _black_out(radio: Radio, link: Pair) -> None:
                 return
             bridged = math.ceil(lacking * tau_f / retry - 1e-6) - 1 if lacking > 0 else 0
             if bridged > 0:
-                if not await radio.jam(link, bridged * exact(retry)):
+                if not await radio.jam(link, span(bridged)):
                     break
                 await radio.jam(link, 0)
             await trio.sleep(retry)
@@ -148,19 +151,22 @@ async def _cycles(
 ) -> None:
     """Plan pauses and jams in turn. ``lengths`` maps pairs of random numbers to (pause, jam)."""
     chosen = chosen_links(radio, links)
-    groups: list[Any] = [chosen] if _flag(together) else list(chosen)
-    planned = np.zeros(len(groups))
+    planned = np.zeros(1 if _flag(together) else len(chosen))
     lead = 0.0
     while chosen:
         due = np.flatnonzero(planned <= radio.now + lead)
-        numbers = radio.draw([chosen[i] for i in due.tolist()], 2 * _CYCLES)
-        steps = lengths(numbers.reshape(len(due), _CYCLES, 2)).reshape(len(due), 2 * _CYCLES)
-        # Whole nanoseconds read well, and hide last digits that differ between platforms.
-        edges = np.round(planned[due, None] + np.cumsum(steps, axis=1), 9)
-        rows = zip(due.tolist(), edges[:, ::2].tolist(), edges[:, 1::2].tolist(), strict=True)
-        for i, starts, ends in rows:
-            radio.plan(groups[i], starts, ends)
-        planned[due] = edges[:, -1]
+        for skip in range(0, len(due), _ROWS):
+            rows = due[skip : skip + _ROWS]
+            some = [chosen[i] for i in rows.tolist()]
+            numbers = radio.draw(some, 2 * _CYCLES)
+            steps = lengths(numbers.reshape(-1, _CYCLES, 2)).reshape(numbers.shape)
+            # Whole nanoseconds read well, and hide last digits that differ between platforms.
+            edges = np.round(planned[rows, None] + np.cumsum(steps, axis=1), 9)
+            if together:
+                radio.plan(chosen, edges[0, ::2].tolist(), edges[0, 1::2].tolist())
+            else:
+                radio.plan(some, edges[:, ::2], edges[:, 1::2])
+            planned[rows] = edges[:, -1]
         # Wake a little before the shortest plan runs out, and extend all that are nearly as short.
         ahead = float(planned.min()) - radio.now
         lead = max(lead, ahead / 2)

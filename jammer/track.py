@@ -5,7 +5,7 @@ granted in one instant does not depend on the order of that instant's requests.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush
 
 import attrs
@@ -16,7 +16,7 @@ from .budget import Buckets
 from .signal import Signal, stop_of
 
 
-@attrs.frozen
+@attrs.define  # not frozen, which would triple the cost of making one
 class Grant:
     start: int
     asked: int  # the end that was asked for
@@ -51,12 +51,16 @@ class Track:
                 heappush(planned, jam)
         else:
             planned += sorted(jams)
+        self.signal.pack()
         if self.on_change:
             self.on_change()
 
     def admit(self, tick: int) -> None:
         """Judge the plans that start up to ``tick``. No later request may start before it."""
-        planned, add, firm = self._planned, self.signal.add, self._firm
+        planned = self._planned
+        if not planned or planned[0][0] > tick:
+            return
+        add, firm = self.signal.add, self._firm
         while planned and planned[0][0] <= tick:
             start, asked = heappop(planned)
             end = self._judge(start, asked) if self.buckets or asked == NEVER else asked
@@ -69,10 +73,11 @@ class Track:
 
     def request(self, now: int, asked: int) -> Grant:
         """Jam from now. The caller must ``release`` the grant, when it ends or to end it early."""
-        self.admit(now)
-        end = self._judge(now, asked)
+        if self._planned:
+            self.admit(now)
+        end = self._judge(now, asked) if self.buckets or asked == NEVER else asked
         if end is not None:
-            stop = stop_of(now, end)
+            stop = 2 * end + (end == now)
             self.signal.add(now, stop)
             self._revocable.append(stop)
             if self.on_change:
@@ -80,19 +85,25 @@ class Track:
         return Grant(now, asked, end)
 
     def release(self, grant: Grant, now: int) -> None:
-        if grant.end is None:
+        end = grant.end
+        if end is None:
             return
-        self._revocable.remove(stop_of(grant.start, grant.end))
-        self.admit(now)
-        self._firm = max(self._firm, stop_of(grant.start, min(now, grant.end)))
-        if now < grant.end:
-            self.signal.stops[-1] = max([self._firm, *self._revocable])
-            if not self.signal.endless:
-                self.dead_since = NEVER
-            if grant.end < grant.asked:
-                self._denied.remove((grant.end, grant.asked))
-            if self.on_change:
-                self.on_change()
+        stop = 2 * end + (end == grant.start)
+        self._revocable.remove(stop)
+        if self._planned:
+            self.admit(now)
+        if now >= end:
+            if stop > self._firm:
+                self._firm = stop
+            return
+        self._firm = max(self._firm, stop_of(grant.start, now))
+        self.signal.stops[-1] = max([self._firm, *self._revocable])
+        if not self.signal.endless:
+            self.dead_since = NEVER
+        if end < grant.asked:
+            self._denied.remove((end, grant.asked))
+        if self.on_change:
+            self.on_change()
 
     def _judge(self, start: int, asked: int) -> int | None:
         end, buckets, stops = asked, self.buckets, self.signal.stops
@@ -132,7 +143,7 @@ class Track:
         for_good = self.is_dead(last)
         return self.signal.up_to(last, for_good)
 
-    def since(self, first: int, last: int) -> tuple[list[int], list[int]]:
+    def since(self, first: int, last: int) -> tuple[Sequence[int], Sequence[int]]:
         """The starts and stops of the intervals that may cover ticks ``first`` to ``last``."""
         self.admit(last)
         starts = self.signal.starts

@@ -1,11 +1,96 @@
 """Every link's track."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
 
 from .budget import Buckets, Budget
+from .bulk import ROOM, Integers, Jams, Plans
+from .signal import Signal
 from .track import Track
 
 
-class Tracks(list[Track]):
+class Tracks(Sequence[Track]):
+    """The tracks are made when the first is asked for, as the Trio engine does at once.
+
+    Until then, plans that need no judging are only noted in ``bulk``. So a fast run with only
+    such plans never pays for an object per link and jam.
+    """
+
     def __init__(self, budgets: Sequence[Budget | None], per_second: int) -> None:
-        super().__init__(Track(Buckets(b, per_second) if b else None) for b in budgets)
+        self._budgets, self._per_second = budgets, per_second
+        self.bulk = None if any(budgets) else Plans(len(budgets))
+        self.planned = 0  # how many jams have been planned
+
+    @cached_property
+    def _each(self) -> list[Track]:
+        tracks = [Track(Buckets(b, self._per_second) if b else None) for b in self._budgets]
+        if self.bulk and self.planned:
+            for track, jams in zip(tracks, self.bulk.by_link(), strict=True):
+                track.plan(jams)
+        self.bulk = None
+        return tracks
+
+    def __len__(self) -> int:
+        return len(self._budgets)
+
+    @overload
+    def __getitem__(self, link: int) -> Track: ...
+    @overload
+    def __getitem__(self, link: slice) -> list[Track]: ...
+    def __getitem__(self, link: Any) -> Any:
+        return self._each[link]
+
+    def __iter__(self) -> Iterator[Track]:
+        return iter(self._each)
+
+    def plan(self, links: list[int], starts: list[int], ends: list[int]) -> None:
+        """The same jams on each of these links."""
+        if self.bulk and max(ends) < ROOM:
+            for link in links:
+                self.bulk.add(link, starts, ends)
+        else:
+            jams = list(zip(starts, ends, strict=True))
+            for link in links:
+                self._each[link].plan(jams)
+        self.planned += len(links) * len(starts)
+
+    def plan_rows(self, links: list[int], starts: Integers, ends: Integers) -> None:
+        """A row of jams for each of these links. All end before ``ROOM``."""
+        if self.bulk:
+            self.bulk.add_rows(links, starts, ends)
+        else:
+            for link, first, last in zip(links, starts.tolist(), ends.tolist(), strict=True):
+                self._each[link].plan(zip(first, last, strict=True))
+        self.planned += starts.size
+
+    def between(self, first: int, last: int) -> Jams:
+        """The jams that may cover ticks ``first`` to ``last``. ``first`` must never go back."""
+        if self.bulk:
+            return self.bulk.between(first, last)
+        offsets = [0]
+        starts: list[int] = []
+        stops: list[int] = []
+        for track in self._each:
+            own_starts, own_stops = track.since(first, last)
+            if own_stops:
+                starts += own_starts
+                stops += own_stops
+                stops[-1] = min(stops[-1], 2 * last + 1)  # what comes later may still change
+            offsets.append(len(starts))
+        return Jams(*(np.array(column, np.int64) for column in (offsets, starts, stops)))
+
+    def deaths(self, last: int) -> list[tuple[int, int]]:
+        """The tick and the link of each death up to ``last``, in order."""
+        tracks = () if self.bulk else self._each
+        return sorted((t.dead_since, link) for link, t in enumerate(tracks) if t.is_dead(last))
+
+    def history(self, last: int) -> Sequence[Signal]:
+        """``Track.history`` of each."""
+        return self.bulk.history(last) if self.bulk else [t.history(last) for t in self._each]
+
+    def clipped(self, last: int) -> list[tuple[int, int]]:
+        """``Track.clipped`` of each."""
+        return [(0, 0)] * len(self) if self.bulk else [t.clipped(last) for t in self._each]

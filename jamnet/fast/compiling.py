@@ -10,7 +10,9 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
+import numpy as np
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba.extending import intrinsic, is_jitted
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -25,7 +27,7 @@ def inlined(function: _F) -> _F:
     )
 
 
-def cached(function: _F) -> _F:
+def cached(function: _F, **options: object) -> _F:
     """For a function that Python calls. Its machine code is kept for later processes.
 
     numba looks only at the date of the function's own file, and so misses a change in anything that
@@ -34,9 +36,35 @@ def cached(function: _F) -> _F:
     try:
         parts = _ingredients(sys.modules[function.__module__], set())
         function.__qualname__ += "_" + hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:16]
-        return cast("_F", _njit(cache=True, no_cfunc_wrapper=True)(function))
+        return cast("_F", _njit(cache=True, no_cfunc_wrapper=True, **options)(function))
     except (OSError, RuntimeError):  # there is no source to read, or no folder to write to
-        return cast("_F", _njit()(function))
+        return cast("_F", _njit(**options)(function))
+
+
+def kernel(function: _F) -> _F:
+    """``cached``, for a function that makes no array, and nor do those that it inlines.
+
+    Then numba need not count references to arrays, which would be most of the work.
+    """
+    return cached(function, _nrt=False)
+
+
+@intrinsic
+def _prefetch(_: Any, address: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, word = context.get_value_type(numba.types.voidptr), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(call, [builder.inttoptr(arguments[0], pointer), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return numba.types.void(address), build
+
+
+@inlined
+def fetch(array: Any, row: int) -> None:
+    """Hint that this row will be read soon. It changes no result."""
+    _prefetch(np.int64(array.ctypes.data) + row * array.strides[0])  # type: ignore[call-arg]
 
 
 def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[object]:
@@ -50,7 +78,7 @@ def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[object]:
             yield name, value
         elif is_jitted(value):
             yield from _ingredients(sys.modules[value.py_func.__module__], seen)
-        elif value is inlined or value is cached:
+        elif any(value is decorator for decorator in (inlined, cached, kernel)):
             yield from _ingredients(sys.modules[__name__], seen)
         elif isinstance(value, ModuleType) and value.__name__.partition(".")[0] in _OURS:
             yield from _ingredients(value, seen)

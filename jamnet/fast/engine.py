@@ -52,14 +52,14 @@ def check_fit(setup: Setup) -> None:
         raise _refusal("it runs no agents: they are Python code, which it cannot compile")
     if setup.dims > 1:
         raise _refusal(f"its states are single numbers, not vectors of {setup.dims}")
-    if setup.imperfections:
-        raise _refusal(f"it has no {' or '.join(setup.imperfections)}")
-    if setup.protocol != "resilient":
-        raise _refusal("it has only the resilient protocol")
+    if not isinstance(setup.protocol, str):
+        raise _refusal("it has only the built-in protocols")
     if setup.scenario.messages:
         raise _refusal("it has no messages to log")
+    most = setup.topology.scale.seconds(_MOST_SPREAD)
+    if max(setup.latency) + max(setup.jitter) > _MOST_SPREAD:
+        raise _refusal(f"at this eps its 64-bit clock holds a delay of only {most:.4g} s")
     if max(setup.x0) - min(setup.x0) > _MOST_SPREAD:
-        most = setup.topology.scale.seconds(_MOST_SPREAD)
         raise _refusal(f"at this eps its 64-bit states hold a spread of only {most:.4g}")
     for strategy in setup.strategies:
         if strategy.builtin and strategy.name in WATCHING:
@@ -86,7 +86,7 @@ def simulate(setup: Setup, watch: Watch) -> Outcome:
 
 class _Run:
     def __init__(self, setup: Setup, watch: Watch) -> None:
-        from .nodes import Nodes
+        from .nodes import nodes_for
 
         self._setup, self._watch, self._topology = setup, watch, setup.topology
         self._timeline, self._scope = Timeline(), trio.CancelScope()
@@ -95,9 +95,10 @@ class _Run:
             setup.strategies, setup.topology, setup.budgets, setup.scenario.seed, self._timeline
         )
         self._tracks = self._jammer.tracks
-        self._nodes = Nodes(setup)
+        self._nodes = nodes_for(setup)
         self._stall = StallRule(setup, self._jammer, 0, setup.x0) if setup.until is None else None
         self._stop: Stop | None = None
+        self._refused: UnsupportedError | None = None
         self._goal = 0
         self._aim()
 
@@ -110,7 +111,7 @@ class _Run:
         if self._stop is None:
             last = self._topology.scale.seconds(_LAST_TICK)
             too_long = UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
-            raise self._jammer.fault or too_long
+            raise self._refused or self._jammer.fault or too_long
         attempts, failed, blackouts = nodes.tallies()
         return Outcome(
             engine="fast",
@@ -123,7 +124,8 @@ class _Run:
             tracks=self._tracks,
             recorder=nodes.recorder,
             jammed=bool(setup.strategies),
-            sent=2 * sum(attempts),
+            sent=nodes.sent(),
+            overshoot=nodes.overshoot(),
             moving=nodes.moving,
             cause=self._stall.cause if self._stall else "",
         )
@@ -145,7 +147,11 @@ class _Run:
     def review(self, now: int) -> bool:
         if now < self._goal and not self._watch.interrupted:
             return False
-        stop = self._catch_up(now)
+        try:
+            stop = self._catch_up(now)
+        except UnsupportedError as error:  # raised from here, it would leave Trio's tasks hanging
+            self._refused = error
+            return self._finish(None)
         if stop is None and now >= self._limit:
             if self._stall is None or self._stall.stalled(
                 now, self._nodes.states(), self._nodes.moving
@@ -154,6 +160,9 @@ class _Run:
         if stop is None and now < _LAST_TICK:
             self._aim()
             return False
+        return self._finish(stop)
+
+    def _finish(self, stop: Stop | None) -> bool:
         self._stop = stop
         self._jammer.switch_off()
         self._scope.cancel()
@@ -162,12 +171,7 @@ class _Run:
     def _catch_up(self, last: int) -> Stop | None:
         nodes = self._nodes
         nodes.learn(self._tracks, last)
-        deaths = [
-            (track.dead_since, link)
-            for link, track in enumerate(self._tracks)
-            if nodes.now < track.dead_since <= last
-        ]
-        deaths.sort()
+        deaths = [death for death in self._tracks.deaths(last) if death[0] > nodes.now]
         for i, (tick, link) in enumerate(deaths, 1):
             if stop := self._go_to(tick - 1):
                 return stop
@@ -179,7 +183,12 @@ class _Run:
     def _go_to(self, last: int) -> Stop | None:
         nodes, watch = self._nodes, self._watch
         while nodes.now < last:
+            if not nodes.has_room():
+                most = self._topology.scale.seconds(_MOST_SPREAD)
+                raise UnsupportedError(f"at this eps its 64-bit states may stray only {most:.4g}")
             if nodes.advance(last):
+                if self._tracks.bulk:  # no link is dead, and asking each would make its track
+                    return "converged"
                 return kind_of_rest(self._topology, self._tracks, nodes.now)
             if watch.curious:
                 watch.tell(self._topology, nodes.now, nodes.states())

@@ -1,47 +1,60 @@
-import random
-
+import attrs
 import pytest
 import trio
 
 import jamnet
+from jamnet.emulator.watch import Watch
+from jamnet.engines.running import execute
 from jamnet.fast import engine
-from tests.jammer.hostile import hostile, random_budget
+from jamnet.scenarios.setup import prepare
+
+from .random_runs import differences, random_scenario
 
 
-def both(scenario):
-    return [jamnet.run(scenario, name).summary() | {"engine": ""} for name in ("trio", "fast")]
-
-
-async def deaf(radio):
-    await hostile(radio, listening=False)
-
-
-@pytest.mark.parametrize("seed", range(80))
-def test_the_engines_agree_on_everything(seed):
-    rng = random.Random(seed)
-    jammer = rng.choice(
-        ["pwm", "random", "periodic", "constant", "pulses", deaf, ["pwm", "pulses"]]
-    )
-    scenario = jamnet.Scenario(
-        topology=rng.choice(["ring", "line", "star", "grid", "complete", "geometric"]),
-        nodes=rng.randint(2, 8),
-        eps=rng.choice([0.03, 0.05, 0.1, 0.137]),
-        seed=seed,
-        jammer=jammer,
-        budget=rng.choice([None, random_budget(seed)]),
-        loss=rng.choice([0, 0, 0.3]),
-        until=rng.choice([0, 0.3, 2]),
-    )
-    emulated, compiled = both(scenario)
-    assert compiled == emulated
+@pytest.mark.parametrize("first", range(0, 200, 20))
+def test_the_engines_agree_on_everything(first):
+    for seed in range(first, first + 20):
+        assert not differences(random_scenario(seed)), seed
 
 
 @pytest.mark.parametrize(
-    "fields", [{"jammer": "pulses"}, {"loss": 1}, {"schedule": [(0, 1, 0, 50)]}]
+    "fields",
+    [
+        {},
+        {"drift": 1e-7},  # many ticks that nearly tie
+        {"latency": 0.002, "jitter": 0.02},  # many messages in flight on a link
+        {"protocol": "nominal", "topology": "star"},
+    ],
+)
+def test_they_agree_on_a_larger_network(fields):
+    assert not differences(jamnet.Scenario(nodes=60, eps=0.05, until=0.1, **fields))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"jammer": "pulses"},
+        {"loss": 1},
+        {"schedule": [(0, 1, 0, 50)]},
+        {"loss": 1, "latency": 0.01},
+    ],
 )
 def test_the_engines_apply_the_stall_rule_alike(fields):
-    emulated, compiled = both(jamnet.Scenario(topology="line", nodes=3, eps=0.02, **fields))
-    assert compiled == emulated
+    assert not differences(jamnet.Scenario(topology="line", nodes=3, eps=0.02, **fields))
+
+
+@pytest.mark.parametrize("fields", [{"drift": 0.999999999}, {"jitter": 900}, {"latency": 2000}])
+def test_they_agree_where_64_bits_are_nearly_full(fields):
+    for seed in range(5):
+        wide = {"graph": [(0, 1)], "x0": [0, 2000], "jammer": "none", "until": 0.05, "seed": seed}
+        assert not differences(jamnet.Scenario(**wide, **fields))
+
+
+@pytest.mark.parametrize("latency", [0, 0.001])
+def test_a_run_at_rest_goes_on_until_its_earliest_end(latency):
+    setup = prepare(jamnet.Scenario(graph=[(0, 1)], x0=[0, 0], jammer="none", latency=latency))
+    setup = attrs.evolve(setup, earliest=setup.topology.scale.ticks(0.0123))
+    assert execute(setup, "fast", Watch()).t_end == 0.0123
 
 
 async def listening(radio):
@@ -49,12 +62,25 @@ async def listening(radio):
     await radio.attempt()
 
 
+class Still:
+    def heard(self, gap, link):
+        return 0, link.retry
+
+    def missed(self, link):
+        return 0, link.retry
+
+
+# Controls stay on under a jam, so the nodes pass each other and go on.
+RUNAWAY = {"graph": [(0, 1), (0, 2)], "x0": [0, 2000, 2000], "protocol": "nominal", "until": 4600}
+RUNAWAY["schedule"] = [(0, 1, 1, 4600), (0, 2, 1, 4600)]
+
+
 @pytest.mark.parametrize(
     ("fields", "reason"),
     [
-        ({"latency": 0.001}, "latency"),
-        ({"drift": 0.01}, "drift"),
-        ({"protocol": "nominal"}, "only the resilient"),
+        ({"protocol": Still()}, "only the built-in protocols"),
+        ({"latency": 3000}, "a delay of only"),
+        (RUNAWAY, "64-bit states"),
         ({"jammer": "reactive"}, "reactive watches"),
         ({"jammer": listening}, "listening watches"),
         ({"messages": True}, "messages"),

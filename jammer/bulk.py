@@ -1,0 +1,108 @@
+"""All links' jams in arrays, for networks on which an object per jam would cost too much. Pure.
+
+Without a budget, a planned jam is granted whole. So a link's signal is just the union of its plans.
+"""
+
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .signal import Signal
+
+Integers: TypeAlias = NDArray[np.int64]
+
+ROOM = 1 << 62  # ends stay below this, so that their stops fit 64 bits
+
+
+class Jams(NamedTuple):
+    """In order of link and start. Link k has the rows from ``offsets[k]`` to ``offsets[k + 1]``."""
+
+    offsets: Integers
+    starts: Integers
+    stops: Integers
+
+
+class Plans:
+    """Every jam that was planned, in the order of the calls."""
+
+    def __init__(self, links: int) -> None:
+        self._size = links
+        self._links, self._starts, self._ends = array("i"), array("q"), array("q")
+        self._over = 0  # so many jams had ended when ``between`` was last asked
+
+    def add(self, link: int, starts: list[int], ends: list[int]) -> None:
+        self._links.fromlist([link] * len(starts))
+        self._starts.fromlist(starts)
+        self._ends.fromlist(ends)
+
+    def add_rows(self, links: list[int], starts: Integers, ends: Integers) -> None:
+        self._links.frombytes(np.repeat(np.array(links, np.intc), starts.shape[1]).tobytes())
+        self._starts.frombytes(starts.tobytes())
+        self._ends.frombytes(ends.tobytes())
+
+    def between(self, first: int, last: int) -> Jams:
+        """The jams that may cover ticks ``first`` to ``last``. ``first`` must never go back."""
+        links, starts, ends = self._columns(self._over)
+        running = ends >= first
+        self._over += int(running.argmax()) if running.any() else len(running)
+        wanted = running & (starts <= last)
+        return self._in_order(links[wanted], starts[wanted], ends[wanted])
+
+    def by_link(self) -> Iterator[list[tuple[int, int]]]:
+        """Each link's starts and ends."""
+        offsets, starts, stops = self._in_order(*self._columns())
+        for a, b in pairwise(offsets.tolist()):
+            yield list(zip(starts[a:b].tolist(), (stops[a:b] >> 1).tolist(), strict=True))
+
+    def history(self, last: int) -> "Signals":
+        """As ``Track.history``, for every link."""
+        return Signals(self._in_order(*self._columns()), last)
+
+    def _columns(self, skip: int = 0) -> list[NDArray[Any]]:
+        columns = self._links, self._starts, self._ends
+        return [np.frombuffer(column, column.typecode)[skip:] for column in columns]
+
+    def _in_order(self, links: NDArray[Any], starts: Integers, ends: Integers) -> Jams:
+        order = np.argsort(links, kind="stable")
+        offsets = np.searchsorted(links[order], np.arange(self._size + 1, dtype=links.dtype))
+        in_order = starts[order]
+        falls = np.flatnonzero(in_order[1:] < in_order[:-1]) + 1
+        if not np.isin(falls, offsets).all():  # seldom, as most strategies plan in order of time
+            order = np.lexsort((starts, links))
+            in_order = starts[order]
+        stops = ends[order]
+        pulses = stops == in_order
+        stops *= 2
+        stops += pulses
+        return Jams(offsets, in_order, stops)
+
+
+class Signals(Sequence[Signal]):
+    """Every link's signal up to tick ``last``. Each is made when it is asked for."""
+
+    def __init__(self, jams: Jams, last: int) -> None:
+        self._jams, self._last = jams, last
+
+    def __len__(self) -> int:
+        return len(self._jams.offsets) - 1
+
+    @overload
+    def __getitem__(self, link: int) -> Signal: ...
+    @overload
+    def __getitem__(self, link: slice) -> list[Signal]: ...
+    def __getitem__(self, link: int | slice) -> Signal | list[Signal]:
+        chosen = range(len(self))[link]
+        if isinstance(chosen, range):
+            return [self[k] for k in chosen]
+        return self._signal(*self._jams.offsets[chosen : chosen + 2])
+
+    def __iter__(self) -> Iterator[Signal]:
+        return (self._signal(a, b) for a, b in pairwise(self._jams.offsets.tolist()))
+
+    def _signal(self, a: int, b: int) -> Signal:
+        _, starts, stops = self._jams
+        return Signal.merging(starts[a:b].tolist(), stops[a:b].tolist(), self._last)
