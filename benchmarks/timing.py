@@ -22,16 +22,16 @@ def best_of(rounds: int, contenders: Mapping[str, Callable[[], object]]) -> dict
 _ALONE = """
 import json, resource, sys, time, jamnet
 fields, engine = json.loads(sys.argv[1]), sys.argv[2]
-began = time.perf_counter()
+began = time.process_time()
 result = jamnet.run(jamnet.Scenario(**fields), engine)
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 peak *= 1 if sys.platform == "darwin" else 1024
 print(f"{result.stop} at t = {result.t_end:.3f} s, {result.attempts:,} attempts, "
-      f"{time.perf_counter() - began:.1f} s, {peak / 1e6:,.0f} MB")
+      f"{time.process_time() - began:.1f} s, {peak / 1e6:,.0f} MB")
 """
 
 
 def alone(engine: str, **fields: object) -> str:
-    """One run's time and peak memory, in a process of its own."""
+    """One run's CPU time and peak memory, in a process of its own."""
     command = [sys.executable, "-c", _ALONE, json.dumps(fields), engine]
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
