@@ -49,30 +49,32 @@ class Plans:
         links, starts, ends = self._columns(self._over)
         running = ends >= first
         self._over += int(running.argmax()) if running.any() else len(running)
-        wanted = running & (starts <= last)
-        return self._in_order(links[wanted], starts[wanted], ends[wanted])
+        return self._in_order(links, starts, ends, running & (starts <= last))
 
     def by_link(self) -> Iterator[list[tuple[int, int]]]:
         """Each link's starts and ends."""
-        offsets, starts, stops = self._in_order(*self._columns())
+        links, starts, ends = self._columns()
+        offsets, starts, stops = self._in_order(links, starts, ends, np.ones(len(links), bool))
         for a, b in pairwise(offsets.tolist()):
             yield list(zip(starts[a:b].tolist(), (stops[a:b] >> 1).tolist(), strict=True))
 
     def history(self, last: int) -> "Signals":
         """As ``Track.history``, for every link."""
-        return Signals(self._in_order(*self._columns()), last)
+        links, starts, ends = self._columns()
+        return Signals(self._in_order(links, starts, ends, starts <= last), last)
 
     def _columns(self, skip: int = 0) -> list[NDArray[Any]]:
         columns = self._links, self._starts, self._ends
         return [np.frombuffer(column, column.typecode)[skip:] for column in columns]
 
-    def _in_order(self, links: NDArray[Any], starts: Integers, ends: Integers) -> Jams:
-        order = np.argsort(links, kind="stable")
-        offsets = np.searchsorted(links[order], np.arange(self._size + 1, dtype=links.dtype))
+    def _in_order(self, links: NDArray[Any], starts: Integers, ends: Integers, wanted: Any) -> Jams:
+        links = np.where(wanted, links, self._size)  # so the others come last
+        offsets = np.append(0, np.cumsum(np.bincount(links, minlength=self._size)[: self._size]))
+        order = np.argsort(links, kind="stable")[: offsets[-1]]
         in_order = starts[order]
         falls = np.flatnonzero(in_order[1:] < in_order[:-1]) + 1
         if not np.isin(falls, offsets).all():  # seldom, as most strategies plan in order of time
-            order = np.lexsort((starts, links))
+            order = np.lexsort((starts, links))[: offsets[-1]]
             in_order = starts[order]
         stops = ends[order]
         pulses = stops == in_order

@@ -8,6 +8,8 @@ So an interval covers tick ``t`` when ``start <= t`` and ``2 * t < stop``.
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, MutableSequence
+from itertools import repeat
+from operator import rshift
 
 from channel.ticks import NEVER
 
@@ -30,10 +32,10 @@ class Signal:
 
     @classmethod
     def merging(cls, starts: list[int], stops: list[int], last: int) -> "Signal":
-        """The union, up to tick ``last``, of intervals that are in order of their starts."""
+        """The union of intervals that begin in order and by tick ``last``, cut after that tick."""
         signal = cls()
-        for i in range(bisect_right(starts, last)):
-            signal.add(starts[i], stops[i])
+        for start, stop in zip(starts, stops, strict=True):
+            signal.add(start, stop)
         if signal.stops:
             signal.stops[-1] = min(signal.stops[-1], 2 * last + 1)
         return signal
@@ -86,5 +88,5 @@ class Signal:
 
     def duration(self, last: int) -> int:
         """The jammed ticks of a signal that was cut by ``up_to(last)``."""
-        total = sum([stop >> 1 for stop in self.stops]) - sum(self.starts)
+        total = sum(map(rshift, self.stops, repeat(1))) - sum(self.starts)
         return total - (NEVER - last if self.endless else 0)

@@ -112,6 +112,7 @@ class _Run:
             last = self._topology.scale.seconds(_LAST_TICK)
             too_long = UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
             raise self._refused or self._jammer.fault or too_long
+        del self._nodes  # or the cycle through the timeline would keep its arrays
         attempts, failed, blackouts = nodes.tallies()
         return Outcome(
             engine="fast",

@@ -35,6 +35,7 @@ LINK_FIELDS = [
     ("wide", "?"),
     ("dead", "?"),
 ]
+CHANGE = np.dtype([("tick", "i8"), ("code", "i4")])
 LOSSES = np.dtype([("level", "i8"), ("stream", "u8")])
 TOTALS = np.dtype(
     [
@@ -56,7 +57,7 @@ class Graph(NamedTuple):
     jams: Any  # rows of start and end, by link and start. Each link's last row is NEVER.
     moved: Any
     totals: Any  # one record
-    changes: Any  # rows of tick and code
+    changes: Any
 
 
 _toss, _code, _pair = inlined(toss), inlined(code), inlined(pair)
@@ -116,8 +117,8 @@ def steer(graph: Graph, index: int, tick: int, old: int, new: int) -> None:
 def note(graph: Graph, tick: int, index: int, old: tuple[int, int], new: tuple[int, int]) -> None:
     """Record a change in the controls of a link's source and target."""
     totals = graph.totals[0]
-    graph.changes[totals.written, 0] = tick
-    graph.changes[totals.written, 1] = _code(index, _pair(old[0], old[1]), _pair(new[0], new[1]))
+    change = graph.changes[totals.written]
+    change.tick, change.code = tick, _code(index, _pair(old[0], old[1]), _pair(new[0], new[1]))
     totals.written += 1
 
 

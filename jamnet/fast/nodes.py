@@ -15,9 +15,12 @@ from ..results.recorder import Recorder
 from ..scenarios.setup import Setup
 from . import exchange, lockstep
 from .agenda import NEVER, agenda_for
-from .graph import LOSSES, NODE, TOTALS, Graph
+from .graph import CHANGE, LOSSES, NODE, TOTALS, Graph
 
 _CACHE_LINE = 64
+# The recorder keeps its changes where the kernel wrote them. Blocks of this many are so large that
+# freeing one gives its memory back to the system; smaller pieces would stay with the process.
+_BLOCK = 3_000_000
 _FARTHEST = 1 << 61  # how far a state may stray from the middle of the starting values
 
 
@@ -65,7 +68,7 @@ class Nodes(ABC):
             jams=np.empty((0, 2), np.int64),
             moved=np.arange(count, dtype=np.int32),
             totals=totals,
-            changes=np.empty((size + 65_536, 2), np.int64),
+            changes=np.empty(0, CHANGE),
         )
 
     def _streams(self, *purpose: object) -> Any:
@@ -93,11 +96,14 @@ class Nodes(ABC):
 
     def advance(self, last: int) -> bool:
         """Go some way towards ``last``. Returns whether the network came to rest at ``now``."""
-        totals, earliest = self._graph.totals, self._setup.earliest
-        totals["written"] = 0
+        graph, earliest = self._graph, self._setup.earliest
+        room = graph.changes[graph.totals["written"][0] :]
+        if len(room) < 2 * len(graph.links):
+            room = np.empty(_BLOCK + 2 * len(graph.links), CHANGE)
+        self._graph, graph.totals["written"] = graph._replace(changes=room), 0
         self.now, at_rest = self._advance(min(last, earliest) if self.now < earliest else last)
-        ticks, codes = self._graph.changes[: totals["written"][0]].T
-        self.recorder.add(ticks.copy(), codes.copy())
+        changes = room[: graph.totals["written"][0]]
+        self.recorder.add(changes["tick"], changes["code"])
         return at_rest
 
     @property

@@ -5,7 +5,7 @@ import heapq
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from channel.loss import UNIT
 from channel.ticks import exact
@@ -35,6 +35,17 @@ class Terms(NamedTuple):
     tau_d: float
     alpha: float
     phi: float
+
+
+class Judged(Protocol):
+    """What the verdict needs of a link: ``Terms``, or a result's entry."""
+
+    @property
+    def basis(self) -> Basis: ...
+    @property
+    def alpha(self) -> float: ...
+    @property
+    def phi(self) -> float: ...
 
 
 class Verdict(NamedTuple):
@@ -97,7 +108,7 @@ def fitted_terms(setup: Setup, link: int, signal: Signal, last: int) -> Terms:
     return Terms("fitted", retry, eta, kappa, tau_f, tau_d, taken / whole, phi)
 
 
-def judge(setup: Setup, terms: Sequence[Terms], blackouts: Sequence[int] = ()) -> Verdict:
+def judge(setup: Setup, terms: Sequence[Judged], blackouts: Sequence[int] = ()) -> Verdict:
     """A run's ``blackouts`` rank the links that share an α, as many do under one budget."""
     topology = setup.topology
     eps = Fraction(topology.eps, topology.scale.per_second)
