@@ -1,6 +1,9 @@
 """The nodes: one Trio task each, with a clock and a control per neighbour. Imports channel.
 
 ``rules``, ``custom``       the protocols, as pure objects, and the adapter for users' own
-``node``                    a node's state, and the journal of control changes
+``state``                   a node's state on one axis, and the journal of its changes
 ``lockstep``, ``exchange``  the node task on ideal links, and on all others
+``node``, ``builtin``       all that an agent can see and do, and the built-in agents
+``post``, ``host``          behind the node: its neighbours and plug-ins; its polls and messages
+``values``                  the numbers that agents give and get
 """

@@ -1,65 +1,151 @@
-"""The node task in general: requests, answers and time-outs, on clocks that may drift."""
+"""A node's exchanges in general: requests, answers and time-outs, on clocks that may drift."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import attrs
 
-from channel.messages import Mailbox, Message, MessagePort
-from channel.timeline import Timeline
+from channel.messages import Event, Letter, Message, MessagePort
+from channel.ticks import NEVER
+from channel.timeline import Sleeper, Timeline
 
-from .node import Node
-from .rules import End
+from .rules import End, Rule
+from .state import Coordinate
 
 TRUE_RATE = 10**9  # the rate of a clock that does not drift
 
 
-@attrs.define
+@attrs.define(eq=False)
 class Neighbour:
+    node: int
     link: int
     side: int
-    end: End
+    ends: list[End]  # one per axis
     port: MessagePort
     clock_rate: int
     newest: int = 0  # the highest serial received
 
 
-async def run_exchanges(node: Node, neighbours: list[Neighbour], timeline: Timeline) -> None:
-    mailbox = Mailbox()
-    by_port = {neighbour.port: neighbour for neighbour in neighbours}
-    for port in by_port:
-        port.mailbox = mailbox
-        port.set_clock(0)
-    while True:
-        while not mailbox.events:
-            await mailbox.sleeper.sleep()
-        port, event = mailbox.events.popleft()
-        neighbour, now = by_port[port], timeline.now
-        end, state = neighbour.end, node.state(now)
-        if isinstance(event, Message):
-            if not _accept(neighbour, event, state):
+class Exchanges:
+    """One node that follows a protocol. A state is a number of ticks, or a tuple of them."""
+
+    def __init__(
+        self,
+        axes: Sequence[Coordinate],
+        rule: Rule,
+        neighbours: list[Neighbour],
+        timeline: Timeline,
+    ) -> None:
+        self.axes, self.rule, self.neighbours, self.timeline = axes, rule, neighbours, timeline
+        self.crashed = False
+        self._following = 0
+        self._only = axes[0] if len(axes) == 1 else None
+        self._events: list[tuple[Neighbour, Event]] = []
+        self._sleeper = Sleeper()
+        for neighbour in neighbours:
+            neighbour.port.notify = partial(self._notify, neighbour)
+
+    async def run(self) -> None:
+        """The node's task."""
+        while True:
+            await self._sleeper.sleep()
+            self.serve()
+
+    def follow(self) -> None:
+        """Run the protocol from this instant on, until ``unfollow``."""
+        self._following += 1
+        if self._following == 1 and not self.crashed:
+            for neighbour in self.neighbours:
+                if neighbour.port.awaited is None:
+                    neighbour.port.set_clock(self.timeline.now)
+
+    def unfollow(self) -> None:
+        self._following -= 1
+        if not self._following:
+            self._stop()
+
+    def crash(self) -> None:
+        """Stop for good, and be silent."""
+        self.crashed = True
+        self._stop()
+
+    def state(self, now: int) -> Any:
+        return self._only.state(now) if self._only else tuple([a.state(now) for a in self.axes])
+
+    def serve(self) -> None:
+        """Deal with all that has happened at the node's ports."""
+        events, self._events, now = self._events, [], self.timeline.now
+        for neighbour, event in events:
+            port, theirs = neighbour.port, None
+            if type(event) is Message:
+                if event.serial < neighbour.newest:
+                    event.fate = "overtaken"
+                    continue
+                neighbour.newest = event.serial
+                if event.answers is not None and event.answers != port.awaited:
+                    event.fate = "late"
+                    continue
+                event.fate, theirs = "used", event.state
+                if port.awaited is not None:
+                    port.close(True)
+                elif (told := self._told(neighbour, now)) is not None:
+                    port.answer(event, told)  # an answer is never answered, so nothing echoes
+            elif event == "expiry":
+                if port.request(self._told(neighbour, now)):
+                    continue
+                port.close(False)
+            elif event == "timeout":
+                port.close(False)
+            else:
+                self._receive(neighbour, event) if isinstance(event, Letter) else port.flush()
                 continue
-            control, wait = node.rule.heard(event.state - state, end)
-        elif event == "expiry" and port.request(state):
-            continue
+            self._conclude(neighbour, theirs, now)
+
+    def _notify(self, neighbour: Neighbour, event: Event) -> bool:
+        self._events.append((neighbour, event))
+        return self._sleeper.wake()
+
+    def _told(self, neighbour: Neighbour, now: int) -> Any:
+        """The state that this neighbour is sent; None for silence."""
+        return None if self.crashed else self.state(now)
+
+    def _receive(self, neighbour: Neighbour, letter: Letter) -> None:
+        """A protocol has no use for one-way messages."""
+
+    def _conclude(self, neighbour: Neighbour, theirs: Any, now: int) -> None:
+        """An exchange is over. ``theirs`` is None if it failed."""
+        if self.crashed:
+            return
+        if only := self._only:
+            end, rule = neighbour.ends[0], self.rule
+            control, wait = (
+                rule.missed(end) if theirs is None else rule.heard(theirs - only.state(now), end)
+            )
+            if control != end.control:
+                only.steer(now, neighbour.link, neighbour.side, end, control)
         else:
-            port.close(succeeded=False)
-            control, wait = node.rule.missed(end)
-        if control != end.control:
-            node.steer(now, neighbour.link, neighbour.side, end, control)
-        port.set_clock(now + max(1, wait * TRUE_RATE // neighbour.clock_rate))
+            wait = self._steer_axes(neighbour, theirs, now)
+        neighbour.port.set_clock(now + (wait * TRUE_RATE // neighbour.clock_rate or 1))
 
+    def _steer_axes(self, neighbour: Neighbour, theirs: Any, now: int) -> int:
+        """A control for each axis, and the shortest of their waits."""
+        waits, rule = [], self.rule
+        for i, (axis, end) in enumerate(zip(self.axes, neighbour.ends, strict=True)):
+            control, wait = (
+                rule.missed(end) if theirs is None else rule.heard(theirs[i] - axis.state(now), end)
+            )
+            self._steer(neighbour, i, control)
+            waits.append(wait)
+        return min(waits)
 
-def _accept(neighbour: Neighbour, message: Message, state: int) -> bool:
-    """Whether a message is fit to act on. An answer is never answered, so nothing echoes."""
-    port = neighbour.port
-    if message.serial < neighbour.newest:
-        message.fate = "overtaken"
-        return False
-    neighbour.newest = message.serial
-    if message.answers is not None and message.answers != port.awaited:
-        message.fate = "late"
-        return False
-    message.fate = "used"
-    if port.awaited is None:
-        port.answer(message, state)
-    else:
-        port.close(succeeded=True)
-    return True
+    def _steer(self, neighbour: Neighbour, axis: int, control: int) -> None:
+        if control != (end := neighbour.ends[axis]).control:
+            link = neighbour.link * len(self.axes) + axis
+            self.axes[axis].steer(self.timeline.now, link, neighbour.side, end, control)
+
+    def _stop(self) -> None:
+        for neighbour in self.neighbours:
+            neighbour.port.due = NEVER
+            for axis in range(len(self.axes)):
+                self._steer(neighbour, axis, 0)

@@ -5,16 +5,19 @@ from heapq import heapreplace
 from channel.lockstep import LockstepPort
 from channel.timeline import Sleeper, Timeline
 
-from .node import Node
-from .rules import End
+from .rules import End, Rule
+from .state import Coordinate
 
 
 async def run_in_lockstep(
-    node: Node, links: list[tuple[int, int, End, LockstepPort]], timeline: Timeline
+    node: Coordinate,
+    rule: Rule,
+    links: list[tuple[int, int, End, LockstepPort]],
+    timeline: Timeline,
 ) -> None:
     """``links`` holds the index, our side, our end and our port of each of the node's links."""
     sleeper, journal = Sleeper(), node.journal
-    heard, missed = node.rule.heard, node.rule.missed
+    heard, missed = rule.heard, rule.missed
     # Clocks that expire together are served by link index. Every node uses that same order, so no
     # two can wait for each other.
     clocks = sorted((0, link, side, end, port) for link, side, end, port in links)
@@ -22,9 +25,11 @@ async def run_in_lockstep(
         port.sleeper = sleeper
     while True:
         tick, link, side, end, port = clocks[0]
-        if tick > timeline.horizon:
-            await timeline.park(tick, sleeper)
         state = node.anchor + node.rate * (tick - node.since)
+        if tick > timeline.horizon:
+            if port.tap:
+                port.offer(tick, state)
+            await timeline.park(tick, sleeper)
         if port.send(tick, state):
             other, port.inbox = port.inbox, None
             if other is None:

@@ -1,43 +1,209 @@
-"""A node's state, and the journal in which all nodes note their control changes."""
+"""The node: all that an agent can see and do. Built-in agents get nothing more."""
 
-from .rules import End, Rule
+import copy
+import random
+from collections.abc import Callable, Coroutine, Hashable
+from typing import Any
 
+import numpy as np
+import trio
+from trio.lowlevel import checkpoint_if_cancelled
 
-class Journal:
-    """Written by nodes and read by the emulator. No node reads it."""
+from channel.durations import length_of
+from channel.errors import InputError
+from channel.supervisor import Duty
+from channel.ticks import FAR, Number
+from channel.timeline import RESUMING, TURNS
 
-    __slots__ = ("active", "busy_until", "changes", "highest", "lowest", "moved")
+from .exchange import TRUE_RATE, Neighbour
+from .post import Post
+from .values import Reading, checked, from_ticks, to_ticks
 
-    def __init__(self, states: list[int]) -> None:
-        self.changes: list[tuple[int, int, int, int]] = []  # tick, link, side, control
-        self.active = 0  # how many controls are not 0
-        self.busy_until = 0  # in lockstep, some control stays on until this tick
-        self.moved = dict.fromkeys(range(len(states)))  # nodes whose gaps need a new look
-        self.lowest, self.highest = min(states), max(states)
+Tell = Callable[[Any], Any]
+
+_UNCHANGING = (float, int, str, bytes, bool, type(None))  # payloads that need no copy
+_MOST_POSTED = 100_000  # to one neighbour, before any has gone out
 
 
 class Node:
-    """The state is ``anchor`` at tick ``since``, and moves by ``rate`` each tick."""
+    """Given to an agent as its first argument. States are floats, or with several axes arrays."""
 
-    __slots__ = ("anchor", "index", "journal", "rate", "rule", "since")
+    __slots__ = ("_below", "_duty", "_post", "_rate")  # so that a misspelt name is an error
 
-    def __init__(self, index: int, state: int, rule: Rule, journal: Journal) -> None:
-        self.index, self.rule, self.journal = index, rule, journal
-        self.anchor, self.since, self.rate = state, 0, 0
+    def __init__(self, post: Post, duty: Duty, below: Duty | None) -> None:
+        self._post, self._duty, self._below = post, duty, below
+        self._rate = [0.0] * post.dims
 
-    def state(self, tick: int) -> int:
-        return self.anchor + self.rate * (tick - self.since)
+    def __repr__(self) -> str:
+        return f"<jamnet.Node {self.name!r}>"
 
-    def steer(self, tick: int, link: int, side: int, end: End, control: int) -> None:
-        """Change one control."""
-        self.anchor = state = self.state(tick)
-        self.since = tick
-        self.rate += control - end.control
-        journal = self.journal
-        journal.changes.append((tick, link, side, control))
-        journal.active += abs(control) - abs(end.control)
-        journal.moved[self.index] = None
-        if not journal.lowest <= state <= journal.highest:
-            journal.lowest = min(journal.lowest, state)
-            journal.highest = max(journal.highest, state)
-        end.control = control
+    @property
+    def name(self) -> Any:
+        """The graph's own key for this node."""
+        return self._post.name
+
+    @property
+    def neighbours(self) -> tuple[Any, ...]:
+        return self._post.neighbours
+
+    @property
+    def eps(self) -> float:
+        return self._post.eps
+
+    @property
+    def now(self) -> float:
+        """True seconds since the run began."""
+        return self._post.timeline.now / self._post.scale.per_second
+
+    @property
+    def rng(self) -> random.Random:
+        """Seeded, and this node's own."""
+        return self._post.rng
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """This node's attributes in the graph."""
+        return self._post.data
+
+    def weight(self, neighbour: Hashable) -> float:
+        """How much this node listens to a neighbour: 1, unless the graph says otherwise."""
+        post = self._post
+        try:
+            return post.weights[neighbour]
+        except (KeyError, TypeError):
+            return post.weights[post.names[post.find(neighbour)]]
+
+    @property
+    def state(self) -> Any:
+        """Read it, or assign it to jump."""
+        post = self._post
+        state = post.host.state(post.timeline.now)
+        if post.dims == 1:
+            return state / post.scale.per_second
+        return from_ticks(state, post.scale.per_second).view(Reading)
+
+    @state.setter
+    def state(self, value: Any) -> None:
+        post = self._post
+        states = to_ticks("a state", value, post.dims, post.scale)
+        if not post.host.crashed:
+            for axis, state in zip(post.host.axes, states, strict=True):
+                axis.jump(post.timeline.now, state)
+
+    @property
+    def rate(self) -> Any:
+        """The state moves at this rate until it changes. What ``follow`` does is added to it."""
+        return self._rate[0] if len(self._rate) == 1 else np.array(self._rate).view(Reading)
+
+    @rate.setter
+    def rate(self, value: Any) -> None:
+        self._rate = list(map(float, checked("a rate", value, len(self._rate))))
+        self._post.drive(self._duty, self._rate)
+
+    @property
+    def tell(self) -> Tell:
+        """A function from a neighbour to the state that it is told, or to None for silence."""
+        return self._post.teller() or (lambda _: self.state)
+
+    @tell.setter
+    def tell(self, function: Tell | None) -> None:
+        if function is not None and not callable(function):
+            raise InputError(
+                f"node.tell must be a function, such as lambda neighbour: {function!r}, or None"
+            )
+        self._post.set_teller(self._duty, function or (lambda _: None))
+
+    def poll(self, neighbours: Any = None) -> Coroutine[Any, Any, dict[Any, Any]]:
+        """Exchange states with one neighbour or many (default: all), and return those heard."""
+        # Not async itself, so that the supervisor can notice a forgotten await.
+        post = self._post
+        return post.supervisor.expect("node.poll", self._poll(post.select(neighbours)))
+
+    async def _poll(self, chosen: list[Neighbour]) -> dict[Any, Any]:
+        post = self._post
+        if not chosen:
+            await trio.lowlevel.checkpoint()
+            return {}
+        await checkpoint_if_cancelled()
+        sleeper, wake = post.waiting()
+        poll = post.host.poll(chosen, wake)
+        try:
+            await sleeper.sleep()
+        except BaseException:
+            poll.wake = None
+            post.timeline.withdraw(post.timeline.now, RESUMING, wake)
+            raise
+        heard, names, per_second = poll.heard, post.names, post.scale.per_second
+        if post.dims == 1:
+            return {names[n]: heard[n] / per_second for n in chosen if n in heard}
+        return {names[n]: from_ticks(heard[n], per_second) for n in chosen if n in heard}
+
+    def send(self, payload: object, to: Any = None) -> None:
+        """Send a copy of anything to one neighbour or many (default: all). It may be lost."""
+        for neighbour in self._post.select(to):
+            own = payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)
+            if not self._post.host.crashed and neighbour.port.post(own) > _MOST_POSTED:
+                raise InputError("it keeps sending without letting time advance")
+
+    def receive(self) -> Coroutine[Any, Any, tuple[Any, Any]]:
+        """Wait for the oldest unread message, and return its sender and its payload."""
+        return self._post.supervisor.expect("node.receive", self._receive())
+
+    async def _receive(self) -> tuple[Any, Any]:
+        await checkpoint_if_cancelled()
+        post, host = self._post, self._post.host
+        while not host.unread:
+            sleeper, wake = post.waiting()
+            host.readers.append(wake)
+            try:
+                await sleeper.sleep()
+            except BaseException:
+                if wake in host.readers:
+                    host.readers.remove(wake)
+                raise
+        neighbour, payload = host.unread.popleft()
+        return post.names[neighbour], payload
+
+    def sleep(self, seconds: Number) -> Coroutine[Any, Any, None]:
+        """Wait on the node's own clock, which may drift. ``trio.sleep`` is true time."""
+        post = self._post
+        return post.supervisor.expect(
+            "node.sleep", self._sleep(length_of("a sleep", seconds, post.scale))
+        )
+
+    async def _sleep(self, length: int) -> None:
+        post = self._post
+        sleeper, wake = post.waiting()
+        end = post.timeline.now + length * TRUE_RATE // post.clock_rate
+        if length < FAR:
+            post.timeline.at(end, TURNS, wake)
+            post.longest_sleep = max(post.longest_sleep, end - post.timeline.now)
+        try:
+            await sleeper.sleep()
+        except BaseException:
+            post.timeline.withdraw(end, TURNS, wake)
+            raise
+
+    def follow(self) -> Coroutine[Any, Any, None]:
+        """Do what this node would otherwise do, until cancelled. That takes its controls off.
+
+        A role follows the scenario's agent, and that agent follows the protocol.
+        """
+        return self._post.supervisor.expect("node.follow", self._follow())
+
+    async def _follow(self) -> None:
+        await checkpoint_if_cancelled()
+        post = self._post
+        if self._below is None:
+            post.host.follow()
+            try:
+                await trio.sleep_forever()
+            finally:
+                post.host.unfollow()
+        else:
+            duty = copy.copy(self._below)
+            try:
+                await post.supervisor.call(duty, Node(post, duty, None))
+                await trio.sleep_forever()
+            finally:
+                post.release(duty)

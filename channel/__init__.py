@@ -4,5 +4,7 @@
 ``timeline``, ``clock``                the order of events, and the Trio clock that drives it
 ``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
 ``loss``                               losses that are not the jammer's doing
+``space``                              weights, attributes and positions
+``supervisor``, ``turns``              run plug-ins: their faults, and the order of their tasks
 ``errors``                             the errors of every package
 """

@@ -1,6 +1,8 @@
 """A Trio clock that jumps to whatever is due next, and keeps time exactly."""
 
+import logging
 import math
+import numbers
 import operator
 import time
 from collections.abc import Callable, Iterator
@@ -13,8 +15,10 @@ from .ticks import FAR, NEVER, Scale
 from .timeline import Timeline
 
 _FINE = Scale(24)  # no run has a smaller tick
+_REALS = (float, int, numbers.Real)  # the first two are much quicker to test for
 _IDLE = 86400.0  # real seconds to sleep when only I/O or a thread can wake a task
 _THREAD_PATIENCE = 10.0  # real seconds for which a worker thread holds virtual time still
+_IN_THREAD = trio.to_thread.run_sync.__code__
 
 
 def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[["_Instant", Any], bool]:
@@ -37,17 +41,23 @@ class _Instant(float):
     fine: int
     scale: Scale
 
+    def __new__(cls, value: Any = 0.0) -> Any:
+        """Code such as ``statistics.mean`` makes its answer of its input's type."""
+        return float(value)
+
     @staticmethod
     def of(fine: int, scale: Scale, value: float | None = None) -> "_Instant":
-        self = _Instant(fine / _FINE.per_second if value is None else value)
+        self = float.__new__(_Instant, fine / _FINE.per_second if value is None else value)
         self.fine, self.scale = fine, scale
         return self
 
     def __add__(self, seconds: float) -> float:
-        if not isinstance(seconds, int | float) or not abs(seconds) < 1e30:
+        if not isinstance(seconds, _REALS):
             return float(self) + seconds
+        if not abs(float(seconds)) < 1e30:
+            return float(self) + float(seconds)
         unit = _FINE.per_second // self.scale.per_second
-        return _Instant.of(self.fine + self.scale.ticks(seconds) * unit, self.scale)
+        return _Instant.of(self.fine + self.scale.ticks(+seconds) * unit, self.scale)
 
     def __reduce__(self) -> tuple[type[float], tuple[float]]:
         return float, (float(self),)
@@ -59,19 +69,46 @@ class _Instant(float):
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
 
-class _IdleWaiters(trio.abc.Instrument):
-    """The tasks in ``wait_all_tasks_blocked``, which never return while time keeps jumping."""
+class Waits:
+    """The tasks that hold virtual time still: for a worker thread, or until all others block."""
 
     def __init__(self) -> None:
-        self.tasks: set[trio.lowlevel.Task] = set()
+        self.tasks: dict[object, Any] = {}  # each with the call that it waits in
+        self._since = 0.0  # when a thread last began or ended, in real time
+        self._warned = False
+
+    def note(self, task: object, coroutine: Any) -> None:
+        """``task`` has made a step, and now waits in ``coroutine`` or in what that awaits."""
+        while (code := getattr(coroutine, "cr_code", None)) and not (
+            code is _IN_THREAD or code.co_name == "wait_all_tasks_blocked"
+        ):
+            coroutine = coroutine.cr_await
+        if self.tasks.get(task) is not (call := coroutine if code else None):
+            self._since = time.monotonic()
+            self.tasks[task] = call
+            if call is None:
+                del self.tasks[task]
+
+    def patience(self) -> float:
+        """For how many real seconds to stand still. A thread may itself wait for virtual time."""
+        if any(call.cr_code is not _IN_THREAD for call in self.tasks.values()):
+            return _IDLE
+        left = self._since + _THREAD_PATIENCE - time.monotonic()
+        if left <= 0 and not self._warned:
+            self._warned = True
+            logging.getLogger("jamnet").warning(
+                f"a thread has worked for {_THREAD_PATIENCE:g} real seconds, so virtual time goes "
+                "on without it, and this run may not be repeatable"
+            )
+        return left
+
+
+class _AllTasks(trio.abc.Instrument):
+    def __init__(self, waits: Waits) -> None:
+        self._waits = waits
 
     def after_task_step(self, task: trio.lowlevel.Task) -> None:
-        self.tasks.discard(task)
-        coroutine: Any = task.coro
-        while code := getattr(coroutine, "cr_code", None):
-            if code.co_name == "wait_all_tasks_blocked":
-                self.tasks.add(task)
-            coroutine = coroutine.cr_await
+        self._waits.note(task, task.coro)
 
 
 class VirtualClock(trio.abc.Clock):
@@ -80,74 +117,78 @@ class VirtualClock(trio.abc.Clock):
     def __init__(self) -> None:
         self._time = _Instant.of(0, _FINE)
         self._timeline: Timeline | None = None
-        self._origin = 0
-        self._idle = _IdleWaiters()
-        self._threads_since: float | None = None
-        self._watch_idle = True
-        self.story: Callable[[], str] | None = None  # for the report of a failed test
+        self._origin, self._unit = 0, 1  # the timeline's tick 0, and its tick, in the finest ticks
+        self._waits = Waits()
+        self._watch_all = True
+        self._story: Callable[[], str] | None = None
 
     def start_clock(self) -> None:
-        self._threads = trio.to_thread.current_default_thread_limiter()
-        if self._watch_idle:
-            trio.lowlevel.add_instrument(self._idle)
+        if self._watch_all:
+            trio.lowlevel.add_instrument(_AllTasks(self._waits))
 
     def current_time(self) -> float:
         return self._time
 
     def deadline_to_sleep_time(self, deadline: float) -> float:
-        if self._idle.tasks:
-            return _IDLE
-        if (patience := self._wait_for_threads()) > 0:
+        if self._waits.tasks and (patience := self._waits.patience()) > 0:
             return patience
-        scale, timeline = self._time.scale, self._timeline
-        unit = _FINE.per_second // scale.per_second
+        timeline, origin, unit = self._timeline, self._origin, self._unit
+        plain = False
         if type(deadline) is _Instant:
-            due = -((self._origin - deadline.fine) // unit)
-        elif deadline < 1e30:
-            due = (_FINE.ticks(deadline) - self._origin + unit // 2) // unit
-        else:
+            due = -((origin - deadline.fine) // unit)
+        elif (deadline := float(deadline)) >= 1e30:
             due = NEVER
+        else:
+            deadline, plain = max(0.0, deadline), True
+            due = (_FINE.ticks(deadline) - origin + unit // 2) // unit
         if timeline is not None and timeline.advance(due):
             tick = timeline.now
         elif due < FAR:
             tick = due
         else:
             return _IDLE
-        fine = max(self._origin + tick * unit, self._time.fine)
-        value = fine / _FINE.per_second
-        # Trio compares floats with a plain float deadline, so make it agree with the ticks.
-        if type(deadline) is not _Instant:
-            before = math.nextafter(deadline, 0)
-            value = max(value, deadline) if tick >= due else min(value, before)
-        self._time = _Instant.of(fine, scale, max(value, float(self._time)))
+        before, fine = self._time, origin + tick * unit
+        if plain or fine > before.fine:
+            fine = max(fine, before.fine)
+            value = fine / _FINE.per_second
+            if plain:  # Trio compares floats with such a deadline, so make it agree with the ticks
+                value = (
+                    max(value, deadline) if tick >= due else min(value, math.nextafter(deadline, 0))
+                )
+            self._time = _Instant.of(fine, before.scale, max(value, float(before)))
         return 0
-
-    def _wait_for_threads(self) -> float:
-        """Work in a thread takes no virtual time, unless the thread seems to wait for that time."""
-        if not self._threads.borrowed_tokens:
-            self._threads_since = None
-            return 0
-        if self._threads_since is None:
-            self._threads_since = time.monotonic()
-        return self._threads_since + _THREAD_PATIENCE - time.monotonic()
 
 
 def engine_clock() -> VirtualClock:
-    """A clock for a run outside a test. It saves looking at each task after each step."""
+    """A clock for a run outside a test. Only plug-ins' tasks are looked at after each step."""
     clock = VirtualClock()
-    clock._watch_idle = False
+    clock._watch_all = False
     return clock
 
 
+def current_waits() -> Waits:
+    clock = trio.lowlevel.current_clock()
+    assert isinstance(clock, VirtualClock)
+    return clock._waits
+
+
+def story_of(clock: VirtualClock) -> str:
+    """What a failed test's report should say about the latest network on this clock."""
+    return clock._story() if clock._story else ""
+
+
 @contextmanager
-def driving(clock: VirtualClock, timeline: Timeline, scale: Scale) -> Iterator[None]:
+def driving(
+    clock: VirtualClock, timeline: Timeline, scale: Scale, story: Callable[[], str] | None = None
+) -> Iterator[None]:
     """Let the clock drive a timeline, whose tick 0 is now."""
     if clock._timeline is not None:
         raise RuntimeError("a virtual clock drives one network at a time: leave the other first")
-    clock._timeline, clock._origin = timeline, clock._time.fine
+    clock._timeline, clock._origin, clock._story = timeline, clock._time.fine, story
+    clock._unit = _FINE.per_second // scale.per_second
     clock._time = _Instant.of(clock._origin, scale, float(clock._time))
     try:
         yield
     finally:
-        clock._timeline = None
+        clock._timeline, clock._unit = None, 1
         clock._time = _Instant.of(clock._time.fine, _FINE, float(clock._time))

@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import importlib.util
 import inspect
 import linecache
 import sysconfig
@@ -11,6 +12,7 @@ from pathlib import Path
 
 # The standard library's folder, and the packages that stand between a user's line and its error.
 _STDLIB = sysconfig.get_path("stdlib")
+_TRIO = Path(getattr(importlib.util.find_spec("trio"), "origin", None) or "trio/").parent
 _HERE = Path(__file__).parent
 _OUR_PACKAGES = ("jamnet", "channel", "agents", "jammer")
 _OURS = [_HERE.parent] if _HERE.name != "channel" else [_HERE.parent / p for p in _OUR_PACKAGES]
@@ -21,7 +23,7 @@ class InputError(ValueError):
 
 
 class PluginError(Exception):
-    """A user's strategy or protocol failed. The original exception is ``__cause__``."""
+    """A user's strategy, agent or protocol failed. The original exception is ``__cause__``."""
 
 
 class UnsupportedError(InputError):
@@ -39,6 +41,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 def users_line(frames: Iterable[tuple[str, int | None]]) -> str:
     """Quote the innermost of these (file, line) pairs that the user wrote, or return ""."""
     foreign = [f for f in frames if not any(Path(f[0]).is_relative_to(p) for p in _OURS)]
+    foreign = [f for f in foreign if not Path(f[0]).is_relative_to(_TRIO)]
     own = [f for f in foreign if not _is_library(f[0])]
     # A plug-in may itself be installed as a library: then it is the outermost foreign frame.
     for file, line in own[-1:] or foreign[:1]:
@@ -48,7 +51,8 @@ def users_line(frames: Iterable[tuple[str, int | None]]) -> str:
 
 
 def _is_library(file: str) -> bool:
-    return "site-packages" in file or file.startswith((_STDLIB, "<frozen"))
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+    return installed or file.startswith((_STDLIB, "<frozen"))
 
 
 def defined_at(function: object) -> str:

@@ -1,7 +1,7 @@
 """What every link has: two ports, the jamming that it suffers, and a tally of attempts."""
 
 from collections.abc import Callable, Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 from .ticks import NEVER
 
@@ -25,11 +25,13 @@ class Tally:
         self._dark_since = NEVER
 
     def darken(self, tick: int) -> None:
-        self._dark_since = min(self._dark_since, tick)
+        if tick < self._dark_since:
+            self._dark_since = tick
 
     def clear(self, tick: int) -> None:
-        self._longest = self.longest_blackout(tick)
-        self._dark_since = NEVER
+        if self._dark_since is not NEVER:
+            self._longest = self.longest_blackout(tick)
+            self._dark_since = NEVER
 
     def longest_blackout(self, now: int) -> int:
         return max(self._longest, now - self._dark_since)
@@ -38,10 +40,11 @@ class Tally:
 class Port:
     """One node's access to a link."""
 
-    __slots__ = ("due", "tap")
+    __slots__ = ("due", "posted", "tap")
 
     def __init__(self) -> None:
         self.due = 0  # when the node's clock for this link expires
+        self.posted = -1  # when it last handed in a one-way message
         self.tap: Callable[[int], None] | None = None  # told each new ``due``, if a jammer listens
 
 
@@ -53,8 +56,12 @@ class Link(Protocol):
     def tally(self) -> Tally: ...
 
     @property
+    def used(self) -> int:
+        """The latest tick at which its jamming decided a message's fate, if that is kept."""
+
+    @property
     def sent(self) -> int:
         """How many messages its ends have tried to send."""
 
-    def in_flight(self) -> Iterable[tuple[int, int]]:
+    def in_flight(self) -> Iterable[tuple[int, Any]]:
         """The receiving side and the state of each message that is on its way."""

@@ -14,7 +14,19 @@ from .timeline import Sleeper
 
 
 class LockstepPort(Port):
-    __slots__ = ("_blocked", "_jamming", "_losses", "_stable", "inbox", "peer", "sleeper", "tally")
+    __slots__ = (
+        "_blocked",
+        "_jamming",
+        "_losses",
+        "_offer",
+        "_offered_for",
+        "_owes",
+        "_stable",
+        "inbox",
+        "peer",
+        "sleeper",
+        "tally",
+    )
 
     peer: "LockstepPort"
     sleeper: Sleeper
@@ -25,6 +37,15 @@ class LockstepPort(Port):
         self.tally = Tally()
         self._jamming, self._losses = jamming, losses
         self._blocked, self._stable = False, 0
+        self._offer, self._offered_for, self._owes = 0, -1, False
+
+    def offer(self, tick: int, state: int) -> None:
+        """Hand in the next message ahead of time, so that the neighbour need not wait for it.
+
+        That saves one of three turns of Trio's loop where a listening jammer makes each instant a
+        window. It is safe only there: no end can get two attempts ahead within one window.
+        """
+        self.peer._offer, self.peer._offered_for = state, tick
 
     def send(self, tick: int, state: int) -> bool:
         """Send a state; False if it is lost.
@@ -40,8 +61,10 @@ class LockstepPort(Port):
             return False
         peer = self.peer
         if self.inbox is None:
-            peer.inbox = state
-        else:
+            peer.inbox, peer._owes = state, self._offered_for != tick
+            if not peer._owes:
+                self.inbox = self._offer
+        elif self._owes:
             peer.sleeper.hand(state)
         return True
 
@@ -57,6 +80,8 @@ class LockstepPort(Port):
 
 
 class LockstepLink:
+    used = -1
+
     def __init__(self, jamming: Jamming, losses: Callable[[], Losses | None]) -> None:
         # The ends may be at different ticks, so each has its own copy of the same losses.
         self.ports = a, b = LockstepPort(jamming, losses()), LockstepPort(jamming, losses())

@@ -1,9 +1,9 @@
 """A link on which each message travels by itself: it takes time, and may be lost or overtaken."""
 
-import functools
-from collections import deque
-from collections.abc import Iterable
-from typing import Literal, TypeAlias
+import reprlib
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, Literal, TypeAlias
 
 import attrs
 
@@ -11,9 +11,11 @@ from .link import Jamming, Port, Tally
 from .loss import Losses
 from .streams import bits
 from .ticks import NEVER
-from .timeline import ARRIVALS, CLOCKS, TIMEOUTS, Sleeper, Timeline
+from .timeline import ARRIVALS, CLOCKS, TIMEOUTS, Timeline
 
 Fate: TypeAlias = Literal["in flight", "used", "blocked", "jammed", "lost", "late", "overtaken"]
+
+ONE_WAY = 0  # the ``answers`` of a message that is no part of an exchange; serials begin at 1
 
 
 @attrs.define(eq=False)
@@ -21,31 +23,16 @@ class Message:
     link: int
     side: int  # the sender's: 0 for the link's source, 1 for its target
     serial: int
-    answers: int | None  # the serial of the request; None for a request
-    state: int
+    answers: int | None  # the serial of the request; None for a request; or ONE_WAY
+    state: Any  # in ticks: a number or a tuple. Of a one-way message: its payload as text
     sent: int
     arrives: int
     fate: Fate = "in flight"
 
 
-Event: TypeAlias = Message | Literal["expiry", "timeout"]
-
-
-class Mailbox:
-    """All that happens to one node, in order: each event with the port it happened at."""
-
-    def __init__(self) -> None:
-        self.events: deque[tuple[MessagePort, Event]] = deque()
-        self.sleeper = Sleeper()
-
-    def post(self, port: "MessagePort", event: Event) -> bool:
-        self.events.append((port, event))
-        return self.sleeper.wake()
-
-
 @attrs.define
 class _Attempt:
-    """One exchange. Requests that cross belong to the same one."""
+    """One exchange, or one one-way message. Requests that cross belong to the same exchange."""
 
     start: int
     lost: bool
@@ -54,121 +41,201 @@ class _Attempt:
     failed: bool = False
 
 
-class MessagePort(Port):
-    __slots__ = ("_attempt", "_link", "_serial", "_side", "_stream", "awaited", "mailbox")
+@attrs.define
+class Letter:
+    """A one-way message that has arrived."""
 
-    mailbox: Mailbox
+    payload: object
+
+
+Event: TypeAlias = Message | Letter | Literal["expiry", "timeout", "outbox"]
+
+
+class MessagePort(Port):
+    __slots__ = (
+        "_attempt", "_deadline", "_link", "_outbox", "_serial", "_side", "_stream", "_timeline",
+        "awaited", "notify",
+    )  # fmt: skip
+
+    notify: Callable[[Event], bool]  # tells the node, and returns whether that woke its task
     _attempt: _Attempt
 
     def __init__(self, link: "MessageLink", side: int, stream: int) -> None:
         super().__init__()
-        self._link, self._side, self._stream, self._serial = link, side, stream, 0
+        self.due = self._deadline = NEVER
+        self._link, self._timeline, self._side, self._stream = link, link.timeline, side, stream
+        self._serial = 0
+        self._outbox: list[object] = []
         self.awaited: int | None = None  # the serial of the request that is outstanding
 
     def set_clock(self, tick: int) -> None:
-        """Post "expiry" at ``tick``, and no longer when it was due before."""
+        """Notify of "expiry" at ``tick``, and no longer when it was due before."""
         self.due = tick
-        self._link.timeline.at(tick, CLOCKS, self._ring)
+        self._timeline.at(tick, CLOCKS, self._ring)
         if self.tap:
             self.tap(tick)
 
-    def request(self, state: int) -> bool:
-        """Begin an exchange; False if jamming is sensed. Posts "timeout" unless it is closed."""
-        link = self._link
-        now = link.timeline.now
-        jammed = link.jamming.status(now)[0]
-        self._attempt = link.join(self._side, jammed)
-        message = self._send(state, None, "blocked" if jammed else "in flight")
-        self.awaited = message.serial
-        if not jammed:
-            longest_round_trip = 2 * (link.latency + link.jitter)
-            alarm = functools.partial(self._time_out, message.serial)
-            link.timeline.at(now + longest_round_trip, TIMEOUTS, alarm)
-        return not jammed
+    def request(self, state: Any) -> bool:
+        """Begin an exchange; False if jamming is sensed. "timeout" follows unless it is closed.
 
-    def answer(self, request: Message, state: int) -> None:
-        self._send(state, request.serial, "in flight")
+        With a state of None nothing is sent, so only the neighbour's own request can close it.
+        """
+        link, now = self._link, self._timeline.now
+        jammed = link.is_jammed(now, now)
+        self._attempt = attempt = link.join(self._side, jammed)
+        if state is None:
+            self.awaited = -1
+        else:
+            if jammed or attempt.lost:
+                self._lose(state, None, jammed)
+            else:
+                link.carry(self._message(state, None))
+            self.awaited = self._serial
+        if jammed:
+            return False
+        self._deadline = deadline = now + link.longest_round_trip
+        self._timeline.at(deadline, TIMEOUTS, self._time_out)
+        return True
+
+    def answer(self, request: Message, state: Any) -> None:
+        self._link.carry(self._message(state, request.serial))
 
     def close(self, succeeded: bool) -> None:
         """End the outstanding request."""
         self.awaited = None
         self._link.leave(self._attempt, succeeded)
 
-    def _send(self, state: int, answers: int | None, fate: Fate) -> Message:
-        link, self._serial = self._link, self._serial + 1
-        now = link.timeline.now
+    def post(self, payload: object) -> int:
+        """Hand in a one-way message, and return how many wait. "outbox" says when to ``flush``."""
+        if not self._outbox:
+            self.posted = now = self._timeline.now
+            self._timeline.at(now, CLOCKS, partial(self.notify, "outbox"))
+            if self.tap:
+                self.tap(now)
+        self._outbox.append(payload)
+        return len(self._outbox)
+
+    def flush(self) -> None:
+        link, now = self._link, self._timeline.now
+        payloads, self._outbox = self._outbox, []
+        for payload in payloads:
+            jammed = link.is_jammed(now, now)
+            attempt = link.begin(jammed)
+            attempt.waiting = 1
+            text = "" if link.log is None else reprlib.repr(payload)
+            if jammed or attempt.lost:
+                self._lose(text, ONE_WAY, jammed)
+                link.leave(attempt, False)
+            else:
+                link.carry_letter(self._message(text, ONE_WAY), payload, attempt)
+
+    def _message(self, state: Any, answers: int | None) -> Message:
+        link, now = self._link, self._timeline.now
+        self._serial = serial = self._serial + 1
         arrives = now + link.latency
         if link.jitter:
-            arrives += bits(self._stream, self._serial) * (link.jitter + 1) >> 64
-        if fate == "in flight" and answers is None and self._attempt.lost:
-            fate = "lost"
-        message = Message(link.index, self._side, self._serial, answers, state, now, arrives, fate)
-        link.carry(message)
+            arrives += bits(self._stream, serial) * (link.jitter + 1) >> 64
+        message = Message(link.index, self._side, serial, answers, state, now, arrives)
+        if link.log is not None:
+            link.log.append(message)
         return message
 
+    def _lose(self, state: Any, answers: int | None, jammed: bool) -> None:
+        if self._link.log is None:
+            self._serial += 1
+        else:
+            self._message(state, answers).fate = "blocked" if jammed else "lost"
+
     def _ring(self) -> bool:
-        if self.due != self._link.timeline.now:
+        if self.due != self._timeline.now:
             return False
         self.due = NEVER
-        return self.mailbox.post(self, "expiry")
+        return self.notify("expiry")
 
-    def _time_out(self, serial: int) -> bool:
-        return self.awaited == serial and self.mailbox.post(self, "timeout")
+    def _time_out(self) -> bool:
+        if self.awaited is None or self._deadline != self._timeline.now:
+            return False
+        self._deadline = NEVER
+        return self.notify("timeout")
 
 
-@attrs.define(eq=False)
 class MessageLink:
-    index: int
-    timeline: Timeline
-    jamming: Jamming
-    losses: Losses | None
-    latency: int
-    jitter: int
-    streams: tuple[int, int]  # for each side's jitter
-    log: list[Message] | None
-    tally: Tally = attrs.field(init=False, factory=Tally)
-    ports: tuple[MessagePort, MessagePort] = attrs.field(init=False)
-    _flying: set[Message] = attrs.field(init=False, factory=set)
-    _latest: _Attempt | None = attrs.field(init=False, default=None)
-
-    def __attrs_post_init__(self) -> None:
-        self.ports = MessagePort(self, 0, self.streams[0]), MessagePort(self, 1, self.streams[1])
+    def __init__(
+        self,
+        index: int,
+        timeline: Timeline,
+        jamming: Jamming,
+        losses: Losses | None,
+        latency: int,
+        jitter: int,
+        streams: tuple[int, int],  # for each side's jitter
+        log: list[Message] | None,
+    ) -> None:
+        self.index, self.timeline, self.log = index, timeline, log
+        self.latency, self.jitter = latency, jitter
+        self.longest_round_trip = 2 * (latency + jitter)
+        self.tally, self.used = Tally(), -1
+        self.ports = MessagePort(self, 0, streams[0]), MessagePort(self, 1, streams[1])
+        self._jamming, self._losses = jamming, losses
+        self._flying: set[Message] = set()
+        self._latest: _Attempt | None = None
+        self._jammed, self._from, self._until = False, 0, 0  # as last looked up
+        jamming.on_change = self._sense_again
 
     @property
     def sent(self) -> int:
         return sum(port._serial for port in self.ports)
 
-    def in_flight(self) -> Iterable[tuple[int, int]]:
+    def in_flight(self) -> Iterable[tuple[int, Any]]:
         return [(1 - message.side, message.state) for message in self._flying]
 
+    def is_jammed(self, first: int, now: int) -> bool:
+        """Whether any tick from ``first`` to now is."""
+        self.used = now
+        if self._from <= first and now < self._until:
+            return self._jammed
+        jammed, until = self._jamming.status(first)
+        while not jammed and until <= now:
+            jammed, until = self._jamming.status(first := until)
+        self._jammed, self._from, self._until = jammed, first, until
+        return jammed
+
+    def _sense_again(self) -> None:
+        self._until = 0
+
     def carry(self, message: Message) -> None:
-        if self.log is not None:
-            self.log.append(message)
-        if message.fate == "in flight":
-            self._flying.add(message)
-            self.timeline.at(message.arrives, ARRIVALS, functools.partial(self._deliver, message))
+        self._flying.add(message)
+        self.timeline.at(message.arrives, ARRIVALS, partial(self._deliver, message))
 
     def _deliver(self, message: Message) -> bool:
         self._flying.remove(message)
-        jammed, until = self.jamming.status(message.sent)
-        while not jammed and until <= message.arrives:
-            jammed, until = self.jamming.status(until)
-        if jammed:
+        if self.is_jammed(message.sent, message.arrives):
             message.fate = "jammed"
             return False
-        port = self.ports[1 - message.side]
-        return port.mailbox.post(port, message)
+        return self.ports[1 - message.side].notify(message)
+
+    def carry_letter(self, message: Message, payload: object, attempt: _Attempt) -> None:
+        def deliver() -> bool:
+            jammed = self.is_jammed(message.sent, message.arrives)
+            message.fate = "jammed" if jammed else "used"
+            self.leave(attempt, not jammed)
+            return not jammed and self.ports[1 - message.side].notify(Letter(payload))
+
+        self.timeline.at(message.arrives, ARRIVALS, deliver)
+
+    def begin(self, jammed: bool) -> _Attempt:
+        self.tally.attempts += 1
+        return _Attempt(self.timeline.now, self._losses is not None and self._losses.take(jammed))
 
     def join(self, side: int, jammed: bool) -> _Attempt:
         """The attempt that a request from ``side`` belongs to, counted if it is new."""
-        attempt, now = self._latest, self.timeline.now
+        attempt = self._latest
         if (
-            not attempt
+            attempt is None
             or attempt.sides >> side & 1
-            or not (attempt.waiting or attempt.start == now)
+            or not (attempt.waiting or attempt.start == self.timeline.now)
         ):
-            attempt = self._latest = _Attempt(now, bool(self.losses and self.losses.take(jammed)))
-            self.tally.attempts += 1
+            attempt = self._latest = self.begin(jammed)
         attempt.sides |= 1 << side
         attempt.waiting += 1
         return attempt

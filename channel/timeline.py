@@ -2,7 +2,7 @@
 
 The virtual clock calls ``Timeline.advance`` whenever no task can run. An instant goes through the
 phases below, and all tasks come to rest between two phases, so the random order in which Trio runs
-tasks that wake together never shows in a result.
+tasks that wake together never shows in a result. The earliest phase with work always comes next.
 
 A turn of Trio's loop per instant would be most of a run's cost. So nodes in lockstep (see
 ``lockstep.py``) are given a window of time, up to ``horizon``, in which nothing else is due.
@@ -10,14 +10,25 @@ A turn of Trio's loop per instant would be most of a run's cost. So nodes in loc
 
 import itertools
 from collections.abc import Awaitable, Callable
-from heapq import heappop, heappush
-from typing import Protocol
+from heapq import heapify, heappop, heappush
+from typing import Protocol, TypeAlias
 
 from trio.lowlevel import Abort, Task, current_task, reschedule, wait_task_rescheduled
 
 from .ticks import NEVER
 
-JAMMING, CLOCKS, ARRIVALS, TIMEOUTS = range(4)
+(
+    JAMMING,  # strategies wake
+    TURNS,  # agents wake
+    HEARING,  # listening strategies learn of this instant's attempts
+    SERVICE,  # agents' nodes deal with what one of the next three phases brought them
+    CLOCKS,  # clocks expire, and messages go out
+    ARRIVALS,
+    TIMEOUTS,
+    RESUMING,  # agents get what they polled or waited for
+) = range(8)
+
+Action: TypeAlias = Callable[[], bool]  # it returns whether it woke a task
 
 
 class Sleeper:
@@ -33,6 +44,10 @@ class Sleeper:
         self._task = current_task()
         return wait_task_rescheduled(self._abort)
 
+    def sleep_shielded(self) -> Awaitable[object]:
+        self._task = current_task()
+        return wait_task_rescheduled(lambda _: Abort.FAILED)
+
     def wake(self) -> bool:
         """Returns whether a task was waiting."""
         task = self._task
@@ -41,6 +56,10 @@ class Sleeper:
         self._task = None
         reschedule(task)
         return True
+
+    @property
+    def asleep(self) -> bool:
+        return self._task is not None
 
     def hand(self, value: int) -> None:
         """Wake the task, which will find ``value`` in ``handed``."""
@@ -69,25 +88,36 @@ class Timeline:
         self.now = 0
         self.horizon = -1
         self.longest_window = NEVER
-        self._events: list[tuple[int, int, int, Callable[[], bool]]] = []
+        # By 8 × tick + phase. Much is due together, and whole numbers compare faster than tuples.
+        self._actions: dict[int, list[Action]] = {}
+        self._keys: list[int] = []  # a heap
         self._parked: list[tuple[int, int, Sleeper]] = []
         self._serial = itertools.count()
         self._reviewed = False
 
-    def at(self, tick: int, phase: int, action: Callable[[], bool]) -> None:
-        """Call ``action`` then. It returns whether it woke a task."""
-        heappush(self._events, (tick, phase, next(self._serial), action))
+    def at(self, tick: int, phase: int, action: Action) -> None:
+        """Call ``action`` then."""
+        key = 8 * tick + phase
+        if (actions := self._actions.get(key)) is None:
+            self._actions[key] = [action]
+            heappush(self._keys, key)
+        else:
+            actions.append(action)
+
+    def withdraw(self, tick: int, phase: int, action: Action) -> None:
+        """Undo ``at``, so that long waits that are cut short again and again fill no memory."""
+        key, keys = 8 * tick + phase, self._keys
+        if action in (actions := self._actions.get(key, [])):
+            actions.remove(action)
+            if not actions:
+                del self._actions[key]
+        if len(keys) > 2 * len(self._actions) + 1000:
+            keys[:] = self._actions
+            heapify(keys)
 
     def visit(self, tick: int) -> None:
         """Make ``tick`` an instant of the run, to be reviewed even if nothing else is due."""
         self.at(tick, JAMMING, bool)
-
-    async def sleep_until(self, tick: int) -> None:
-        """Wake at ``tick``, before any node acts in that instant."""
-        sleeper = Sleeper()
-        if tick < NEVER:
-            self.at(tick, JAMMING, sleeper.wake)
-        await sleeper.sleep()
 
     def park(self, tick: int, sleeper: Sleeper) -> Awaitable[object]:
         """Wait for a window that includes ``tick``."""
@@ -96,16 +126,19 @@ class Timeline:
 
     def advance(self, deadline: int) -> bool:
         """Go on until a task wakes or Trio's next deadline is due; False if neither ever will."""
-        events, parked = self._events, self._parked
+        keys, parked = self._keys, self._parked
         while deadline > (now := self.now):
-            if events and events[0][0] <= now:
-                phase, woke = events[0][1], False
-                while events and events[0][0] <= now and events[0][1] == phase:
-                    woke |= heappop(events)[3]()
+            following = keys[0] >> 3 if keys else deadline
+            if following <= now:
+                woke = False
+                for action in self._actions.pop(heappop(keys), ()):
+                    if action():
+                        woke = True
                 if woke:
                     return True
                 continue
-            following = min(deadline, events[0][0]) if events else deadline
+            if deadline < following:
+                following = deadline
             if parked and parked[0][0] <= now:
                 reach = min(self.overseer.reach(now), now + self.longest_window, following - 1)
                 self.now = self.horizon = reach
@@ -117,8 +150,8 @@ class Timeline:
                 if self.overseer.review(now):
                     return True
                 continue
-            if parked:
-                following = min(following, parked[0][0])
+            if parked and parked[0][0] < following:
+                following = parked[0][0]
             if following >= NEVER:
                 return False
             self.now, self._reviewed = following, False

@@ -93,10 +93,6 @@ class Topology:
     def link_names(self) -> list[tuple[str, str]]:
         return self._at_ends(self.names)
 
-    def by_node(self, states: Iterable[int]) -> dict[Hashable, float]:
-        """States as users see them."""
-        return dict(zip(self.nodes, map(self.scale.seconds, states), strict=True))
-
     def connects(self, links: Iterable[int]) -> bool:
         """Whether these links alone join every node."""
         chosen = list(links)

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 
+from .patrol import patrol
 from .stalling import stall
 from .strategies import constant, periodic, pulses, pwm, random, reactive, worst_case
 
@@ -14,5 +15,6 @@ STRATEGIES: dict[str, Callable[..., Awaitable[None]]] = {
     "pulses": pulses,
     "worst-case": worst_case,
     "stall": stall,
+    "patrol": patrol,
 }
 WATCHING = ("reactive", "worst-case", "stall")  # these hear attempts

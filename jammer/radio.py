@@ -2,111 +2,33 @@
 
 import math
 import random
-import sys
-from collections.abc import Callable, Coroutine, Hashable, Iterable, Sequence
+from collections.abc import Coroutine, Hashable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import attrs
 import numpy as np
 import trio
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from trio.lowlevel import checkpoint_if_cancelled
 
-from channel.errors import InputError, UnsupportedError
+from channel.durations import length_of
 from channel.streams import Keys, uniforms
-from channel.ticks import FAR, NEVER, Number, exact
-from channel.timeline import Timeline
-from channel.topology import Pair, Topology
+from channel.ticks import FAR, NEVER, Number, number
+from channel.timeline import JAMMING
+from channel.topology import Pair
+from channel.vectors import by_node
 
-from . import planning
+from . import area, planning
 from .budget import Budget
-from .ear import Ear
-from .tracks import Tracks
+from .station import Disc, Notes, Station, TaskRandom, notes_of
 
 if TYPE_CHECKING:
     import networkx as nx
-
-UNAWAITED = "radio.jam does nothing unless you await it at once"
-_MOST_UNAWAITED = 1000
-
-
-class View(Protocol):
-    """The running network, for strategies that watch it."""
-
-    @property
-    def ear(self) -> Ear: ...
-
-    def states(self) -> list[int]: ...
-
-
-@attrs.define
-class Caller:
-    """One task of a strategy. Tasks that wake together run in any order, so they share nothing."""
-
-    strategy: str
-    stream: int
-    children: int = 0
-    generator: random.Random | None = None
-    instant: int = -1
-    jammed: set[int] = attrs.Factory(set)  # the links it has jammed in that instant
-    heard: set[int] = attrs.Factory(set)  # and those it has heard
-
-    def at(self, now: int) -> "Caller":
-        if now != self.instant:
-            self.instant, self.jammed, self.heard = now, set(), set()
-        return self
-
-
-@attrs.define
-class Station:
-    """What all radios of one run share."""
-
-    topology: Topology
-    timeline: Timeline
-    tracks: Tracks
-    budgets: Sequence[Budget | None]
-    caller: Callable[[], Caller]
-    fail: Callable[[Exception], None]
-    view: View | None = None
-    on: bool = True
-    # The calls of ``jam`` in the present step of a task, each with its strategy, file and line.
-    calls: dict[Coroutine[Any, Any, bool], tuple[str, str, int]] = attrs.Factory(dict)
-
-    def watch(self) -> View:
-        if self.view is None:
-            error = UnsupportedError(f"the strategy {self.caller().strategy} watches the network")
-            self.fail(error)
-            raise error
-        return self.view
 
 
 class Remaining(NamedTuple):
     jams: float
     seconds: float
-
-
-class _TaskRandom(random.Random):
-    """Gives each task its own stream, even through a reference that tasks share."""
-
-    def __init__(self, caller: Callable[[], Caller]) -> None:
-        self._caller = caller
-
-    def _generator(self) -> random.Random:
-        caller = self._caller()
-        caller.generator = caller.generator or random.Random(caller.stream)
-        return caller.generator
-
-    def random(self) -> float:
-        return self._generator().random()
-
-    def getrandbits(self, k: int) -> int:
-        return self._generator().getrandbits(k)
-
-    def gauss(self, mu: float = 0.0, sigma: float = 1.0) -> float:
-        return self._generator().gauss(mu, sigma)
-
-    def seed(self, a: Any = None, version: int = 2) -> None:
-        self._generator().seed(a, version)
 
 
 class Spy:
@@ -115,9 +37,9 @@ class Spy:
     def __init__(self, station: Station) -> None:
         self._topology, self._view = station.topology, station.watch()
 
-    def states(self) -> dict[Hashable, float]:
-        """Each node's state now."""
-        return self._topology.by_node(self._view.states())
+    def states(self) -> dict[Hashable, Any]:
+        """Each node's state now: a float, or with several axes an array."""
+        return by_node(self._topology, self._view.states(), self._view.dims)
 
     def next_attempt(self, link: Pair) -> float:
         """When a clock of this link expires next; ``inf`` while both ends await a message."""
@@ -130,19 +52,14 @@ class Radio:
     def __init__(self, station: Station, stream: int) -> None:
         self._station, self._stream = station, stream
         self._topology, self._timeline = station.topology, station.timeline
-        self._scale = station.topology.scale
+        self._scale, self._supervisor = station.topology.scale, station.supervisor
         self.links: tuple[Pair, ...] = station.topology.links
-        self.rng: random.Random = _TaskRandom(station.caller)
+        self.rng: random.Random = TaskRandom(station)
 
     @cached_property
     def graph(self) -> "nx.Graph[Hashable]":
-        """A copy of the network, for networkx's algorithms."""
-        import networkx as nx
-
-        graph: nx.Graph[Hashable] = nx.Graph()
-        graph.add_nodes_from(self._topology.nodes)
-        graph.add_edges_from(self.links)
-        return graph
+        """A copy of the network for networkx's algorithms, with its attributes and positions."""
+        return area.graph_of(self._station)
 
     @property
     def now(self) -> float:
@@ -168,8 +85,8 @@ class Radio:
         track.admit(now)
         starts, stops = track.signal.starts, track.signal.stops
         jams, ticks = track.buckets.remaining(now, stops[-1] >> 1 if stops else 0)
-        if starts and starts[-1] == now and index not in self._station.caller().at(now).jammed:
-            jams += 1
+        if starts and starts[-1] >= now:
+            jams += index not in notes_of(self._supervisor.caller(), now).jammed
         # Rounded, so that the float is the same whether or not a jam was added back.
         return Remaining(round(jams, 9), ticks / self._scale.per_second)
 
@@ -182,45 +99,92 @@ class Radio:
         Returns False if the budget cut the jam short or refused it. A call that could make no time
         pass waits Δ* instead, so a greedy loop is safe; only a first pulse returns at once.
         """
-        # Not async itself, so that the jammer task can notice a forgotten await.
-        station, frame = self._station, sys._getframe(1)
-        if len(station.calls) > _MOST_UNAWAITED:  # a loop that never ends its step
-            raise InputError(UNAWAITED)
-        call = self._jam(self._topology.select(links), self._length(duration))
-        station.calls[call] = station.caller().strategy, frame.f_code.co_filename, frame.f_lineno
-        return call
+        # Not async itself, so that the supervisor can notice a forgotten await.
+        call = self._jam(
+            self._topology.select(links), length_of("a jam's duration", duration, self._scale)
+        )
+        return self._supervisor.expect("radio.jam", call)
+
+    def jam_area(
+        self, centre: ArrayLike, radius: Number, duration: Number = math.inf
+    ) -> Coroutine[Any, Any, bool]:
+        """As ``jam``, for each link that has an end within ``radius`` of ``centre`` right now."""
+        x, y = area.point("a disc's centre", centre)
+        reach, now = float(number("a disc's radius", radius, least=0)), self._timeline.now
+        length, links = (
+            length_of("a jam's duration", duration, self._scale),
+            area.links_within(self._station, x, y, reach),
+        )
+        call = self._jam_area(links, length, Disc(now, NEVER, x, y, reach))
+        return self._supervisor.expect("radio.jam_area", call)
+
+    async def _jam_area(self, chosen: list[int], length: int, disc: Disc) -> bool:
+        await checkpoint_if_cancelled()
+        discs = self._station.discs
+        discs.append(disc)
+        place = len(discs) - 1
+        try:
+            return await self._jam(chosen, length)
+        finally:
+            if self._supervisor.on:
+                discs[place] = disc._replace(end=self._timeline.now)
 
     async def _jam(self, chosen: list[int], length: int) -> bool:
-        await trio.lowlevel.checkpoint_if_cancelled()
-        station, now = self._station, self._timeline.now
-        if not station.on:
+        await checkpoint_if_cancelled()
+        station, timeline, supervisor = self._station, self._timeline, self._supervisor
+        if not supervisor.on:
             await trio.sleep_forever()
-        if length == NEVER and trio.current_effective_deadline() < math.inf:
-            length = FAR  # not for good after all: a time-out will end it
+        now, caller = timeline.now, supervisor.caller()
+        notes = notes_of(caller, now)
+        if (length == NEVER or now >= notes.peek) and self._has_time_out(notes):
+            length = min(length, FAR)  # not for good after all
         asked = NEVER if length == NEVER else min(FAR, now + length)
-        grants = [(station.tracks[i], station.tracks[i].request(now, asked)) for i in chosen]
-        end = max((grant.end or now for _, grant in grants), default=asked)
-        jammed = station.caller().at(now).jammed
-        if end == now and (length or (chosen and jammed.issuperset(chosen))):
-            end += min(self._topology.retry[i] for i in chosen)
-        jammed.update(chosen)
+        end, whole, grants = now if chosen else asked, True, []
+        for link in chosen:
+            track = station.tracks[link]
+            # An agent may be heard after messages have crossed other links in this instant.
+            start = now + 1 if station.is_spent and station.is_spent(link) else now
+            grant = track.request(start, max(start, asked))
+            grants.append((track, grant))
+            whole = whole and grant.end == grant.asked
+            if grant.end is not None and grant.end > max(start, end):
+                end = grant.end
+        if end == now and (length or (chosen and notes.jammed.issuperset(chosen))):
+            end += min([self._topology.retry[link] for link in chosen])
+        notes.jammed.update(chosen)
+        alarm = caller.sleeper.wake
         try:
             if end > now:
-                await self._timeline.sleep_until(end if end < FAR else NEVER)
-            else:
+                if end < FAR:
+                    timeline.at(end, JAMMING, alarm)
+                await caller.sleeper.sleep()
+            elif not chosen:
                 await trio.lowlevel.cancel_shielded_checkpoint()
+        except BaseException:
+            timeline.withdraw(end, JAMMING, alarm)
+            raise
         finally:
             for track, grant in grants:
-                if station.on and grant.end != NEVER:
-                    track.release(grant, self._timeline.now)
-        return all(grant.end == asked for _, grant in grants)
+                if supervisor.on and grant.end != NEVER:
+                    track.release(grant, max(grant.start, timeline.now))
+        return whole
+
+    def _has_time_out(self, notes: Notes) -> bool:
+        """Also notes a long one for the stall rule, which then knows when this jamming ends."""
+        now, second = self._timeline.now, self._scale.per_second
+        notes.peek = now + second // 20
+        if (left := trio.current_effective_deadline() - trio.current_time()) == math.inf:
+            return False
+        if left > 0.5:
+            self._station.time_out = max(self._station.time_out, now + self._scale.ticks(left))
+        return True
 
     def plan(
         self, links: Pair | Iterable[Pair], starts: Iterable[Number], ends: Iterable[Number]
     ) -> None:
         """Commit to jams ahead of time, in seconds since the run began. The budget applies to each
         when it starts. For a fixed pattern on many links this is far cheaper than ``jam``."""
-        if self._station.on:
+        if self._supervisor.on:
             planning.plan(self._station.tracks, self._topology, self._timeline, links, starts, ends)
 
     def draw(self, links: Iterable[Pair], count: int) -> NDArray[np.float64]:
@@ -237,9 +201,17 @@ class Radio:
         It returns in the instant of the attempt, so ``await radio.jam(link, 0)`` destroys it.
         """
         chosen = None if links is None else self._topology.select(links)
-        ear, caller = self._station.watch().ear, self._station.caller()
-        link = await ear.hear(chosen, caller.at(self._timeline.now).heard)
-        caller.at(self._timeline.now).heard.add(link)
+        ear, caller = self._station.watch().ear, self._supervisor.caller()
+        await checkpoint_if_cancelled()
+        while (
+            link := ear.heard(chosen, heard := notes_of(caller, self._timeline.now).heard)
+        ) is None:
+            try:
+                await ear.listen(chosen, caller.sleeper)
+            except BaseException:
+                ear.forget(chosen, caller.sleeper)
+                raise
+        heard.add(link)
         return self.links[link]
 
     def spy(self) -> Spy:
@@ -249,12 +221,3 @@ class Radio:
     @cached_property
     def _link_streams(self) -> tuple[Keys, Keys]:
         return self._topology.link_streams(self._stream), np.zeros(len(self.links), np.uint64)
-
-    def _length(self, duration: Number) -> int:
-        try:
-            length = self._scale.ticks(duration)
-            if length > 0 or exact(duration) >= 0:
-                return length
-        except ValueError:
-            pass
-        raise InputError(f"a jam's duration must be 0 or more seconds, not {duration!r}")

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from channel.errors import InputError
+from channel.supervisor import Plugin
 from channel.ticks import NEVER, Number
 from channel.topology import Topology
 
 from .radio import Radio
 from .signal import Signal
-from .task import Strategy
 
 
 class Row(NamedTuple):
@@ -45,7 +45,7 @@ def signals(rows: Iterable[Row], topology: Topology) -> dict[int, Signal]:
     return {link: Signal(intervals) for link, intervals in jams.items()}
 
 
-def playing(rows: Iterable[Row], topology: Topology) -> Strategy:
+def playing(rows: Iterable[Row], topology: Topology) -> Plugin:
     """The strategy that plays a schedule."""
     merged, per_second = signals(rows, topology), topology.scale.per_second
 
@@ -56,4 +56,4 @@ def playing(rows: Iterable[Row], topology: Topology) -> Strategy:
             ends = ["inf" if end == NEVER else Fraction(end, per_second) for _, end in jams]
             radio.plan(radio.links[link], starts, ends)
 
-    return Strategy("schedule", schedule, builtin=True)
+    return Plugin("schedule", schedule, builtin=True)

@@ -22,7 +22,16 @@ from .version import __version__ as __version__
 if _TYPE_CHECKING:
     from . import figures
     from .api.attack import attack
-    from .api.classes import Budget, InputError, PluginError, Radio, Result, Scenario, VirtualClock
+    from .api.classes import (
+        Budget,
+        InputError,
+        Node,
+        PluginError,
+        Radio,
+        Result,
+        Scenario,
+        VirtualClock,
+    )
     from .api.result import load, run
     from .guarantees.check import check
     from .sweeps.sweep import sweep
@@ -31,6 +40,7 @@ if _TYPE_CHECKING:
 __all__ = [
     "Budget",
     "InputError",
+    "Node",
     "PluginError",
     "Radio",
     "Result",

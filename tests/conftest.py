@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from jamnet.cli.main import main
+from jamnet.engines import pace
 
 ROOT = Path(__file__).parent.parent
 RUNNER = [sys.executable, str(ROOT / "runner.py")]
@@ -29,6 +31,12 @@ def environment(**more):
 def in_new_process(*words, **env):
     command = [*RUNNER, *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True, env=environment(**env))
+
+
+@pytest.fixture(autouse=True)
+def no_notice_of_slowness(monkeypatch):
+    """What a test prints must not depend on the machine's speed."""
+    monkeypatch.setattr(pace, "_EARLY", math.inf)
 
 
 @pytest.fixture

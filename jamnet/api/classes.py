@@ -1,5 +1,6 @@
 """The public classes. They are gathered by import statements, which the wheel's build rewrites."""
 
+from agents.node import Node
 from channel.clock import VirtualClock
 from channel.errors import InputError, PluginError
 from jammer.budget import Budget
@@ -8,4 +9,13 @@ from jammer.radio import Radio
 from ..scenarios.scenario import Scenario
 from .result import Result
 
-__all__ = ["Budget", "InputError", "PluginError", "Radio", "Result", "Scenario", "VirtualClock"]
+__all__ = [
+    "Budget",
+    "InputError",
+    "Node",
+    "PluginError",
+    "Radio",
+    "Result",
+    "Scenario",
+    "VirtualClock",
+]

@@ -1,37 +1,79 @@
 """Decides when a run ends, and how far the nodes may go before it looks again."""
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 
+from channel.errors import PluginError
 from channel.ticks import FAR
-from channel.topology import Topology
-from jammer.track import Track
 
-from ..results.outcome import Stop
+from ..results.outcome import Outcome, Stop
 from .network import Network
+from .rest import Rest, kind_of_rest
 from .stall import StallRule
 from .watch import Watch
 
-_BATCH = 20_000  # attempts between two looks, and control changes between two records
+_STRIDE = 20_000  # attempts between two looks
+
+# Is given the stop, a function that makes the outcome, and whether the time is up. Returns whether
+# it woke a task.
+Finish = Callable[[Stop, Callable[[], Outcome], bool], bool]
 
 
-def kind_of_rest(topology: Topology, tracks: Sequence[Track], now: int) -> Stop:
-    alive = [link for link, track in enumerate(tracks) if not track.is_dead(now)]
-    return "converged" if topology.connects(alive) else "partitioned"
-
-
-class Referee:
+class Referee(ABC):
     """Calls ``finish`` at the first tick from ``earliest`` on at which the run is over."""
 
-    def __init__(self, network: Network, watch: Watch, finish: Callable[[Stop], bool]) -> None:
+    def __init__(self, network: Network, watch: Watch, finish: Finish) -> None:
         self._network, self._watch, self._finish = network, watch, finish
-        self._shortest = min(network.topology.retry)
-        self._stride = self._shortest * max(1, _BATCH // len(network.topology.retry))
-        self._stall: StallRule | None = None
         self._earliest = self._limit = FAR
         network.timeline.overseer = self
 
-    def begin(self, earliest: int, until: int | None) -> None:
-        """Without ``until``, the stall rule applies."""
+    @abstractmethod
+    def begin(self, earliest: int, until: int | None, whole: bool = True) -> None:
+        """Without ``until``, the stall rule applies. With it, agents run the ``whole`` time."""
+
+    def reach(self, now: int) -> int:
+        return now
+
+    def review(self, now: int) -> bool:
+        network, watch = self._network, self._watch
+        if not network.jammer.supervisor.on:
+            return False
+        if network.recording.is_due:
+            network.recording.flush(now)
+        if watch.curious:
+            watch.tell(network.topology, now, network.states())
+        return self._judge(now)
+
+    @abstractmethod
+    def _judge(self, now: int) -> bool:
+        """Call ``_end`` if the run is over."""
+
+    def _end(
+        self, stop: Stop, cause: str = "", agreed: int | None = None, final: bool = True
+    ) -> bool:
+        return self._finish(stop, lambda: self._network.outcome(stop, cause, agreed), final)
+
+    def _connected(self, now: int) -> Stop:
+        network = self._network
+        return kind_of_rest(network.topology, network.jammer.tracks, now, network.faulty)
+
+    def _set_limit(self, tick: int) -> None:
+        self._limit = tick
+        if tick < FAR:
+            self._network.timeline.visit(tick)
+
+
+class ProtocolReferee(Referee):
+    """A protocol's run is over when the nodes are at rest."""
+
+    def __init__(self, network: Network, watch: Watch, finish: Finish) -> None:
+        super().__init__(network, watch, finish)
+        self._rest = Rest(network)
+        self._shortest = min(network.topology.retry)
+        self._stride = self._shortest * max(1, _STRIDE // len(network.topology.retry))
+        self._stall: StallRule | None = None
+
+    def begin(self, earliest: int, until: int | None, whole: bool = True) -> None:
         network = self._network
         self._earliest, self._stall = earliest, None
         if until is None:
@@ -40,35 +82,32 @@ class Referee:
             until = self._stall.due
         self._set_limit(until)
 
-    def _set_limit(self, tick: int) -> None:
-        self._limit = tick
-        if tick < FAR:
-            self._network.timeline.visit(tick)
-
     def reach(self, now: int) -> int:
-        network, last = self._network, min(now + self._stride, max(now, self._limit))
+        journal, last = self._network.journal, min(now + self._stride, max(now, self._limit))
         if now < self._earliest:
             return min(last, self._earliest)
-        if network.journal.active:
-            return min(last, network.journal.busy_until)
+        if journal.active:
+            return min(last, journal.busy_until)
         # A control has to come on before the network can rest, and it stays on for Δ* or more.
-        return now if network.is_at_rest() else min(last, now + self._shortest - 1)
+        return now if self._rest.is_reached() else min(last, now + self._shortest - 1)
 
-    def review(self, now: int) -> bool:
-        network, watch = self._network, self._watch
-        if len(network.journal.changes) > _BATCH:
-            network.record()
-        if watch.curious:
-            watch.tell(network.topology, now, network.states())
-        if now >= self._earliest and network.is_at_rest():
-            if self._finish(kind_of_rest(network.topology, network.jammer.tracks, now)):
-                return True
-        if watch.interrupted:
-            return self._finish("interrupted")
+    def _judge(self, now: int) -> bool:
+        network = self._network
+        try:
+            at_rest = now >= self._earliest and self._rest.is_reached()
+        except PluginError as fault:
+            network.jammer.supervisor.fail(fault)
+            return True
+        if at_rest and self._end(self._connected(now), final=False):
+            return True
+        if self._watch.interrupted:
+            return self._end("interrupted")
         if now >= self._limit:
-            if self._stall is None or self._stall.stalled(
-                now, network.states(), bool(network.journal.active)
-            ):
-                return self._finish("time-limit")
-            self._set_limit(self._stall.due)
+            if (stall := self._stall) is None:
+                return self._end("time-limit")
+            stall.outages.faulty = network.faulty
+            stall.longest_wait = getattr(network.wiring.rule, "longest_wait", 0)
+            if stall.stalled(now, network.states(), bool(network.journal.active)):
+                return self._end("time-limit", stall.cause)
+            self._set_limit(stall.due)
         return False

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from channel.errors import InputError
+from channel.supervisor import Plugin
 from channel.ticks import number
-from jammer.task import Strategy
 
 from ..scenarios.setup import Setup
 
@@ -45,7 +45,7 @@ def refuse_crowding(setup: Setup) -> None:
         )
 
 
-def _cycle(strategy: Strategy) -> float:
+def _cycle(strategy: Plugin) -> float:
     if strategy.builtin and (cycle := _CYCLES.get(strategy.name)):
         defaults = inspect.signature(strategy.function).parameters
         with suppress(InputError):  # the strategy itself says what is wrong with a value

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from channel.errors import InputError
+from channel.supervisor import Plugin
 from jammer.builtin import WATCHING
-from jammer.task import Strategy
 
 from ..emulator.watch import Watch
 from ..fast.engine import check_fit
@@ -115,7 +115,7 @@ def _causes(setup: Setup, engine: str) -> list[_Cause]:
     return sorted(causes, reverse=True)
 
 
-def _jamming(setup: Setup, strategy: Strategy, attempts: float) -> list[_Cause]:
+def _jamming(setup: Setup, strategy: Plugin, attempts: float) -> list[_Cause]:
     name, links = strategy.name, len(setup.topology.retry)
     defaults = inspect.signature(strategy.function).parameters
 

@@ -15,7 +15,7 @@ from jammer.builtin import WATCHING
 from jammer.task import Jammer
 
 from ..emulator.driving import drive
-from ..emulator.referee import kind_of_rest
+from ..emulator.rest import kind_of_rest
 from ..emulator.stall import StallRule
 from ..emulator.watch import Watch
 from ..files.text import notice
@@ -91,8 +91,9 @@ class _Run:
         self._setup, self._watch, self._topology = setup, watch, setup.topology
         self._timeline, self._scope = Timeline(), trio.CancelScope()
         self._timeline.overseer = self
+        seed = setup.scenario.seed
         self._jammer = Jammer(
-            setup.strategies, setup.topology, setup.budgets, setup.scenario.seed, self._timeline
+            setup.strategies, setup.topology, setup.budgets, seed, self._timeline, setup.space
         )
         self._tracks = self._jammer.tracks
         self._nodes = nodes_for(setup)
@@ -128,6 +129,7 @@ class _Run:
             sent=nodes.sent(),
             overshoot=nodes.overshoot(),
             moving=nodes.moving,
+            discs=self._jammer.station.discs,
             cause=self._stall.cause if self._stall else "",
         )
 

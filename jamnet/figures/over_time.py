@@ -70,7 +70,7 @@ def _band(ax: Axes, result: Run, middle: float) -> None:
     widest = record.topology.scale.seconds(max(record.x0) - min(record.x0))
     width, label = result.delta, f"consensus band, δ = {result.delta:.3g}"
     if result.stop != "converged":
-        middle = result.mean
+        middle = float(np.mean(result.mean))
     if result.delta > max(widest, 2 * result.scenario.eps):
         if result.stop != "converged":
             return

@@ -1,10 +1,16 @@
 """Turns an engine's outcome into a ``Result``, and checks the guarantees against it."""
 
 import math
+from typing import Any
+
+from channel.vectors import axes_of, gap, in_seconds
 
 from ..files.text import notice, some
 from ..guarantees.verdict import declared_terms, fitted_terms, judge
+from ..scenarios.cast import protocol_of
+from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
+from .ending import ending
 from .links import LinkResult, link_results
 from .outcome import Outcome
 from .result import Record, Run
@@ -12,37 +18,51 @@ from .result import Record, Run
 
 def build(setup: Setup, outcome: Outcome) -> Run:
     topology, end, states = setup.topology, outcome.end, outcome.states
-    seconds, count = topology.scale.seconds, len(states)
+    seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
+    faulty, count = outcome.faulty, len(topology.nodes) - len(outcome.faulty)
     signals = [track.history(end) for track in outcome.tracks]
     terms = [
         known or fitted_terms(setup, link, signals[link], end)
         for link, known in enumerate(declared_terms(setup, outcome.jammed))
     ]
     verdict = judge(setup, terms, outcome.blackouts)
+    if outcome.touched and verdict.guarantee != "none":
+        reason = "the test set a state or crashed a node"
+        verdict = verdict._replace(guarantee="none", reason=reason, t_star_bound=math.inf)
     names = topology.link_names()
-    gaps = [abs(states[a] - states[b]) for a, b in topology.pairs]
+    gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
     links = link_results(setup, outcome, signals, terms, gaps)
-    spread, at_rest = max(states) - min(states), outcome.stop in ("converged", "partitioned")
+    if faulty:  # from here on, only normal nodes count
+        gaps = [g * faulty.isdisjoint(ends) for g, ends in zip(gaps, topology.pairs, strict=True)]
+    axes, starts = axes_of(states, dims, faulty), axes_of(setup.x0, dims, faulty)
+    spread = max(max(axis) - min(axis) for axis in axes)
+    means: Any = [sum(axis) / (count * per_second) for axis in axes]
+    drift = max(abs(sum(axis) - sum(start)) for axis, start in zip(axes, starts, strict=True))
+    t_star = outcome.agreed if setup.has_agents else outcome.recorder.last_change
+    settled = t_star is not None and outcome.stop in ("converged", "partitioned")
     # The links that failed most come first: they hold up the others.
     stuck = sorted(
-        (i for i, gap in enumerate(gaps) if gap >= topology.eps and outcome.stop != "converged"),
+        (
+            i
+            for i, apart in enumerate(gaps)
+            if apart >= topology.eps and outcome.stop != "converged"
+        ),
         key=lambda i: (-outcome.blackouts[i], -gaps[i]),
     )
     if outcome.stop == "partitioned":
-        stuck += [i for i, gap in enumerate(gaps) if gap < topology.eps and links[i].dead]
-    per_node = count * topology.scale.per_second
+        stuck += [i for i, apart in enumerate(gaps) if apart < topology.eps and links[i].dead]
     jammers = tuple(s.name for s in setup.strategies) or (("live",) if outcome.jammed else ())
     trajectory = outcome.recorder.trajectory(end, states)
     return Run(
         stop=outcome.stop,
-        t_star=seconds(outcome.recorder.last_change) if at_rest else None,
+        t_star=seconds(t_star or 0) if settled else None,
         t_end=seconds(end),
         spread=seconds(spread),
-        delta=verdict.delta,
-        within_delta=spread < topology.eps * (count - 1),
+        delta=seconds(topology.eps * (count - 1)) if faulty else verdict.delta,
+        within_delta=spread < topology.eps * max(1, count - 1),
         largest_gap=seconds(max(gaps)),
-        mean=sum(states) / per_node,
-        mean_drift=abs(sum(states) - sum(setup.x0)) / per_node,
+        mean=means[0] if dims == 1 else means,
+        mean_drift=drift / (count * per_second),
         overshoot=seconds(outcome.overshoot),
         attempts=sum(outcome.attempts),
         failed=sum(outcome.failed),
@@ -57,11 +77,36 @@ def build(setup: Setup, outcome: Outcome) -> Run:
         weakest=tuple(names[i] for i in verdict.weakest),
         stuck=tuple(names[i] for i in stuck),
         beyond_phi=beyond_phi(links) if verdict.guarantee == "proved" else (),
-        x_final=dict(zip(topology.names, map(seconds, states), strict=True)),
+        x_final=dict(zip(topology.names, in_seconds(states, dims, per_second), strict=True)),
         links=tuple(links),
         scenario=setup.scenario,
-        record=Record(topology, setup.x0, end, signals, trajectory, outcome.messages, jammers),
+        record=Record(
+            topology=topology,
+            x0=setup.x0,
+            end=end,
+            signals=signals,
+            trajectory=trajectory,
+            messages=outcome.messages,
+            jammers=jammers,
+            space=setup.space,
+            dims=dims,
+            ending=ending(setup, outcome, max(gaps) < topology.eps),
+            faulty=faulty,
+            agents=_agents(setup, faulty),
+            discs=sorted(d._replace(end=min(d.end, end)) for d in outcome.discs if d.start <= end),
+            touched=outcome.touched,
+        ),
     )
+
+
+def _agents(setup: Setup, faulty: frozenset[int]) -> tuple[str, dict[int, str]] | None:
+    if setup.cast is None and not faulty:
+        return None
+    agent, parts = (setup.cast.agent, setup.cast.parts) if setup.cast else (None, {})
+    named = {node: part if isinstance(part, str) else part.name for node, part in parts.items()}
+    crashed = dict.fromkeys(faulty - (setup.cast.faulty if setup.cast else set()), "crash")
+    usual = agent.name if agent else name_of(protocol_of(setup.scenario))
+    return usual, dict(sorted((named | crashed).items()))
 
 
 def beyond_phi(links: list[LinkResult]) -> tuple[tuple[str, str], ...]:

@@ -6,11 +6,12 @@ from typing import Literal, TypeAlias
 import attrs
 
 from channel.messages import Message
+from jammer.station import Disc
 from jammer.track import Track
 
-from .recorder import Recorder
+from .recorder import Recorded
 
-Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "interrupted"]
+Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "diverged", "interrupted"]
 
 
 @attrs.frozen
@@ -18,15 +19,19 @@ class Outcome:
     engine: str
     stop: Stop
     end: int
-    states: list[int]
+    states: list[int]  # node by node, with the setup's ``dims`` values each
     attempts: list[int]
     failed: list[int]
     blackouts: list[int]
     tracks: Sequence[Track]
-    recorder: Recorder
+    recorder: Recorded
     jammed: bool  # whether anything could jam
     sent: int  # the messages that nodes tried to send
     moving: bool  # whether a control was on at the end
-    cause: str = ""  # why the stall rule gave up, if it did
+    cause: str = ""  # if the stall rule gave up: what the user could do, as a sentence
     overshoot: int = 0
     messages: list[Message] | None = None
+    discs: Sequence[Disc] = ()
+    faulty: frozenset[int] = frozenset()
+    touched: bool = False  # whether a test set a state or crashed a node
+    agreed: int | None = None  # of agents: the tick from which normal neighbours stayed within eps

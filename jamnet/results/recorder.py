@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from typing import Protocol
 
 import numpy as np
 
@@ -14,10 +15,26 @@ _MOST_SAMPLES = 50_000_000  # values. Beyond this the interval doubles.
 _MOST_TIMES = 1_000_000
 
 
+def most_samples(values: int) -> int:
+    return max(4, min(_MOST_TIMES, _MOST_SAMPLES // values))
+
+
+class Recorded(Protocol):
+    @property
+    def fingerprint(self) -> str: ...
+
+    @property
+    def last_change(self) -> int: ...
+
+    def trajectory(self, end: int, final: list[int]) -> Trajectory | None: ...
+
+
 class Recorder:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         topology, record = setup.topology, setup.scenario.record
+        if setup.has_agents or setup.dims > 1:  # the controls alone do not give their states
+            record = False
         start = [topology.scale.digits, topology.eps, topology.names, setup.x0]
         self._hash = hashlib.sha256(json.dumps(start).encode())
         self._hash.update(topology.ends.astype("<i8").tobytes())
@@ -60,7 +77,7 @@ class _Sampler:
         self._states = np.array([x / setup.topology.scale.per_second for x in setup.x0])
         self._rates, self._now = np.zeros(len(setup.x0)), 0.0
         self._samples = [self._states]
-        self._most = max(4, min(_MOST_TIMES, _MOST_SAMPLES // len(setup.x0)))
+        self._most = most_samples(len(setup.x0))
 
     def add(self, times: Floats, codes: Codes) -> None:
         self._make_room(times[-1])

@@ -1,6 +1,6 @@
 """``Run``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,13 +12,14 @@ from channel.messages import Message
 from channel.space import Space
 from channel.topology import Topology
 from jammer.signal import Signal
+from jammer.station import Disc
 
 from ..files.writing import strict
 from ..guarantees.verdict import Guarantee
 from ..scenarios.scenario import Scenario
 from .links import LinkResult
 from .outcome import Stop
-from .trajectory import Floats, Trajectory
+from .trajectory import Floats, Trajectory, joined
 
 
 class Jam(NamedTuple):
@@ -29,13 +30,16 @@ class Jam(NamedTuple):
 
 
 class Sent(NamedTuple):
-    """One message. ``answers`` is the ``serial`` of the request that it answers, or None."""
+    """One message. ``answers`` is the ``serial`` of the request that it answers, or None.
+
+    For a one-way message ``answers`` is 0, and ``state`` is its payload as text.
+    """
 
     sender: str
     receiver: str
     serial: int
     answers: int | None
-    state: float
+    state: Any  # a float, or with several axes a list
     sent: float
     arrives: float
     fate: str
@@ -54,7 +58,11 @@ class Record:
     jammers: tuple[str, ...]  # their names
     space: Space = attrs.Factory(Space)
     dims: int = 1
-    ending: str = ""  # for a run that met a time limit: what was going on, as a sentence
+    ending: str = ""  # for a run that met a time limit: what was going on, in sentences
+    faulty: frozenset[int] = frozenset()  # the nodes that the verdict leaves out
+    agents: tuple[str, dict[int, str]] | None = None  # names: the nodes' usual one; the exceptions
+    discs: Sequence[Disc] = ()
+    touched: bool = False  # whether a test set a state or crashed a node
 
     def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
         for (a, b), signal in zip(self.topology.link_names(), self.signals, strict=True):
@@ -65,17 +73,26 @@ class Record:
         names, pairs = self.topology.names, self.topology.pairs
         for m in sorted(self.messages or (), key=lambda m: (m.sent, m.link, m.side, m.serial)):
             ends = names[pairs[m.link][m.side]], names[pairs[m.link][1 - m.side]]
-            numbers = number(m.state), number(m.sent), number(m.arrives)
+            state = m.state
+            if not isinstance(state, str):
+                state = list(map(number, state)) if isinstance(state, tuple) else number(state)
+            numbers = state, number(m.sent), number(m.arrives)
             yield Sent(*ends, m.serial, m.answers, *numbers, m.fate)
 
 
-class ByName(dict[str, float]):
+class ByName(dict[str, Any]):
     """Keys are names, as in JSON; the node 3 is found as 3 or as "3"."""
 
-    def __missing__(self, node: object) -> float:
+    def __missing__(self, node: object) -> Any:
         if isinstance(node, str):
             raise KeyError(node)
         return self[str(node)]
+
+    def __contains__(self, node: object) -> bool:
+        return super().__contains__(str(node))
+
+    def get(self, node: object, default: Any = None, /) -> Any:
+        return super().get(str(node), default)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -83,13 +100,13 @@ class Run:
     """What happened in a run. The fields have the names that ``--json`` prints."""
 
     stop: Stop
-    t_star: float | None  # the last control change; None if the run did not come to rest
+    t_star: float | None  # None if the nodes did not come to rest or, if agents, to agree
     t_end: float
     spread: float
     delta: float
     within_delta: bool
     largest_gap: float = attrs.field(repr=False)
-    mean: float = attrs.field(repr=False)
+    mean: float | list[float] = attrs.field(repr=False)  # a list, with several axes
     mean_drift: float = attrs.field(repr=False)
     overshoot: float = attrs.field(repr=False)
     attempts: int
@@ -105,7 +122,7 @@ class Run:
     weakest: tuple[tuple[str, str], ...] = attrs.field(repr=False)
     stuck: tuple[tuple[str, str], ...] = attrs.field(repr=False)
     beyond_phi: tuple[tuple[str, str], ...] = attrs.field(repr=False)
-    x_final: dict[str, float] = attrs.field(repr=False, converter=ByName)
+    x_final: dict[str, Any] = attrs.field(repr=False, converter=ByName)
     links: tuple[LinkResult, ...] = attrs.field(repr=False)
     scenario: Scenario = attrs.field(repr=False)
     _record: Record = attrs.field(repr=False)
@@ -130,21 +147,28 @@ class Run:
     def states(self, times: ArrayLike) -> Floats:
         """A row per time and a column per node, in the order of ``x_final``.
 
-        After the run's end, the states are the final ones.
+        States with several axes add a third index. At a jump, the state is the new one. After the
+        run's end, the states are the final ones.
         """
         trajectory, wanted = trajectory_of(self), np.asarray(times, dtype=np.float64)
         if not np.all(wanted >= 0):
             raise InputError(f"times must be 0 or later, not {wanted[~(wanted >= 0)].flat[0]}")
-        states = np.empty((*wanted.shape, len(self.x_final)))
-        for node in range(len(self.x_final)):
-            states[..., node] = np.interp(wanted, *trajectory.line(node))
-        return states
+        count, dims = len(self.x_final), self._record.dims
+        states = np.empty((*wanted.shape, count * dims))
+        for coordinate in range(count * dims):
+            states[..., coordinate] = np.interp(wanted, *trajectory.line(coordinate))
+        return states if dims == 1 else states.reshape(*wanted.shape, count, dims)
 
     def trajectory(self, node: object) -> tuple[Floats, Floats]:
-        """The times at which one node's line bends, and its states there."""
+        """The times at which one node's line bends, and its states there.
+
+        The time of a jump comes twice: with the state before it, and after.
+        """
         if (index := self._record.topology.node(node)) is None:
             raise InputError(f"{node!r} is not a node of this network")
-        return trajectory_of(self).line(index)
+        dims = self._record.dims
+        lines = [trajectory_of(self).line(index * dims + axis) for axis in range(dims)]
+        return lines[0] if dims == 1 else joined(lines)
 
     def summary(self) -> dict[str, Any]:
         """What ``--json`` prints."""

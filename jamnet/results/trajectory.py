@@ -1,4 +1,7 @@
-"""The states over time: exact from every control change, or sampled."""
+"""The states over time: exact from every control change or every corner, or sampled.
+
+Each gives the ``line`` of a coordinate, which is one axis of one node: ``node * dims + axis``.
+"""
 
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -83,6 +86,11 @@ class Exact:
             moved = moved.astype(object)
         return seconds(ticks, self.topology), seconds(moved + start, self.topology)
 
+    def rates(self, node: int) -> tuple[Floats, Floats]:
+        """The times at which the rate changes, the end too, and the rate from each on."""
+        ticks, _, rates = self.corners(node)
+        return seconds(ticks, self.topology), rates.astype(np.float64)
+
     @property
     def times(self) -> Floats:
         ticks = np.concatenate([tick_array([0]), self.ticks, tick_array([self.end])])
@@ -98,5 +106,63 @@ class Sampled:
     def line(self, node: int) -> tuple[Floats, Floats]:
         return self.times.copy(), self.states[:, node].copy()
 
+    def rates(self, node: int) -> tuple[Floats, Floats]:
+        """The mean rate from each sample to the next."""
+        slopes = np.diff(self.states[:, node]) / np.diff(self.times)
+        return self.times.copy(), np.append(slopes, slopes[-1:] if len(slopes) else 0.0)
 
-Trajectory: TypeAlias = Exact | Sampled
+
+class Corners:
+    """A row for each change of a rate and each jump, in order of coordinate and then time.
+
+    Each coordinate has a row at time 0. ``state`` and ``rate`` are as they were after the change,
+    and ``jump`` is by how much the state jumped there. ``final`` has the states at ``end``.
+    """
+
+    def __init__(
+        self,
+        time: Floats,
+        coordinate: Codes,
+        state: Floats,
+        rate: Floats,
+        jump: Floats,
+        end: float,
+        final: Floats,
+    ) -> None:
+        self.time, self.coordinate, self.state, self.rate = time, coordinate, state, rate
+        self.jump, self.end, self.final = jump, end, final
+        self._offsets = np.searchsorted(coordinate, np.arange(len(final) + 1))
+
+    def line(self, coordinate: int) -> tuple[Floats, Floats]:
+        """The time of a jump comes twice: with the state before it, and after."""
+        own = slice(*self._offsets[coordinate : coordinate + 2])
+        times, states, jumps = self.time[own], self.state[own], self.jump[own]
+        at = np.flatnonzero(jumps)
+        times, states = np.insert(times, at, times[at]), np.insert(states, at, (states - jumps)[at])
+        if times[-1] < self.end:
+            return np.append(times, self.end), np.append(states, self.final[coordinate])
+        return times, states
+
+    def rates(self, coordinate: int) -> tuple[Floats, Floats]:
+        own = slice(*self._offsets[coordinate : coordinate + 2])
+        return np.append(self.time[own], self.end), np.append(self.rate[own], self.rate[own][-1])
+
+    @property
+    def times(self) -> Floats:
+        return np.unique(np.append(self.time, self.end))
+
+
+Trajectory: TypeAlias = Exact | Sampled | Corners
+
+
+def joined(lines: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """Several lines at all of their corners: the times, and a column per line."""
+    jumps = np.unique(np.concatenate([t[1:][t[1:] == t[:-1]] for t, _ in lines]))
+    times = np.sort(np.concatenate([np.unique(np.concatenate([t for t, _ in lines])), jumps]))
+    before = np.append(times[1:] == times[:-1], False)
+    # Interpolation gives the state after a jump; with time reversed, it gives the one before.
+    columns = [
+        np.where(before, np.interp(-times, -t[::-1], x[::-1]), np.interp(times, t, x))
+        for t, x in lines
+    ]
+    return times, np.stack(columns, axis=1)

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+from channel.vectors import axes_of
 from jammer.budget import Budget
 
 from ..files.text import counted, some
 from ..guarantees.check import Check, LinkBounds
+from ..scenarios.cast import has_agents, protocol_of
 from ..scenarios.plugins import name_of
 from .links import LinkResult
 from .result import Run, record_of
@@ -19,45 +22,100 @@ def link_name(pair: Sequence[str]) -> str:
 
 
 def headline(result: Run) -> str:
+    record, at = record_of(result), f"t = {result.t_end:.6g} s"
+    nodes = "The normal nodes" if record.faulty else "The nodes"
     if result.stop == "converged":
-        return f"The nodes agreed on {_value(result)} at T* = {result.t_star:.6g} s."
+        agreed = f"{nodes} agreed on {_value(result, result.mean)} at T* = {result.t_star:.6g} s."
+        return agreed + _outside(result)
     if result.stop == "partitioned":
-        return (
-            "The nodes did not converge: links jammed for good cut the network apart. "
-            f"The parts were at rest from t = {result.t_star:.6g} s."
-        )
+        return _partitioned(result, nodes)
     if result.stop == "interrupted":
-        return f"Interrupted at t = {result.t_end:.6g} s. These are the results so far."
+        return f"Interrupted at {at}. These are the results so far."
+    if result.stop == "diverged":
+        return f"The states grew without bound, and passed the size limit at {at}."
     stuck = set(result.stuck)
     failing = [k.phi == math.inf for k in result.links if (k.source, k.target) in stuck]
     if result.within_delta and result.guarantee != "none" and failing and all(failing):
+        known = record.ending.partition(" s. ")[2] if "known to end" in record.ending else ""
         return (
-            f"The nodes were within δ of each other at t = {result.t_end:.6g} s, but a link that "
-            "is blocked, though not for good, still had a gap to close."
-        )
+            f"The nodes were within δ of each other at {at}, but a link that is blocked, though "
+            f"not for good, still had a gap to close. {known}"
+        ).rstrip()
     cause = (
         "the run had stopped making progress" if result.scenario.until is None else "time was up"
     )
-    return f"The nodes did not converge: {cause} at t = {result.t_end:.6g} s."
+    return record.ending or f"The nodes did not converge: {cause} at {at}."
 
 
-def _value(result: Run) -> str:
+def _partitioned(result: Run, nodes: str) -> str:
+    record = record_of(result)
+    cutters = ["links jammed for good"] * any(link.dead for link in result.links)
+    cut = f"{' and '.join(cutters + ['faulty nodes'] * bool(record.faulty))} cut the network apart"
+    if result.t_star is None:
+        unsettled = f"At t = {result.t_end:.6g} s, some parts had not agreed within themselves."
+        return f"{nodes} did not converge: {cut}. {unsettled}"
+    rest = "agreed within themselves" if has_agents(result.scenario) else "were at rest"
+    parts = f"The parts {rest} from t = {result.t_star:.6g} s."
+    if result.within_delta and all(
+        link.gap < result.scenario.eps for link in result.links if link.dead
+    ):
+        return f"{nodes} all agree on {_value(result, result.mean)}, though {cut}. {parts}"
+    return f"{nodes} did not converge: {cut}. {parts}"
+
+
+def _outside(result: Run) -> str:
+    """An agreement is worth little if a liar, or an error that adds up, chose its value."""
+    record, eps = record_of(result), float(result.scenario.eps)
+    starts, seconds = axes_of(record.x0, record.dims, record.faulty), record.topology.scale.seconds
+    lows, highs = ([seconds(edge(axis)) for axis in starts] for edge in (min, max))
+    means: Any = result.mean if record.dims > 1 else [result.mean]
+    if all(
+        low - eps / 2 <= x <= high + eps / 2
+        for low, x, high in zip(lows, means, highs, strict=True)
+    ):
+        return ""
+    low, high = (_value(result, edge if record.dims > 1 else edge[0]) for edge in (lows, highs))
+    return f" That is outside the range in which they started, {low} to {high}."
+
+
+def _value(result: Run, value: float | list[float]) -> str:
     """With the digits that ε makes meaningful."""
+    if isinstance(value, list):
+        return f"({', '.join(_value(result, x) for x in value)})"
     decimals = max(0, 1 - math.floor(math.log10(result.scenario.eps)))
-    return f"{result.mean:.{decimals}f}"
+    return f"{value:.{decimals}f}"
+
+
+def _agents(result: Run) -> Lines:
+    record = record_of(result)
+    if record.agents is None:
+        return []
+    usual, exceptions = record.agents
+    lines = [("Agent", usual)]
+    for label, is_faulty in (("Roles", False), ("Faulty", True)):
+        shown = [
+            f"{link_name([record.topology.names[node]])}: {name}"
+            for node, name in exceptions.items()
+            if (node in record.faulty) == is_faulty
+        ]
+        note = "; the results speak of the other nodes" * is_faulty
+        lines += [(label, some(shown) + note)] if shown else []
+    return lines
 
 
 def setting(result: Run) -> Lines:
     scenario = result.scenario
     size = f"{counted(len(result.x_final), 'node')}, {counted(len(result.links), 'link')}"
+    size += f", {dims} axes" if (dims := record_of(result).dims) > 1 else ""
     jammer = " + ".join(record_of(result).jammers) or "none"
     if isinstance(budget := scenario.budget, Budget):
         jammer += f", within {budget_text(budget)}"
     elif budget:
         jammer += ", within a budget per link"
     lines = [("Network", f"{size}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
-    lines.append(("Jammer", jammer))
-    unusual = [] if scenario.protocol == "resilient" else [f"protocol {name_of(scenario.protocol)}"]
+    lines += [*_agents(result), ("Jammer", jammer)]
+    protocol = protocol_of(scenario)
+    unusual = [] if protocol == "resilient" else [f"protocol {name_of(protocol)}"]
     for name, unit in (("loss", ""), ("latency", " s"), ("jitter", " s"), ("drift", "")):
         if value := getattr(scenario, name):
             shown = "per link" if isinstance(value, Mapping) else f"{float(value):g}{unit}"
@@ -85,6 +143,8 @@ def findings(result: Run) -> Lines:
             f"({result.failed / max(1, result.attempts):.0%})",
         ),
     ]
+    if has_agents(result.scenario) and result.sent is not None:
+        lines.append(("Messages", f"{result.sent:,} sent"))
     if result.mean_drift or result.overshoot:
         moved = f"the mean moved by {result.mean_drift:.3g}"
         beyond = f"states left their starting range by {result.overshoot:.3g}"
@@ -98,9 +158,21 @@ def findings(result: Run) -> Lines:
     if result.scenario.budget is not None and record_of(result).jammers:
         jams, time = counted(result.clipped_jams, "jam"), f"{result.clipped_seconds:.4g} s"
         lines.append(("Clipped", f"the budget cut or refused {jams}, {time} over all links"))
-    if result.stuck and result.stop != "interrupted":
-        shown = some([link_name(pair) for pair in result.stuck], 6)
-        lines.append(("Stuck links", f"{shown} ({len(result.stuck):,} of {len(result.links):,})"))
+    return lines if result.stop in ("interrupted", "diverged") else lines + _apart(result)
+
+
+def _apart(result: Run) -> Lines:
+    """Only a link that was out of use for long is stuck. The others were not done yet."""
+    long = min(result.t_end / 2, 0.9)
+    blocked = {
+        (link.source, link.target)
+        for link in (result.links if result.stuck else ())
+        if link.dead or (link.failed and link.longest_blackout >= long)
+    }
+    lines = []
+    for label, is_blocked in (("Stuck links", True), ("Still apart", False)):
+        if shown := [link_name(pair) for pair in result.stuck if (pair in blocked) == is_blocked]:
+            lines.append((label, f"{some(shown, 6)} ({len(shown):,} of {len(result.links):,})"))
     return lines
 
 
@@ -109,6 +181,8 @@ def guarantees(found: Run | Check) -> Lines:
     if found.t_star_bound < math.inf:
         bound = f"T* ≤ {found.t_star_bound:.3g} s by Lemma 1 (a worst case, not an estimate)"
         lines.append(("Bound", bound))
+    if isinstance(found, Run) and has_agents(found.scenario):
+        return lines  # α and Φ speak of the protocol's attempts
     weakest = set(found.weakest)
     links = {(k.source, k.target): k for k in found.links if (k.source, k.target) in weakest}
     for i, pair in enumerate(found.weakest):

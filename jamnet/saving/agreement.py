@@ -59,6 +59,8 @@ def _scenario(run: Run, _: Saved) -> _Faults:
 
 def _start(run: Run, _: Saved) -> _Faults:
     record = record_of(run)
+    if isinstance(run.mean, list):
+        return
     mean = sum(record.x0) / (len(record.x0) * record.topology.scale.per_second)
     if abs(abs(run.mean - mean) - run.mean_drift) > _slack(run) + 1e-14 * abs(run.mean):
         yield "x0.csv", f"the mean of its values is not the one in {SUMMARY}"

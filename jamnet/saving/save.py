@@ -16,7 +16,7 @@ from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
 from ..results.links import LinkResult
 from ..results.result import Jam, Run, Sent, record_of
-from ..results.trajectory import Exact, controls, seconds
+from ..results.trajectory import Exact, Sampled, controls, seconds
 from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import CUSTOM, is_builtin_protocol
 from ..scenarios.scenario import jammers_of
@@ -73,7 +73,7 @@ def _trajectory(result: Run, into: Draft) -> None:
             source_control=source.astype(np.int8),
             target_control=target.astype(np.int8),
         )
-    else:
+    elif isinstance(trajectory, Sampled):
         np.savez_compressed(into.file(TRAJECTORY), time=trajectory.times, states=trajectory.states)
     count = max(2, min(501, _MOST_STATES // len(result.x_final)))
     times = np.unique(np.linspace(0, result.t_end, count))

@@ -1,4 +1,4 @@
-"""Finds strategies and protocols: built in, in a file, importable, or an entry point."""
+"""Finds strategies, agents and protocols: built in, in a file, importable, or an entry point."""
 
 import difflib
 import functools
@@ -10,18 +10,34 @@ import sys
 import types
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import attrs
+
+from agents.builtin import AGENTS
 from agents.rules import RULES
 from channel.errors import InputError, PluginError, blame, defined_at, suggest
 from channel.streams import key_of
+from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
-from jammer.task import Strategy
 
 from ..files.text import notice, read_text
 
-ENTRY_POINTS = "jamnet.strategies"
-CUSTOM = "custom"  # what a saved run calls a user's protocol
+CUSTOM = "custom"  # what a saved run calls a user's protocol or agent
+
+
+class Kind(NamedTuple):
+    noun: str
+    flag: str
+    argument: str
+    builtin: Mapping[str, Callable[..., Any]]
+    group: str  # of entry points
+    others: tuple[str, ...]  # further names that the flag takes
+
+
+STRATEGY = Kind("strategy", "jammer", "radio", STRATEGIES, "jamnet.strategies", ("none",))
+AGENT = Kind("agent", "agent", "node", AGENTS, "jamnet.agents", tuple(RULES))
+_NEWCOMERS = ("stall", "patrol")  # users' entry points may have had these names first
 
 
 class UnknownParameterError(InputError):
@@ -30,7 +46,9 @@ class UnknownParameterError(InputError):
         self.name, self.known = name, known
 
     def __str__(self) -> str:
-        return f"no strategy has a parameter {self.name!r}; {suggest(self.name, self.known)}"
+        return (
+            f"no strategy or agent has a parameter {self.name!r}; {suggest(self.name, self.known)}"
+        )
 
 
 class FileReference(str):
@@ -63,71 +81,101 @@ def name_of(plugin: Any) -> str:
     return str(getattr(plugin, "__name__", type(plugin).__name__))
 
 
-def strategies(jammers: Sequence[Any], params: Mapping[str, Any]) -> list[Strategy]:
-    """Each strategy gets the parameters that it has; ``name.key`` goes to one strategy only."""
-    found, unused, known = [], set(params), set()
-    for jammer in jammers:
-        if jammer == "none":
-            continue
-        builtin = isinstance(jammer, str) and jammer in STRATEGIES
-        name, function = name_of(jammer), STRATEGIES[jammer] if builtin else _strategy(jammer)
-        signature = _checked_signature(name, function)
-        accepted = list(signature.parameters.values())[1:]
+def is_builtin(given: Any, kind: Kind = STRATEGY) -> bool:
+    if not isinstance(given, str) or given not in kind.builtin:
+        return False
+    return given not in _NEWCOMERS or given not in _entry_points(kind).names
+
+
+def find(given: Any, kind: Kind) -> Plugin:
+    """A strategy or an agent, still without its parameters."""
+    name, builtin = name_of(given), is_builtin(given, kind)
+    function = kind.builtin[given] if builtin else _function(given, kind)
+    _check_function(name, function, kind)
+    return Plugin(name, function, {}, builtin)
+
+
+def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any]) -> list[Plugin]:
+    """Each plug-in gets the parameters that it has; ``name.key`` goes to that one only."""
+    ready, known = [], set()
+    takers: dict[str, dict[str, str]] = {key: {} for key in params}  # a plug-in's name by kind
+    for kind, plugin in found:
+        accepted = list(inspect.signature(plugin.function).parameters.values())[1:]
         takes_any = any(p.kind is p.VAR_KEYWORD for p in accepted)
         known |= (names := {p.name for p in accepted if p.kind is not p.VAR_KEYWORD})
         own = {}
         for key in sorted(params, key=len):
             owner, _, short = key.rpartition(".")
-            if owner in ("", name) and (takes_any or short in names):
-                own[short] = params[key]
-                unused.discard(key)
-        found.append((Strategy(name, function, own, builtin), signature))
-    for key in sorted(unused):
-        raise UnknownParameterError(key, known)
-    for strategy, signature in found:
+            mine = owner.replace("-", "_") in ("", plugin.name.replace("-", "_"))
+            if mine and (takes_any or short in names):
+                own[short], takers[key][kind.noun] = params[key], plugin.name
+        ready.append(attrs.evolve(plugin, params=own))
+    for key, by_kind in sorted(takers.items()):
+        if not by_kind:
+            raise UnknownParameterError(key, known)
+        if len(by_kind) > 1 and "." not in key:
+            strategy, agent = by_kind["strategy"], by_kind["agent"]
+            raise InputError(
+                f"both the strategy {strategy} and the agent {agent} have a parameter {key!r}; "
+                f"write {agent}.{key} or {strategy}.{key}"
+            )
+    for (kind, _), plugin in zip(found, ready, strict=True):
         try:
-            signature.bind(None, **strategy.params)
+            inspect.signature(plugin.function).bind(None, **plugin.params)
         except TypeError as error:
-            raise InputError(f"strategy {strategy.name}: {error}; give it with --param") from None
-    return [strategy for strategy, _ in found]
+            raise InputError(f"{kind.noun} {plugin.name}: {error}; give it with --param") from None
+    return ready
 
 
-def _checked_signature(name: str, function: Any) -> inspect.Signature:
+def _article(kind: Kind) -> str:
+    return f"{'an' if kind is AGENT else 'a'} {kind.noun}"
+
+
+def _check_function(name: str, function: Any, kind: Kind) -> None:
+    if kind is AGENT and (hasattr(function, "heard") or hasattr(function, "missed")):
+        raise InputError(f"{name} is a protocol, not an agent; give it with --protocol")
     if not callable(function):
-        raise InputError(f"a jammer is a name or an async function, not {function!r}")
+        noun = "a jammer" if kind is STRATEGY else _article(kind)
+        raise InputError(f"{noun} is a name or an async function, not {function!r}")
     inner = function
     while isinstance(inner, functools.partial):
         inner = inner.func
     # Calling a plain function to find out could loop for ever. Lambdas and wrappers only forward.
     plain = inspect.isfunction(inner) and name != "<lambda>" and not hasattr(inner, "__wrapped__")
     fault = ""
-    signature = inspect.signature(function)
     if plain and not inspect.iscoroutinefunction(inner):
-        fault = "a strategy must be an async function, written with async def and no yield"
-    elif not signature.parameters:
-        fault = "a strategy must take the radio as its first argument"
+        fault = "must be an async function, written with async def and no yield"
+    elif not inspect.signature(function).parameters:
+        fault = f"must take the {kind.argument} as its first argument"
     if fault:
-        raise PluginError(f"strategy {name} failed at t = 0 s: {fault}{defined_at(function)}")
-    return signature
+        who = f"{kind.noun} {name} failed at t = 0 s"
+        raise PluginError(f"{who}: {_article(kind)} {fault}{defined_at(function)}")
 
 
-def _strategy(jammer: Any) -> Any:
-    if inspect.iscoroutine(jammer):
-        jammer.close()
-        raise InputError(f"give the strategy itself, {name_of(jammer)}, without calling it")
-    if not isinstance(jammer, str):
-        return jammer
-    if ":" in jammer or "." in jammer:
-        return _load(jammer, "strategy")
+def _entry_points(kind: Kind) -> Any:
     from importlib.metadata import entry_points
 
-    points = entry_points(group=ENTRY_POINTS)
-    if jammer not in points.names:
-        known = ["none", *STRATEGIES, *points.names]
-        advice = suggest(jammer, known)
+    return entry_points(group=kind.group)
+
+
+def _function(given: Any, kind: Kind) -> Any:
+    if inspect.iscoroutine(given):
+        given.close()
+        raise InputError(f"give the {kind.noun} itself, {name_of(given)}, without calling it")
+    if not isinstance(given, str):
+        return given
+    if ":" in given or "." in given:
+        return _load(given, kind.noun)
+    if given not in (points := _entry_points(kind)).names:
+        if kind is AGENT and given == CUSTOM:
+            raise InputError(
+                "this run used an agent of your own, and code is never saved or run from a saved "
+                "run; name it with --agent, --role or --faulty"
+            )
+        advice = suggest(given, [*kind.others, *kind.builtin, *points.names])
         advice += "" if advice.endswith("?") else ", or give your own as FILE.py:FUNCTION"
-        raise InputError(f"unknown jammer {jammer!r}; {advice}")
-    return _guarded(f"strategy {jammer}", points[jammer].load)
+        raise InputError(f"unknown {kind.flag} {given!r}; {advice}")
+    return _guarded(f"{kind.noun} {given}", points[given].load)
 
 
 def is_builtin_protocol(given: Any) -> bool:
@@ -144,6 +192,8 @@ def protocol(given: Any) -> object:
                 "name it with --protocol FILE.py:NAME"
             )
         if ":" not in given and "." not in given:
+            if given in AGENTS:
+                raise InputError(f"{given} is an agent, not a protocol; give it with --agent")
             raise InputError(f"unknown protocol {given!r}; {suggest(given, RULES)}")
         given = _load(given, "protocol")
     if isinstance(given, type):

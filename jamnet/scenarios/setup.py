@@ -5,14 +5,16 @@ import attrs
 from channel.errors import InputError
 from channel.loss import UNIT
 from channel.space import Space
+from channel.supervisor import Plugin
 from channel.ticks import FAR, exact
 from channel.topology import Topology
 from jammer.budget import Budget
 from jammer.schedule import playing
-from jammer.task import Strategy
 
+from ..files.text import notice
 from . import plugins
-from .scenario import Scenario, jammers_of
+from .cast import Cast, plugins_of, protocol_of
+from .scenario import Scenario
 from .values import budgets_of, delays, ground_of, schedule_rows
 
 
@@ -23,12 +25,13 @@ class Setup:
     space: Space
     dims: int
     x0: list[int]  # node by node, with ``dims`` values each
-    strategies: list[Strategy]
+    strategies: list[Plugin]
     budgets: list[Budget | None]
     loss: int  # β in parts of ``channel.loss.UNIT``
     latency: list[int]
     jitter: list[int]
     protocol: object  # the name of a built-in rule, or the user's object
+    cast: Cast | None  # None unless some node runs an agent
     until: int | None
     earliest: int = 0  # the run does not stop before this tick
 
@@ -45,7 +48,7 @@ class Setup:
     @property
     def has_agents(self) -> bool:
         """Whether some node runs an agent, and not just the protocol."""
-        return bool(self.scenario.agent or self.scenario.roles or self.scenario.faulty)
+        return self.cast is not None
 
     @property
     def is_the_papers(self) -> bool:
@@ -63,10 +66,12 @@ def prepare(scenario: Scenario) -> Setup:
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
     topology, space, dims, x0 = ground_of(scenario)
-    strategies = plugins.strategies(jammers_of(scenario), scenario.params)
+    strategies, cast = plugins_of(scenario, topology)
     if scenario.schedule:
         strategies.append(playing(schedule_rows(scenario, topology), topology))
-    builtin = plugins.is_builtin_protocol(scenario.protocol)
+    protocol = protocol_of(scenario)
+    if cast is None and (space.directed or any(w != 1 for w in space.weights.values())):
+        notice("a protocol ignores the links' weights and directions; agents can use them")
     return Setup(
         scenario=scenario,
         topology=topology,
@@ -78,6 +83,7 @@ def prepare(scenario: Scenario) -> Setup:
         loss=round(exact(scenario.loss) * UNIT),
         latency=delays(scenario.latency, topology, "latency"),
         jitter=delays(scenario.jitter, topology, "jitter"),
-        protocol=scenario.protocol if builtin else plugins.protocol(scenario.protocol),
+        protocol=protocol if plugins.is_builtin_protocol(protocol) else plugins.protocol(protocol),
+        cast=cast,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )

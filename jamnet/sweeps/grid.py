@@ -14,7 +14,7 @@ from jammer.budget import Budget
 
 from ..files.text import notice
 from ..scenarios.convert import BUDGET_KEYS
-from ..scenarios.plugins import UnknownParameterError, name_of, strategies
+from ..scenarios.plugins import STRATEGY, UnknownParameterError, find, name_of, with_params
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of
 from .rows import COLUMNS, Labels
 
@@ -87,7 +87,7 @@ def _target(name: str, scenario: Scenario, vary: dict[str, list[Any]]) -> str:
 
 def _has_parameter(jammers: tuple[Any, ...], name: str) -> bool:
     try:
-        strategies(jammers, {name: None})
+        with_params([(STRATEGY, find(j, STRATEGY)) for j in jammers if j != "none"], {name: None})
     except UnknownParameterError:
         return False
     except InputError:  # it lacks another parameter here, or vetting will say what is wrong

@@ -4,23 +4,26 @@ import math
 from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Hashable, Iterable
 from contextlib import asynccontextmanager
+from typing import Any
 
 import trio
 
+from agents.values import to_ticks
 from channel.clock import VirtualClock, driving
 from channel.errors import InputError
 from channel.ticks import FAR, NEVER, Number, number
 from channel.timeline import JAMMING
 from channel.topology import Pair
+from channel.vectors import by_node
 from jammer.track import Grant
 
 from ..api.result import Result, result_of
+from ..emulator.judging import referee_for
 from ..emulator.network import Network
-from ..emulator.referee import Referee
 from ..emulator.watch import Watch
 from ..files.text import some
 from ..results.building import build
-from ..results.outcome import Stop
+from ..results.outcome import Outcome, Stop
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 
@@ -31,7 +34,7 @@ class LiveNetwork:
     def __init__(self, network: Network) -> None:
         self.links: tuple[Pair, ...] = network.topology.links
         self._network, self._scale = network, network.topology.scale
-        self._referee = Referee(network, Watch(), self._finish)
+        self._referee = referee_for(network, Watch(), self._finish)
         self._grants: defaultdict[int, list[Grant]] = defaultdict(list)
         self._waiting: list[tuple[trio.Event, list[Result]]] = []
 
@@ -40,9 +43,26 @@ class LiveNetwork:
         """Seconds since the network started."""
         return self._scale.seconds(self._network.timeline.now)
 
-    def states(self) -> dict[Hashable, float]:
-        """Each node's state now."""
-        return self._network.topology.by_node(self._network.states())
+    def states(self) -> dict[Hashable, Any]:
+        """Each node's state now: a float, or with several axes an array."""
+        return by_node(self._network.topology, self._network.states(), self._network.dims)
+
+    def set_state(self, node: Hashable, state: Any) -> None:
+        """Make a node's state jump, as a disturbance would."""
+        network = self._running()
+        network.set_state(self._index(node), to_ticks("a state", state, network.dims, self._scale))
+
+    def crash(self, node: Hashable) -> None:
+        """Stop a node for good. It is silent from now on, and the verdict leaves it out."""
+        network, index = self._running(), self._index(node)
+        if len(network.faulty | {index}) == len(network.topology.nodes):
+            raise InputError(f"{node!r} is the last normal node, so it cannot crash")
+        network.crash(index)
+
+    def _index(self, node: Hashable) -> int:
+        if (index := self._network.topology.node(node)) is None:
+            raise InputError(f"{node!r} is not a node of this network")
+        return index
 
     def jam(self, links: Pair | Iterable[Pair], duration: Number = math.inf) -> None:
         """Jam one link or many from now, until ``free`` or for ``duration``. A budget applies."""
@@ -72,7 +92,7 @@ class LiveNetwork:
         if until is None and trio.current_effective_deadline() < math.inf:
             until = FAR
         self._waiting.append(waiter)
-        self._referee.begin(now, None if until is None else max(now, until))
+        self._referee.begin(now, None if until is None else max(now, until), whole=False)
         try:
             await waiter[0].wait()
         finally:
@@ -80,14 +100,16 @@ class LiveNetwork:
             if not self._waiting:
                 self._referee.begin(FAR, FAR)
         if (result := waiter[1][0]).stop != "converged":
+            if result.stop == "diverged":
+                raise trio.TooSlowError("the network has not converged: its states have diverged")
             stuck = some([f"{a}–{b}" for a, b in result.stuck]) or "none"
             raise trio.TooSlowError(f"the network has not converged; stuck links: {stuck}")
         return result
 
-    def _finish(self, stop: Stop) -> bool:
-        if stop != "partitioned":  # another task may yet free a link
+    def _finish(self, stop: Stop, outcome: Callable[[], Outcome], final: bool) -> bool:
+        if self._waiting and (final or stop != "partitioned"):  # another task may yet free a link
             network = self._network
-            result = result_of(build(network.setup, network.outcome(stop)))
+            result = result_of(build(network.setup, outcome()))
             self._referee.begin(FAR, FAR)
             for event, results in self._waiting:
                 results.append(result)
@@ -96,7 +118,7 @@ class LiveNetwork:
         return False
 
     def _running(self) -> Network:
-        if not self._network.jammer.is_on:
+        if not self._network.jammer.supervisor.on:
             raise RuntimeError("this network has stopped: use it inside its `async with` block")
         return self._network
 
@@ -118,7 +140,7 @@ async def live(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
             "jamnet.live needs jamnet's clock: give the test the virtual_clock fixture and no "
             "other clock, or use trio.run(main, clock=jamnet.VirtualClock())"
         )
-    network = Network(prepare(scenario))
+    network = Network(prepare(scenario), live=True)
     handle = LiveNetwork(network)
     # The shield keeps the test's deadlines from the strategies, whose jams they would not end.
     scope = trio.CancelScope(shield=True)
@@ -132,8 +154,7 @@ async def live(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
         return f"jamnet: seed {scenario.seed}, virtual time {handle.now:.9g} s"
 
     failure: BaseException | None = None
-    with driving(clock, network.timeline, network.topology.scale):
-        clock.story = story
+    with driving(clock, network.timeline, network.topology.scale, story):
         async with trio.open_nursery() as nursery:
             nursery.start_soon(run_network)
             try:
@@ -145,6 +166,6 @@ async def live(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
             finally:
                 network.jammer.switch_off()
                 scope.cancel()
-    if failure := network.fault or failure:
+    if failure := network.jammer.fault or failure:
         failure.add_note(story())
         raise failure

@@ -42,6 +42,9 @@ def pytest_runtest_makereport(
     """Show the seed and the virtual time with every failure, also one outside ``live``."""
     report = yield
     clock = item.stash.get(_CLOCK, None)
-    if report.failed and clock and clock.story:
-        report.sections.append(("jamnet", clock.story()))
+    if report.failed and clock:
+        from channel.clock import story_of
+
+        if story := story_of(clock):
+            report.sections.append(("jamnet", story))
     return report

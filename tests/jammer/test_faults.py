@@ -1,5 +1,6 @@
 """A faulty strategy ends the run with its name, the time and the user's own line."""
 
+import copy
 import sys
 
 import pytest
@@ -104,3 +105,25 @@ def test_a_jam_started_as_a_task_counts_as_awaited():
 
     scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer=attack)
     assert jamnet.run(scenario).t_star == 0.5 + 15 / 32
+
+
+@pytest.mark.parametrize("folder", ["site-packages", "dist-packages"])
+def test_the_users_line_is_blamed_and_not_a_librarys(cli, write, monkeypatch, folder):
+    name = folder.replace("-", "_")
+    library = write(f"lib/{folder}/{name}.py", "def fail():\n    raise ValueError\n")
+    monkeypatch.syspath_prepend(library.parent)
+    write("mine.py", f"import {name}\nasync def attack(radio):\n    {name}.fail()\n")
+    assert "mine.py, line 3" in cli("--nodes", 6, "--jammer", "mine.py:attack").err
+
+
+def test_the_radios_generator_can_be_saved_restored_and_copied():
+    drawn = []
+
+    async def attack(radio):
+        state, twin = radio.rng.getstate(), copy.deepcopy(radio.rng)
+        drawn.extend([radio.rng.random(), radio.rng.random()])
+        radio.rng.setstate(state)
+        drawn.extend([radio.rng.random(), twin.random()])
+
+    jamnet.run(jamnet.Scenario(nodes=6, jammer=attack, until=0))
+    assert drawn[1] != drawn[0] == drawn[2] == drawn[3]

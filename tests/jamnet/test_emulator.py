@@ -68,13 +68,13 @@ def test_the_stall_rule_waits_for_a_jam_that_is_known_to_end():
 
 
 def test_the_stall_rule_never_cuts_a_proved_run_short():
-    """The blackout of 200 s is four windows long, and no jam's end is known ahead."""
+    """The blackout of 600 s is twelve windows long, and its end is not known ahead."""
 
     async def in_pieces(radio):
-        for _ in range(200):
+        for _ in range(600):
             await radio.jam(radio.links, 1)
 
-    budget = jamnet.Budget(1, 200, 1000, 10)
+    budget = jamnet.Budget(1, 600, 1000, 10)
     assert jamnet.run(jamnet.Scenario(**PAIR, jammer=in_pieces, budget=budget)).stop == "converged"
     assert jamnet.run(jamnet.Scenario(**PAIR, jammer=in_pieces)).stop == "time-limit"
 

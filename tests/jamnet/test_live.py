@@ -107,3 +107,45 @@ def test_the_plugin_imports_nothing_heavy():
     loaded = set(done.stdout.split())
     assert "jamnet" in loaded
     assert not loaded & {"numpy", "networkx", "matplotlib", "numba", "trio"}
+
+
+async def test_a_test_can_set_a_state(virtual_clock):
+    async with jamnet.live(PAIR) as net:
+        await net.converged()
+        await trio.sleep_until(1)
+        net.set_state("a", 0)
+        net.set_state("b", 1)
+        assert net.states() == {"a": 0, "b": 1}
+        result = await net.converged()
+    # The next attempt is at 15/32 + 22 Δ*, and from there all goes as it did from the start.
+    assert result.t_star == pytest.approx(2 * 15 / 32 + 22 * 0.025, abs=1e-12)
+    assert (result.guarantee, result.states(1.01).tolist()) == ("none", [0, 1])
+
+
+@pytest.mark.parametrize("agent", [None, "laplacian"])
+async def test_survivors_of_a_crash_converge(virtual_clock, agent):
+    async with jamnet.live(jamnet.Scenario(topology="ring", nodes=5, eps=0.02, agent=agent)) as net:
+        await trio.sleep(0.02)
+        net.crash(2)
+        net.set_state(2, 9)
+        with trio.fail_after(60):
+            result = await net.converged()
+        with pytest.raises(jamnet.InputError, match="7 is not a node"):
+            net.crash(7)
+    assert result.x_final[2] == 9
+    assert result.largest_gap < 0.02
+    assert result.overshoot == 0
+
+
+@pytest.mark.parametrize("agent", [None, "laplacian"])
+async def test_a_crashed_bridge_ends_the_wait(virtual_clock, agent):
+    async with jamnet.live(jamnet.Scenario(topology="line", nodes=3, agent=agent)) as net:
+        net.crash(1)
+        with pytest.raises(trio.TooSlowError):
+            await net.converged()
+
+
+async def test_live_agents_are_the_same_run(virtual_clock):
+    scenario = jamnet.Scenario(nodes=6, eps=0.02, agent="laplacian")
+    async with jamnet.live(scenario) as net:
+        assert (await net.converged()).summary() == jamnet.run(scenario).summary()

@@ -1,0 +1,126 @@
+"""The exchanges of a node that runs an agent: they also serve its polls and its messages."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from channel.messages import Event, Letter
+from channel.timeline import RESUMING, SERVICE, Action, Timeline
+
+from .exchange import Exchanges, Neighbour
+from .rules import Rule
+from .state import Traced
+
+MOST_UNREAD = 1000  # per neighbour
+
+
+class Poll:
+    __slots__ = ("heard", "left", "wake")
+
+    def __init__(self, left: int, wake: Action) -> None:
+        self.heard: dict[Neighbour, Any] = {}
+        self.left = left
+        self.wake: Action | None = wake  # None once it is cancelled
+
+
+class Switchboard:
+    """Serves the hosts in the order of their nodes, so that Trio's order never shows.
+
+    They answer polls here and not in tasks of their own, which halves the steps of a round.
+    """
+
+    def __init__(self, timeline: Timeline, failed: Callable[[], bool]) -> None:
+        self._timeline, self._failed = timeline, failed
+        self._busy: dict[int, Host] = {}
+
+    def call(self, node: int, host: "Host") -> None:
+        if not self._busy:
+            self._timeline.at(self._timeline.now, SERVICE, self._serve)
+        self._busy[node] = host
+
+    def _serve(self) -> bool:
+        busy, self._busy = self._busy, {}
+        for node in sorted(busy):
+            busy[node].serve()
+        return self._failed()
+
+
+class Host(Exchanges):
+    axes: Sequence[Traced]
+
+    def __init__(
+        self,
+        axes: Sequence[Traced],
+        rule: Rule,
+        neighbours: list[Neighbour],
+        timeline: Timeline,
+        switchboard: Switchboard,
+        name: str,
+    ) -> None:
+        super().__init__(axes, rule, neighbours, timeline)
+        self.tell: Callable[[Neighbour], Any] | None = None  # in place of the truth
+        self.unread: deque[tuple[Neighbour, object]] = deque(maxlen=MOST_UNREAD * len(neighbours))
+        self.readers: list[Action] = []
+        self._switchboard, self._name = switchboard, name
+        self._polls: dict[Neighbour, list[Poll]] = {}
+        self._overflowed = False
+
+    def poll(self, neighbours: Sequence[Neighbour], wake: Action) -> Poll:
+        """A poll makes each link's clock expire now, or joins the exchange that is under way."""
+        poll, polls, now = Poll(len(neighbours), wake), self._polls, self.timeline.now
+        for neighbour in neighbours:
+            if neighbour in polls:
+                polls[neighbour].append(poll)
+                continue
+            polls[neighbour] = [poll]
+            if neighbour.port.awaited is None:
+                neighbour.port.set_clock(now)
+        return poll
+
+    def serve(self) -> None:
+        if len(self._events) > 1:
+            self._events.sort(key=lambda pair: pair[0].link)
+        super().serve()
+
+    def _notify(self, neighbour: Neighbour, event: Event) -> bool:
+        if not self._events:
+            self._switchboard.call(self.axes[0].node, self)
+        self._events.append((neighbour, event))
+        return False
+
+    def _told(self, neighbour: Neighbour, now: int) -> Any:
+        if self.crashed:
+            return None
+        return self.tell(neighbour) if self.tell else self.state(now)
+
+    def _receive(self, neighbour: Neighbour, letter: Letter) -> None:
+        if len(self.unread) == self.unread.maxlen and not self._overflowed:
+            self._overflowed = True
+            logging.getLogger("jamnet").warning(
+                f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go"
+            )
+        self.unread.append((neighbour, letter.payload))
+        if self.readers:
+            self.timeline.at(self.timeline.now, RESUMING, self._wake_readers)
+
+    def _wake_readers(self) -> bool:
+        readers, self.readers = self.readers, []
+        woken = [wake() for wake in readers]
+        return any(woken)
+
+    def _conclude(self, neighbour: Neighbour, theirs: Any, now: int) -> None:
+        for poll in self._polls.pop(neighbour, ()):
+            if theirs is not None:
+                poll.heard[neighbour] = theirs
+            poll.left -= 1
+            if not poll.left and poll.wake:
+                self.timeline.at(now, RESUMING, poll.wake)
+        if self._following:
+            super()._conclude(neighbour, theirs, now)
+
+    def _stop(self) -> None:
+        super()._stop()
+        for neighbour in self._polls:
+            if neighbour.port.awaited is None and not self.crashed:
+                neighbour.port.set_clock(self.timeline.now)

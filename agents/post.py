@@ -1,0 +1,126 @@
+"""What stands behind an agent's ``Node``. A role and the agent that it follows share it."""
+
+import copy
+import random
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+from channel.errors import InputError
+from channel.space import Space
+from channel.supervisor import Duty, Supervisor
+from channel.timeline import Action, Sleeper
+from channel.topology import Topology
+
+from .exchange import Neighbour
+from .host import Host
+from .values import to_ticks
+
+
+class Post:
+    def __init__(
+        self,
+        host: Host,
+        topology: Topology,
+        space: Space,
+        supervisor: Supervisor,
+        stream: int,
+        clock_rate: int,
+    ) -> None:
+        self.host, self.supervisor, self.clock_rate = host, supervisor, clock_rate
+        self.timeline, self.scale, self.dims = host.timeline, topology.scale, len(host.axes)
+        self._topology, self._space, self._stream = topology, space, stream
+        self._index = index = host.axes[0].node
+        self._all = sorted(host.neighbours, key=lambda neighbour: neighbour.node)
+        self._by_index = {neighbour.node: neighbour for neighbour in self._all}
+        self.name, self.eps = topology.nodes[index], self.scale.seconds(topology.eps)
+        self.names = {neighbour: topology.nodes[neighbour.node] for neighbour in self._all}
+        self.neighbours = tuple(self.names.values())
+        self.weights = {name: space.weight(index, n.node) for n, name in self.names.items()}
+        self.longest_sleep = 0
+        self.first: Duty | None = None  # the role, or else the agent
+        self._rates: dict[Duty, list[float]] = {}
+        self._tellers: dict[Duty, Callable[[Any], Any]] = {}
+
+    @cached_property
+    def rng(self) -> random.Random:
+        return random.Random(self._stream)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        data = copy.deepcopy(dict(self._space.node_data.get(self._index, {})))
+        if self._space.places is not None:
+            data["pos"] = tuple(self._space.places[self._index].tolist())
+        return data
+
+    def find(self, name: Any) -> Neighbour:
+        if (found := self._neighbour(name)) is None:
+            shown = ", ".join(map(repr, self.neighbours[:8])) + ", …" * (len(self._all) > 8)
+            raise InputError(f"{name!r} is not a neighbour of this node, which has {shown}")
+        return found
+
+    def _neighbour(self, name: Any) -> Neighbour | None:
+        try:
+            index = self._topology.node(name)
+        except TypeError:  # a tuple that holds a list
+            return None
+        return None if index is None else self._by_index.get(index)
+
+    def select(self, names: Any) -> list[Neighbour]:
+        """One neighbour, or a collection of them, in the neighbours' order; None is all."""
+        if names is None:
+            return self._all
+        one = isinstance(names, str) or not isinstance(names, Iterable)
+        if one or (isinstance(names, Hashable) and self._neighbour(names)):
+            return [self.find(names)]
+        return sorted(set(map(self.find, names)), key=lambda neighbour: neighbour.node)
+
+    def waiting(self) -> tuple[Sleeper, Action]:
+        """Where the calling task sleeps, and how the timeline wakes it."""
+        caller = self.supervisor.caller()
+        return caller.sleeper, (caller.turn or caller.sleeper).wake
+
+    def drive(self, duty: Duty, rates: list[float]) -> None:
+        """Set one plug-in's share of the rate."""
+        self._rates[duty] = rates
+        if len(self._rates) > 1:
+            rates = [sum(shares) for shares in zip(*self._rates.values(), strict=True)]
+        if not self.host.crashed:
+            for axis, rate in zip(self.host.axes, rates, strict=False):
+                axis.drive(self.timeline.now, rate)
+
+    def teller(self) -> Callable[[Any], Any] | None:
+        return self._tellers[self._telling()] if self._tellers else None
+
+    def _telling(self) -> Duty:
+        """What a role tells overrides what the agent that it follows would."""
+        return (
+            self.first if self.first in self._tellers and self.first else next(iter(self._tellers))
+        )
+
+    def set_teller(self, duty: Duty, function: Callable[[Any], Any]) -> None:
+        self._tellers[duty] = function
+        self.host.tell = self._told
+
+    def release(self, duty: Duty) -> None:
+        """An agent is no longer followed."""
+        self.drive(duty, [0.0] * self.dims)
+        del self._rates[duty]
+        self._tellers.pop(duty, None)
+        if not self._tellers:
+            self.host.tell = None
+
+    def _told(self, neighbour: Neighbour) -> Any:
+        duty = self._telling()
+        function = self._tellers[duty]
+        try:
+            if (told := function(self.names[neighbour])) is None:
+                return None
+            if hasattr(told, "cr_frame"):
+                told.close()
+                raise InputError("node.tell must be written with def, not async def")
+            ticks = to_ticks("what node.tell gives", told, self.dims, self.scale)
+        except (Exception, SystemExit) as error:
+            self.supervisor.blame(duty, error, function)
+            return None
+        return ticks[0] if self.dims == 1 else tuple(ticks)

@@ -1,0 +1,117 @@
+"""A node's state on one axis, and the journal in which all nodes note their changes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from channel.ticks import NEVER
+
+from .rules import End
+
+
+class Journal:
+    """Written by nodes and read by the emulator. No node reads it."""
+
+    __slots__ = ("active", "bends", "busy_until", "changes", "highest", "lowest", "moved")
+
+    def __init__(self, nodes: int, states: list[int]) -> None:
+        self.changes: list[tuple[int, int, int, int]] = []  # tick, link and axis, side, control
+        self.active = 0  # how many controls are not 0
+        self.busy_until = 0  # in lockstep, some control stays on until this tick
+        self.moved = dict.fromkeys(range(nodes))  # nodes whose gaps need a new look
+        self.lowest, self.highest = min(states), max(states)
+        self.bends = 0  # how many ``Traced`` coordinates have logged
+
+
+class Coordinate:
+    """It is ``anchor`` at tick ``since``, and moves by ``rate``, the controls' sum, each tick."""
+
+    __slots__ = ("anchor", "journal", "node", "rate", "since")
+
+    def __init__(self, node: int, state: int, journal: Journal) -> None:
+        self.node, self.journal = node, journal
+        self.anchor, self.since, self.rate = state, 0, 0
+
+    def state(self, tick: int) -> int:
+        return self.anchor + self.rate * (tick - self.since)
+
+    def steer(self, tick: int, link: int, side: int, end: End, control: int) -> None:
+        """Change one control. With several axes, ``link`` counts each link once per axis."""
+        self.anchor = state = self.state(tick)
+        self.since = tick
+        self.rate += control - end.control
+        journal = self.journal
+        journal.changes.append((tick, link, side, control))
+        journal.active += abs(control) - abs(end.control)
+        journal.moved[self.node] = None
+        if not journal.lowest <= state <= journal.highest:
+            journal.lowest = min(journal.lowest, state)
+            journal.highest = max(journal.highest, state)
+        end.control = control
+
+
+class Bend(NamedTuple):
+    """From ``tick`` on, a coordinate moves from ``anchor`` by ``rate + own`` each tick."""
+
+    tick: int
+    anchor: int
+    rate: int
+    own: float
+    jump: int  # by how much it jumped to ``anchor``
+    driven: bool  # whether an agent had a hand in it
+
+    def state(self, tick: int) -> int:
+        elapsed = tick - self.tick
+        return self.anchor + self.rate * elapsed + round(self.own * elapsed)
+
+
+class Traced(Coordinate):
+    """A coordinate that can also jump, and move at an agent's ``own`` rate. It logs each bend."""
+
+    __slots__ = ("bends", "limit", "on_escape", "own")
+
+    def __init__(self, node: int, state: int, journal: Journal) -> None:
+        super().__init__(node, state, journal)
+        self.own = 0.0
+        self.bends = [Bend(0, state, 0, 0.0, 0, False)]
+        self.limit = NEVER
+        self.on_escape: Callable[[int], None] | None = None  # told when it will pass ``limit``
+
+    def state(self, tick: int) -> int:
+        elapsed = tick - self.since
+        return self.anchor + self.rate * elapsed + round(self.own * elapsed)
+
+    def steer(self, tick: int, link: int, side: int, end: End, control: int) -> None:
+        super().steer(tick, link, side, end, control)
+        self._log(0, False)
+
+    def drive(self, tick: int, own: float) -> None:
+        if own != self.own:
+            self.anchor, self.since, self.own = self.state(tick), tick, own
+            self._log(0, True)
+
+    def jump(self, tick: int, state: int) -> None:
+        if jump := state - self.state(tick):
+            self.anchor, self.since = state, tick
+            self.journal.moved[self.node] = None
+            self._log(jump, True)
+
+    def escape(self) -> int:
+        """The first tick at which it is beyond ``limit``, if nothing changes."""
+        if abs(self.anchor) > self.limit:
+            return self.since
+        if not (speed := self.rate + self.own):
+            return NEVER
+        room = self.limit - self.anchor if speed > 0 else self.limit + self.anchor
+        return self.since + int(min(NEVER, room * (1 + 1e-12) / abs(speed))) + 1
+
+    def _log(self, jump: int, driven: bool) -> None:
+        """One bend per tick."""
+        bends, tick = self.bends, self.since
+        if bends and bends[-1].tick == tick:
+            earlier = bends.pop()
+            jump, driven = jump + earlier.jump, driven or earlier.driven
+        bends.append(tuple.__new__(Bend, (tick, self.anchor, self.rate, self.own, jump, driven)))
+        self.journal.bends += 1
+        # Slower than this, and from within half the limit, it takes longer than any run lasts.
+        if self.on_escape and (abs(self.own) > 1e6 or 2 * abs(self.anchor) > self.limit):
+            self.on_escape(self.escape())

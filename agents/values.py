@@ -1,0 +1,79 @@
+"""Checks the numbers that an agent gives, and converts states between ticks and floats."""
+
+import math
+import numbers
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from channel.errors import InputError
+from channel.ticks import Scale
+
+_HUGE = 1e200  # far beyond the size limit, and small enough that no product with a time overflows
+
+
+def checked(what: str, value: Any, dims: int) -> list[Any]:
+    """A finite number per axis. With several axes, one number stands for all."""
+    if type(value) is float and -_HUGE < value < _HUGE:
+        return [value] * dims
+    values = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(values, list | tuple):
+        values = [values] * dims
+    if len(values) != dims or not all(map(_is_finite, values)):
+        wanted = "a finite number" if dims == 1 else f"{dims} finite numbers"
+        shown = value if isinstance(value, np.ndarray | np.generic) else repr(value)
+        raise InputError(f"{what} must be {wanted}, not {shown}")
+    return [max(-_HUGE, min(_HUGE, x)) for x in values]
+
+
+def _is_finite(value: Any) -> bool:
+    if isinstance(value, float | Decimal):
+        return math.isfinite(value)
+    return isinstance(value, numbers.Real) and -math.inf < float(value) < math.inf
+
+
+def to_ticks(what: str, value: Any, dims: int, scale: Scale) -> list[int]:
+    return [
+        scale.ticks(+x) if abs(x) < 1e40 else int(x) * scale.per_second
+        for x in checked(what, value, dims)
+    ]
+
+
+def from_ticks(state: Any, per_second: int) -> Any:
+    """A float, or for a tuple an array."""
+    if type(state) is tuple:
+        return np.array([x / per_second for x in state])
+    return state / per_second
+
+
+class Reading(np.ndarray[Any, np.dtype[np.float64]]):
+    """A state or a rate with several axes. ``node.rate[0] = 1`` must not change a copy in silence.
+
+    What is computed or copied from it is an ordinary array.
+    """
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        raise InputError(
+            "node.state and node.rate are assigned whole, as in node.rate = [1, 0]; "
+            "to change one item of what you read, take its .copy() first"
+        )
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.view(np.ndarray)[key]
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array.view(np.ndarray)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        answer = super().__array_function__(function, types, args, kwargs)
+        return answer.view(np.ndarray) if type(answer) is Reading else answer
+
+    def copy(self, order: Any = "C") -> Any:
+        return np.array(self, order=order)
+
+    def __deepcopy__(self, memo: Any) -> Any:
+        return self.copy()
+
+    def __repr__(self) -> str:
+        return repr(self.copy())

@@ -1,0 +1,22 @@
+"""Checks the lengths of time that plug-ins give."""
+
+from functools import lru_cache
+from typing import Any
+
+from .errors import InputError
+from .ticks import Scale, exact
+
+
+def length_of(what: str, seconds: Any, scale: Scale) -> int:
+    """In ticks; NEVER for infinity."""
+    try:
+        return _ticks(seconds if seconds.__hash__ else str(seconds), scale)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be 0 or more seconds, not {seconds!r}") from None
+
+
+@lru_cache(maxsize=256, typed=True)  # most plug-ins give the same few, again and again
+def _ticks(seconds: Any, scale: Scale) -> int:
+    if (length := scale.ticks(seconds)) > 0 or exact(seconds) >= 0:
+        return length
+    raise ValueError

@@ -1,0 +1,243 @@
+"""Runs plug-ins, which are strategies and agents, and turns any fault in one into one message.
+
+Each task of a plug-in runs inside ``Supervisor._stepping``, which sees its every step. That is far
+cheaper than an instrument, which Trio would call for the nodes' steps too.
+"""
+
+import inspect
+import logging
+import math
+import sys
+import types
+from collections.abc import Awaitable, Callable, Coroutine, Generator, Iterator, Mapping
+from typing import Any, TypeVar
+
+import attrs
+import trio
+from trio.lowlevel import Task, current_task
+
+from .clock import current_waits
+from .errors import InputError, PluginError, blame, defined_at, users_line
+from .streams import key_of
+from .ticks import Scale
+from .timeline import Sleeper, Timeline
+from .turns import Turn, Turns
+
+_Call = TypeVar("_Call", bound=Coroutine[Any, Any, Any])
+
+_MOST_CALLS = 1000  # in one step, before they are checked
+
+
+@attrs.frozen
+class Plugin:
+    name: str
+    function: Callable[..., Awaitable[object]]
+    params: Mapping[str, Any] = attrs.field(factory=dict)
+    builtin: bool = False
+
+
+@attrs.define(eq=False)
+class Pace:
+    """More steps than ``most``, in less time than ``least``, mean that time has all but stopped."""
+
+    most: int
+    least: int
+    steps: int = 0
+    since: int = 0
+
+
+@attrs.define(eq=False)
+class Duty:
+    """One plug-in at work: a strategy, or an agent on one node."""
+
+    kind: str  # "strategy" or "agent"
+    plugin: Plugin
+    pace: Pace
+    place: str = ""  # such as " on node 3"
+    rank: int = -1  # of faults that come together, that of the lowest rank is reported
+    turns: Turns | None = None
+
+
+class Caller:
+    """One task of a plug-in."""
+
+    __slots__ = ("children", "duty", "notes", "sleeper", "stream", "turn")
+
+    def __init__(self, duty: Duty, stream: int) -> None:
+        self.duty, self.stream, self.children = duty, stream, 0
+        self.sleeper = Sleeper()
+        self.turn = Turn(duty.turns, self.sleeper) if duty.turns else None
+        self.notes: Any = None  # whatever the radio keeps for this task
+
+
+class Supervisor(trio.abc.Instrument):
+    """As an instrument it takes charge of each task that a plug-in starts."""
+
+    def __init__(self, timeline: Timeline, scale: Scale, seed: int) -> None:
+        self.on = True
+        self.fault: Exception | None = None
+        self._timeline, self._scale, self._seed = timeline, scale, seed
+        self._callers: dict[Task, Caller] = {}
+        # The calls in the present step that must be awaited, each with its name and its line.
+        self._calls: dict[Any, tuple[str, types.CodeType, int]] = {}
+        self._failed = trio.Event()
+        self._rank = math.inf  # a fault of a lower rank replaces ``fault``
+        self._gave_up = False
+
+    async def failure(self) -> None:
+        """Returns once there is a ``fault``."""
+        await self._failed.wait()
+        self.switch_off()
+
+    def switch_off(self) -> None:
+        """The run is over: what plug-ins do while they are cancelled no longer counts."""
+        self.on, self._rank = False, -math.inf
+
+    def fail(self, fault: Exception, rank: int = -1) -> None:
+        if rank < self._rank:
+            self.fault, self._rank, self.on = fault, rank, False
+            self._failed.set()
+
+    def blame(self, duty: Duty, error: BaseException, culprit: object = None) -> None:
+        fault = blame(self._who(duty), error, defined_at(culprit or duty.plugin.function))
+        if duty.plugin.builtin and isinstance(fault.__cause__, InputError):
+            flag = "jammer" if duty.kind == "strategy" else duty.kind
+            self.fail(InputError(f"{flag} {duty.plugin.name}: {fault.__cause__}"), duty.rank)
+        else:
+            self.fail(fault, duty.rank)
+
+    def caller(self) -> Caller:
+        task = current_task()
+        try:
+            return self._callers[task]
+        except KeyError:  # a plug-in has passed its radio or its node to another's task
+            duty = Duty("task", Plugin(task.name, trio.sleep_forever), Pace(0, 0))
+            return self._callers.setdefault(task, Caller(duty, key_of(self._seed, task.name)))
+
+    def expect(self, name: str, call: _Call) -> _Call:
+        """``call`` was made by the line that called our caller, which must await it at once."""
+        if len(self._calls) > _MOST_CALLS and (forgotten := self._forgotten()):
+            call.close()
+            raise InputError(forgotten[0])  # this loop might never end its step
+        frame = sys._getframe(2)
+        self._calls[call] = name, frame.f_code, frame.f_lineno
+        return call
+
+    async def run(self, duty: Duty, stream: int, handle: object) -> None:
+        """Be the first task of a plug-in, whose first argument is ``handle``."""
+        await self._supervised(current_task(), Caller(duty, stream), self.call(duty, handle))
+
+    async def call(self, duty: Duty, handle: object) -> None:
+        """Run a plug-in in this task, which is supervised already. Its faults are its own."""
+        caller = self.caller()
+        before, caller.duty = caller.duty, duty
+        try:
+            started = duty.plugin.function(handle, **duty.plugin.params)
+            if not inspect.isawaitable(started):
+                raise InputError("it must be an async function, written with async def")
+            await started
+        except (Exception, SystemExit) as error:
+            self.blame(duty, error)
+        except BaseExceptionGroup as group:
+            cancelled, faults = group.split((trio.Cancelled, KeyboardInterrupt))
+            if faults:
+                self.blame(duty, faults)
+            if cancelled:
+                raise cancelled from None
+        finally:
+            self._check_awaited(duty)
+            caller.duty = before
+
+    def task_spawned(self, task: Task) -> None:
+        self._calls.pop(task.coro, None)
+        if trio.lowlevel.in_trio_task() and (parent := self._callers.get(current_task())):
+            if parent.duty.kind != "task":
+                parent.children += 1
+                caller = Caller(parent.duty, key_of(parent.stream, parent.children))
+                supervised: Any = self._supervised(task, caller, task.coro)
+                task.coro = supervised  # Trio schedules the first step only after this hook
+
+    async def _supervised(self, task: Task, caller: Caller, work: Coroutine[Any, Any, Any]) -> Any:
+        self._callers[task] = caller
+        try:
+            return await self._stepping(caller, work)
+        finally:
+            del self._callers[task]
+            if caller.turn:
+                caller.turn.end()
+
+    @types.coroutine
+    def _stepping(self, caller: Caller, work: Coroutine[Any, Any, Any]) -> Generator[Any, Any, Any]:
+        """``await work``, with a look at each of its steps."""
+        timeline, waits, pace = self._timeline, current_waits(), caller.duty.pace
+        turn, sleeper = caller.turn, caller.sleeper
+        resume: Callable[[Any], Any] = work.send
+        value = None
+        while True:
+            if turn:
+                if not turn.granted and self.on:
+                    yield from _wait_for(turn).__await__()
+                turn.granted = False
+            try:
+                request = resume(value)
+            except StopIteration as stop:
+                return stop.value
+            finally:
+                if self._calls:
+                    self._check_awaited(caller.duty)
+                if waits.tasks or not sleeper.asleep:
+                    waits.note(caller, work)
+            if timeline.now - pace.since >= pace.least:
+                pace.steps, pace.since = 0, timeline.now
+            pace.steps += 1
+            if pace.steps > pace.most:
+                pace.steps = 0
+                self._spinning(caller.duty, work)
+            try:
+                resume, value = work.send, (yield request)
+            except BaseException as error:  # as when Trio is given something of asyncio's
+                resume, value = work.throw, error
+
+    def _who(self, duty: Duty) -> str:
+        now = self._scale.seconds(self._timeline.now)
+        return f"{duty.kind} {duty.plugin.name} failed{duty.place} at t = {now:g} s"
+
+    def _forgotten(self) -> tuple[str, str] | None:
+        """What was called but not awaited, and where."""
+        found = None
+        for call, (name, code, line) in self._calls.items():
+            if not (call.cr_suspended or call.cr_running) and call.cr_frame is not None:
+                call.close()
+                found = found or (
+                    f"{name} does nothing unless you await it at once",
+                    users_line([(code.co_filename, line)]),
+                )
+        self._calls.clear()
+        return found
+
+    def _check_awaited(self, duty: Duty) -> None:
+        if forgotten := self._forgotten():
+            self.fail(PluginError(f"{self._who(duty)}: {''.join(forgotten)}"), duty.rank)
+
+    def _spinning(self, duty: Duty, work: Any) -> None:
+        who, where = self._who(duty), users_line(_lines(work))
+        if self._rank > -math.inf:
+            cause = "it keeps awaiting without letting time advance"
+            self.fail(PluginError(f"{who}: {cause}{where}"), duty.rank)
+        elif not self._gave_up:
+            # Trio cannot end such a task, and nor can Ctrl-C. All that is left is to say so.
+            self._gave_up = True
+            cause = "it catches trio.Cancelled, so the run cannot end; catch only Exception"
+            logging.getLogger("jamnet").critical(f"{who}: {cause}{where}")
+
+
+async def _wait_for(turn: Turn) -> None:
+    """Only a delay of a step that Trio has scheduled, so no cancellation may get in here."""
+    turn.ask()
+    await turn.sleeper.sleep_shielded()
+
+
+def _lines(coroutine: Any) -> Iterator[tuple[str, int]]:
+    while frame := getattr(coroutine, "cr_frame", None):
+        yield frame.f_code.co_filename, frame.f_lineno
+        coroutine = coroutine.cr_await

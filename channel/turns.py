@@ -1,0 +1,63 @@
+"""Lets the tasks of one node run one at a time, in an order that Trio's dice cannot change.
+
+They share the node's state, rate and random numbers, so their order would show in the results.
+"""
+
+from collections import deque
+
+from .timeline import TURNS, Sleeper, Timeline
+
+
+class Turn:
+    """One task's claim. It may make a step only after ``wake``."""
+
+    __slots__ = ("_queued", "_turns", "birth", "granted", "sleeper")
+
+    def __init__(self, turns: "Turns", sleeper: Sleeper) -> None:
+        turns.tasks += 1
+        turns.born += 1
+        self._turns, self.sleeper, self.birth = turns, sleeper, turns.born
+        self.granted = self._queued = False
+
+    def wake(self) -> bool:
+        """For the timeline to call: wake the sleeping task, now or after its siblings."""
+        if self._turns.tasks == 1 and not self._queued:
+            self.granted = woke = self.sleeper.wake()
+            return woke
+        self.ask()
+        return False
+
+    def ask(self) -> None:
+        if not self._queued:
+            self._queued = True
+            self._turns.enlist(self)
+
+    def grant(self) -> bool:
+        self._queued = False
+        self.granted = self.sleeper.wake()
+        return self.granted
+
+    def end(self) -> None:
+        self._turns.tasks -= 1
+
+
+class Turns:
+    def __init__(self, timeline: Timeline) -> None:
+        self.tasks = self.born = 0
+        self._timeline = timeline
+        self._new: list[Turn] = []
+        self._queue: deque[Turn] = deque()
+
+    def enlist(self, turn: Turn) -> None:
+        if not self._new and not self._queue:
+            self._timeline.at(self._timeline.now, TURNS, self._grant)
+        self._new.append(turn)
+
+    def _grant(self) -> bool:
+        """First come, first served; of those that came together, the oldest task."""
+        self._queue += sorted(self._new, key=lambda turn: turn.birth)
+        self._new.clear()
+        turn = self._queue.popleft()
+        if self._queue:
+            self._timeline.at(self._timeline.now, TURNS, self._grant)
+        return turn.grant()

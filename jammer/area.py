@@ -1,0 +1,69 @@
+"""Where the nodes are, for strategies that have a place."""
+
+import copy
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from channel.errors import InputError
+
+from .station import Station
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NO_POSITIONS = (
+    "an area can be jammed only if the nodes have positions: give --positions FILE, --positions "
+    "state, --topology geometric, or a graph with coordinates"
+)
+
+
+def point(name: str, given: Any) -> tuple[float, float]:
+    try:
+        x, y = np.asarray(given, dtype=np.float64).tolist()
+        if np.isfinite(x + y):
+            return float(x), float(y)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be two finite numbers, x and y, not {given!r}")
+
+
+def _places(station: Station) -> NDArray[np.float64] | None:
+    if not station.space.moving:
+        return station.space.places
+    view = station.watch("where the nodes move")
+    states = np.array(view.states(), dtype=np.float64).reshape(-1, view.dims)
+    return states[:, :2] / station.topology.scale.per_second
+
+
+def links_within(station: Station, x: float, y: float, radius: float) -> list[int]:
+    if (places := _places(station)) is None:
+        raise InputError(NO_POSITIONS)
+    # With some slack, so that rounding leaves a node on the rim inside.
+    inside = np.hypot(places[:, 0] - x, places[:, 1] - y) <= radius * (1 + 1e-12)
+    links: list[int] = np.flatnonzero(inside[station.topology.ends].any(axis=1)).tolist()
+    return links
+
+
+def graph_of(station: Station) -> "nx.Graph[Hashable]":
+    import networkx as nx
+
+    topology, space, places = station.topology, station.space, _places(station)
+    nodes = topology.nodes
+    graph: nx.Graph[Hashable] = nx.Graph(positions=places is not None, moving=space.moving)
+    graph.add_nodes_from(nodes)
+    graph.add_edges_from(topology.links)
+    for node, data in space.node_data.items():
+        graph.nodes[nodes[node]].update(copy.deepcopy(dict(data)))
+    for link, data in space.link_data.items():
+        graph.edges[topology.links[link]].update(copy.deepcopy(dict(data)))
+    for node, place in enumerate([] if places is None else places.tolist()):
+        graph.nodes[nodes[node]]["pos"] = tuple(place)
+    for a, b in topology.pairs if space.weights else ():
+        edge, both = graph.edges[nodes[a], nodes[b]], (space.weight(a, b), space.weight(b, a))
+        edge["weight"] = max(both, key=abs)
+        if space.directed or both[0] != both[1]:
+            edge["listens"] = {nodes[a]: both[0], nodes[b]: both[1]}
+    return graph

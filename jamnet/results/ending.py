@@ -1,0 +1,33 @@
+"""What was going on when a run met its time limit, in words. Only the engine's outcome shows it."""
+
+from ..scenarios.setup import Setup
+from .outcome import Outcome
+
+
+def ending(setup: Setup, outcome: Outcome, close: bool) -> str:
+    """``close``: whether all normal neighbours ended within ε."""
+    if outcome.stop != "time-limit" and not (outcome.stop == "partitioned" and outcome.cause):
+        return ""
+    if outcome.stop == "partitioned":
+        return outcome.cause
+    seconds = setup.topology.scale.seconds
+    at, last = f"t = {seconds(outcome.end):.6g} s", outcome.recorder.last_change
+    if outcome.agreed is not None:
+        return (
+            f"At {at} the nodes agreed, but only since t = {seconds(outcome.agreed):.6g} s, which "
+            "is less than the last fifth of the run. A later --until shows whether that lasts."
+        )
+    if close and not isinstance(setup.protocol, str):
+        return (
+            f"At {at} all neighbours were within ε, but the protocol had not stopped moving them."
+        )
+    if outcome.cause:
+        stalled = f"The nodes did not converge: the run had stopped making progress at {at}."
+        return f"{stalled} {outcome.cause}"
+    if setup.has_agents:
+        return f"Time ran out at {at}, with some neighbours still ε or more apart."
+    if outcome.moving or 5 * (outcome.end - last) < outcome.end:
+        doing = "making progress" if setup.is_the_papers else "moving"
+        return f"Time ran out at {at}, while the nodes were still {doing}."
+    since = f"since t = {seconds(last):.6g} s" if last else "at all"
+    return f"The nodes did not converge: time was up at {at}, and they had not moved {since}."
