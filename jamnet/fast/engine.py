@@ -100,7 +100,7 @@ class _Run:
         self._stall = StallRule(setup, self._jammer, 0, setup.x0) if setup.until is None else None
         self._stop: Stop | None = None
         self._refused: UnsupportedError | None = None
-        self._goal = 0
+        self._goal = self._planned = 0
         self._aim()
 
     def outcome(self) -> Outcome:
@@ -148,8 +148,11 @@ class _Run:
         return now  # no task parks on this timeline
 
     def review(self, now: int) -> bool:
-        if now < self._goal and not self._watch.interrupted:
+        # Very short jams end a stretch early, or millions would be planned beyond the run's end.
+        crowded = self._tracks.planned > self._planned + 500_000 + 50 * len(self._tracks)
+        if now < self._goal and not (crowded or self._watch.interrupted):
             return False
+        self._planned = self._tracks.planned
         try:
             stop = self._catch_up(now)
         except UnsupportedError as error:  # raised from here, it would leave Trio's tasks hanging
@@ -161,7 +164,8 @@ class _Run:
             ):
                 stop = "time-limit"
         if stop is None and now < _LAST_TICK:
-            self._aim()
+            if now >= self._goal:
+                self._aim()
             return False
         return self._finish(stop)
 
