@@ -1,12 +1,14 @@
 """Turns an engine's outcome into a ``Result``, and checks the guarantees against it."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 from channel.vectors import axes_of, gap, in_seconds
+from jammer.signal import Signal
+from jammer.tracks import Tracks
 
 from ..files.text import notice, some
-from ..guarantees.verdict import declared_terms, fitted_terms, judge
+from ..guarantees.verdict import judge
 from ..scenarios.cast import protocol_of
 from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
@@ -20,18 +22,15 @@ def build(setup: Setup, outcome: Outcome) -> Run:
     topology, end, states = setup.topology, outcome.end, outcome.states
     seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
     faulty, count = outcome.faulty, len(topology.nodes) - len(outcome.faulty)
-    signals = [track.history(end) for track in outcome.tracks]
-    terms = [
-        known or fitted_terms(setup, link, signals[link], end)
-        for link, known in enumerate(declared_terms(setup, outcome.jammed))
-    ]
-    verdict = judge(setup, terms, outcome.blackouts)
+    trajectory = outcome.recorder.trajectory(end, states)  # first: it briefly needs twice its size
+    signals = cast("list[Signal]", cast("Tracks", outcome.tracks).history(end))
+    gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
+    links = link_results(setup, outcome, signals, gaps)
+    verdict = judge(setup, links, outcome.blackouts)
     if outcome.touched and verdict.guarantee != "none":
         reason = "the test set a state or crashed a node"
         verdict = verdict._replace(guarantee="none", reason=reason, t_star_bound=math.inf)
     names = topology.link_names()
-    gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
-    links = link_results(setup, outcome, signals, terms, gaps)
     if faulty:  # from here on, only normal nodes count
         gaps = [g * faulty.isdisjoint(ends) for g, ends in zip(gaps, topology.pairs, strict=True)]
     axes, starts = axes_of(states, dims, faulty), axes_of(setup.x0, dims, faulty)
@@ -52,7 +51,6 @@ def build(setup: Setup, outcome: Outcome) -> Run:
     if outcome.stop == "partitioned":
         stuck += [i for i, apart in enumerate(gaps) if apart < topology.eps and links[i].dead]
     jammers = tuple(s.name for s in setup.strategies) or (("live",) if outcome.jammed else ())
-    trajectory = outcome.recorder.trajectory(end, states)
     return Run(
         stop=outcome.stop,
         t_star=seconds(t_star or 0) if settled else None,

@@ -1,11 +1,15 @@
 """What happened on each link."""
 
+from collections.abc import Iterable
+from typing import cast
+
 import attrs
 
 from jammer.signal import Signal
+from jammer.tracks import Tracks
 
 from ..guarantees.check import LinkBounds
-from ..guarantees.verdict import Terms
+from ..guarantees.verdict import declared_terms, fitted_terms
 from ..scenarios.setup import Setup
 from .outcome import Outcome
 
@@ -26,26 +30,26 @@ class LinkResult(LinkBounds):
 
 
 def link_results(
-    setup: Setup, outcome: Outcome, signals: list[Signal], terms: list[Terms], gaps: list[int]
+    setup: Setup, outcome: Outcome, signals: Iterable[Signal], gaps: list[int]
 ) -> list[LinkResult]:
+    """In one pass, since a large network's signals are made one at a time and not kept."""
     names, seconds, end = setup.topology.link_names(), setup.topology.scale.seconds, outcome.end
-    links = []
-    for i, signal in enumerate(signals):
-        clipped_jams, clipped = outcome.tracks[i].clipped(end)
-        links.append(
-            LinkResult(
-                names[i][0],
-                names[i][1],
-                *terms[i],
-                duty=signal.duration(end) / end if end else float(signal.endless),
-                longest_blackout=seconds(outcome.blackouts[i]),
-                attempts=outcome.attempts[i],
-                failed=outcome.failed[i],
-                jams=len(signal.starts),
-                clipped_jams=clipped_jams,
-                clipped_seconds=seconds(clipped),
-                gap=seconds(gaps[i]),
-                dead=signal.endless,
-            )
+    declared = declared_terms(setup, outcome.jammed)
+    clipped = cast("Tracks", outcome.tracks).clipped(end)
+    return [
+        LinkResult(
+            names[i][0],
+            names[i][1],
+            *(declared[i] or fitted_terms(setup, i, signal, end)),
+            duty=signal.duration(end) / end if end else float(signal.endless),
+            longest_blackout=seconds(outcome.blackouts[i]),
+            attempts=outcome.attempts[i],
+            failed=outcome.failed[i],
+            jams=len(signal.starts),
+            clipped_jams=clipped[i][0],
+            clipped_seconds=seconds(clipped[i][1]),
+            gap=seconds(gaps[i]),
+            dead=signal.endless,
         )
-    return links
+        for i, signal in enumerate(signals)
+    ]
