@@ -13,6 +13,7 @@ from ..files.text import notice
 from ..scenarios.convert import budget_terms
 from ..scenarios.parameters import handed_over, plugins_in, spelled
 from ..scenarios.scenario import FIELDS, Scenario
+from ..scenarios.spaces import SavedPlaces
 from ..scenarios.toml import RECORDED, TOO_MUCH, is_modest, read_fields
 
 _SHAPE = {"nodes", "degree", "topology", "reach"}
@@ -43,7 +44,10 @@ def scenario_from(flags: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
         merged["params"] = merged["params"] | params
     _refuse_clashes(merged)
     fields = {key: merged.pop(key) for key in FIELDS if key in merged}
-    return Scenario(**fields), merged
+    scenario = Scenario(**fields)
+    if "reach" in fields and whole(flags, "nodes", scenario.nodes) != scenario.nodes:
+        raise InputError(f"--nodes is {flags['nodes']}, but {scenario.nodes} positions are given")
+    return scenario, merged
 
 
 def agents_by_node(texts: Iterable[str], flag: str) -> dict[str, str]:
@@ -109,6 +113,9 @@ def _give_way(filed: dict[str, Any], flags: dict[str, Any]) -> None:
         filed["params"] = handed_over(filed, filed | flags)
     for key in _stale(flags) | (set() if "out" in filed | flags else {"messages"}):
         filed.pop(key, None)
+    if "graph" in flags or "graph" not in filed:
+        if isinstance(filed.get("positions"), SavedPlaces):
+            del filed["positions"]
     if isinstance(filed.get("budget"), dict) and (terms := budget_terms(flags.get("budget"))):
         flags["budget"] = filed["budget"] | terms
 

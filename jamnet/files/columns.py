@@ -8,12 +8,12 @@ import attrs
 
 from channel.errors import InputError
 
-from .tables import Line, Table
+from .tables import Line, Table, to_number
 from .text import notice, some
 
 Wanted: TypeAlias = str | Sequence[str | int]  # names, or positions from 1
 
-_HEADER_WITHIN = 30  # rows
+HEADER_WITHIN = 30  # rows
 _NOUNS = ("", "node", "bus", "id", "nodeid", "busid", "name", "vertex", "agent", "index")
 _ENDS = [("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt")]
 _ENDS += [("source", "destination"), ("source", "dest"), ("origin", "destination")]
@@ -26,6 +26,9 @@ SOURCES |= {"fbus", "startnode"}
 TARGETS |= {"tbus", "endnode"}
 WEAK_SOURCES = {"u", "i", "start"} | {n + k for n in _NOUNS[1:] for k in ("1", "a", "i", "u")}
 WEAK_TARGETS = {"v", "j", "end"} | {n + k for n in _NOUNS[1:] for k in ("2", "b", "j", "v")}
+NODES = {"node", "id", "name", "label", "agent", "bus", "vertex"}
+NODES |= {noun + tail for noun in NODES for tail in ("id", "name")}
+BLANKS = ("", "nan", "na", "n/a", "null", "none")
 
 
 @attrs.frozen
@@ -45,7 +48,7 @@ def by_names(
     table: Table, roles: Mapping[str, set[str]], needed: Sequence[str], option: str
 ) -> Layout | None:
     """The layout under the first row that has a usual name for every needed role."""
-    for at, line in enumerate(table.lines[:_HEADER_WITHIN]):
+    for at, line in enumerate(table.lines[:HEADER_WITHIN]):
         names = [plain(cell) for cell in line.cells]
         found = {r: [i for i, n in enumerate(names) if n in usual] for r, usual in roles.items()}
         if not all(found[role] for role in needed):
@@ -68,13 +71,13 @@ def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) 
     given = split_wanted(wanted)
     if len(given) != len(roles):
         raise InputError(f"{option} must name the {', '.join(roles)}, not {','.join(given)!r}")
-    for at, line in enumerate(table.lines[:_HEADER_WITHIN]):
+    for at, line in enumerate(table.lines[:HEADER_WITHIN]):
         names = [cell.casefold() for cell in line.cells]
         if not all(g.isdecimal() for g in given) and all(g.casefold() in names for g in given):
             columns = [names.index(name.casefold()) for name in given]
             return under(table, at, dict(zip(roles, columns, strict=True)))
     if not all(name.isdecimal() and int(name) > 0 for name in given):
-        widest = max(table.lines[:_HEADER_WITHIN], key=lambda line: line.filled)
+        widest = max(table.lines[:HEADER_WITHIN], key=lambda line: line.filled)
         raise InputError(
             f"{table.path} has no header with {' and '.join(map(repr, given))}; "
             f"line {widest.number} has {listed(widest)}"
@@ -89,7 +92,7 @@ def split_wanted(wanted: Wanted) -> list[str]:
 def under(table: Table, at: int, columns: dict[str, int]) -> Layout:
     """Row ``at`` is the header. Where files were joined, it may come again."""
     header = table.lines[at]
-    body = [line for line in table.lines[at + 1 :] if line.cells != header.cells]
+    body = [line for line in table.lines[at + 1 :] if table.verbatim or line.cells != header.cells]
     # Unquoted decimal commas, or commas in names, would shift cells into the wrong column.
     for line in body:
         if len(line.cells) > len(header.cells) and table.delimiter in ", ":
@@ -108,9 +111,26 @@ def headless(table: Table, columns: dict[str, int]) -> Layout:
     return Layout(columns, None, above, lines)
 
 
+def below_words(table: Table, layout: Layout, role: str = "value") -> Layout:
+    """Take a first row for the header, if it has a word where ``role`` needs a number."""
+    cells, column = layout.body[0].cells if layout.body else [], layout.columns[role]
+    if layout.header or column >= len(cells) or to_number(cells[column]) is not None:
+        return layout
+    if cells[column].lower() in BLANKS[1:] or cells[column][:1].isdigit():
+        return layout
+    return attrs.evolve(layout, header=layout.body[0], body=layout.body[1:])
+
+
+def even(table: Table, layout: Layout, width: int) -> Layout:
+    for line in layout.body:
+        if len(line.cells) > width:
+            raise InputError(f"{table.where(line)} has {len(line.cells)} cells, not {width}")
+    return layout
+
+
 def without_titles(table: Table) -> list[Line]:
     lines, width = table.lines, table.width
-    for at, line in enumerate(lines[:_HEADER_WITHIN]):
+    for at, line in enumerate(lines[:HEADER_WITHIN]):
         prose = table.delimiter == " " and len(line.cells) > width + 1
         if not prose and line.filled >= min(2, width):
             return lines[at:]

@@ -1,29 +1,17 @@
 """Networks that are tables: edge lists and adjacency matrices."""
 
-from collections.abc import Hashable, Sequence
-
 import attrs
 
 from channel.errors import InputError
-from channel.topology import Pair
 
 from . import columns
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
+from .drawing import Drawing
 from .tables import Line, Table, to_number
 from .text import notice
 
 _OPTION = "--graph-columns"
 _ENDS = ("source", "target")
-
-
-@attrs.frozen
-class Drawing:
-    """A network as it was given: it may have parallel links, self-loops and directions."""
-
-    nodes: Sequence[Hashable]
-    edges: Sequence[Pair]
-    directed: bool = False
-    hint: str = ""  # a likely cause, should it turn out disconnected
 
 
 def from_table(table: Table, wanted: Wanted | None, form: str | None) -> Drawing:

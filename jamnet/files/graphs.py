@@ -12,9 +12,11 @@ import networkx as nx
 from channel.errors import InputError, suggest
 
 from .columns import Wanted
-from .edges import Drawing, from_table
+from .drawing import Drawing
+from .edges import from_table
 from .tables import parse_table
-from .text import FilePath, counted, notice, read_text, some
+from .text import FilePath, counted, decode, notice, read_bytes, some
+from .verbatim import saved_rows
 
 FORMATS = ("edges", "matrix", "graphml", "gml", "json")
 
@@ -25,7 +27,10 @@ _GML_START = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
 def read_graph(path: FilePath, wanted: Wanted | None = None, form: str | None = None) -> Drawing:
     if form is not None and form not in FORMATS:
         raise InputError(f"unknown graph format {form!r}; {suggest(str(form), FORMATS)}")
-    text = read_text(path)
+    if rows := saved_rows(content := read_bytes(path), path):
+        edges = [(row[0], row[1]) for _, row in rows[1:]]
+        return Drawing(list({end: None for edge in edges for end in edge}), edges)
+    text = decode(content, path)
     form = form or _sniff(text) or _SUFFIXES.get(PurePath(path).suffix.lower())
     if form in (None, "edges", "matrix"):
         return from_table(parse_table(text, path), wanted, form)
@@ -39,7 +44,9 @@ def read_graph(path: FilePath, wanted: Wanted | None = None, form: str | None = 
         raise InputError(f"{path} is not valid {str(form).upper()}: {cause[:200]}") from None
     names = _names(graph, path)
     edges = [(names[a], names[b]) for a, b in graph.edges()]
-    return Drawing(list(names.values()), edges, graph.is_directed())
+    nodes = {names[node]: data for node, data in graph.nodes(data=True)}
+    data = [link[2] for link in graph.edges(data=True)]
+    return Drawing(list(nodes), edges, graph.is_directed(), nodes, data)
 
 
 def _sniff(text: str) -> str | None:

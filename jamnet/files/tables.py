@@ -13,7 +13,8 @@ import attrs
 
 from channel.errors import InputError
 
-from .text import FilePath, notice
+from .text import FilePath, decode, notice, read_bytes
+from .verbatim import saved_rows
 from .writing import unescape
 
 _COMMENT = re.compile(r"\s*(#|%|//)")
@@ -23,6 +24,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | r
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '\u00a0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RATIO = re.compile(r"-?\d{1,400}/[1-9]\d{0,400}", re.ASCII)
+_BY_NUMPY = re.compile(r"\d\.\d{18}e\+[01]\d", re.ASCII)
 _INFINITY = ("inf", "+inf", "infinity", "∞")
 
 
@@ -40,6 +42,7 @@ class Table:
     path: FilePath
     delimiter: str
     lines: list[Line]
+    verbatim: bool = False  # as a saved run has it: one header, and each cell is what it says
 
     @property
     def width(self) -> int:
@@ -55,6 +58,15 @@ class Table:
             shown = self.delimiter.join(line.cells)[:80]
             raise InputError(f"{self.where(line)}: the {what} is missing in {shown!r}")
         return line.cells[column]
+
+    def name(self, line: Line, column: int, what: str) -> str:
+        """A node's name. numpy writes the node 1 as 1.000000000000000000e+00."""
+        if self.verbatim:
+            return line.cells[column]
+        cell = self.cell(line, column, what)
+        return (
+            str(int(Decimal(cell))) if len(cell) == 24 and is_whole(cell) and "." in cell else cell
+        )
 
     def numbers(
         self, lines: list[Line], column: int, what: str, infinite: bool = False
@@ -79,6 +91,13 @@ class Table:
         return values
 
 
+def is_whole(cell: str) -> bool:
+    """Whether a cell could number a node."""
+    return (cell.isascii() and cell.isdecimal() and len(cell) < 100) or bool(
+        _BY_NUMPY.fullmatch(cell) and Decimal(cell) == int(Decimal(cell))
+    )
+
+
 def _decimal_mark(cell: str) -> str:
     mark = max(".,", key=cell.rfind)
     return mark if cell.count(mark) == 1 else ""
@@ -92,6 +111,16 @@ def to_number(cell: str) -> Decimal | None:
         cell = cell.replace(grouped[1], "")
     cell = cell.replace(",", ".")
     return Decimal(cell) if _PLAIN.fullmatch(cell) else None
+
+
+def read_table(path: FilePath) -> Table:
+    return table_in(read_bytes(path), path)
+
+
+def table_in(data: bytes, path: FilePath) -> Table:
+    if rows := saved_rows(data, path):
+        return Table(path, ",", [Line(*row) for row in rows], verbatim=True)
+    return parse_table(decode(data, path), path)
 
 
 def parse_table(text: str, path: FilePath) -> Table:

@@ -1,22 +1,23 @@
-"""Generates the usual networks, and makes a user's network simple and connected."""
+"""Generates the usual networks."""
 
 import itertools
 import math
 import random
 from collections import Counter
-from collections.abc import Hashable
-from typing import Any
+from typing import Any, TypeAlias
 
 import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
 
 from channel.errors import InputError, suggest
 from channel.streams import key_of
-from channel.topology import Pair, name_order
 
-from ..files.edges import Drawing
-from ..files.text import counted, notice, some
+from ..files.drawing import check_size
 
-MOST_NODES, MOST_LINKS = 1_000_000, 5_000_000
+Links: TypeAlias = list[tuple[int, int]]
+Point: TypeAlias = tuple[float, float]
+
 TOPOLOGIES = ("regular", "ring", "line", "star", "grid", "complete", "geometric", "small-world")
 
 
@@ -36,109 +37,129 @@ def check_shape(topology: str, nodes: int, degree: int) -> None:
             raise InputError(f"no connected graph has {nodes} nodes of degree {degree}: {cause}")
     if topology == "small-world" and (degree % 2 or degree >= nodes):
         raise InputError(f"a small world needs an even degree below {nodes}, not {degree}")
-    _check_size("the network", nodes, nodes * links // 2)
+    check_size("the network", nodes, nodes * links // 2)
 
 
-def _check_size(name: str, nodes: int, links: int) -> None:
-    if nodes < 2:
-        raise InputError(f"{name} has {counted(nodes, 'node')}, but consensus needs at least 2")
-    for count, most, noun in ((nodes, MOST_NODES, "nodes"), (links, MOST_LINKS, "links")):
-        if count > most:
-            raise InputError(f"{name} has {count:,} {noun}, more than the limit of {most:,}")
-
-
-def generate(topology: str, nodes: int, degree: int, seed: int) -> list[Pair]:
+def generate(topology: str, nodes: int, degree: int, seed: int) -> Links:
     """The links of a connected network on the nodes 0 to ``nodes - 1``."""
     rng = random.Random(key_of(seed, "graph"))
-    graph: Any
     match topology:
         case "ring":
-            graph = nx.cycle_graph(nodes)
+            return _ring(list(range(nodes)))
         case "line":
-            graph = nx.path_graph(nodes)
+            return list(itertools.pairwise(range(nodes)))
         case "star":
-            graph = nx.star_graph(nodes - 1)
+            return [(0, i) for i in range(1, nodes)]
         case "complete":
-            graph = nx.complete_graph(nodes)
+            return list(itertools.combinations(range(nodes), 2))
         case "grid":  # as square as can be; the last row may be short
             width = math.isqrt(nodes - 1) + 1
-            across: list[Pair] = [(i - 1, i) for i in range(nodes) if i % width]
+            across = [(i - 1, i) for i in range(nodes) if i % width]
             return across + [(i - width, i) for i in range(width, nodes)]
         case "geometric":
-            return _geometric(nodes, rng)
+            return _geometric(scatter(nodes, seed))
         case "small-world":
             graph = nx.connected_watts_strogatz_graph(nodes, degree, 0.1, tries=10_000, seed=rng)
-        case _:
-            graph = _regular(nodes, degree, rng)
-    return list(graph.edges)
+            return list(graph.edges)
+    return _regular(nodes, degree, rng)
 
 
-def _regular(nodes: int, degree: int, rng: random.Random) -> Any:
+def scatter(nodes: int, seed: int) -> list[Point]:
+    """Random points in the unit square: those of ``geometric``."""
+    rng = random.Random(key_of(seed, "graph"))
+    return [(rng.random(), rng.random()) for _ in range(nodes)]
+
+
+def components(nodes: int, links: Any) -> NDArray[np.int64]:
+    """For each node, the lowest node that it is connected to."""
+    ends = np.asarray(links, dtype=np.int64).reshape(-1, 2)
+    root = np.arange(nodes)
+    while len(ends := ends[ends[:, 0] != ends[:, 1]]):
+        np.minimum.at(root, ends.max(axis=1), ends.min(axis=1))
+        while not np.array_equal(higher := root[root], root):
+            root = higher
+        ends = root[ends]
+    return root
+
+
+def _ring(order: list[int]) -> Links:
+    return list(itertools.pairwise(order + order[:1] if len(order) > 2 else order))
+
+
+def _regular(nodes: int, degree: int, rng: random.Random) -> Links:
     if degree == 2:  # only a ring is connected, and a large random graph is seldom one
-        return nx.cycle_graph(rng.sample(range(nodes), nodes))
+        return _ring(rng.sample(range(nodes), nodes))
+    dense = 2 * degree > nodes  # pairing gets stuck there, so pair the links that are absent
     while True:
-        if 2 * degree > nodes:  # networkx's pairing gets stuck on dense graphs
-            graph = nx.complement(nx.random_regular_graph(nodes - 1 - degree, nodes, seed=rng))
-        else:
-            graph = nx.random_regular_graph(degree, nodes, seed=rng)
-        if nx.is_connected(graph):
-            return graph
+        codes = _pairing(nodes, nodes - 1 - degree if dense else degree, rng)
+        if codes is None:
+            continue
+        if dense:
+            every = itertools.combinations(range(nodes), 2)
+            return [(a, b) for a, b in every if a * nodes + b not in codes]
+        low, high = np.divmod(np.sort(np.fromiter(codes, np.int64, len(codes))), nodes)
+        if not components(nodes, np.column_stack([low, high])).any():
+            return list(zip(low.tolist(), high.tolist(), strict=True))
 
 
-def _geometric(nodes: int, rng: random.Random) -> list[Pair]:
-    """Points in the unit square, linked within a radius that grows until they are connected.
+def _pairing(nodes: int, degree: int, rng: random.Random) -> set[int] | None:
+    """One try of Steger and Wormald's method. A link a < b is the number a * nodes + b.
 
-    Without scipy, networkx compares all pairs of points; cells of the radius's size avoid that.
+    It draws as networkx's ``random_regular_graph`` does, so a seed keeps its graph, but without a
+    graph object it takes a fraction of the time and memory.
     """
-    points = [(rng.random(), rng.random()) for _ in range(nodes)]
-    radius = math.sqrt(math.log(nodes) / (3 * nodes))
+    codes: set[int] = set()
+    free = list(range(nodes)) * degree
+    while free:
+        _shuffle(free, rng)
+        unpaired: Counter[int] = Counter()
+        for a, b in zip(free[::2], free[1::2], strict=True):
+            code = a * nodes + b if a < b else b * nodes + a
+            if a == b or code in codes:
+                unpaired.update(divmod(code, nodes))
+            else:
+                codes.add(code)
+        if unpaired and _is_stuck(list(unpaired), codes, nodes):
+            return None
+        free = list(unpaired.elements())
+    return codes
+
+
+def _shuffle(items: list[int], rng: random.Random) -> None:
+    """The same as ``rng.shuffle``, in half the time."""
+    draw = rng.getrandbits
+    for width in range(len(items).bit_length(), 1, -1):
+        for i in range(min(len(items), (1 << width) - 1) - 1, (1 << width - 1) - 2, -1):
+            j = draw(width)
+            while j > i:
+                j = draw(width)
+            items[i], items[j] = items[j], items[i]
+
+
+def _is_stuck(waiting: list[int], codes: set[int], nodes: int) -> bool:
+    """Whether to start again. It overlooks some free pairs; which ones decides a seed's graph."""
+    for low in waiting:
+        for other in waiting:
+            if other == low:
+                break
+            low, high = min(low, other), max(low, other)
+            if low * nodes + high not in codes:
+                return False
+    return True
+
+
+def _geometric(points: list[Point]) -> Links:
+    """Links within a radius that grows until all are connected. Only near cells are compared."""
+    radius = math.sqrt(math.log(len(points)) / (3 * len(points)))
     while True:
         cells: dict[tuple[int, int], list[int]] = {}
-        graph: nx.Graph[Hashable] = nx.empty_graph(nodes)
-        for i, (x, y) in enumerate(points):
-            column, row = int(x / radius), int(y / radius)
+        links: Links = []
+        for i, point in enumerate(points):
+            column, row = int(point[0] / radius), int(point[1] / radius)
             for cell in itertools.product(range(column - 1, column + 2), range(row - 1, row + 2)):
-                near = (j for j in cells.get(cell, ()) if math.dist(points[j], (x, y)) <= radius)
-                graph.add_edges_from((j, i) for j in near)
+                near = cells.get(cell, ())
+                links += [(j, i) for j in near if math.dist(points[j], point) <= radius]
             cells.setdefault((column, row), []).append(i)
-        if nx.is_connected(graph):
-            return list(graph.edges)
+        if not components(len(points), links).any():
+            return links
         radius *= 1.1
-
-
-def simplify(drawing: Drawing, name: str, largest: bool) -> "nx.Graph[Hashable]":
-    """A frozen, simple, connected graph. Says what it had to change."""
-    _check_size(name, len(drawing.nodes), len(drawing.edges))
-    for text, count in Counter(map(str, drawing.nodes)).items():
-        if count > 1:
-            raise InputError(f"{name} has {count} different nodes that are all written {text!r}")
-    graph: nx.Graph[Hashable] = nx.Graph()
-    graph.add_nodes_from(drawing.nodes)
-    edges = [(a, b) for a, b in drawing.edges if a != b]
-    graph.add_edges_from(edges)
-    if loops := len(drawing.edges) - len(edges):
-        notice(f"{name}: dropped {counted(loops, 'self-loop')}")
-    if drawing.directed:
-        notice(f"{name}: ignored the links' directions")
-    if parallel := len(edges) - (len(set(edges)) if drawing.directed else graph.number_of_edges()):
-        notice(f"{name}: merged {counted(parallel, 'parallel link')}")
-    parts = sorted(nx.connected_components(graph), key=lambda part: (-len(part), _first(part)))
-    if len(parts) > 1:
-        if not largest:
-            sizes = Counter(map(len, parts))
-            each = [f"{size:,}" + (f" ({n} times)" if n > 1 else "") for size, n in sizes.items()]
-            raise InputError(
-                f"{name} is not connected: its components have sizes {some(each, 8)}, and "
-                f"{_first(parts[-1])[2]!r} is in the smallest; --largest-component keeps the "
-                f"largest{drawing.hint}"
-            )
-        notice(f"{name}: kept the largest component, {len(parts[0]):,} of {len(graph):,} nodes")
-        graph.remove_nodes_from([node for part in parts[1:] for node in part])
-        _check_size(f"the largest component of {name}", len(graph), 0)
-    graph.graph["checked"] = name
-    nx.freeze(graph)
-    return graph
-
-
-def _first(nodes: set[Hashable]) -> tuple[int, int, str]:
-    return min(name_order(str(node)) for node in nodes)

@@ -1,7 +1,7 @@
 """``Scenario``: all that decides a run."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -10,25 +10,22 @@ import attrs
 import networkx as nx
 
 from channel.errors import InputError
-from channel.ticks import number
 from channel.topology import name_order
 from jammer.schedule import Row
 
 from ..files.columns import Wanted
-from ..files.edges import Drawing
+from ..files.drawing import check_size
 from ..files.graphs import read_graph
-from ..files.values import read_schedule, read_x0
-from . import convert, graphs, plugins
+from ..files.objects import from_object
+from ..files.text import notice
+from ..files.values import read_schedule
+from . import convert, graphs, places, plugins, rows, simple
 
 
 class _Default(str):
     """The jammer that the user did not choose, which gives way to a schedule."""
 
     __slots__ = ()
-
-
-def _shape(graph: Any) -> object:
-    return graph and (set(graph), set(map(frozenset, graph.edges)))
 
 
 @attrs.frozen(kw_only=True)
@@ -38,13 +35,14 @@ class Scenario:
     Files are read here, once. ``attrs.evolve(scenario, seed=1)`` makes a changed copy.
 
     nodes, degree, topology: the network to generate, unless ``graph`` is given.
-    graph: a networkx graph, a list of links, or a file.
-    x0: starting values by node, in the nodes' order, or in a file. Default: random in [0, 1).
+    graph: a networkx graph, links or weighted triples, a dict of neighbours, a matrix, or a file.
+    x0: starting values by node, in the nodes' order, or in a file; a row each for vector
+        states. Default: random in [0, 1).
     eps: the sensitivity ε. Neighbours stop moving once they are closer than this.
     until: when to give up. Default: when the run stops making progress.
     jammer: a name, an async function, "FILE.py:FUNCTION", or a list of these.
     params: the keyword arguments of strategies and agents.
-    schedule: rows of (source, target, start, end), or a file. Replaces the default jammer.
+    schedule: rows of (source, target, start, end), or files. Replaces the default jammer.
     budget: a ``Budget`` for every link, a mapping from links to budgets, or a file.
     loss: β, the share of attempts lost without jamming.
     latency, jitter: a message's delay, and its largest random addition; or mappings from links.
@@ -55,12 +53,16 @@ class Scenario:
     agent: what every node runs: a name, an async function, or "FILE.py:FUNCTION".
     roles: agents by node, for nodes that run another one, such as a leader.
     faulty: the same, for nodes that the verdict leaves out.
+    dims: how many values each state has. Default: as many as x0 has, or 1.
+    positions: (x, y) by node, in the nodes' order, or in a file; or "state" for the states' first
+        two axes. Default: the graph's own.
+    reach: without a graph, link all nodes that are at most this far apart.
     """
 
     nodes: int = attrs.field(default=40, converter=convert.nodes)
     degree: int = attrs.field(default=4, converter=convert.degree)
     topology: str = "regular"
-    graph: Any = attrs.field(default=None, eq=_shape)
+    graph: Any = attrs.field(default=None, eq=simple.essence)
     graph_columns: Wanted | None = None
     graph_format: str | None = None
     largest_component: bool = attrs.field(default=False, converter=convert.largest_component)
@@ -93,13 +95,18 @@ class Scenario:
         for name in ("graph_columns", "x0_columns", "schedule_columns"):
             if not isinstance(wanted := getattr(self, name), str | list | tuple | None):
                 raise InputError(f"{name} must be a list of names or positions, not {wanted!r}")
-        if self.graph is None:
-            graphs.check_shape(self.topology, self.nodes, self.degree)
-        else:
+        if self.graph is not None:
             settle("graph", _graph(self))
-            settle("nodes", len(self.graph))
-        if self.x0 is not None:
-            settle("x0", _x0(self))
+        elif self.reach is None:
+            graphs.check_shape(self.topology, self.nodes, self.degree)
+        unchecked = not isinstance(self.positions, rows.Positions)
+        settle("positions", rows.positions(self.positions))
+        settle("x0", rows.states(self.x0, self.x0_columns, self.dims, self.positions == rows.STATE))
+        if self.graph is None and self.reach is not None:
+            _check_reach(self)
+        settle("nodes", len(nodes_of(self)))
+        if unchecked and self.positions not in (None, rows.STATE) and self.reach is None:
+            places.mention_lacking("positions", self.nodes, rows.count_known(self.positions))
         if self.schedule is not None:
             settle("schedule", _schedule(self))
         if isinstance(self.jammer, _Default):
@@ -113,50 +120,63 @@ def jammers_of(scenario: Scenario) -> tuple[Any, ...]:
     return scenario.jammer if isinstance(scenario.jammer, tuple) else (scenario.jammer,)
 
 
+def dims_of(scenario: Scenario) -> int:
+    """How many values each node's state has."""
+    if scenario.x0:
+        return rows.width(scenario.x0)
+    return scenario.dims or (2 if scenario.positions == rows.STATE else 1)
+
+
+def nodes_of(scenario: Scenario) -> Collection[Hashable]:
+    """The nodes, in the order that a sequence of values follows."""
+    if scenario.graph is not None:
+        return list(scenario.graph)
+    if scenario.reach is not None:
+        points = scenario.x0 if scenario.positions == rows.STATE else scenario.positions
+        if points is not None:
+            return list(points) if isinstance(points, Mapping) else range(len(points))
+    return range(scenario.nodes)
+
+
 def _graph(scenario: Scenario) -> Any:
     given, name = scenario.graph, "the graph"
-    if isinstance(given, nx.Graph):
-        if nx.is_frozen(given) and "checked" in given.graph and not hasattr(given, "_graph"):
+    if isinstance(given, nx.Graph) and nx.is_frozen(given):
+        if "checked" in given.graph and not hasattr(given, "_graph"):
             return given
-        drawing = Drawing(list(given), list(given.edges()), given.is_directed())
-    elif isinstance(given, str | os.PathLike):
+    if isinstance(given, str | os.PathLike):
         if given in graphs.TOPOLOGIES and not os.path.exists(given):
             raise InputError(f"there is no file {given!r}; for that shape, use --topology {given}")
         name, drawing = str(given), read_graph(given, scenario.graph_columns, scenario.graph_format)
         in_order = sorted(map(str, drawing.nodes), key=name_order)
         drawing = attrs.evolve(drawing, nodes=in_order)
     else:
-        try:
-            edges = [(a, b) for a, b in given]
-            drawing = Drawing(list(dict.fromkeys(end for edge in edges for end in edge)), edges)
-        except (TypeError, ValueError):
-            kind = type(given).__name__
-            hint = "; networkx.from_numpy_array reads a matrix" if hasattr(given, "ndim") else ""
-            raise InputError(
-                f"graph must be a networkx graph, a list of links or a file, not this {kind}{hint}"
-            ) from None
-    return graphs.simplify(drawing, name, scenario.largest_component)
+        drawing = from_object(given, name)
+    graph = simple.simplify(drawing, name, scenario.largest_component)
+    if scenario.reach is not None:
+        notice("reach is not used, because a graph is given")
+    if scenario.positions is None:
+        places.mention_lacking(name, len(graph), len(places.in_attributes(graph)))
+    return graph
 
 
-def _x0(scenario: Scenario) -> Any:
-    given = scenario.x0
-    if isinstance(given, str | os.PathLike):
-        given = read_x0(given, scenario.x0_columns)
-    if hasattr(given, "items"):
-        return {n: number(f"the starting value of node {n}", x) for n, x in given.items()}
-    if not isinstance(given, Iterable):
-        raise InputError(f"x0 must be a value per node, or a file, not {given!r}")
-    return tuple(number(f"starting value {i}", x) for i, x in enumerate(given, 1))
+def _check_reach(scenario: Scenario) -> None:
+    if scenario.topology not in ("regular", "geometric"):
+        raise InputError(
+            f"reach decides the links, so the topology cannot be {scenario.topology!r}"
+        )
+    check_size("the network", len(nodes := nodes_of(scenario)), 0)
+    if not isinstance(nodes, range):
+        simple.check_names(nodes, "the network")
 
 
 def _schedule(scenario: Scenario) -> tuple[Row, ...]:
     given = scenario.schedule
     if isinstance(given, str | os.PathLike):
         return read_schedule(given, scenario.schedule_columns)
-    rows: list[Row] = []
+    jams: list[Row] = []
     for i, row in enumerate(given if isinstance(given, Iterable) else [given], 1):
         if isinstance(row, str | os.PathLike):
-            rows += read_schedule(row, scenario.schedule_columns)
+            jams += read_schedule(row, scenario.schedule_columns)
             continue
         try:
             source, target, start, end = row[:4] if isinstance(row, Row) else row
@@ -164,5 +184,5 @@ def _schedule(scenario: Scenario) -> tuple[Row, ...]:
             raise InputError(
                 f"schedule row {i} must be (source, target, start, end), not {row!r}"
             ) from None
-        rows.append(Row(source, target, start, end, getattr(row, "where", f"schedule row {i}")))
-    return tuple(rows)
+        jams.append(Row(source, target, start, end, getattr(row, "where", f"schedule row {i}")))
+    return tuple(jams)

@@ -1,5 +1,6 @@
 """Scenario files: the fields of ``Scenario`` as TOML."""
 
+import json
 import os
 import tomllib
 from decimal import Decimal
@@ -7,8 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from channel.errors import InputError, suggest
+from channel.topology import Topology
 
-from ..files.text import FilePath, read_text
+from ..files.graphs import read_graph
+from ..files.storage import reading
+from ..files.text import FilePath, read_bytes, read_text
+from . import spaces
 from .scenario import FIELDS
 
 # Flags that say how to run, not what. A scenario file may hold them too.
@@ -16,6 +21,7 @@ RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
 RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
 RUN_OPTIONS |= {"links": int, "tries": int}
 RECORDED = "recorded_until"  # in a saved run: its schedule is what a strategy did up to this time
+SPACE = "space"  # in a saved run: the JSON file with what ``spaces.to_data`` gave
 TOO_MUCH = "has a number that is too large, or lists that are nested too deeply"
 _KINDS = {str: "text", bool: "true or false", int: "a whole number", dict: "a table"}
 
@@ -31,7 +37,7 @@ def read_fields(path: FilePath) -> dict[str, Any]:
     if not is_modest(table):
         raise InputError(f"{path} {TOO_MUCH}")
     fields = {key.replace("-", "_"): value for key, value in table.items()}
-    folder, known = Path(path).parent, (*FIELDS, *RUN_OPTIONS, RECORDED)
+    folder, known = Path(path).parent, (*FIELDS, *RUN_OPTIONS, RECORDED, SPACE)
     for key, value in fields.items():
         if key not in known:
             raise InputError(f"{path}: unknown key {key!r}; {suggest(key, known)}")
@@ -50,7 +56,18 @@ def read_fields(path: FilePath) -> dict[str, Any]:
             fields[key] = _flat(value)
         else:
             fields[key] = _anchored(key, value, folder)
+    if SPACE in fields:
+        fields |= _with_space(fields.get("graph"), folder / str(fields.pop(SPACE)))
     return fields
+
+
+def _with_space(graph: Any, path: Path) -> dict[str, Any]:
+    if not isinstance(graph, str):
+        raise InputError(f"{path} belongs to a saved run's graph, but there is none")
+    drawing = read_graph(graph)
+    with reading(path):
+        space = spaces.from_data(json.loads(read_bytes(path)))
+        return spaces.fields_for(space, Topology(drawing.nodes, drawing.edges, 1))
 
 
 def is_modest(value: Any, depth: int = 20) -> bool:

@@ -46,7 +46,7 @@ def test_any_networkx_graph_is_copied_and_simplified(caplog):
     scenario = jamnet.Scenario(graph=graph, x0={(0, 0): 0, "b": 0, 3.5: 0})
     graph.add_node("late")
     assert list(jamnet.run(scenario).x_final) == ["(0, 0)", "3.5", "b"]
-    for change in ("1 self-loop", "directions", "1 parallel link"):
+    for change in ("1 self-loop", "1 parallel link"):
         assert change in caplog.text
 
 

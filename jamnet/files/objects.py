@@ -1,0 +1,186 @@
+"""Networks that are Python objects: graphs, lists of links, dicts of neighbours and matrices."""
+
+import numbers
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from channel.errors import InputError
+
+from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, plain
+from .drawing import (
+    MOST_LINKS,
+    Data,
+    Drawing,
+    Entries,
+    check_size,
+    drawn,
+    from_matrix,
+    has_usual_diagonal,
+    is_symmetric,
+)
+from .text import some
+
+
+def from_object(given: Any, name: str) -> Drawing:
+    if isinstance(given, nx.Graph):
+        return from_networkx(given)
+    try:
+        if hasattr(given, "columns") and hasattr(given, "iloc"):
+            return _frame(given, name)
+        if hasattr(given, "tocoo"):
+            return _matrix(given, name)
+        if isinstance(given, Mapping):
+            return _neighbours(given, name)
+        if isinstance(given, np.ndarray) and given.ndim != 2 and given.dtype.kind in "biuf":
+            raise InputError(f"{name} has the shape {given.shape}, but a matrix has two axes")
+        rows = np.asarray(given) if isinstance(given, np.ndarray) else list(given)
+        return _matrix(np.asarray(rows), name) if _is_matrix(rows) else _links(rows, name)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(
+            "graph must be a networkx graph, a list of links, a dict of neighbours, a matrix or a "
+            f"file, not this {type(given).__name__}"
+        ) from None
+
+
+def from_networkx(graph: Any) -> Drawing:
+    links = list(graph.edges(data=True))
+    return Drawing(
+        list(graph),
+        [link[:2] for link in links],
+        graph.is_directed(),
+        {node: data for node, data in graph.nodes(data=True) if data},
+        [link[2] for link in links],
+    )
+
+
+def _is_matrix(rows: Any) -> bool:
+    """Two or three rows of as many numbers may also be links, perhaps with weights."""
+    size = len(rows)
+    if size < 2 or not all(isinstance(r, list | tuple | np.ndarray) for r in rows):
+        return False
+    if any(len(row) != size for row in rows):
+        return False
+    if size > 3:
+        return True
+    if not all(isinstance(cell, numbers.Real | np.bool_) for row in rows for cell in row):
+        return False
+    entries = _entries(np.asarray(rows, dtype=float))
+    links = {frozenset(row[:2]) for row in rows}
+    if any(end % 1 for link in links for end in link):
+        return has_usual_diagonal(entries, size) or is_symmetric(entries) or size == 3
+    if len(links) == size and all(len(link) == 2 for link in links):
+        return size == 3 and has_usual_diagonal(entries, size)
+    binary = set(entries.values()) == {1}
+    return has_usual_diagonal(entries, size) or (size == 3 and (binary or is_symmetric(entries)))
+
+
+def _entries(matrix: Any) -> Entries:
+    if hasattr(matrix, "tocoo"):
+        sparse = matrix.tocoo(copy=True)
+        sparse.sum_duplicates()
+        rows, columns, values = sparse.row, sparse.col, sparse.data
+    else:
+        rows, columns = np.nonzero(matrix)
+        values = matrix[rows, columns]
+    places = zip(rows.tolist(), columns.tolist(), strict=True)
+    return {at: v for at, v in zip(places, values.astype(float).tolist(), strict=True) if v}
+
+
+def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) -> Drawing:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{name} has the shape {matrix.shape}, but a network's matrix is square")
+    if matrix.dtype.kind not in "biufO":
+        raise InputError(f"{name} must hold real numbers, not {matrix.dtype.name}")
+    size = matrix.shape[0]
+    filled = matrix.nnz if hasattr(matrix, "tocoo") else int(np.count_nonzero(matrix))
+    check_size(name, size, filled // 2 if filled > 2 * MOST_LINKS + size else 0)
+    return from_matrix(labels or range(size), _entries(matrix), name)
+
+
+def from_numbered_matrix(matrix: Any, name: str) -> Drawing:
+    """As Matrix Market numbers its rows: from 1."""
+    return _matrix(matrix, name, range(1, matrix.shape[0] + 1))
+
+
+def _data(extra: Any) -> Data:
+    return extra if isinstance(extra, Mapping) else {} if extra is None else {"weight": extra}
+
+
+def _links(rows: Any, name: str) -> Drawing:
+    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.shape[1] == 3:
+        if rows.dtype.kind == "f" and not (rows[:, :2] % 1).any():  # the weights made them floats
+            rows = [(int(a), int(b), weight) for a, b, weight in rows.tolist()]
+    edges, data = [], {}
+    for i, row in enumerate(rows):
+        a, b, *more = row if not isinstance(row, str) or len(row) == 2 else (None,) * 4
+        if len(more) > 1 or a is None or b is None:
+            raise InputError(
+                f"{name}: link {i + 1} must be (source, target) or (source, target, weight), "
+                f"not {str(row)[:80]}; a matrix must be square"
+            )
+        edges.append((a, b))
+        if more:
+            data[i] = _data(more[0])
+    nodes = list(dict.fromkeys(end for edge in edges for end in edge))
+    link_data = [data.get(i, {}) for i in range(len(edges))] if data else []
+    return Drawing(nodes, edges, link_data=link_data)
+
+
+def _neighbours(given: Mapping[Any, Any], name: str) -> Drawing:
+    """Links go both ways, and may be listed at both ends. Keys may also be the links themselves."""
+
+    def listed(value: Any) -> Any:
+        many = isinstance(value, Collection) and not isinstance(value, str)
+        return value if many else [] if value is None else [value]
+
+    if all(isinstance(key, tuple | frozenset) and len(key) == 2 for key in given):
+        if not any(isinstance(other, tuple) for v in given.values() for other in listed(v)):
+            return _links([(*link, extra) for link, extra in given.items()], name)
+    links: dict[tuple[Any, Any], Data] = {}
+    for node, value in given.items():
+        for other in listed(value):
+            data = _data(value[other]) if isinstance(value, Mapping) else {}
+            if links.get((other, node)) != data:
+                links[node, other] = data
+    return drawn({node: {} for node in given}, ((*link, d, False) for link, d in links.items()))
+
+
+def _frame(frame: Any, name: str) -> Drawing:
+    """A pandas table: links under their usual column names, or an adjacency matrix."""
+    across, down = frame.columns.tolist(), frame.index.tolist()
+    by_text = {str(label): at for at, label in enumerate(across)}
+    square = len(by_text) == len(across) == len(down) and by_text.keys() == set(map(str, down))
+    unlabelled = down == list(range(len(down)))
+    if square and not (unlabelled and across == down):
+        in_order = frame.iloc[:, [by_text[str(label)] for label in down]]
+        return _matrix(in_order.to_numpy(dtype=float), name, down)
+    names = [plain(str(label)) for label in across]
+    ends = [
+        [at for at, label in enumerate(names) if label in usual]
+        for usual in (SOURCES | WEAK_SOURCES, TARGETS | WEAK_TARGETS)
+    ]
+    if [len(matches) for matches in ends] != [1, 1]:
+        if unlabelled and _is_matrix(frame.to_numpy()):
+            return _matrix(frame.to_numpy(dtype=float), name, across)
+        if not unlabelled and (odd := sorted(by_text.keys() ^ set(map(str, down)))):
+            if len(odd) < len(across):
+                raise InputError(f"{name}: {odd[0]!r} labels a row or a column, but not both")
+        if len(across) != 2 and across != [0, 1, 2]:
+            raise InputError(
+                f"{name} needs the same labels on its rows and columns, or the columns source and "
+                f"target; it has {some([repr(label) for label in across])}"
+            )
+        ends, across = [[0], [1]], [*across[:2], "weight"][: len(across)]
+    (source,), (target,) = ends
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    others = [at for at in range(len(across)) if at not in (source, target)]
+    rows = [
+        (row[source], row[target], {across[at]: row[at] for at in others if row[at] is not None})
+        for row in cells
+    ]
+    return _links(rows, name)

@@ -1,0 +1,206 @@
+"""Tables with a row of numbers per node: starting values and positions."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from channel.errors import InputError
+from channel.topology import name_order
+
+from . import columns
+from .columns import NODES, Layout, Wanted, plain
+from .tables import Line, Table, is_whole, read_table, to_number
+from .text import FilePath, counted, notice
+
+AXES = [
+    ({"x", "posx", "xpos", "xcoord", "coordx"}, {"y", "posy", "ypos", "ycoord", "coordy"}),
+    ({"longitude", "lon", "long", "lng"}, {"latitude", "lat"}),
+    ({"easting", "east"}, {"northing", "north"}),
+]
+_VALUES = {"x", "x0", "value", "state", "initial", "initialvalue", "initialstate", "startingvalue"}
+_AXIS = re.compile(r"[pv]?[xyz]0?|(x0?|value|state|axis)\d+")
+_OPTION = "--x0-columns"
+
+
+def axes_among(labels: Iterable[Any]) -> list[Any]:
+    """The two labels that stand for x and y, or none."""
+    labels = list(labels)
+    for axes in AXES:
+        found = [[label for label in labels if plain(str(label)) in axis] for axis in axes]
+        if [len(matches) for matches in found] == [1, 1]:
+            return [found[0][0], found[1][0]]
+    return []
+
+
+def read_x0(path: FilePath, wanted: Wanted | None, dims: int | None, vector: bool) -> Any:
+    """Rows by node name; or in order, if the file names no nodes. ``vector`` rules out scalars."""
+    table = read_table(path)
+    if not table.lines:
+        raise InputError(f"{path} holds no starting values")
+    vector = vector or (dims or 1) > 1
+    if wanted is not None:
+        layout = _requested(table, columns.split_wanted(wanted), dims, vector)
+    elif table.verbatim:
+        layout = _with(columns.under(table, 0, {}), 0, range(1, table.width))
+    else:
+        layout = (None if vector else _scalars(table, dims)) or _vectors(table, dims)
+    if not layout.body:
+        raise InputError(f"{path} holds no starting values")
+    return _by_node(table, layout, layout.body, "starting value")
+
+
+def read_positions(path: FilePath) -> Any:
+    """As ``read_x0``. A node whose coordinates are left empty gets None."""
+    table = read_table(path)
+    layout = _named_positions(table) if table.lines else None
+    if table.lines and layout is None:
+        layout = columns.below_words(table, columns.headless(table, {"value": table.width - 1}))
+        if not 2 <= (width := table.width) <= 3:
+            first = layout.header or layout.body[0]
+            raise InputError(
+                f"{table.where(first)} has {columns.listed(first)}, but positions are rows of "
+                "node, x, y"
+            )
+        layout = _with(
+            columns.even(table, layout, width), 0 if width == 3 else None, range(width)[-2:]
+        )
+    if layout is None or not layout.body:
+        raise InputError(f"{path} holds no positions")
+    x, y = (at for role, at in layout.columns.items() if role != "node")
+
+    def is_placed(line: Line) -> bool:
+        cells = line.cells[x : x + 1] + line.cells[y : y + 1]
+        return "node" not in layout.columns or any(c.lower() not in columns.BLANKS for c in cells)
+
+    found = _by_node(table, layout, list(filter(is_placed, layout.body)), "position")
+    if not isinstance(found, dict):
+        return found
+    names = {table.name(line, layout.columns["node"], "node") for line in layout.body}
+    return {name: found.get(name) for name in sorted(names, key=name_order)}
+
+
+def _named_positions(table: Table) -> Layout | None:
+    for at, line in enumerate(table.lines[: columns.HEADER_WITHIN]):
+        if axes := axes_among(line.cells):
+            places = [line.cells.index(label) for label in axes]
+            layout = columns.under(table, at, {})
+            return _with(layout, _node_column(layout, places), places)
+    return None
+
+
+def _with(layout: Layout, node: int | None, values: Iterable[int]) -> Layout:
+    places = {f"value {k}": column for k, column in enumerate(values)}
+    return attrs.evolve(layout, columns=places if node is None else places | {"node": node})
+
+
+def _node_column(layout: Layout, values: list[int]) -> int | None:
+    """The one with a usual name, or else the first, unless it holds values."""
+    names = [plain(cell) for cell in layout.header.cells] if layout.header else []
+    node = next((i for i, name in enumerate(names) if name in NODES), 0)
+    return None if node in values else node
+
+
+def _by_node(table: Table, layout: Layout, lines: list[Line], what: str) -> Any:
+    axes = [table.numbers(lines, at, what) for role, at in layout.columns.items() if role != "node"]
+    rows = list(zip(*axes, strict=True)) if len(axes) > 1 else axes[0]
+    if "node" not in layout.columns:
+        notice(f"{table.path} names no nodes, so its rows go to them in the order of their names")
+        return rows
+    by_name: dict[str, Any] = {}
+    for line, row in zip(lines, rows, strict=True):
+        name = table.name(line, layout.columns["node"], "node")
+        if by_name.setdefault(name, row) != row:
+            raise InputError(f"{table.where(line)}: node {name!r} gets a second {what}")
+    return by_name
+
+
+def _requested(table: Table, given: list[str], dims: int | None, vector: bool) -> Layout:
+    """The first of several names is the node's, unless ``dims`` or the column says otherwise."""
+    if not given or (dims and len(given) not in (dims, dims + 1)):
+        raise InputError(
+            f"{_OPTION} must name {counted(dims or 1, 'value')}, perhaps after the node, "
+            f"not {','.join(given)!r}"
+        )
+    roles = [*map(str, range(len(given) - 1)), "value"]
+    layout = columns.below_words(table, columns.by_request(table, given, roles, _OPTION))
+    chosen = list(layout.columns.values())
+    if dims or len(given) == 1:
+        has_node = len(given) > (dims or 1)
+    else:
+        has_node = (len(given) == 2 and not vector) or _names_nodes(layout, chosen[0])
+    if has_node:
+        return _with(layout, chosen[0], chosen[1:])
+    return _with(layout, _node_column(layout, chosen), chosen)
+
+
+def _names_nodes(layout: Layout, column: int) -> bool:
+    """Whether a column holds names rather than values."""
+    title = plain("".join(layout.header.cells[column : column + 1])) if layout.header else ""
+    cells = ["".join(line.cells[column : column + 1]) for line in layout.body]
+    if title in NODES or _AXIS.fullmatch(title):
+        return title in NODES
+    if 2 * sum(to_number(cell) is None for cell in cells) > len(cells):
+        return True
+    return column == 0 and all(map(is_whole, cells)) and len(set(cells)) == len(cells)
+
+
+def _scalars(table: Table, dims: int | None) -> Layout | None:
+    """One value per node, if the table can be read so."""
+    roles = {"node": NODES, "value": _VALUES}
+    if (named := columns.by_names(table, roles, list(roles), _OPTION)) and named.header:
+        axes = [cell for cell in named.header.cells if _AXIS.fullmatch(plain(cell))]
+        if len(axes) > 1 and not dims:
+            used = named.header.cells[named.columns["value"]]
+            notice(f"{table.path}: only {used!r} is used; --dims {len(axes)} reads vector states")
+        return named
+    first = columns.without_titles(table)[0]
+    if table.width > 2 or (len(first.cells) == 2 and not dims and _is_a_vector(first)):
+        return None
+    places = {"node": 0, "value": 1} if table.width == 2 else {"value": 0}
+    layout = columns.below_words(table, columns.headless(table, places))
+    if layout.header and table.width == 2 and plain(layout.header.cells[-1]) in NODES:
+        places.update(node=1, value=0)
+    return columns.even(table, layout, table.width)
+
+
+def _is_a_vector(line: Line) -> bool:
+    """Whether two cells are the names of axes, or as numpy writes a point."""
+    by_numpy = re.fullmatch(r"-?\d\.\d{18}e[+-]\d+", line.cells[0]) and not is_whole(line.cells[0])
+    return bool(by_numpy) or all(_AXIS.fullmatch(plain(cell)) for cell in line.cells)
+
+
+def _vectors(table: Table, dims: int | None) -> Layout:
+    """Several values per node. Without ``dims``, the table must leave no doubt of that."""
+    layout = columns.below_words(table, columns.headless(table, {"value": table.width - 1}))
+    first = layout.header or layout.body[0]
+    if layout.header is None and not first.cells[0] and layout.body[1:]:  # pandas, unlabelled
+        layout = attrs.evolve(layout, header=first, body=layout.body[1:])
+    width, names = len(first.cells), [plain(cell) for cell in first.cells]
+    for line in layout.body:
+        if len(line.cells) != width and (not layout.header or len(line.cells) > width):
+            raise InputError(
+                f"{table.where(line)} has {counted(len(line.cells), 'cell')}, but line "
+                f"{first.number} has {width}"
+            )
+    axes = [i for i, name in enumerate(names) if layout.header and _AXIS.fullmatch(name)]
+    if len(axes) > 1 and (len(axes) == dims or (not dims and len(axes) >= width - 1)):
+        return _with(layout, _node_column(layout, axes), axes)
+    node = _node_column(layout, []) or 0
+    named = _names_nodes(layout, node)
+    if dims == width and not (named and (layout.header or to_number(first.cells[0]) is None)):
+        return _with(layout, None, range(width))
+    values = [i for i in range(width) if i != node or not (named or dims)]
+    if dims and (len(values) == dims or width <= dims):
+        return _with(layout, node, values or [0])  # too few are refused later, with both counts
+    cells = [cell for line in layout.body for cell in line.cells[1:]]
+    split_decimals = table.delimiter == "," and width == 3 and not any("." in c for c in cells)
+    if dims or layout.header or split_decimals or any(to_number(c) is None for c in cells):
+        raise InputError(
+            f"{table.where(first)} has {columns.listed(first)}; say which column holds the "
+            f"starting values with {_OPTION} VALUE or {_OPTION} NODE,VALUE; for vector states, "
+            "give --dims and name a column per axis"
+        )
+    notice(f"{table.path} was read as {counted(len(values), 'value')} per node; --dims decides")
+    return _with(layout, node if named else None, values)

@@ -1,0 +1,36 @@
+"""Knows a saved run's own tables, in which a name is exactly what its cell holds.
+
+In other tables, padding, the form of an accent and a repeated header mean nothing.
+"""
+
+import csv
+import io
+import json
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from .text import FilePath
+from .writing import unescape
+
+_TABLES = re.compile(r"(graph|x0|jamming|schedule|budgets|positions)(-\d+)?\.csv")
+
+
+def saved_rows(data: bytes, path: FilePath) -> list[tuple[int, list[str]]] | None:
+    """Rows with their line numbers, if the run's summary lies beside them and has every name."""
+    path = Path(os.path.expanduser(path))
+    if not _TABLES.fullmatch(path.name):
+        return None
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError, csv.Error):
+        nodes = json.loads(path.with_name("summary.json").read_bytes())["x_final"]
+        reader = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""))
+        rows = [(reader.line_num, list(map(unescape, row))) for row in reader if row]
+        header = rows[0][1]
+        names = 1 if header[0] == "node" else 2
+        if header[:names] in (["node"], ["source", "target"]) and all(
+            len(row) == len(header) and all(name in nodes for name in row[:names])
+            for _, row in rows[1:]
+        ):
+            return rows
+    return None
