@@ -1,5 +1,7 @@
 """``replay``: a saved run again."""
 
+from typing import Any
+
 from channel.errors import InputError
 
 from ..emulator.watch import Watch
@@ -10,6 +12,7 @@ from ..saving.load import read_run
 from ..saving.originals import DisagreementError
 from ..saving.replay import confirmed, replay_setup
 from .flags import Flags
+from .options import agents_by_node
 from .screen import as_json, screen
 
 
@@ -18,7 +21,7 @@ def command(flags: Flags) -> tuple[int, str]:
     try:
         with following(watch):
             saved = read_run(flags["folder"])
-            setup = replay_setup(saved, flags.get("protocol"))
+            setup = replay_setup(saved, _code(flags))
             with minding_pace(setup, engine, watch):
                 result = execute(setup, engine, watch)
         if result.stop == "interrupted":
@@ -33,3 +36,10 @@ def command(flags: Flags) -> tuple[int, str]:
     if result.stop == "interrupted":
         text += ", which was interrupted at this time"
     return status, screen(result, [], [("Replay", text)])
+
+
+def _code(flags: Flags) -> dict[str, Any]:
+    return {name: flags[name] for name in ("protocol", "agent") if name in flags} | {
+        "roles": agents_by_node(flags.get("role", []), "--role"),
+        "faulty": agents_by_node(flags.get("faulty", []), "--faulty"),
+    }

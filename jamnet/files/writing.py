@@ -46,8 +46,11 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
 
 def read_csv(path: Path) -> Iterator[list[str]]:
     """The rows of a file that ``write_csv`` wrote, header first."""
-    text = path.read_bytes().decode("utf-8-sig")
-    for row in csv.reader(io.StringIO(text, newline="")):
+    return csv_rows(path.read_bytes())
+
+
+def csv_rows(data: bytes) -> Iterator[list[str]]:
+    for row in csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")):
         if row:
             yield [unescape(cell) for cell in row]
 

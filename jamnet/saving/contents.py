@@ -14,12 +14,12 @@ from ..files.storage import write_whole
 
 FORMAT_VERSION = 2
 SUMMARY, SCENARIO, REPORT = "summary.json", "scenario.toml", "report.html"
-TRAJECTORY, ORIGINALS = "trajectory.npz", "originals.zip"
+TRAJECTORY, SPACE, ORIGINALS = "trajectory.npz", "space.json", "originals.zip"
 UNFINISHED = "unfinished"  # the key that marks a summary while the folder's files are exchanged
 
 _ALWAYS = [SUMMARY, SCENARIO, REPORT, "graph.csv", "x0.csv", "jamming.csv", "links.csv"]
-_TABLES = "graph|x0|jamming|schedule|budgets|links|states|messages|discs|positions"
-_OTHERS = "summary|scenario|report|trajectory|originals|graph"
+_TABLES = "graph|x0|jamming|schedule|budgets|links|states|messages|discs"
+_OTHERS = "summary|scenario|report|trajectory|originals|space"
 # Whatever a list says, no other name is ever read or deleted.
 _OURS = re.compile(
     rf"({_TABLES})(-\d+)?\.csv|({_OTHERS})(-\d+)?\.(json|toml|html|npz|zip)|[\w-]+\.(png|svg|pdf)"
@@ -85,6 +85,11 @@ def add_to_list(folder: Path, names: Iterable[str]) -> None:
         known = written_by(summary, folder)
         if new := [name for name in names if name not in known]:
             write_whole(folder / SUMMARY, as_text(summary | {"files": known + new}))
+
+
+def per_axis(title: str, dims: int) -> list[str]:
+    """The titles of the columns that hold a state."""
+    return [title] if dims == 1 else [f"{title}{axis}" for axis in range(1, dims + 1)]
 
 
 def as_text(summary: dict[str, Any]) -> str:

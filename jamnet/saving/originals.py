@@ -19,6 +19,7 @@ from channel.errors import InputError
 
 from ..files.storage import check_version, reading
 from ..files.text import FilePath
+from ..files.writing import csv_rows
 from . import contents, sheets
 from .contents import FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, UNFINISHED
 
@@ -81,6 +82,8 @@ class Saved:
 
     def rows(self, usual: str) -> sheets.Rows:
         """A table without its header."""
+        if self.version > 1:
+            return list(csv_rows(self.data(usual)))[1:]
         return sheets.rows_of(self.data(usual), str(self.path(usual)))[1:]
 
     def _check(self) -> None:

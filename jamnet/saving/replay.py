@@ -1,25 +1,36 @@
 """Runs a saved run again, with the jamming that was recorded in place of its strategies."""
 
+from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any
 
 import attrs
 
+from channel.errors import InputError
 from channel.ticks import NEVER
 from jammer.schedule import Row, playing
 
+from ..files.text import some
 from ..results.result import Run, record_of
+from ..scenarios.cast import by_index
+from ..scenarios.plugins import CUSTOM
 from ..scenarios.setup import Setup, prepare
+from .code import agents_params
 from .originals import DisagreementError
 
+_FLAGS = {"roles": "--role", "faulty": "--faulty"}
 
-def replay_setup(saved: Run, protocol: object = None) -> Setup:
+
+def replay_setup(saved: Run, code: Mapping[str, Any]) -> Setup:
+    """``code`` has what the user names again: any of protocol, agent, roles and faulty."""
     record = record_of(saved)
+    if record.touched:
+        raise DisagreementError("a test set a state or crashed a node in it, and that is not saved")
+    scenario = attrs.evolve(saved.scenario, **{**code, **_agents(saved, code)})
+    params = agents_params(scenario)
+    setup = prepare(attrs.evolve(scenario, jammer="none", params=params, schedule=None))
     per_second = record.topology.scale.per_second
     jams = record.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
-    protocol = protocol or saved.scenario.protocol
-    setup = prepare(
-        attrs.evolve(saved.scenario, jammer="none", params={}, schedule=None, protocol=protocol)
-    )
     rows = [Row(*jam, "the saved jamming") for jam in jams]
     # The record shows a link as dead from the start of its last jam, which may be earlier than it
     # was known to be. So the replay must not stop before the saved end, and not after it either.
@@ -31,10 +42,38 @@ def replay_setup(saved: Run, protocol: object = None) -> Setup:
     )
 
 
+def _agents(saved: Run, code: Mapping[str, Any]) -> dict[str, Any]:
+    """The saved roles and faulty nodes with the user's code in them. Says what is still lacking."""
+    scenario, record = saved.scenario, record_of(saved)
+    topology, (usual, names) = record.topology, record.agents or ("", {})
+    agents, faulty = by_index(scenario, topology)
+    if "agent" in code and scenario.agent is None:
+        raise InputError("the saved run had no --agent")
+    fields: dict[str, Any] = {}
+    lacking = [f"--agent FILE.py:{usual}"] * (code.get("agent", scenario.agent) == CUSTOM)
+    for field, flag in _FLAGS.items():
+        own = {i: agent for i, agent in agents.items() if (i in faulty) == (field == "faulty")}
+        for node, agent in code.get(field, {}).items():
+            if (index := topology.node(node)) is None or index not in own:
+                had = some([topology.names[i] for i in own]) or "no node"
+                raise InputError(f"the saved run had {flag} for {had}, and not for {node!r}")
+            own[index] = agent
+        fields[field] = {topology.nodes[i]: agent for i, agent in own.items()}
+        unnamed = (i for i, agent in own.items() if agent == CUSTOM)
+        lacking += [f"{flag} {topology.names[i]}=FILE.py:{names.get(i, 'NAME')}" for i in unnamed]
+    if lacking:
+        raise InputError(
+            "this run used code of your own, and code is never saved or run from a saved run; "
+            f"name it with {some(lacking)}"
+        )
+    return fields
+
+
 def confirmed(replayed: Run, saved: Run) -> Run:
-    """The replay, with what only the saved run knows: who jammed, and why it ended."""
-    for name in ("fingerprint", "attempts", "failed"):
-        if (ours := getattr(replayed, name)) != (theirs := getattr(saved, name)):
+    """The replay, with what only the saved run knows: who jammed and where, and why it ended."""
+    for name in ("fingerprint", "attempts", "failed", "sent"):
+        ours, theirs = getattr(replayed, name), getattr(saved, name)
+        if theirs not in (ours, None):
             raise DisagreementError(
                 f"the saved run has {name} {theirs}, but the replay {ours}; "
                 "a file in it, or your own code, has changed"
@@ -44,13 +83,17 @@ def confirmed(replayed: Run, saved: Run) -> Run:
         attrs.evolve(link, clipped_jams=was.clipped_jams, clipped_seconds=was.clipped_seconds)
         for link, was in zip(replayed.links, saved.links, strict=True)
     )
-    interrupted = saved.stop == "interrupted"
+    # The verdict on agents depends on when it was looked for, and on when a link was known dead.
+    judged = saved if saved.stop == "interrupted" or old.agents else replayed
     return attrs.evolve(
         replayed,
-        stop=saved.stop if interrupted else replayed.stop,
-        t_star=saved.t_star if interrupted else replayed.t_star,
+        stop=judged.stop,
+        t_star=judged.t_star,
+        stuck=judged.stuck,
         clipped_jams=saved.clipped_jams,
         clipped_seconds=saved.clipped_seconds,
         links=links,
-        record=attrs.evolve(record_of(replayed), jammers=old.jammers, ending=old.ending),
+        record=attrs.evolve(
+            record_of(replayed), jammers=old.jammers, ending=old.ending, discs=old.discs
+        ),
     )

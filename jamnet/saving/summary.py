@@ -1,4 +1,4 @@
-"""From ``summary.json`` to a run's fields, each of the type that it is declared with."""
+"""``summary.json``: a run's fields, each of its declared type, and the rest of its record."""
 
 import functools
 import math
@@ -9,10 +9,39 @@ from typing import Any, Literal
 
 import attrs
 
+from channel.topology import Topology
+
 from ..results.links import LinkResult
-from ..results.result import SUMMARY, Run
+from ..results.result import SUMMARY, Record, Run
 
 _NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
+
+
+def about(record: Record) -> dict[str, Any]:
+    names = record.topology.names
+    told: dict[str, Any] = {"jammers": record.jammers, "ending": record.ending}
+    told["exact_end"] = record.topology.scale.text(record.end)
+    if record.agents:
+        told["agent"], parts = record.agents
+        told["roles"] = {names[i]: name for i, name in parts.items() if i not in record.faulty}
+        told["faulty"] = {names[i]: name for i, name in parts.items() if i in record.faulty}
+    return told | ({"touched": True} if record.touched else {})
+
+
+def record_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[str, Any]:
+    """The opposite of ``about``."""
+    fields = {
+        "jammers": tuple(map(str, summary["jammers"])),
+        "ending": str(summary.get("ending", "")),
+        "end": topology.scale.ticks(summary["exact_end"]),
+        "touched": bool(summary.get("touched")),
+    }
+    if "agent" in summary:
+        index = {name: i for i, name in enumerate(topology.names)}
+        parts = {index[n]: str(name) for n, name in (summary["roles"] | summary["faulty"]).items()}
+        fields["agents"] = str(summary["agent"]), dict(sorted(parts.items()))
+        fields["faulty"] = frozenset(index[node] for node in summary["faulty"])
+    return fields
 
 
 def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,51 @@
+"""A scenario's strategies and agents as a saved run names them. Users' code is left out."""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..results.result import Run, record_of
+from ..scenarios import plugins
+from ..scenarios.plugins import AGENT, CUSTOM, is_builtin, is_builtin_protocol
+from ..scenarios.scenario import Scenario, jammers_of
+
+
+def agent_name(agent: Any) -> str:
+    return str(agent) if is_builtin_protocol(agent) or is_builtin(agent, AGENT) else CUSTOM
+
+
+def agents_of(scenario: Scenario) -> list[Any]:
+    given = [scenario.agent, *scenario.roles.values(), *scenario.faulty.values()]
+    return [agent for agent in given if agent is not None and not is_builtin_protocol(agent)]
+
+
+def has_own_agents(scenario: Scenario) -> bool:
+    return CUSTOM in map(agent_name, agents_of(scenario))
+
+
+def is_recorded(result: Run) -> bool:
+    """Whether only the recording can tell what the jamming was."""
+    named = [jammer for jammer in jammers_of(result.scenario) if jammer != "none"]
+    ran = [name for name in record_of(result).jammers if name != "schedule"]
+    return not all(map(is_builtin, named)) or named != ran
+
+
+def agents_params(scenario: Scenario) -> dict[str, Any]:
+    """The parameters that are left when the strategies go. Agents in files are loaded for it."""
+    agents = agents_of(scenario)
+    if not scenario.params or all(jammer == "none" for jammer in jammers_of(scenario)):
+        return dict(scenario.params)
+    once = {agent if isinstance(agent, str) else id(agent): agent for agent in agents}
+    return _taken_by([plugins.find(agent, AGENT) for agent in once.values()], scenario.params)
+
+
+def _taken_by(agents: Iterable[Any], params: Mapping[str, Any]) -> dict[str, Any]:
+    taken = {}
+    for agent in agents:
+        accepted = list(inspect.signature(agent.function).parameters.values())[1:]
+        for key, value in params.items():
+            owner, _, own = key.rpartition(".")
+            if owner.replace("-", "_") in ("", agent.name.replace("-", "_")):
+                if any(p.name == own or p.kind is p.VAR_KEYWORD for p in accepted):
+                    taken[key] = value
+    return taken

@@ -1,0 +1,134 @@
+"""What happened over time, to its files and back: the trajectory, the messages and the discs."""
+
+from collections.abc import Iterator
+from typing import Any, cast
+
+import numpy as np
+
+from channel.messages import ONE_WAY, Fate, Message
+from channel.topology import Topology
+from jammer.station import Disc
+
+from ..files.storage import reading
+from ..files.writing import Numeral, write_csv
+from ..results.result import Record, Run, Sent, record_of
+from ..results.trajectory import IDLE, Corners, Exact, Sampled, Trajectory, controls, seconds
+from ..scenarios.values import Ground
+from .contents import TRAJECTORY, per_axis
+from .folder import Draft
+from .originals import Saved
+
+_TICK_SPLIT = 1 << 62
+_MOST_STATES = 1_000_000  # cells of states.csv
+_CORNERS = ("time", "coordinate", "state", "rate", "jump")
+
+
+def write_trajectory(result: Run, into: Draft) -> None:
+    record = record_of(result)
+    if record.trajectory is None:
+        return
+    np.savez_compressed(into.file(TRAJECTORY), **_arrays(record.trajectory, record.dims))
+    count = max(2, min(501, _MOST_STATES // len(record.x0)))
+    times = np.unique(np.linspace(0, result.t_end, count))
+    rows = np.column_stack([times, result.states(times).reshape(len(times), -1)]).tolist()
+    names = list(result.x_final)
+    if record.dims > 1:
+        names = [f"{name}_{axis}" for name in names for axis in per_axis("x", record.dims)]
+    write_csv(into.file("states.csv"), ["time", *names], rows)
+
+
+def _arrays(trajectory: Trajectory, dims: int) -> dict[str, Any]:
+    if isinstance(trajectory, Corners):
+        return {name: getattr(trajectory, name) for name in (*_CORNERS, "final")}
+    if isinstance(trajectory, Sampled):
+        times, states = trajectory.times, trajectory.states
+        shaped = states if dims == 1 else states.reshape(len(times), -1, dims)
+        return {"time": times, "states": shaped}
+    link, source, target = controls(trajectory.codes)
+    return {
+        "time": seconds(trajectory.ticks, trajectory.topology),
+        "tick_high": (trajectory.ticks // _TICK_SPLIT).astype(np.int64),
+        "tick_low": (trajectory.ticks % _TICK_SPLIT).astype(np.int64),
+        "link": link.astype(np.int32),
+        "source_control": source.astype(np.int8),
+        "target_control": target.astype(np.int8),
+    }
+
+
+def read_trajectory(saved: Saved, ground: Ground, end: int) -> Trajectory:
+    topology, x0 = ground.topology, ground.x0
+    with (
+        reading(saved.path(TRAJECTORY)) as path,
+        path.open("rb") as file,
+        np.load(file, allow_pickle=False) as arrays,
+    ):
+        if "states" in arrays:
+            return Sampled(arrays["time"], arrays["states"].reshape(len(arrays["time"]), len(x0)))
+        if "coordinate" in arrays:
+            columns = {name: arrays[name] for name in _CORNERS}
+            final = arrays["final"].reshape(len(x0))
+            return Corners(**columns, end=topology.scale.seconds(end), final=final)
+        ticks, high = arrays["tick_low"], arrays["tick_high"]
+        if high.any():
+            ticks = high.astype(object) * _TICK_SPLIT + ticks.astype(object)
+        link = arrays["link"].astype(np.int64)
+        new = 3 * arrays["source_control"].astype(np.int64) + arrays["target_control"] + IDLE
+        if len(link) and not 0 <= link.min() <= link.max() < len(topology.pairs):
+            raise ValueError("it names a link that graph.csv does not have")
+        order, old = np.argsort(link, kind="stable"), np.full(len(link), IDLE)
+        follows = link[order[1:]] == link[order[:-1]]
+        old[order[1:][follows]] = new[order[:-1][follows]]
+        return Exact(topology, x0, end, ticks, 81 * link + 9 * old + new)
+
+
+def write_messages(record: Record, into: Draft) -> None:
+    """Payloads are users' text, so they have a column apart from the states, if there are any."""
+    if record.messages is None:
+        return
+    scale, dims = record.topology.scale, record.dims
+    payload = ["payload"] * any(message.answers == ONE_WAY for message in record.messages)
+
+    def rows() -> Iterator[list[Any]]:
+        for m in record.sent(lambda ticks: Numeral(scale.text(ticks))):
+            if m.answers == ONE_WAY:
+                yield [*m[:4], *[None] * dims, *m[5:], str(m.state)]
+            else:
+                state = [m.state] if dims == 1 else m.state
+                yield [*m[:4], *state, *m[5:], *[None] * len(payload)]
+
+    header = [*Sent._fields[:4], *per_axis("state", dims), *Sent._fields[5:], *payload]
+    write_csv(into.file("messages.csv"), header, rows())
+
+
+def read_messages(saved: Saved, ground: Ground) -> list[Message]:
+    topology, dims, messages = ground.topology, ground.dims, []
+    with reading(saved.path("messages.csv")):
+        for sender, receiver, serial, answers, *cells in saved.rows("messages.csv"):
+            link = topology.link((sender, receiver))
+            side = int(topology.node(sender) == topology.pairs[link][1])
+            request = int(float(answers)) if answers else None
+            sent, arrives = topology.scale.many(cells[dims : dims + 2])
+            state: Any = cells[-1] if request == ONE_WAY else topology.scale.many(cells[:dims])
+            if request != ONE_WAY:
+                state = state[0] if dims == 1 else tuple(state)
+            fate = cast("Fate", cells[dims + 2])
+            messages.append(Message(link, side, int(serial), request, state, sent, arrives, fate))
+    return messages
+
+
+def write_discs(record: Record, into: Draft) -> None:
+    if record.discs:
+        text = record.topology.scale.text
+        rows = ((Numeral(text(d.start)), Numeral(text(d.end)), *d[2:]) for d in record.discs)
+        write_csv(into.file("discs.csv"), Disc._fields, rows)
+
+
+def read_discs(saved: Saved, topology: Topology) -> list[Disc]:
+    if not saved.has("discs.csv"):
+        return []
+    with reading(saved.path("discs.csv")):
+        ticks = topology.scale.ticks
+        return [
+            Disc(ticks(start), ticks(end), float(x), float(y), float(radius))
+            for start, end, x, y, radius in saved.rows("discs.csv")
+        ]

@@ -1,0 +1,184 @@
+"""A run's scenario, to its files and back. What a user's strategy did stands in for its code."""
+
+import itertools
+import math
+import tomllib
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import numpy as np
+import tomli_w
+
+from agents.builtin import AGENTS
+from agents.rules import RULES
+from channel.ticks import number
+from channel.topology import name_order
+from jammer.budget import Budget
+from jammer.builtin import STRATEGIES
+from jammer.schedule import Row
+
+from ..files.storage import reading
+from ..files.writing import Numeral, write_csv
+from ..results.result import Jam, Run, record_of
+from ..scenarios.cast import by_index
+from ..scenarios.convert import BUDGET_KEYS
+from ..scenarios.plugins import CUSTOM, is_builtin, is_builtin_protocol
+from ..scenarios.scenario import Scenario, jammers_of
+from ..scenarios.toml import RECORDED, per_link_rows
+from ..scenarios.values import per_link
+from .code import agent_name, agents_params, is_recorded
+from .contents import SCENARIO, SUMMARY, per_axis, usual_name
+from .folder import Draft
+from .originals import DisagreementError, Saved
+
+_PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages")
+_TOUCHED = "# In the run, a test also set a state or crashed a node. That is not in this file.\n"
+
+
+def write_scenario(result: Run, into: Draft) -> None:
+    scenario, record = result.scenario, record_of(result)
+    fields = _network(result, into)
+    for name in _PLAIN_FIELDS:
+        if (value := getattr(scenario, name)) is not None:
+            fields[name] = _plain(value)
+    fields["protocol"] = scenario.protocol if is_builtin_protocol(scenario.protocol) else CUSTOM
+    for name in ("latency", "jitter"):
+        value = getattr(scenario, name)
+        if isinstance(value, Mapping):
+            delays = per_link(value, 0, record.topology, name)
+            links = record.topology.link_names()
+            value = [[*pair, delay] for pair, delay in zip(links, delays, strict=True) if delay]
+        fields[name] = _plain(value)
+    fields |= _jamming(result, into) | _agents(result)
+    if params := agents_params(scenario) if RECORDED in fields else scenario.params:
+        fields["params"] = {k: _plain(v) for k, v in params.items() if v is not None}
+    text = _TOUCHED * record.touched + tomli_w.dumps(fields)
+    into.file(SCENARIO).write_text(text, "utf-8", "backslashreplace")
+
+
+def _network(result: Run, into: Draft) -> dict[str, Any]:
+    record = record_of(result)
+    topology, dims = record.topology, record.dims
+    graph, x0 = into.file("graph.csv"), into.file("x0.csv")
+    write_csv(graph, ["source", "target"], topology.link_names())
+    values = [Numeral(topology.scale.text(x)) for x in record.x0]
+    rows = zip(topology.names, *(values[axis::dims] for axis in range(dims)), strict=True)
+    write_csv(x0, ["node", *per_axis("x", dims)], rows)
+    return {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
+
+
+def _jamming(result: Run, into: Draft) -> dict[str, Any]:
+    scenario, record = result.scenario, record_of(result)
+    fields: dict[str, Any] = {}
+    if is_recorded(result):
+        fields["schedule"] = into.file("jamming.csv").name
+        fields[RECORDED] = record.topology.scale.text(record.end)
+    else:
+        jammers = [str(jammer) for jammer in jammers_of(scenario)]
+        fields["jammer"] = jammers[0] if len(jammers) == 1 else jammers
+        if scenario.schedule is not None:
+            fields["schedule"] = into.file("schedule.csv").name
+            known = (r for r in scenario.schedule if record.topology.find(r[:2]) is not None)
+            rows = ((str(r.source), str(r.target), *map(Numeral, r[2:4])) for r in known)
+            write_csv(into.file("schedule.csv"), Jam._fields, rows)
+    if isinstance(scenario.budget, Budget):
+        fields["budget"] = {key: _plain(getattr(scenario.budget, key)) for key in BUDGET_KEYS}
+    elif scenario.budget is not None:
+        fields["budget"] = into.file("budgets.csv").name
+        budgets = per_link(scenario.budget, None, record.topology, "budget")
+        pairs = zip(record.topology.link_names(), budgets, strict=True)
+        listed = [(*pair, *attrs.astuple(budget)) for pair, budget in pairs if budget]
+        write_csv(into.file("budgets.csv"), ["source", "target", *BUDGET_KEYS], listed)
+    return fields
+
+
+def _agents(result: Run) -> dict[str, Any]:
+    scenario, topology = result.scenario, record_of(result).topology
+    fields: dict[str, Any] = {} if scenario.agent is None else {"agent": agent_name(scenario.agent)}
+    given, faulty = by_index(scenario, topology)
+    for node in sorted(given):
+        table = fields.setdefault("faulty" if node in faulty else "roles", {})
+        table[topology.names[node]] = agent_name(given[node])
+    return fields
+
+
+def _plain(value: Any) -> Any:
+    """As TOML can hold it, with every digit."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, bool | int | str) or (isinstance(value, float) and not math.isnan(value)):
+        return value
+    if isinstance(value, Fraction) or not hasattr(value, "__iter__"):
+        return str(value)
+    return [_plain(item) for item in value]
+
+
+def read_scenario(saved: Saved, results: dict[str, Any]) -> Scenario:
+    """``results`` are the run's fields. No value is let through that could name a file or code."""
+    fields = _read_network(saved, results)
+    with reading(saved.path(SCENARIO)):
+        filed = tomllib.loads(saved.data(SCENARIO).decode("utf-8-sig"))
+        fields |= {name: filed[name] for name in (*_PLAIN_FIELDS, "params") if name in filed}
+        fields["protocol"] = _only(filed["protocol"], [CUSTOM, *RULES], "protocol")
+        for name in ("latency", "jitter"):
+            value = filed[name]
+            fields[name] = per_link_rows(value, name) if isinstance(value, list) else value
+        return Scenario(**fields, **_read_jamming(saved, filed), **_read_agents(saved, filed))
+
+
+def _read_network(saved: Saved, results: dict[str, Any]) -> dict[str, Any]:
+    with reading(saved.path("graph.csv")) as path:
+        graph = [(source, target) for source, target in saved.rows("graph.csv")]
+        listed = [(link.source, link.target) for link in results["links"]]
+        if sorted(map(sorted, graph)) != sorted(map(sorted, listed)):
+            raise DisagreementError(f"{path} has other links than {SUMMARY}")
+        if list(results["x_final"]) != sorted({*itertools.chain(*graph)}, key=name_order):
+            raise DisagreementError(f"{path} has other nodes than {SUMMARY}")
+    with reading(saved.path("x0.csv")):
+        x0 = {node: number(f"the value of {node}", x) for node, x in saved.rows("x0.csv")}
+    return {"graph": graph, "x0": x0}
+
+
+def _read_jamming(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:
+    jammer = filed.get("jammer", "none")
+    fields: dict[str, Any] = {
+        "jammer": _strategy(jammer) if isinstance(jammer, str) else list(map(_strategy, jammer))
+    }
+    if "schedule" in filed:
+        file = _only(usual_name(filed["schedule"]), ["schedule.csv", "jamming.csv"], "schedule")
+        fields["schedule"] = read_jams(saved, file)
+    if isinstance(budget := filed.get("budget"), str):
+        with reading(saved.path(file := _only(usual_name(budget), ["budgets.csv"], "budget"))):
+            fields["budget"] = {(a, b): Budget(*terms) for a, b, *terms in saved.rows(file)}
+    elif budget is not None:
+        fields["budget"] = Budget(**budget)
+    return fields
+
+
+def _strategy(name: str) -> Any:
+    """The built-in one, also where an entry point of the user's has taken its name."""
+    _only(name, ["none", *STRATEGIES], "jammer")
+    return name if name == "none" or is_builtin(name) else STRATEGIES[name]
+
+
+def _read_agents(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:
+    allowed = [CUSTOM, *RULES, *AGENTS] if saved.version > 1 else []
+    fields: dict[str, Any] = {
+        name: {node: _only(agent, allowed, "agent") for node, agent in filed.get(name, {}).items()}
+        for name in ("roles", "faulty")
+    }
+    return fields | ({"agent": _only(filed["agent"], allowed, "agent")} if "agent" in filed else {})
+
+
+def read_jams(saved: Saved, name: str) -> list[Row]:
+    with reading(saved.path(name)) as path:
+        rows = enumerate(saved.rows(name), 2)
+        return [Row(a, b, start, end, f"{path}, line {i}") for i, (a, b, start, end) in rows]
+
+
+def _only(value: str, allowed: list[str], name: str) -> str:
+    if value not in allowed:
+        raise ValueError(f"a saved run's {name} cannot be {value!r}")
+    return value

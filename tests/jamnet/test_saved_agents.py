@@ -1,0 +1,146 @@
+"""Runs of agents open whole and replay, and users' code stays out of the folder."""
+
+import csv
+from importlib.metadata import EntryPoint, EntryPoints
+from pathlib import Path
+
+import attrs
+import numpy as np
+import pytest
+import trio
+
+import jamnet
+from jamnet.report import page
+from jamnet.results.result import record_of
+from jamnet.scenarios import plugins
+from tests.conftest import PAPER_BUDGET
+
+RING = {"topology": "ring", "nodes": 4, "eps": 0.05, "until": 0.3}
+FLAGS = ["--topology", "ring", "--nodes", 4, "--eps", 0.05, "--until", 0.3]
+MINE = """
+async def hopping(node, share=0.5):
+    while True:
+        for x in (await node.poll()).values():
+            node.state += share * (x - node.state) * node.rng.random()
+        await node.sleep(0.03)
+
+async def shouting(node):
+    for text in ("=1+1", -0.5, {"a": [1, 2]}, 'two\\nlines, "quoted"'):
+        node.send(text)
+        await node.sleep(0.05)
+
+async def flicker(radio, length=0.01):
+    while True:
+        await radio.jam(await radio.attempt(), length * radio.rng.random())
+"""
+
+
+@pytest.fixture(autouse=True)
+def _quick_report(monkeypatch):
+    monkeypatch.setattr(page, "drawings", lambda result: {})
+
+
+def assert_same(loaded, result):
+    assert loaded.summary() == result.summary()
+    assert loaded.jamming == result.jamming
+    for name in ("x0", "dims", "end", "ending", "faulty", "agents", "discs", "touched", "jammers"):
+        assert getattr(record_of(loaded), name) == getattr(record_of(result), name)
+    if result.scenario.messages:
+        assert loaded.messages == result.messages
+    for node in result.x_final if result.scenario.record else ():
+        for ours, theirs in zip(loaded.trajectory(node), result.trajectory(node), strict=True):
+            assert np.array_equal(ours, theirs)
+
+
+def assert_opens_and_replays(cli, result):
+    result.save("run")
+    assert_same(loaded := jamnet.load("run"), result)
+    loaded.save("copy")
+    assert_same(jamnet.load("copy"), result)
+    assert jamnet.run(loaded.scenario).summary() == result.summary()
+    again = cli("--scenario", "run/scenario.toml", "--json", "--out", "again")
+    assert again.json == result.summary()
+    replayed = cli("replay", "run", "--json")
+    assert replayed.status == again.status == (0 if result.stop == "converged" else 3)
+    for key in ("stop", "t_star", "fingerprint", "sent", "x_final", "spread"):
+        assert replayed.json[key] == result.summary()[key]
+
+
+@pytest.mark.parametrize(
+    ("stop", "fields"),
+    [
+        ("converged", {"agent": "laplacian", "params": {"gain": 20, "duty": 0.2}, "until": None}),
+        ("diverged", {"agent": "laplacian", "params": {"gain": 1e5}, "jammer": "none"}),
+        ("time-limit", {"agent": "event-triggered", "roles": {0: "leader"}, "messages": True}),
+        ("time-limit", {"agent": "msr", "faulty": {1: "liar"}, "params": {"value": 5}}),
+        ("time-limit", {"agent": "msr", "jammer": "reactive", "budget": PAPER_BUDGET}),
+        ("time-limit", {"agent": "nominal", "roles": {2: "msr"}, "record": 0.1, "latency": 1e-3}),
+        ("partitioned", {"faulty": {0: "crash", 2: "crash"}, "params": {"at": 0.01}}),
+        ("time-limit", {"agent": "laplacian", "record": False, "until": 0}),
+    ],
+)
+def test_a_run_of_built_in_agents_opens_whole_and_replays(cli, stop, fields):
+    result = jamnet.run(jamnet.Scenario(**RING | fields))
+    assert result.stop == stop
+    assert_opens_and_replays(cli, result)
+
+
+def test_users_agents_must_be_named_again_and_keep_their_parameters(cli, write):
+    write("mine.py", MINE)
+    code = ["--agent", "mine.py:hopping", "--faulty", "3=mine.py:shouting"]
+    params = ["--param", "share=0.3,length=0.02", "--jammer", "mine.py:flicker"]
+    first = cli(*FLAGS, *code, *params, "--role", "0=leader", "--out", "run", "--json").json
+    assert first["failed"]
+    assert not any(b"mine.py" in path.read_bytes() for path in Path("run").iterdir())
+    unnamed = cli("replay", "run")
+    assert (unnamed.status, unnamed.err.count("\n")) == (2, 1)
+    assert "--agent FILE.py:hopping" in unnamed.err
+    assert "--faulty 3=FILE.py:shouting" in unnamed.err
+    assert "--agent" in cli("--scenario", "run/scenario.toml").err
+    assert "not for '3'" in cli("replay", "run", "--role", "3=leader").err
+    assert "does not replay" in cli("replay", "run", *code, "--role", "0=msr").err
+    for again in (["replay", "run"], ["--scenario", "run/scenario.toml"]):
+        assert cli(*again, *code, "--json").json["fingerprint"] == first["fingerprint"]
+    scenario = jamnet.load("run").scenario
+    scenario = attrs.evolve(scenario, agent="mine.py:hopping", faulty={3: "mine.py:shouting"})
+    assert jamnet.run(scenario).fingerprint == first["fingerprint"]
+
+
+def test_jumps_and_payloads_come_back_and_payloads_stay_text(write):
+    write("mine.py", MINE)
+    agents = {"agent": "mine.py:hopping", "roles": {1: "mine.py:shouting"}}
+    result = jamnet.run(jamnet.Scenario(**RING, **agents, messages=True))
+    result.save("run")
+    assert_same(loaded := jamnet.load("run"), result)
+    assert 0 in np.diff(loaded.trajectory(0)[0])
+    with open("run/messages.csv", newline="", encoding="utf-8") as file:
+        payloads = {row["payload"] for row in csv.DictReader(file)}
+    assert {"''=1+1'", "'-0.5", "{'a': [1, 2]}"} < payloads
+
+
+@pytest.mark.parametrize("touch", [lambda net: net.set_state(0, 2.0), lambda net: net.crash(0)])
+async def test_a_run_that_a_test_stepped_into_opens_and_says_why_it_cannot_replay(
+    cli, virtual_clock, touch
+):
+    async with jamnet.live(jamnet.Scenario(**RING | {"until": None})) as net:
+        await trio.sleep(0.05)
+        touch(net)
+        result = await net.converged()
+    result.save("run")
+    assert_same(jamnet.load("run"), result)
+    assert "a test set a state or crashed a node" in cli("replay", "run").err
+    assert Path("run/scenario.toml").read_text().startswith("# In the run, a test")
+
+
+def test_a_name_keeps_its_meaning_when_an_entry_point_comes_or_goes(cli, write, monkeypatch):
+    write("mine.py", MINE)
+    flags = [*FLAGS, "--jammer", "stall", "--budget", PAPER_BUDGET, "--json", "--out"]
+    built_in = cli(*flags, "built-in").json
+    with monkeypatch.context() as patch:
+        patch.syspath_prepend(write("old_stall.py", MINE).parent)
+        points = EntryPoints([EntryPoint("stall", "old_stall:flicker", "jamnet.strategies")])
+        patch.setattr(plugins, "_entry_points", lambda kind: points)
+        own = cli(*flags, "own").json
+        assert jamnet.run(jamnet.load("built-in").scenario).fingerprint == built_in["fingerprint"]
+    assert own["fingerprint"] != built_in["fingerprint"]
+    assert cli("--scenario", "own/scenario.toml", "--json").json["x_final"] == own["x_final"]
