@@ -1,7 +1,8 @@
 """A run as a folder of files in open formats. ``docs/saved-runs.md`` describes the format.
 
-``save``, ``load``   the two directions, which the next three modules each have for their files
+``save``, ``load``   the two directions, which the next four modules each have for their files
 ``scenario``         what decides the run
+``network``          the part of that which is the graph, its space and the starting values
 ``history``          the trajectory, the messages and the discs
 ``summary``          the results
 ``code``             what stands in for users' strategies and agents, which are never saved

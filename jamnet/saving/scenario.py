@@ -1,9 +1,8 @@
 """A run's scenario, to its files and back. What a user's strategy did stands in for its code."""
 
-import itertools
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -13,8 +12,6 @@ import tomli_w
 
 from agents.builtin import AGENTS
 from agents.rules import RULES
-from channel.ticks import number
-from channel.topology import name_order
 from jammer.budget import Budget
 from jammer.builtin import STRATEGIES
 from jammer.schedule import Row
@@ -28,10 +25,11 @@ from ..scenarios.plugins import CUSTOM, is_builtin, is_builtin_protocol
 from ..scenarios.scenario import Scenario, jammers_of
 from ..scenarios.toml import RECORDED, per_link_rows
 from ..scenarios.values import per_link
-from .code import agent_name, agents_params, is_recorded
-from .contents import SCENARIO, SUMMARY, per_axis, usual_name
+from .code import agent_name, agents_params, has_own_agents, is_recorded
+from .contents import SCENARIO, usual_name
 from .folder import Draft
-from .originals import DisagreementError, Saved
+from .network import read_network, write_network
+from .originals import Saved
 
 _PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages")
 _TOUCHED = "# In the run, a test also set a state or crashed a node. That is not in this file.\n"
@@ -39,7 +37,11 @@ _TOUCHED = "# In the run, a test also set a state or crashed a node. That is not
 
 def write_scenario(result: Run, into: Draft) -> None:
     scenario, record = result.scenario, record_of(result)
-    fields = _network(result, into)
+    params = agents_params(scenario) if is_recorded(result) else scenario.params
+    # What is built in takes a value in any form. A user's agent may need it as it was.
+    own = has_own_agents(scenario)
+    apart = {key: value for key, value in params.items() if own and not _fits_toml(value)}
+    fields = write_network(result, apart, into)
     for name in _PLAIN_FIELDS:
         if (value := getattr(scenario, name)) is not None:
             fields[name] = _plain(value)
@@ -52,21 +54,12 @@ def write_scenario(result: Run, into: Draft) -> None:
             value = [[*pair, delay] for pair, delay in zip(links, delays, strict=True) if delay]
         fields[name] = _plain(value)
     fields |= _jamming(result, into) | _agents(result)
-    if params := agents_params(scenario) if RECORDED in fields else scenario.params:
-        fields["params"] = {k: _plain(v) for k, v in params.items() if v is not None}
+    for key, value in params.items():
+        if key not in apart and value is not None:
+            names = set(record.topology.names) if key.endswith("links") else ()
+            fields.setdefault("params", {})[key] = _plain(value, names)
     text = _TOUCHED * record.touched + tomli_w.dumps(fields)
     into.file(SCENARIO).write_text(text, "utf-8", "backslashreplace")
-
-
-def _network(result: Run, into: Draft) -> dict[str, Any]:
-    record = record_of(result)
-    topology, dims = record.topology, record.dims
-    graph, x0 = into.file("graph.csv"), into.file("x0.csv")
-    write_csv(graph, ["source", "target"], topology.link_names())
-    values = [Numeral(topology.scale.text(x)) for x in record.x0]
-    rows = zip(topology.names, *(values[axis::dims] for axis in range(dims)), strict=True)
-    write_csv(x0, ["node", *per_axis("x", dims)], rows)
-    return {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
 
 
 def _jamming(result: Run, into: Draft) -> dict[str, Any]:
@@ -104,41 +97,37 @@ def _agents(result: Run) -> dict[str, Any]:
     return fields
 
 
-def _plain(value: Any) -> Any:
-    """As TOML can hold it, with every digit."""
+def _fits_toml(value: Any) -> bool:
+    if type(value) is list:
+        return all(map(_fits_toml, value))
+    return type(value) in (bool, int, str) or (type(value) is float and not math.isnan(value))
+
+
+def _plain(value: Any, names: Container[str] = ()) -> Any:
+    """As TOML can hold it, with every digit. A tuple with one of these names is a node."""
+    if isinstance(value, tuple) and str(value) in names:
+        return str(value)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, bool | int | str) or (isinstance(value, float) and not math.isnan(value)):
         return value
     if isinstance(value, Fraction) or not hasattr(value, "__iter__"):
         return str(value)
-    return [_plain(item) for item in value]
+    return [_plain(item, names) for item in value]
 
 
 def read_scenario(saved: Saved, results: dict[str, Any]) -> Scenario:
     """``results`` are the run's fields. No value is let through that could name a file or code."""
-    fields = _read_network(saved, results)
+    fields = read_network(saved, results)
     with reading(saved.path(SCENARIO)):
         filed = tomllib.loads(saved.data(SCENARIO).decode("utf-8-sig"))
-        fields |= {name: filed[name] for name in (*_PLAIN_FIELDS, "params") if name in filed}
+        fields |= {name: filed[name] for name in _PLAIN_FIELDS if name in filed}
+        fields["params"] = fields.get("params", {}) | filed.get("params", {})
         fields["protocol"] = _only(filed["protocol"], [CUSTOM, *RULES], "protocol")
         for name in ("latency", "jitter"):
             value = filed[name]
             fields[name] = per_link_rows(value, name) if isinstance(value, list) else value
         return Scenario(**fields, **_read_jamming(saved, filed), **_read_agents(saved, filed))
-
-
-def _read_network(saved: Saved, results: dict[str, Any]) -> dict[str, Any]:
-    with reading(saved.path("graph.csv")) as path:
-        graph = [(source, target) for source, target in saved.rows("graph.csv")]
-        listed = [(link.source, link.target) for link in results["links"]]
-        if sorted(map(sorted, graph)) != sorted(map(sorted, listed)):
-            raise DisagreementError(f"{path} has other links than {SUMMARY}")
-        if list(results["x_final"]) != sorted({*itertools.chain(*graph)}, key=name_order):
-            raise DisagreementError(f"{path} has other nodes than {SUMMARY}")
-    with reading(saved.path("x0.csv")):
-        x0 = {node: number(f"the value of {node}", x) for node, x in saved.rows("x0.csv")}
-    return {"graph": graph, "x0": x0}
 
 
 def _read_jamming(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:

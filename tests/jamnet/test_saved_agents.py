@@ -1,10 +1,11 @@
-"""Runs of agents open whole and replay, and users' code stays out of the folder."""
+"""Runs of agents and runs in space open whole and replay, and no code is saved."""
 
 import csv
 from importlib.metadata import EntryPoint, EntryPoints
 from pathlib import Path
 
 import attrs
+import networkx as nx
 import numpy as np
 import pytest
 import trio
@@ -12,7 +13,7 @@ import trio
 import jamnet
 from jamnet.report import page
 from jamnet.results.result import record_of
-from jamnet.scenarios import plugins
+from jamnet.scenarios import plugins, spaces
 from tests.conftest import PAPER_BUDGET
 
 RING = {"topology": "ring", "nodes": 4, "eps": 0.05, "until": 0.3}
@@ -28,6 +29,13 @@ async def shouting(node):
     for text in ("=1+1", -0.5, {"a": [1, 2]}, 'two\\nlines, "quoted"'):
         node.send(text)
         await node.sleep(0.05)
+
+async def placed(node, offsets):
+    node.rate = offsets[node.name][0] + node.data["load"] + sum(map(node.weight, node.neighbours))
+
+async def circle(radio):
+    while True:
+        await radio.jam_area((radio.now, 0.5), 0.3, 0.07)
 
 async def flicker(radio, length=0.01):
     while True:
@@ -45,6 +53,7 @@ def assert_same(loaded, result):
     assert loaded.jamming == result.jamming
     for name in ("x0", "dims", "end", "ending", "faulty", "agents", "discs", "touched", "jammers"):
         assert getattr(record_of(loaded), name) == getattr(record_of(result), name)
+    assert spaces.to_data(record_of(loaded).space) == spaces.to_data(record_of(result).space)
     if result.scenario.messages:
         assert loaded.messages == result.messages
     for node in result.x_final if result.scenario.record else ():
@@ -144,3 +153,59 @@ def test_a_name_keeps_its_meaning_when_an_entry_point_comes_or_goes(cli, write, 
         assert jamnet.run(jamnet.load("built-in").scenario).fingerprint == built_in["fingerprint"]
     assert own["fingerprint"] != built_in["fingerprint"]
     assert cli("--scenario", "own/scenario.toml", "--json").json["x_final"] == own["x_final"]
+
+
+def arrows(keys):
+    graph = nx.DiGraph()
+    graph.add_nodes_from((key, {"load": i, "pos": (i / 3, i % 2)}) for i, key in enumerate(keys))
+    graph.add_weighted_edges_from(zip(keys, [*keys[1:], keys[0]], [0.1, 2, 1 / 3], strict=True))
+    return graph
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {**RING, "dims": 3, "messages": True},
+        {**RING, "x0": [(0, -1), (1, 0), ("1/3", 2), (1, 1)], "record": 0.1, "agent": "msr"},
+        {**RING, "agent": "event-triggered", "positions": "state", "jammer": "patrol"},
+        {"topology": "geometric", "nodes": 6, "eps": 0.05, "jammer": "patrol", "record": False},
+        {"reach": 2, "positions": {"a": (0, 0), "b": (0, 1), "=c": (2, 1)}, "eps": 0.05},
+        {"graph": arrows([0, 1, 2]), "agent": "laplacian", "until": 0.3},
+        {"graph": arrows([(0, 0), 1.5, "x"]), "roles": {(0, 0): "laplacian"}, "until": 0.1},
+        {"graph": nx.grid_2d_graph(2, 2), "params": {"links": [((0, 0), (0, 1))]}, "eps": 0.05},
+    ],
+)
+def test_a_run_in_space_opens_whole_and_replays(cli, fields):
+    assert_opens_and_replays(cli, jamnet.run(jamnet.Scenario(**fields)))
+
+
+@pytest.mark.parametrize("keys", [[0, 1, 2], [(0, 0), (0, 1), (1, 1)], [0.5, "1", 2]])
+def test_an_agent_sees_the_same_keys_attributes_and_parameters_again(cli, write, keys):
+    write("mine.py", MINE)
+    params = {"offsets": {key: (i, None) for i, key in enumerate(keys)}}
+    fields = {"agent": "mine.py:placed", "params": params, "until": 0.1}
+    result = jamnet.run(jamnet.Scenario(graph=arrows(keys), **fields))
+    result.save("run")
+    assert jamnet.load("run").scenario.params == params
+    done = cli("replay", "run", "--agent", "mine.py:placed", "--json")
+    assert done.json["x_final"] == result.x_final
+
+
+def test_what_cannot_be_saved_for_an_agent_is_named(write, caplog):
+    async def pushed(node, force):
+        node.rate = force(node.state)
+
+    jamnet.run(jamnet.Scenario(**RING, agent=pushed, params={"force": np.sin})).save("run")
+    assert "will miss the parameter 'force'" in caplog.text
+
+
+def test_discs_outlive_the_strategy_that_placed_them(cli, write):
+    write("mine.py", MINE)
+    scenario = jamnet.Scenario(**RING, positions="state", jammer="mine.py:circle")
+    (result := jamnet.run(scenario)).save("run")
+    Path("mine.py").unlink()
+    with open("run/discs.csv", newline="", encoding="utf-8") as file:
+        rows = [[float(cell) for cell in row] for row in list(csv.reader(file))[1:]]
+    assert rows[:2] == [[0, 0.07, 0, 0.5, 0.3], [0.07, 0.14, 0.07, 0.5, 0.3]]
+    assert_same(jamnet.load("run"), result)
+    assert "fingerprint matches" in cli("replay", "run").out

@@ -1,0 +1,104 @@
+"""The network and where its nodes start, to their files and back.
+
+``space.json`` has what no table can hold: the ``Space``, the keys of nodes that agents may ask for,
+and parameters that TOML would change.
+"""
+
+import itertools
+import json
+from typing import Any
+
+import networkx as nx
+
+from channel.ticks import number
+from channel.topology import Topology, name_order
+
+from ..files.storage import reading
+from ..files.text import notice, some
+from ..files.writing import Numeral, write_csv
+from ..results.result import Run, record_of
+from ..scenarios import spaces, toml
+from ..scenarios.attributes import decoded, encoded
+from ..scenarios.cast import has_agents
+from ..scenarios.simple import LISTENS
+from .code import has_own_agents
+from .contents import SPACE, SUMMARY, per_axis
+from .folder import Draft
+from .originals import DisagreementError, Saved
+
+
+def write_network(result: Run, params: dict[str, Any], into: Draft) -> dict[str, Any]:
+    """Returns the keys of the scenario file that name these files."""
+    record = record_of(result)
+    topology, dims = record.topology, record.dims
+    graph, x0 = into.file("graph.csv"), into.file("x0.csv")
+    write_csv(graph, ["source", "target"], topology.link_names())
+    values = [Numeral(topology.scale.text(x)) for x in record.x0]
+    rows = zip(topology.names, *(values[axis::dims] for axis in range(dims)), strict=True)
+    write_csv(x0, ["node", *per_axis("x", dims)], rows)
+    fields = {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
+    data = spaces.to_data(record.space)
+    if has_agents(result.scenario) and topology.nodes != topology.names:
+        data["keys"] = [encoded(node if _is_kept(node) else str(node)) for node in topology.nodes]
+    if params:
+        data["params"] = encoded(params)
+    if has_own_agents(result.scenario):
+        _mention_losses(result, params)
+    if data:
+        fields[toml.SPACE] = (path := into.file(SPACE)).name
+        path.write_text(json.dumps(data, allow_nan=False) + "\n", "utf-8")
+    return fields
+
+
+def _is_kept(key: Any) -> bool:
+    """Whether a node's key comes back, and with the same name."""
+    return not _has_objects(key) and str(decoded(encoded(key))) == str(key)
+
+
+def _has_objects(value: Any) -> bool:
+    if isinstance(value, dict):
+        return _has_objects([*value.items()])
+    if isinstance(value, list | tuple | set | frozenset):
+        return hasattr(value, "_fields") or any(map(_has_objects, value))
+    return isinstance(encoded(value), str) and not isinstance(value, str)
+
+
+def _mention_losses(result: Run, params: dict[str, Any]) -> None:
+    record = record_of(result)
+    lost = ["the nodes' keys"] * (not all(map(_is_kept, record.topology.nodes)))
+    lost += [f"the parameter {key!r}" for key, value in params.items() if _has_objects(value)]
+    owned = (item for data in record.space.node_data.values() for item in data.items())
+    lost += sorted({f"the attribute {key!r}" for key, value in owned if _has_objects(value)})
+    if lost:
+        notice(f"objects are saved only as text, so a replay's agents will miss {some(lost)}")
+
+
+def read_network(saved: Saved, results: dict[str, Any]) -> dict[str, Any]:
+    """The scenario's fields. ``results`` are the run's."""
+    with reading(saved.path("graph.csv")) as path:
+        links = [(source, target) for source, target in saved.rows("graph.csv")]
+        listed = [(link.source, link.target) for link in results["links"]]
+        if sorted(map(sorted, links)) != sorted(map(sorted, listed)):
+            raise DisagreementError(f"{path} has other links than {SUMMARY}")
+        if list(results["x_final"]) != sorted({*itertools.chain(*links)}, key=name_order):
+            raise DisagreementError(f"{path} has other nodes than {SUMMARY}")
+    with reading(saved.path("x0.csv")):
+        x0 = {}
+        for node, *cells in saved.rows("x0.csv"):
+            first, *others = (number(f"the value of {node}", cell) for cell in cells)
+            x0[node] = (first, *others) if others else first
+    if saved.version == 1 or not saved.has(SPACE):
+        return {"graph": links, "x0": x0}
+    with reading(saved.path(SPACE)):
+        return _in_space(json.loads(saved.data(SPACE)), Topology(x0, links, 1)) | {"x0": x0}
+
+
+def _in_space(data: dict[str, Any], topology: Topology) -> dict[str, Any]:
+    fields = spaces.fields_for(spaces.from_data(data), topology)
+    if "keys" in data:
+        keys = dict(zip(topology.names, decoded(data["keys"]), strict=True))
+        fields["graph"] = nx.relabel_nodes(fields["graph"], keys)
+        for *_, link in fields["graph"].edges(data=True):
+            if isinstance(link.get(LISTENS), dict):
+                link[LISTENS] = {keys[name]: weight for name, weight in link[LISTENS].items()}
+    return fields | {"params": decoded(data.get("params", {}))}
