@@ -1,6 +1,7 @@
 """The search for the jamming that delays consensus most. Imports the engines and what is below.
 
-``finding``            what is searched, and the ordinary runs that check and frame the answer
+``finding``            a search, and the ordinary runs that check and frame its answer
+``scope``              what the search covers, and how far in time it looks
 ``cuts``               links without a budget that split the network
 ``choosing``           which links to jam, if the attacker can reach only a few
 ``search``             when to jam them: tries that branch off the best runs so far

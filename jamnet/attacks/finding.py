@@ -1,4 +1,4 @@
-"""``find``: what is searched, and the ordinary runs that check and frame the answer."""
+"""``find``: a search, and the ordinary runs that check and frame its answer."""
 
 import math
 import numbers
@@ -9,8 +9,8 @@ import attrs
 import loky
 import numpy as np
 
-from channel.errors import InputError, UnsupportedError
-from channel.ticks import FAR, NEVER
+from channel.errors import InputError
+from channel.ticks import NEVER
 from jammer.schedule import Row
 from jammer.signal import Signal
 
@@ -18,7 +18,7 @@ from ..emulator.watch import Watch, catching_interrupts
 from ..engines.running import execute
 from ..fast.engine import check_fit
 from ..files.text import notice
-from ..guarantees.verdict import Terms, declared_terms, judge
+from ..guarantees.verdict import declared_terms, judge
 from ..progress import counting, following
 from ..results.links import LinkResult
 from ..results.result import Run, record_of
@@ -27,13 +27,15 @@ from ..scenarios.setup import Setup, prepare
 from .backend import COMPILED
 from .choosing import choose
 from .cuts import splitting
-from .model import LARGEST, Model, Plan, no_links
+from .model import LARGEST, Model, Plan
+from .scope import horizon, searchable
 from .search import Found, Search
-from .tactics import STANDARD
 
 _MOST_TRIES = 30_000  # by default; and as many as this many visits to links would pay for:
 _WORK = 600_000_000 if COMPILED else 1_500_000
 _PIECE = _WORK // 2000  # visits that a thread makes before it looks for Ctrl-C
+_TRIES_ALLOWED = 10_000_000
+_SLOW_COMPARISON = 3_000_000  # attempts on the attacked links while the attack lasts
 _MOST_JAMS = 3_000_000  # each takes about a kilobyte as a row of the schedule
 
 
@@ -55,12 +57,19 @@ class Finding:
         return sorted(jammed, key=lambda link: -link.failed * link.retry)
 
 
-def find(scenario: Scenario, links: Any = None, tries: Any = None, workers: Any = None) -> Finding:
-    links, tries = _count("links", links), _count("tries", tries)
+def find(
+    scenario: Scenario,
+    links: Any = None,
+    tries: Any = None,
+    workers: Any = None,
+    *,
+    compare: bool = True,
+) -> Finding:
+    """``compare`` also runs ``worst-case``, and then the answer is never milder than that."""
+    links, tries = _count("links", links), _count("tries", tries, _TRIES_ALLOWED)
     workers = _count("workers", workers) or loky.cpu_count()
-    setup, watch = _without_jamming(scenario), Watch()
-    _check(setup, links)
-    size, terms = len(setup.budgets), declared_terms(setup, True)
+    setup, watch = searchable(scenario, links), Watch()
+    size = len(setup.budgets)
     most = min(links or size, size)
     with catching_interrupts(watch):
         unjammed = _run(setup, "without jamming", watch, record=False, messages=False)
@@ -70,84 +79,33 @@ def find(scenario: Scenario, links: Any = None, tries: Any = None, workers: Any 
         jamming, spent, worst_case = {link: Signal([(0, NEVER)]) for link in cut}, 0, None
         until = None
         if not cut:
-            model = Model(setup, _horizon(setup, terms, unjammed))
+            model = Model(setup, horizon(setup, unjammed))
             found, spent = _search(setup, model, most, tries, workers, watch)
             jamming = model.jamming(found.plan)
             until = model.horizon if found.end > model.horizon else None
-            if not watch.interrupted:
-                worst_case = _worst_case(setup, model, found.plan.links, watch)
+            if compare and not watch.interrupted:
+                worst_case = _worst_case(setup, model, found, watch)
         interrupted, watch.interrupted = watch.interrupted, False
         run = _replay(setup, jamming, until, watch)
-        if worst_case and run.stop != "interrupted" and _delay(worst_case) > _delay(run):
-            record = record_of(worst_case)
-            until = record.end if worst_case.stop == "time-limit" else None
+        # A little jamming can even speed the nodes up, and a few tries may find nothing better.
+        rival = max(unjammed, worst_case or unjammed, key=_delay)
+        if _delay(rival) > _delay(run):
+            record = record_of(rival)
+            until = record.end if rival.stop == "time-limit" else None
             run = _replay(setup, dict(enumerate(record.signals)), until, watch)
-    known = [term for term in terms if term and term.phi < math.inf]
+    known = [term for term in declared_terms(setup, True) if term and term.phi < math.inf]
     bound = judge(setup, known).t_star_bound if len(known) == size else math.inf
     return Finding(run, unjammed, worst_case, bound, spent, interrupted)
 
 
-def _count(name: str, value: Any) -> int | None:
+def _count(name: str, value: Any, most: float = math.inf) -> int | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
         raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
+    if int(value) > most:
+        raise InputError(f"{name} must be at most {most:,}, not {int(value):,}")
     return int(value)
-
-
-def _without_jamming(scenario: Scenario) -> Setup:
-    """All jammers share one budget, so the scenario's own would only take from the attack's."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
-    if scenario.agent is not None or scenario.roles or scenario.faulty:
-        if prepare(scenario).has_agents:
-            raise _refusal("agents, whose code it cannot rewind to try another attack")
-    default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
-    if not (default or scenario.jammer == "none") or scenario.schedule or scenario.params:
-        notice("the attack takes the place of the scenario's own jammer, parameters and schedule")
-    changes: dict[str, Any] = {"schedule": None, "schedule_columns": None, "params": {}}
-    return prepare(attrs.evolve(scenario, jammer="none", **changes))
-
-
-def _check(setup: Setup, links: int | None) -> None:
-    if setup.imperfections:
-        raise _refusal(f"{' or '.join(setup.imperfections)}, as it times each jam to one attempt")
-    if setup.protocol != "resilient":
-        raise _refusal("other protocols, as its model of the nodes is the resilient one")
-    if setup.dims > 1:
-        raise _refusal("vector states, as its model has one number per node")
-    if links is None and not any(setup.budgets):
-        raise InputError(
-            "an attacker without limits just cuts every link; give it a budget, such as "
-            "--budget eta=2,kappa=0.02,tau_f=0.003125,tau_d=2, or a number of links, "
-            "such as --links 3, or both"
-        )
-    if max(setup.x0) - min(setup.x0) > LARGEST:
-        most = setup.topology.scale.seconds(LARGEST)
-        raise InputError(f"at this eps the search holds a spread of only {most:.4g}; raise eps")
-
-
-def _refusal(what: str) -> InputError:
-    return UnsupportedError(
-        f"the search for an attack does not cover {what}; "
-        "a run with --jammer stall makes a strong attack without a search"
-    )
-
-
-def _horizon(setup: Setup, terms: list[Terms | None], unjammed: Run) -> int:
-    """The last tick of a try. A schedule is finite, so an endless attack has to stop somewhere."""
-    topology, last = setup.topology, LARGEST
-    if setup.until is not None and setup.until < FAR:
-        last = setup.until
-    elif unjammed.stop != "converged":
-        last = record_of(unjammed).end
-    elif any(term and term.alpha >= 1 for term in terms):
-        clear = unjammed.t_end
-        slowed = [clear / (1 - t.alpha) + t.phi for t in terms if t and t.phi < math.inf]
-        retries = topology.scale.seconds(2000 * max(topology.retry))
-        seconds = max(1, retries, 5 * max([clear, *slowed]))
-        last = topology.scale.ticks(f"{seconds:.2g}")
-    return min(last, LARGEST)
 
 
 def _search(
@@ -164,13 +122,14 @@ def _search(
     plan = Plan(tuple(sorted(np.argsort(gaps, kind="stable")[-most:].tolist())))
     watch.stage = "preparing the search"
     with following(watch):
-        found = Found(int(model.ends(model.begin(plan.links), no_links(1), STANDARD)[0]), plan)
-        work, jams = model.measure(plan)
+        end, work, jams = model.measure(plan.links, _MOST_JAMS)
     if jams > _MOST_JAMS:
         raise InputError(
-            f"an attack on this scenario has about {jams:,} jams, and the limit for a schedule is "
-            f"{_MOST_JAMS:,}; give it fewer --links, or an earlier --until"
+            f"an attack on this scenario has over {_MOST_JAMS:,} jams, the limit for a schedule, "
+            f"by t = {setup.topology.scale.seconds(end):.3g} s; give it fewer --links, or an "
+            "earlier --until"
         )
+    found = Found(end, plan)
     # Tries that choose links run from the start, and so cost about twice as much as the others.
     tries = tries or max(1, min(_MOST_TRIES, _WORK // work // (1 if most == size else 2)))
     at_once = max(1, min(_PIECE // work, 200))
@@ -191,7 +150,13 @@ def _search(
     return found, search.tries + 1
 
 
-def _worst_case(setup: Setup, model: Model, links: tuple[int, ...], watch: Watch) -> Run | None:
+def _worst_case(setup: Setup, model: Model, found: Found, watch: Watch) -> Run | None:
+    links, retries = found.plan.links, setup.topology.retry
+    if sum(found.end // retries[link] for link in links) > _SLOW_COMPARISON:
+        notice(
+            "the search is done; the run under worst-case, to compare it with, listens to every "
+            "attempt and may take minutes here. Ctrl-C skips it and keeps the attack."
+        )
     changes: dict[str, Any] = {"jammer": "worst-case", "record": False, "messages": False}
     if len(links) < len(model.budgets):
         changes["params"] = {"links": [setup.topology.links[link] for link in links]}

@@ -120,14 +120,20 @@ class Model:
         """The state just before the tick ``first``."""
         return self._play(start, no_links(1), tactic, first - 1, _NO_LOG)[0]
 
-    def measure(self, plan: Plan) -> tuple[int, int]:
-        """The work of a try, in visits to links, and about how many jams it has."""
-        total = self._follow(plan, _NO_LOG)[3][0]
-        visits, jams = (_field(total, name) for name in ("visits", "jams"))
-        return visits + len(self.budgets), jams
+    def measure(self, links: Sequence[int], most_jams: int) -> tuple[int, int, int]:
+        """A standard try's end, its work in visits to links, and about how many jams it has.
+
+        Near α = 1 it could go on for hours, so it is given up soon after ``most_jams``.
+        """
+        state, last = self.begin(links), min(self.topology.retry)
+        while True:
+            last = min(last + last // 4 + 1, self.horizon)
+            state, (end,) = self._play(state, no_links(1), STANDARD, last, _NO_LOG)
+            if end <= last or last == self.horizon or _total(state, "jams") > most_jams:
+                return int(end), _total(state, "visits") + len(self.budgets), _total(state, "jams")
 
     def jamming(self, plan: Plan) -> dict[int, Signal]:
-        log = native(np.zeros((self.measure(plan)[1], 3), np.int64))
+        log = native(np.zeros((_total(self._follow(plan, _NO_LOG), "jams"), 3), np.int64))
         self._follow(plan, log)
         signals = {link: Signal() for link in plan.links if self.budgets[link] is not None}
         for link, first, last in np.array(log, np.int64).tolist():
@@ -156,5 +162,6 @@ def no_links(tries: int) -> Ints:
     return np.zeros((tries, 0), np.int64)
 
 
-def _field(record: Any, name: str) -> int:
+def _total(state: State, name: str) -> int:
+    record = state[3][0]
     return int(record[name] if isinstance(record, np.void) else getattr(record, name))

@@ -90,8 +90,8 @@ def _headline(finding: Finding) -> str:
         endless = {(k.source, k.target) for k in run.links if k.alpha >= 1 and not k.dead}
         if endless.intersection(run.stuck):
             return (
-                "An attack can block consensus for ever, because the budget allows α ≥ 1. "
-                f"This one is written out up to t = {run.t_end:.6g} s."
+                f"{found} still blocks consensus when the run ends, at t = {run.t_end:.6g} s. "
+                "The budget allows α ≥ 1, so nothing bounds T*."
             )
         return f"{found} delays consensus past the time limit of {run.t_end:.6g} s."
     if not run.t_star or not clear.t_star or run.t_star <= clear.t_star:
@@ -151,6 +151,7 @@ def _links(finding: Finding, most: int | None) -> wording.Lines:
         lines.append(("Cut", some(cut, max(most or 0, _NAMED))))
     for i, link in enumerate([k for k in links if not k.dead][: most or _NAMED]):
         name = wording.link_name((link.source, link.target))
-        lost = f"{name}: held up for {link.failed * link.retry:.3g} s in all"
+        held = min(link.failed * link.retry, finding.run.t_end)
+        lost = f"{name}: held up for {held:.3g} s in all"
         lines.append(("" if i else "Mattered most", lost))
     return lines or [("Mattered most", "none; the attack jams no link")]
