@@ -7,11 +7,13 @@ import attrs
 from channel.errors import InputError
 
 from ..emulator.watch import Watch, catching_interrupts
+from ..engines.crowding import refuse_crowding
 from ..engines.pace import minding_pace
 from ..engines.running import execute
 from ..progress import following
 from ..results import wording
 from ..results.result import Run, record_of
+from ..saving.code import has_own_agents
 from ..saving.folder import check_destination
 from ..scenarios.setup import Setup, prepare
 from .flags import Flags
@@ -35,6 +37,7 @@ def command(flags: Flags) -> tuple[int, str]:
     watch, extra, unsaved = Watch(), [], False
     with following(watch):
         setup = prepare(scenario)
+        refuse_crowding(setup)
         with catching_interrupts(watch):
             with minding_pace(setup, engine, watch):
                 result = execute(setup, engine, watch)
@@ -60,9 +63,13 @@ def _unjammed(setup: Setup, result: Run, watch: Watch) -> wording.Lines:
     cheap = result.attempts <= _CHEAP[result.engine] // (1 if setup.lockstep else 5)
     if not setup.strategies or not cheap or result.stop == "interrupted":
         return []
+    if has_own_agents(setup.scenario):  # they may print, or write files, and would do so twice
+        return []
     affordable = _CHEAP[result.engine] // (2 if setup.lockstep else 10)
     retries = setup.topology.retry
-    until = max(record_of(result).end, affordable * min(retries) // len(retries))
+    until = record_of(result).end
+    if not setup.has_agents:  # which would run all that time, also if they agreed early
+        until = max(until, affordable * min(retries) // len(retries))
     scenario = attrs.evolve(setup.scenario, record=False, messages=False)
     watch.stage = "running again without jamming"
     clear = execute(

@@ -10,8 +10,14 @@ from contextlib import contextmanager
 import attrs
 
 from channel.topology import Topology
+from channel.vectors import axes_of
 
 _ECHO = 2.0  # seconds. ``timeout`` and batch schedulers send SIGTERM to a process and its group.
+
+
+def spread(states: Sequence[int], dims: int, faulty: frozenset[int] = frozenset()) -> int:
+    """Of the normal nodes, on the axis where it is largest."""
+    return max(max(axis) - min(axis) for axis in axes_of(states, dims, faulty))
 
 
 @attrs.define
@@ -24,9 +30,16 @@ class Watch:
     seconds: float = 0.0
     spread: float = 0.0
 
-    def tell(self, topology: Topology, now: int, states: Sequence[int]) -> None:
+    def tell(
+        self,
+        topology: Topology,
+        now: int,
+        states: Sequence[int],
+        faulty: frozenset[int] = frozenset(),
+    ) -> None:
+        dims = len(states) // len(topology.nodes)
         self.seconds = topology.scale.seconds(now)
-        self.spread = topology.scale.seconds(max(states) - min(states))
+        self.spread = topology.scale.seconds(spread(states, dims, faulty))
         self.curious = False
 
 

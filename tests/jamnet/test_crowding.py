@@ -24,7 +24,13 @@ def foresee(**fields):
 )
 def test_a_run_that_must_keep_too_many_jams_is_refused_with_the_cause(fields, jams):
     with pytest.raises(jamnet.InputError, match=rf"lasts 1e\+07 s or more.* {jams} jams.*--param"):
-        foresee(**SLOW, **fields)
+        jamnet.run(jamnet.Scenario(**SLOW, **fields))
+
+
+def test_the_command_refuses_it_too(cli, write):
+    write("x0.csv", "node,x\n0,0\n1,2e7\n")
+    done = cli("--topology", "line", "--nodes", 2, "--x0", "x0.csv", "--eps", 1e5)
+    assert (done.status, done.err.count("\n")) == (2, 1)
 
 
 @pytest.mark.parametrize(

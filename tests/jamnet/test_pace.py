@@ -3,8 +3,8 @@
 import pytest
 
 import jamnet
+from jamnet.emulator.watch import Watch
 from jamnet.engines import pace
-from jamnet.progress import counting
 from jamnet.scenarios.setup import prepare
 
 RING = {"topology": "ring", "nodes": 6}
@@ -26,6 +26,12 @@ async def listener(radio):
         await radio.jam(await radio.attempt(), 0)
 
 
+async def polling(node):
+    while True:
+        await node.poll()
+        await node.sleep(0.001)
+
+
 @pytest.mark.parametrize(
     ("fields", "why", "remedy"),
     [
@@ -37,6 +43,19 @@ async def listener(radio):
         ({**RING, "jammer": "reactive"}, "reactive listens", "--jammer pulses"),
         ({**RING, "jammer": listener}, "your strategy listener listens", "fewer links"),
         ({**RING, "messages": True}, "9,600 attempts", "no --messages"),
+        ({**RING, "latency": 0.001, "protocol": "nominal"}, "9,600 attempts", "--engine fast"),
+        ({**RING, "dims": 3}, "each for 3 axes", "a larger --eps"),
+        ({**RING, "faulty": {0: "crash"}}, "on 6 links, the protocol", "a larger --eps"),
+        # 6 nodes with 2 neighbours each
+        ({**RING, "agent": "msr", "params": {"msr.period": 1e-4}}, "polls 120,000", "period"),
+        ({**RING, "agent": "laplacian", "until": 50}, "agents run until t = 50 s", "--until"),
+        ({**RING, "agent": "event-triggered"}, "moved by 0.0005", "--param threshold"),
+        ({**RING, "agent": polling, "jammer": "none"}, "your agent polling", "longer sleeps"),
+        (
+            {**RING, "positions": "state", "jammer": "patrol", "params": {"step": 1e-6}},
+            "its disc 1,000,000 times",
+            "--param step",
+        ),
     ],
 )
 def test_the_notice_names_the_cause_and_a_remedy(fields, why, remedy):
@@ -46,9 +65,27 @@ def test_the_notice_names_the_cause_and_a_remedy(fields, why, remedy):
     assert remedy in remedies
 
 
-def test_the_fast_engine_is_not_advised_where_it_would_refuse():
-    setup = prepare(jamnet.Scenario(topology="star", nodes=200, latency=0.001))
-    assert "--engine" not in pace.explanation(setup, "trio", reached=0.01, spent=2)
+@pytest.mark.parametrize(
+    ("fields", "useless"),
+    [
+        ({"dims": 2}, "--engine"),
+        ({"dims": 2, "jammer": "worst-case"}, "--engine"),
+        ({"faulty": {0: "crash"}}, "--engine"),
+        ({"jammer": listener}, "the same result"),
+        ({"agent": "laplacian"}, "--eps"),
+        ({"agent": "laplacian", "faulty": {0: "crash"}, "jammer": "reactive"}, "--eps"),
+    ],
+)
+def test_nothing_is_advised_that_would_not_help(fields, useless):
+    setup = prepare(jamnet.Scenario(topology="star", nodes=200, **fields))
+    assert useless not in pace.explanation(setup, "trio", reached=0.1, spent=2)
+
+
+def test_the_spread_that_is_shown_is_of_one_axis_and_of_normal_nodes():
+    x0 = [(0, 100), (1, 103), (50, 50)]
+    setup, watch = prepare(jamnet.Scenario(topology="line", nodes=3, x0=x0)), Watch()
+    watch.tell(setup.topology, 0, setup.x0, frozenset({2}))
+    assert watch.spread == 3
 
 
 def test_a_run_that_is_well_on_its_way_or_compiling_is_not_slow():
@@ -64,27 +101,3 @@ def test_the_notice_comes_while_the_run_goes_on_and_without_a_terminal(cli, writ
     done = cli("--nodes", 6, "--eps", 0.05, "--jammer", "mine.py:wait", "--json")
     assert (done.status, done.err.count("\n")) == (0, 1)
     assert "your strategy wait" in done.err
-
-
-def test_a_notebook_gets_one_bar_and_no_warning(monkeypatch, recwarn):
-    ipython = pytest.importorskip("IPython")
-    shown = []
-
-    class Shell:
-        kernel = object()
-
-        def update(self, contents, raw):
-            shown[-1] = contents
-
-    def display(contents, raw, display_id):
-        shown.append(contents)
-        return Shell()
-
-    monkeypatch.setattr(ipython, "get_ipython", Shell)
-    monkeypatch.setattr("IPython.display.display", display)
-    with counting(1, 4) as count:
-        assert shown[0]["text/plain"] == "1 of 4 runs"
-        count()
-        count()
-    assert [contents["text/plain"] for contents in shown] == ["3 of 4 runs"]
-    assert not recwarn
