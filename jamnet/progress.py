@@ -1,5 +1,6 @@
 """Progress on a terminal or in a notebook. Anywhere else it shows nothing, and imports nothing."""
 
+import contextvars
 import html
 import importlib
 import sys
@@ -7,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from .emulator.watch import Watch
 
@@ -24,41 +26,66 @@ def _in_notebook() -> bool:
 
 
 @contextmanager
-def following(watch: Watch) -> Iterator[None]:
-    """Show a run's virtual time and spread on a terminal. How long it will take is not known."""
+def following(watch: Watch, on_terminal: bool = True) -> Iterator[None]:
+    """Show a run's virtual time and spread, while it lasts. How long that will be is not known."""
+    if _in_notebook():
+        line, stopping = _line_in_cell, "interrupting the kernel"
+    elif on_terminal and _on_terminal():
+        line, stopping = _line_on_terminal, "Ctrl-C"
+    else:
+        yield
+        return
     done = threading.Event()
 
-    def show() -> None:
+    def follow() -> None:
         watch.curious = True
         if done.wait(_QUIET):
             return
-        from rich.console import Console
-        from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
-
-        console = Console(stderr=True)
-        spinner = SpinnerColumn("line" if console.options.ascii_only else "dots")
-        columns = spinner, "{task.description}", TimeElapsedColumn()
-        with Progress(*columns, console=console, transient=True) as progress:
-            task = progress.add_task("setting up")
+        with line("setting up") as show:
             while not done.is_set():
                 watch.curious = True
                 done.wait(_PAUSE)
                 if watch.stage:
-                    progress.update(task, description=watch.stage)
+                    show(watch.stage)
                 elif watch.seconds or watch.spread:
                     state = f"t = {watch.seconds:.4g} s, spread {watch.spread:.4g}"
-                    progress.update(task, description=f"{state} (Ctrl-C stops and reports)")
+                    show(f"{state} ({stopping} stops and reports)")
 
-    if not _on_terminal():
-        yield
-        return
-    thread = threading.Thread(target=show, daemon=True)
+    # A kernel knows by the context which cell an output belongs to.
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[follow], daemon=True)
     thread.start()
     try:
         yield
     finally:
         done.set()
         thread.join()
+
+
+@contextmanager
+def _line_on_terminal(first: str) -> Iterator[Callable[[str], None]]:
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    spinner = SpinnerColumn("line" if console.options.ascii_only else "dots")
+    columns = spinner, "{task.description}", TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True) as progress:
+        task = progress.add_task(first)
+        yield lambda text: progress.update(task, description=text)
+
+
+@contextmanager
+def _line_in_cell(first: str) -> Iterator[Callable[[str], None]]:
+    handle = _display({"text/plain": first})
+    try:
+        yield lambda text: handle.update({"text/plain": text}, raw=True)
+    finally:
+        handle.update({"text/plain": "", "text/html": ""}, raw=True)
+
+
+def _display(contents: dict[str, str]) -> Any:
+    """One output of a notebook's cell, to be updated in place. That needs no widgets."""
+    return importlib.import_module("IPython.display").display(contents, raw=True, display_id=True)
 
 
 @contextmanager
@@ -83,14 +110,11 @@ def counting(done: int, total: int, what: str = "runs") -> Iterator[Callable[[],
 
 
 class _CellBar:
-    """One output of a notebook's cell, updated in place. Plain HTML needs no widgets."""
-
     def __init__(self, done: int, total: int, what: str) -> None:
         self._first = self._done = done
         self._total, self._what = total, what
         self._began = self._shown = time.monotonic()
-        display = importlib.import_module("IPython.display").display
-        self._handle = display(self._contents(over=False), raw=True, display_id=True)
+        self._handle = _display(self._contents(over=False))
 
     def advance(self) -> None:
         self._done += 1

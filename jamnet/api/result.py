@@ -3,8 +3,12 @@
 import attrs
 
 from ..emulator.watch import Watch
+from ..engines.crowding import refuse_crowding
 from ..engines.running import execute
+from ..files import html
 from ..files.text import FilePath
+from ..progress import following
+from ..results import wording
 from ..results.result import Run
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
@@ -20,6 +24,11 @@ class Result(Run):
 
         save(self, folder, overwrite)
 
+    def _repr_html_(self) -> str:
+        lines = wording.setting(self) + wording.findings(self) + wording.guarantees(self)
+        rows = [("Stop", self.stop), *lines, ("Fingerprint", self.fingerprint)]
+        return html.table([], rows, wording.headline(self))
+
 
 def result_of(found: Run) -> Result:
     return Result(**{f.name.lstrip("_"): getattr(found, f.name) for f in attrs.fields(Run)})
@@ -30,7 +39,10 @@ def run(scenario: Scenario, engine: str = "trio") -> Result:
 
     ``engine="fast"`` gives the same result far sooner, or raises ``InputError`` to say why not.
     """
-    return result_of(execute(prepare(scenario), engine, Watch()))
+    setup, watch = prepare(scenario), Watch()
+    refuse_crowding(setup)
+    with following(watch, on_terminal=False):
+        return result_of(execute(setup, engine, watch))
 
 
 def load(folder: FilePath) -> Result:

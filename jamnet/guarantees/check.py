@@ -10,6 +10,7 @@ import attrs
 from channel.loss import UNIT
 from jammer.budget import Budget, inverse
 
+from ..files import html
 from ..files.writing import strict
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
@@ -48,6 +49,29 @@ class Check:
     def summary(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         return dict(strict(attrs.asdict(self)))
+
+    def _repr_html_(self) -> str:
+        rows = [("Guarantee", f"{self.guarantee}: {self.reason}"), ("Largest ε", eps_limit(self))]
+        if self.t_star_bound < math.inf:
+            rows.append(("Bound", f"T* ≤ {self.t_star_bound:.3g} s, in the worst case"))
+        by_ends = {(link.source, link.target): link for link in self.links}
+        weakest = [
+            [f"{k.source}–{k.target}", k.basis]
+            + [f"{v:.4g}".replace("inf", "∞") for v in attrs.astuple(k)[3:]]
+            for k in map(by_ends.__getitem__, self.weakest)
+        ]
+        header = ["Weakest links", "basis", "Δ* (s)", "η", "κ", "τ_f", "τ_d", "α", "Φ (s)"]
+        return html.table([], rows, headline(self)) + html.table(header, weakest) * bool(weakest)
+
+
+def headline(found: Check) -> str:
+    proved = found.guarantee == "proved"
+    return f"Consensus within δ = {found.delta:.4g} is {'proved' if proved else 'not proved'}."
+
+
+def eps_limit(found: Check) -> str:
+    reach = {0: "no ε", math.inf: "every ε"}.get(found.eps_max)
+    return f"consensus is proved for {reach or f'every ε below {found.eps_max:.6g}'}"
 
 
 def check(scenario: Scenario) -> Check:

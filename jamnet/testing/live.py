@@ -3,8 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Hashable, Iterable
-from contextlib import asynccontextmanager
-from typing import Any
+from contextlib import AbstractAsyncContextManager, AsyncContextDecorator, asynccontextmanager
+from typing import Any, NoReturn
 
 import trio
 
@@ -26,6 +26,12 @@ from ..results.building import build
 from ..results.outcome import Outcome, Stop
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
+
+_OUTSIDE_TRIO = (
+    "jamnet.live works only under Trio, and a notebook's cell runs under asyncio. Put "
+    "`async with jamnet.live(scenario) as net:` in an `async def main()`, and call "
+    "trio.run(main, clock=jamnet.VirtualClock()). For a whole run, call jamnet.run(scenario)"
+)
 
 
 class LiveNetwork:
@@ -131,9 +137,35 @@ def _setter(event: trio.Event) -> Callable[[], bool]:
     return action
 
 
-@asynccontextmanager
-async def live(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
+def live(scenario: Scenario) -> AbstractAsyncContextManager[LiveNetwork]:
     """Run a scenario's network, with its jammer, for as long as the ``async with`` block lasts."""
+    return _Live(scenario)
+
+
+class _Live(AbstractAsyncContextManager[LiveNetwork], AsyncContextDecorator):
+    """Says what to do instead when it is awaited, or used outside Trio."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+
+    async def __aenter__(self) -> LiveNetwork:
+        if not trio.lowlevel.in_trio_task():
+            raise InputError(_OUTSIDE_TRIO)
+        self._block = _living(self._scenario)
+        return await self._block.__aenter__()
+
+    async def __aexit__(self, *error: Any) -> bool | None:
+        return await self._block.__aexit__(*error)
+
+    def _misused(self, *_: object) -> NoReturn:
+        inside = "write `async with jamnet.live(scenario) as net:`"
+        raise InputError(inside if trio.lowlevel.in_trio_task() else _OUTSIDE_TRIO)
+
+    __await__ = __enter__ = __exit__ = _misused
+
+
+@asynccontextmanager
+async def _living(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
     clock = trio.lowlevel.current_clock()
     if not isinstance(clock, VirtualClock):
         raise InputError(
