@@ -127,6 +127,8 @@ class VirtualClock(trio.abc.Clock):
             trio.lowlevel.add_instrument(_AllTasks(self._waits))
 
     def current_time(self) -> float:
+        if (timeline := self._timeline) and timeline.now < timeline.horizon:  # a node is behind
+            return _Instant.of(self._origin + timeline.now * self._unit, self._time.scale)
         return self._time
 
     def deadline_to_sleep_time(self, deadline: float) -> float:
@@ -148,14 +150,14 @@ class VirtualClock(trio.abc.Clock):
         else:
             return _IDLE
         before, fine = self._time, origin + tick * unit
-        if plain or fine > before.fine:
+        if plain:  # Trio compares floats with such a deadline, so make it agree with the ticks
             fine = max(fine, before.fine)
             value = fine / _FINE.per_second
-            if plain:  # Trio compares floats with such a deadline, so make it agree with the ticks
-                value = (
-                    max(value, deadline) if tick >= due else min(value, math.nextafter(deadline, 0))
-                )
+            value = max(value, deadline) if tick >= due else min(value, math.nextafter(deadline, 0))
             self._time = _Instant.of(fine, before.scale, max(value, float(before)))
+        elif fine > before.fine:
+            value, floor = fine / _FINE.per_second, float(before)
+            self._time = _Instant.of(fine, before.scale, value if value > floor else floor)
         return 0
 
 

@@ -42,8 +42,8 @@ class LockstepPort(Port):
     def offer(self, tick: int, state: int) -> None:
         """Hand in the next message ahead of time, so that the neighbour need not wait for it.
 
-        That saves one of three turns of Trio's loop where a listening jammer makes each instant a
-        window. It is safe only there: no end can get two attempts ahead within one window.
+        That saves a third of the steps where a listening jammer keeps windows shorter than Δ*. It
+        is safe only there: no end can get two attempts ahead within one window.
         """
         self.peer._offer, self.peer._offered_for = state, tick
 

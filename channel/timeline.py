@@ -6,6 +6,8 @@ tasks that wake together never shows in a result. The earliest phase with work a
 
 A turn of Trio's loop per instant would be most of a run's cost. So nodes in lockstep (see
 ``lockstep.py``) are given a window of time, up to ``horizon``, in which nothing else is due.
+Strategies that listen would cut each window down to one instant. But they hear of an attempt Δ*
+before it is made, so as long as none reads a state, they go through the window before the nodes do.
 """
 
 import itertools
@@ -38,7 +40,7 @@ class Sleeper:
 
     def __init__(self) -> None:
         self._task: Task | None = None
-        self.handed = 0
+        self.handed: int | None = None
 
     def sleep(self) -> Awaitable[object]:
         self._task = current_task()
@@ -80,6 +82,9 @@ class Overseer(Protocol):
     def reach(self, now: int) -> int:
         """The last tick to which nodes may run from ``now`` without a review."""
 
+    def is_sure(self) -> bool:
+        """Whether that holds whatever strategies do meanwhile."""
+
 
 class Timeline:
     overseer: Overseer
@@ -88,6 +93,8 @@ class Timeline:
         self.now = 0
         self.horizon = -1
         self.longest_window = NEVER
+        self.leading = False  # whether strategies may run ahead of the nodes
+        self._reach = -1  # of the window that they are going through
         # By 8 × tick + phase. Much is due together, and whole numbers compare faster than tuples.
         self._actions: dict[int, list[Action]] = {}
         self._keys: list[int] = []  # a heap
@@ -119,10 +126,9 @@ class Timeline:
         """Make ``tick`` an instant of the run, to be reviewed even if nothing else is due."""
         self.at(tick, JAMMING, bool)
 
-    def park(self, tick: int, sleeper: Sleeper) -> Awaitable[object]:
-        """Wait for a window that includes ``tick``."""
+    def park(self, tick: int, sleeper: Sleeper) -> None:
+        """Wake ``sleeper`` for a window that includes ``tick``."""
         heappush(self._parked, (tick, next(self._serial), sleeper))
-        return sleeper.sleep()
 
     def advance(self, deadline: int) -> bool:
         """Go on until a task wakes or Trio's next deadline is due; False if neither ever will."""
@@ -140,8 +146,15 @@ class Timeline:
             if deadline < following:
                 following = deadline
             if parked and parked[0][0] <= now:
-                reach = min(self.overseer.reach(now), now + self.longest_window, following - 1)
-                self.now = self.horizon = reach
+                if (reach := self._reach) < now:
+                    reach = min(self.overseer.reach(now), now + self.longest_window)
+                    if self.leading and self.overseer.is_sure():
+                        self._reach = reach
+                if following <= self._reach and self.leading:
+                    self.now = following
+                    continue
+                self.now = self.horizon = reach = reach if reach < following else following - 1
+                self._reach = -1
                 while parked and parked[0][0] <= reach:
                     heappop(parked)[2].wake()
                 return True

@@ -21,6 +21,7 @@ from channel.vectors import by_node
 from . import area, planning
 from .budget import Budget
 from .station import Disc, Notes, Station, TaskRandom, notes_of
+from .track import Track
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,6 +37,7 @@ class Spy:
 
     def __init__(self, station: Station) -> None:
         self._topology, self._view = station.topology, station.watch()
+        self._view.reveal()
 
     def states(self) -> dict[Hashable, Any]:
         """Each node's state now: a float, or with several axes an array."""
@@ -79,7 +81,7 @@ class Radio:
         A new jam needs ``jams >= 1``. What other tasks jam in this same instant is not counted.
         """
         index, now = self._topology.link(link), self._timeline.now
-        track = self._station.tracks[index]
+        track = self._tracks[index]
         if track.buckets is None:
             return Remaining(math.inf, math.inf)
         track.admit(now)
@@ -100,10 +102,9 @@ class Radio:
         pass waits Δ* instead, so a greedy loop is safe; only a first pulse returns at once.
         """
         # Not async itself, so that the supervisor can notice a forgotten await.
-        call = self._jam(
-            self._topology.select(links), length_of("a jam's duration", duration, self._scale)
-        )
-        return self._supervisor.expect("radio.jam", call)
+        chosen = self._topology.select(links)
+        length = length_of("a jam's duration", duration, self._scale)
+        return self._supervisor.expect("radio.jam", self._jam(chosen, length))
 
     def jam_area(
         self, centre: ArrayLike, radius: Number, duration: Number = math.inf
@@ -111,10 +112,8 @@ class Radio:
         """As ``jam``, for each link that has an end within ``radius`` of ``centre`` right now."""
         x, y = area.point("a disc's centre", centre)
         reach, now = float(number("a disc's radius", radius, least=0)), self._timeline.now
-        length, links = (
-            length_of("a jam's duration", duration, self._scale),
-            area.links_within(self._station, x, y, reach),
-        )
+        length = length_of("a jam's duration", duration, self._scale)
+        links = area.links_within(self._station, x, y, reach)
         call = self._jam_area(links, length, Disc(now, NEVER, x, y, reach))
         return self._supervisor.expect("radio.jam_area", call)
 
@@ -141,32 +140,32 @@ class Radio:
         asked = NEVER if length == NEVER else min(FAR, now + length)
         end, whole, grants = now if chosen else asked, True, []
         for link in chosen:
-            track = station.tracks[link]
+            track = self._tracks[link]
             # An agent may be heard after messages have crossed other links in this instant.
             start = now + 1 if station.is_spent and station.is_spent(link) else now
-            grant = track.request(start, max(start, asked))
+            grant = track.request(start, asked if length else start)
             grants.append((track, grant))
-            whole = whole and grant.end == grant.asked
-            if grant.end is not None and grant.end > max(start, end):
-                end = grant.end
+            if (granted := grant.end) != grant.asked:
+                whole = False
+            if granted is not None and granted > end and granted > start:
+                end = granted
         if end == now and (length or (chosen and notes.jammed.issuperset(chosen))):
             end += min([self._topology.retry[link] for link in chosen])
         notes.jammed.update(chosen)
-        alarm = caller.sleeper.wake
         try:
             if end > now:
                 if end < FAR:
-                    timeline.at(end, JAMMING, alarm)
+                    timeline.at(end, JAMMING, caller.sleeper.wake)
                 await caller.sleeper.sleep()
             elif not chosen:
                 await trio.lowlevel.cancel_shielded_checkpoint()
         except BaseException:
-            timeline.withdraw(end, JAMMING, alarm)
+            timeline.withdraw(end, JAMMING, caller.sleeper.wake)
             raise
         finally:
             for track, grant in grants:
                 if supervisor.on and grant.end != NEVER:
-                    track.release(grant, max(grant.start, timeline.now))
+                    track.release(grant, timeline.now if timeline.now > now else grant.start)
         return whole
 
     def _has_time_out(self, notes: Notes) -> bool:
@@ -217,6 +216,10 @@ class Radio:
     def spy(self) -> Spy:
         """Ask to be all-knowing: the result reads node states and next attempt times."""
         return Spy(self._station)
+
+    @cached_property
+    def _tracks(self) -> list[Track]:
+        return list(self._station.tracks)
 
     @cached_property
     def _link_streams(self) -> tuple[Keys, Keys]:

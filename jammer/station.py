@@ -13,7 +13,7 @@ from channel.timeline import Timeline
 from channel.topology import Topology
 
 from .budget import Budget
-from .ear import Ear
+from .ear import Ear, Heard
 from .tracks import Tracks
 
 
@@ -27,6 +27,8 @@ class View(Protocol):
     def dims(self) -> int: ...
 
     def states(self) -> list[int]: ...
+
+    def reveal(self) -> None: ...
 
 
 class Disc(NamedTuple):
@@ -48,7 +50,7 @@ class Notes:
         self.generator: random.Random | None = None
         self.instant = -1
         self.jammed: set[int] = set()  # the links it has jammed in that instant
-        self.heard: set[int] = set()  # and those it has heard
+        self.heard = Heard()
         self.peek = 0  # when to look at its time-outs again
 
 
@@ -93,8 +95,9 @@ class TaskRandom(random.Random):
 
     def _generator(self) -> random.Random:
         caller = self._station.supervisor.caller()
-        notes = notes_of(caller, self._station.timeline.now)
-        notes.generator = notes.generator or random.Random(caller.stream)
+        notes: Notes = caller.notes or notes_of(caller, self._station.timeline.now)
+        if notes.generator is None:
+            notes.generator = random.Random(caller.stream)
         return notes.generator
 
     def random(self) -> float:

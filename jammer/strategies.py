@@ -93,10 +93,12 @@ async def pwm(
 async def reactive(radio: Radio, links: Any = None) -> None:
     """Hear each attempt and destroy it with a pulse."""
 
-    async def destroy(link: Pair) -> None:
+    async def destroy(link: Pair | None) -> None:
         while True:
             await radio.jam(await radio.attempt(link), 0)
 
+    if links is None:  # one task hears all of an instant's attempts in a single step
+        await destroy(None)
     async with trio.open_nursery() as nursery:
         for link in chosen_links(radio, links):
             nursery.start_soon(destroy, link)
@@ -126,6 +128,8 @@ async def _black_out(radio: Radio, link: Pair) -> None:
         await radio.jam(link)
         return
     tau_f, tau_d = float(budget.tau_f), float(budget.tau_d)
+    refills = [float(budget.eta) * tau_f, float(budget.kappa) * tau_d]
+    rest = max([retry, *filter(math.isfinite, refills)])
     span = functools.cache(exact(retry).__mul__)  # of so many retries; fractions are slow
     while True:
         await radio.attempt(link)
@@ -141,9 +145,8 @@ async def _black_out(radio: Radio, link: Pair) -> None:
                 if not await radio.jam(link, span(bridged)):
                     break
                 await radio.jam(link, 0)
-            await trio.sleep(retry)
-        refills = [float(budget.eta) * tau_f, float(budget.kappa) * tau_d]
-        await trio.sleep(max([retry, *filter(math.isfinite, refills)]))
+            await radio.jam([], retry)  # a third of the cost of trio.sleep
+        await radio.jam([], rest)
 
 
 async def _cycles(

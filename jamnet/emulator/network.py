@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import trio
 
 from agents.host import Host
+from agents.lockstep import catch_up
 from agents.state import Traced
 from channel.errors import PluginError
 from channel.timeline import Timeline
@@ -31,7 +32,8 @@ class Network:
         )
         self.wiring = wiring = Wiring(setup, timeline, self.jammer, live)
         self.journal = wiring.journal
-        self.ear = Ear(wiring.links, timeline, min(self.topology.retry))
+        shortest = 1 if wiring.mirror else min(self.topology.retry)
+        self.ear = Ear(wiring.links, timeline, shortest)
         if setup.has_agents:
             self.jammer.station.is_spent = lambda link: wiring.links[link].used == timeline.now
         self.recording = Recording(setup, wiring)
@@ -60,6 +62,12 @@ class Network:
         """Node by node, with ``dims`` values each."""
         now = self.timeline.now
         return [coordinate.state(now) for coordinate in self.wiring.coordinates]
+
+    def reveal(self) -> None:
+        """A strategy is about to read the nodes, so from now on they keep up with it."""
+        if self.timeline.leading:
+            catch_up(self.wiring.in_lockstep, self.timeline)
+        self.ear.lead_no_more()
 
     def set_state(self, node: int, state: Sequence[int]) -> None:
         self._touched = True
@@ -94,7 +102,7 @@ class Network:
             tracks=self.jammer.tracks,
             recorder=self.recording.recorder(self._touched),
             jammed=self.jammed,
-            sent=sum(link.sent for link in links),
+            sent=sum(link.sent for link in links) - (wiring.mirror.unsent if wiring.mirror else 0),
             moving=bool(self.journal.active),
             cause=cause,
             overshoot=self.recording.overshoot(states, self.faulty),

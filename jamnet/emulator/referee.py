@@ -34,6 +34,10 @@ class Referee(ABC):
     def reach(self, now: int) -> int:
         return now
 
+    def is_sure(self) -> bool:
+        """A link's death can end the run only while no control is on."""
+        return bool(self._network.journal.active)
+
     def review(self, now: int) -> bool:
         network, watch = self._network, self._watch
         if not network.jammer.supervisor.on:
@@ -88,8 +92,10 @@ class ProtocolReferee(Referee):
             return min(last, self._earliest)
         if journal.active:
             return min(last, journal.busy_until)
+        if self._network.wiring.mirror or self._rest.is_reached():
+            return now
         # A control has to come on before the network can rest, and it stays on for Δ* or more.
-        return now if self._rest.is_reached() else min(last, now + self._shortest - 1)
+        return min(last, now + self._shortest - 1)
 
     def _judge(self, now: int) -> bool:
         network = self._network

@@ -49,7 +49,7 @@ class Rest:
         for self._witness in wide:
             if not tracks[self._witness].is_dead(now):
                 return False
-        if network.wiring.lockstep:
+        if network.wiring.lockstep and not self._custom:
             return True
         eps = self._topology.eps
         if any(abs(gap) >= eps for gap, _ in self._in_flight(now)):

@@ -6,7 +6,8 @@ from functools import partial
 from agents.custom import CustomRule
 from agents.exchange import TRUE_RATE, Exchanges, Neighbour
 from agents.host import Host, Switchboard
-from agents.lockstep import run_in_lockstep
+from agents.lockstep import LockstepNode
+from agents.mirror import Mirror, MirrorEnd
 from agents.node import Node
 from agents.post import Post
 from agents.rules import RULES, End, Rule
@@ -34,11 +35,13 @@ class Wiring:
         self._timeline, self._jammer = timeline, jammer
         self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
         self.traced = live or setup.has_agents or setup.dims > 1
-        self.lockstep = setup.lockstep and not (live or setup.scenario.messages)
+        self.lockstep = not (self.traced or setup.imperfections or setup.scenario.messages)
         self.log: list[Message] | None = [] if setup.scenario.messages else None
         kind = Traced if self.traced else Coordinate
         self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
         self.rule = self._rule()
+        self.mirror: Mirror | None = None
+        self.in_lockstep: list[LockstepNode] = []
         self.tasks: list[Callable[[], Awaitable[None]]] = []  # one per node
         self.exchanges: list[Exchanges] = []
         self.posts: list[Post] = []  # of the nodes that run agents
@@ -66,18 +69,27 @@ class Wiring:
         return [(k, self._topology.pairs[k].index(node)) for k in self._topology.links_at[node]]
 
     def _in_lockstep(self) -> list[LockstepLink]:
-        topology, streams = self._topology, self._streams("protocol")
+        streams = self._streams("protocol")
         links = [
             LockstepLink(track, partial(self._losses, stream))
             for track, stream in zip(self._jammer.tracks, self._streams("loss"), strict=True)
         ]
+        ends = [self._ends(link, stream) for link, stream in enumerate(streams)]
+        if isinstance(rule := self.rule, CustomRule):
+            rule = self.mirror = Mirror(rule, self._timeline, self._jammer.supervisor.fail)
         for node, coordinate in enumerate(self.coordinates):
-            own = [
-                (k, side, End(topology.eps, topology.degrees[k], streams[k]), links[k].ports[side])
-                for k, side in self._sides(node)
-            ]
-            self.tasks.append(partial(run_in_lockstep, coordinate, self.rule, own, self._timeline))
+            own = [(k, side, ends[k][side], links[k].ports[side]) for k, side in self._sides(node)]
+            self.in_lockstep.append(LockstepNode(coordinate, rule, own, self._timeline))
+        self.tasks += [node.run for node in self.in_lockstep]
         return links
+
+    def _ends(self, link: int, stream: int) -> tuple[End, End]:
+        terms = self._topology.eps, self._topology.degrees[link], stream
+        if not isinstance(self.rule, CustomRule):
+            return End(*terms), End(*terms)
+        a, b = (MirrorEnd(*terms, node) for node in self._topology.pairs[link])
+        a.peer, b.peer = b, a
+        return a, b
 
     def _by_message(self) -> list[MessageLink]:
         setup, topology, timeline = self._setup, self._topology, self._timeline

@@ -147,6 +147,9 @@ class _Run:
     def reach(self, now: int) -> int:
         return now  # no task parks on this timeline
 
+    def is_sure(self) -> bool:
+        return False
+
     def review(self, now: int) -> bool:
         # Very short jams end a stretch early, or millions would be planned beyond the run's end.
         crowded = self._tracks.planned > self._planned + 500_000 + 50 * len(self._tracks)
