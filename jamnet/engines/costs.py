@@ -118,7 +118,11 @@ def _agent(setup: Setup, agent: Plugin, ends: int) -> list[Cause]:
     if agent.name in ("laplacian", "msr") and (period := _given(agent, "period")) > 0:
         why = f"{agent.name} polls {ends / period:,.0f} neighbours per virtual second"
         return [
-            Cause(ends / period / 2 * _AWAITED, why, ["a longer --param period", "fewer links"])
+            Cause(
+                ends / period / 2 * _AWAITED,
+                why,
+                [f"a longer --param {agent.name}.period", "fewer links"],
+            )
         ]
     if agent.name == "event-triggered":
         if (step := _given(agent, "threshold", seconds(setup.topology.eps) / 10)) > 0:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import AsyncIterator, Callable, Hashable, Iterable
-from contextlib import AbstractAsyncContextManager, AsyncContextDecorator, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from typing import Any, NoReturn
 
 import trio
@@ -142,7 +142,7 @@ def live(scenario: Scenario) -> AbstractAsyncContextManager[LiveNetwork]:
     return _Live(scenario)
 
 
-class _Live(AbstractAsyncContextManager[LiveNetwork], AsyncContextDecorator):
+class _Live(AbstractAsyncContextManager[LiveNetwork]):
     """Says what to do instead when it is awaited, or used outside Trio."""
 
     def __init__(self, scenario: Scenario) -> None:

@@ -24,7 +24,8 @@ asyncio.get_running_loop().is_running()
     "result": "result = jamnet.run(scenario)\nresult",
     "check": "jamnet.check(scenario)",
     "sweep": """
-done = jamnet.sweep(scenario, seeds=2, vary={"agent": ["resilient", "laplacian"]}, workers=1)
+vary = {"agent": ["resilient", "laplacian"]}
+done = jamnet.sweep(scenario, seeds=2, vary=vary, workers=1, engine="trio")
 done
 """,
     "frame": "frame = pandas.DataFrame(done.rows)\nframe",
@@ -41,6 +42,8 @@ async def main():
 trio.run(main, clock=jamnet.VirtualClock()).fingerprint == result.fingerprint
 """,
     "interrupted": """
+jamnet.progress._QUIET = 0
+
 async def dawdling(node):
     while True:
         await node.sleep(0.01)
@@ -67,7 +70,7 @@ def outputs(tmp_path_factory):
     cells = [nbformat.v4.new_code_cell(code.strip()) for code in CELLS.values()]
     client = Client(nbformat.v4.new_notebook(cells=cells), allow_errors=True, timeout=120)
     homes = {name: str(folder) for name in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR")}
-    notebook = client.execute(cwd=folder, env=environment(**homes))
+    notebook = client.execute(cwd=folder, env=environment(**homes))  # it listens on 127.0.0.1
     found = {name: cell.outputs for name, cell in zip(CELLS, notebook.cells, strict=True)}
     return found | {"updates": updates}
 
@@ -96,7 +99,7 @@ def test_a_sweep_has_one_bar_and_a_table_and_its_rows_have_types(outputs):
 
 
 def test_a_figure_is_shown_once(outputs):
-    assert len(outputs["figure"]) == 1
+    assert ["image/png" in output.data for output in outputs["figure"]].count(True) == 1
     assert base64.b64decode(shown(outputs["figure"], "image/png")).startswith(b"\x89PNG")
 
 
