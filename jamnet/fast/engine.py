@@ -20,6 +20,7 @@ from ..emulator.stall import StallRule
 from ..emulator.watch import Watch
 from ..files.text import notice
 from ..results.outcome import Outcome, Stop
+from ..results.traffic import Meter, Metered, needs_meter
 from ..scenarios.setup import Setup
 
 _LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
@@ -97,6 +98,9 @@ class _Run:
         )
         self._tracks = self._jammer.tracks
         self._nodes = nodes_for(setup)
+        self._meter = None
+        if needs_meter(setup):  # seldom, as each count interrupts the compiled loop
+            self._meter = Meter(setup, self._nodes.sent, 5, 16 * min(setup.topology.retry))
         self._stall = StallRule(setup, self._jammer, 0, setup.x0) if setup.until is None else None
         self._stop: Stop | None = None
         self._refused: UnsupportedError | None = None
@@ -113,7 +117,8 @@ class _Run:
             last = self._topology.scale.seconds(_LAST_TICK)
             too_long = UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
             raise self._refused or self._jammer.fault or too_long
-        del self._nodes  # or the cycle through the timeline would keep its arrays
+        meter = self._meter
+        del self._nodes, self._meter  # or the cycle through the timeline would keep the arrays
         attempts, failed, blackouts = nodes.tallies()
         return Outcome(
             engine="fast",
@@ -124,7 +129,7 @@ class _Run:
             failed=failed,
             blackouts=blackouts,
             tracks=self._tracks,
-            recorder=nodes.recorder,
+            recorder=Metered(nodes.recorder, meter.series(nodes.now)) if meter else nodes.recorder,
             jammed=bool(setup.strategies),
             sent=nodes.sent(),
             overshoot=nodes.overshoot(),
@@ -191,12 +196,14 @@ class _Run:
         return self._go_to(last)
 
     def _go_to(self, last: int) -> Stop | None:
-        nodes, watch = self._nodes, self._watch
+        nodes, watch, meter = self._nodes, self._watch, self._meter
         while nodes.now < last:
             if not nodes.has_room():
                 most = self._topology.scale.seconds(_MOST_SPREAD)
                 raise UnsupportedError(f"at this eps its 64-bit states may stray only {most:.4g}")
-            if nodes.advance(last):
+            if meter and nodes.now >= meter.due:
+                meter.count(nodes.now)
+            if nodes.advance(min(last, meter.due) if meter else last):
                 if self._tracks.bulk:  # no link is dead, and asking each would make its track
                     return "converged"
                 return kind_of_rest(self._topology, self._tracks, nodes.now)

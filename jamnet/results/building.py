@@ -16,6 +16,7 @@ from .ending import ending
 from .links import LinkResult, link_results
 from .outcome import Outcome
 from .result import Record, Run
+from .traffic import Metered
 
 
 def build(setup: Setup, outcome: Outcome) -> Run:
@@ -93,6 +94,7 @@ def build(setup: Setup, outcome: Outcome) -> Run:
             agents=_agents(setup, faulty),
             discs=sorted(d._replace(end=min(d.end, end)) for d in outcome.discs if d.start <= end),
             touched=outcome.touched,
+            traffic=outcome.recorder.traffic if isinstance(outcome.recorder, Metered) else None,
         ),
     )
 

@@ -63,6 +63,7 @@ class Record:
     agents: tuple[str, dict[int, str]] | None = None  # names: the nodes' usual one; the exceptions
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
+    traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
 
     def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
         for (a, b), signal in zip(self.topology.link_names(), self.signals, strict=True):

@@ -12,7 +12,16 @@ from jammer.station import Disc
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
 from ..results.result import Record, Run, Sent, record_of
-from ..results.trajectory import IDLE, Corners, Exact, Sampled, Trajectory, controls, seconds
+from ..results.trajectory import (
+    IDLE,
+    Corners,
+    Exact,
+    Floats,
+    Sampled,
+    Trajectory,
+    controls,
+    seconds,
+)
 from ..scenarios.values import Ground
 from .contents import TRAJECTORY, per_axis
 from .folder import Draft
@@ -27,7 +36,9 @@ def write_trajectory(result: Run, into: Draft) -> None:
     record = record_of(result)
     if record.trajectory is None:
         return
-    np.savez_compressed(into.file(TRAJECTORY), **_arrays(record.trajectory, record.dims))
+    arrays = _arrays(record.trajectory, record.dims)
+    arrays |= {} if record.traffic is None else {"sent": record.traffic}
+    np.savez_compressed(into.file(TRAJECTORY), **arrays)
     count = max(2, min(501, _MOST_STATES // len(record.x0)))
     times = np.unique(np.linspace(0, result.t_end, count))
     rows = np.column_stack([times, result.states(times).reshape(len(times), -1)]).tolist()
@@ -79,6 +90,15 @@ def read_trajectory(saved: Saved, ground: Ground, end: int) -> Trajectory:
         follows = link[order[1:]] == link[order[:-1]]
         old[order[1:][follows]] = new[order[:-1][follows]]
         return Exact(topology, x0, end, ticks, 81 * link + 9 * old + new)
+
+
+def read_traffic(saved: Saved) -> Floats | None:
+    with (
+        reading(saved.path(TRAJECTORY)) as path,
+        path.open("rb") as file,
+        np.load(file, allow_pickle=False) as arrays,
+    ):
+        return arrays["sent"].astype(np.float64).reshape(-1, 2) if "sent" in arrays else None
 
 
 def write_messages(record: Record, into: Draft) -> None:

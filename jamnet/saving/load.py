@@ -11,7 +11,7 @@ from ..scenarios.scenario import Scenario
 from ..scenarios.values import delays, ground_of
 from .agreement import check_agreement
 from .contents import SUMMARY
-from .history import read_discs, read_messages, read_trajectory
+from .history import read_discs, read_messages, read_traffic, read_trajectory
 from .originals import Saved
 from .scenario import read_jams, read_scenario
 from .summary import fields_of, record_fields_of
@@ -35,6 +35,7 @@ def read_run(folder: FilePath) -> Run:
         trajectory=read_trajectory(saved, ground, told["end"]) if scenario.record else None,
         messages=read_messages(saved, ground) if scenario.messages else None,
         discs=read_discs(saved, topology),
+        traffic=read_traffic(saved) if scenario.record else None,
     )
     if saved.version > 1:
         return Run(**fields, scenario=scenario, record=record)
