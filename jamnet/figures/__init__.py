@@ -1,13 +1,27 @@
-"""Figures of a run or a sweep. Each draws on ``ax``, or on a new figure, and returns the axes.
+"""Figures of runs and sweeps. Each draws on ``ax``, or on a new figure, and returns the axes.
 
-``over_time``, ``jamming``, ``network``, ``sweeps``   the figures
-``style``, ``layout``, ``attempts``                   what they share and what they derive
-``files``                                             figures as files
+``over_time``, ``jamming``, ``network``, ``space``   the figures of one run
+``comparison``, ``sweeps``, ``sweep_panel``          those of several
+``style``, ``cast``, ``curves``, ``layout``          what they share: looks, nodes, lines, places
+``attempts``, ``traffic``                            what they derive
+``files``                                            figures as files
 """
 
+from .comparison import compare
 from .jamming import plane, timeline
 from .network import graph
-from .over_time import disagreement, states
+from .over_time import disagreement, rates, states
+from .space import paths
 from .sweeps import sweep
 
-__all__ = ["disagreement", "graph", "plane", "states", "sweep", "timeline"]
+__all__ = [
+    "compare",
+    "disagreement",
+    "graph",
+    "paths",
+    "plane",
+    "rates",
+    "states",
+    "sweep",
+    "timeline",
+]

@@ -1,39 +1,65 @@
 """A link's single attempts, which a run only counts."""
 
 import itertools
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping
 
 from agents.rules import RULES, End
 from channel.loss import UNIT, Losses
+from channel.messages import ONE_WAY, Message
 from channel.ticks import exact
 
 from ..results.result import Run, record_of
 from ..results.trajectory import Exact
+from ..scenarios.cast import protocol_of
 from ..scenarios.plugins import is_builtin_protocol
+from ..scenarios.values import delays
 
 MOST = 200_000  # per link
 
 
 def attempts(result: Run, link: int) -> list[tuple[int, bool]] | None:
     """The tick of each of the first ``MOST``, and whether it got through; None if unknown."""
-    record, scenario = record_of(result), result.scenario
-    delays = [
+    if (trajectory := retraceable(result)) is not None:
+        return list(itertools.islice(retraced(result, trajectory, link), MOST))
+    if (messages := record_of(result).messages) is None:
+        return None
+    return sorted(set(_logged(result, link, [m for m in messages if m.link == link])))[:MOST]
+
+
+def retraceable(result: Run) -> Exact | None:
+    """The trajectory, if it tells when each attempt was made."""
+    trajectory, scenario = record_of(result).trajectory, result.scenario
+    given = [
         v.values() if isinstance(v, Mapping) else [v] for v in (scenario.latency, scenario.jitter)
     ]
-    ideal = not scenario.drift and not any(map(any, delays))
-    if ideal and is_builtin_protocol(scenario.protocol) and isinstance(record.trajectory, Exact):
-        return list(itertools.islice(_retraced(result, record.trajectory, link), MOST))
-    if record.messages is None:
-        return None
-    requests = [m for m in record.messages if m.link == link and m.answers is None]
-    return sorted({(m.sent, m.fate == "used") for m in requests if m.fate != "in flight"})[:MOST]
+    ideal = not scenario.drift and not any(map(any, given))
+    known = ideal and is_builtin_protocol(protocol_of(scenario))
+    return trajectory if known and isinstance(trajectory, Exact) else None
 
 
-def _retraced(result: Run, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
+def _logged(result: Run, link: int, messages: list[Message]) -> Iterator[tuple[int, bool]]:
+    """A one-way message must arrive. A request must also be answered, or cross the neighbour's."""
+    record, scenario = record_of(result), result.scenario
+    way = sum(delays(d, record.topology, "")[link] for d in (scenario.latency, scenario.jitter))
+    used = [m for m in messages if m.fate == "used" and m.answers != ONE_WAY]
+    heard = [sorted(m.arrives for m in used if m.side != side) for side in (0, 1)]
+    for message in messages:
+        if message.fate == "in flight" or message.answers:
+            continue
+        through, deadline = message.fate == "used", message.sent + 2 * way
+        if through and message.answers is None:
+            replies = heard[message.side]
+            through = bisect_left(replies, message.sent) < bisect_right(replies, deadline)
+            if not through and deadline > record.end:
+                continue
+        yield message.sent, through
+
+
+def retraced(result: Run, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
     """In the ideal model they follow from the exact states, the jamming and the rule."""
     record, scenario = record_of(result), result.scenario
-    topology, signal, rule = record.topology, record.signals[link], RULES[scenario.protocol]
+    topology, signal, rule = record.topology, record.signals[link], RULES[protocol_of(scenario)]
     streams = [int(topology.link_streams(scenario.seed, use)[link]) for use in ("protocol", "loss")]
     end = End(topology.eps, topology.degrees[link], streams[0])
     losses = Losses(round(exact(scenario.loss) * UNIT), streams[1])

@@ -13,7 +13,8 @@ from channel.errors import InputError, suggest
 
 from ..files.storage import reporting
 from ..results.result import Run, record_of
-from . import disagreement, graph, plane, states, style, sweep, timeline
+from ..scenarios.cast import has_agents
+from . import disagreement, graph, paths, plane, rates, states, style, sweep, timeline
 
 FORMATS = ("png", "svg", "pdf")
 
@@ -26,10 +27,19 @@ def check_format(form: str) -> None:
 
 
 def drawings(result: Run) -> dict[str, Drawing]:
-    """Every figure that this run has the data for."""
-    over_time = [states, disagreement] if record_of(result).trajectory is not None else []
-    figures: list[Callable[[Run, Axes], Axes]] = [*over_time, timeline, plane, graph]
-    return {figure.__name__: partial(figure, result) for figure in figures}
+    """Every figure that this run has the data for, and that says something of it."""
+    record, agents = record_of(result), has_agents(result.scenario)
+    recorded = record.trajectory is not None
+    applies: dict[Callable[[Run, Axes], Axes], bool] = {
+        paths: recorded and record.dims > 1,
+        states: recorded,
+        disagreement: recorded,
+        rates: recorded and agents,
+        timeline: not agents or record.messages is not None or any(k.jams for k in result.links),
+        plane: not agents,
+        graph: True,
+    }
+    return {figure.__name__: partial(figure, result) for figure in applies if applies[figure]}
 
 
 def render(draw: Drawing, form: str, dpi: int = 200) -> bytes:

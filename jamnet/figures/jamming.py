@@ -13,8 +13,9 @@ from channel.errors import InputError
 from channel.topology import Pair
 
 from ..results.result import Run, record_of
+from ..scenarios.cast import has_agents
 from . import attempts as retracing
-from . import style
+from . import cast, style
 
 _LINKS = 6
 _BINS = 4000  # across the time axis: finer than any print
@@ -28,14 +29,19 @@ def timeline(
     links: Pair | Iterable[Pair] | None = None,
     attempts: bool = True,
 ) -> Axes:
-    """When some links were jammed, and their attempts. Default: the six with the highest α."""
+    """When some links were jammed, and their attempts. Default: the six most jammed."""
     record, notes = record_of(result), []
     topology, seconds = record.topology, record.topology.scale.seconds
-    chosen = _most_jammed(result) if links is None else topology.select(links)
+    order, measure = ranking(result)
+    chosen = order[:_LINKS] if links is None else topology.select(links)
     if not chosen:
         raise InputError("a timeline needs at least one link")
+    if not any(signal.starts for signal in record.signals):
+        notes, measure = ["no link was jammed"], ""
     if links is None and len(chosen) < len(result.links):
-        notes.append(f"the {len(chosen)} of {len(result.links):,} links with the highest α")
+        notes.append(
+            f"{len(chosen)} of {len(result.links):,} links{measure and ', those'} {measure}".strip()
+        )
     ax = style.axes(ax)
     last = style.time_axis(ax, result)
     ax.spines["left"].set_position(("outward", 5))  # or it would hide the attempts at t = 0
@@ -46,7 +52,7 @@ def timeline(
         ax.broken_barh(bars, (row - 0.4, 0.8), color=style.GREY, lw=0.4)
         made = retracing.attempts(result, link) if attempts else None
         if attempts and made is None:
-            notes.append("attempts need a message log or the exact trajectory")
+            notes.append("attempts need a message log")
         if made is None:
             continue
         if len(made) == retracing.MOST:
@@ -63,17 +69,24 @@ def timeline(
             )
         ]
     names = [
-        "–".join(style.literal(topology.names[n], 14) for n in topology.pairs[k]) for k in chosen
+        "–".join(style.literal(topology.names[n], 14) + "†" * (n in record.faulty) for n in ends)
+        for ends in (topology.pairs[link] for link in chosen)
     ]
+    if any(record.faulty.intersection(topology.pairs[link]) for link in chosen):
+        notes.append("† a faulty node")
     ax.set_yticks(range(len(chosen)), names, fontsize="small")
     ax.set(ylim=(len(chosen) - 0.5, -0.5), ylabel="link")
-    style.legend(ax, "\n".join(dict.fromkeys(notes)), handles)
+    style.legend(ax, "; ".join(dict.fromkeys(notes)), handles)
     return ax
 
 
-def _most_jammed(result: Run) -> list[int]:
-    links = result.links
-    return sorted(range(len(links)), key=lambda k: (-links[k].alpha, -links[k].duty))[:_LINKS]
+def ranking(result: Run) -> tuple[list[int], str]:
+    """The links from the most jammed on, and the measure in words. α says nothing of agents."""
+    if has_agents(result.scenario):
+        keys, words = [(-k.duty, -1.0 * k.failed) for k in result.links], "jammed for longest"
+    else:
+        keys, words = [(-k.alpha, -k.duty) for k in result.links], "with the highest α"
+    return sorted(range(len(keys)), key=keys.__getitem__), words
 
 
 def _joined(jams: Iterable[tuple[float, float]], finest: float) -> list[tuple[float, float]]:
@@ -89,9 +102,11 @@ def plane(result: Run, ax: Axes | None = None) -> Axes:
     """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve must get through."""
     ax, beta, notes = style.axes(ax), float(result.scenario.loss), []
     links = result.links
+    if has_agents(result.scenario):
+        notes.append("α is that of the paper's protocol, and promises agents nothing")
     if len(links) > _MOST_POINTS:
         notes.append(f"a sample of {_MOST_POINTS:,} of {len(links):,} links")
-        links = tuple(links[i] for i in np.linspace(0, len(links) - 1, _MOST_POINTS).astype(int))
+        links = tuple(cast.evenly(links, _MOST_POINTS))
     tau_d, tau_f = np.array([(link.tau_d, link.tau_f) for link in links]).T
     retries = sorted({min(k.retry for k in result.links), max(k.retry for k in result.links)})
     right = 1.3 * max(3.0, 2 / max(1 - beta, 0.01), *tau_d[np.isfinite(tau_d)])

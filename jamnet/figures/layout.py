@@ -1,4 +1,7 @@
-"""Where to draw the nodes. networkx's good layouts need scipy, too large a dependency for this."""
+"""Where to draw the nodes: at their positions, or else so that linked ones are close.
+
+networkx's good layouts need scipy, too large a dependency for this.
+"""
 
 import weakref
 from typing import NamedTuple
@@ -8,14 +11,18 @@ import numpy as np
 
 from ..results.result import Run, record_of
 from ..results.trajectory import Floats
+from ..scenarios.cast import has_agents
+from . import cast
 
 MOST_NODES, MOST_LINKS = 250, 2000
+_MOST_PLACED = 20_000  # nodes, and links, where they have positions
 
 
 class Layout(NamedTuple):
     nodes: list[int]
     links: list[int]
-    places: Floats  # a row for each of ``nodes``, within the unit square
+    places: Floats  # a row for each node of the network; NaN if it has no place
+    real: bool  # whether these are the nodes' starting positions; if not, they fill the unit square
     note: str  # what was left out
 
 
@@ -23,35 +30,88 @@ _layouts: weakref.WeakKeyDictionary[Run, Layout] = weakref.WeakKeyDictionary()
 
 
 def layout(result: Run) -> Layout:
-    """The whole network; or, of a large one, the part around its weakest link."""
+    """The whole network. Of a large one: a sample if it has positions, and else one part."""
     if result not in _layouts:
-        _layouts[result] = _make(result)
+        space = record_of(result).space
+        if space.moving or space.places is not None:
+            _layouts[result] = sample(result, _MOST_PLACED, _MOST_PLACED)
+        else:
+            _layouts[result] = _arranged(result)
     return _layouts[result]
 
 
-def _make(result: Run) -> Layout:
-    topology = record_of(result).topology
-    centre = topology.link(result.weakest[0]) if result.weakest else 0
+def sample(result: Run, most_nodes: int, most_links: int) -> Layout:
+    """Of a network with positions: nodes and links from all over it."""
+    record, special = record_of(result), cast.parts(result)
+    places = cast.starts(result)[:, :2] if record.space.moving else record.space.places
+    assert places is not None
+    nodes, links = list(range(len(places))), list(range(len(result.links)))
+    shuffled, notes = np.random.default_rng(0).permutation, []
+    if len(nodes) > most_nodes:
+        notes.append(f"{most_nodes:,} of {len(nodes):,} nodes")
+        first = [*cast.evenly(list(special), most_nodes // 2), *shuffled(nodes).tolist()]
+        nodes = sorted(list(dict.fromkeys(first))[:most_nodes])
+    if len(links) > most_links:
+        notes.append(f"{most_links:,} of {len(links):,} links")
+        links = sorted(shuffled(links)[:most_links].tolist())
+    return Layout(nodes, links, places, True, " and ".join(notes))
+
+
+def part(result: Run) -> tuple[list[int], list[int], str]:
+    """The nodes and links around the spot that matters most, and a note if they are not all."""
+    record = record_of(result)
+    topology, centre, around = record.topology, 0, ""
+    if record.faulty:
+        centre, around = topology.links_at[min(record.faulty)][0], " around a faulty node"
+    elif has_agents(result.scenario):
+        centre = int(np.argmax([link.duty for link in result.links]))
+        around = " around the most jammed link" * bool(result.links[centre].duty)
+    elif result.weakest:
+        centre, around = topology.link(result.weakest[0]), " around the weakest link"
     nodes = list(topology.pairs[centre])
-    rows, tree = {node: row for row, node in enumerate(nodes)}, [centre]
+    seen, tree = set(nodes), [centre]
     for node in nodes:  # breadth first: the list grows meanwhile
         for link in topology.links_at[node]:
             other = sum(topology.pairs[link]) - node
-            if other not in rows and len(nodes) < MOST_NODES:
-                rows[other] = len(nodes)
+            if other not in seen and len(nodes) < MOST_NODES:
+                seen.add(other)
                 nodes.append(other)
                 tree.append(link)
-    inside = (k for n in nodes for k in topology.links_at[n] if rows.keys() >= {*topology.pairs[k]})
+    inside = (k for n in nodes for k in topology.links_at[n] if seen >= {*topology.pairs[k]})
     links = sorted(list(dict.fromkeys([*tree, *inside]))[:MOST_LINKS])
-    graph: nx.Graph[int] = nx.empty_graph(len(nodes))
-    graph.add_edges_from((rows[a], rows[b]) for a, b in (topology.pairs[k] for k in links))
     note = ""
     if len(nodes) < len(topology.nodes):
-        around = " around the weakest link" if result.weakest else ""
         note = f"{len(nodes)} of {len(topology.nodes):,} nodes{around}"
     elif len(links) < len(topology.pairs):
         note = f"{len(links):,} of {len(topology.pairs):,} links"
-    return Layout(nodes, links, _places(nx.floyd_warshall_numpy(graph)), note)
+    return nodes, links, note
+
+
+def weights(result: Run, links: list[int]) -> Floats:
+    """Of each link, the larger of its two in size. A protocol ignores them."""
+    record = record_of(result)
+    weight, pairs = record.space.weight, [record.topology.pairs[link] for link in links]
+    if not has_agents(result.scenario):
+        return np.ones(len(links))
+    return np.array([max(abs(weight(a, b)), abs(weight(b, a))) for a, b in pairs])
+
+
+def heading(result: Run, link: int) -> int:
+    """1 if only the link's target listens, -1 if only its source does, and else 0."""
+    record = record_of(result)
+    weight, (source, target) = record.space.weight, record.topology.pairs[link]
+    return (bool(weight(target, source)) - bool(weight(source, target))) * has_agents(
+        result.scenario
+    )
+
+
+def _arranged(result: Run) -> Layout:
+    topology, (nodes, links, note) = record_of(result).topology, part(result)
+    graph: nx.Graph[int] = nx.empty_graph(nodes)
+    graph.add_edges_from(topology.pairs[link] for link in links)
+    places = np.full((len(topology.nodes), 2), np.nan)
+    places[nodes] = _places(nx.floyd_warshall_numpy(graph))
+    return Layout(nodes, links, places, False, note)
 
 
 def _places(hops: Floats) -> Floats:
@@ -61,10 +121,10 @@ def _places(hops: Floats) -> Floats:
     values, vectors = np.linalg.eigh(-0.5 * centring @ hops**2 @ centring)
     places = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
     places += np.random.default_rng(0).normal(0, 0.01, places.shape) * (count > 2)
-    weights = (1 - np.eye(count)) / np.maximum(hops, 1) ** 2
-    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    stiffness = (1 - np.eye(count)) / np.maximum(hops, 1) ** 2
+    inverse = np.linalg.pinv(np.diag(stiffness.sum(axis=1)) - stiffness)
     for _ in range(200):
-        pull = weights * hops / _distances(places)
+        pull = stiffness * hops / _distances(places)
         places = inverse @ ((np.diag(pull.sum(axis=1)) - pull) @ places)
     room = 0.55 * np.ptp(places, axis=0).max() / np.sqrt(count)
     for _ in range(40):

@@ -1,4 +1,6 @@
-"""The network, with its links coloured by α."""
+"""The network, with its links coloured by how hard they were jammed."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,56 +10,126 @@ from matplotlib.lines import Line2D
 
 from ..results.result import Run, record_of
 from ..results.trajectory import Floats
-from . import style
-from .layout import layout
+from ..scenarios.cast import has_agents
+from . import cast, style
+from .layout import Layout, heading, layout, weights
+from .space import draw_discs, show_box, with_discs
 
-_MOST_NAMES = 80
+_MOST_NAMES, _MOST_ARROWS = 80, 500
 
 
 def graph(result: Run, ax: Axes | None = None) -> Axes:
-    """The network, with links coloured by α. Those that fail the paper's condition are dashed."""
-    ax, topology = style.axes(ax), record_of(result).topology
-    nodes, links, places, note = layout(result)
-    place = dict(zip(nodes, places, strict=True))
-    segments = np.array([[place[node] for node in topology.pairs[link]] for link in links])
-    alphas = np.array([result.links[link].alpha for link in links])
-    good = np.isfinite([result.links[link].phi for link in links])
-    width = 2.0 if len(links) < 150 else 1.0
-    lines = LineCollection(list(segments[good]), cmap="viridis", norm=Normalize(0, 1), lw=width)
-    lines.set_array(alphas[good])
-    ax.add_collection(lines)
-    ax.add_collection(LineCollection(list(segments[~good]), colors=style.RED, lw=width, ls="--"))
-    ax.figure.colorbar(lines, ax=ax, label="α, the share of attempts that jamming can deny")
-    names = [topology.names[node] for node in nodes]
-    inside = len(nodes) <= 50 and max(map(len, names)) <= 3
-    size = 190 if inside else 30 if len(nodes) <= _MOST_NAMES else 8
-    ax.scatter(places[:, 0], places[:, 1], size, "white", edgecolors="black", lw=0.7, zorder=3)
-    if inside:
-        for name, (x, y) in zip(names, places, strict=True):
-            ax.text(x, y, style.literal(name), ha="center", va="center_baseline", size=7, zorder=4)
-    elif len(nodes) <= _MOST_NAMES and _name(ax, names, places) < len(names):
-        note = "; ".join(filter(None, [note, "names that would overlap are left out"]))
-    ax.set(xlim=(-0.12, 1.12), ylim=(places[:, 1].min() - 0.08, places[:, 1].max() + 0.08))
-    ax.set_axis_off()
-    handles = [Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="node")]
-    if not good.all():
-        label = "α + β ≥ 1" if result.scenario.loss else "α ≥ 1"
-        handles.append(Line2D([], [], color=style.RED, ls="--", label=label))
-    style.legend(ax, note, handles)
+    """The network, with links coloured by α; those that fail the paper's condition are dashed.
+
+    α says nothing of agents, so their links are coloured by the share of time that was jammed.
+    """
+    ax, record, found = style.axes(ax), record_of(result), layout(result)
+    places, room = found.places[found.nodes], np.multiply(style.points(ax), (0.95, 0.95))
+    notes = [found.note, "the nodes are where they started" * record.space.moving]
+    handles = _links(ax, result, found, notes) + draw_discs(ax, result)
+    low, high = with_discs(result, places.min(axis=0), places.max(axis=0), 0.05)
+    if found.real:
+        show_box(ax, low, high)
+        scale = np.full(2, 0.95 / (((high - low) / room).max() or 1.0))
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(labelsize="small")
+    else:
+        low, high = np.array([-0.12, low[1] - 0.08]), np.array([1.12, high[1] + 0.08])
+        ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        ax.set_axis_off()
+        scale = room / (high - low)
+    handles = _nodes(ax, result, found, (places - low) * scale, notes) + handles
+    style.legend(ax, "; ".join(filter(None, notes)), handles)
     return ax
 
 
-def _name(ax: Axes, names: list[str], places: Floats) -> int:
+def _links(ax: Axes, result: Run, found: Layout, notes: list[str]) -> list[Any]:
+    segments = found.places[record_of(result).topology.ends[found.links]]
+    links, handles = [result.links[link] for link in found.links], []
+    if has_agents(result.scenario):
+        values, good = np.array([link.duty for link in links]), np.full(len(links), True)
+        meaning = "the share of time that was jammed"
+    else:
+        values, good = np.array([k.alpha for k in links]), np.isfinite([k.phi for k in links])
+        meaning = "α, the share of attempts that jamming can deny"
+    widths = np.full(len(links), 2.0 if len(links) < 150 else 1.0 if len(links) <= 2000 else 0.4)
+    if np.ptp(sizes := weights(result, found.links)):
+        widths *= 0.25 + 1.5 * sizes / sizes.max()
+        notes.append(f"wider links weigh more, from {sizes.min():.3g} to {sizes.max():.3g}")
+    lines = LineCollection(list(segments[good]), cmap="viridis", norm=Normalize(0, 1))
+    lines.set(array=values[good], linewidth=widths[good])
+    ax.add_collection(lines)
+    ax.figure.colorbar(lines, ax=ax, label=meaning)
+    if not good.all():
+        failing = list(segments[~good])
+        ax.add_collection(LineCollection(failing, colors=style.RED, lw=widths[~good], ls="--"))
+        label = "α + β ≥ 1" if result.scenario.loss else "α ≥ 1"
+        handles.append(Line2D([], [], color=style.RED, ls="--", label=label))
+    return handles + _arrows(ax, result, found, segments, notes)
+
+
+def _arrows(ax: Axes, result: Run, found: Layout, segments: Floats, notes: list[str]) -> list[Any]:
+    headings = np.array([heading(result, link) for link in found.links])
+    along = (segments[:, 1] - segments[:, 0]) * headings[:, None]
+    one_way = along.any(axis=1)
+    if one_way.sum() > _MOST_ARROWS:
+        notes.append("directions are left out")
+    if not 0 < one_way.sum() <= _MOST_ARROWS:
+        return []
+    along, size = along[one_way], 0.11 if len(headings) < 150 else 0.07  # inches
+    middles = segments[one_way].mean(axis=1) + 0.08 * along
+    ax.quiver(
+        *middles.T, *(along.T / np.hypot(*along.T)), angles="xy", pivot="middle", zorder=2.5,
+        units="inches", scale_units="inches", scale=1 / size, width=size / 5, headwidth=4,
+    )  # fmt: skip
+    return [Line2D([], [], ls="", marker=">", color="black", ms=5, label="towards the listener")]
+
+
+def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str]) -> list[Any]:
+    """``points``: about where the nodes are on the page."""
+    record, special, count = record_of(result), cast.parts(result), len(found.nodes)
+    names = {node: record.topology.names[node] for node in found.nodes}
+    inside = count <= 50 and max(map(len, names.values())) <= 3
+    if inside and found.real:
+        apart = np.linalg.norm(points[:, None] - points, axis=2)
+        inside = apart[np.triu_indices(count, 1)].min() > 13
+    size = 190 if inside else 30 if count <= _MOST_NAMES else 8 if count <= 1000 else 0.5
+    plain = found.places[[node for node in found.nodes if node not in special]]
+    ax.scatter(plain[:, 0], plain[:, 1], s=size, c="white", edgecolors="black", lw=0.7, zorder=3)
+    handles: list[Any] = [Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="node")]
+    for is_faulty, markers, edge in ((False, "sph8", style.BLUE), (True, "Dv^d", style.RED)):
+        marked = [n for n in special if n in names and (n in record.faulty) == is_faulty]
+        for marker, (label, group) in zip(
+            markers, cast.groups(result, marked).items(), strict=False
+        ):
+            face = "#F6CDB0" if is_faulty else "#BFDCEC"
+            ax.scatter(
+                found.places[group, 0], found.places[group, 1], max(size, 20), face,
+                marker=marker, edgecolors=edge, lw=1.3, zorder=3.5,
+            )  # fmt: skip
+            handles.append(Line2D([], [], ls="", marker=marker, mfc=face, mec=edge, label=label))
+    if inside:
+        for node, name in names.items():
+            x, y = found.places[node]
+            ax.text(x, y, style.literal(name), ha="center", va="center_baseline", size=7, zorder=4)
+    elif count <= _MOST_NAMES:
+        rows = sorted(range(count), key=lambda row: found.nodes[row] not in special)
+        nodes = [found.nodes[row] for row in rows]
+        if _name(ax, [names[n] for n in nodes], found.places[nodes], points[rows]) < count:
+            notes.append("names that would overlap are left out")
+    return handles
+
+
+def _name(ax: Axes, names: list[str], places: Floats, points: Floats) -> int:
     """Write each name above its node where there is room. Returns how many were written."""
-    per_letter, height = 0.016, 0.045 * max(np.ptp(places[:, 1]), 0.1)
     written: list[tuple[float, float, float]] = []
-    for name, (x, y) in zip(names, places, strict=True):
-        half = per_letter * min(len(name), 14) / 2
-        if all(abs(x - u) > half + other or abs(y - v) > height for u, v, other in written):
+    for name, place, (x, y) in zip(names, places, points, strict=True):
+        half = 2.3 * min(len(name), 14) + 1
+        if all(abs(x - u) > half + other or abs(y - v) > 9 for u, v, other in written):
             written.append((x, y, half))
             box = {"facecolor": "white", "alpha": 0.75, "lw": 0, "pad": 0.5}
             ax.annotate(
-                style.literal(name, 14), (x, y), (0, 6), textcoords="offset points",
+                style.literal(name, 14), tuple(place), (0, 5), textcoords="offset points",
                 ha="center", size=7, bbox=box, zorder=4,
             )  # fmt: skip
     return len(written)

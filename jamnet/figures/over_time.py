@@ -1,77 +1,162 @@
-"""The states, and how far apart they are, against time."""
+"""The states, their rates, and how far apart they are, against time."""
 
-import weakref
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from channel.errors import InputError
+
 from ..results.result import Run, record_of, trajectory_of
-from ..results.trajectory import Floats, Sampled
-from . import style
+from ..results.trajectory import Corners, Floats, Sampled
+from ..scenarios.cast import has_agents
+from . import cast, style
+from .curves import envelope, thinned, view
 
-_MOST_LINES, _SAMPLE = 100, 30
-_MOST_CORNERS = 5000  # per line; beyond this it is resampled
-_MOST_VALUES = 20_000_000
+_MOST_PANELS = 4
+_GROWTH = 1000  # values that grow by more than this get a logarithmic scale
 
-
-class Envelope(NamedTuple):
-    times: Floats
-    low: Floats
-    high: Floats
-    gap: Floats  # the largest between neighbours
+Line = Callable[[int], tuple[Floats, Floats]]  # of a coordinate
 
 
-_envelopes: weakref.WeakKeyDictionary[Run, Envelope] = weakref.WeakKeyDictionary()
+def states(
+    result: Run, ax: Axes | None = None, *, nodes: Any = None, axis: int | None = None
+) -> Axes:
+    """Each node's state against time, with T* and, where a theorem gives one, the consensus band.
 
+    ``nodes`` picks some nodes. Each axis of the states gets a panel, unless ``axis`` picks one.
+    """
+    trajectory, (pens, note) = trajectory_of(result), cast.pens(result, nodes)
+    panels, notes = _panels(result, ax, axis)
+    last = _last(result, panels)
 
-def envelope(result: Run) -> Envelope:
-    if result not in _envelopes:
-        count = max(20, min(600, _MOST_VALUES // len(result.x_final)))
-        times = np.linspace(0, result.t_end, count)
-        rows, (a, b) = result.states(times), record_of(result).topology.ends.T
-        gap = np.array([np.abs(row[a] - row[b]).max() for row in rows])
-        _envelopes[result] = Envelope(times, rows.min(axis=1), rows.max(axis=1), gap)
-    return _envelopes[result]
+    def line(coordinate: int) -> tuple[Floats, Floats]:
+        times, values = thinned(*trajectory.line(coordinate))
+        return np.append(times, last), np.append(values, values[-1])
 
-
-def states(result: Run, ax: Axes | None = None) -> Axes:
-    """Each node's state against time, with T* and the consensus band."""
-    trajectory, ax = trajectory_of(result), style.axes(ax)
-    at_rest = result.t_star is not None
-    last = style.time_axis(ax, result, 1.15 if at_rest else 1.0)
-    x0, final = record_of(result).x0, list(result.x_final.values())
-    nodes, notes = sorted(range(len(x0)), key=x0.__getitem__), []
-    if len(nodes) > _MOST_LINES:
-        notes.append(f"lines: {_SAMPLE} of {len(nodes):,} nodes")
-        nodes = [nodes[i] for i in np.linspace(0, len(nodes) - 1, _SAMPLE).astype(int)]
-        times, low, high, _ = envelope(result)
-        ax.fill_between(times, low, high, color=style.GREY, alpha=0.5, lw=0, label="all nodes")
-    colours = colormaps["viridis"](np.linspace(0, 0.9, len(nodes)))
-    for node, colour in zip(nodes, colours, strict=True):
-        times, values = trajectory.line(node)
-        if len(times) > _MOST_CORNERS:
-            fewer = np.linspace(0, result.t_end, _MOST_CORNERS)
-            times, values = fewer, np.interp(fewer, times, values)
-        ax.plot(np.append(times, last), np.append(values, values[-1]), color=colour, lw=0.9)
+    for index, panel in panels.items():
+        others = np.empty(0)
+        if note and nodes is None:
+            times, low, high, _ = envelope(result)
+            others = np.append(low[:, index], high[:, index])
+            panel.fill_between(
+                times, low[:, index], high[:, index], color=style.GREY, alpha=0.5, lw=0,
+                label=_all_nodes(result),
+            )  # fmt: skip
+        _bands(panel, result, index)
+        notes += _draw(panel, result, index, pens, line, others)
+        _mark_end(panel, result)
+        panel.set_ylabel("state x (units of x0)" if record_of(result).dims == 1 else f"x[{index}]")
     if isinstance(trajectory, Sampled):
         notes.append(f"sampled at {len(trajectory.times):,} times")
-    _band(ax, result, (min(final) + max(final)) / 2)
-    _mark_end(ax, result)
-    ax.set_ylabel("state x (units of x0)")
-    style.legend(ax, "; ".join(notes))
-    return ax
+    return _finish(panels, [note, *notes], cast.straying(result))
 
 
-def _band(ax: Axes, result: Run, middle: float) -> None:
-    """Theorem 1's band, unless it is so wide that it would say nothing."""
-    record = record_of(result)
-    widest = record.topology.scale.seconds(max(record.x0) - min(record.x0))
+def rates(
+    result: Run, ax: Axes | None = None, *, nodes: Any = None, axis: int | None = None
+) -> Axes:
+    """Each node's control input, which is the rate at which its state moves, against time.
+
+    ``nodes`` picks some nodes. Each axis of the states gets a panel, unless ``axis`` picks one.
+    """
+    trajectory, (pens, note) = trajectory_of(result), cast.pens(result, nodes)
+    panels, notes = _panels(result, ax, axis)
+    for panel in panels.values():
+        style.time_axis(panel, result, 1.02)
+
+    def line(coordinate: int) -> tuple[Floats, Floats]:
+        times, values = trajectory.rates(coordinate)
+        return thinned(np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1])
+
+    pens = {node: {"alpha": 0.8} | pen for node, pen in pens.items()}
+    for index, panel in panels.items():
+        notes += _draw(panel, result, index, pens, line, np.zeros(1))
+        _mark_end(panel, result)
+        scalar = record_of(result).dims == 1
+        panel.set_ylabel("control input u (units of x0 per s)" if scalar else f"u[{index}]")
+    if isinstance(trajectory, Sampled):
+        notes.append(f"the means between {len(trajectory.times):,} samples")
+    elif isinstance(trajectory, Corners) and trajectory.jump.any():
+        notes.append("the states also jump, which no rate shows")
+    return _finish(panels, [note, *notes])
+
+
+def _panels(result: Run, ax: Axes | None, axis: int | None) -> tuple[dict[int, Axes], list[str]]:
+    """By the axis that each shows."""
+    dims = record_of(result).dims
+    if axis is not None and axis not in range(dims):
+        known = "only the axis 0" if dims == 1 else f"the axes 0 to {dims - 1}"
+        raise InputError(f"this run's states have {known}, not {axis!r}")
+    shown = list(range(min(dims, _MOST_PANELS))) if axis is None else [int(axis)]
+    made = style.panels(style.axes(ax), len(shown))
+    cut = axis is None and len(shown) < dims
+    return dict(zip(shown, made, strict=True)), [f"the first {len(shown)} of {dims} axes"] * cut
+
+
+def _last(result: Run, panels: dict[int, Axes]) -> float:
+    """Only a protocol's nodes are known to stay where they are after the run."""
+    at_rest = result.t_star is not None and not has_agents(result.scenario)
+    ends = [style.time_axis(panel, result, 1.15 if at_rest else 1.0) for panel in panels.values()]
+    return ends[0]
+
+
+def _finish(panels: dict[int, Axes], notes: list[str], warning: str = "") -> Axes:
+    top, *_ = all_panels = list(panels.values())
+    style.share_time(all_panels)
+    handles = {h.get_label(): h for p in all_panels for h in p.get_legend_handles_labels()[0]}
+    note = "; ".join(dict.fromkeys(filter(None, notes)))
+    style.legend(top, f"{warning}\n{note}".strip(), list(handles.values()))
+    return top
+
+
+def _draw(
+    ax: Axes, result: Run, axis: int, pens: dict[int, dict[str, Any]], line: Line, others: Floats
+) -> list[str]:
+    """The lines, in a view that suits the normal nodes and has room for the values ``others``."""
+    record, spans, firsts = record_of(result), {}, []
+    for node, pen in pens.items():
+        times, values = line(node * record.dims + axis)
+        ax.plot(times, values, **pen)
+        spans[node] = values.min(), values.max()
+        firsts += [abs(values[0])] * (node not in record.faulty)
+    if not firsts:  # the user asked for faulty nodes alone
+        return []
+    needed = np.append([spans[node] for node in spans if node not in record.faulty], others)
+    wanted = np.ravel([spans[node] for node in spans if node in record.faulty])
+    (low,), (high,) = view(needed[:, None], wanted[:, None])
+    notes = ["faulty nodes leave the view"] * bool(((wanted < low) | (wanted > high)).any())
+    linear = 10 ** np.ceil(np.log10(max(*firsts, float(result.scenario.eps))))
+    if result.stop == "diverged" and (size := max(-low, high)) > _GROWTH * linear:
+        decades = np.ceil(np.log10(size / linear) / max(1, style.points(ax)[1] // 55))
+        ax.set_yscale("symlog", linthresh=linear, linscale=decades)
+        ticks = linear * 10 ** np.arange(0, np.log10(size / linear), decades)
+        ax.set_yticks([*-ticks[::-1], 0, *ticks])
+        ax.set_yticks([], minor=True)
+        ax.set_ylim(min(2 * low, -linear), max(2 * high, linear))
+        notes.append(f"the scale is logarithmic beyond ±{linear:g}")
+    elif notes:
+        margin = 0.05 * (high - low) or max(float(result.scenario.eps), abs(high) / 20)
+        ax.set_ylim(low - margin, high + margin)
+    return notes
+
+
+def _all_nodes(result: Run) -> str:
+    return "the normal nodes" if record_of(result).faulty else "all nodes"
+
+
+def _bands(ax: Axes, result: Run, axis: int) -> None:
+    """Where the normal nodes started; and Theorem 1's band, unless it would say nothing."""
+    record, normal = record_of(result), cast.normal(result)
+    first, final = cast.starts(result)[normal, axis], cast.finals(result)[normal, axis]
+    if record.faulty or cast.straying(result):
+        label = "normal nodes' starting range" if record.faulty else "starting range"
+        ax.axhspan(first.min(), first.max(), color=style.BLUE, alpha=0.1, lw=0, label=label)
+    if result.guarantee == "none":
+        return
     width, label = result.delta, f"consensus band, δ = {result.delta:.3g}"
-    if result.stop != "converged":
-        middle = float(np.mean(result.mean))
-    if result.delta > max(widest, 2 * result.scenario.eps):
+    middle = (final.min() + final.max()) / 2 if result.stop == "converged" else final.mean()
+    if result.delta > max(np.ptp(first), 2 * result.scenario.eps):
         if result.stop != "converged":
             return
         width, label = result.spread, f"final band, {result.spread:.3g} (δ = {result.delta:.3g})"
@@ -89,20 +174,23 @@ def _mark_end(ax: Axes, result: Run) -> None:
 
 
 def disagreement(result: Run, ax: Axes | None = None) -> Axes:
-    """The spread of all states, and the largest gap between neighbours, on a log scale."""
-    (times, low, high, gap), ax = envelope(result), style.axes(ax)
-    last = style.time_axis(ax, result, 1.0 if result.t_star is None else 1.15)
-    eps, times = float(result.scenario.eps), np.append(times, last)
+    """The normal nodes' spread, and the largest gap between neighbours, on a log scale."""
+    found, ax, record = envelope(result), style.axes(ax), record_of(result)
+    eps, times = float(result.scenario.eps), np.append(found.times, _last(result, {0: ax}))
+    neighbours = "normal neighbours" if record.faulty else "neighbours"
     curves = [
-        (high - low, style.BLUE, "-", "spread of all nodes"),
-        (gap, style.RED, "-.", "largest gap between neighbours"),
+        (found.spread, style.BLUE, "-", f"spread of {_all_nodes(result)}"),
+        (found.gap, style.RED, "-.", f"largest gap between {neighbours}"),
     ]
     for values, colour, dashes, label in curves:
         ax.plot(times, np.append(values, values[-1]), color=colour, ls=dashes, label=label)
-    ax.axhline(result.delta, color=style.BLUE, ls=":", lw=1, label=f"δ = {result.delta:.3g}")
+    top = max(eps, found.spread.max())
+    if result.guarantee != "none":
+        top = max(top, result.delta)
+        ax.axhline(result.delta, color=style.BLUE, ls=":", lw=1, label=f"δ = {result.delta:.3g}")
     ax.axhline(eps, color=style.RED, ls=":", lw=1, label=f"ε = {eps:.3g}")
     _mark_end(ax, result)
     ax.set(yscale="log", ylabel="disagreement (units of x0)")
-    ax.set_ylim(max(eps / 1000, min(eps, gap.min()) / 2), 2 * max(result.delta, (high - low).max()))
-    style.legend(ax)
-    return ax
+    ax.set_ylim(max(eps / 1000, min(eps, found.gap.min()) / 2), 2 * top)
+    notes = [f"the largest over {record.dims} axes"] * (record.dims > 1)
+    return _finish({0: ax}, notes, cast.straying(result))

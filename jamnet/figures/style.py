@@ -1,5 +1,7 @@
 """What all figures share. The colours are Okabe and Ito's, safe for colour-blind readers."""
 
+import itertools
+import textwrap
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -8,15 +10,44 @@ from ..files.text import printable
 from ..results.result import Run
 
 BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"
+COLOURS = (BLUE, RED, "#009E73", ORANGE, "#CC79A7", "#56B4E9", "black")  # for curves with names
 SIZE = (6.4, 4.2)  # inches
 
+_LETTER, _HANDLE = 4.6, 36  # points that a legend takes for a letter, and for an entry's mark
 
-def axes(ax: Axes | None) -> Axes:
+
+def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     if ax is not None:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot()
+
+
+def panels(ax: Axes, count: int) -> list[Axes]:
+    """Divides the room of ``ax``, which becomes the top one of panels with one time axis."""
+    if count == 1:
+        return [ax]
+    if (room := ax.get_subplotspec()) is not None:
+        rows = room.subgridspec(count, 1)
+        ax.set_subplotspec(rows[0])
+        return [ax, *(ax.figure.add_subplot(rows[i], sharex=ax) for i in range(1, count))]
+    left, bottom, width, height = ax.get_position().bounds
+    step = height / (count - 0.1)
+    top, *others = [(left, bottom + i * step, width, 0.9 * step) for i in reversed(range(count))]
+    ax.set_position(top)
+    return [ax, *(ax.figure.add_axes(box, sharex=ax) for box in others)]
+
+
+def share_time(panels: list[Axes]) -> None:
+    for panel in panels[:-1]:
+        panel.set_xlabel("")
+        panel.tick_params(which="both", labelbottom=False)
+
+
+def points(ax: Axes) -> tuple[float, float]:
+    """About how wide and high the axes are. The layout is not final until they are drawn."""
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
 def literal(text: object, most: int = 28) -> str:
@@ -27,18 +58,39 @@ def literal(text: object, most: int = 28) -> str:
 
 def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: int = 3) -> None:
     """Above the axes, where it hides no data. ``note`` says what was left out."""
+    handles, room = handles or ax.get_legend_handles_labels()[0], 1.1 * points(ax)[0]
+    letters = max(20, int((room - _HANDLE) / _LETTER))
+    labels = [_wrapped(str(handle.get_label()), letters) for handle in handles]
+    while columns > 1 and _width(labels, columns) > room:
+        columns -= 1
     ax.legend(
-        handles=handles or ax.get_legend_handles_labels()[0],
+        handles,
+        labels,
         loc="lower left",
         bbox_to_anchor=(0, 1.01),
         borderaxespad=0,
         ncols=columns,
+        columnspacing=1.2,
         frameon=False,
         fontsize="small",
-        title=note or None,
+        title=_wrapped(note, letters + 6) or None,
         title_fontsize="small",
         alignment="left",
     )
+
+
+def _wrapped(text: str, letters: int) -> str:
+    """A line never ends between a dollar sign and its escape."""
+    lines = (textwrap.fill(line, letters) for line in text.replace(r"\$", "\0").split("\n"))
+    return "\n".join(lines).replace("\0", r"\$")
+
+
+def _width(labels: list[str], columns: int) -> float:
+    """matplotlib fills a column at a time, and gives the first ones an entry more."""
+    rows, longer = divmod(len(labels), columns)
+    starts = [i * rows + min(i, longer) for i in range(columns + 1)]
+    parts = [labels[a:b] for a, b in itertools.pairwise(starts) if a < b]
+    return sum(_HANDLE + _LETTER * max(map(len, part)) for part in parts)
 
 
 def time_axis(ax: Axes, result: Run, beyond: float = 1.0) -> float:

@@ -1,47 +1,135 @@
-"""The run as frames, for the report's player."""
+"""The run as frames, for the report's player. Its size has a bound, whatever the run."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from ..figures.layout import layout
+from jammer.signal import Signal
+from jammer.station import Disc
+
+from ..figures import cast
+from ..figures.curves import finite
+from ..figures.layout import MOST_LINKS, MOST_NODES, Layout, heading, layout, part, sample, weights
 from ..files.text import printable
 from ..results.result import Run, record_of
+from ..results.trajectory import Floats
 
 FRAMES = 240
+_MOST_VALUES = 65_000  # states in all frames
+_MOST_AXES = 6
+_MOST_DISCS, _MOST_SWEPT = 20, 6  # per frame
+
+
+def shown(result: Run) -> Layout:
+    """What the player has room for."""
+    record, whole = record_of(result), layout(result)
+    if whole.real and not record.space.moving:
+        return sample(result, MOST_NODES, MOST_LINKS)
+    if whole.real:  # a link can be drawn only if the player follows both of its ends
+        nodes, links, note = part(result)
+        return whole._replace(nodes=nodes, links=links, note=note)
+    return whole
+
+
+def left_out(result: Run) -> str:
+    record, notes = record_of(result), [shown(result).note]
+    if record.trajectory is None:
+        notes.append("the jamming alone, as no states were recorded")
+        notes += ["the nodes where they started"] * record.space.moving
+    elif record.dims > _MOST_AXES:
+        notes.append(f"the first {_MOST_AXES} of {record.dims} axes")
+    return "; ".join(filter(None, notes))
 
 
 def frames(result: Run) -> dict[str, Any]:
-    """A link counts as jammed in a frame if it was at any time since the frame before."""
-    record = record_of(result)
-    topology, seconds = record.topology, record.topology.scale.seconds
-    nodes, links, places, _ = layout(result)
-    ticks = sorted({record.end * k // FRAMES for k in range(FRAMES + 1)})
-    times = [seconds(tick) for tick in ticks]
-    states = None
-    if record.trajectory is not None:
-        states = np.array([np.interp(times, *record.trajectory.line(node)) for node in nodes])
-    ends = [seconds(min(record.x0)), seconds(max(record.x0))]
-    row = {node: i for i, node in enumerate(nodes)}
+    """A link counts as jammed in a frame if it was at any time since the frame before.
 
-    def jammed(link: int) -> str:
-        status, marks = record.signals[link].status, []
-        for before, tick in zip([-1, *ticks], ticks, strict=False):
-            covered, until = status(before + 1)
-            marks.append("1" if covered or until <= tick else "0")
-        return "".join(marks)
-
-    decimals = topology.scale.digits - 10  # a hundredth of eps
-    return {
+    Links point into ``places``, which begins with the nodes and goes on with other ends of links.
+    """
+    record, found, parts = record_of(result), shown(result), cast.parts(result)
+    topology, nodes, axes = record.topology, found.nodes, min(record.dims, _MOST_AXES)
+    count = min(FRAMES, _MOST_VALUES // (len(nodes) * axes))
+    ticks = sorted({record.end * k // count for k in range(count + 1)})
+    times = list(map(topology.scale.seconds, ticks))
+    pairs = [topology.pairs[link] for link in found.links]
+    placed = list(dict.fromkeys([*nodes, *(end for pair in pairs for end in pair)]))
+    row, places = {node: i for i, node in enumerate(placed)}, found.places[placed]
+    extent = float(np.ptp(places, axis=0).max()) or 1.0
+    decimals = 4 - int(np.floor(np.log10(extent)))
+    data = {
         "times": times,
         "names": [printable(topology.names[node]) for node in nodes],
-        "places": places.round(4).tolist(),
-        "states": None if states is None else states.round(decimals).tolist(),
-        "range": ends
-        if states is None
-        else [min(ends[0], states.min()), max(ends[1], states.max())],
+        "parts": {row[n]: printable(parts[n]) for n in nodes if n in parts},
+        "faulty": [row[node] for node in nodes if node in record.faulty],
+        "places": places.round(decimals).tolist(),
+        "real": found.real,
+        "moving": record.space.moving and record.trajectory is not None,
+        "states": None,
         "colours": [to_hex(tuple(rgba)) for rgba in colormaps["viridis"](np.linspace(0, 1, 128))],
-        "links": [[*(row[end] for end in topology.pairs[link]), jammed(link)] for link in links],
+        "links": [
+            {"ends": [row[end] for end in pair][:: heading(result, link) or 1]}
+            | {"jammed": _jammed(record.signals[link], ticks)}
+            | ({"oneWay": True} if heading(result, link) else {})
+            for link, pair in zip(found.links, pairs, strict=True)
+        ],
+        "weights": _rounded(sizes, 100, 4)
+        if np.ptp(sizes := weights(result, found.links))
+        else None,
+        "discs": _discs(record.discs, ticks, decimals) if record.discs else None,
     }
+    if (trajectory := record.trajectory) is None:
+        return data
+    coordinates = [node * record.dims + axis for axis in range(axes) for node in nodes]
+    states = finite(np.array([np.interp(times, *trajectory.line(c)) for c in coordinates]))
+    states = states.reshape(axes, len(nodes), -1)
+    finest = max(topology.scale.digits - 10, decimals if data["moving"] else -99)  # ε / 100
+    return data | {"states": _rounded(states, finest, 12), "ranges": _ranges(result, nodes, states)}
+
+
+def _rounded(values: Floats, decimals: int, digits: int) -> Any:
+    """To so many decimals, but to no more digits than that. Huge values get fewer."""
+    flat = [float(f"{x:.{digits if abs(x) < 1e15 else 4}g}") for x in values.round(decimals).flat]
+    return np.reshape(flat, values.shape).tolist()
+
+
+def _ranges(result: Run, nodes: list[int], states: Floats) -> list[list[float]]:
+    """For each axis, what the colours span. Faulty nodes and a divergence would leave them none."""
+    faulty, first = record_of(result).faulty, cast.starts(result)[cast.normal(result)]
+    rows = [row for row, node in enumerate(nodes) if node not in faulty]
+    if result.stop == "diverged":
+        rows = []
+    return [
+        [float(axis[rows].min(initial=start.min())), float(axis[rows].max(initial=start.max()))]
+        for axis, start in zip(states, first.T, strict=False)
+    ]
+
+
+def _jammed(signal: Signal, ticks: list[int]) -> str:
+    marks = []
+    for before, tick in zip([-1, *ticks], ticks, strict=False):
+        covered, until = signal.status(before + 1)
+        marks.append("1" if covered or until <= tick else "0")
+    return "".join(marks)
+
+
+def _discs(discs: Sequence[Disc], ticks: list[int], decimals: int) -> list[list[Any]]:
+    """For each frame: the discs of that moment, and some that ended since the frame before."""
+
+    def listed(chosen: list[Disc], most: int) -> list[list[float]]:
+        places = cast.evenly(list(dict.fromkeys(disc[2:] for disc in chosen)), most)
+        return [[round(value, decimals) for value in place] for place in places]
+
+    found, present, taken = [], list[Disc](), 0
+    for tick in ticks:
+        # The run's end cut the discs short, so the last frame has those of the tick before.
+        moment = tick - (tick == ticks[-1])
+        while taken < len(discs) and discs[taken].start <= max(0, moment):
+            present.append(discs[taken])
+            taken += 1
+        gone = [disc for disc in present if disc.end <= moment]
+        present = [disc for disc in present if disc.end > moment]
+        found.append([listed(present, _MOST_DISCS), listed(gone, _MOST_SWEPT)])
+    return found

@@ -8,14 +8,16 @@ import math
 from importlib import resources
 from string import Template
 
+from ..figures.cast import straying
 from ..figures.files import drawings, render
-from ..figures.layout import layout
+from ..figures.jamming import ranking
 from ..files.text import printable
 from ..results import wording
 from ..results.links import LinkResult
-from ..results.result import Run, record_of
+from ..results.result import Run
+from ..scenarios.cast import has_agents
 from ..version import __version__
-from .frames import frames
+from .frames import frames, left_out
 
 MOST_ROWS = 1000
 
@@ -26,12 +28,15 @@ _MEANINGS = {
     "proved about what else this jammer might do.",
     "none": "The paper's theorem does not apply here, so agreement is not guaranteed.",
 }
+_OF_AGENTS = "No theorem speaks of agents, so this run is judged by what it shows."
 _CAPTIONS = {
+    "paths": "Each node's path in the plane of its first two axes.",
+    "rates": "Each node's control input against time.",
     "states": "Each node's state against time.",
     "disagreement": "How far apart the nodes are.",
     "timeline": "When links were jammed, and what became of their attempts.",
     "plane": "Each link's budget. A link above the curve is sure to get a message through.",
-    "graph": "The network, with links coloured by α.",
+    "graph": "The network, with links coloured by how hard they were jammed.",
 }
 _COLUMNS = {
     "source": ("source", "One end of the link"),
@@ -46,14 +51,14 @@ _COLUMNS = {
     "gap": ("final gap", "The difference between its ends when the run stopped"),
     "basis": ("budget", "Whether its budget was declared or fitted to the run"),
 }
+_OF_THE_PROTOCOL = ("alpha", "phi", "basis")  # columns that say nothing of agents
 
 
 def page(result: Run) -> str:
-    script, note = _asset("page.js"), layout(result).note
-    if record_of(result).trajectory is None:
-        note = "; ".join(filter(None, [note, "the jamming alone, as no states were recorded"]))
-    links = sorted(result.links, key=lambda link: (-link.alpha, -link.longest_blackout))
-    cut = f"Shown: the {MOST_ROWS:,} of {len(links):,} links with the highest α; links.csv has all."
+    script = "\n".join(map(_asset, ("scene.js", "player.js", "table.js")))
+    note, agents, (order, measure) = left_out(result), has_agents(result.scenario), ranking(result)
+    columns = [name for name in _COLUMNS if not (agents and name in _OF_THE_PROTOCOL)]
+    cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
     return Template(_asset("page.html")).substitute(
         style=_asset("page.css"),
@@ -62,23 +67,29 @@ def page(result: Run) -> str:
         # Inside a script element, only "<" could end the data early.
         data=json.dumps(frames(result), separators=(",", ":")).replace("<", "\\u003c"),
         stop=_text(result.stop),
-        headline=_text(wording.headline(result)),
-        meaning=_text(_MEANINGS.get(result.guarantee, "")),
+        headline=_text(_headline(result)),
+        mood="good" if result.stop == "converged" and not straying(result) else "bad",
+        meaning=_text(_OF_AGENTS if agents else _MEANINGS.get(result.guarantee, "")),
         facts="".join(f"<dt>{_text(label)}</dt><dd>{_text(text)}</dd>" for label, text in facts),
         player_note=_text(f"Shown: {note}." if note else ""),
         figures="\n".join(
             _figure(name, render(d, "png", 140)) for name, d in drawings(result).items()
         ),
-        table_note=cut if len(links) > MOST_ROWS else "",
+        table_note=cut if len(order) > MOST_ROWS else "",
         header="".join(
             f'<th scope="col" title="{meaning}"><button>{title}</button></th>'
-            for title, meaning in _COLUMNS.values()
+            for title, meaning in map(_COLUMNS.__getitem__, columns)
         ),
-        rows="\n".join(map(_row, links[:MOST_ROWS])),
+        rows="\n".join(_row(result.links[link], columns) for link in order[:MOST_ROWS]),
         footer=_text(
             f"jamnet {__version__}, {result.engine} engine, fingerprint {result.fingerprint}"
         ),
     )
+
+
+def _headline(result: Run) -> str:
+    """That of a run that converged already says where the nodes' value lies."""
+    return f"{wording.headline(result)} {straying(result) * (result.stop != 'converged')}".strip()
 
 
 def _asset(name: str) -> str:
@@ -99,9 +110,9 @@ def _figure(name: str, png: bytes) -> str:
     )
 
 
-def _row(link: LinkResult) -> str:
+def _row(link: LinkResult, columns: list[str]) -> str:
     cells = []
-    for name in _COLUMNS:
+    for name in columns:
         value = getattr(link, name)
         if not isinstance(value, int | float):
             cells.append(f"<td>{_text(value)}</td>")

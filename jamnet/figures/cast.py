@@ -1,0 +1,120 @@
+"""Which nodes a figure shows, and how it tells faulty nodes and roles from the others."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib import colormaps
+
+from channel.errors import InputError
+
+from ..files.text import some
+from ..results.result import Run, record_of
+from ..results.trajectory import Floats
+from . import style
+
+_MOST_LINES, _SAMPLE = 100, 30
+_MOST_NAMED = 7  # nodes that get a colour and a label each
+_MOST_GROUPS = 4  # labels for faulty nodes, and for roles
+_ROLES = ("black", "#CC79A7", style.ORANGE, "#56B4E9")
+_FAULTS = ("--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)))
+
+_T = TypeVar("_T")
+
+
+def evenly(items: Sequence[_T], most: int) -> list[_T]:
+    """All of them, or ``most`` that reach from the first to the last."""
+    return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).astype(int)]
+
+
+def parts(result: Run) -> dict[int, str]:
+    """What the faulty nodes and those with a role run."""
+    return agents[1] if (agents := record_of(result).agents) else {}
+
+
+def normal(result: Run) -> list[int]:
+    faulty = record_of(result).faulty
+    return [node for node in range(len(result.x_final)) if node not in faulty]
+
+
+def starts(result: Run) -> Floats:
+    """A row per node and a column per axis."""
+    record = record_of(result)
+    per_second = record.topology.scale.per_second
+    return np.array([x / per_second for x in record.x0]).reshape(-1, record.dims)
+
+
+def finals(result: Run) -> Floats:
+    return np.array(list(result.x_final.values()), dtype=float).reshape(len(result.x_final), -1)
+
+
+def straying(result: Run) -> str:
+    """A sentence, if the normal nodes end in agreement outside the range in which they started."""
+    first, slack = starts(result)[normal(result)], float(result.scenario.eps) / 2
+    mean = np.atleast_1d(result.mean)
+    inside = (first.min(axis=0) - slack <= mean) & (mean <= first.max(axis=0) + slack)
+    close = result.within_delta and result.largest_gap < result.scenario.eps
+    if inside.all() or not (close or result.stop == "converged"):
+        return ""
+    nodes = "The normal nodes" if record_of(result).faulty else "The nodes"
+    return f"{nodes} agree on a value outside their starting range."
+
+
+def pens(result: Run, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str]:
+    """How to draw each node that gets a line, and a note if some get none."""
+    record, first, special = record_of(result), starts(result)[:, 0], parts(result)
+    count = len(first)
+    if nodes is not None:
+        chosen = _named(result, nodes)
+    elif count <= _MOST_NAMED:
+        chosen = list(range(count))
+    else:
+        chosen = np.argsort(first, kind="stable").tolist()
+    if nodes is None and count > _MOST_LINES:
+        marked = evenly(sorted(special, key=record.faulty.__contains__), _SAMPLE // 3)
+        chosen = evenly([n for n in chosen if n not in special], _SAMPLE - len(marked)) + marked
+    plain, found = [node for node in chosen if node not in special], {}
+    if len(plain) <= _MOST_NAMED - 2 * bool(special):
+        colours = [c for c in style.COLOURS if not (special and c in (style.RED, "black"))]
+        for node, colour in zip(plain, colours, strict=False):
+            label = f"node {style.literal(record.topology.names[node], 20)}"
+            found[node] = {"color": colour, "lw": 1.1, "label": label}
+    else:
+        shades = colormaps["viridis"](np.linspace(0, 0.9, len(plain)))
+        found = {node: {"color": c, "lw": 0.9} for node, c in zip(plain, shades, strict=True)}
+    for is_faulty in (False, True):
+        marked = sorted(n for n in chosen if n in special and (n in record.faulty) == is_faulty)
+        for i, (label, group) in enumerate(groups(result, marked).items()):
+            pen: dict[str, Any] = {"lw": 1.6 if len(marked) <= 5 else 0.9, "zorder": 3}
+            pen |= {"color": style.RED, "ls": _FAULTS[i]} if is_faulty else {"color": _ROLES[i]}
+            found |= {node: pen | {"label": label if node == group[0] else None} for node in group}
+    return found, f"lines: {len(chosen):,} of {count:,} nodes" if len(chosen) < count else ""
+
+
+def groups(result: Run, nodes: list[int]) -> dict[str, list[int]]:
+    """Nodes that are all faulty or all have roles, under a few labels that name what they run."""
+    record, special = record_of(result), parts(result)
+    kinds = list(dict.fromkeys(special[node] for node in nodes))
+    named = kinds if len(kinds) <= _MOST_GROUPS else kinds[: _MOST_GROUPS - 1]
+    by_kind: dict[str, list[int]] = {}
+    for node in nodes:
+        by_kind.setdefault(special[node] if special[node] in named else "others", []).append(node)
+    found = {}
+    for kind, group in by_kind.items():
+        names = some([style.literal(record.topology.names[node], 12) for node in group], 3)
+        word = "faulty" if group[0] in record.faulty else "role"
+        found[f"{word}: {style.literal(kind, 24)} (node{'s' * (len(group) > 1)} {names})"] = group
+    return found
+
+
+def _named(result: Run, nodes: Any) -> list[int]:
+    topology = record_of(result).topology
+    one = isinstance(nodes, str) or not hasattr(nodes, "__iter__")
+    found = []
+    for node in [nodes] if one or topology.node(nodes) is not None else nodes:
+        if (index := topology.node(node)) is None:
+            raise InputError(f"{node!r} is not among the nodes ({some(topology.names)})")
+        found.append(index)
+    if not found:
+        raise InputError("nodes must name at least one node")
+    return list(dict.fromkeys(found))

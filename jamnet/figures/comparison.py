@@ -1,0 +1,211 @@
+"""Several runs in one figure: how fast each came to agree, and how many messages that took."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter
+
+from channel.errors import InputError, suggest
+
+from ..files.text import counted, printable
+from ..results.result import Run, record_of
+from ..scenarios.cast import protocol_of
+from ..scenarios.plugins import name_of
+from . import cast, style
+from .curves import envelope
+from .traffic import traffic
+
+_SHOWS = ("spread", "sent")
+_MOST_LABELS, _LONGEST = 14, 64
+_UNEVEN = 20  # lengths or totals that differ by more than this factor get a logarithmic scale
+_FOLLOWED = 100  # times its first spread
+_DASHES = ("-", "--", "-.", (0, (1, 1)))
+
+
+def compare(
+    results: Mapping[Any, Run] | Iterable[Run], ax: Axes | None = None, *, show: str | None = None
+) -> Axes:
+    """The normal nodes' spread, above the messages sent so far, with a curve for each result.
+
+    ``results`` maps labels to results; in a list, they are labelled by what tells them apart.
+    ``show`` picks one panel: "spread" or "sent". The upper one is returned.
+    """
+    labels, runs = _labelled(results)
+    if show is not None and show not in _SHOWS:
+        raise InputError(f"a comparison cannot show {show!r}; {suggest(str(show), _SHOWS)}")
+    shows = [show] if show else list(_SHOWS)
+    lines = min(len(runs), _MOST_LABELS) * min(1, max(map(len, labels)) / 50)  # of the legend
+    size = style.SIZE[0], 2.8 + 1.3 * len(shows) + 0.18 * lines  # inches
+    panels = style.panels(style.axes(ax, size), len(shows))
+    pens, notes = _pens(len(runs)), []
+    handles = [Line2D([], [], label=label, **pen) for label, pen in zip(labels, pens, strict=True)]
+    if len(runs) > _MOST_LABELS:
+        handles = cast.evenly(handles, 6)
+        notes.append(f"6 of {len(runs):,} runs are named, and the colours go in their order")
+    for name, panel in zip(shows, panels, strict=True):
+        caveats: dict[str, list[str]] = {}
+        for label, run, pen in zip(labels, runs, pens, strict=True):
+            if caveat := (_spread if name == "spread" else _sent)(panel, run, pen):
+                caveats.setdefault(caveat, []).append(label)
+        for caveat, which in caveats.items():
+            notes.append(f"{which[0] if len(which) == 1 else f'{len(which)} runs'}: {caveat}")
+        (_scale_spread if name == "spread" else _scale_sent)(panel, runs)
+        _scale_time(panel, runs)
+    style.share_time(panels)
+    style.legend(panels[0], "\n".join(notes), handles + _key(runs, "spread" in shows), 5)
+    return panels[0]
+
+
+def _pens(count: int) -> list[dict[str, Any]]:
+    """Dashes as well as colours, so that a curve does not hide an equal one."""
+    if count > _MOST_LABELS:
+        return [{"color": c, "lw": 0.9} for c in colormaps["viridis"](np.linspace(0, 0.9, count))]
+    colours = style.COLOURS
+    return [{"color": colours[i % len(colours)], "ls": _DASHES[i % 4]} for i in range(count)]
+
+
+def _spread(ax: Axes, run: Run, pen: dict[str, Any]) -> str:
+    if record_of(run).trajectory is None:
+        ax.plot(run.t_end, run.spread, "s", color=pen["color"], ms=4, clip_on=False)
+        return "no trajectory, so only the last spread is shown"
+    found = envelope(run)
+    ax.plot(found.times, found.spread, **pen)
+    _mark(ax, run, pen, found.times, np.maximum(found.spread, float(run.scenario.eps) / 100))
+    if run.stop == "diverged":
+        return "diverged"
+    return "agreed outside the starting range" * bool(cast.straying(run))
+
+
+def _sent(ax: Axes, run: Run, pen: dict[str, Any]) -> str:
+    times, sent, caveat = traffic(run)
+    if len(times) == 1:
+        ax.plot(times, sent, "s", color=pen["color"], ms=4, clip_on=False)
+    elif len(times):
+        ax.plot(times, sent, **pen)
+        _mark(ax, run, pen, times, sent)
+    return caveat
+
+
+def _mark(ax: Axes, run: Run, pen: dict[str, Any], times: Any, values: Any) -> None:
+    agreed = run.stop == "converged"
+    time = (run.t_star or 0.0) if agreed else run.t_end
+    ax.plot(time, np.interp(time, times, values), "o" if agreed else "X", color=pen["color"],
+            ms=7, mec="white", mew=0.6, zorder=3)  # fmt: skip
+
+
+def _key(runs: list[Run], with_spread: bool) -> list[Line2D]:
+    stops = {run.stop == "converged" for run in runs}
+    kinds = [(True, "o", "at T*"), (False, "X", "did not converge")]
+    key = [
+        Line2D([], [], ls="", marker=marker, color="grey", mec="white", ms=7, label=label)
+        for agreed, marker, label in kinds
+        if agreed in stops
+    ]
+    if with_spread and len(sizes := {float(run.scenario.eps) for run in runs}) == 1:
+        key.append(Line2D([], [], color="grey", ls=":", lw=1, label=f"ε = {min(sizes):.3g}"))
+    return key
+
+
+def _scale_time(ax: Axes, runs: list[Run]) -> None:
+    ends = [run.t_end for run in runs if run.t_end] or [runs[0].links[0].retry]
+    if max(ends) > _UNEVEN * min(ends):
+        ax.set(xscale="log", xlim=(min(ends) / 100, 1.3 * max(ends)))
+    else:
+        ax.set_xlim(0, 1.03 * max(ends))
+    ax.set_xlabel("time (s)")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _scale_spread(ax: Axes, runs: list[Run]) -> None:
+    """A run that diverges leaves the view, or it would flatten the others."""
+    sizes = {float(run.scenario.eps) for run in runs}
+    if len(sizes) == 1:
+        ax.axhline(min(sizes), color="grey", ls=":", lw=1)
+    low, high = min(sizes), max(sizes)
+    for run in runs:
+        recorded = record_of(run).trajectory is not None
+        spread = envelope(run).spread if recorded else np.array([run.spread])
+        is_cut = run.stop == "diverged" and any(other.stop != "diverged" for other in runs)
+        top = min(spread.max(), _FOLLOWED * max(max(sizes), spread[0])) if is_cut else spread.max()
+        low, high = min(low, spread.min()), max(high, top)
+    faulty = any(record_of(run).faulty for run in runs)
+    ax.set_ylim(max(min(sizes) / 100, low) / 2, 2 * high)
+    ax.set(yscale="log", ylabel="spread of\nnormal nodes" if faulty else "spread")
+
+
+def _scale_sent(ax: Axes, runs: list[Run]) -> None:
+    totals = [run.sent for run in runs if run.sent] or [1]
+    if max(totals) > _UNEVEN * min(totals):
+        ax.set_ylim(max(0.8, min(totals) / 100), 2 * max(totals))
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(0, 1.08 * max(totals))
+        ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        ax.yaxis.set_major_formatter(EngFormatter(sep=""))
+    ax.set_ylabel("messages\nsent")
+
+
+def _labelled(results: Any) -> tuple[list[str], list[Run]]:
+    given = results.values() if isinstance(results, Mapping) else results
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    runs: list[Any] = list(given) if several else [given]
+    if not runs:
+        raise InputError("there is nothing to compare: give at least one result")
+    for run in runs:
+        if not isinstance(run, Run):
+            raise InputError(
+                "compare takes results of jamnet.run or jamnet.load, in a list or by label, "
+                f"not a {type(run).__name__}"
+            )
+    names = list(map(str, results)) if isinstance(results, Mapping) else _differences(runs)
+    labels = [_short(name) for name in names]
+    counts = Counter(labels)
+    return [f"{x} (run {i})" if counts[x] > 1 else x for i, x in enumerate(labels, 1)], runs
+
+
+def _short(label: str) -> str:
+    """Long labels often differ only at the end."""
+    if len(label := printable(label)) > _LONGEST:
+        label = f"{label[: _LONGEST // 2]}…{label[1 - _LONGEST // 2 :]}"
+    return style.literal(label, _LONGEST)
+
+
+def _differences(runs: list[Run]) -> list[str]:
+    traits = list(map(_traits, runs))
+    keys = dict.fromkeys(key for found in traits for key in found)
+    telling = [key for key in keys if len({found.get(key) for found in traits}) > 1] or ["agent"]
+    if "nodes" in telling and "links" in telling:
+        telling.remove("links")
+    return [
+        ", ".join(found[k] for k in telling if k in found) or found["agent"] for found in traits
+    ]
+
+
+def _traits(run: Run) -> dict[str, str]:
+    record, scenario = record_of(run), run.scenario
+    traits = {
+        "agent": record.agents[0] if record.agents else name_of(protocol_of(scenario)),
+        "jammer": " + ".join(record.jammers) or "no jammer",
+        "nodes": f"{len(run.x_final):,} nodes",
+        "links": counted(len(run.links), "link"),
+    }
+    for name, count in Counter(cast.parts(run).values()).items():
+        traits[f"part {name}"] = f"with {name}" if count == 1 else f"with {count} × {name}"
+    if scenario.budget is not None:
+        traits["budget"] = "within a budget"
+    numbers = {
+        name: getattr(scenario, name) for name in ("eps", "loss", "latency", "jitter", "drift")
+    }
+    for name, value in {**numbers, **scenario.params}.items():
+        if isinstance(value, Mapping):
+            traits[name] = f"{name} per link"
+        elif value or name in scenario.params:
+            traits[name] = (
+                f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
+            )
+    return traits | {"seed": f"seed {scenario.seed}"}

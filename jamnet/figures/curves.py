@@ -1,0 +1,69 @@
+"""Curves with no more points than a figure can show, and a view in which they can be read."""
+
+import weakref
+from typing import NamedTuple
+
+import numpy as np
+
+from ..results.result import Run, record_of
+from ..results.trajectory import Floats
+from . import cast
+
+_MOST_CORNERS = 5000  # per line
+_MOST_VALUES = 20_000_000
+_HUGE = 1e100  # a faulty node's state has no limit, but its square must not overflow
+
+
+class Envelope(NamedTuple):
+    """Of the normal nodes. ``low`` and ``high`` have a row per time and a column per axis."""
+
+    times: Floats
+    low: Floats
+    high: Floats
+    gap: Floats  # the largest between neighbours
+
+    @property
+    def spread(self) -> Floats:
+        return np.asarray((self.high - self.low).max(axis=1))
+
+
+_envelopes: weakref.WeakKeyDictionary[Run, Envelope] = weakref.WeakKeyDictionary()
+
+
+def envelope(result: Run) -> Envelope:
+    if result not in _envelopes:
+        record, normal = record_of(result), cast.normal(result)
+        count = max(20, min(700, _MOST_VALUES // len(record.x0)))
+        early = np.geomspace(1e-4, 0.1, count // 7)  # for a time axis that is logarithmic
+        times = np.union1d(np.linspace(0, 1, count - len(early)), early) * result.t_end
+        rows = result.states(times).reshape(len(times), -1, record.dims)
+        ends = record.topology.ends
+        a, b = ends[~np.isin(ends, list(record.faulty)).any(axis=1)].T
+        gap = np.array([np.abs(row[a] - row[b]).max(initial=0) for row in rows])
+        rows = rows[:, normal] if record.faulty else rows
+        _envelopes[result] = Envelope(times, rows.min(axis=1), rows.max(axis=1), gap)
+    return _envelopes[result]
+
+
+def finite(values: Floats) -> Floats:
+    return np.clip(np.nan_to_num(values), -_HUGE, _HUGE)
+
+
+def thinned(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Of each short span the first, last, lowest and highest point, so that no peak is lost."""
+    if len(times) <= _MOST_CORNERS:
+        return times, finite(values)
+    spans = (times * (_MOST_CORNERS // 4 / times[-1])).astype(int)
+    firsts = np.flatnonzero(np.diff(spans, prepend=-1))
+    edges = np.concatenate([firsts, firsts[1:] - 1, [len(times) - 1]])
+    kept = np.union1d(edges, np.lexsort((values, spans))[edges])
+    return times[kept], finite(values[kept])
+
+
+def view(needed: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+    """The corners of a box around the points ``needed``, and those ``wanted`` that are near it."""
+    low, high = needed.min(axis=0), needed.max(axis=0)
+    reach = (high - low).max()
+    near = wanted[((low - reach <= wanted) & (wanted <= high + reach)).all(axis=1)]
+    both = np.concatenate([[low, high], near])
+    return both.min(axis=0), both.max(axis=0)
