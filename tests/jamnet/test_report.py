@@ -2,9 +2,12 @@ import itertools
 import shutil
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pytest
 
 import jamnet
+from jamnet.report.page import page as report_of
 
 QUIET = "gpu quic background-networking component-update sync"
 NAMES = ["</script><script>alert(1)</script>", "<img src=x>", "$x^$", "[bold]", "=1+1", "$data"]
@@ -75,6 +78,59 @@ def test_a_run_that_ended_at_once_and_recorded_nothing(open_report):
     page = open_report(jamnet.run(jamnet.Scenario(nodes=6, jammer="constant", record=False)))
     assert "did not converge" in page.locator("h1").text_content()
     assert page.locator("#network line.jammed").count() == 12
+
+
+def circles(page, kind):
+    """The x, y and radius of each, with y upwards."""
+    script = "all => all.map(c => [c.cx, c.cy, c.r].map(length => length.baseVal.value))"
+    return np.array(page.locator(f"#network circle.{kind}").evaluate_all(script)) * [1, -1, 1]
+
+
+def test_the_disc_and_the_nodes_move_as_they_did(open_report):
+    async def rising(node):
+        node.rate = [0, 1 + node.name]
+
+    disc = {"waypoints": [(0, 0), (8, 0)], "speed": 2, "radius": 1, "step": 0.5}
+    fields = {"graph": [(0, 1)], "x0": [[0, 0], [4, 0]], "positions": "state", "until": 2}
+    page = open_report(
+        jamnet.run(jamnet.Scenario(**fields, agent=rising, jammer="patrol", params=disc))
+    )
+    origin, other = circles(page, "node")[:, :2]
+    scale = (other[0] - origin[0]) / 4
+    for frame, time, centre, jammed in [(30, 0.25, 0, 1), (150, 1.25, 2, 0), (240, 2, 3, 0)]:
+        page.locator("#slider").fill(str(frame))
+        nodes = (circles(page, "node")[:, :2] - origin) / scale
+        np.testing.assert_allclose(nodes, [[0, time], [4, 2 * time]], atol=1e-3)
+        discs = (circles(page, "disc") - [*origin, 0]) / scale
+        np.testing.assert_allclose(discs, [[centre, 0, 1]], atol=1e-3)
+        assert page.locator("#network line.jammed").count() == jammed
+    page.get_by_label("follow the nodes").check()
+    assert circles(page, "node")[:, 0].mean() == pytest.approx(500)
+    assert page.locator("figcaption").first.text_content().startswith("Each node's path")
+
+
+def test_a_liar_is_marked_and_its_success_is_said(open_report):
+    graph = nx.DiGraph([("<i>", "b"), ("b", "c")])
+    fields = {"graph": graph, "x0": {"<i>": 0, "b": 0, "c": 1}, "eps": 0.1, "jammer": "none"}
+    agents = {
+        "agent": "laplacian",
+        "faulty": {"<i>": "liar"},
+        "params": {"value": 9, "period": 0.2},
+    }
+    page = open_report(jamnet.run(jamnet.Scenario(**fields, **agents, until=20)))
+    assert "outside the range" in page.locator("header.bad h1").text_content()
+    assert page.locator("circle.faulty title").text_content() == "<i> (liar): 0"
+    assert page.get_by_text("faulty node", exact=True).is_visible()
+    assert not page.get_by_text("jammed area").is_visible()
+    tail = page.locator(".arrow").first.get_attribute("points").split(",")[:2]
+    assert list(map(float, tail)) == pytest.approx(circles(page, "faulty")[0, :2] * [1, -1])
+    assert not {"α", "Φ", "Lemma"} & {*page.locator("body").inner_text().split()}
+
+
+def test_a_long_patrol_of_a_large_network_has_a_small_report():
+    fields = {"topology": "geometric", "nodes": 600, "eps": 0.2, "jammer": "patrol"}
+    result = jamnet.run(jamnet.Scenario(**fields, params={"speed": 100, "radius": 0.05}), "fast")
+    assert len(report_of(result).encode()) < 3_000_000
 
 
 def test_the_report_and_figures_can_be_made_from_a_saved_run(cli):
