@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import trio
@@ -13,6 +13,8 @@ from channel.topology import Pair
 
 from .radio import Radio
 from .strategies import chosen_links
+
+HasWork: TypeAlias = Callable[[Pair], bool]
 
 _STRIDE = 10  # attempts that one jam may cover before the gap is looked at again
 
@@ -24,23 +26,27 @@ async def stall(radio: Radio, rest: float = 0.7, links: Any = None) -> None:
     spy, degree = radio.spy(), radio.graph.degree
     states_at = functools.lru_cache(maxsize=1)(lambda now: spy.states())  # one look per instant
 
-    def has_work(link: Pair, eps: float) -> bool:
+    def has_work(link: Pair) -> bool:
         states = states_at(radio.now)
         a, b = states[link[0]], states[link[1]]
         gap = abs(a - b) if isinstance(a, float) else np.abs(np.subtract(a, b)).max()
-        return bool(gap >= eps)
+        return bool(gap >= eps(link))
+
+    @functools.cache
+    def eps(link: Pair) -> float:
+        """Δ* gives ε away. A hair less, so that no gap of exactly ε is lost in rounding."""
+        degrees: int = degree[link[0]] + degree[link[1]]
+        return 2 * degrees * radio.retry(link) * (1 - 1e-9)
 
     async with trio.open_nursery() as nursery:
         for link in chosen_links(radio, links):
-            # Δ* gives ε away. A hair less, so that no gap of exactly ε is lost in rounding.
-            eps = 2 * (degree[link[0]] + degree[link[1]]) * radio.retry(link) * (1 - 1e-9)
-            nursery.start_soon(_hold_up, radio, link, functools.partial(has_work, link, eps), share)
+            nursery.start_soon(_hold_up, radio, link, has_work, share)
 
 
-async def _hold_up(radio: Radio, link: Pair, has_work: Callable[[], bool], share: float) -> None:
+async def _hold_up(radio: Radio, link: Pair, has_work: HasWork, share: float) -> None:
     budget = radio.budget(link)
     while True:
-        await radio.attempt(link)
+        link = await radio.attempt(link)  # now by the graph's own keys, if it was given by names
         if not await _block(radio, link, has_work) and budget:
             jams, seconds = radio.remaining(link)
             refills = (
@@ -50,11 +56,11 @@ async def _hold_up(radio: Radio, link: Pair, has_work: Callable[[], bool], share
             await trio.sleep(max([0, *filter(math.isfinite, refills)]))
 
 
-async def _block(radio: Radio, link: Pair, has_work: Callable[[], bool]) -> bool:
+async def _block(radio: Radio, link: Pair, has_work: HasWork) -> bool:
     """Block this attempt, and those that come before a new jam can be paid for, while the link has
     work to do. False if the budget ran out."""
     budget, retry = radio.budget(link), radio.retry(link)
-    while has_work():
+    while has_work(link):
         if not await radio.jam(link, 0):
             return False
         jams, seconds = radio.remaining(link)
@@ -64,7 +70,7 @@ async def _block(radio: Radio, link: Pair, has_work: Callable[[], bool]) -> bool
         if too_early <= 1:
             break
         drain = retry * (1 - 1 / float(budget.tau_d))
-        affordable = seconds / drain - 1e-9 if drain else math.inf
+        affordable = seconds / drain + 1e-9 if drain else math.inf
         if (bridged := int(min(too_early, affordable, _STRIDE))) < 1:
             return False
         await radio.jam(link, bridged * exact(retry))
