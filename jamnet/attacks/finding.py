@@ -1,8 +1,12 @@
 """``find``: a search, and the ordinary runs that check and frame its answer."""
 
+import logging
 import math
 import numbers
+import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import attrs
@@ -181,12 +185,28 @@ def _run(setup: Setup, what: str, watch: Watch, **changes: Any) -> Run:
     """An ordinary run, on the fast engine if that can make it."""
     watch.stage = f"running {what}"
     with following(watch):
-        setup = prepare(attrs.evolve(setup.scenario, **changes))
+        with _nothing_new_to_say():
+            setup = prepare(attrs.evolve(setup.scenario, **changes))
         try:
             check_fit(setup)
         except InputError:
             return execute(setup, "trio", watch)
         return execute(setup, "fast", watch)
+
+
+@contextmanager
+def _nothing_new_to_say() -> Iterator[None]:
+    """Each run is of the same scenario, whose notices were given when it was first prepared."""
+    logger, thread = logging.getLogger("jamnet"), threading.get_ident()
+
+    def is_from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    logger.addFilter(is_from_elsewhere)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_from_elsewhere)
 
 
 def _delay(run: Run) -> float:
