@@ -1,30 +1,25 @@
 """Redraws the paper's numerical example, and adds an experiment on α."""
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import attrs
 import numpy as np
 from matplotlib.axes import Axes
 
 from channel.errors import InputError
-from jammer.budget import Budget
 
 from ..emulator.watch import Watch
 from ..engines.running import execute
-from ..figures import plane, states, style, timeline
+from ..figures import plane, states, timeline
 from ..figures.files import Drawing, check_format, write
 from ..files.storage import reporting, write_whole
 from ..files.writing import write_csv
-from ..guarantees.check import check
 from ..results.result import Run
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
-from ..sweeps.sweep import sweep
+from .alpha import Trial, against_alpha, experiment
 
 CAVEAT = (
     "The paper gives no seed, so its graph, starting values and jamming cannot be recovered. "
@@ -36,24 +31,13 @@ figure2     The states under pwm jamming.
 figure3     That jamming on six links. The run was continued to 3 s for this and the next two.
 figure4     Each link's fitted (tau_d, tau_f), and the curve alpha = 1.
 table1.csv  The duty cycles of those six links.
-alpha       Not in the paper: T* and the longest blackout under the worst-case jammer, beside
-            Lemma 1's bound and Phi. The budget is eta = 2, kappa = 0.02, tau_f = 0.003125, and
-            tau_d sets alpha. alpha.csv has the numbers.
+alpha       Not in the paper: T* under the worst-case jammer and under the attack that a short
+            search finds, beside Lemma 1's bound; and worst-case's longest blackout, beside Phi.
+            The budget is eta = 2, kappa = 0.02, tau_f = 0.003125, and tau_d sets alpha.
+            alpha.csv has the numbers.
 """
 ALPHAS = ("0.2", "0.4", "0.6", "0.8", "0.9", "1", "1.1")
 _HORIZON = 3  # seconds, over which duty cycles spread as in the paper's table
-_BUDGET = Budget(eta=2, kappa=0.02, tau_f=0.003125, tau_d=2)
-_FREQUENCY_SHARE = Fraction(1, 10)  # of α: Δ* / τ_f
-
-
-class Trial(NamedTuple):
-    alpha: float
-    stop: str
-    t_star: float | None
-    t_end: float
-    t_star_bound: float
-    longest_blackout: float
-    phi: float
 
 
 def example(seed: int) -> tuple[Run, Run]:
@@ -65,43 +49,6 @@ def example(seed: int) -> tuple[Run, Run]:
     if "interrupted" in (jammed.stop, clear.stop):
         raise KeyboardInterrupt
     return clear, jammed
-
-
-def experiment(seed: int, alphas: Sequence[str]) -> list[Trial]:
-    trials = []
-    # Beyond α = 1 nothing gets through, and a second is enough to show that.
-    for beyond, until in ((False, None), (True, 1)):
-        shares = [Fraction(a) - _FREQUENCY_SHARE for a in alphas if (Fraction(a) >= 1) == beyond]
-        budgets = [attrs.evolve(_BUDGET, tau_d=1 / s) for s in sorted(shares, reverse=True)]
-        scenario = Scenario(seed=seed, jammer="worst-case", until=until)
-        done = sweep(scenario, seeds=1, vary={"budget": budgets})
-        if done.missing:
-            raise KeyboardInterrupt
-        for budget, row in zip(budgets, done.rows, strict=True):
-            if row["error"]:
-                raise RuntimeError(row["error"])
-            phi = check(attrs.evolve(scenario, budget=budget)).links[0].phi
-            trials.append(Trial._make([*(row[name] for name in Trial._fields[:-1]), phi]))
-    return sorted(trials)
-
-
-def against_alpha(trials: Sequence[Trial], ax: Axes) -> Axes:
-    def series(name: str) -> list[float]:
-        values = (getattr(trial, name) for trial in trials)
-        return [math.nan if value in (None, math.inf) else value for value in values]
-
-    alphas = series("alpha")
-    ax.plot(alphas, series("t_star_bound"), ":", color=style.BLUE, label="Lemma 1's bound on T*")
-    ax.plot(alphas, series("t_star"), "o-", color=style.BLUE, label="T*")
-    ax.plot(alphas, series("phi"), "--", color="black", lw=1, label="Φ", zorder=3)
-    ax.plot(alphas, series("longest_blackout"), "s", color=style.RED, label="longest blackout")
-    if failed := [trial for trial in trials if trial.t_star is None]:
-        ends = [trial.alpha for trial in failed], [trial.t_end for trial in failed]
-        ax.plot(*ends, "^", color=style.BLUE, ms=13, mfc="none", label="not converged when stopped")
-    ax.axvspan(1, 1.15, color=style.GREY, alpha=0.4, lw=0, label="α ≥ 1: no guarantee")
-    ax.set(xlabel="α of the enforced budget", ylabel="time (s)", yscale="log", xlim=(0.1, 1.15))
-    style.legend(ax)
-    return ax
 
 
 def some_links(result: Run) -> list[int]:

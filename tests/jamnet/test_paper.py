@@ -47,4 +47,11 @@ def test_paper_plots_the_run(cli, monkeypatch):
     mild, endless = labelled(drawn["alpha"], "longest").get_ydata()
     assert 0.9 * phi < mild <= phi
     assert endless == 1
+    naive, attack, bound = (
+        labelled(drawn["alpha"], start).get_ydata()[0]
+        for start in ("T*, worst", "T*, att", "Lemma")
+    )
+    assert 1.2 * naive < attack < bound
+    with open("out/alpha.csv") as file:
+        assert [row["t_star_attack"] for row in csv.DictReader(file)] == [str(attack), ""]
     assert "--overwrite" in cli("paper", "--out", "out").err
