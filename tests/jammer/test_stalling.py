@@ -47,7 +47,7 @@ def test_it_leaves_links_alone_that_have_nothing_to_do():
 def test_it_delays_consensus_more_than_worst_case():
     def total(jammer):
         fields = {"nodes": 8, "eps": 0.05, "jammer": jammer, "budget": BUDGET}
-        return sum(jamnet.run(jamnet.Scenario(**fields, seed=seed)).t_star for seed in range(2))
+        return sum(jamnet.run(jamnet.Scenario(**fields, seed=seed)).t_star for seed in range(4))
 
     assert total("stall") > 1.2 * total("worst-case")
 
