@@ -51,6 +51,8 @@ def check_fit(setup: Setup) -> None:
     """Raise why this engine cannot run the scenario, as far as that is known beforehand."""
     if setup.has_agents:
         raise _refusal("it runs no agents: they are Python code, which it cannot compile")
+    if setup.space.moving:
+        raise _refusal("its nodes stand still, so their positions cannot be their states")
     if setup.dims > 1:
         raise _refusal(f"its states are single numbers, not vectors of {setup.dims}")
     if not isinstance(setup.protocol, str):

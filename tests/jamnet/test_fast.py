@@ -6,9 +6,12 @@ import jamnet
 from jamnet.emulator.watch import Watch
 from jamnet.engines.running import execute
 from jamnet.fast import engine
+from jamnet.results.result import record_of
 from jamnet.scenarios.setup import prepare
 
-from .random_runs import differences, random_scenario
+from .random_runs import compared, differences, outage, random_scenario
+
+PAIR = {"graph": [(0, 1)], "x0": [0, 1], "eps": 0.1}
 
 
 @pytest.mark.parametrize("first", range(0, 200, 20))
@@ -41,6 +44,24 @@ def test_they_agree_on_a_larger_network(fields):
 )
 def test_the_engines_apply_the_stall_rule_alike(fields):
     assert not differences(jamnet.Scenario(topology="line", nodes=3, eps=0.02, **fields))
+
+
+@pytest.mark.parametrize("kind", ["jam", "plan", "chain", "time-out", "loop"])
+def test_they_wait_alike_for_jamming_that_ends(kind):
+    params = {"kind": kind, "windows": 1.5}
+    result, fields = compared(jamnet.Scenario(**PAIR, jammer=outage, params=params))
+    assert (result.stop, fields) == ("converged", [])
+
+
+def test_a_patrol_over_fixed_positions_leaves_its_discs():
+    # The disc moves by 0.1 every 0.1 s, and node 1 is within its radius from 0.8 s on.
+    params = {"waypoints": "0,0;9,0", "radius": 0.25, "speed": 1, "step": 0.1}
+    fields = {"graph": [(0, 1)], "x0": [0, 9], "positions": {0: (0, 5), 1: (1, 0)}, "until": 1}
+    result = jamnet.run(jamnet.Scenario(**fields, jammer="patrol", params=params), "fast")
+    assert [disc.x for disc in record_of(result).discs] == pytest.approx(
+        [k / 10 for k in range(11)]
+    )
+    assert result.jamming[0] == ("0", "1", 0.8, 1.0)
 
 
 @pytest.mark.parametrize("fields", [{"drift": 0.999999999}, {"jitter": 900}, {"latency": 2000}])
@@ -83,6 +104,9 @@ RUNAWAY["schedule"] = [(0, 1, 1, 4600), (0, 2, 1, 4600)]
         (RUNAWAY, "64-bit states"),
         ({"jammer": "reactive"}, "reactive watches"),
         ({"jammer": listening}, "listening watches"),
+        ({"positions": "state", "dims": 2, "jammer": "patrol"}, "nodes stand still"),
+        ({"dims": 2}, "not vectors of 2"),
+        ({"agent": "laplacian"}, "no agents"),
         ({"messages": True}, "messages"),
         ({"x0": [0, 10**4]}, "64-bit states"),
         ({"schedule": [(0, 1, 0, 10**4)], "until": 10**5}, "64-bit clock"),
@@ -98,7 +122,7 @@ def test_a_fault_counts_only_if_the_run_gets_that_far():
         await trio.sleep(at)
         raise ValueError
 
-    fields = {"graph": [(0, 1)], "x0": [0, 1], "eps": 0.1, "jammer": late}
+    fields = {**PAIR, "jammer": late}
     assert jamnet.run(jamnet.Scenario(**fields, params={"at": 0.5}), "fast").t_star == 0.46875
     with pytest.raises(jamnet.PluginError, match=r"t = 0\.4 s"):
         jamnet.run(jamnet.Scenario(**fields, params={"at": 0.4}), "fast")
