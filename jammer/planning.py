@@ -33,6 +33,7 @@ def plan(
             f"over {most:,} jams have been planned, which is more than a run can keep; "
             "make jams and pauses longer, or end the run sooner with until"
         )
+    tracks.compact(chosen, timeline.now)
     if getattr(starts, "ndim", 1) == 2:
         _plan_rows(tracks, topology, timeline, chosen, np.asarray(starts), ends)
     else:

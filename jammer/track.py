@@ -4,9 +4,12 @@ Requests are judged in order of their start, whoever made them and however far a
 granted in one instant does not depend on the order of that instant's requests.
 """
 
+from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from heapq import heappop, heappush
+from itertools import chain
 
 import attrs
 
@@ -14,6 +17,8 @@ from channel.ticks import FAR, NEVER
 
 from .budget import Buckets
 from .signal import Signal, stop_of
+
+_MANY = 1000  # requests
 
 
 @attrs.define  # not frozen, which would triple the cost of making one
@@ -27,6 +32,7 @@ class Track:
     __slots__ = (
         "_denied",
         "_firm",
+        "_long_denied",
         "_planned",
         "_revocable",
         "buckets",
@@ -42,6 +48,7 @@ class Track:
         self.on_change: Callable[[], None] | None = None
         self._planned: list[tuple[int, int]] = []  # a heap of requests not judged yet
         self._denied: list[tuple[int, int]] = []
+        self._long_denied: tuple[array[int], ...] = ()  # older ones: start, end, start, end, ...
         self._revocable: list[int] = []  # the stops of grants that may be taken back
         self._firm = 0  # the latest stop of all other grants
 
@@ -51,9 +58,21 @@ class Track:
                 heappush(planned, jam)
         else:
             planned += sorted(jams)
-        self.signal.pack()
         if self.on_change:
             self.on_change()
+
+    def compact(self, now: int) -> None:
+        """Keep the past in an eighth of the memory. It changes no result.
+
+        Otherwise plans would wait as tuples for the link's next attempt, which may be far off.
+        """
+        if len(self._planned) > _MANY:
+            self.admit(now - 1)
+        self.signal.pack()
+        if len(self._denied) > _MANY and not self._revocable:
+            with suppress(OverflowError):
+                self._long_denied += (array("q", chain(*self._denied)),)
+                self._denied.clear()
 
     def admit(self, tick: int) -> None:
         """Judge the plans that start up to ``tick``. No later request may start before it."""
@@ -152,7 +171,9 @@ class Track:
 
     def clipped(self, last: int) -> tuple[int, int]:
         """How many requests the budget cut or refused up to ``last``, and the ticks it took."""
-        denied = [jam for jam in self._denied if jam[0] <= last]
+        self.admit(last)
+        older = (zip(flat[::2], flat[1::2], strict=True) for flat in self._long_denied)
+        denied = [jam for jam in chain(*older, self._denied) if jam[0] <= last]
         if not denied:
             return 0, 0
         granted = self.signal.up_to(last)

@@ -66,6 +66,11 @@ class Tracks(Sequence[Track]):
                 self._each[link].plan(zip(first, last, strict=True))
         self.planned += starts.size
 
+    def compact(self, links: list[int], now: int) -> None:
+        """``Track.compact`` of these links."""
+        for link in () if self.bulk else links:
+            self._each[link].compact(now)
+
     def between(self, first: int, last: int) -> Jams:
         """The jams that may cover ticks ``first`` to ``last``. ``first`` must never go back."""
         if self.bulk:

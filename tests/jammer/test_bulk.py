@@ -10,6 +10,8 @@ import jamnet
 from channel.ticks import NEVER
 from jammer.tracks import Tracks
 
+from .hostile import hostile, random_budget
+
 
 def covered(jams, last):
     return {t for start, end in jams for t in [start, *range(start, end)] if t <= last}
@@ -41,12 +43,30 @@ def test_plans_in_any_order_give_their_union(seed, with_tracks):
 def test_a_long_signal_is_packed_and_can_still_become_endless():
     track = Tracks([None], 1)[0]
     track.plan((3 * k, 3 * k + 1) for k in range(11_000))
-    track.admit(40_000)
+    track.compact(40_000)
     track.plan([(50_000, NEVER)])
     assert not isinstance(track.signal.stops, list)
     assert [track.status(tick) for tick in (3, 4)] == [(True, 4), (False, 6)]
     assert track.is_dead(50_000)
     assert track.history(50_010).duration(50_010) == 11_000 + 10
+
+
+def test_refused_plans_are_still_counted_once_they_are_packed():
+    track = Tracks([jamnet.Budget(eta=1, kappa=5, tau_f=math.inf, tau_d=1)], 1)[0]
+    track.plan((3 * k, 3 * k + 2) for k in range(2000))
+    track.compact(4500)
+    assert track.clipped(5999) == (1999, 2 * 1999)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_compacting_at_every_plan_changes_no_result(seed, monkeypatch):
+    fields = {"nodes": 5, "eps": 0.05, "until": 0.5, "latency": seed % 2 / 1000}
+    jammer = [hostile, "pwm"]
+    scenario = jamnet.Scenario(**fields, jammer=jammer, budget=random_budget(seed), seed=seed)
+    expected = jamnet.run(scenario)
+    monkeypatch.setattr("jammer.track._MANY", 0)
+    found = jamnet.run(scenario)
+    assert (found.summary(), found.jamming) == (expected.summary(), expected.jamming)
 
 
 def planned_by(starts, ends, engine="trio"):
