@@ -52,7 +52,7 @@ def _links(ax: Axes, result: Run, found: Layout, notes: list[str]) -> list[Any]:
     else:
         values, good = np.array([k.alpha for k in links]), np.isfinite([k.phi for k in links])
         meaning = "α, the share of attempts that jamming can deny"
-    widths = np.full(len(links), 2.0 if len(links) < 150 else 1.0 if len(links) <= 2000 else 0.4)
+    widths = np.full(len(links), 2.0 if len(links) < 150 else 1.0 if len(links) <= 2000 else 0.7)
     if np.ptp(sizes := weights(result, found.links)):
         widths *= 0.25 + 1.5 * sizes / sizes.max()
         notes.append(f"wider links weigh more, from {sizes.min():.3g} to {sizes.max():.3g}")
@@ -94,8 +94,9 @@ def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str
         apart = np.linalg.norm(points[:, None] - points, axis=2)
         inside = apart[np.triu_indices(count, 1)].min() > 13
     size = 190 if inside else 30 if count <= _MOST_NAMES else 8 if count <= 1000 else 0.5
+    rim = 0.7 if count <= 1000 else 0.1
     plain = found.places[[node for node in found.nodes if node not in special]]
-    ax.scatter(plain[:, 0], plain[:, 1], s=size, c="white", edgecolors="black", lw=0.7, zorder=3)
+    ax.scatter(plain[:, 0], plain[:, 1], s=size, c="white", edgecolors="black", lw=rim, zorder=3)
     handles: list[Any] = [Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="node")]
     for is_faulty, markers, edge in ((False, "sph8", style.BLUE), (True, "Dv^d", style.RED)):
         marked = [n for n in special if n in names and (n in record.faulty) == is_faulty]

@@ -1,10 +1,13 @@
 """What all figures share. The colours are Okabe and Ito's, safe for colour-blind readers."""
 
-import itertools
 import textwrap
+import warnings
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from ..files.text import printable
 from ..results.result import Run
@@ -13,7 +16,7 @@ BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"
 COLOURS = (BLUE, RED, "#009E73", ORANGE, "#CC79A7", "#56B4E9", "black")  # for curves with names
 SIZE = (6.4, 4.2)  # inches
 
-_LETTER, _HANDLE = 4.6, 36  # points that a legend takes for a letter, and for an entry's mark
+_HANDLE = 34  # points that a legend takes for an entry's mark
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
@@ -58,10 +61,10 @@ def literal(text: object, most: int = 28) -> str:
 
 def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: int = 3) -> None:
     """Above the axes, where it hides no data. ``note`` says what was left out."""
-    handles, room = handles or ax.get_legend_handles_labels()[0], 1.1 * points(ax)[0]
-    letters = max(20, int((room - _HANDLE) / _LETTER))
-    labels = [_wrapped(str(handle.get_label()), letters) for handle in handles]
-    while columns > 1 and _width(labels, columns) > room:
+    handles, room = handles or ax.get_legend_handles_labels()[0], 1.05 * points(ax)[0]
+    labels = [_wrapped(str(handle.get_label()), room - _HANDLE) for handle in handles]
+    lengths = list(map(_length, labels))
+    while columns > 1 and _width(lengths, columns) > room:
         columns -= 1
     ax.legend(
         handles,
@@ -73,24 +76,35 @@ def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: 
         columnspacing=1.2,
         frameon=False,
         fontsize="small",
-        title=_wrapped(note, letters + 6) or None,
+        title=_wrapped(note, room) or None,
         title_fontsize="small",
         alignment="left",
     )
 
 
-def _wrapped(text: str, letters: int) -> str:
+def _wrapped(text: str, room: float) -> str:
     """A line never ends between a dollar sign and its escape."""
-    lines = (textwrap.fill(line, letters) for line in text.replace(r"\$", "\0").split("\n"))
+    lines = []
+    for line in text.replace(r"\$", "\0").split("\n"):
+        letters, fitted = len(line), line
+        while letters > 10 and _length(fitted) > room:
+            letters = max(10, min(letters - 1, int(letters * room / _length(fitted))))
+            fitted = textwrap.fill(line, letters)
+        lines.append(fitted)
     return "\n".join(lines).replace("\0", r"\$")
 
 
-def _width(labels: list[str], columns: int) -> float:
+def _length(text: str) -> float:
+    """Of the longest line, in points, in a legend's font."""
+    font, measure = FontProperties(size="small"), text_to_path.get_text_width_height_descent
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of letters that the font lacks, which drawing tells of
+        return max(measure(line, font, False)[0] for line in text.replace("\0", "$").split("\n"))
+
+
+def _width(lengths: list[float], columns: int) -> float:
     """matplotlib fills a column at a time, and gives the first ones an entry more."""
-    rows, longer = divmod(len(labels), columns)
-    starts = [i * rows + min(i, longer) for i in range(columns + 1)]
-    parts = [labels[a:b] for a, b in itertools.pairwise(starts) if a < b]
-    return sum(_HANDLE + _LETTER * max(map(len, part)) for part in parts)
+    return sum(_HANDLE + max(part) for part in np.array_split(lengths, columns) if len(part))
 
 
 def time_axis(ax: Axes, result: Run, beyond: float = 1.0) -> float:

@@ -5,6 +5,7 @@ import hashlib
 import html
 import json
 import math
+from functools import partial
 from importlib import resources
 from string import Template
 
@@ -20,6 +21,8 @@ from ..version import __version__
 from .frames import frames, left_out
 
 MOST_ROWS = 1000
+_MOST_BYTES = 2_800_000
+_DPI, _LEAST_DPI = 140, 50
 
 _MEANINGS = {
     "proved": "The paper's theorem proves that these nodes agree, against every jammer that the "
@@ -60,7 +63,8 @@ def page(result: Run) -> str:
     columns = [name for name in _COLUMNS if not (agents and name in _OF_THE_PROTOCOL)]
     cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
-    return Template(_asset("page.html")).substitute(
+    fill = partial(
+        Template(_asset("page.html")).substitute,
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -72,9 +76,6 @@ def page(result: Run) -> str:
         meaning=_text(_OF_AGENTS if agents else _MEANINGS.get(result.guarantee, "")),
         facts="".join(f"<dt>{_text(label)}</dt><dd>{_text(text)}</dd>" for label, text in facts),
         player_note=_text(f"Shown: {note}." if note else ""),
-        figures="\n".join(
-            _figure(name, render(d, "png", 140)) for name, d in drawings(result).items()
-        ),
         table_note=cut if len(order) > MOST_ROWS else "",
         header="".join(
             f'<th scope="col" title="{meaning}"><button>{title}</button></th>'
@@ -85,6 +86,19 @@ def page(result: Run) -> str:
             f"jamnet {__version__}, {result.engine} engine, fingerprint {result.fingerprint}"
         ),
     )
+    return fill(
+        figures=_figures(result, _MOST_BYTES - len(fill(figures="").encode(errors="replace")))
+    )
+
+
+def _figures(result: Run, room: int) -> str:
+    """Crowded figures take many bytes, and get fewer pixels if there is no ``room`` for them."""
+    dpi, drawn = _DPI, drawings(result)
+    while True:
+        text = "\n".join(_figure(name, render(draw, "png", dpi)) for name, draw in drawn.items())
+        if len(text) <= room or dpi == _LEAST_DPI:
+            return text
+        dpi = max(_LEAST_DPI, int(0.9 * dpi * math.sqrt(max(0, room) / len(text))))
 
 
 def _headline(result: Run) -> str:

@@ -2,7 +2,7 @@
 const short = (value) => String(Number(value.toPrecision(4)));
 const svg = byId("network");
 const count = data.names.length;
-const RADIUS = count > 80 ? 6 : data.real ? 8 : 10;
+const RADIUS = count > (data.real ? 25 : 80) ? 6 : data.real ? 8 : 10;
 
 function set(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);

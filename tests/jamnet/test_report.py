@@ -1,4 +1,5 @@
 import itertools
+import json
 import shutil
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import numpy as np
 import pytest
 
 import jamnet
-from jamnet.report.page import page as report_of
+from jamnet.report import page as report
+from jamnet.report.frames import frames
 
 QUIET = "gpu quic background-networking component-update sync"
 NAMES = ["</script><script>alert(1)</script>", "<img src=x>", "$x^$", "[bold]", "=1+1", "$data"]
@@ -127,10 +129,18 @@ def test_a_liar_is_marked_and_its_success_is_said(open_report):
     assert not {"α", "Φ", "Lemma"} & {*page.locator("body").inner_text().split()}
 
 
-def test_a_long_patrol_of_a_large_network_has_a_small_report():
+def test_the_players_data_is_bounded_for_a_long_patrol_of_a_large_network():
     fields = {"topology": "geometric", "nodes": 600, "eps": 0.2, "jammer": "patrol"}
-    result = jamnet.run(jamnet.Scenario(**fields, params={"speed": 100, "radius": 0.05}), "fast")
-    assert len(report_of(result).encode()) < 3_000_000
+    result = jamnet.run(jamnet.Scenario(**fields, params={"step": 1e-4, "radius": 0.02}), "fast")
+    assert len(result._record.discs) > 2000
+    assert len(json.dumps(frames(result), separators=(",", ":"))) < 1_200_000
+
+
+def test_figures_give_way_to_the_limit_on_a_reports_size(monkeypatch):
+    monkeypatch.setattr(report, "_MOST_BYTES", 120_000)
+    text = report.page(jamnet.run(jamnet.Scenario(nodes=6, eps=0.1, record=False)))
+    assert len(text.encode()) <= 120_000
+    assert text.count("<img") == 3
 
 
 def test_the_report_and_figures_can_be_made_from_a_saved_run(cli):
