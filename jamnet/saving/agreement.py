@@ -62,8 +62,6 @@ def _start(run: Run, _: Saved) -> _Faults:
     if isinstance(run.mean, list) or any(isinstance(x, list) for x in run.x_final.values()):
         yield SUMMARY, "it has states with several axes, which this format never had"
         return
-    if record.dims > 1:
-        yield "x0.csv", f"it has {record.dims} values per node, and {SUMMARY} has one"
     mean = sum(record.x0) / (len(record.x0) * record.topology.scale.per_second)
     if abs(abs(run.mean - mean) - run.mean_drift) > _slack(run) + 1e-14 * abs(run.mean):
         yield "x0.csv", f"the mean of its values is not the one in {SUMMARY}"

@@ -86,6 +86,8 @@ def read_network(saved: Saved, results: dict[str, Any]) -> dict[str, Any]:
         x0 = {}
         for node, *cells in saved.rows("x0.csv"):
             first, *others = (number(f"the value of {node}", cell) for cell in cells)
+            if others and saved.version == 1:
+                raise ValueError(f"node {node} has {len(cells)} values")
             x0[node] = (first, *others) if others else first
     if saved.version == 1 or not saved.has(SPACE):
         return {"graph": links, "x0": x0}

@@ -14,7 +14,7 @@ import jamnet
 from jamnet.report import page
 from jamnet.results.result import record_of
 from jamnet.scenarios import plugins, spaces
-from tests.conftest import PAPER_BUDGET
+from tests.conftest import PAPER_BUDGET, ROOT
 
 RING = {"topology": "ring", "nodes": 4, "eps": 0.05, "until": 0.3}
 FLAGS = ["--topology", "ring", "--nodes", 4, "--eps", 0.05, "--until", 0.3]
@@ -209,3 +209,47 @@ def test_discs_outlive_the_strategy_that_placed_them(cli, write):
     assert rows[:2] == [[0, 0.07, 0, 0.5, 0.3], [0.07, 0.14, 0.07, 0.5, 0.3]]
     assert_same(jamnet.load("run"), result)
     assert "fingerprint matches" in cli("replay", "run").out
+
+
+SAMPLE = {
+    "graph": nx.DiGraph([(0, 1, {"weight": 0.5}), (1, 2, {"cable": "copper"}), (2, 0)]),
+    "x0": [(0, 0), (1, 0.25), (0, -1)],
+    "positions": {0: (0, 0), 1: (1, 0), 2: (2, 0)},
+    "agent": "event-triggered",
+    "roles": {0: "leader"},
+    "faulty": {2: "crash"},
+    "jammer": "patrol",
+    "params": {
+        "threshold": 0.05,
+        "at": 0.2,
+        "waypoints": [[1, 2], [1, 0]],
+        "speed": 5,
+        "step": 0.2,
+    },
+    "until": 0.5,
+    "messages": True,
+}
+
+
+def test_the_sample_of_format_2_holds_what_it_was_made_from(cli):
+    folder = ROOT / "tests" / "formats" / "run-2-agents"
+    loaded = jamnet.load(folder)
+    record = record_of(loaded)
+    assert list(loaded.scenario.graph) == [0, 1, 2]
+    assert loaded.scenario.params == SAMPLE["params"]
+    assert (record.agents, record.faulty) == (("event-triggered", {0: "leader", 2: "crash"}), {2})
+    assert (record.space.weight(1, 0), record.space.weight(0, 1)) == (0.5, 0)
+    assert loaded.scenario.graph[1][2]["cable"] == "copper"
+    assert [(disc.x, disc.y) for disc in record.discs] == [(1, 2), (1, 1), (1, 0)]
+    # Node 1 sets out for the leader, at half of the way per second.
+    assert loaded.states(0.05)[1] == pytest.approx([0.975, 0.24375])
+    assert "0.25" in next(m.state for m in loaded.messages if m.sender == "1")
+    assert cli("replay", folder, "--json").json["fingerprint"] == loaded.fingerprint
+
+
+def test_odd_names_keep_their_roles(cli):
+    names = [" a ", "a", "two\nlines", "e\u0301", "\u00e9", "source", "target", "x=1", 'q".', "1"]
+    roles = dict.fromkeys(names[::2], "leader")
+    fields = {"agent": "laplacian", "roles": roles, "dims": 2, "messages": True, "until": 0.03}
+    result = jamnet.run(jamnet.Scenario(graph=nx.path_graph(names), **fields))
+    assert_opens_and_replays(cli, result)

@@ -191,7 +191,41 @@ def test_a_file_that_disagrees_is_named(cli, folder, sample, name, edit):
     assert (done.status, done.err.count("\n")) == (2, 1)
 
 
-@pytest.mark.parametrize("sample", ["run-2", "run-1-strategy"])
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("space.json", lambda text: text.replace("0.5]", "0.6]")),
+        ("space.json", lambda text: "[]"),
+        ("scenario.toml", lambda text: text.replace('"leader"', '"planted.py:f"')),
+        ("summary.json", with_key("faulty", {})),
+        ("x0.csv", with_cell(2, 2, lambda x: x + 0.01)),
+        ("discs.csv", cut),
+        ("messages.csv", lambda text: text.replace("array", "list", 1)),
+    ],
+)
+def test_a_file_of_agents_or_space_that_disagrees_is_named(folder, name, edit):
+    path = folder("run-2-agents") / name
+    path.write_text(edit(path.read_text()))
+    with pytest.raises(jamnet.InputError, match=name):
+        jamnet.load("run")
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("summary.json", with_key("mean", [0.5, 0.5])),
+        ("x0.csv", lambda text: text.replace("\n", ",0\n")),
+        ("scenario.toml", lambda text: f'agent = "msr"\n{text}'),
+    ],
+)
+def test_the_first_format_had_no_vectors_and_no_agents(folder, name, edit):
+    path = folder("run-1-jitter") / name
+    path.write_text(edit(path.read_text()))
+    with pytest.raises(jamnet.InputError, match=name):
+        jamnet.load("run")
+
+
+@pytest.mark.parametrize("sample", ["run-2", "run-2-agents", "run-1-strategy"])
 def test_another_runs_trajectory_is_named(folder, sample):
     shutil.copy(FORMATS / "run-1-budget" / "trajectory.npz", folder(sample))
     with pytest.raises(jamnet.InputError, match=r"trajectory\.npz"):
@@ -222,7 +256,7 @@ def saved_again(path, separator, point, quoting, encoding):
     path.write_bytes(text.getvalue().encode(encoding))
 
 
-@pytest.mark.parametrize("sample", [None, *OLD])
+@pytest.mark.parametrize("sample", [None, "run-2-agents", *OLD])
 @pytest.mark.parametrize(
     "style",
     [
