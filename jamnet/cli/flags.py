@@ -36,9 +36,14 @@ _SCENARIO: dict[str, _Flags] = {
             "regular, ring, line, star, grid, complete, geometric or small-world "
             "(default: regular, at random)",
         ),
-        ("--graph", "FILE", "an edge list, a matrix or a graph file (default: generate)"),
+        (
+            "--graph",
+            "FILE",
+            "a list of links, a matrix, or GraphML, GML, GEXF, JSON, Pajek, .mtx, .npy or .mat "
+            "(default: generate)",
+        ),
         ("--largest-component", None, "keep a disconnected graph's largest part (default: refuse)"),
-        ("--x0", "FILE", "a table of node and starting value (default: random in [0, 1))"),
+        ("--x0", "FILE", "rows of a node and its starting values (default: random in [0, 1))"),
         ("--eps", "EPS", "ε: neighbours closer than this stop moving (default: 0.005)"),
         ("--seed", "N", "decides all that is random (default: 0)"),
         ("--until", "T", "give up after T virtual seconds (default: when progress stops)"),
@@ -102,7 +107,12 @@ _SCENARIO: dict[str, _Flags] = {
         ),
     ],
     "if a file is ambiguous (columns go by name, or by position from 1; default: detect)": [
-        ("--graph-format", "FORMAT", "edges, matrix, adjacency, graphml, gml, json, gexf, …"),
+        (
+            "--graph-format",
+            "FORMAT",
+            "a table's rows: edges, directed (one-way links), counted (links under a count), "
+            "matrix or adjacency; or a file's format, such as gml",
+        ),
         ("--graph-columns", "A,B", "the columns of a link's two ends"),
         ("--x0-columns", "[NODE,]VALUE", "the columns of the starting values; one per axis"),
         ("--schedule-columns", "A,B,START,END", "the schedule's; +NAME for END means a duration"),

@@ -8,8 +8,10 @@ import attrs
 
 from channel.errors import InputError
 
-from .tables import Line, Table, to_number
+from .cells import Line
+from .tables import Table, to_number
 from .text import notice, some
+from .units import without_unit
 
 Wanted: TypeAlias = str | Sequence[str | int]  # names, or positions from 1
 
@@ -45,11 +47,16 @@ def plain(name: str) -> str:
 
 
 def by_names(
-    table: Table, roles: Mapping[str, set[str]], needed: Sequence[str], option: str
+    table: Table,
+    roles: Mapping[str, set[str]],
+    needed: Sequence[str],
+    option: str,
+    commented: bool = True,
 ) -> Layout | None:
-    """The layout under the first row that has a usual name for every needed role."""
-    for at, line in enumerate(table.lines[:HEADER_WITHIN]):
-        names = [plain(cell) for cell in line.cells]
+    """The layout under the first row, or else comment, with a usual name for every needed role."""
+    last = _commented_header(table) if commented else []
+    for at, line in enumerate(table.lines[:HEADER_WITHIN] + last):
+        names = [plain(without_unit(cell)) for cell in line.cells]
         found = {r: [i for i, n in enumerate(names) if n in usual] for r, usual in roles.items()}
         if not all(found[role] for role in needed):
             continue
@@ -62,8 +69,20 @@ def by_names(
                 raise InputError(f"{table.where(line)}: the {role} could be {either}; {advice}")
             if matches:
                 columns[role] = matches[0]
-        return under(table, at, columns)
+        return Layout(columns, line, [], table.lines) if line in last else under(table, at, columns)
     return None
+
+
+def _commented_header(table: Table) -> list[Line]:
+    """The comment just above the rows, if it has a title for each column, as numpy writes it."""
+    above = [c for c in table.comments if table.lines and c[0] < table.lines[0].number]
+    for number, text in above[-1:]:
+        text = text.lstrip("#%/ \t")
+        marks = [mark for mark in (table.delimiter.strip(" "), ",", "\t") if mark and mark in text]
+        cells = text.split(marks[0]) if marks else re.split(r"\s+(?![\s(\[])", text.strip())
+        if len(cells) == table.width == len(table.lines[0].cells):
+            return [Line(number, [cell.strip() for cell in cells])]
+    return []
 
 
 def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) -> Layout:
@@ -73,7 +92,8 @@ def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) 
         raise InputError(f"{option} must name the {', '.join(roles)}, not {','.join(given)!r}")
     for at, line in enumerate(table.lines[:HEADER_WITHIN]):
         names = [cell.casefold() for cell in line.cells]
-        if not all(g.isdecimal() for g in given) and all(g.casefold() in names for g in given):
+        named = not all(g.isdecimal() for g in given) or ("0" in given and _is_numbering(names))
+        if named and all(g.casefold() in names for g in given):
             columns = [names.index(name.casefold()) for name in given]
             return under(table, at, dict(zip(roles, columns, strict=True)))
     if not all(name.isdecimal() and int(name) > 0 for name in given):
@@ -83,6 +103,12 @@ def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) 
             f"line {widest.number} has {listed(widest)}"
         )
     return headless(table, {role: int(g) - 1 for role, g in zip(roles, given, strict=True)})
+
+
+def _is_numbering(names: list[str]) -> bool:
+    """The titles that pandas gives to columns. No position is 0, so they can be asked for."""
+    titles = [name for name in names if name]
+    return titles == list(map(str, range(len(titles))))
 
 
 def split_wanted(wanted: Wanted) -> list[str]:
@@ -104,11 +130,18 @@ def under(table: Table, at: int, columns: dict[str, int]) -> Layout:
 
 
 def headless(table: Table, columns: dict[str, int]) -> Layout:
+    mention_titles(table, layout := untitled(table, columns))
+    return layout
+
+
+def untitled(table: Table, columns: dict[str, int]) -> Layout:
     lines = without_titles(table)
-    above = table.lines[: len(table.lines) - len(lines)]
-    for line in above:
-        notice(f"{table.where(line)} was taken for a title: {line.cells[0][:60]!r}")
-    return Layout(columns, None, above, lines)
+    return Layout(columns, None, table.lines[: len(table.lines) - len(lines)], lines)
+
+
+def mention_titles(table: Table, layout: Layout) -> None:
+    for line in layout.above:
+        notice(f"{table.where(line)} was taken for a title: {' '.join(line.cells)[:60]!r}")
 
 
 def below_words(table: Table, layout: Layout, role: str = "value") -> Layout:

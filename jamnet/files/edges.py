@@ -1,50 +1,73 @@
-"""Networks that are tables: edge lists and adjacency matrices."""
+"""Tables with a link in each row."""
+
+import ast
+import math
+import re
+from functools import partial
+from typing import Any
 
 import attrs
 
 from channel.errors import InputError
 
 from . import columns
+from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
-from .drawing import Drawing
-from .tables import Line, Table, to_number
+from .drawing import Data, Drawing, drawn
+from .readings import COLUMNS, FORMAT, Fit, Reading, refusal
+from .tables import Table, is_fraction, to_number
 from .text import notice
 
-_OPTION = "--graph-columns"
 _ENDS = ("source", "target")
+_WHAT, _FLAG = "a link per row", f"{FORMAT} edges"
+_ONE_WAY = {"directed": True, "undirected": False, "mutual": False}  # Gephi's column Type
 
 
-def from_table(table: Table, wanted: Wanted | None, form: str | None) -> Drawing:
-    if not table.lines:
-        raise InputError(f"{table.path} holds no links")
-    if wanted is not None:
-        layout = columns.by_request(table, wanted, _ENDS, _OPTION)
-        return _edge_list(table, layout if layout.header else _without_header(table, layout))
-    if form != "matrix" and (named := _named(table)):
-        return _edge_list(table, named)
-    if form != "edges" and (matrix := _matrix(table, insist=form == "matrix")):
-        return matrix
-    layout = _without_header(table, columns.headless(table, {"source": 0, "target": 1}))
-    wide = [line for line in layout.body if len(line.cells) > 2]
-    for line in wide:
-        if layout.header or any(to_number(cell) is None for cell in line.cells[2:]):
-            line = layout.header or line
-            raise InputError(
-                f"{table.where(line)} has {columns.listed(line)}; say which two columns are a "
-                f"link's ends with {_OPTION}, by name or position, or use --graph-format matrix"
-            )
-    if wide and len({len(line.cells) for line in layout.body}) > 2:
-        raise InputError(f"{table.where(wide[0])}: rows differ in length; give one link per row")
-    if wide:
-        notice(f"{table.path} has no header: columns 1 and 2 were taken for the links' ends")
-    return _edge_list(table, layout)
+def requested(table: Table, wanted: Wanted, directed: bool) -> Drawing:
+    layout = columns.by_request(table, wanted, _ENDS, COLUMNS)
+    if layout.header is None:
+        layout = _below_header(table, layout)
+    return drawing(table, layout, directed, guessed=False)
 
 
-def _named(table: Table) -> Layout | None:
-    if layout := columns.by_names(table, {"source": SOURCES, "target": TARGETS}, _ENDS, _OPTION):
-        if (header := layout.header) and _recurs(header, layout):
-            notice(f"{table.where(header)} was taken for the header, though a node is named alike")
-        return layout
+def reading(table: Table, directed: bool) -> Reading:
+    roles = {"source": SOURCES, "target": TARGETS}
+    named = columns.by_names(table, roles, _ENDS, COLUMNS, commented=False)
+    if named is None and (named := columns.by_names(table, roles, _ENDS, COLUMNS)):
+        named = None if list(named.columns.values()) == [0, 1] else named
+    if named:
+        return Reading(Fit.DECLARED, _WHAT, _FLAG, partial(_declared, table, named, directed))
+    layout = _weakly_named(table) or _indexed(table)
+    if layout is None:
+        layout = _below_header(table, columns.untitled(table, {"source": 0, "target": 1}))
+        if cause := _obstacle(table, layout):
+            return refusal(Fit.ODD, _WHAT, _FLAG, cause)
+    draw = partial(_undeclared, table, layout, directed)
+    if any(line.attributes for line in layout.body[:100]):
+        return Reading(Fit.DECLARED, _WHAT, _FLAG, draw)
+    return Reading(Fit.USUAL if _is_tidy(layout) else Fit.ODD, _WHAT, _FLAG, draw)
+
+
+def _declared(table: Table, layout: Layout, directed: bool) -> Drawing:
+    if (header := layout.header) and _recurs(header, layout):
+        notice(f"{table.where(header)} was taken for the header, though a node is named alike")
+    return drawing(table, layout, directed, guessed=False)
+
+
+def _undeclared(table: Table, layout: Layout, directed: bool) -> Drawing:
+    columns.mention_titles(table, layout)
+    first = layout.body[0]
+    if not layout.header and any(len(line.cells) > 2 for line in layout.body):
+        pandas = first.cells == ["0", "1", "2"] and table.delimiter == ","
+        notice(
+            f"{table.path} has no header: columns 1 and 2 were taken for the links' ends, and "
+            f"column 3 for their weights; {COLUMNS} "
+            + (f"0,1 takes line {first.number} for a header" if pandas else "chooses other ends")
+        )
+    return drawing(table, layout, directed, guessed=True)
+
+
+def _weakly_named(table: Table) -> Layout | None:
     first = columns.without_titles(table)[0]
     names = [columns.plain(cell) for cell in first.cells]
     found = [[i for i, n in enumerate(names) if n in w] for w in (WEAK_SOURCES, WEAK_TARGETS)]
@@ -52,9 +75,80 @@ def _named(table: Table) -> Layout | None:
         ends = {"source": found[0][0], "target": found[1][0]}
         rest = [line for line in table.lines if line.number > first.number]
         if rest and not _recurs(first, Layout(ends, first, [], rest)):
-            notice(f"{table.where(first)} was taken for the header: {columns.listed(first)}")
             return columns.under(table, table.lines.index(first), ends)
     return None
+
+
+def _indexed(table: Table) -> Layout | None:
+    """As pandas and R write a table: its rows are numbered, under an empty title."""
+    header, *body = table.lines
+    titles = header.cells[1:]
+    if header.cells[0] or not body or not all(line.cells[0].isdecimal() for line in body):
+        return None
+    if len(titles) == 2 or titles in (["0", "1", "2"], ["V1", "V2", "V3"]):
+        header = header._replace(cells=[*header.cells[:3], "weight"][: len(header.cells)])
+    elif len(titles) != 3 or columns.plain(titles[2]) != "weight":
+        return None
+    if any(len(line.cells) > len(header.cells) for line in body):
+        return None
+    return Layout({"source": 1, "target": 2}, header, [], body)
+
+
+def _below_header(table: Table, layout: Layout) -> Layout:
+    """Take a first row for a header if it is of another kind than the rest, and names no node."""
+    first, rest = layout.body[0], layout.body[1:]
+    ends = _ends(first, layout)
+    if rest and not first.cells[0] and all(line.cells[0] for line in rest):
+        if first.cells[1:] == list(map(str, range(len(first.cells) - 1))):  # pandas
+            return attrs.evolve(layout, header=first, body=rest)
+    if not rest or len(ends) < 2 or _recurs(first, layout):
+        return layout
+    usual = SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
+    kinds = {cell.isdecimal() for line in rest for cell in _ends(line, layout)}
+    words = all(columns.plain(e) in usual or (kinds == {True} and not e.isdecimal()) for e in ends)
+    if first.cells in (["0", "1"], ["0", "1", "2"]) and kinds == {False}:  # pandas again
+        first, words = first._replace(cells=["0", "1", "weight"][: len(first.cells)]), True
+    return attrs.evolve(layout, header=first, body=rest) if words else layout
+
+
+def _obstacle(table: Table, layout: Layout) -> str:
+    """Why columns 1 and 2 cannot be taken for the ends unasked."""
+    header = layout.header
+    titles = header.cells[2:] if header else None
+    wide = [line for line in layout.body if len(line.cells) > 2]
+    for line in wide:
+        unknown = titles is not None and list(map(columns.plain, titles)) != ["weight"]
+        if unknown or any(to_number(cell) is None for cell in line.cells[2:]):
+            line = header or line
+            return (
+                f"{table.where(line)} has {columns.listed(line)}; say which two columns are a "
+                f"link's ends with {COLUMNS}, by name or position, or use {FORMAT} matrix or "
+                "adjacency"
+            )
+    if wide and len({len(line.cells) for line in layout.body}) > 2:
+        return (
+            f"{table.where(wide[0])}: rows differ in length; give one link per row, or "
+            f"{FORMAT} adjacency if each is a node and its neighbours"
+        )
+    for line in layout.body:
+        if len(line.cells) < 2:
+            return f"{table.where(line)}: the target is missing in {line.cells[0][:80]!r}"
+    return ""
+
+
+def _is_tidy(layout: Layout) -> bool:
+    """No self-loop, no link twice, no weight of 0, and names that are all of one kind."""
+    lines = layout.body[:1000]
+    pairs = [tuple(_ends(line, layout)) for line in lines]
+    third = max(layout.columns.values()) + 1
+    return (
+        len(set(pairs)) == len(pairs)
+        and all(len(set(pair)) == 2 for pair in pairs)
+        and (len(pairs) != 2 or pairs[0] != pairs[1][::-1])
+        and all(to_number(line.cells[third]) != 0 for line in lines if len(line.cells) == third + 1)
+        and len({"." in end for pair in pairs for end in pair}) == 1
+        and not any(is_fraction(end) or end[:1] == "-" for pair in pairs for end in pair)
+    )
 
 
 def _ends(line: Line, layout: Layout) -> list[str]:
@@ -66,27 +160,18 @@ def _recurs(line: Line, layout: Layout) -> bool:
     return any(not names.isdisjoint(_ends(row, layout)) for row in layout.body if row is not line)
 
 
-def _without_header(table: Table, layout: Layout) -> Layout:
-    """Drop a first row that has usual column names, or words above nothing but numbers."""
-    first, rest = layout.body[0], layout.body[1:]
-    ends = _ends(first, layout)
-    if not rest or len(ends) < 2 or _recurs(first, layout):
-        return layout
-    usual = SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
-    numbered = all(cell.isdecimal() for line in rest for cell in _ends(line, layout))
-    if all(columns.plain(end) in usual or (numbered and not end.isdecimal()) for end in ends):
-        notice(f"{table.where(first)} was taken for the header: {columns.listed(first)}")
-        return attrs.evolve(layout, header=first, body=rest)
-    return layout
-
-
-def _edge_list(table: Table, layout: Layout) -> Drawing:
+def drawing(table: Table, layout: Layout, directed: bool, guessed: bool) -> Drawing:
+    if (header := layout.header) and (guessed or header.cells[:2] == ["0", "1"]):
+        shown = next(line for line in table.lines if line.number == header.number)
+        notice(f"{table.where(header)} was taken for the header: {columns.listed(shown)}")
     source, target = layout.columns["source"], layout.columns["target"]
     edges = [
-        (table.cell(line, source, "source"), table.cell(line, target, "target"))
+        (table.name(line, source, "source"), table.name(line, target, "target"))
         for line in layout.body
     ]
     nodes = dict.fromkeys(end for edge in edges for end in edge)
+    if not nodes:
+        raise InputError(f"{table.path} holds no links")
     for line in layout.above:
         if len(ends := _ends(line, layout)) == 2 and all(end in nodes for end in ends):
             raise InputError(f"{table.where(line)} looks like a link, but stands above the header")
@@ -95,80 +180,62 @@ def _edge_list(table: Table, layout: Layout) -> Drawing:
         if (other := spellings.setdefault(name.casefold(), name)) != name:
             notice(f"{table.path}: {other!r} and {name!r} were taken for different nodes")
             break
+    data = _link_data(table, layout)
+    ways = [_ONE_WAY.get(str(d.get("Type", d.get("type"))).lower()) for d in data]
+    if not directed and any(ways) and None not in ways:
+        return drawn({}, ((*e, d, bool(w)) for e, d, w in zip(edges, data, ways, strict=True)))
     hint = ""
     if not layout.header and not _recurs(first := layout.body[0], layout):
-        hint = f"; if line {first.number} is a header, give {_OPTION} {','.join(edges[0])!r}"
-    return Drawing(list(nodes), edges, hint=hint)
+        hint = f"; if line {first.number} is a header, give {COLUMNS} {','.join(edges[0])!r}"
+    return Drawing(list(nodes), edges, directed, link_data=data, hint=hint)
 
 
-def _matrix(table: Table, insist: bool) -> Drawing | None:
-    lines = columns.without_titles(table)
-    if len(lines) < len(table.lines) and table.lines[-len(lines) - 1].cells[0] == "":
-        lines = table.lines[-len(lines) - 1 :]
-    rows = [line.cells for line in lines]
-    size, top, side = len(rows), rows[0], [row[0] for row in rows]
-    if len(folded := {name.casefold(): name for name in side[1:]}) == size - 1:
-        top = [folded.get(name.casefold(), name) for name in top]
-    labelled = size > 2 and sorted(top[1 - size :]) == sorted(side[1:]) and len(top) <= size
-    if labelled and len(set(side[1:])) == size - 1 and not _is_symmetric(rows):
-        across, down, body, skip = top[1 - size :], side[1:], lines[1:], 1
-    elif all(len(row) == size for row in rows) and all(to_number(c) is not None for c in top):
-        across = down = [str(i) for i in range(size)]
-        body, skip = lines, 0
-        # Two or three numbers in each of as many rows are more often links, perhaps with weights.
-        if size < 4 and not insist and not _is_symmetric(rows):
-            binary = all(cell in ("0", "1") for row in rows for cell in row)
-            if size < 3 or not binary:
-                return None
-    elif all(len(row) == size - 1 for row in rows) and (insist or _is_symmetric(rows[1:])):
-        across, down, body, skip = top, top, lines[1:], 0
-    elif all(len(r) == size + 1 for r in rows) and (insist or _is_symmetric([r[1:] for r in rows])):
-        across, down, body, skip = side, side, lines, 1
-    elif insist or (table.width > 4 and all(c in ("0", "1") for row in rows for c in row)):
-        odd = next((line for line in lines if len(line.cells) != size), lines[0])
-        raise InputError(
-            f"{table.where(odd)} has {len(odd.cells)} cells, but a matrix with {size} rows "
-            f"needs {size} numbers in each"
-        )
-    else:
-        return None
-    if len(set(across)) < len(across):
-        raise InputError(f"{table.where(lines[0])}: two nodes of the matrix have the same name")
-    weights = _entries(table, body, skip, across, down)
-    if any(weight != 1 for weight in weights.values()):
-        notice(f"{table.path} was read as a matrix, in which every entry but 0 is a link")
-    if any((b, a) not in weights for a, b in weights):
-        return Drawing(down, list(weights), directed=True)
-    return Drawing(down, [(a, b) for a, b in weights if a <= b])
+def _link_data(table: Table, layout: Layout) -> list[dict[str, Any]]:
+    """Each other column that has a title. Without a header, the third is the weight."""
+    ends, body = set(layout.columns.values()), layout.body
+    titles = {2: "weight"} if ends == {0, 1} else {}
+    if layout.header:
+        cells = layout.header.cells
+        titles = {at: title for at, title in enumerate(cells) if title and at not in ends}
+        if cells == ["0", "1", "2"] and ends == {0, 1}:
+            titles = {2: "weight"}
+    if not any(line.attributes or len(line.cells) > 2 for line in body):
+        return []
+    data = [dict(attributes(table, line)) for line in body]
+    for at, title in titles.items():
+        filled = [i for i, line in enumerate(body) if any(line.cells[at : at + 1])]
+        is_weight = columns.plain(title) == "weight"
+        values = _values(table, [body[i] for i in filled], at, is_weight)
+        if layout.header or not any(isinstance(value, str) for value in values):
+            for i, value in zip(filled, values, strict=True):
+                data[i].setdefault("weight" if is_weight else title, value)
+    return data
 
 
-def _entries(
-    table: Table, body: list[Line], skip: int, across: list[str], down: list[str]
-) -> dict[tuple[str, str], object]:
-    weights: dict[tuple[str, str], object] = {}
-    for name, line in zip(down, body, strict=True):
-        if len(line.cells) - skip > len(across):
-            raise InputError(f"{table.where(line)} has more entries than the matrix has nodes")
-        for other, cell in zip(across, line.cells[skip:], strict=False):
-            if cell in ("0", ""):
-                continue
-            if (weight := to_number(cell)) is None or not weight.is_finite():
-                raise InputError(f"{table.where(line)}: the entry {cell!r} is not a finite number")
-            if weight:
-                weights[name, other] = weight
-    return weights
+def _values(table: Table, lines: list[Line], column: int, is_weight: bool) -> list[Any]:
+    """A column as whole numbers, as numbers, or else as text."""
+    cells = [line.cells[column] for line in lines]
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", cell) for cell in cells):
+        return list(map(int, cells))
+    if not is_weight and any(re.fullmatch(r"0\d+|\d{19,}", cell) for cell in cells):
+        return cells
+    try:
+        return list(map(float, table.numbers(lines, column, "weight", infinite=True)))
+    except (InputError, OverflowError) as error:
+        if is_weight and all(to_number(cell) is not None for cell in cells):
+            notice(f"{error}. It was taken for a decimal")
+            return [float(to_number(cell) or 0) for cell in cells]
+        return cells
 
 
-def _is_symmetric(rows: list[list[str]]) -> bool:
-    """Whether these cells are a symmetric matrix: one with a diagonal of zeros, or a Laplacian."""
-    return (
-        len(rows) > 1
-        and all(len(row) == len(rows) for row in rows)
-        and all(to_number(row[i]) == 0 or _sums_to_zero(row) for i, row in enumerate(rows))
-        and all(row[j] == rows[j][i] for i, row in enumerate(rows) for j in range(i))
-    )
-
-
-def _sums_to_zero(cells: list[str]) -> bool:
-    numbers = [n for n in map(to_number, cells) if n is not None and n.is_finite()]
-    return len(numbers) == len(cells) and abs(sum(map(float, numbers))) < 1e-9
+def attributes(table: Table, line: Line) -> Data:
+    """What networkx wrote after a link. Nothing in it is run."""
+    if line.attributes in ("", "{}"):
+        return {}
+    text = re.sub(r"\bnp\.\w+(?=\()", "", line.attributes)
+    try:
+        return dict(ast.literal_eval(text))
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        notice(f"{table.where(line)}: of these attributes, only a weight can be read")
+        weight = re.search(r"'weight': \(?([-+.\de]+)", text)
+        return {"weight": weight[1]} if weight and to_number(weight[1]) != math.inf else {}

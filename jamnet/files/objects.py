@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
+import attrs
 import networkx as nx
 import numpy as np
 
@@ -100,6 +101,25 @@ def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) ->
     filled = matrix.nnz if hasattr(matrix, "tocoo") else int(np.count_nonzero(matrix))
     check_size(name, size, filled // 2 if filled > 2 * MOST_LINKS + size else 0)
     return from_matrix(labels or range(size), _entries(matrix), name)
+
+
+def from_array(array: Any, name: str, shape: str | None) -> Drawing:
+    """A matrix, or a link per row. ``shape`` is the user's word on which."""
+    if shape == "matrix" or hasattr(array, "tocoo") or array.ndim != 2:
+        return _matrix(array, name)
+    if shape is None and _is_matrix(array):
+        return _matrix(array, name)
+    if array.shape[1] not in (2, 3):
+        raise InputError(
+            f"{name} has the shape {array.shape}, but a matrix is square, and links have two or "
+            "three columns"
+        )
+    if array.dtype.kind == "f":
+        if not (np.isfinite(array[:, :2]).all() and not (array[:, :2] % 1).any()):
+            raise InputError(f"{name} is not square, and its first two columns number no nodes")
+        array = [(int(a), int(b), *more) for a, b, *more in array.tolist()]
+    found = _links(array.tolist() if isinstance(array, np.ndarray) else array, name)
+    return attrs.evolve(found, directed=shape == "directed")
 
 
 def from_numbered_matrix(matrix: Any, name: str) -> Drawing:

@@ -10,8 +10,9 @@ from channel.errors import InputError
 from channel.topology import name_order
 
 from . import columns
+from .cells import Line
 from .columns import NODES, Layout, Wanted, plain
-from .tables import Line, Table, is_whole, read_table, to_number
+from .tables import Table, is_whole, read_table, to_number
 from .text import FilePath, counted, notice
 
 AXES = [

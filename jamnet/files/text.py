@@ -5,13 +5,14 @@ import logging
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from typing import TypeAlias
 
 from channel.errors import InputError
 
-FilePath: TypeAlias = str | os.PathLike[str]
+from .packing import MOST_BYTES, refuse_binary, unpacked
 
-MOST_BYTES = 256 * 2**20
+FilePath: TypeAlias = str | os.PathLike[str]
 
 notice = logging.getLogger("jamnet").warning
 
@@ -22,11 +23,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_PACKED = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save it as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -40,19 +37,17 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
     if too_big or len(data) > MOST_BYTES:
         raise InputError(f"{path} is larger than the limit of {MOST_BYTES >> 20} MB")
-    return data
+    return unpacked(data, path)
 
 
 def decode(data: bytes, path: FilePath) -> str:
     """Text with "\\n" for every line end, and accents in one form."""
-    for mark, kind in _PACKED.items():
-        if data.startswith(mark):
-            raise InputError(f"{path} is {kind}")
+    refuse_binary(data, path)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 4 * (head := data[:1000]).count(0) > len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = _as_declared(data) if encoding == "utf-8" else data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path} begins as {encoding} text, but is not") from None
@@ -73,6 +68,18 @@ def decode(data: bytes, path: FilePath) -> str:
         raise InputError(f"{path} is not a text file")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").removesuffix("\x1a"))
+
+
+def _as_declared(data: bytes) -> str:
+    """UTF-8 comes first, as editors that convert XML to it leave the old declaration."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        if declared := _DECLARED.match(data):
+            with suppress(LookupError, ValueError):
+                if (text := data.decode(declared[1].decode())).lstrip().startswith("<"):
+                    return text
+        raise
 
 
 def read_text(path: FilePath) -> str:

@@ -1,16 +1,21 @@
 """Tables of numbers about links: jamming schedules and budgets."""
 
+import math
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
+from typing import TypeAlias
 
 from channel.errors import InputError
 from jammer.budget import Budget
 from jammer.schedule import Row
 
-from . import columns
+from . import columns, units
+from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
 from .tables import Table, read_table
-from .text import FilePath
+from .text import FilePath, notice
+
+Exact: TypeAlias = Decimal | Fraction
 
 _ENDS = {"source": SOURCES | WEAK_SOURCES - {"start"}, "target": TARGETS | WEAK_TARGETS - {"end"}}
 _TIMES = {
@@ -20,30 +25,75 @@ _TIMES = {
 }
 for _names in _TIMES.values():
     _names |= {form.format(n) for n in _names if len(n) > 2 for form in ("t{}", "{}time", "{}s")}
+_UNITS = ("unit", "units", "timeunit")
 _EXACT = Context(prec=MAX_PREC)
 
 
 def read_schedule(path: FilePath, wanted: Wanted | None) -> tuple[Row, ...]:
     table = read_table(path)
-    if not table.lines:
+    if not table.lines or not (layout := _schedule_layout(table, wanted)).body:
+        if not table.verbatim:
+            notice(f"{path} holds no jams, so this schedule jams nothing")
         return ()
-    layout = _schedule_layout(table, wanted)
     at, body = layout.columns, layout.body
-    for role in {"start", "end", "duration"} & set(at):
-        name = layout.header.cells[at[role]] if layout.header else ""
-        if any(f"({u})" in name or f"[{u}]" in name for u in ("ms", "us", "µs", "min", "h")):
-            raise InputError(f"{path}: times must be in seconds, but a column is {name!r}")
-    starts = table.numbers(body, at["start"], "start")
+    _mind_titles(table, layout)
+    starts = _seconds(table, layout, "start", infinite=False)
     if "end" in at:
-        ends = table.numbers(body, at["end"], "end", infinite=True)
+        ends = _seconds(table, layout, "end")
     else:
-        lengths = table.numbers(body, at["duration"], "duration", infinite=True)
-        ends = list(map(_sum, starts, lengths))
+        ends = list(map(_sum, starts, _seconds(table, layout, "duration")))
     sources, targets = ([table.name(line, at[role], role) for line in body] for role in _ENDS)
     return tuple(map(Row, sources, targets, starts, ends, map(table.where, body)))
 
 
-def _sum(start: Decimal | Fraction, length: Decimal | Fraction) -> Decimal | Fraction:
+def _seconds(table: Table, layout: Layout, role: str, infinite: bool = True) -> list[Exact]:
+    """A column of times, by the unit in its title or in a column of units."""
+    values = table.numbers(layout.body, column := layout.columns[role], role, infinite)
+    if (header := layout.header) is None or column >= len(header.cells):
+        return values
+    own = units.seconds_in(header.cells[column], table.where(header))
+    sizes = [own or Fraction(1)] * len(values)
+    named = [at for at, title in enumerate(header.cells) if columns.plain(title) in _UNITS]
+    if own is None and named:
+        cells = ["".join(line.cells[named[0] : named[0] + 1]) for line in layout.body]
+        if any(map(units.of_word, cells)):  # a unit may also be a machine
+            sizes = [_unit(table, line, c) for line, c in zip(layout.body, cells, strict=True)]
+    elif own is None and role in ("start", "end", "duration"):
+        for other in (at for name, at in layout.columns.items() if name in _TIMES):
+            title = header.cells[other]
+            if role != "duration" and other != layout.columns.get("duration"):
+                if units.seconds_in(title, table.where(header)) not in (None, 1):
+                    raise InputError(
+                        f"{table.where(header)}: {title!r} has a unit, but "
+                        f"{header.cells[column]!r} has none; give it one"
+                    )
+    if any(size != 1 for size in sizes):
+        notice(f"{table.path}: {header.cells[column]!r} was converted to seconds")
+    return [
+        value if size == 1 or value == math.inf else Fraction(value) * size
+        for value, size in zip(values, sizes, strict=True)
+    ]
+
+
+def _unit(table: Table, line: Line, cell: str) -> Fraction:
+    if (size := units.of_word(cell)) is None:
+        raise InputError(f"{table.where(line)}: the unit {cell!r} is not one of time")
+    return size
+
+
+def _mind_titles(table: Table, layout: Layout) -> None:
+    """A unit that only a title or a comment gives is not applied."""
+    header = layout.header.number if layout.header else 0
+    for number, text in [*table.comments, *((t.number, " ".join(t.cells)) for t in layout.above)]:
+        if number != header and (unit := units.mentioned(text)):
+            notice(
+                f"{table.path}, line {number} speaks of {unit}, but a time is in seconds unless "
+                f"its column's title has a unit, as in 'start ({unit})'"
+            )
+            return
+
+
+def _sum(start: Exact, length: Exact) -> Exact:
     if isinstance(start, Decimal) and isinstance(length, Decimal):
         return _EXACT.add(start, length)
     return length if length == Decimal("inf") else Fraction(start) + Fraction(length)
@@ -53,7 +103,10 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
     option, roles = "--schedule-columns", ["source", "target", "start", "end"]
     if wanted is not None:
         given = columns.split_wanted(wanted)
-        if given[-1].startswith("+") or columns.plain(given[-1]) in _TIMES["duration"]:
+        if (
+            given[-1].startswith("+")
+            or columns.plain(units.without_unit(given[-1])) in _TIMES["duration"]
+        ):
             given[-1], roles[-1] = given[-1].removeprefix("+"), "duration"
         return columns.below_words(table, columns.by_request(table, given, roles, option), "start")
     layout = columns.by_names(table, _ENDS | _TIMES, roles[:3], option)
@@ -62,7 +115,7 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
         layout = columns.below_words(table, columns.headless(table, places), "start")
         if not layout.header:
             return columns.even(table, layout, 4)
-        names = [columns.plain(cell) for cell in layout.header.cells]
+        names = [columns.plain(units.without_unit(cell)) for cell in layout.header.cells]
         if len(names) == 4 and names[2] in _TIMES["start"]:
             del places["end"]
             places.update({role: 3 for role in ("end", "duration") if names[3] in _TIMES[role]})
@@ -81,13 +134,29 @@ def read_budgets(path: FilePath) -> dict[tuple[str, str], Budget]:
     symbols = {"eta": "η", "kappa": "κ", "tau_f": "τf", "tau_d": "τd"}
     roles = _ENDS | {name: {columns.plain(name), symbol} for name, symbol in symbols.items()}
     layout = columns.by_names(table, roles, list(roles), "")
+    if not (layout.body if layout else table.lines):
+        if not table.verbatim:
+            notice(f"{path} holds no budgets, so no link has one")
+        return {}
     if layout is None:
         places = {role: column for column, role in enumerate(roles)}
         layout = columns.below_words(table, columns.headless(table, places), "eta")
         if layout.header or table.width != len(roles):
             raise InputError(f"{path} needs the columns {', '.join(roles)}")
     at = layout.columns
-    numbers = [table.numbers(layout.body, at[name], name, infinite=True) for name in symbols]
+    _mind_titles(table, layout)
+    if header := layout.header:
+        if units.seconds_in(title := header.cells[at["tau_d"]], table.where(header)) not in (
+            None,
+            1,
+        ):
+            raise InputError(f"{table.where(header)}: tau_d is a ratio, so it cannot be {title!r}")
+    numbers = [
+        _seconds(table, layout, name)
+        if name in ("kappa", "tau_f")
+        else table.numbers(layout.body, at[name], name, infinite=True)
+        for name in symbols
+    ]
     budgets: dict[tuple[str, str], Budget] = {}
     for line, *values in zip(layout.body, *numbers, strict=True):
         a, b = sorted(table.name(line, at[role], role) for role in _ENDS)

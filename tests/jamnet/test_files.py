@@ -166,7 +166,7 @@ def test_a_schedule_may_give_durations(write, header, columns):
         ("x0", "node,x\na,0,5\n", "line 2 has 3 cells"),
         ("x0", 'node,x\na,"1,234"\n', "decimal or thousands"),
         ("schedule", "source,target,start,len gth?x\na,b,0,1\n", "--schedule-columns"),
-        ("schedule", "source,target,start (ms),end (ms)\na,b,0,1\n", "in seconds"),
+        ("schedule", "source,target,start (slots),end (slots)\na,b,0,1\n", "in seconds"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_named(write, field, content, cause):

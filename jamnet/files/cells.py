@@ -1,0 +1,184 @@
+"""From text to rows of cells. Quotes come first: within them, nothing divides or is a comment."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from channel.errors import InputError
+
+from .text import FilePath, notice
+from .writing import unescape
+
+COMMENT = re.compile(r"\s*(#|%|//)")
+_REMARK = re.compile(r"\s#(\s|$)")
+_NUMBERED = re.compile(r" # [^\W_]*\d[^\W_]*\s*($|[,;|\t])")  # as in "Bus # 4"
+_ATTRIBUTES = re.compile(r"[\s,;](\{('.*)?\})\s*$")  # what networkx writes after a link
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+    attributes: str = ""  # a Python dict, as text
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+
+class Split(NamedTuple):
+    delimiter: str
+    lines: list[Line]
+    comments: list[tuple[int, str]]
+
+
+def split(text: str, path: FilePath) -> Split:
+    """Blank rows, padding and empty cells at a row's end are gone."""
+    texts, delimiter = text.split("\n"), ""
+    for at, line in enumerate(texts):
+        if re.fullmatch(r'"?sep=."?', line, re.IGNORECASE):
+            delimiter, texts[at] = line.strip('"')[-1], ""
+        if line.strip() and not COMMENT.match(line):
+            break
+    sample = _sample(texts)
+    if not delimiter and _ends_rows_with_semicolons(sample):
+        texts = [line.rstrip().removesuffix(";") for line in texts]
+        sample = _sample(texts)
+    delimiter = delimiter or _delimiter(sample)
+    found, remarks = _rows(texts, delimiter, path, ())
+    if remarks or found.comments:
+        if literal := _not_comments(found, remarks, texts, path):
+            found, _ = _rows(texts, delimiter, path, literal)
+    return found
+
+
+def _sample(texts: list[str]) -> list[str]:
+    """Rows from both ends, without what is quoted or remarked."""
+    kept = [line for line in texts[:2000] + texts[2000:][-100:] if not COMMENT.match(line)]
+    rows = [line for line in _QUOTED.sub("q", "\n".join(kept)).split("\n") if line.strip()]
+    bare = []
+    for row in rows[:100] + rows[100:][-100:]:
+        row = _ATTRIBUTES.sub("", row)
+        remark = _REMARK.search(row)
+        bare.append(row[: remark.start()] if remark and not _NUMBERED.search(row) else row)
+    return bare
+
+
+def _ends_rows_with_semicolons(sample: list[str]) -> bool:
+    """As in MATLAB."""
+    rows = [row.strip().removesuffix(";") for row in sample]
+    if any(";" in row for row in rows) or all(map(_NUMBER.fullmatch, rows[1:])):
+        return False
+    return 2 * sum(row.rstrip().endswith(";") for row in sample) >= len(sample) > 1
+
+
+def _delimiter(sample: list[str]) -> str:
+    """Of those that divide most rows, the first that is not just part of another's cells."""
+    sample = [
+        re.sub(r"(?<=[,;|])\t+(?=\S)", "", row) if "\t\t" not in row else row for row in sample
+    ]
+    counts = {mark: [row.count(mark) for row in sample] for mark in "\t;|,"}
+    divided = {mark: len(sample) - each.count(0) for mark, each in counts.items()}
+    marks = [mark for mark in counts if 2 * divided[mark] > len(sample)]
+    if not marks and 0 < len(sample) < 5:  # titles may outnumber the rows
+        marks = [mark for mark in counts if counts[mark][-1]]
+    if not marks and not any(" " in row.strip() for row in sample):  # most rows have one cell
+        marks = [mark for mark in counts if max(counts[mark], default=0) > 1]
+    body = sample[1:] or sample
+    if "," in marks and not any(re.search(r"(?<!\d),|,(?!\d)", row) for row in body):
+        cells = [row.split() for row in body]
+        if marks[1:] or all(row[1:] and all(map(_NUMBER.fullmatch, row)) for row in cells):
+            marks.remove(",")  # they are decimal
+    even = [mark for mark in marks if len(set(counts[mark])) == 1]
+    if even and not counts[marks[0]][0]:
+        return even[0]
+    return marks[0] if marks else " "
+
+
+def _rows(
+    texts: list[str], delimiter: str, path: FilePath, literal: Collection[int]
+) -> tuple[Split, dict[int, str]]:
+    """Also the remarks that were cut off, by line. In the lines ``literal``, # is a letter."""
+    found, remarks = Split(delimiter, [], []), {}
+    gap = r"\s" if delimiter == " " else re.escape(delimiter)
+    quoted = re.compile(rf'(?<![^{gap}]) *"(?:[^"]|"")*+("|$)')
+    start, attributes = 0, ""  # of the row that the reader is in
+
+    def feed() -> Iterator[str]:
+        nonlocal start, attributes
+        for number, line in enumerate(texts, 1):
+            opened = '"' if start else ""
+            if not start and COMMENT.match(line) and number not in literal:
+                found.comments.append((number, line))
+                continue
+            if not start and not line.strip():
+                continue
+            start = start or number
+            if "#" in line or "{" in line:
+                bare = quoted.sub(lambda cell: "q" * len(cell[0]), opened + line)[len(opened) :]
+                if tail := _ATTRIBUTES.search(bare):
+                    line, attributes = line[: tail.start()], line[tail.start(1) :]
+                elif (tail := _REMARK.search(bare)) and number not in literal:
+                    line, remarks[number] = line[: tail.start()], line[tail.start() :]
+            if delimiter == " ":
+                line = line.replace("\t", " ").replace("\u00a0", " ").strip()
+            yield line + "\n"
+        if start:
+            raise InputError(f"{path}, line {start}: a quote is never closed")
+
+    try:
+        for row in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
+            cells = [unescape(cell.replace("\u00a0", " ").strip().strip("\u200b")) for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                found.lines.append(Line(start, cells, attributes))
+            start, attributes = 0, ""
+    except csv.Error as error:
+        raise InputError(f"{path}, line {start}: {error}") from None
+    return found, remarks
+
+
+def _not_comments(
+    found: Split, remarks: dict[int, str], texts: list[str], path: FilePath
+) -> set[int]:
+    """The lines in which # or % belongs to a name."""
+    delimiter, lines = found.delimiter, found.lines
+    known = {
+        cell for line in lines for cell in line.cells[: -1 if line.number in remarks else None]
+    }
+    widths = Counter(len(line.cells) for line in lines[:1000] if line.number not in remarks)
+    width = max(widths, key=widths.__getitem__, default=2)
+    literal = set()
+    doubts = []
+    for number, text in found.comments:
+        cells = [cell.strip() for cell in text.split(None if delimiter == " " else delimiter)]
+        if len(cells) == width and re.match(r"[#%]\w", cells[0]):
+            if cells[0] in known:
+                literal.add(number)
+            elif cells[0][1].isdigit() and lines and number > lines[0].number:
+                doubts.append(f"line {number} was taken for a comment; quote a name with # or %")
+    cut = [line for line in lines if line.number in remarks and delimiter != " "]
+    whole = {line.number for line in cut if len(line.cells) < width}
+    literal |= (whole := {number for number in whole if delimiter in remarks[number]})
+    known |= {cell.strip() for number in whole for cell in texts[number - 1].split(delimiter)}
+    for line in cut:
+        last, remark = line.cells[-1], remarks[line.number]
+        if line.number in whole or last + remark.rstrip() in known:
+            literal.add(line.number)
+        elif _NUMBER.fullmatch(last) or not texts[line.number - 1].endswith(last + remark):
+            continue
+        elif _NUMBERED.fullmatch(remark) and last not in known:
+            literal.add(line.number)
+            doubts.append(f"line {line.number}: {last + remark!r} was taken whole, with no remark")
+        elif last not in known:
+            doubts.append(
+                f"line {line.number}: {remark.strip()[:40]!r} was taken for a remark; quote a "
+                "name that holds #"
+            )
+    for doubt in doubts[:1]:
+        notice(f"{path}, {doubt}")
+    return literal

@@ -1,0 +1,117 @@
+"""Tables that would pass for a link per row, but are something else."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import attrs
+import networkx as nx
+
+from channel.errors import InputError
+
+from . import columns, edges
+from .columns import Layout
+from .drawing import Drawing, check_size
+from .readings import COLUMNS, FORMAT, Fit, Reading, refusal
+from .tables import Table, is_fraction, is_whole, node_name, to_number
+
+_COUNTED = "links under a line that counts nodes and links"
+
+
+def readings(table: Table, as_links: Fit) -> Iterator[Reading]:
+    """``as_links`` is how well the table fits a link per row."""
+    if as_links == Fit.DECLARED:
+        return
+    rows = [line.cells for line in columns.without_titles(table)]
+    if all(len(row) > 1 for row in rows) and to_number(rows[0][0]) is not None:
+        if len(rows) > 1 and all(len(row) > 2 for row in rows) and _is_a_log(rows):
+            yield Reading(Fit.USUAL, "a time or a count, then a link", f"{COLUMNS} 2,3", None)
+        elif _are_points(rows):
+            yield Reading(Fit.USUAL, "positions", "--positions with --reach, not --graph", None)
+    if (counts := _counts(table)) is not None:
+        yield from _under_counts(table, *counts)
+
+
+def _is_a_log(rows: list[list[str]]) -> bool:
+    """Whether column 1 only rises, and columns 2 and 3 are more alike than columns 1 and 2."""
+    if not all(is_whole(row[1]) and is_whole(row[2]) and row[1] != row[2] for row in rows):
+        return False
+    times = [time for row in rows if (time := to_number(row[0])) is not None]
+    first, second, third = ({node_name(row[at]) for row in rows} for at in range(3))
+    if len(times) < len(rows) or times != sorted(times) or len(first) < 2 or not second & third:
+        return False
+    if times in ([*range(len(rows))], [*range(1, len(rows) + 1)]):
+        return len(rows) > 2 and any(row[0] == row[1] for row in rows)
+    if 10 * len(first & (second | third)) > len(first):
+        return False
+    ends = [*map(float, times), *map(float, second)]
+    return not all(map(is_whole, first)) or max(ends) - min(ends) >= 2 * len(first | second)
+
+
+def _are_points(rows: list[list[str]]) -> bool:
+    """Fractions in the place of names, which do not even join up as links."""
+    if not any(is_fraction(cell) for row in rows[:1000] for cell in row[:2]):
+        return False
+    if any(to_number(cell) is None for row in rows for cell in row):
+        return False
+    apart = len(rows[0]) > 2 and {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
+    return apart or not nx.is_connected(nx.Graph([(row[0], row[1]) for row in rows]))
+
+
+def _counts(table: Table) -> tuple[int, int] | None:
+    """From a first row of "nodes links", or of "rows columns entries"."""
+    cells = table.lines[0].cells
+    if all(cell.isdecimal() and is_whole(cell) for cell in cells):
+        if len(cells) == 2 or (len(cells) == 3 and cells[0] == cells[1]):
+            return int(cells[0]), int(cells[-1])
+    return None
+
+
+def _under_counts(table: Table, nodes: int, links: int) -> Iterator[Reading]:
+    first, *body = table.lines
+    if nodes == len(body) > 2 and sum(len(line.cells) for line in body) == 2 * links:
+        pairs = {(str(i), cell) for i, line in enumerate(body, 1) for cell in line.cells}
+        also_links = links == nodes == len({frozenset(line.cells) for line in body}) == 3
+        if not also_links and all(a != b and (b, a) in pairs for a, b in pairs):
+            cause = f"{table.path} is in METIS format, which is not read; give one link per row"
+            yield refusal(Fit.STRIKING, "in METIS format", "", cause)
+            return
+    if links != len(body) or not body or any(len(line.cells) < 2 for line in body):
+        return
+    names = {cell for line in body for cell in line.cells[:2]}
+    narrower = len(first.cells) == 2 and all(len(line.cells) > 2 for line in body)
+    no_link = narrower or first.cells[0] == first.cells[1] or names.isdisjoint(first.cells)
+    in_range = all(is_whole(name) and int(node_name(name)) <= nodes for name in names)
+    flag, draw = f"{FORMAT} counted", partial(counted, table)
+    if no_link and (len(names) == nodes or (len(names) < nodes and in_range)):
+        yield Reading(Fit.STRIKING, _COUNTED, flag, draw, told=True)
+    elif len(names) == nodes > 2:
+        yield Reading(
+            Fit.USUAL if in_range and _stands_out(table) else Fit.ODD, _COUNTED, flag, None
+        )
+
+
+def _stands_out(table: Table) -> bool:
+    """Whether the first row is unlike the links. In a small network it may count them by chance."""
+    first, *rows = ([int(node_name(cell)) for cell in line.cells[:2]] for line in table.lines)
+    names = {end for row in rows for end in row}
+    if len(names) > 5 or first in rows or first[::-1] in rows:
+        return True
+    return len(names) > 3 and (not names.issuperset(first) or all(a < b for a, b in rows))
+
+
+def counted(table: Table) -> Drawing:
+    first, *body = table.lines
+    if (counts := _counts(table)) is None or counts[1] != len(body):
+        raise InputError(f"{table.where(first)} does not count the {len(body):,} links below it")
+    check_size(str(table.path), *counts)
+    found = edges.drawing(table, Layout({"source": 0, "target": 1}, None, [], body), False, False)
+    nodes = list(found.nodes)
+    if len(nodes) != counts[0]:
+        start = 0 if "0" in nodes else 1
+        nodes = list(dict.fromkeys([*nodes, *map(str, range(start, start + counts[0]))]))
+    if len(nodes) != counts[0]:
+        raise InputError(
+            f"{table.where(first)} counts {counts[0]:,} nodes, but the links have "
+            f"{len(found.nodes):,}"
+        )
+    return attrs.evolve(found, nodes=nodes, hint="")

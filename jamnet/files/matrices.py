@@ -1,0 +1,202 @@
+"""Tables that are matrices: bare, or with labels above, at the side, or both."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from channel.errors import InputError
+
+from . import columns
+from .cells import Line
+from .columns import Layout
+from .drawing import Drawing, Entries, from_matrix, has_usual_diagonal, is_symmetric
+from .readings import FORMAT, Fit, Reading, refusal
+from .tables import Table, is_fraction, node_name, to_number
+
+_FLAG = f"{FORMAT} matrix"
+_BARE, _BOTH = "a matrix", "a matrix with labels"
+_TOTALS = {"total", "totals", "sum", "all", "grandtotal", "degree"}
+
+
+class _Grid(NamedTuple):
+    what: str
+    across: list[str]
+    down: list[str]
+    body: list[Line]
+    skip: int  # cells before a row's entries
+
+
+def readings(table: Table, insist: bool) -> list[Reading]:
+    lines = columns.without_titles(table)
+    if len(lines) < len(table.lines):  # labels above sparse rows may look like a title
+        above = table.lines[-len(lines) - 1]
+        if not above.cells[0] or set(above.cells[1:]) >= {line.cells[0] for line in lines}:
+            lines = [above, *lines]
+    found = [_graded(table, lines, grid) for grid in _grids(lines)]
+    if not any(reading.fit > Fit.ODD for reading in found):
+        found += _misfits(table, lines, insist and not found)
+    return found
+
+
+def _grids(lines: list[Line]) -> Iterator[_Grid]:
+    size, top, widths = len(lines), lines[0].cells, {len(line.cells) for line in lines}
+    if size < 2 or max(widths) < size - 2:
+        return
+    side = [node_name(line.cells[0]) for line in lines]
+    labels = [node_name(cell) for cell in top]
+    if widths == {size} and all(_entry(cell) is not None for cell in top):
+        numbers = [str(i) for i in range(size)]
+        yield _Grid(_BARE, numbers, numbers, lines, 0)
+    if widths == {size - 1} and size > 2 and all(top):
+        yield _Grid("a matrix under a row of labels", labels, labels, lines[1:], 0)
+    if widths == {size + 1} and all(side):
+        yield _Grid("a matrix after a column of labels", side, side, lines, 1)
+    if not any(line.cells[1:] for line in lines[1:]):
+        return
+    if size > 2 and (len(top) == size or (len(top) == size - 1 and size in widths)):
+        across, down = labels[1 - size :], side[1:]
+        if len(folded := {name.casefold(): name for name in down}) == size - 1:
+            across = [folded.get(name.casefold(), name) for name in across]
+        cornered = not top[0] or (len(top) < size and widths == {size - 1, size})
+        if sorted(across) != sorted(down) and cornered:
+            if _is_numbering(down) and not (_is_numbering(across) and across[0].isdecimal()):
+                down = across if not set(across) & set(down) else down
+            elif _is_numbering(across) and not set(across) & set(down):
+                across = down
+        if sorted(across) == sorted(down):
+            yield _Grid(_BOTH, across, down, lines[1:], 1)
+
+
+def _is_numbering(labels: list[str]) -> bool:
+    """Whether these are the labels that pandas, R or MATLAB give unasked."""
+    bare = [re.sub(r"^(V|X|Var)(?=\d)", "", label) for label in labels]
+    return any(bare == [str(i + first) for i in range(len(bare))] for first in (0, 1))
+
+
+def _is_by_pandas(lines: list[Line]) -> bool:
+    """Whether the labels only number two or three columns, which may hold links just as well."""
+    numbered = all(line.cells[0].isdecimal() for line in lines[1:])
+    return numbered and lines[0].cells in (["", "0", "1"], ["", "0", "1", "2"])
+
+
+def _graded(table: Table, lines: list[Line], grid: _Grid) -> Reading:
+    top = lines[0].cells
+    matching = {line.cells[0].casefold() for line in grid.body} <= set(map(str.casefold, top))
+    cornered = len(top) < len(lines) or to_number(top[0]) is None
+    declared = grid.what == _BOTH and matching and cornered and not _is_by_pandas(lines)
+    try:
+        entries = _entries(table, grid)
+    except InputError as error:
+        cells = [cell for line in grid.body for cell in line.cells[grid.skip :]]
+        faults = sum(to_number(cell) is None for cell in cells)
+        mostly = len(grid.down) > 3 and 0 < 10 * faults <= len(cells) and "0" in cells
+        sure = mostly or (declared and (len(grid.down) > 2 or not top[0]))
+        return refusal(Fit.USUAL if sure else Fit.REMOTE, grid.what, _FLAG, str(error))
+    fit = _fit(lines, grid, entries)
+    if declared and (fit > Fit.ODD or len(grid.down) > 2 or not top[0]):
+        fit = Fit.DECLARED
+    elif grid.what == _BOTH and not cornered:  # the corner may be the first number of a list
+        fit = min(fit, Fit.USUAL if {len(x.cells) for x in lines} == {len(top)} else Fit.REMOTE)
+    told = fit < Fit.STRIKING or (grid.what == _BOTH and not matching)
+    return Reading(fit, grid.what, _FLAG, partial(_drawing, table, lines, grid, entries), told)
+
+
+def _fit(lines: list[Line], grid: _Grid, entries: Entries) -> Fit:
+    """The smaller a matrix, the more of a pattern it needs to be told from a list."""
+    size, values = len(grid.down), set(entries.values())
+    symmetric, usual = is_symmetric(entries), has_usual_diagonal(entries, size)
+    level = len({entries.get((i, i)) for i in range(size)}) == 1
+    numbered = all(map(str.isdecimal, grid.down))
+    if size == 2:
+        no_list = grid.what == _BOTH or not numbered or any(value % 1 for value in values)
+        striking = (usual and (symmetric or len(entries) == 1)) or (level and symmetric and no_list)
+        return Fit.STRIKING if striking else Fit.REMOTE
+    if grid.what == _BARE and size > 3 and not symmetric:
+        if sorted(lines[0].cells[1:]) == sorted({line.cells[0] for line in lines[1:]}):
+            return Fit.ODD  # its first row and column may be labels
+    if usual or values <= {1} or symmetric + level + (size > 3) > 1:
+        return Fit.STRIKING
+    if size == 3:
+        return Fit.ODD if symmetric and grid.what == _BARE else Fit.REMOTE
+    if grid.what in (_BARE, _BOTH) or not numbered:
+        ends = {(row.cells[0], row.cells[1]) for row in lines if len(set(row.cells[:2])) == 2}
+        no_list = len(ends) < len(lines) or any(is_fraction(end) for pair in ends for end in pair)
+        return Fit.USUAL if no_list else Fit.ODD
+    return Fit.REMOTE
+
+
+def _entries(table: Table, grid: _Grid) -> Entries:
+    if len(index := {name: i for i, name in enumerate(grid.down)}) < len(grid.down):
+        twice = next(name for name in grid.down if grid.down.count(name) > 1)
+        raise InputError(f"{table.path}: two nodes of the matrix have the name {twice!r}")
+    across, entries, values = [index[name] for name in grid.across], {}, {"": 0.0}
+    for i, line in enumerate(grid.body):
+        if len(line.cells) - grid.skip > len(across):
+            raise InputError(f"{table.where(line)} has more entries than the matrix has nodes")
+        for j, cell in zip(across, line.cells[grid.skip :], strict=False):
+            if (value := values.get(cell)) is None:
+                if (value := _entry(cell)) is None:
+                    raise InputError(
+                        f"{table.where(line)}: the entry {cell!r} is not a finite number"
+                    )
+                values[cell] = value
+            if value:
+                entries[i, j] = value
+    return entries
+
+
+def _entry(cell: str) -> float | None:
+    if cell.lower() in ("true", "false"):
+        return float(cell.lower() == "true")
+    top, slash, bottom = cell.partition("/")
+    value, divisor = to_number(top), to_number(bottom) if slash else 1
+    if value is None or not divisor or not abs(value := value / divisor) < 1e300:
+        return None
+    return float(value)
+
+
+def _drawing(table: Table, lines: list[Line], grid: _Grid, entries: Entries) -> Drawing:
+    columns.mention_titles(table, Layout({}, None, table.lines[: -len(lines)], lines))
+    last = len(grid.down) - 1
+    if columns.plain(grid.down[last]) in _TOTALS and last > 1:
+        total = sum(entry for (i, j), entry in entries.items() if j == 0 and i != last)
+        if abs(total - entries.get((last, 0), 0)) <= 1e-6 * abs(total):
+            raise InputError(
+                f"{table.where(grid.body[last])}: {grid.down[last]!r} holds sums, and is no node; "
+                "delete its row and its column"
+            )
+    return from_matrix(grid.down, entries, table.path)
+
+
+def _misfits(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]:
+    """Tables that are all but a matrix. Their first two columns would make a wrong network."""
+    top, size = lines[0].cells, len(lines)
+    titled = to_number(top[0]) is None and not _is_by_pandas(lines)
+    if size > 2 and len(top) > 2 and (titled or insist):
+        across = top if len(top) < max(len(line.cells) for line in lines) and top[0] else top[1:]
+        down = {line.cells[0].casefold(): line for line in lines[1:]}
+        above = {label.casefold() for label in across}
+        odd = [(lines[0], label, "column") for label in across if label.casefold() not in down]
+        odd += [(line, line.cells[0], "row") for name, line in down.items() if name not in above]
+        numeric = all(not c or to_number(c) is not None for row in lines[1:] for c in row.cells[1:])
+        if odd and numeric and len(above & down.keys()) >= max(2, len(odd)):
+            line = odd[0][0]
+            each = ", and ".join(f"only a {kind} is labelled {n!r}" for _, n, kind in odd[:2])
+            cause = f"{table.where(line)}: {each}; a matrix needs the same labels on both"
+            yield refusal(Fit.STRIKING, _BOTH, _FLAG, cause)
+            return
+    rows, width = [line.cells for line in lines[:1000]], table.width
+    binary = (
+        min(width, size + 1) > 2 and width + size > 5 and {c for r in rows for c in r} <= {"0", "1"}
+    )
+    diagonal = [row[i] for i, row in enumerate(rows[:width]) if i < len(row)]
+    hollow = len(diagonal) > 3 and all(to_number(cell) == 0 for cell in diagonal)
+    if insist or binary or (hollow and size <= 2 * width):
+        line = next((line for line in lines if len(line.cells) != size), lines[0])
+        cause = (
+            f"{table.where(line)} has {len(line.cells)} cells, but a matrix with {size} rows "
+            f"needs {size} numbers in each"
+        )
+        if len(line.cells) != size or insist:
+            yield refusal(Fit.USUAL, _BARE, _FLAG, cause)

@@ -1,0 +1,71 @@
+"""Adjacency lists: each row is a node, and then its neighbours."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from channel.errors import InputError
+
+from . import columns
+from .cells import Line
+from .drawing import Drawing, drawn
+from .edges import attributes
+from .readings import FORMAT, Fit, Reading
+from .tables import Table, is_fraction, to_number
+
+
+def readings(table: Table) -> Iterator[Reading]:
+    lines = table.lines
+    titles = lines[: len(lines) - len(columns.without_titles(table))]
+    if all(len(line.cells) == 2 for line in lines[len(titles) :]) and not titles:
+        return
+    rows = {line.cells[0]: line.cells[1:] for line in lines}
+    if len(rows) < len(lines) or len(rows) < 2:
+        return
+    others = {cell for row in rows.values() for cell in row}
+    if any(not cell or is_fraction(cell) for cell in others | rows.keys()):
+        return
+    if any(node in row or len(set(row)) < len(row) for node, row in rows.items()):
+        return
+    ragged, complete = len({len(row) for row in rows.values()}) > 1, others <= rows.keys()
+    if complete and all(node in rows[other] for node, row in rows.items() for other in row):
+        links = {frozenset(line.cells[:2]) for line in lines}  # three of them make a triangle too
+        fit = Fit.STRIKING if ragged or len(rows) > 3 or len(links) < 3 else Fit.REMOTE
+    elif not ragged or (titles and not complete and others.isdisjoint(titles[0].cells[:1])):
+        known = {cell for line in lines[1:] for cell in line.cells}
+        if not ragged or 2 * sum(cell in known for cell in lines[0].cells) < len(lines[0].cells):
+            return
+        fit = Fit.USUAL if len(lines[0].cells) > 1 else Fit.REMOTE
+    elif complete and not all(rows.values()):
+        fit = Fit.STRIKING if not titles or len(titles[0].cells) > 1 else Fit.REMOTE
+    elif not all(rows.values()) or len({to_number(c) is None for c in others | rows.keys()}) > 1:
+        return  # rather links, of which one lacks its target or its weight
+    else:
+        fit = Fit.USUAL
+    draw = partial(drawing, table, lines)
+    yield Reading(fit, "a node and its neighbours per row", f"{FORMAT} adjacency", draw, told=True)
+
+
+def drawing(table: Table, lines: list[Line]) -> Drawing:
+    """Links go both ways, and may be listed at both ends."""
+    if any(line.attributes for line in lines):
+        return _multiline(table, lines)
+    nodes = dict.fromkeys(table.name(line, 0, "node") for line in lines)
+    links: dict[tuple[str, str], None] = {}
+    for line in lines:
+        node, *others = (table.name(line, at, "node") for at, c in enumerate(line.cells) if c)
+        links |= {(node, other): None for other in others if (other, node) not in links}
+    return drawn({node: {} for node in nodes}, ((*link, {}, False) for link in links))
+
+
+def _multiline(table: Table, lines: list[Line]) -> Drawing:
+    """networkx's other form: a node and its degree, and then a row for each neighbour."""
+    nodes: list[str] = []
+    links = []
+    for line in lines:
+        if line.attributes and nodes and len(line.cells) == 1:
+            links.append((nodes[-1], line.cells[0], attributes(table, line), False))
+        elif not line.attributes and len(line.cells) == 2 and line.cells[1].isdecimal():
+            nodes.append(line.cells[0])
+        else:
+            raise InputError(f"{table.where(line)} is neither a node's degree nor a neighbour")
+    return drawn({node: {} for node in nodes}, links)

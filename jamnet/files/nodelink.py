@@ -1,0 +1,121 @@
+"""Networks in JSON: nodes and links as networkx, D3 or Cytoscape write them, or bare data."""
+
+import json
+from collections.abc import Hashable
+from typing import Any
+
+from channel.errors import InputError
+
+from .columns import NODES, plain
+from .drawing import Data, Drawing, drawn
+from .objects import from_object
+from .text import FilePath
+
+_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+
+
+def from_json(text: str, path: FilePath) -> Drawing:
+    data = json.loads(text)
+    try:
+        return _network(data, str(path))
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{path} is JSON, but no network: {cause[:200]}") from None
+
+
+def _network(data: Any, name: str) -> Drawing:
+    if isinstance(data, list):
+        if not all(isinstance(item, dict) for item in data):
+            return from_object(data, name)
+        data = {"edges": data}
+    if not isinstance(data, dict):
+        raise ValueError("it holds a single value")
+    directed = bool(data.get("directed"))
+    for wrapper in ("elements", "graph"):
+        if isinstance(inner := data.get(wrapper), dict) and isinstance(inner.get("edges"), list):
+            data, directed = inner, directed or bool(inner.get("directed"))
+    if "nodes" in data and "adjacency" in data:
+        return _node_link(data["nodes"], _from_adjacency(data, directed), directed)
+    if "edges" in data or "links" in data:
+        return _node_link(data.get("nodes", []), data.get("edges", data.get("links")), directed)
+    if "nodes" in data or not all(isinstance(value, list | dict) for value in data.values()):
+        raise ValueError('a node-link file is an object with "nodes", and "edges" or "links"')
+    # Keys are always text, so the neighbours must be too.
+    lists = {k: list(map(str, v)) if isinstance(v, list) else v for k, v in data.items()}
+    return from_object(lists, name)
+
+
+def _from_adjacency(data: dict[str, Any], directed: bool) -> list[dict[str, Any]]:
+    edges, done = [], set()
+    for node, row in zip(data["nodes"], data["adjacency"], strict=True):
+        for link in row:
+            other = link.pop("id")
+            if directed or _key(other) not in done:
+                edges.append(link | {"source": node["id"], "target": other})
+        done.add(_key(node["id"]))
+    return edges
+
+
+def _key(value: Any) -> Any:
+    return tuple(map(_key, value)) if isinstance(value, list) else value
+
+
+def _unwrapped(item: dict[str, Any]) -> dict[str, Any]:
+    """Cytoscape keeps all but the position under "data"."""
+    if isinstance(inner := item.get("data"), dict) and not item.keys() & {"id", "source", "from"}:
+        return {key: value for key, value in item.items() if key == "position"} | inner
+    return item
+
+
+def _node_link(listed: Any, edges: Any, directed: bool) -> Drawing:
+    if isinstance(listed, dict):
+        listed = [{**data, "id": node} for node, data in listed.items()]
+    listed = [_unwrapped(node) if isinstance(node, dict) else {"id": node} for node in listed]
+    links = [_link(edge, number) for number, edge in enumerate(edges, 1)]
+    ends = {end for a, b, _ in links for end in (a, b)}
+    ids = _ids(listed, ends)
+    nodes = {
+        node: {k: v for k, v in data.items() if k != "id"}
+        for node, data in zip(ids, listed, strict=True)
+    }
+    if len(nodes) < len(listed):
+        raise ValueError("two of its nodes have the same id")
+    by_text = {str(node): node for node in nodes}
+    known = {end: end if end in nodes or not nodes else by_text.get(str(end)) for end in ends}
+    if nodes and None in known.values() and all(type(end) is int for end in ends):
+        if all(isinstance(node, str) and not node.isdecimal() for node in nodes):  # D3 counts them
+            known = {end: ids[end] if 0 <= end < len(ids) else None for end in ends}
+    for end in sorted((end for end, node in known.items() if node is None), key=str):
+        raise ValueError(f"an edge ends at {end!r}, which is not among its nodes")
+    return drawn(nodes, ((known[a], known[b], data, directed) for a, b, data in links))
+
+
+def _link(edge: Any, number: int) -> tuple[Any, Any, Data]:
+    if isinstance(edge, list) and len(edge) in (2, 3):
+        extra = edge[2] if edge[2:] else {}
+        edge = (extra if isinstance(extra, dict) else {"weight": extra}) | {
+            "source": edge[0],
+            "target": edge[1],
+        }
+    edge = _unwrapped(edge) if isinstance(edge, dict) else {}
+    for roles in _ENDS:
+        if all(edge.get(role) is not None for role in roles):
+            ends = (edge[role] for role in roles)
+            a, b = (_key(end["id"] if isinstance(end, dict) else end) for end in ends)
+            return a, b, {key: value for key, value in edge.items() if key not in roles}
+    raise ValueError(f'its edge number {number} needs a "source" and a "target"')
+
+
+def _ids(listed: list[dict[str, Any]], ends: set[Any]) -> list[Hashable]:
+    """By "id"; or by the key that holds what the edges name; or else by their place in the list."""
+    if not any("id" in node for node in listed) and any(isinstance(end, str) for end in ends):
+        for key in listed[0] if listed else ():
+            values = [_key(node.get(key)) for node in listed]
+            if plain(key) in NODES | {"key"} and set(map(str, ends)) <= set(map(str, values)):
+                return values
+    by_name = any(isinstance(end, str) for end in ends)
+    return [
+        _key(node.get("id", node.get("name", i) if by_name else i)) for i, node in enumerate(listed)
+    ]

@@ -1,0 +1,69 @@
+"""Decides among the ways in which a bare table can be read as a network.
+
+Each way is graded on its own, so their order decides nothing. The best grade wins. A tie is a
+question for the user, and a rival that is usual in itself is named in a notice.
+"""
+
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+
+import attrs
+
+from channel.errors import InputError
+
+from . import columns
+from .cells import Line
+from .drawing import Drawing
+from .tables import Table
+from .text import notice
+
+COLUMNS, FORMAT = "--graph-columns", "--graph-format"
+
+
+class Fit(IntEnum):
+    REMOTE = 0  # only the table's shape allows it
+    ODD = 1  # with blemishes, such as self-loops or repeated links
+    USUAL = 2
+    STRIKING = 3  # with a pattern that does not come by chance, such as a diagonal of zeros
+    DECLARED = 4  # by the table's own header or labels
+
+
+@attrs.frozen
+class Reading:
+    fit: Fit
+    what: str  # completes "the table is …"
+    flag: str  # that chooses it
+    draw: Callable[[], Drawing] | None  # None: it is never taken unasked
+    told: bool = False  # whether taking it needs a notice even without a rival
+
+    def __str__(self) -> str:
+        return f"{self.what} ({self.flag})" if self.flag else self.what
+
+
+def refusal(fit: Fit, what: str, flag: str, cause: str) -> Reading:
+    """A reading that the table suggests but does not bear out."""
+
+    def refuse() -> Drawing:
+        raise InputError(cause)
+
+    return Reading(fit, what, flag, refuse)
+
+
+def decide(table: Table, first: Line, readings: Iterable[Reading]) -> Drawing:
+    best, *rivals = sorted(readings, key=lambda reading: -reading.fit)
+    if best.draw is None or (rivals and rivals[0].fit == best.fit):
+        likely = [best, *(r for r in rivals if r.fit >= min(best.fit, Fit.ODD))]
+        raise InputError(
+            f"{table.where(first)} has {columns.listed(first)}, so the table could be "
+            f"{' or '.join(dict.fromkeys(map(str, likely)))}; say which"
+        )
+    drawing = best.draw()
+    usual = [str(r) for r in rivals if r.fit >= (Fit.USUAL if r.draw else Fit.ODD)]
+    if usual and best.fit < Fit.DECLARED:
+        notice(
+            f"{table.path}, from line {first.number}, was read as {best.what}, not as "
+            f"{' or '.join(usual)}"
+        )
+    elif best.told:
+        notice(f"{table.path} was read as {best.what}; {FORMAT} or {COLUMNS} can say otherwise")
+    return drawing
