@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from channel.errors import InputError, suggest
 
@@ -166,8 +167,12 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
     drawn: list[tuple[float, float]] = []
     for i, (agent, points) in enumerate(curves.items()):
         points.sort(key=lambda point: values.index(point.values[name]))
-        shift = 0.5 * (i - (len(curves) - 1) / 2) / len(curves)
-        at = [p.values[name] if numeric else values.index(p.values[name]) + shift for p in points]
+        at = [p.values[name] if numeric else values.index(p.values[name]) for p in points]
+        # Side by side, so that no agent's interval hides another's.
+        shift = (i - (len(curves) - 1) / 2) * (2 if numeric else 6) / 72
+        beside = {
+            "transform": ax.transData + ScaledTranslation(shift, 0, ax.figure.dpi_scale_trans)
+        }
         means, lows, highs = np.array([_estimate(point, measure) for point in points]).T
         plain = "mean T*" if measure == "t_star" and not small else "mean"
         handles.append(
@@ -180,6 +185,7 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
                 mfc="none" if view.by_agent else None,
                 capsize=3,
                 label=f"{plain} with 95% interval" if agent is None else _name(agent),
+                **(beside if shift else {}),  # type: ignore[arg-type]
             )
         )
         drawn += zip(means, highs, strict=True)
@@ -235,16 +241,17 @@ def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
     image = ax.imshow(means, cmap=colours, norm=scale, origin="lower", aspect="auto")
     label = LABELS[measure] if small or measure == "converged" else f"mean {LABELS[measure]}"
     if np.isnan(means).all():
-        ax.set_title(label, loc="right", fontsize="small")
-    else:
-        ax.figure.colorbar(image, ax=ax, label=label)
+        _say_empty(ax, measure)
+    bar = ax.figure.colorbar(image, ax=ax, label=label)
+    if np.isnan(means).all():
+        bar.set_ticks([])
     notes = []
     if max(len(across), len(down)) <= (_MOST_CELLS // 2 if small else _MOST_CELLS):
         shares = measure == "converged" or (measure == "t_star" and not small)
         notes += ["numbers: runs that converged"] if shares and not small else []
         for column, row, point in cells:
             value = means[row, column]
-            text = f"{point.converged:.0%}" if shares else _number(point, measure)
+            text = f"{point.converged:.0%}" if shares and not small else _number(point, measure)
             colour = "white" if not math.isnan(value) and scale(value) < 0.6 else "black"
             ax.text(column, row, text, ha="center", va="center", color=colour, size=8 - small)
     if np.isnan(means).any():
@@ -256,6 +263,8 @@ def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
 
 
 def _number(point: GridPoint, measure: str) -> str:
+    if measure == "converged":
+        return "{:.0f}%\n({:.0f}–{:.0f})".format(*_estimate(point, measure))
     mean, half = getattr(point, measure), getattr(point, f"{measure}_ci")
     if mean is None:
         return ""

@@ -15,6 +15,7 @@ from channel.errors import InputError
 from ..files.text import notice, some
 from .identity import Identity
 from .job import Job, failure
+from .notices import relay
 from .remote import Report, attempt
 from .rows import Row
 from .software import differences, versions
@@ -115,7 +116,7 @@ def _row(outcome: Report | BaseException) -> Row:
             "restart them. The same command goes on from here"
         )
     for text in outcome.notices:
-        notice(text)
+        relay(text)
     return outcome.row
 
 

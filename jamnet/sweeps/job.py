@@ -9,6 +9,7 @@ import attrs
 from channel.errors import InputError, PluginError, UnsupportedError
 
 from ..emulator.watch import Watch
+from ..engines.pace import minding_pace
 from ..engines.running import execute
 from ..fast.engine import is_installed
 from ..files.text import printable
@@ -24,10 +25,10 @@ class Job(NamedTuple):
     engine: str
 
 
-def work(job: Job) -> Row:
-    """Never raises: a failure is a row too."""
+def work(job: Job, heard: bool = True) -> Row:
+    """Never raises: a failure is a row too. ``heard``: whether notices reach the user at once."""
     try:
-        return _figures(_run(job))
+        return _figures(_run(job, heard))
     except (InputError, PluginError) as error:
         return failure(str(error))
     except Exception as error:
@@ -49,10 +50,12 @@ def _figures(result: Run) -> Row:
     return {name: None if value is None else COLUMNS[name](value) for name, value in row.items()}
 
 
-def _run(job: Job) -> Run:
+def _run(job: Job, heard: bool) -> Run:
     def on(engine: str) -> Run:
         scenario = attrs.evolve(pickle.loads(job.scenario), seed=job.seed)
-        return execute(prepare(scenario), engine, Watch())
+        setup, watch = prepare(scenario), Watch()
+        with minding_pace(setup, engine, watch) if heard else contextlib.nullcontext():
+            return execute(setup, engine, watch)
 
     if job.engine != "auto":
         return on(job.engine)

@@ -20,8 +20,8 @@ from typing import Any
 
 import loky
 
-from ..files.text import notice
 from .job import Job, failure, work
+from .notices import relay
 from .rows import Row
 
 
@@ -40,7 +40,7 @@ def run_here(
                 if level >= logging.CRITICAL:
                     last_words[slot] = text
                 else:
-                    notice(text)
+                    relay(text)
 
     def start_next(slot: int) -> bool:
         if (job := next(jobs, None)) is None:
@@ -73,6 +73,8 @@ def run_here(
             finally:
                 listen()
             if error := future.exception():
+                if stopped():  # the signal that stops the sweep has ended its workers too
+                    return
                 row = failure(last_words.pop(slot, "") or _why(error))
             else:
                 row = future.result()

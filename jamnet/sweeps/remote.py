@@ -33,7 +33,7 @@ def attempt(job: Job, release: str, modules: dict[str, str]) -> Report:
     def run() -> None:
         _here.outcome, _here.notices = outcome, notices
         try:
-            outcome.put(work(job))
+            outcome.put(work(job, heard=False))
         except BaseException as error:
             outcome.put(failure(f"{type(error).__name__}: {error}"))
 

@@ -1,12 +1,8 @@
 """``sweep``: seeds times a grid, on all cores or on a cluster."""
 
-import logging
 import numbers
-import re
-import threading
-from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 import loky
@@ -23,6 +19,7 @@ from .grid import MOST_RUNS, grid
 from .identity import identify
 from .job import Job
 from .local import run_here
+from .notices import each_notice_once
 from .packing import pack
 from .resuming import kept_rows
 from .rows import Row
@@ -30,8 +27,6 @@ from .sameness import mention_sameness
 from .store import Store, claimed, holds_sweep
 from .table import Sweep
 from .vetting import Vetted, vetted
-
-_MOST_ALIKE = 3
 
 
 def sweep(
@@ -61,7 +56,7 @@ def sweep(
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers must be at least 1, not {workers!r}")
     chosen = _seeds(seeds, scenario.seed)
-    with _each_notice_once():
+    with each_notice_once():
         points = vetted(grid(scenario, vary or {}, len(chosen)), engine)
         done = _complete(points, chosen, out, workers or loky.cpu_count(), engine, cluster)
         mention_sameness(done)
@@ -110,28 +105,6 @@ def _complete(
         finally:
             store.tidy()
         return store.result()
-
-
-@contextmanager
-def _each_notice_once() -> Iterator[None]:
-    """Every point and every run may have the same to say, or the same with other numbers."""
-    thread, seen = threading.get_ident(), defaultdict[str, set[str]](set)
-
-    def is_new(record: logging.LogRecord) -> bool:
-        if record.thread != thread or record.levelno != logging.WARNING:
-            return True
-        alike = seen[re.sub(r"\d[\d.,e+-]*", "", text := record.getMessage())]
-        if text in alike or len(alike) == _MOST_ALIKE:
-            return False
-        alike.add(text)
-        return True
-
-    logger = logging.getLogger("jamnet")
-    logger.addFilter(is_new)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_new)
 
 
 def _seeds(seeds: Any, first: int) -> Sequence[int]:

@@ -120,9 +120,10 @@ def _means(points: list[GridPoint], name: str) -> list[tuple[str, str]]:
     digits = 4 if name == "t_star" else 3
     decimals = max(0, digits - 1 - math.floor(math.log10(min(sizes, default=1))))
     fixed = {"t_star": f".{decimals}f", "sent": ",.0f", "spread": f".{decimals}f"}[name]
+    is_wide = name == "spread" and max(sizes, default=0) > 1000 * min(sizes, default=1)
     cells = []
     for mean, half in pairs:
-        form = ".2e" if mean and not 1e-5 <= mean < 1e9 else fixed
+        form = ".2e" if is_wide or (mean and not 1e-5 <= mean < 1e9) else fixed
         interval = "" if half is None else f" ± {half:{form}}"
         cells.append(("–" if mean is None else f"{mean:{form}}", interval))
     return cells

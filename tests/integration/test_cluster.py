@@ -7,12 +7,14 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
 import pytest
 
 import jamnet
-from jamnet.sweeps import cluster
-from tests.conftest import environment
-from tests.jamnet.test_sweeps import rows_in, wait_for_rows
+from jamnet.sweeps import cluster, remote, software
+from jamnet.sweeps.job import Job
+from tests.conftest import RUNNER, environment
+from tests.jamnet.test_sweeps import SMALL, WEDGED, rows_in, wait_for_rows
 
 distributed = pytest.importorskip("distributed")
 
@@ -36,7 +38,7 @@ def dask_cluster(tmp_path):
         address = json.loads(file.read_text())["address"]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
-            yield address, client, processes[1:]
+            yield address, client, processes
     finally:
         for process in processes:
             process.kill()
@@ -44,7 +46,7 @@ def dask_cluster(tmp_path):
 
 
 def test_a_sweep_survives_a_workers_death_and_gives_the_local_rows(dask_cluster, write):
-    address, client, workers = dask_cluster
+    address, client, (_, *workers) = dask_cluster
     strategy = write(
         "home/mine.py", "async def brief(radio):\n    await radio.jam(radio.links, 0.01)"
     )
@@ -60,6 +62,43 @@ def test_a_sweep_survives_a_workers_death_and_gives_the_local_rows(dask_cluster,
         assert running.result(timeout=120).rows == local.rows
     assert rows_in("dask") == rows_in("local")
     assert jamnet.sweep(scenario, seeds=2, engine="trio", cluster=client).rows == local.rows[:2]
+
+
+def test_a_cluster_that_is_not_as_it_should_be(dask_cluster, write, monkeypatch):
+    """One story, since a cluster takes seconds to start."""
+    address, client, (scheduler, *_) = dask_cluster
+    options = {"seeds": 1, "engine": "trio", "cluster": client}
+
+    stubborn = attrs.evolve(SMALL, jammer=f"{write('wedged.py', WEDGED)}:stubborn")
+    rows = jamnet.sweep(stubborn, vary={"wedged": [1, 2, 0]}, **options).rows
+    assert ["catches trio.Cancelled" in (row["error"] or "") for row in rows] == [True, True, False]
+
+    write(
+        "late.py",
+        "async def late(radio):\n    import how\n    await radio.jam(radio.links, how.LONG)",
+    )
+    pair = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer="late.py:late")
+    for seconds in (0.1, 0.25):  # the workers have imported the module by the second time
+        write("how.py", f"LONG = {seconds}")
+        rows = jamnet.sweep(pair, **options | {"seeds": 4}).rows
+        assert {row["t_star"] for row in rows} == {seconds + 15 / 32}
+
+    with monkeypatch.context() as patch:
+        patch.setattr(software, "_release", lambda: "9.9")
+        with pytest.raises(jamnet.InputError, match=r"has jamnet .* \(here 9.9\)"):
+            jamnet.sweep(SMALL, **options)
+
+    flags = f"sweep --nodes 6 --seeds 9999 --engine trio --out cut --cluster {address}"
+    with subprocess.Popen([*RUNNER, *flags.split()], stderr=subprocess.PIPE, text=True) as process:
+        wait_for_rows("cut", 1)
+        scheduler.kill()
+        _, err = process.communicate(timeout=60)
+    assert err == "error: the Dask scheduler went away; the same command goes on from here\n"
+    assert {row["stop"] for row in rows_in("cut")} == {"converged"}
+
+
+def test_a_worker_that_joins_late_checks_its_own_jamnet():
+    assert remote.attempt(Job(0, 0, b"", "trio"), "9.9", {}).row is None
 
 
 def test_a_scheduler_that_does_not_answer_is_one_message(cli, monkeypatch):

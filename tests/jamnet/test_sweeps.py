@@ -12,7 +12,7 @@ import trio
 
 import jamnet
 from jamnet.sweeps.estimates import t_quantile
-from tests.conftest import PAPER_BUDGET, RUNNER
+from tests.conftest import PAPER_BUDGET, RUNNER, in_new_process
 
 SMALL = jamnet.Scenario(nodes=6, eps=0.05)
 
@@ -181,3 +181,26 @@ def test_a_bad_parameter_is_refused_before_any_run(cli, flags, cause):
 def test_the_figure_of_an_unfinished_sweep_says_so():
     axes = jamnet.figures.sweep(Path(__file__).parent.parent / "formats" / "sweep-1")
     assert axes.get_legend().get_title().get_text() == "unfinished: 3 of 4 runs"
+
+
+WEDGED = """
+import trio
+
+async def stubborn(radio, wedged):
+    while wedged:
+        try:
+            await trio.sleep(1)
+        except:
+            pass
+"""
+
+
+def test_workers_notices_are_heard_once_and_a_wedged_run_costs_its_row(write):
+    write("broken/numba.py", "raise ImportError('built for another numpy')")
+    write("mine.py", WEDGED)
+    flags = "sweep --nodes 6 --eps 0.1 --seeds 1 --jammer mine.py:stubborn --vary wedged=1,0"
+    done = in_new_process(*flags.split(), "--workers", 1, "--out", "rows", PYTHONPATH="broken")
+    assert done.stderr.count("built for another numpy") == done.stderr.count("\n") == 1
+    wedged, fine = rows_in("rows")
+    assert "catches trio.Cancelled" in wedged["error"]
+    assert (fine["stop"], fine["engine"]) == ("converged", "trio")

@@ -1,0 +1,35 @@
+"""Every point and every run of a sweep may have the same to say. The user hears it once."""
+
+import logging
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..files.text import notice
+
+
+def relay(text: str) -> None:
+    """A run's notice, from a worker. Those that differ only in their numbers count as one."""
+    notice(text, extra={"gist": re.sub(r"\d[\d.,e+-]*", "", text)})
+
+
+@contextmanager
+def each_notice_once() -> Iterator[None]:
+    thread, seen = threading.get_ident(), set[str | None]()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        if record.thread != thread or record.levelno != logging.WARNING:
+            return True
+        forms = {record.getMessage(), getattr(record, "gist", None)} - {None}
+        if forms & seen:
+            return False
+        seen.update(forms)
+        return True
+
+    logger = logging.getLogger("jamnet")
+    logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_new)

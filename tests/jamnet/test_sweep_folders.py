@@ -1,0 +1,208 @@
+"""Resuming and growing a sweep's folder."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import attrs
+import pytest
+
+import jamnet
+from jamnet.sweeps import job, software, store
+from jamnet.sweeps import sweep as sweeping
+from jamnet.sweeps.store import read_sweep
+from tests.conftest import ROOT
+from tests.jamnet.test_sweeps import SMALL, rows_in
+
+FORMATS = ROOT / "tests" / "formats"
+BUILT_IN = (
+    "sweep --engine trio --graph old/square.csv --x0 old/start.csv --schedule old/outage.csv "
+    "--jammer pwm --budget eta=2,kappa=0.02,tau_f=0.01,tau_d=2 --eps 0.05 --vary latency=0,0.001"
+)
+CUSTOM = "sweep --engine trio --nodes 6 --eps 0.05 --jammer old/pause.py:pause"
+
+
+@pytest.fixture
+def made(monkeypatch, write):
+    """Runs a sweep's jobs in this process, which is quick, and lists them."""
+    keys = []
+
+    def run_here(jobs, workers, stopped):
+        for one in jobs:
+            keys.append((one.point, one.seed))
+            yield one, job.work(one)
+
+    monkeypatch.setattr(sweeping, "run_here", run_here)
+    return keys
+
+
+def sweep(scenario=SMALL, seeds=2, out="study", **vary):
+    return jamnet.sweep(scenario, seeds=seeds, vary=vary, out=out, engine="trio")
+
+
+def test_more_seeds_and_values_run_only_what_is_new(made):
+    sweep(eps=[0.05, 0.2], duty=[0.5])
+    made.clear()
+    grid = {"seeds": 4, "duty": [0.2, 0.5], "eps": [0.05, 0.1, 0.2]}
+    grown = sweep(**grid)
+    assert len(made) == len(set(made)) == 4 * 6 - 4
+    assert grown == sweep(**grid, out="whole") == read_sweep("study")
+    for name in ("runs.csv", "sweep.json"):
+        assert Path("study", name).read_bytes() == Path("whole", name).read_bytes()
+
+
+def test_a_setting_can_become_an_axis(made):
+    sweep()
+    sweep(eps=[0.1, 0.05])
+    assert made[2:] == [(0, 0), (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"seeds": 1}, "lacks seed 1"), ({"eps": [0.1]}, "lacks eps=0.2")]
+)
+def test_a_sweep_does_not_shrink(made, change, cause):
+    before = sweep(eps=[0.1, 0.2])
+    with pytest.raises(jamnet.InputError, match=cause):
+        sweep(**{"eps": [0.1, 0.2]} | change)
+    assert read_sweep("study") == before
+
+
+@pytest.mark.parametrize("moves", [0, 1, 2, 3])
+def test_a_kill_while_a_folder_grows_mixes_up_no_rows(made, monkeypatch, moves):
+    before, replace, left = sweep(eps=[0.2]), Path.replace, iter(range(moves))
+
+    def dying(path, target):
+        if next(left, None) is None:
+            raise SystemExit
+        return replace(path, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", dying)
+        with pytest.raises(SystemExit):
+            sweep(eps=[0.1, 0.2])
+    assert [row | {"point": 0} for row in read_sweep("study").rows] == before.rows
+    assert sweep(eps=[0.1, 0.2]) == sweep(eps=[0.1, 0.2], out="whole")
+
+
+@pytest.mark.parametrize(
+    ("sample", "flags", "new"),
+    [
+        ("sweep-1-builtin", f"{BUILT_IN} --vary tau_d=2,4 --seeds 2", 4),
+        ("sweep-1-builtin", f"{BUILT_IN} --vary tau_d=2,3,4 --seeds 3", 14),
+        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3", 3),
+        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.02,0.01,0.03 --seeds 4", 9),
+    ],
+)
+def test_the_first_releases_half_done_sweeps_resume_and_grow(cli, made, sample, flags, new):
+    shutil.copytree(FORMATS / sample, "old")
+    unknown = {row["fingerprint"] for row in read_sweep("old").rows if row.get("latency")}
+    done = cli(*flags.split(), "--out", "old")
+    assert (done.status, len(made)) == (0, new)
+    assert "could not be checked" in done.err
+    assert ("did not count the messages" in done.out) == bool(unknown)
+    cli(*flags.split(), "--out", "whole")
+    whole = read_sweep("whole").rows
+    expected = [row | {"sent": None} if row["fingerprint"] in unknown else row for row in whole]
+    assert read_sweep("old").rows == expected
+
+
+def test_format_1_still_knows_its_strategy(cli, made):
+    shutil.copytree(FORMATS / "sweep-1-custom", "old")
+    Path("old/pause.py").write_text(Path("old/pause.py").read_text().replace("0.02", "0.03"))
+    done = cli(*f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3 --out old".split())
+    assert "differs in jammer" in done.err
+    assert rows_in("old") == rows_in(FORMATS / "sweep-1-custom")
+
+
+def test_a_run_that_format_1_gave_up_on_is_made_again(cli, made):
+    shutil.copytree(FORMATS / "sweep-1-custom", "old")
+    runs = Path("old/runs.csv")
+    runs.write_text(runs.read_text().replace("converged", "time-limit", 1))
+    done = cli(*f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3 --out old".split())
+    assert "making 1 run again" in done.err
+    assert {row["stop"] for row in rows_in("old")} == {"converged"}
+
+
+def test_a_sweep_saved_in_format_2_resumes(cli, made):
+    shutil.copytree(FORMATS / "sweep-2", "old")
+    flags = f"{CUSTOM} --graph old/square.csv --vary seconds=0.01,0.03 --seeds 2 --out old"
+    done = cli(*flags.replace("--nodes 6", "").split())
+    assert "has 3 of the sweep's 4 runs" in done.err
+    assert rows_in("old")[:3] == rows_in(FORMATS / "sweep-2")
+    assert len(rows_in("old")) == 4
+
+
+def test_rows_of_another_jamnet_are_tried_before_they_are_kept(made, monkeypatch, caplog):
+    sweep()
+    monkeypatch.setattr(software, "_release", lambda: "next")
+    sweep(seeds=3)
+    assert made[2:] == [(0, 0), (0, 2)]
+    assert "(here next), so that could not be checked for every row" in caplog.text
+    before, prepare = Path("study/sweep.json").read_bytes(), job.prepare
+    monkeypatch.setattr(software, "_release", lambda: "lossy")
+    monkeypatch.setattr(job, "prepare", lambda given: prepare(attrs.evolve(given, loss=0.5)))
+    with pytest.raises(jamnet.InputError, match=r"made with jamnet next .* now has fingerprint"):
+        sweep(seeds=4)
+    assert Path("study/sweep.json").read_bytes() == before
+
+
+def test_a_failed_run_is_tried_again_and_a_file_is_beyond_checking(made, write, caplog):
+    write("mine.py", "async def fussy(radio):\n    open('needed').close()")
+    scenario = attrs.evolve(SMALL, jammer="mine.py:fussy")
+    assert sweep(scenario).points[0].errors == 2
+    write("needed", "")
+    assert sweep(scenario).points[0].converged == 1
+    sweep(scenario)
+    assert "may depend on files (fussy uses open), which cannot be checked" in caplog.text
+
+
+def edit(folder, line, **cells):
+    rows = rows_in(folder)
+    rows += [dict.fromkeys(rows[0], "")] * (line - 1 - len(rows))
+    rows[line - 2] |= cells
+    with Path(folder, "runs.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
+
+
+@pytest.mark.parametrize("sample", ["sweep-1", "sweep-2"])
+@pytest.mark.parametrize(
+    ("line", "cells"),
+    [
+        (2, {"t_star": ""}),
+        (3, {"spread": ""}),
+        (3, {"seed": ""}),
+        (3, {"seed": "7"}),
+        (3, {"seed": "0"}),
+        (4, {"point": "-1"}),
+        (4, {"point": "0"}),
+        (2, {"attempts": "many"}),
+        (5, {}),
+    ],
+)
+def test_a_damaged_row_is_named_by_its_line(write, sample, line, cells):
+    shutil.copytree(FORMATS / sample, "old")
+    edit("old", line, **cells)
+    with pytest.raises(jamnet.InputError, match=f"runs.csv, line {line}: "):
+        read_sweep("old")
+
+
+def test_a_seed_that_was_changed_to_one_still_to_do_is_found(write):
+    shutil.copytree(FORMATS / "sweep-2", "old")
+    edit("old", 4, seed="1")
+    with pytest.raises(jamnet.InputError, match=r"line 4: .* checksum"):
+        read_sweep("old")
+
+
+def test_a_spreadsheet_may_round_and_requote(write):
+    shutil.copytree(FORMATS / "sweep-2", "old")
+    edit("old", 2, t_star="0.25", within_delta="TRUE", seconds="1.00E-02", overshoot="0")
+    assert read_sweep("old").rows[0]["t_star"] == 0.25
+
+
+@pytest.mark.parametrize("change", [{"points": []}, {"runs": 3}, {"seeds": [[0]]}, {"settings": 1}])
+def test_a_damaged_description_is_named(write, change):
+    about = Path(shutil.copytree(FORMATS / "sweep-2", "old"), store.ABOUT)
+    about.write_text(json.dumps(json.loads(about.read_text()) | change))
+    with pytest.raises(jamnet.InputError, match=r"sweep\.json is damaged"):
+        read_sweep("old")

@@ -1,0 +1,129 @@
+"""What tells one sweep's code and inputs from another's."""
+
+import importlib
+import linecache
+import sys
+import types
+
+import networkx as nx
+import pytest
+
+import jamnet
+from jamnet.sweeps.grid import grid
+from jamnet.sweeps.identity import identify
+from jamnet.sweeps.vetting import vetted
+
+PAIR = {"graph": [(0, 1)]}
+USE = "\nasync def mine(radio):\n    await radio.jam(radio.links, {})\n"
+# Each is a script in which @ stands for a digit that decides its jamming.
+SCRIPTS = {
+    "a nested function's global": "X = @\nasync def mine(radio):\n"
+    "    async def inner():\n        await radio.jam(radio.links, X)\n    await inner()",
+    "a comprehension's global": "X = @" + USE.format("sum(X for _ in 'ab')"),
+    "a helper's default": "def length(x=@): return x" + USE.format("length()"),
+    "a cached helper": "import functools\n@functools.cache\ndef f(): return @" + USE.format("f()"),
+    "a DataFrame": "import pandas\nX = pandas.DataFrame({'a': [1, @]})" + USE.format("X.a[1]"),
+    "a Series' index": "import pandas\nX = pandas.Series([1], [@])" + USE.format("X.index[0]"),
+    "a long array": "import numpy\nX = numpy.ones(5000)\nX[2500] = @" + USE.format("X.sum()"),
+    "a generator's seed": "import random\nX = random.Random(@)" + USE.format("X.random()"),
+    "numpy's": "import numpy\nX = numpy.random.default_rng(@).random" + USE.format("X()"),
+    "a deque": "import collections\nX = collections.deque([@])" + USE.format("X[0]"),
+    "a dict's order": "X = dict.fromkeys([@, 1, 2])" + USE.format("next(iter(X))"),
+    "a graph's weight": "import networkx\nX = networkx.Graph([(0, 1, {'w': @})])"
+    + USE.format("X.size('w')"),
+    "a slot": "class C:\n    __slots__ = ['x']\nX = C()\nX.x = @" + USE.format("X.x"),
+    "a base's private method": "class A:\n    def _f(self): return @\nclass B(A): pass"
+    + USE.format("B()._f()"),
+    "a constructor": "class C:\n    def __init__(self): self.x = @" + USE.format("C().x"),
+    "a property": "class C:\n    @property\n    def x(self): return @" + USE.format("C().x"),
+    "a dataclass": "import dataclasses\n@dataclasses.dataclass(slots=True)\nclass C:\n    x: int = @"
+    + USE.format("C().x"),
+    "a named tuple": "import typing\nclass C(typing.NamedTuple):\n    x: int = @"
+    + USE.format("C().x"),
+    "an enum": "import enum\nclass C(enum.Enum):\n    X = @" + USE.format("C.X.value"),
+    "a library's function": "import math\nX = [0, math.sin, math.cos][@]" + USE.format("X(1)"),
+    "one of two lambdas": "X = [0, lambda: 1, lambda: 2][@]" + USE.format("X()"),
+    "a function's attribute": "def f(): return f.x\nf.x = @" + USE.format("f()"),
+    "a deep value": "X = [[[[[[[[[[[[@]]]]]]]]]]]]" + USE.format("len(str(X))"),
+}
+
+
+def settings(**fields):
+    return identify(vetted(grid(jamnet.Scenario(**fields), {}, 1), "trio")).settings[0]
+
+
+def with_digit(script, digit):
+    return (
+        script.replace("\n@", "\n\0").replace(" @p", " \0p").replace("@", digit).replace("\0", "@")
+    )
+
+
+@pytest.fixture
+def as_script(write, monkeypatch):
+    def run(text):
+        path, module = write("script.py", text), types.ModuleType("__main__")
+        monkeypatch.setitem(sys.modules, "__main__", module)
+        linecache.cache.pop(str(path), None)
+        exec(compile(text, str(path), "exec"), vars(module))
+        return settings(**PAIR, jammer=module.mine)
+
+    return run
+
+
+@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
+def test_all_that_a_strategy_reaches_counts(as_script, script):
+    first = as_script(with_digit(script, "1"))
+    assert as_script(with_digit(script, "2")) != first
+    assert as_script(f"# moved\nlinks = 7\n{with_digit(script, '1')}  # and remarked on") == first
+
+
+def test_the_digest_is_that_of_every_python(as_script):
+    """Python 3.11, 3.12 and 3.13 all gave this, so folders outlive an upgrade."""
+    script = (
+        "import dataclasses, pathlib, trio\n@dataclasses.dataclass\nclass Plan:\n    x: float = 0.5\n"
+        "P = Plan(), pathlib.PurePosixPath('a'), {'b', 'c'}\nasync def mine(radio, *, n=2):\n"
+        "    print(f'{n:>{n}} {P!r}', [trio.sleep for _ in P], lambda: Plan)"
+    )
+    assert as_script(script)["jammer"] == "PINNED"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "import near" + USE.format("near.length()"),
+        "from near import length" + USE.format("length()"),
+        "async def mine(radio):\n    import near\n    await radio.jam(radio.links, near.length())",
+    ],
+)
+def test_the_users_own_modules_count(write, monkeypatch, tmp_path, text):
+    monkeypatch.syspath_prepend(tmp_path)
+    write("mine.py", text)
+    write("near.py", "def length():\n    from far.away import X\n    return X")
+    found = []
+    for far in ("X = 1", "X = 1  # the same", "X = 22"):
+        write("far/away.py", far)
+        importlib.invalidate_caches()
+        found.append(settings(**PAIR, jammer="mine.py:mine"))
+    sys.modules.pop("near", None)
+    assert found[0] == found[1] != found[2]
+
+
+def test_another_strategy_in_the_same_file_does_not_count(write):
+    write("mine.py", USE.format(1))
+    before = settings(**PAIR, jammer="mine.py:mine")
+    write("mine.py", USE.format(1) + USE.format(2).replace("mine", "other"))
+    assert settings(**PAIR, jammer="mine.py:mine") == before
+
+
+def test_code_counts_as_it_runs_and_not_as_its_file_reads_now(write):
+    path, found = write("script.py", USE.format(3)), []
+    for digit in (1, 2):
+        exec(compile(USE.format(digit), str(path), "exec"), space := {"__name__": "__main__"})
+        found.append(settings(**PAIR, jammer=space["mine"]))
+    assert found[0] != found[1]
+
+
+def test_listed_starting_values_count_by_their_nodes():
+    forward, backward = nx.path_graph([0, 1, 2]), nx.path_graph([2, 1, 0])
+    assert settings(graph=forward, x0=[0, 0, 1]) != settings(graph=backward, x0=[0, 0, 1])
+    assert settings(graph=forward, x0=[0, 0, 1]) == settings(graph=backward, x0=[1, 0, 0])
