@@ -1,7 +1,6 @@
 """One measure of a sweep on one pair of axes: a histogram, curves or a heat map."""
 
 import math
-import textwrap
 from collections import defaultdict
 from typing import Any
 
@@ -13,13 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from channel.errors import InputError, suggest
-
-from ..files.text import FilePath, printable
 from ..sweeps.rows import column_of
-from ..sweeps.store import read_sweep
-from ..sweeps.table import MEANS, GridPoint, Sweep, summarize
+from ..sweeps.table import MEANS, GridPoint, Sweep
 from . import style
+from .sweep_labels import axis_label, name_columns, names_of, ticks
+from .sweep_view import View, estimate, is_wide, values_of
 
 LABELS = {
     "t_star": "T* of the runs that converged (s)",
@@ -27,104 +24,19 @@ LABELS = {
     "sent": MEANS["sent"],
     "spread": MEANS["spread"],
 }
-_SECONDS = ("until", "latency", "jitter", "kappa", "tau_f", "period", "on", "off")
-_MOST_TICKS, _MOST_NAMES, _MOST_CELLS = 8, 16, 10
+_MOST_CELLS = 10
 _COLOURS = (style.BLUE, style.RED, "#009E73", style.ORANGE, "#CC79A7", "#56B4E9", "black")
 _MARKERS = "os^Dv<>"
 
 
-class View:
-    """The points to draw, after pooling."""
-
-    def __init__(self, given: Sweep | FilePath, x: str | None, y: str | None) -> None:
-        self.done = done = given if isinstance(given, Sweep) else read_sweep(given)
-        names = [name for name in (x, y) if name is not None]
-        for name in names:
-            if name not in done.varied:
-                raise InputError(f"the sweep did not vary {name!r}; {suggest(name, done.varied)}")
-        if not done.rows:
-            raise InputError("the sweep has no rows yet")
-        self.by_agent = False
-        if "agent" in done.varied and len(done.varied) > 1 and y is None and x != "agent":
-            agents = {row["agent"] for row in done.rows}
-            self.by_agent = len(agents) <= len(_COLOURS) and all(type(a) is str for a in agents)
-        if self.by_agent:
-            names = [x or next(name for name in done.varied if name != "agent"), "agent"]
-        self.names = names = names or list(done.varied[:2])
-        self.has_one_curve = len(names) == 1
-        groups = defaultdict(list)
-        for row in done.rows:
-            groups[tuple(row[name] for name in names)].append(row)
-        self.points = [
-            summarize(dict(zip(names, values, strict=True)), rows, done.varied)
-            for values, rows in groups.items()
-        ]
-        pooled = [style.literal(name) for name in done.varied if name not in names]
-        notes = [f"pooled over {', '.join(pooled)}"] if pooled else []
-        if done.missing:
-            count = len(done.rows)
-            notes.append(f"unfinished: {count:,} of {count + done.missing:,} runs")
-        self.note = "; ".join(notes)
-
-    def draw(self, ax: Axes, measure: str, small: bool) -> list[Any]:
-        """Returns what belongs in a legend."""
-        if not self.names:
-            return _histogram(ax, self.done, measure)
-        if self.has_one_curve or self.by_agent:
-            return _curves(ax, self, measure, small)
-        _heat_map(ax, self, measure, small)
-        return []
-
-
-def _estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:
-    """The value and its interval's ends, with NaN for what is not known."""
-    if measure == "converged":
-        return 100 * point.converged, 100 * point.converged_ci[0], 100 * point.converged_ci[1]
-    mean, half = getattr(point, measure), getattr(point, f"{measure}_ci") or 0
-    if mean is None or not math.isfinite(mean):
-        return math.nan, math.nan, math.nan
-    return mean, mean - half, mean + half
-
-
-def _is_wide(values: Any) -> bool:
-    """Whether these need a logarithmic scale to be told apart."""
-    known = [value for value in values if not math.isnan(value)]
-    return bool(known) and min(known) > 0 and max(known) > 20 * min(known)
-
-
-def _label(name: str) -> str:
-    return style.literal(name) + (" (s)" if name.rpartition(".")[2] in _SECONDS else "")
-
-
-def _values(points: list[GridPoint], name: str) -> tuple[list[Any], bool]:
-    values = list(dict.fromkeys(point.values[name] for point in points))
-    numeric = all(isinstance(v, int | float) and math.isfinite(v) for v in values)
-    return sorted(values) if numeric else values, numeric
-
-
-def _name(value: Any) -> str:
-    """Of ``FILE.py:NAME``, the name. A long text keeps its end, where values mostly differ."""
-    text = f"{value:g}" if isinstance(value, float) else printable(str(value))
-    text = text if len(text) <= 20 else text.rpartition(".py:")[2]
-    return style.literal(text if len(text) <= 20 else f"{text[:8]}…{text[-11:]}")
-
-
-def _ticks(values: list[Any]) -> tuple[range, list[str]]:
-    wordy = any(isinstance(value, str) for value in values)
-    step = -(-len(values) // (_MOST_NAMES if wordy else _MOST_TICKS))
-    return range(0, len(values), step), list(map(_name, values[::step]))
-
-
-def _name_columns(ax: Axes, values: list[Any], letters: int) -> None:
-    """``letters`` is about how many fit across the axes."""
-    at, texts = _ticks(values)
-    room = letters // len(texts)
-    broken = [textwrap.wrap(text, max(room, 1), break_long_words=False) for text in texts]
-    if all(len(lines) <= 2 and all(len(line) <= room for line in lines) for lines in broken):
-        ax.set_xticks(at, ["\n".join(lines) for lines in broken])
-    else:
-        angle = 30 if len(texts) <= _MOST_TICKS else 60
-        ax.set_xticks(at, texts, rotation=angle, ha="right", rotation_mode="anchor")
+def draw(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
+    """Returns what belongs in a legend."""
+    if not view.names:
+        return _histogram(ax, view.done, measure)
+    if view.has_one_curve or view.by_agent:
+        return _curves(ax, view, measure, small)
+    _heat_map(ax, view, measure, small)
+    return []
 
 
 def _say_empty(ax: Axes, measure: str) -> None:
@@ -159,11 +71,11 @@ def _histogram(ax: Axes, done: Sweep, measure: str) -> list[Any]:
 
 def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
     name = view.names[0]
-    values, numeric = _values(view.points, name)
+    values, numeric = values_of(view.points, name)
     curves = defaultdict(list)
     for point in view.points:
         curves[point.values["agent"] if view.by_agent else None].append(point)
-    handles = []
+    handles, names = [], names_of(list(curves))
     drawn: list[tuple[float, float]] = []
     for i, (agent, points) in enumerate(curves.items()):
         points.sort(key=lambda point: values.index(point.values[name]))
@@ -173,7 +85,7 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
         beside = {
             "transform": ax.transData + ScaledTranslation(shift, 0, ax.figure.dpi_scale_trans)
         }
-        means, lows, highs = np.array([_estimate(point, measure) for point in points]).T
+        means, lows, highs = np.array([estimate(point, measure) for point in points]).T
         plain = "mean T*" if measure == "t_star" and not small else "mean"
         handles.append(
             ax.errorbar(
@@ -184,29 +96,29 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
                 color=_COLOURS[i],
                 mfc="none" if view.by_agent else None,
                 capsize=3,
-                label=f"{plain} with 95% interval" if agent is None else _name(agent),
+                label=f"{plain} with 95% interval" if agent is None else names[i],
                 **(beside if shift else {}),  # type: ignore[arg-type]
             )
         )
         drawn += zip(means, highs, strict=True)
-    ax.set(xlabel=_label(name), ylabel=LABELS[measure])
+    ax.set(xlabel=axis_label(name), ylabel=LABELS[measure])
     known = [(mean, high) for mean, high in drawn if not math.isnan(mean)]
     if measure == "converged":
         ax.set_ylim(-4, 104)
     elif not known:
         _say_empty(ax, measure)
         ax.set_ylim(0, 1)
-    elif small and _is_wide(mean for mean, _ in known):
+    elif small and is_wide(mean for mean, _ in known):
         ax.set_yscale("log")
         ax.set_ylim(min(known)[0] / 2, 2 * max(high for _, high in known))
     else:
         ax.set_ylim(0, 1.15 * max(high for _, high in known) or 1)
     if not numeric:
-        _name_columns(ax, values, 40 if small else 56)
+        name_columns(ax, values, 40 if small else 56)
         ax.set_xlim(-0.5, len(values) - 0.5)
         return handles
     ax.update_datalim([(value, 0) for value in values], updatey=False)
-    if _is_wide(values):
+    if is_wide(values):
         ax.set_xscale("log")
         ax.xaxis.set_minor_formatter(NullFormatter())
     else:
@@ -217,7 +129,7 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
 
 def overlay_share(ax: Axes, view: View) -> Line2D:
     name = view.names[0]
-    values, numeric = _values(view.points, name)
+    values, numeric = values_of(view.points, name)
     shares = {point.values[name]: 100 * point.converged for point in view.points}
     at, other = values if numeric else list(range(len(values))), ax.twinx()
     form = "s--" if numeric else "s"
@@ -229,12 +141,12 @@ def overlay_share(ax: Axes, view: View) -> Line2D:
 
 def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
     x, y = view.names
-    across, down = _values(view.points, x)[0], _values(view.points, y)[0]
+    across, down = values_of(view.points, x)[0], values_of(view.points, y)[0]
     means = np.full((len(down), len(across)), np.nan)
     cells = [(across.index(p.values[x]), down.index(p.values[y]), p) for p in view.points]
     for column, row, point in cells:
-        means[row, column] = _estimate(point, measure)[0]
-    scale = LogNorm() if small and _is_wide(means.flat) else Normalize()
+        means[row, column] = estimate(point, measure)[0]
+    scale = LogNorm() if small and is_wide(means.flat) else Normalize()
     if measure == "converged":
         scale = Normalize(0, 100)
     colours = colormaps["viridis"].with_extremes(bad=style.GREY)
@@ -256,15 +168,15 @@ def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
             ax.text(column, row, text, ha="center", va="center", color=colour, size=8 - small)
     if np.isnan(means).any():
         notes.append("grey: none converged" if measure == "t_star" else "grey: not known")
-    _name_columns(ax, across, 28 if small else 48)
-    ax.set_yticks(*_ticks(down))
-    ax.set(xlabel=_label(x), ylabel=_label(y))
+    name_columns(ax, across, 28 if small else 48)
+    ax.set_yticks(*ticks(down))
+    ax.set(xlabel=axis_label(x), ylabel=axis_label(y))
     ax.set_title("; ".join(notes), loc="left", fontsize="small")
 
 
 def _number(point: GridPoint, measure: str) -> str:
     if measure == "converged":
-        return "{:.0f}%\n({:.0f}–{:.0f})".format(*_estimate(point, measure))
+        return "{:.0f}%\n({:.0f}–{:.0f})".format(*estimate(point, measure))
     mean, half = getattr(point, measure), getattr(point, f"{measure}_ci")
     if mean is None:
         return ""

@@ -8,7 +8,8 @@ from channel.errors import InputError, suggest
 from ..files.text import FilePath
 from ..sweeps.table import Sweep
 from . import style
-from .sweep_panel import LABELS, View, overlay_share
+from .sweep_panel import LABELS, draw, overlay_share
+from .sweep_view import View
 
 _PANELS = (9.0, 6.6)  # inches
 
@@ -24,17 +25,18 @@ def sweep(
     """A sweep, or its folder: curves against ``x``, or a heat map over ``x`` and ``y``.
 
     By default these are the first two parameters varied, but agents get a curve each. Runs that
-    differ in others are pooled. A new figure has a panel per measure, and T*'s is returned.
-    ``show`` picks one: "converged", "t_star", "sent" or "spread". On ``ax`` the default is T* with
-    the share converged.
+    differ in others are pooled.
+
+    show: "converged", "t_star", "sent", "spread", or "all" for a panel each, of which T*'s is
+        returned. Default: "all" if agents, roles or faulty nodes vary, and otherwise T* with the
+        share converged.
     """
-    if show is not None and show not in LABELS:
-        raise InputError(f"a sweep's figure cannot show {show!r}; {suggest(str(show), LABELS)}")
-    view = View(done, x, y)
-    if ax is None and show is None:
-        return _panels(view, style.axes(None))
-    ax = style.axes(ax)
-    handles = view.draw(ax, show or "t_star", small=False)
+    if show not in (None, *(known := [*LABELS, "all"])):
+        raise InputError(f"a sweep's figure cannot show {show!r}; {suggest(str(show), known)}")
+    view, ax = View(done, x, y), style.axes(ax)
+    if show == "all" or (show is None and view.compares_agents):
+        return _panels(view, ax)
+    handles = draw(ax, view, show or "t_star", small=False)
     if show is None and view.has_one_curve:
         handles.append(overlay_share(ax, view))
     if ax.images:
@@ -44,22 +46,21 @@ def sweep(
     return ax
 
 
-def overview(done: Sweep | FilePath, ax: Axes) -> Axes:
-    """All four panels, in the figure that ``ax`` has to itself."""
-    return _panels(View(done, None, None), ax)
-
-
 def _panels(view: View, first: Axes) -> Axes:
+    """They share the room of ``first``. A figure of the usual size that holds no more grows."""
     figure = first.figure
-    assert isinstance(figure, Figure)
-    figure.set_size_inches(_PANELS)
-    cells = figure.add_gridspec(2, 2)
+    if (room := first.get_subplotspec()) is None:
+        raise InputError("four panels need axes from subplots; choose one measure with show=")
+    is_alone = figure.axes == [first]
+    if isinstance(figure, Figure) and is_alone and tuple(figure.get_size_inches()) == style.SIZE:
+        figure.set_size_inches(_PANELS)
+    cells = figure.add_gridspec(2, 2) if is_alone else room.subgridspec(2, 2)
     first.set_subplotspec(cells[1])
     panels = [first, *(figure.add_subplot(cells[i]) for i in (0, 2, 3))]
     for ax, measure in zip(panels, LABELS, strict=True):
-        handles = view.draw(ax, measure, small=True)
+        handles = draw(ax, view, measure, small=True)
         if ax is first and handles:
             style.legend(ax, view.note, handles, columns=2)
     if first.images and view.note:
-        figure.suptitle(view.note, fontsize="small")
+        panels[1].set_title(view.note, loc="left", fontsize="small")
     return first

@@ -2,8 +2,6 @@
 
 import itertools
 import math
-import numbers
-import os
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -12,15 +10,17 @@ import attrs
 from channel.errors import InputError, suggest
 from jammer.budget import Budget
 
-from ..files.text import notice
+from ..files.text import notice, some
 from ..scenarios.convert import BUDGET_KEYS
-from ..scenarios.plugins import STRATEGY, UnknownParameterError, find, name_of, with_params
+from ..scenarios.plugins import STRATEGY, UnknownParameterError, find, with_params
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of
+from .labels import labels_of
 from .rows import COLUMNS, Labels
 
 MOST_RUNS = 10_000_000
 # Fields that came after the first release. A strategy's parameter of such a name goes first.
 LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")
+_CASTS = ("roles", "faulty")
 _TAKEN = {*COLUMNS, "reason"} - {"sent", "alpha", "longest_blackout"}
 # A scenario reads its files once, so these change nothing unless the file is given anew.
 _READ_WITH = {
@@ -49,12 +49,14 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> l
     if (runs := seeds * math.prod(map(len, values.values()))) > MOST_RUNS:
         raise InputError(f"the sweep has {runs:,} runs, more than the limit of {MOST_RUNS:,}")
     targets = {name: _target(name, scenario, values) for name in values}
-    for target in targets.values():
+    axes = []
+    for name, target in targets.items():
         _check_effect(target, scenario, targets.values())
-    axes = [
-        [(name, *pair) for pair in zip(given, _labels(targets[name], given), strict=True)]
-        for name, given in values.items()
-    ]
+        given, chosen = values[name], vary[name]
+        if target in _CASTS:
+            given = [_cast(name, value) if isinstance(value, str) else value for value in given]
+        labels = labels_of(target, list(chosen) if isinstance(chosen, Mapping) else given)
+        axes.append([(name, *pair) for pair in zip(given, labels, strict=True)])
     return [
         Point(
             {column(name): label for name, _, label in choice},
@@ -65,6 +67,9 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> l
 
 
 def _values(name: str, given: Any) -> list[Any]:
+    """From a list, or from a mapping whose keys are their labels."""
+    if isinstance(given, Mapping) and all(isinstance(label, str) for label in given):
+        given = given.values()
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"to vary {name}, give a list of values, not {given!r}")
     if not (values := list(given)):
@@ -72,17 +77,27 @@ def _values(name: str, given: Any) -> list[Any]:
     return values
 
 
+def _cast(name: str, text: str) -> dict[str, str]:
+    """Agents by node, from text such as ``3=crash+4=liar`` or ``none``."""
+    parts = [part.partition("=") for part in text.split("+") if text != "none"]
+    cast = {node.strip(): agent.strip() for node, _, agent in parts}
+    if len(cast) < len(parts) or not all([*cast, *cast.values()]):
+        raise InputError(f"a value of {name} is none, or like 3=crash+4=liar, not {text!r}")
+    return cast
+
+
 def _target(name: str, scenario: Scenario, vary: dict[str, list[Any]]) -> str:
     """What a varied name stands for. ``scenario.NAME`` is always the field."""
     if name.startswith("scenario.") and name.partition(".")[2] in FIELDS:
         return name.partition(".")[2]
-    if name not in LATER_FIELDS:
+    field = "roles" if name == "role" else name  # as the flag is spelled
+    if field not in LATER_FIELDS:
         return name
     for jammer in vary.get("jammer", [scenario.jammer]):
         if _has_parameter(jammers_of(Scenario(jammer=jammer)), name):
-            notice(f"{name} is varied as a strategy's parameter; scenario.{name} is the field")
+            notice(f"{name} is varied as a strategy's parameter; scenario.{field} is the field")
             return f"params.{name}"
-    return name
+    return field
 
 
 def _has_parameter(jammers: tuple[Any, ...], name: str) -> bool:
@@ -96,6 +111,8 @@ def _has_parameter(jammers: tuple[Any, ...], name: str) -> bool:
 
 
 def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> None:
+    if name in _CASTS and (nodes := list(map(str, getattr(scenario, name)))):
+        notice(f"{name} is varied, which replaces what was given for node {some(nodes)}")
     if name == "seed":
         raise InputError("seeds are varied by --seeds, not by --vary")
     if name in ("nodes", "degree", "topology") and scenario.graph is not None:
@@ -106,31 +123,6 @@ def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> Non
             f"{name} cannot be varied alone, because the {file} has been read already; "
             f"name its file too, as in --vary {file}=FILE"
         )
-
-
-def _labels(name: str, values: list[Any]) -> list[Any]:
-    if name in ("roles", "faulty") and all(isinstance(v, Mapping | None) for v in values):
-        cast = ([f"{node}={name_of(a)}" for node, a in (v or {}).items()] for v in values)
-        labels = [" ".join(parts) or "none" for parts in cast]
-    else:
-        labels = [_label(value, i) for i, value in enumerate(values, 1)]
-    if len(set(labels)) == len(labels):
-        return labels
-    if all(isinstance(value, str | numbers.Real) for value in values):
-        raise InputError(f"the values of {name} repeat: {', '.join(map(str, values))}")
-    return [f"{label} ({i})" for i, label in enumerate(labels, 1)]
-
-
-def _label(value: Any, position: int) -> Any:
-    if isinstance(value, list | tuple) and any(map(callable, value)):  # str shows addresses
-        return " + ".join(str(_label(item, position)) for item in value)
-    if isinstance(value, bool | str | os.PathLike | Budget | list | tuple | None):
-        return str(value)
-    if isinstance(value, numbers.Integral):
-        return int(value)
-    if isinstance(value, numbers.Number):
-        return float(value)  # type: ignore[arg-type]
-    return name_of(value) if callable(value) else f"{type(value).__name__} {position}"
 
 
 def _changed(scenario: Scenario, values: dict[str, Any]) -> Scenario:

@@ -2,13 +2,14 @@
 
 import functools
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from ..scenarios.plugins import name_of
-from ..scenarios.scenario import FIELDS, Scenario, jammers_of
+from ..scenarios.cast import protocol_of
+from ..scenarios.plugins import is_builtin_protocol, name_of
+from ..scenarios.scenario import FIELDS, Scenario, jammers_of, nodes_of
 from .digests import Findings, digest, file_digest, unordered
 from .software import is_ours, versions
 from .vetting import Vetted
@@ -56,29 +57,39 @@ def _given(scenario: Scenario, name: str) -> Any:
     value = getattr(scenario, name)
     if value is None:
         return None
+    ordered = scenario.graph is not None or scenario.reach is not None
     match name:
         case "jammer":
             return list(map(name_of, jammers_of(scenario)))
-        case "protocol" | "agent":
-            return name_of(value)
+        case "protocol":
+            return name_of(protocol_of(scenario))
+        case "agent":
+            return None if is_builtin_protocol(value) else name_of(value)
         case "roles" | "faulty":
             return unordered({node: name_of(agent) for node, agent in value.items()})
         case "schedule":
             return [(str(row.source), str(row.target), row.start, row.end) for row in value]
-        case "x0" if scenario.graph is not None and not isinstance(value, Mapping):
-            return unordered(dict(zip(scenario.graph, value, strict=False)))
+        case "x0" | "positions" if ordered and isinstance(value, tuple):
+            return unordered(dict(zip(nodes_of(scenario), value, strict=False)))
+        case "reach":
+            return [value, _kinds(nodes_of(scenario))]
     return unordered(value) if isinstance(value, Mapping) else value
 
 
 def _network(point: Vetted) -> list[Any]:
     graph, space = point.scenario.graph, point.space
     return [
-        unordered({node: type(node).__name__ for node in graph}),
+        _kinds(graph),
         sorted(sorted(map(str, link)) for link in graph.edges),
         unordered({pair: weight for pair, weight in space.weights.items() if weight != 1}),
         unordered({node: unordered(data) for node, data in space.node_data.items() if data}),
         unordered({link: unordered(data) for link, data in space.link_data.items() if data}),
     ]
+
+
+def _kinds(nodes: Iterable[Hashable]) -> dict[str, str]:
+    """Users' code can tell the node 1 from the node "1"."""
+    return unordered({node: type(node).__name__ for node in nodes})
 
 
 def _package_of(plugin: Any) -> str | None:

@@ -2,7 +2,7 @@
 
 import contextlib
 import pickle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -45,9 +45,13 @@ def _figures(result: Run) -> Row:
     row = {name: getattr(result, name) for name in COLUMNS if name in SCALARS}
     row["alpha"] = max(link.alpha for link in result.links)
     row["longest_blackout"] = max(link.longest_blackout for link in result.links)
-    if isinstance(row["mean"], list | tuple):  # one per axis, which is no single number
-        row["mean"] = None
-    return {name: None if value is None else COLUMNS[name](value) for name, value in row.items()}
+    return {name: _typed(name, value) for name, value in row.items()}
+
+
+def _typed(name: str, value: Any) -> Any:
+    if isinstance(value, list):  # the mean of vector states
+        return list(map(float, value))
+    return None if value is None else COLUMNS[name](value)
 
 
 def _run(job: Job, heard: bool) -> Run:

@@ -69,7 +69,7 @@ def header(labels: Labels) -> str:
 def line(labels: Labels, figures: Row) -> str:
     """Always one line, so that a row that was cut short is known by its missing line end."""
     values = [*row_of(labels, figures).values(), _seal(figures)]
-    return csv_line(printable(value) if isinstance(value, str) else value for value in values)
+    return csv_line(printable(str(v)) if isinstance(v, str | list) else v for v in values)
 
 
 def _seal(figures: Row) -> str:
@@ -139,6 +139,8 @@ def _parse(name: str, cell: str) -> Any:
     try:
         if (kind := COLUMNS[name]) is bool:
             return {"true": True, "false": False}[cell.lower()]
+        if name == "mean" and cell[0] + cell[-1] == "[]":  # of vector states
+            return list(map(float, cell[1:-1].split(",")))
         if kind is int and cell.endswith(".0"):  # as pandas writes a column that has a gap
             cell = cell.removesuffix(".0")
         return unescape(cell) if kind is str else kind(cell)

@@ -25,6 +25,7 @@ FORMAT_VERSION = 2
 ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
 # A sweep that grows changes both files. Once both of these are there, they are the sweep.
 _NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
+_IMPERFECTIONS = {"latency", "jitter", "drift"}
 
 Rows = dict[tuple[int, int], Row]  # each run's figures, by point and seed
 
@@ -40,7 +41,6 @@ class Saved:
     settings: list[Settings]  # point by point; in format 1, one for the whole grid
     software: dict[str, str]
     rows: Rows
-    lines: dict[tuple[int, int], int]
 
 
 class Store:
@@ -132,18 +132,18 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
         hints = present, present[1:], likely_seeds, [0]
         seeds = find_seeds(settings[0].get("seeds", ""), count, hints)
         for _, figures in lines:
-            _complete(figures, settings[0])
-    saved = Saved(version, points, seeds, runs, settings, software, {}, {})
-    allowed, others = set(seeds or ()), set()
+            _complete(figures, settings[0], points[figures["point"]])
+    saved = Saved(version, points, seeds, runs, settings, software, {})
+    allowed, others, line_of = set(seeds or ()), set(), dict[tuple[int, int], int]()
     for number, figures in lines:
         key = _, seed = figures["point"], figures["seed"]
         others.add(seed)
         if seed not in allowed if seeds else len(others) > count:
             raise rows.refusal(path, number, f"the sweep has no seed {seed}")
         if saved.rows.setdefault(key, figures) != figures:
-            cause = f"line {saved.lines[key]} has the same point and seed {seed}"
+            cause = f"line {line_of[key]} has the same point and seed {seed}"
             raise rows.refusal(path, number, cause)
-        saved.lines[key] = number
+        line_of[key] = number
     return saved
 
 
@@ -154,11 +154,12 @@ def _seeds(about: dict[str, Any]) -> Sequence[int]:
     return list(itertools.islice(seeds, MOST_RUNS + 1))
 
 
-def _complete(figures: Row, settings: Settings) -> None:
+def _complete(figures: Row, settings: Settings, labels: Labels) -> None:
     """Format 1 did not count messages, but in the ideal model each attempt is two."""
+    imperfect = any(labels.get(name) != 0 for name in settings.keys() & _IMPERFECTIONS)
     if figures["stop"] == "error":
         figures["within_delta"] = False
-    elif figures["guarantee"] != "none" or not settings.keys() & {"latency", "jitter", "drift"}:
+    elif figures["guarantee"] != "none" or not imperfect:
         figures["sent"] = 2 * figures["attempts"]
 
 

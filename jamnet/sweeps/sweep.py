@@ -43,7 +43,7 @@ def sweep(
 
     seeds: how many, counting from ``scenario.seed``; or the seeds themselves.
     vary: values by name, for fields of the scenario or its budget, or strategies' and agents'
-        parameters.
+        parameters. A mapping in place of a list labels them: ``{"agent": {"ours": mine}}``.
     out: a folder for runs.csv. Called again, also with more seeds or values, it runs what is new.
     workers: processes on this machine. Default: one per core.
     engine: "auto" uses the fast engine wherever it applies and is installed.
@@ -73,6 +73,10 @@ def _complete(
 ) -> Sweep:
     packed, total = [pack(point.scenario) for point in points], len(points) * len(seeds)
     identity = identify(points if out is not None or cluster is not None else [])
+    # Points that differ only in a parameter which their agent lacks are run once.
+    twins: dict[bytes, list[int]] = {}
+    for point, scenario in enumerate(packed):
+        twins.setdefault(scenario, []).append(point)
     watch = Watch()
 
     def run(keys: Iterable[tuple[int, int]]) -> Generator[tuple[tuple[int, int], Row], None, None]:
@@ -93,15 +97,19 @@ def _complete(
         if done := len(kept):
             notice(f"{out} has {done:,} of the sweep's {counted(total, 'run')} already")
         # Seed by seed, so that an unfinished sweep says something about every point.
-        keys = ((point, seed) for seed in seeds for point in range(len(points)))
+        keys = (
+            (same[0], seed)
+            for seed in seeds
+            for same in twins.values()
+            if any((point, seed) not in store.rows for point in same)
+        )
         try:
-            with (
-                closing(run(key for key in keys if key not in store.rows)) as rows,
-                counting(done, total) as count,
-            ):
-                for key, row in rows:
-                    store.add(*key, row)
-                    count()
+            with closing(run(keys)) as rows, counting(done, total) as count:
+                for (first, seed), row in rows:
+                    for point in twins[packed[first]]:
+                        if (point, seed) not in store.rows:
+                            store.add(point, seed, row)
+                            count()
         finally:
             store.tidy()
         return store.result()

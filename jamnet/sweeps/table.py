@@ -12,6 +12,7 @@ from .estimates import mean_of, share_interval
 from .rows import Row, column_of
 
 MEANS = {"t_star": "T* (s)", "sent": "messages sent", "spread": "final spread"}
+_PLAIN_ENDS = {"converged", "error"}
 
 
 @attrs.frozen
@@ -96,7 +97,12 @@ class Sweep:
         if engines := Counter(row["engine"] for row in self.rows if row["engine"]):
             used = [f"{counted(n, 'run')} on the {name} engine" for name, n in engines.items()]
             notes.append("Intervals are 95%. T* is the mean of the runs that converged.")
+            if "agent" in self.varied:
+                notes.append("Messages count until a run ends, which for agents is after T*.")
             notes.append(", ".join(sorted(used)) + ".")
+        ends = Counter(row["stop"] for row in self.rows)
+        if others := [f"{ends[stop]:,} {stop}" for stop in sorted(ends.keys() - _PLAIN_ENDS)]:
+            notes.append(f"Not converged: {', '.join(others)}.")
         sent = column_of("sent", self.varied)
         if unknown := sum(row["stop"] != "error" and row.get(sent) is None for row in self.rows):
             notes.append(f"{counted(unknown, 'run')} of format 1 did not count the messages sent.")

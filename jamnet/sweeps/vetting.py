@@ -7,15 +7,19 @@ import attrs
 
 from channel.errors import InputError, suggest
 from channel.space import Space
+from channel.supervisor import Plugin
 
 from ..emulator.watch import Watch
 from ..engines.running import execute
 from ..fast.engine import check_fit
+from ..scenarios.cast import Cast, Part
 from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
 from ..scenarios.scenario import FIELDS, Scenario
 from ..scenarios.setup import Setup, prepare
 from .grid import Point
+
+_OF_NETWORK = ("links", "waypoints")  # parameters that name nodes, which a trial lacks
 
 
 @attrs.frozen
@@ -25,7 +29,7 @@ class Vetted(Point):
 
 
 def vetted(points: Sequence[Point], engine: str) -> list[Vetted]:
-    """The points, each without the parameters that only other points' strategies have."""
+    """The points, each without the parameters that only other points' plug-ins have."""
     fitted: list[Vetted] = []
     unknown: dict[str, set[str]] = {}
     tried: set[str] = set()
@@ -38,22 +42,36 @@ def vetted(points: Sequence[Point], engine: str) -> list[Vetted]:
     for name, known in unknown.items():
         if any(name in point.scenario.params for point in fitted):
             continue
-        if name not in points[0].labels:
+        if not {name, f"param.{name}", f"params.{name}"} & points[0].labels.keys():
             raise UnknownParameterError(name, known)
         raise InputError(f"cannot vary {name!r}; {suggest(name, [*FIELDS, *BUDGET_KEYS, *known])}")
     return fitted
 
 
-def _code(setup: Setup) -> dict[str, list[Any]]:
-    code: dict[str, list[Any]] = {
-        "jammer": [strategy.function for strategy in setup.strategies if not strategy.builtin],
-        "protocol": [] if isinstance(setup.protocol, str) else [setup.protocol],
+def _parts(setup: Setup) -> dict[str, list[Part]]:
+    """What runs, by the field that names it. Agents are in the order of their nodes."""
+    cast = setup.cast or Cast(None, {}, frozenset())
+    parts = sorted(cast.parts.items())
+    return {
+        "jammer": list(setup.strategies),
+        "agent": [cast.agent] if cast.agent else [],
+        "roles": [part for node, part in parts if node not in cast.faulty],
+        "faulty": [part for node, part in parts if node in cast.faulty],
     }
-    return {name: plugins for name, plugins in code.items() if plugins}
+
+
+def _code(setup: Setup) -> dict[str, list[Any]]:
+    code = {} if isinstance(setup.protocol, str) else {"protocol": [setup.protocol]}
+    for field, parts in _parts(setup).items():
+        own = [p.function if isinstance(p, Plugin) and not p.builtin else None for p in parts]
+        if any(function is not None for function in own):
+            # Which node runs which code counts too, for two agents may have one name.
+            code[field] = own if field != "jammer" else [f for f in own if f is not None]
+    return code
 
 
 def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
-    """Moves each parameter that no strategy has to ``unknown``, with those that they do have."""
+    """Moves each parameter that no plug-in has to ``unknown``, with those that they do have."""
     while True:
         try:
             return prepare(scenario)
@@ -64,10 +82,24 @@ def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
 
 
 def _try_parameters(setup: Setup, tried: set[str]) -> None:
-    """A built-in strategy checks its parameters when it starts, so start it on a single link."""
-    for strategy in setup.strategies:
-        params = {key: value for key, value in strategy.params.items() if key != "links"}
-        if strategy.builtin and params and (trial := f"{strategy.name}{params}") not in tried:
-            tried.add(trial)
-            pair = Scenario(graph=[(0, 1)], jammer=strategy.name, params=params, until=0)
-            execute(prepare(pair), "trio", Watch())
+    """Built-in strategies and agents check their parameters as they start, so start each."""
+    placed = setup.space.moving or setup.space.places is not None
+    for field, parts in _parts(setup).items():
+        for part in parts:
+            if isinstance(part, str) or not part.builtin:
+                continue
+            params = {key: value for key, value in part.params.items() if key not in _OF_NETWORK}
+            if not params and part.name != "patrol":  # which needs positions
+                continue
+            who: Any = {"jammer": "none", "jammer" if field == "jammer" else "agent": part.name}
+            if (trial := f"{who}{params}{setup.dims}{placed}") not in tried:
+                tried.add(trial)
+                pair = Scenario(
+                    graph=[(0, 1)],
+                    positions=[(0, 0), (1, 0)] if placed else None,
+                    dims=setup.dims,
+                    params=params,
+                    until=0,
+                    **who,
+                )
+                execute(prepare(pair), "trio", Watch())

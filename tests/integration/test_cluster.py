@@ -14,7 +14,9 @@ import jamnet
 from jamnet.sweeps import cluster, remote, software
 from jamnet.sweeps.job import Job
 from tests.conftest import RUNNER, environment
-from tests.jamnet.test_sweeps import SMALL, WEDGED, rows_in, wait_for_rows
+from tests.jamnet.sweeps.conftest import SMALL
+from tests.jamnet.sweeps.test_agents import reaches_workers
+from tests.jamnet.sweeps.test_running import WEDGED, rows_in, wait_for_rows
 
 distributed = pytest.importorskip("distributed")
 
@@ -62,6 +64,7 @@ def test_a_sweep_survives_a_workers_death_and_gives_the_local_rows(dask_cluster,
         assert running.result(timeout=120).rows == local.rows
     assert rows_in("dask") == rows_in("local")
     assert jamnet.sweep(scenario, seeds=2, engine="trio", cluster=client).rows == local.rows[:2]
+    reaches_workers(write, cluster=client)
 
 
 def test_a_cluster_that_is_not_as_it_should_be(dask_cluster, write, monkeypatch):

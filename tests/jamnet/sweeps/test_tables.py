@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 import jamnet
 from jamnet.sweeps.estimates import share_interval
 from jamnet.sweeps.table import Sweep
-from tests.jamnet.test_sweep_folders import made, sweep  # noqa: F401
-from tests.jamnet.test_sweeps import SMALL
+from tests.jamnet.sweeps.conftest import SMALL, sweep
 
 pytestmark = pytest.mark.usefixtures("made")
 PAIR = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer="none")
@@ -45,7 +44,8 @@ def test_the_table_has_four_measures_with_intervals(known):
     assert point.sent_ci == pytest.approx(4.3027 * 100 / 3**0.5)
     line = "ours 3 66.7% (21–94) 1.500 ± 6.353 200 ± 248 0.200 ± 0.248"
     assert str(known).splitlines()[1].split() == line.split()
-    cells = [cell.text.strip() for cell in ElementTree.fromstring(known._repr_html_()).iter("td")]
+    table = ElementTree.fromstring(known._repr_html_().replace("<br>", " "))
+    cells = [cell.text.strip() for cell in table.iter("td")]
     assert (" ".join(cells[:6]), cells[6]) == (line, "<b>theirs</b>")
 
 
@@ -84,7 +84,8 @@ def test_rows_make_a_data_frame_with_proper_types():
 
 
 @pytest.mark.parametrize(
-    "name", ["agent", "roles", "faulty", "dims", "positions", "reach", "sent", "alpha", "checksum"]
+    "name",
+    ["agent", "role", "roles", "faulty", "dims", "positions", "reach", "sent", "alpha", "checksum"],
 )
 @pytest.mark.parametrize("signature", ["{0}): seconds = {0}", "**given): seconds = given['{0}']"])
 def test_a_strategys_parameter_keeps_a_name_that_jamnet_took_later(write, name, signature):

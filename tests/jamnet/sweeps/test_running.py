@@ -12,9 +12,7 @@ import trio
 
 import jamnet
 from jamnet.sweeps.estimates import t_quantile
-from tests.conftest import PAPER_BUDGET, RUNNER, in_new_process
-
-SMALL = jamnet.Scenario(nodes=6, eps=0.05)
+from tests.conftest import PAPER_BUDGET, ROOT, RUNNER, in_new_process
 
 
 def rows_in(folder):
@@ -145,7 +143,7 @@ def test_a_different_sweep_is_refused(tmp_path, change, differs):
 
 
 def test_a_sweep_saved_in_format_1_resumes(cli):
-    shutil.copytree(Path(__file__).parent.parent / "formats" / "sweep-1", "old")
+    shutil.copytree(ROOT / "tests" / "formats" / "sweep-1", "old")
     flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --out old"
     before, done = rows_in("old"), cli(*flags.split())
     assert "has 3 of the sweep's 4 runs" in done.err
@@ -179,7 +177,7 @@ def test_a_bad_parameter_is_refused_before_any_run(cli, flags, cause):
 
 
 def test_the_figure_of_an_unfinished_sweep_says_so():
-    axes = jamnet.figures.sweep(Path(__file__).parent.parent / "formats" / "sweep-1")
+    axes = jamnet.figures.sweep(ROOT / "tests" / "formats" / "sweep-1")
     assert axes.get_legend().get_title().get_text() == "unfinished: 3 of 4 runs"
 
 

@@ -10,10 +10,10 @@ import pytest
 
 import jamnet
 from jamnet.sweeps import job, software, store
-from jamnet.sweeps import sweep as sweeping
 from jamnet.sweeps.store import read_sweep
 from tests.conftest import ROOT
-from tests.jamnet.test_sweeps import SMALL, rows_in
+from tests.jamnet.sweeps.conftest import SMALL, sweep
+from tests.jamnet.sweeps.test_running import rows_in
 
 FORMATS = ROOT / "tests" / "formats"
 BUILT_IN = (
@@ -21,24 +21,6 @@ BUILT_IN = (
     "--jammer pwm --budget eta=2,kappa=0.02,tau_f=0.01,tau_d=2 --eps 0.05 --vary latency=0,0.001"
 )
 CUSTOM = "sweep --engine trio --nodes 6 --eps 0.05 --jammer old/pause.py:pause"
-
-
-@pytest.fixture
-def made(monkeypatch, write):
-    """Runs a sweep's jobs in this process, which is quick, and lists them."""
-    keys = []
-
-    def run_here(jobs, workers, stopped):
-        for one in jobs:
-            keys.append((one.point, one.seed))
-            yield one, job.work(one)
-
-    monkeypatch.setattr(sweeping, "run_here", run_here)
-    return keys
-
-
-def sweep(scenario=SMALL, seeds=2, out="study", **vary):
-    return jamnet.sweep(scenario, seeds=seeds, vary=vary, out=out, engine="trio")
 
 
 def test_more_seeds_and_values_run_only_what_is_new(made):

@@ -36,8 +36,8 @@ SCRIPTS = {
     + USE.format("B()._f()"),
     "a constructor": "class C:\n    def __init__(self): self.x = @" + USE.format("C().x"),
     "a property": "class C:\n    @property\n    def x(self): return @" + USE.format("C().x"),
-    "a dataclass": "import dataclasses\n@dataclasses.dataclass(slots=True)\nclass C:\n    x: int = @"
-    + USE.format("C().x"),
+    "a dataclass": "import dataclasses\n@dataclasses.dataclass(slots=True)\n"
+    "class C:\n    x: int = @" + USE.format("C().x"),
     "a named tuple": "import typing\nclass C(typing.NamedTuple):\n    x: int = @"
     + USE.format("C().x"),
     "an enum": "import enum\nclass C(enum.Enum):\n    X = @" + USE.format("C.X.value"),
@@ -80,11 +80,12 @@ def test_all_that_a_strategy_reaches_counts(as_script, script):
 def test_the_digest_is_that_of_every_python(as_script):
     """Python 3.11, 3.12 and 3.13 all gave this, so folders outlive an upgrade."""
     script = (
-        "import dataclasses, pathlib, trio\n@dataclasses.dataclass\nclass Plan:\n    x: float = 0.5\n"
+        "import dataclasses, pathlib, trio\n@dataclasses.dataclass\n"
+        "class Plan:\n    x: float = 0.5\n"
         "P = Plan(), pathlib.PurePosixPath('a'), {'b', 'c'}\nasync def mine(radio, *, n=2):\n"
         "    print(f'{n:>{n}} {P!r}', [trio.sleep for _ in P], lambda: Plan)"
     )
-    assert as_script(script)["jammer"] == "PINNED"
+    assert as_script(script)["jammer"] == "4b866de567bebcbb"
 
 
 @pytest.mark.parametrize(
