@@ -61,7 +61,9 @@ def _parts(setup: Setup) -> dict[str, list[Part]]:
 
 
 def _code(setup: Setup) -> dict[str, list[Any]]:
-    code = {} if isinstance(setup.protocol, str) else {"protocol": [setup.protocol]}
+    code: dict[str, list[Any]] = {}
+    if not isinstance(setup.protocol, str):
+        code["protocol"] = [setup.protocol]
     for field, parts in _parts(setup).items():
         own = [p.function if isinstance(p, Plugin) and not p.builtin else None for p in parts]
         if any(function is not None for function in own):

@@ -140,7 +140,7 @@ def test_a_patrols_parameters_vary(made):
     """The pair is jammed for good if the disc between them reaches them."""
     scenario = attrs.evolve(PAIR, positions=[(0, 0), (2, 0)], jammer="patrol", params={"speed": 0})
     done = sweep(attrs.evolve(scenario, until=1), seeds=1, radius=[0.9, 1.1])
-    assert [row["t_star"] for row in done.rows] == [15 / 32, None]
+    assert [row["stop"] for row in done.rows] == ["converged", "partitioned"]
 
 
 def with_node(**data):
