@@ -91,8 +91,10 @@ async def liar(node: Node, value: Any) -> None:
 
 
 def _pull(node: Node, own: Any, heard: Mapping[Any, Any]) -> Any:
-    weight = node.weight
-    return sum([weight(neighbour) * (state - own) for neighbour, state in heard.items()])
+    pull = 0.0
+    for neighbour, state in heard.items():
+        pull = pull + node.weight(neighbour) * (state - own)
+    return pull
 
 
 def _time_to_move(moved: Any, rate: Any, step: float) -> float:

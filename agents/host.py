@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from channel.messages import Event, Letter
-from channel.timeline import RESUMING, SERVICE, Action, Timeline
+from channel.timeline import CLOCKS, RESUMING, SERVICE, Action, Timeline
 
 from .exchange import Exchanges, Neighbour
 from .rules import Rule
@@ -19,7 +19,7 @@ class Poll:
     __slots__ = ("heard", "left", "wake")
 
     def __init__(self, left: int, wake: Action) -> None:
-        self.heard: dict[Neighbour, Any] = {}
+        self.heard: dict[int, Any] = {}  # by node
         self.left = left
         self.wake: Action | None = wake  # None once it is cancelled
 
@@ -33,6 +33,8 @@ class Switchboard:
     def __init__(self, timeline: Timeline, failed: Callable[[], bool]) -> None:
         self._timeline, self._failed = timeline, failed
         self._busy: dict[int, Host] = {}
+        self._polling: dict[int, tuple[Host, Poll]] = {}  # those that poll all, in this round
+        self._round = 0
 
     def call(self, node: int, host: "Host") -> None:
         if not self._busy:
@@ -44,6 +46,35 @@ class Switchboard:
         for node in sorted(busy):
             busy[node].serve()
         return self._failed()
+
+    def enter(self, node: int, host: "Host", poll: Poll) -> None:
+        if not self._polling:
+            self._timeline.at(self._timeline.now, CLOCKS, self._play)
+        self._polling[node] = host, poll
+
+    def _play(self) -> bool:
+        """Neighbours that poll each other together need no messages that travel one by one.
+
+        That halves the cost of a synchronous round.
+        """
+        polling, self._polling, now = self._polling, {}, self._timeline.now
+        plain = {
+            node: (poll, host.state(now), host.onward)
+            for node, (host, poll) in polling.items()
+            if not (host.tell or host.is_busy)
+        }
+        self._round = round = self._round + 1
+        for node, (ours, state, onward) in plain.items():
+            for other, link in onward:
+                if other in plain and (crossed := link.cross(round)) is not None:
+                    theirs, answer, _ = plain[other]
+                    ours.left -= 1
+                    theirs.left -= 1
+                    if crossed:
+                        ours.heard[other], theirs.heard[node] = answer, state
+        for host, poll in polling.values():
+            host.go_on(poll, round)
+        return False
 
 
 class Host(Exchanges):
@@ -64,28 +95,51 @@ class Host(Exchanges):
         self.readers: list[Action] = []
         self._switchboard, self._name = switchboard, name
         self._polls: dict[Neighbour, list[Poll]] = {}
-        self._overflowed = False
+        self._overflowed = self._entered = False
+        self._node = axes[0].node
+        self.onward = [(n.node, n.port.link) for n in neighbours if not n.side]  # each link once
 
     def poll(self, neighbours: Sequence[Neighbour], wake: Action) -> Poll:
         """A poll makes each link's clock expire now, or joins the exchange that is under way."""
         poll, polls, now = Poll(len(neighbours), wake), self._polls, self.timeline.now
+        if poll.left == len(self.neighbours) and not (polls or self._entered):
+            self._entered = True
+            self._switchboard.enter(self._node, self, poll)
+            for neighbour in neighbours:
+                if (port := neighbour.port).awaited is None:
+                    port.due = now
+                    if port.tap:
+                        port.tap(now)
+            return poll
         for neighbour in neighbours:
-            if neighbour in polls:
-                polls[neighbour].append(poll)
-                continue
-            polls[neighbour] = [poll]
-            if neighbour.port.awaited is None:
+            if neighbour not in polls and neighbour.port.awaited is None:
                 neighbour.port.set_clock(now)
+            polls.setdefault(neighbour, []).append(poll)
         return poll
 
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._polls or self._following or self.crashed)
+
+    def go_on(self, poll: Poll, round: int) -> None:
+        """The switchboard has done what it could of this poll."""
+        self._entered = False
+        if poll.left:
+            for neighbour in self.neighbours:
+                if neighbour.port.link.round != round:
+                    self._polls.setdefault(neighbour, []).append(poll)
+                    neighbour.port.ring()
+        elif poll.wake:
+            self.timeline.at(self.timeline.now, RESUMING, poll.wake)
+
     def serve(self) -> None:
-        if len(self._events) > 1:
-            self._events.sort(key=lambda pair: pair[0].link)
+        if len(self._events) > 1:  # on one link, a request goes out before one-way messages
+            self._events.sort(key=lambda pair: (pair[0].link, pair[1] == "outbox"))
         super().serve()
 
     def _notify(self, neighbour: Neighbour, event: Event) -> bool:
         if not self._events:
-            self._switchboard.call(self.axes[0].node, self)
+            self._switchboard.call(self._node, self)
         self._events.append((neighbour, event))
         return False
 
@@ -112,7 +166,7 @@ class Host(Exchanges):
     def _conclude(self, neighbour: Neighbour, theirs: Any, now: int) -> None:
         for poll in self._polls.pop(neighbour, ()):
             if theirs is not None:
-                poll.heard[neighbour] = theirs
+                poll.heard[neighbour.node] = theirs
             poll.left -= 1
             if not poll.left and poll.wake:
                 self.timeline.at(now, RESUMING, poll.wake)
@@ -121,6 +175,6 @@ class Host(Exchanges):
 
     def _stop(self) -> None:
         super()._stop()
-        for neighbour in self._polls:
+        for neighbour in self.neighbours if self._entered else self._polls:
             if neighbour.port.awaited is None and not self.crashed:
                 neighbour.port.set_clock(self.timeline.now)

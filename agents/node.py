@@ -17,7 +17,7 @@ from channel.timeline import RESUMING, TURNS
 
 from .exchange import TRUE_RATE, Neighbour
 from .post import Post
-from .values import Reading, checked, from_ticks, to_ticks
+from .values import HUGE, Reading, checked, from_ticks, to_ticks
 
 Tell = Callable[[Any], Any]
 
@@ -71,15 +71,15 @@ class Node:
         try:
             return post.weights[neighbour]
         except (KeyError, TypeError):
-            return post.weights[post.names[post.find(neighbour)]]
+            return post.weights[post.names[post.find(neighbour).node]]
 
     @property
     def state(self) -> Any:
         """Read it, or assign it to jump."""
         post = self._post
+        if post.only:
+            return post.only.state(post.timeline.now) / post.scale.per_second
         state = post.host.state(post.timeline.now)
-        if post.dims == 1:
-            return state / post.scale.per_second
         return from_ticks(state, post.scale.per_second).view(Reading)
 
     @state.setter
@@ -97,8 +97,12 @@ class Node:
 
     @rate.setter
     def rate(self, value: Any) -> None:
-        self._rate = list(map(float, checked("a rate", value, len(self._rate))))
-        self._post.drive(self._duty, self._rate)
+        post = self._post
+        if post.only and type(value) is float and -HUGE < value < HUGE:
+            self._rate = [value]
+        else:
+            self._rate = list(map(float, checked("a rate", value, post.dims)))
+        post.drive(self._duty, self._rate)
 
     @property
     def tell(self) -> Tell:
@@ -117,7 +121,8 @@ class Node:
         """Exchange states with one neighbour or many (default: all), and return those heard."""
         # Not async itself, so that the supervisor can notice a forgotten await.
         post = self._post
-        return post.supervisor.expect("node.poll", self._poll(post.select(neighbours)))
+        chosen = post.all if neighbours is None else post.select(neighbours)
+        return post.supervisor.expect("node.poll", self._poll(chosen))
 
     async def _poll(self, chosen: list[Neighbour]) -> dict[Any, Any]:
         post = self._post
@@ -125,18 +130,18 @@ class Node:
             await trio.lowlevel.checkpoint()
             return {}
         await checkpoint_if_cancelled()
-        sleeper, wake = post.waiting()
-        poll = post.host.poll(chosen, wake)
+        caller = post.supervisor.caller()
+        poll = post.host.poll(chosen, caller.wake)
         try:
-            await sleeper.sleep()
+            await caller.sleeper.sleep()
         except BaseException:
             poll.wake = None
-            post.timeline.withdraw(post.timeline.now, RESUMING, wake)
+            post.timeline.withdraw(post.timeline.now, RESUMING, caller.wake)
             raise
         heard, names, per_second = poll.heard, post.names, post.scale.per_second
-        if post.dims == 1:
-            return {names[n]: heard[n] / per_second for n in chosen if n in heard}
-        return {names[n]: from_ticks(heard[n], per_second) for n in chosen if n in heard}
+        if post.only:
+            return {names[node]: heard[node] / per_second for node in sorted(heard)}
+        return {names[node]: from_ticks(heard[node], per_second) for node in sorted(heard)}
 
     def send(self, payload: object, to: Any = None) -> None:
         """Send a copy of anything to one neighbour or many (default: all). It may be lost."""
@@ -153,16 +158,16 @@ class Node:
         await checkpoint_if_cancelled()
         post, host = self._post, self._post.host
         while not host.unread:
-            sleeper, wake = post.waiting()
-            host.readers.append(wake)
+            caller = post.supervisor.caller()
+            host.readers.append(caller.wake)
             try:
-                await sleeper.sleep()
+                await caller.sleeper.sleep()
             except BaseException:
-                if wake in host.readers:
-                    host.readers.remove(wake)
+                if caller.wake in host.readers:
+                    host.readers.remove(caller.wake)
                 raise
         neighbour, payload = host.unread.popleft()
-        return post.names[neighbour], payload
+        return post.names[neighbour.node], payload
 
     def sleep(self, seconds: Number) -> Coroutine[Any, Any, None]:
         """Wait on the node's own clock, which may drift. ``trio.sleep`` is true time."""
@@ -173,15 +178,17 @@ class Node:
 
     async def _sleep(self, length: int) -> None:
         post = self._post
-        sleeper, wake = post.waiting()
-        end = post.timeline.now + length * TRUE_RATE // post.clock_rate
+        caller = post.supervisor.caller()
+        lasts = length if post.clock_rate == TRUE_RATE else length * TRUE_RATE // post.clock_rate
+        end = post.timeline.now + lasts
         if length < FAR:
-            post.timeline.at(end, TURNS, wake)
-            post.longest_sleep = max(post.longest_sleep, end - post.timeline.now)
+            post.timeline.at(end, TURNS, caller.wake)
+            if lasts > post.longest_sleep:
+                post.longest_sleep = lasts
         try:
-            await sleeper.sleep()
+            await caller.sleeper.sleep()
         except BaseException:
-            post.timeline.withdraw(end, TURNS, wake)
+            post.timeline.withdraw(end, TURNS, caller.wake)
             raise
 
     def follow(self) -> Coroutine[Any, Any, None]:

@@ -9,7 +9,6 @@ from typing import Any
 from channel.errors import InputError
 from channel.space import Space
 from channel.supervisor import Duty, Supervisor
-from channel.timeline import Action, Sleeper
 from channel.topology import Topology
 
 from .exchange import Neighbour
@@ -29,14 +28,15 @@ class Post:
     ) -> None:
         self.host, self.supervisor, self.clock_rate = host, supervisor, clock_rate
         self.timeline, self.scale, self.dims = host.timeline, topology.scale, len(host.axes)
+        self.only = host.axes[0] if self.dims == 1 else None  # saves loops on the usual path
         self._topology, self._space, self._stream = topology, space, stream
         self._index = index = host.axes[0].node
-        self._all = sorted(host.neighbours, key=lambda neighbour: neighbour.node)
-        self._by_index = {neighbour.node: neighbour for neighbour in self._all}
+        self.all = sorted(host.neighbours, key=lambda neighbour: neighbour.node)
+        self._by_index = {neighbour.node: neighbour for neighbour in self.all}
         self.name, self.eps = topology.nodes[index], self.scale.seconds(topology.eps)
-        self.names = {neighbour: topology.nodes[neighbour.node] for neighbour in self._all}
+        self.names = {node: topology.nodes[node] for node in self._by_index}
         self.neighbours = tuple(self.names.values())
-        self.weights = {name: space.weight(index, n.node) for n, name in self.names.items()}
+        self.weights = {name: space.weight(index, node) for node, name in self.names.items()}
         self.longest_sleep = 0
         self.first: Duty | None = None  # the role, or else the agent
         self._rates: dict[Duty, list[float]] = {}
@@ -55,7 +55,7 @@ class Post:
 
     def find(self, name: Any) -> Neighbour:
         if (found := self._neighbour(name)) is None:
-            shown = ", ".join(map(repr, self.neighbours[:8])) + ", …" * (len(self._all) > 8)
+            shown = ", ".join(map(repr, self.neighbours[:8])) + ", …" * (len(self.all) > 8)
             raise InputError(f"{name!r} is not a neighbour of this node, which has {shown}")
         return found
 
@@ -69,23 +69,22 @@ class Post:
     def select(self, names: Any) -> list[Neighbour]:
         """One neighbour, or a collection of them, in the neighbours' order; None is all."""
         if names is None:
-            return self._all
+            return self.all
         one = isinstance(names, str) or not isinstance(names, Iterable)
         if one or (isinstance(names, Hashable) and self._neighbour(names)):
             return [self.find(names)]
         return sorted(set(map(self.find, names)), key=lambda neighbour: neighbour.node)
-
-    def waiting(self) -> tuple[Sleeper, Action]:
-        """Where the calling task sleeps, and how the timeline wakes it."""
-        caller = self.supervisor.caller()
-        return caller.sleeper, (caller.turn or caller.sleeper).wake
 
     def drive(self, duty: Duty, rates: list[float]) -> None:
         """Set one plug-in's share of the rate."""
         self._rates[duty] = rates
         if len(self._rates) > 1:
             rates = [sum(shares) for shares in zip(*self._rates.values(), strict=True)]
-        if not self.host.crashed:
+        if self.host.crashed:
+            return
+        if self.only:
+            self.only.drive(self.timeline.now, rates[0])
+        else:
             for axis, rate in zip(self.host.axes, rates, strict=False):
                 axis.drive(self.timeline.now, rate)
 
@@ -114,7 +113,7 @@ class Post:
         duty = self._telling()
         function = self._tellers[duty]
         try:
-            if (told := function(self.names[neighbour])) is None:
+            if (told := function(self.names[neighbour.node])) is None:
                 return None
             if hasattr(told, "cr_frame"):
                 told.close()

@@ -67,18 +67,20 @@ class Bend(NamedTuple):
 class Traced(Coordinate):
     """A coordinate that can also jump, and move at an agent's ``own`` rate. It logs each bend."""
 
-    __slots__ = ("bends", "limit", "on_escape", "own")
+    __slots__ = ("_read", "_read_at", "bends", "limit", "on_escape", "own")
 
     def __init__(self, node: int, state: int, journal: Journal) -> None:
         super().__init__(node, state, journal)
-        self.own = 0.0
+        self.own, self._read, self._read_at = 0.0, state, 0
         self.bends = [Bend(0, state, 0, 0.0, 0, False)]
         self.limit = NEVER
         self.on_escape: Callable[[int], None] | None = None  # told when it will pass ``limit``
 
     def state(self, tick: int) -> int:
-        elapsed = tick - self.since
-        return self.anchor + self.rate * elapsed + round(self.own * elapsed)
+        if tick != self._read_at:  # a round reads it three times in one tick
+            elapsed, self._read_at = tick - self.since, tick
+            self._read = self.anchor + self.rate * elapsed + round(self.own * elapsed)
+        return self._read
 
     def steer(self, tick: int, link: int, side: int, end: End, control: int) -> None:
         super().steer(tick, link, side, end, control)
@@ -91,7 +93,7 @@ class Traced(Coordinate):
 
     def jump(self, tick: int, state: int) -> None:
         if jump := state - self.state(tick):
-            self.anchor, self.since = state, tick
+            self.anchor, self.since, self._read = state, tick, state
             self.journal.moved[self.node] = None
             self._log(jump, True)
 

@@ -10,12 +10,12 @@ import numpy as np
 from channel.errors import InputError
 from channel.ticks import Scale
 
-_HUGE = 1e200  # far beyond the size limit, and small enough that no product with a time overflows
+HUGE = 1e200  # far beyond the size limit, and small enough that no product with a time overflows
 
 
 def checked(what: str, value: Any, dims: int) -> list[Any]:
     """A finite number per axis. With several axes, one number stands for all."""
-    if type(value) is float and -_HUGE < value < _HUGE:
+    if type(value) is float and -HUGE < value < HUGE:
         return [value] * dims
     values = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(values, list | tuple):
@@ -24,7 +24,7 @@ def checked(what: str, value: Any, dims: int) -> list[Any]:
         wanted = "a finite number" if dims == 1 else f"{dims} finite numbers"
         shown = value if isinstance(value, np.ndarray | np.generic) else repr(value)
         raise InputError(f"{what} must be {wanted}, not {shown}")
-    return [max(-_HUGE, min(_HUGE, x)) for x in values]
+    return [max(-HUGE, min(HUGE, x)) for x in values]
 
 
 def _is_finite(value: Any) -> bool:

@@ -1,6 +1,6 @@
 """The ``laplacian`` agent on the paper's network, against the same algorithm in SimPy."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import partial
 from typing import Any
 
@@ -22,25 +22,29 @@ def on_simpy(model: Model) -> list[float]:
     """
     env, count = simpy.Environment(), len(model.anchor)
     inboxes = [simpy.Store(env) for _ in range(count)]
-    states = [model.seconds(x) for x in model.anchor]
-    ticks = round(PERIOD / model.seconds(1))
+    anchors, rates = [model.seconds(x) for x in model.anchor], [0.0] * count
+    since, ticks = [0] * count, round(PERIOD / model.seconds(1))
+
+    def state(node: int) -> float:
+        return anchors[node] + rates[node] * model.seconds(int(env.now) - since[node])
 
     def node(me: int) -> Generator[Any, Any, None]:
         links = [(k, a + b - me) for k, (a, b) in enumerate(model.pairs) if me in (a, b)]
         while True:
-            own, rate = states[me], 0.0
-            clear = [other for link, other in links if not model.jammed(link, int(env.now))]
+            now, own, heard = int(env.now), state(me), {}
+            clear = [other for link, other in links if not model.jammed(link, now)]
             for other in clear:
-                inboxes[other].put(own)
+                inboxes[other].put((me, own))
             for _ in clear:
-                rate += (yield inboxes[me].get()) - own
-            states[me] = own + PERIOD * rate
+                sender, theirs = yield inboxes[me].get()
+                heard[sender] = theirs
+            anchors[me], since[me], rates[me] = own, now, sum(x - own for x in heard.values())
             yield env.timeout(ticks)
 
     for me in range(count):
         env.process(node(me))
     env.run(until=model.end)
-    return states
+    return [state(me) for me in range(count)]
 
 
 def main() -> None:
@@ -50,16 +54,12 @@ def main() -> None:
         result = jamnet.run(scenario)
         if not np.allclose(on_simpy(Model(result)), list(result.x_final.values()), 0, 1e-9):
             raise SystemExit("SimPy reached another final state")
-        contenders = {
-            "SimPy": partial(on_simpy_from, result),
+        contenders: dict[str, Callable[[], object]] = {
+            "SimPy": partial(on_simpy, Model(result)),
             "jamnet": partial(jamnet.run, scenario),
         }
         theirs, ours = (1e6 * s / result.attempts for s in best_of(5, contenders).values())
         print(f"| `{jammer}` | {theirs:.1f} | {ours:.1f} | {theirs / ours:.2f} |", flush=True)
-
-
-def on_simpy_from(result: jamnet.Result) -> None:
-    on_simpy(Model(result))
 
 
 if __name__ == "__main__":

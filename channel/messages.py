@@ -53,8 +53,8 @@ Event: TypeAlias = Message | Letter | Literal["expiry", "timeout", "outbox"]
 
 class MessagePort(Port):
     __slots__ = (
-        "_attempt", "_deadline", "_link", "_outbox", "_serial", "_side", "_stream", "_timeline",
-        "awaited", "notify",
+        "_attempt", "_deadline", "_outbox", "_serial", "_side", "_stream", "_timeline", "awaited",
+        "link", "notify",
     )  # fmt: skip
 
     notify: Callable[[Event], bool]  # tells the node, and returns whether that woke its task
@@ -63,7 +63,7 @@ class MessagePort(Port):
     def __init__(self, link: "MessageLink", side: int, stream: int) -> None:
         super().__init__()
         self.due = self._deadline = NEVER
-        self._link, self._timeline, self._side, self._stream = link, link.timeline, side, stream
+        self.link, self._timeline, self._side, self._stream = link, link.timeline, side, stream
         self._serial = 0
         self._outbox: list[object] = []
         self.awaited: int | None = None  # the serial of the request that is outstanding
@@ -71,16 +71,22 @@ class MessagePort(Port):
     def set_clock(self, tick: int) -> None:
         """Notify of "expiry" at ``tick``, and no longer when it was due before."""
         self.due = tick
-        self._timeline.at(tick, CLOCKS, self._ring)
+        self._timeline.at(tick, CLOCKS, self.ring)
         if self.tap:
             self.tap(tick)
+
+    def ring(self) -> bool:
+        if self.due != self._timeline.now:
+            return False
+        self.due = NEVER
+        return self.notify("expiry")
 
     def request(self, state: Any) -> bool:
         """Begin an exchange; False if jamming is sensed. "timeout" follows unless it is closed.
 
         With a state of None nothing is sent, so only the neighbour's own request can close it.
         """
-        link, now = self._link, self._timeline.now
+        link, now = self.link, self._timeline.now
         jammed = link.is_jammed(now, now)
         self._attempt = attempt = link.join(self._side, jammed)
         if state is None:
@@ -98,12 +104,12 @@ class MessagePort(Port):
         return True
 
     def answer(self, request: Message, state: Any) -> None:
-        self._link.carry(self._message(state, request.serial))
+        self.link.carry(self._message(state, request.serial))
 
     def close(self, succeeded: bool) -> None:
         """End the outstanding request."""
         self.awaited = None
-        self._link.leave(self._attempt, succeeded)
+        self.link.leave(self._attempt, succeeded)
 
     def post(self, payload: object) -> int:
         """Hand in a one-way message, and return how many wait. "outbox" says when to ``flush``."""
@@ -116,7 +122,7 @@ class MessagePort(Port):
         return len(self._outbox)
 
     def flush(self) -> None:
-        link, now = self._link, self._timeline.now
+        link, now = self.link, self._timeline.now
         payloads, self._outbox = self._outbox, []
         for payload in payloads:
             jammed = link.is_jammed(now, now)
@@ -130,7 +136,7 @@ class MessagePort(Port):
                 link.carry_letter(self._message(text, ONE_WAY), payload, attempt)
 
     def _message(self, state: Any, answers: int | None) -> Message:
-        link, now = self._link, self._timeline.now
+        link, now = self.link, self._timeline.now
         self._serial = serial = self._serial + 1
         arrives = now + link.latency
         if link.jitter:
@@ -141,16 +147,10 @@ class MessagePort(Port):
         return message
 
     def _lose(self, state: Any, answers: int | None, jammed: bool) -> None:
-        if self._link.log is None:
+        if self.link.log is None:
             self._serial += 1
         else:
             self._message(state, answers).fate = "blocked" if jammed else "lost"
-
-    def _ring(self) -> bool:
-        if self.due != self._timeline.now:
-            return False
-        self.due = NEVER
-        return self.notify("expiry")
 
     def _time_out(self) -> bool:
         if self.awaited is None or self._deadline != self._timeline.now:
@@ -180,11 +180,13 @@ class MessageLink:
         self._flying: set[Message] = set()
         self._latest: _Attempt | None = None
         self._jammed, self._from, self._until = False, 0, 0  # as last looked up
+        self._instant = not (latency or jitter) and log is None
+        self._crossings, self.round = 0, -1  # the latest in which ``cross`` applied
         jamming.on_change = self._sense_again
 
     @property
     def sent(self) -> int:
-        return sum(port._serial for port in self.ports)
+        return sum(port._serial for port in self.ports) + 2 * self._crossings
 
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         return [(1 - message.side, message.state) for message in self._flying]
@@ -202,6 +204,29 @@ class MessageLink:
 
     def _sense_again(self) -> None:
         self._until = 0
+
+    def cross(self, round: int) -> bool | None:
+        """Whether the requests that both ends make in this round get through.
+
+        It is a short cut for a link with no delay and nothing else to carry. None if it is not.
+        """
+        (a, b), now, latest = self.ports, self.timeline.now, self._latest
+        if not self._instant or not a.due == b.due == now or a.posted == now or b.posted == now:
+            return None
+        if latest and (latest.waiting or latest.start == now):
+            return None
+        self.round, a.due, b.due = round, NEVER, NEVER
+        tally, failed = self.tally, self.is_jammed(now, now)
+        if self._losses:
+            failed |= self._losses.take(failed)
+        self._crossings += 1
+        tally.attempts += 1
+        if failed:
+            tally.failed += 1
+            tally.darken(now)
+        else:
+            tally.clear(now)
+        return not failed
 
     def carry(self, message: Message) -> None:
         self._flying.add(message)

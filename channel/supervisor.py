@@ -61,12 +61,13 @@ class Duty:
 class Caller:
     """One task of a plug-in."""
 
-    __slots__ = ("children", "duty", "notes", "sleeper", "stream", "turn")
+    __slots__ = ("children", "duty", "notes", "sleeper", "stream", "turn", "wake")
 
     def __init__(self, duty: Duty, stream: int) -> None:
         self.duty, self.stream, self.children = duty, stream, 0
         self.sleeper = Sleeper()
         self.turn = Turn(duty.turns, self.sleeper) if duty.turns else None
+        self.wake = (self.turn or self.sleeper).wake  # for the timeline to call
         self.notes: Any = None  # whatever the radio keeps for this task
 
 
@@ -78,8 +79,9 @@ class Supervisor(trio.abc.Instrument):
         self.fault: Exception | None = None
         self._timeline, self._scale, self._seed = timeline, scale, seed
         self._callers: dict[Task, Caller] = {}
-        # The calls in the present step that must be awaited, each with its name and its line.
+        # The calls in the present step that must be awaited, each with its name and its place.
         self._calls: dict[Any, tuple[str, types.CodeType, int]] = {}
+        self._stepping_now: Caller | None = None
         self._failed = trio.Event()
         self._rank = math.inf  # a fault of a lower rank replaces ``fault``
         self._gave_up = False
@@ -107,10 +109,10 @@ class Supervisor(trio.abc.Instrument):
             self.fail(fault, duty.rank)
 
     def caller(self) -> Caller:
-        task = current_task()
         try:
-            return self._callers[task]
+            return self._stepping_now or self._callers[current_task()]
         except KeyError:  # a plug-in has passed its radio or its node to another's task
+            task = current_task()
             duty = Duty("task", Plugin(task.name, trio.sleep_forever), Pace(0, 0))
             return self._callers.setdefault(task, Caller(duty, key_of(self._seed, task.name)))
 
@@ -120,7 +122,7 @@ class Supervisor(trio.abc.Instrument):
             call.close()
             raise InputError(forgotten[0])  # this loop might never end its step
         frame = sys._getframe(2)
-        self._calls[call] = name, frame.f_code, frame.f_lineno
+        self._calls[call] = name, frame.f_code, frame.f_lasti  # its line is slow to find
         return call
 
     async def run(self, duty: Duty, stream: int, handle: object) -> None:
@@ -170,7 +172,7 @@ class Supervisor(trio.abc.Instrument):
     def _stepping(self, caller: Caller, work: Coroutine[Any, Any, Any]) -> Generator[Any, Any, Any]:
         """``await work``, with a look at each of its steps."""
         timeline, waits, pace = self._timeline, current_waits(), caller.duty.pace
-        turn, sleeper = caller.turn, caller.sleeper
+        turn, sleeper, calls = caller.turn, caller.sleeper, self._calls
         resume: Callable[[Any], Any] = work.send
         value = None
         while True:
@@ -178,14 +180,19 @@ class Supervisor(trio.abc.Instrument):
                 if not turn.granted and self.on:
                     yield from _wait_for(turn).__await__()
                 turn.granted = False
+            self._stepping_now = caller
             try:
                 request = resume(value)
             except StopIteration as stop:
                 return stop.value
             finally:
-                if self._calls:
-                    self._check_awaited(caller.duty)
-                if waits.tasks or not sleeper.asleep:
+                self._stepping_now = None
+                for call in calls:
+                    if not call.cr_suspended and call.cr_frame:
+                        self._check_awaited(caller.duty)
+                        break
+                calls.clear()
+                if waits.tasks or not sleeper.task:
                     waits.note(caller, work)
             if timeline.now - pace.since >= pace.least:
                 pace.steps, pace.since = 0, timeline.now
@@ -205,9 +212,10 @@ class Supervisor(trio.abc.Instrument):
     def _forgotten(self) -> tuple[str, str] | None:
         """What was called but not awaited, and where."""
         found = None
-        for call, (name, code, line) in self._calls.items():
+        for call, (name, code, offset) in self._calls.items():
             if not (call.cr_suspended or call.cr_running) and call.cr_frame is not None:
                 call.close()
+                line = next(line for _, end, line in code.co_lines() if offset < end) or 0
                 found = found or (
                     f"{name} does nothing unless you await it at once",
                     users_line([(code.co_filename, line)]),

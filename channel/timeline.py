@@ -36,32 +36,28 @@ Action: TypeAlias = Callable[[], bool]  # it returns whether it woke a task
 class Sleeper:
     """Where one task waits to be woken by the timeline or by a message."""
 
-    __slots__ = ("_task", "handed")
+    __slots__ = ("handed", "task")
 
     def __init__(self) -> None:
-        self._task: Task | None = None
+        self.task: Task | None = None  # while it sleeps
         self.handed: int | None = None
 
     def sleep(self) -> Awaitable[object]:
-        self._task = current_task()
+        self.task = current_task()
         return wait_task_rescheduled(self._abort)
 
     def sleep_shielded(self) -> Awaitable[object]:
-        self._task = current_task()
+        self.task = current_task()
         return wait_task_rescheduled(lambda _: Abort.FAILED)
 
     def wake(self) -> bool:
         """Returns whether a task was waiting."""
-        task = self._task
+        task = self.task
         if task is None:
             return False
-        self._task = None
+        self.task = None
         reschedule(task)
         return True
-
-    @property
-    def asleep(self) -> bool:
-        return self._task is not None
 
     def hand(self, value: int) -> None:
         """Wake the task, which will find ``value`` in ``handed``."""
@@ -69,7 +65,7 @@ class Sleeper:
         self.wake()
 
     def _abort(self, _: object) -> Abort:
-        self._task = None
+        self.task = None
         return Abort.SUCCEEDED
 
 

@@ -4,6 +4,7 @@ import hashlib
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,8 @@ class Tracer:
                 self._hashes[index].update("".join(driven).encode())
         self.last_change = max(line[-1].tick for line in lines)
         if self._batches is not None and any(fresh):
-            rows = np.array([bend for bends in fresh for bend in bends], dtype=np.float64)
+            terms = chain.from_iterable(chain.from_iterable(fresh))
+            rows = np.fromiter(terms, np.float64).reshape(-1, len(Bend._fields))
             owners = np.repeat(np.arange(len(fresh)), list(map(len, fresh)))
             time, state, jump = (rows[:, i] / float(self._per_second) for i in (0, 1, 4))
             self._batches.append(np.stack([time, owners, state, rows[:, 2] + rows[:, 3], jump]))

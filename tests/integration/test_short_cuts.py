@@ -91,3 +91,39 @@ def test_a_strategy_that_listens_and_only_later_looks(seed):
     quick, plain = both_ways(small(seed, jammer=latecomer))
     assert quick == plain
     assert seen[0] == seen[1]
+
+
+async def unruly(node):
+    """Mostly in synchronous rounds, with all that may disturb one."""
+
+    async def meddle():
+        match node.rng.randrange(14):
+            case 0:
+                node.send("news")
+            case 1:
+                await node.poll(node.neighbours[0])
+            case 2:
+                with trio.move_on_after(node.rng.choice([0, 0.01, 0.02])):
+                    await node.follow()
+            case 3:
+                async with trio.open_nursery() as brief:
+                    brief.start_soon(node.poll)
+                    await trio.lowlevel.checkpoint()
+                    brief.cancel_scope.cancel()
+            case 4 if node.now > 0.3:
+                node.tell = lambda _: node.state + node.rng.random()
+
+    async with trio.open_nursery() as nursery:
+        while True:
+            nursery.start_soon(meddle)
+            for _ in range(node.rng.choice([1, 1, 1, 2])):
+                node.rate = sum(x - node.state for x in (await node.poll()).values())
+            await node.sleep(node.rng.choice([0.01, 0.01, 0.01, 0.02]))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_agents_that_poll_together(seed):
+    jammer = ["pwm", "none", "worst-case", "random"][seed % 4]
+    roles = {0: "resilient"} if seed % 3 == 0 else {}
+    quick, plain = both_ways(small(seed, agent=unruly, roles=roles, jammer=jammer))
+    assert quick == plain
