@@ -70,7 +70,9 @@ def against_alpha(trials: Sequence[Trial], ax: Axes) -> Axes:
     ax.plot(alphas, bounds, ":", color="black", label="Lemma 1's bound on T*")
     ax.plot(alphas, attacks, "D-", color=style.ORANGE, ms=5, label="T*, attack found")
     ax.plot(alphas, series("t_star"), "o-", color=style.BLUE, ms=5, label="T*, worst-case")
-    ax.fill_between(alphas, attacks, bounds, fc=(style.ORANGE, 0.12), label="the true worst T*")
+    ax.fill_between(
+        alphas, attacks, bounds, fc=(style.ORANGE, 0.12), label="true worst T*: in here"
+    )
     ax.plot(alphas, series("phi"), "--", color="black", lw=1, label="Φ", zorder=3)
     blackouts = series("longest_blackout")
     ax.plot(alphas, blackouts, "s", color=style.RED, ms=5, label="longest blackout")
