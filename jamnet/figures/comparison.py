@@ -54,8 +54,8 @@ def compare(
                 caveats.setdefault(caveat, []).append(label)
         for caveat, which in caveats.items():
             notes.append(f"{which[0] if len(which) == 1 else f'{len(which)} runs'}: {caveat}")
-        (_scale_spread if name == "spread" else _scale_sent)(panel, runs)
         _scale_time(panel, runs)
+        (_scale_spread if name == "spread" else _scale_sent)(panel, runs)
     style.share_time(panels)
     style.legend(panels[0], "\n".join(notes), handles + _key(runs, "spread" in shows), 5)
     return panels[0]
@@ -140,7 +140,7 @@ def _scale_spread(ax: Axes, runs: list[Run]) -> None:
 
 def _scale_sent(ax: Axes, runs: list[Run]) -> None:
     totals = [run.sent for run in runs if run.sent] or [1]
-    if max(totals) > _UNEVEN * min(totals):
+    if max(totals) > _UNEVEN * min(totals) or ax.get_xscale() == "log":
         ax.set_ylim(max(0.8, min(totals) / 100), 2 * max(totals))
         ax.set_yscale("log")
     else:

@@ -128,9 +128,10 @@ def _draw(
     notes = ["faulty nodes leave the view"] * bool(((wanted < low) | (wanted > high)).any())
     linear = 10 ** np.ceil(np.log10(max(*firsts, float(result.scenario.eps))))
     if result.stop == "diverged" and (size := max(-low, high)) > _GROWTH * linear:
-        decades = np.ceil(np.log10(size / linear) / max(1, style.points(ax)[1] // 55))
-        ax.set_yscale("symlog", linthresh=linear, linscale=decades)
-        ticks = linear * 10 ** np.arange(0, np.log10(size / linear), decades)
+        steps, span = style.points(ax)[1] // 55, np.log10(size / linear)
+        decades = np.ceil(span / max(1.25, steps))
+        ax.set_yscale("symlog", linthresh=linear, linscale=span / 5)
+        ticks = linear * 10 ** np.arange(decades * (steps < 2), span, decades)
         ax.set_yticks([*-ticks[::-1], 0, *ticks])
         ax.set_yticks([], minor=True)
         ax.set_ylim(min(2 * low, -linear), max(2 * high, linear))

@@ -17,7 +17,7 @@ from .curves import finite, view
 
 _MOST_POINTS = 3000  # per path
 _MOST_LINKS, _MOST_CENTRES, _MOST_DISCS = 400, 300, 20
-_NEAR = 20  # times the starting extent: how far a figure follows nodes that diverge
+_NEAR = 5  # times the starting extent: how far a figure follows nodes that diverge
 
 
 def paths(
@@ -29,9 +29,14 @@ def paths(
     (pens, note), ax = cast.pens(result, nodes), style.axes(ax)
     first, final = cast.starts(result)[:, plane], finite(cast.finals(result)[:, plane])
     lines, notes = {}, [note]
+    reach = _NEAR * max(np.ptp(first, axis=0).max(), float(result.scenario.eps))
     for node, pen in pens.items():
         _, points = joined([trajectory.line(node * record.dims + axis) for axis in plane])
         lines[node] = finite(points[cast.evenly(range(len(points)), _MOST_POINTS)])
+        if result.stop == "diverged":
+            far = np.flatnonzero((np.abs(lines[node] - first[node]) > reach).any(axis=1))
+            notes += ["the nodes diverge, and each path is cut where it gets far"] * len(far[:1])
+            lines[node] = lines[node][: far[0] + 1 if len(far) else None]
         ax.plot(*lines[node].T, **pen)
     shown, colours = list(pens), [pen["color"] for pen in pens.values()]
     size = 26 if len(shown) <= 50 else 10
@@ -51,13 +56,10 @@ def paths(
     normal = [line for node, line in lines.items() if node not in record.faulty]
     needed = np.concatenate(normal or list(lines.values()))
     if result.stop == "diverged":
-        reach = _NEAR * max(np.ptp(first, axis=0).max(), float(result.scenario.eps))
-        near = (np.abs(needed - needed[0]) <= reach).all(axis=1)
-        notes += ["the nodes diverge beyond the view"] * (not near.all())
-        needed = needed[near]
+        needed = needed[(np.abs(needed - needed[0]) <= reach).all(axis=1)]
     every = np.concatenate(list(lines.values()))
     low, high = view(needed, every)
-    if not any("view" in text for text in notes) and ((every < low) | (every > high)).any():
+    if result.stop != "diverged" and ((every < low) | (every > high)).any():
         notes.append("faulty nodes leave the view")
     if is_place:
         handles += draw_discs(ax, result)
@@ -66,7 +68,7 @@ def paths(
     show_box(ax, low, high, equal=is_place or sides.max() <= 4 * sides.min())
     ax.set(xlabel=f"x[{plane[0]}]", ylabel=f"x[{plane[1]}]")
     ax.spines[["top", "right"]].set_visible(False)
-    style.legend(ax, "; ".join(filter(None, notes)), handles)
+    style.legend(ax, "; ".join(dict.fromkeys(filter(None, notes))), handles)
     return ax
 
 

@@ -66,6 +66,7 @@ def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: 
     lengths = list(map(_length, labels))
     while columns > 1 and _width(lengths, columns) > room:
         columns -= 1
+    ax.yaxis.get_offset_text().set_horizontalalignment("right")  # or it lies under the legend
     ax.legend(
         handles,
         labels,
