@@ -3,22 +3,29 @@
 import importlib
 import sys
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+
+def compare(seed: int) -> tuple[str, list[str]]:
+    """How the run ended, and in what the engines differ."""
+    runs = importlib.import_module("tests.jamnet.random_runs")  # the tests have no annotations
+    result, fields = runs.compared(runs.random_scenario(seed))
+    stalled = result.stop == "time-limit" and result.scenario.until is None
+    return "stalled" if stalled else result.stop, fields
 
 
 def main() -> None:
-    runs = importlib.import_module("tests.jamnet.random_runs")  # the tests have no annotations
     count, differing = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000, 0
     stops: Counter[str] = Counter()
-    for seed in range(count):
-        result, fields = runs.compared(runs.random_scenario(seed))
-        stalled = result.stop == "time-limit" and result.scenario.until is None
-        stops["stalled" if stalled else result.stop] += 1
-        if fields:
-            differing += 1
-            print(f"on random scenario {seed}, the engines differ in {', '.join(fields)}")
-        if seed % 1000 == 999:
-            print(f"{seed + 1:,} done", flush=True)
-    print(", ".join(f"{n:,} {stop}" for stop, n in stops.most_common()))
+    with ProcessPoolExecutor() as pool:
+        for seed, (stop, fields) in enumerate(pool.map(compare, range(count), chunksize=20)):
+            stops[stop] += 1
+            if fields:
+                differing += 1
+                print(f"on random scenario {seed}, the engines differ in {', '.join(fields)}")
+            if seed % 1000 == 999:
+                print(f"{seed + 1:,} done", flush=True)
+    print(", ".join(f"{runs:,} {stop}" for stop, runs in stops.most_common()))
     if differing:
         raise SystemExit(f"the engines differ on {differing:,} of {count:,} scenarios")
     print(f"the engines agree in every figure on all {count:,} scenarios")
