@@ -1,4 +1,4 @@
-"""Time and peak memory: the default run, many idle attempts, and 100,000 nodes."""
+"""Time and peak memory: the default run, many idle attempts, and up to 10,000 nodes."""
 
 from .timing import alone
 
@@ -10,9 +10,8 @@ def main() -> None:
         for until in untils:
             idle = {"topology": "line", "nodes": 20, "schedule": [[0, 1, 0, 4000]], "until": until}
             print(f"idle, {engine} engine:", alone(engine, **idle))
-    for nodes in (1000, 10_000, 100_000):
+    for nodes in (1000, 10_000):
         print(f"{nodes:,} nodes:", alone("fast", nodes=nodes))
-    print("100,000 nodes, no trajectory:", alone("fast", nodes=100_000, record=False))
 
 
 if __name__ == "__main__":
