@@ -184,7 +184,7 @@ class Radio:
         """Commit to jams ahead of time, in seconds since the run began. The budget applies to each
         when it starts. For a fixed pattern on many links this is far cheaper than ``jam``."""
         if self._supervisor.on:
-            planning.plan(self._station.tracks, self._topology, self._timeline, links, starts, ends)
+            planning.plan(self._station, links, starts, ends)
 
     def draw(self, links: Iterable[Pair], count: int) -> NDArray[np.float64]:
         """The next ``count`` numbers in [0, 1) of each link's own seeded stream, a row per link."""

@@ -88,6 +88,8 @@ async def blanket(radio):
         await radio.attempt()
         if radio.rng.random() < 0.2:
             await radio.jam(radio.links, radio.rng.choice([0, 0.001]))
+        elif radio.rng.random() < 0.1:
+            radio.plan(radio.links, [radio.now], [radio.now + 0.001])
 
 
 @pytest.mark.parametrize("latency", [0, 0.005])
