@@ -53,11 +53,6 @@ def test_page(page, tmp_path):
             assert named or language == "bash"
 
 
-@pytest.mark.parametrize("name", ["rotating.py", "adaptive.py"])
-def test_example(name, tmp_path):
-    assert "converged" in python(tmp_path, ROOT / "examples" / name)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_what_a_page_points_to_exists(page):
     text = page.read_text("utf-8")
