@@ -23,7 +23,8 @@ _CLUTTER = re.compile(
     r"|\.(git)?keep|\.gitignore|\.ipynb_checkpoints|\.nfs\w+|\.saving-[0-9a-f]{8}",
     re.IGNORECASE,
 )
-_FIGURE = re.compile(r"(states|disagreement|timeline|plane|graph)\.(png|svg|pdf)")
+# What the first release drew into a run's folder, without listing it.
+_FIGURE = re.compile(r"(states|disagreement|timeline|graph)\.(png|svg|pdf)")
 
 
 class Draft:
