@@ -27,7 +27,7 @@ def graph(result: Run, ax: Axes | None = None) -> Axes:
     places, room = found.places[found.nodes], np.multiply(style.points(ax), (0.95, 0.95))
     notes = [found.note, "the nodes are where they started" * record.space.moving]
     handles = _links(ax, result, found, notes) + draw_discs(ax, result)
-    low, high = with_discs(result, places.min(axis=0), places.max(axis=0), 0.05)
+    low, high = with_discs(result, places.min(axis=0), places.max(axis=0))
     if found.real:
         show_box(ax, low, high)
         scale = np.full(2, 0.95 / (((high - low) / room).max() or 1.0))

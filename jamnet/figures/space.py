@@ -39,10 +39,16 @@ def paths(
             lines[node] = lines[node][: far[0] + 1 if len(far) else None]
         ax.plot(*lines[node].T, **pen)
     shown, colours = list(pens), [pen["color"] for pen in pens.values()]
-    size = 26 if len(shown) <= 50 else 10
+    size = 24 if len(shown) <= 50 else 10
     ax.scatter(first[shown, 0], first[shown, 1], s=size, c="white", edgecolors=colours, zorder=4)
     ax.scatter(
-        final[shown, 0], final[shown, 1], s=size, c=colours, edgecolors="white", lw=0.4, zorder=5
+        final[shown, 0],
+        final[shown, 1],
+        s=2 * size,
+        c=colours,
+        edgecolors="white",
+        lw=0.4,
+        zorder=5,
     )
     handles: list[Any] = [
         Line2D([], [], ls="", marker="o", mfc=face, mec="black", ms=5, label=label)
@@ -52,7 +58,8 @@ def paths(
     is_place = record.space.moving and plane == [0, 1]
     if is_place and not note and len(result.links) <= _MOST_LINKS and result.stop != "diverged":
         ends = list(final[record.topology.ends])
-        ax.add_collection(LineCollection(ends, colors=style.GREY, lw=0.7, zorder=1))
+        handles.insert(2, Line2D([], [], color="grey", lw=0.6, label="links at the end"))
+        ax.add_collection(LineCollection(ends, colors="grey", lw=0.6, zorder=1))
     normal = [line for node, line in lines.items() if node not in record.faulty]
     needed = np.concatenate(normal or list(lines.values()))
     if result.stop == "diverged":
@@ -63,7 +70,7 @@ def paths(
         notes.append("faulty nodes leave the view")
     if is_place:
         handles += draw_discs(ax, result)
-        low, high = with_discs(result, low, high, 0.25)
+        low, high = with_discs(result, low, high)
     sides = high - low
     show_box(ax, low, high, equal=is_place or sides.max() <= 4 * sides.min())
     ax.set(xlabel=f"x[{plane[0]}]", ylabel=f"x[{plane[1]}]")
@@ -94,11 +101,11 @@ def show_box(ax: Axes, low: Floats, high: Floats, equal: bool = True) -> None:
     ax.autoscale_view()
 
 
-def with_discs(result: Run, low: Floats, high: Floats, share: float) -> tuple[Floats, Floats]:
-    """A box, widened for the jammed discs by at most a ``share`` of its size on each side."""
+def with_discs(result: Run, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """A box, widened for the jammed discs by at most a twentieth of its size on each side."""
     if not (discs := cast.evenly(record_of(result).discs, _MOST_CENTRES)):
         return low, high
-    places, most = np.array([disc[2:] for disc in discs]), share * (high - low).max()
+    places, most = np.array([disc[2:] for disc in discs]), (high - low).max() / 20
     centres, radii = places[:, :2], places[:, 2:]
     return (
         np.clip((centres - radii).min(axis=0), low - most, low),

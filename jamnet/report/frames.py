@@ -45,10 +45,7 @@ def left_out(result: Run) -> str:
 
 
 def frames(result: Run) -> dict[str, Any]:
-    """A link counts as jammed in a frame if it was at any time since the frame before.
-
-    Links point into ``places``, which begins with the nodes and goes on with other ends of links.
-    """
+    """Links point into ``places``, which has the nodes and then the other ends of links."""
     record, found, parts = record_of(result), shown(result), cast.parts(result)
     topology, nodes, axes = record.topology, found.nodes, min(record.dims, _MOST_AXES)
     count = min(FRAMES, _MOST_VALUES // (len(nodes) * axes))
@@ -108,10 +105,11 @@ def _ranges(result: Run, nodes: list[int], states: Floats) -> list[list[float]]:
 
 
 def _jammed(signal: Signal, ticks: list[int]) -> str:
+    """For each frame: 2 if it is jammed then, 1 if it was since the frame before, and else 0."""
     marks = []
     for before, tick in zip([-1, *ticks], ticks, strict=False):
         covered, until = signal.status(before + 1)
-        marks.append("1" if covered or until <= tick else "0")
+        marks.append("2" if signal.status(tick)[0] else "1" if covered or until <= tick else "0")
     return "".join(marks)
 
 

@@ -15,7 +15,7 @@ from ..figures.jamming import ranking
 from ..files.text import printable
 from ..results import wording
 from ..results.links import LinkResult
-from ..results.result import Run
+from ..results.result import Run, record_of
 from ..scenarios.cast import has_agents
 from ..version import __version__
 from .frames import frames, left_out
@@ -63,6 +63,7 @@ def page(result: Run) -> str:
     columns = [name for name in _COLUMNS if not (agents and name in _OF_THE_PROTOCOL)]
     cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
+    is_misled = record_of(result).faulty and straying(result)
     fill = partial(
         Template(_asset("page.html")).substitute,
         style=_asset("page.css"),
@@ -72,7 +73,7 @@ def page(result: Run) -> str:
         data=json.dumps(frames(result), separators=(",", ":")).replace("<", "\\u003c"),
         stop=_text(result.stop),
         headline=_text(_headline(result)),
-        mood="good" if result.stop == "converged" and not straying(result) else "bad",
+        mood="good" if result.stop == "converged" and not is_misled else "bad",
         meaning=_text(_OF_AGENTS if agents else _MEANINGS.get(result.guarantee, "")),
         facts="".join(f"<dt>{_text(label)}</dt><dd>{_text(text)}</dd>" for label, text in facts),
         player_note=_text(f"Shown: {note}." if note else ""),

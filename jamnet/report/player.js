@@ -84,7 +84,8 @@ function place({ discs, trails, lines, arrows, circles, labels, ruler }, frame) 
 }
 
 function paint({ lines, circles, titles }, frame) {
-  lines.forEach((line, i) => line.classList.toggle("jammed", data.links[i].jammed[frame] === "1"));
+  const looks = ["", "jammed earlier", "jammed"];
+  lines.forEach((line, i) => set(line, { class: looks[data.links[i].jammed[frame]] }));
   titles.forEach((title, i) => { title.textContent = nameOf(i); });
   if (!data.states) return;
   const axis = byId("axis").selectedIndex;

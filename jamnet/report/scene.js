@@ -27,9 +27,9 @@ function boxAt(frame) {
   return boxOf(places.filter((p) => p.every((x, k) => low[k] - reach <= x && x <= high[k] + reach)));
 }
 
-// Discs widen a box by at most a quarter of its size on each side.
+// Discs widen a box by at most an eighth of its size on each side.
 function withDiscs(box) {
-  const most = box.size / 4;
+  const most = box.size / 8;
   const near = (x, k) => Math.min(box.high[k] + most, Math.max(box.low[k] - most, x));
   const corners = (data.discs ?? []).flat(2).flatMap(([x, y, r]) => [[x - r, y - r], [x + r, y + r]]);
   return boxOf([box.low, box.high, ...corners.map((corner) => corner.map(near))]);

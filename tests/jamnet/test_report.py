@@ -57,6 +57,8 @@ def test_the_player_and_the_table(open_report, tmp_path):
     half, frame = result.t_end / 2, result.t_end / 240
     jammed = {jam[:2] for jam in result.jamming if jam.start <= half and jam.end > half - frame}
     assert page.locator("#network line.jammed").count() == len(jammed) > 0
+    now = {jam[:2] for jam in result.jamming if jam.start <= half < jam.end}
+    assert page.locator("#network line.earlier").count() == len(jammed - now) > 0
     shown = dict(text.split(": ") for text in page.locator("circle title").all_text_contents())
     assert [float(shown[name]) for name in result.x_final] == pytest.approx(
         result.states(half), abs=1e-5
