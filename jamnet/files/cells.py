@@ -11,7 +11,9 @@ from channel.errors import InputError
 from .text import FilePath, notice
 from .writing import unescape
 
-COMMENT = re.compile(r"\s*(#|%|//)")
+COMMENT = re.compile(r"\s*(#(?!(DIV/0|REF|VALUE|NUM)!|N/A|NAME\?)|%|//)")  # not a sheet's error
+TUPLE_ROW = re.compile(r"\([^()]*,[^()]*\)[ \t]+[^\s,;]")  # as networkx names a grid's nodes
+_TUPLE = re.compile(r'(?<!\S)\([^()"]*\)(?!\S)')
 _REMARK = re.compile(r"\s#(\s|$)")
 _NUMBERED = re.compile(r" # [^\W_]*\d[^\W_]*\s*($|[,;|\t])")  # as in "Bus # 4"
 _ATTRIBUTES = re.compile(r"[\s,;](\{('.*)?\})\s*$")  # what networkx writes after a link
@@ -42,6 +44,8 @@ def split(text: str, path: FilePath) -> Split:
         if re.fullmatch(r'"?sep=."?', line, re.IGNORECASE):
             delimiter, texts[at] = line.strip('"')[-1], ""
         if line.strip() and not COMMENT.match(line):
+            if TUPLE_ROW.match(line):
+                texts = [_TUPLE.sub(r'"\g<0>"', row) for row in texts]
             break
     sample = _sample(texts)
     if not delimiter and _ends_rows_with_semicolons(sample):

@@ -20,6 +20,8 @@ from .text import notice
 
 _ENDS = ("source", "target")
 _WHAT, _FLAG = "a link per row", f"{FORMAT} edges"
+_WHOLE, _CODE = re.compile(r"0|-?[1-9][0-9]{0,17}"), re.compile(r"0\d+|\d{19,}")
+_DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]*)?(e[-+]?[0-9]{1,3})?")
 _ONE_WAY = {"directed": True, "undirected": False, "mutual": False}  # Gephi's column Type
 
 
@@ -215,10 +217,12 @@ def _link_data(table: Table, layout: Layout) -> list[dict[str, Any]]:
 def _values(table: Table, lines: list[Line], column: int, is_weight: bool) -> list[Any]:
     """A column as whole numbers, as numbers, or else as text."""
     cells = [line.cells[column] for line in lines]
-    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", cell) for cell in cells):
+    if all(map(_WHOLE.fullmatch, cells)):
         return list(map(int, cells))
-    if not is_weight and any(re.fullmatch(r"0\d+|\d{19,}", cell) for cell in cells):
+    if not is_weight and any(map(_CODE.fullmatch, cells)):
         return cells
+    if table.delimiter != ";" and all(map(_DECIMAL.fullmatch, cells)):  # the usual case, quickly
+        return list(map(float, cells))
     try:
         return list(map(float, table.numbers(lines, column, "weight", infinite=True)))
     except (InputError, OverflowError) as error:

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from channel.errors import InputError
 
-from .cells import COMMENT
+from .cells import COMMENT, TUPLE_ROW
 from .text import FilePath
 
 _MARKS = {b"\x93NUMPY": "npy", b"MATLAB 5.0": "mat"}
@@ -18,10 +18,10 @@ _BANNERS = {
 }
 _STARTS = {  # after any comments
     "json": r'\{\s*["}]|\[\s*(\{|\[\s*")',
-    "gml": r"(?m:(.*\n)*?\s*graph\s*\[)(?!.*=)",
+    "Graphviz DOT": r'(/\*[^*]*\*/\s*)?(strict\s+)?(di)?graph\s*("[^"\n]*"|\w+)?\s*\{(?![\'}])',
+    "gml": r"(?m:(.*\n)*?\s*graph\s*\[)",
     "pajek": r"\*(vertices\s+\d|network\b)",
     "dimacs": r"(c( .*)?\n\s*)*p +(edges?|col|sp) +\d+ +\d+",
-    "Graphviz DOT": r'(/\*[^*]*\*/\s*)?(strict\s+)?(di)?graph\s*("[^"\n]*"|\w+)?\s*\{(?![\'}])',
     "UCINET DL": r"dl[\s,]+n\s*=",
     "GDF": r"nodedef>",
     "typed": r"(.*\n)*?[ \t]*[\w.]+\s*=\s*([\w.]+\(\s*)?\[|([\w.]+\()?[\[(][\s\[(]*[-\d.]+[\s,;]",
@@ -58,7 +58,7 @@ def of_text(text: str, path: FilePath) -> str | None:
     body = "\n".join(rows[:200]).lstrip()
     for patterns, where in ((_BANNERS, head), (_STARTS, body)):
         for form, pattern in patterns.items():
-            if re.match(pattern, where, re.IGNORECASE):
+            if re.match(pattern, where, re.IGNORECASE) and not TUPLE_ROW.match(where):
                 return form
     if len(rows) == 1 and re.fullmatch(r"([-\d.]+[ ,]+[-\d., ]+;\s*)+[-\d., ;]+", body):
         return "typed"

@@ -22,7 +22,7 @@ def readings(table: Table, as_links: Fit) -> Iterator[Reading]:
     if as_links == Fit.DECLARED:
         return
     rows = [line.cells for line in columns.without_titles(table)]
-    if all(len(row) > 1 for row in rows) and to_number(rows[0][0]) is not None:
+    if all(len(row) > 1 for row in rows):
         if len(rows) > 1 and all(len(row) > 2 for row in rows) and _is_a_log(rows):
             yield Reading(Fit.USUAL, "a time or a count, then a link", f"{COLUMNS} 2,3", None)
         elif _are_points(rows):
@@ -34,6 +34,8 @@ def readings(table: Table, as_links: Fit) -> Iterator[Reading]:
 def _is_a_log(rows: list[list[str]]) -> bool:
     """Whether column 1 only rises, and columns 2 and 3 are more alike than columns 1 and 2."""
     if not all(is_whole(row[1]) and is_whole(row[2]) and row[1] != row[2] for row in rows):
+        return False
+    if to_number(rows[0][0]) is None:
         return False
     times = [time for row in rows if (time := to_number(row[0])) is not None]
     first, second, third = ({node_name(row[at]) for row in rows} for at in range(3))
@@ -48,13 +50,22 @@ def _is_a_log(rows: list[list[str]]) -> bool:
 
 
 def _are_points(rows: list[list[str]]) -> bool:
-    """Fractions in the place of names, which do not even join up as links."""
-    if not any(is_fraction(cell) for row in rows[:1000] for cell in row[:2]):
+    """Numbers in the place of targets, which are seldom sources and do not join up as links."""
+    rows = rows[1:] if to_number(rows[0][1]) is None else rows
+    sources = [row[0] for row in rows]
+    fractions = any(is_fraction(cell) for row in rows[:1000] for cell in row[:2])
+    listing = len(set(sources)) == len(rows) > 3 and all(len(row) in (3, 4) for row in rows)
+    if not (fractions or listing) or any(to_number(c) is None for row in rows for c in row[1:]):
         return False
-    if any(to_number(cell) is None for row in rows for cell in row):
-        return False
-    apart = len(rows[0]) > 2 and {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
-    return apart or not nx.is_connected(nx.Graph([(row[0], row[1]) for row in rows]))
+    known = set(sources)
+    shared = sum(row[1] in known for row in rows)
+    if not fractions:
+        numbered = sources in ([str(i + k) for i in range(len(rows))] for k in (0, 1))
+        if not numbered or 2 * shared > len(rows):
+            return False
+    elif len(rows[0]) > 2 and not shared:
+        return True
+    return not nx.is_connected(nx.Graph([(row[0], row[1]) for row in rows]))
 
 
 def _counts(table: Table) -> tuple[int, int] | None:

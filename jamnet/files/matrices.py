@@ -1,6 +1,7 @@
 """Tables that are matrices: bare, or with labels above, at the side, or both."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -33,6 +34,8 @@ def readings(table: Table, insist: bool) -> list[Reading]:
         above = table.lines[-len(lines) - 1]
         if not above.cells[0] or set(above.cells[1:]) >= {line.cells[0] for line in lines}:
             lines = [above, *lines]
+    if lines[0].cells == [str(size := len(lines) - 1)] * 2 and table.width == size > 2:
+        lines = lines[1:]  # its shape
     found = [_graded(table, lines, grid) for grid in _grids(lines)]
     if not any(reading.fit > Fit.ODD for reading in found):
         found += _misfits(table, lines, insist and not found)
@@ -45,7 +48,8 @@ def _grids(lines: list[Line]) -> Iterator[_Grid]:
         return
     side = [node_name(line.cells[0]) for line in lines]
     labels = [node_name(cell) for cell in top]
-    if widths == {size} and all(_entry(cell) is not None for cell in top):
+    words = sum(_entry(cell) is None for cell in top)
+    if widths == {size} and (not words or (words == 1 and size > 3 and not _has_corner(top))):
         numbers = [str(i) for i in range(size)]
         yield _Grid(_BARE, numbers, numbers, lines, 0)
     if widths == {size - 1} and size > 2 and all(top):
@@ -68,6 +72,15 @@ def _grids(lines: list[Line]) -> Iterator[_Grid]:
             yield _Grid(_BOTH, across, down, lines[1:], 1)
 
 
+def _has_corner(top: list[str]) -> bool:
+    """Whether a row is a corner and then labels, and not entries of which the first is spoilt."""
+    if to_number(top[0]) is not None or top[0].lower() in columns.BLANKS[1:]:
+        return False
+    if any(to_number(label) is None for label in top[1:]):
+        return True
+    return len(set(top)) == len(top) and len(set(map(is_fraction, top[1:]))) < 2
+
+
 def _is_numbering(labels: list[str]) -> bool:
     """Whether these are the labels that pandas, R or MATLAB give unasked."""
     bare = [re.sub(r"^(V|X|Var)(?=\d)", "", label) for label in labels]
@@ -83,19 +96,21 @@ def _is_by_pandas(lines: list[Line]) -> bool:
 def _graded(table: Table, lines: list[Line], grid: _Grid) -> Reading:
     top = lines[0].cells
     matching = {line.cells[0].casefold() for line in grid.body} <= set(map(str.casefold, top))
-    cornered = len(top) < len(lines) or to_number(top[0]) is None
+    cornered = len(top) < len(lines) or _has_corner(top)
     declared = grid.what == _BOTH and matching and cornered and not _is_by_pandas(lines)
     try:
         entries = _entries(table, grid)
     except InputError as error:
-        cells = [cell for line in grid.body for cell in line.cells[grid.skip :]]
-        faults = sum(to_number(cell) is None for cell in cells)
-        mostly = len(grid.down) > 3 and 0 < 10 * faults <= len(cells) and "0" in cells
+        cells = Counter(cell for line in grid.body for cell in line.cells[grid.skip :])
+        faults = sum(count for cell, count in cells.items() if cell and _entry(cell) is None)
+        mostly = len(grid.down) > 3 and 0 < 10 * faults <= cells.total() and "0" in cells
         sure = mostly or (declared and (len(grid.down) > 2 or not top[0]))
         return refusal(Fit.USUAL if sure else Fit.REMOTE, grid.what, _FLAG, str(error))
     fit = _fit(lines, grid, entries)
     if declared and (fit > Fit.ODD or len(grid.down) > 2 or not top[0]):
         fit = Fit.DECLARED
+    elif grid.what == _BOTH and not cornered and _entry(top[0]) is None:
+        fit = Fit.REMOTE
     elif grid.what == _BOTH and not cornered:  # the corner may be the first number of a list
         fit = min(fit, Fit.USUAL if {len(x.cells) for x in lines} == {len(top)} else Fit.REMOTE)
     told = fit < Fit.STRIKING or (grid.what == _BOTH and not matching)
@@ -172,7 +187,7 @@ def _drawing(table: Table, lines: list[Line], grid: _Grid, entries: Entries) -> 
 def _misfits(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]:
     """Tables that are all but a matrix. Their first two columns would make a wrong network."""
     top, size = lines[0].cells, len(lines)
-    titled = to_number(top[0]) is None and not _is_by_pandas(lines)
+    titled = _has_corner(top) and not _is_by_pandas(lines)
     if size > 2 and len(top) > 2 and (titled or insist):
         across = top if len(top) < max(len(line.cells) for line in lines) and top[0] else top[1:]
         down = {line.cells[0].casefold(): line for line in lines[1:]}

@@ -22,7 +22,7 @@ def readings(table: Table) -> Iterator[Reading]:
     if len(rows) < len(lines) or len(rows) < 2:
         return
     others = {cell for row in rows.values() for cell in row}
-    if any(not cell or is_fraction(cell) for cell in others | rows.keys()):
+    if not others or any(not cell or is_fraction(cell) for cell in others | rows.keys()):
         return
     if any(node in row or len(set(row)) < len(row) for node, row in rows.items()):
         return

@@ -186,6 +186,8 @@ def _vectors(table: Table, dims: int | None) -> Layout:
                 f"{first.number} has {width}"
             )
     axes = [i for i, name in enumerate(names) if layout.header and _AXIS.fullmatch(name)]
+    if len({re.sub(r"[xyz]0?$|\d+$", "", names[i]) for i in axes}) == 1:  # y, x is still x, y
+        axes.sort(key=lambda i: (len(names[i]), names[i]))
     if len(axes) > 1 and (len(axes) == dims or (not dims and len(axes) >= width - 1)):
         return _with(layout, _node_column(layout, axes), axes)
     node = _node_column(layout, []) or 0

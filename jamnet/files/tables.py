@@ -112,4 +112,9 @@ def read_table(path: FilePath) -> Table:
 
 
 def parse_table(text: str, path: FilePath) -> Table:
-    return Table(path, *split(text, path))
+    table = Table(path, *split(text, path))
+    if re.match(r'".*"\n"1"\s', text) and table.lines[1:]:  # R gives its row numbers no title
+        header, first = table.lines[:2]
+        if len(header.cells) == len(first.cells) - 1:
+            header.cells.insert(0, "")
+    return table

@@ -138,6 +138,17 @@ def test_python_objects(name):
         assert listening(Scenario(graph=given).graph) == listening(graph), given
 
 
+@pytest.mark.parametrize("name", ["edges.txt", "pairs.txt", "neighbours.txt", "listing.csv"])
+def test_a_grid_whose_nodes_are_pairs(name, tmp_path):
+    (NAMED | UNWEIGHTED)[name](grid := nx.grid_2d_graph(2, 3), tmp_path / name)
+    assert listening(Scenario(graph=tmp_path / name).graph) == listening(grid)
+
+
+def test_a_dict_of_neighbours_keeps_its_names_whole():
+    graph = Scenario(graph={"n1": ["n2"], "n2": "n3"}).graph
+    assert listening(graph) == listening(nx.path_graph(["n1", "n2", "n3"]))
+
+
 def test_every_typed_list_of_up_to_five_nodes(tmp_path):
     path = tmp_path / "net.txt"
     for graph in (g for nodes in (2, 3, 4, 5) for g in connected_graphs(nodes)):

@@ -65,6 +65,7 @@ def start_of(scenario):
     [
         ("node,x,y\na,1,2\nb,3,4\nc,5,6.5\n", {"dims": 2}),
         ("node,x1,x2\nc,5,6.5\na,1,2\nb,3,4\n", {}),
+        ("y,node,x\n2,a,1\n4,b,3\n6.5,c,5\n", {"dims": 2}),
         ("a 1 2\nb 3 4\nc 5 6.5\n", {}),
         ("1 2\n3 4\n5 6.5\n", {"dims": 2}),
         ("x,y\n1,2\n3,4\n5,6.5\n", {}),
