@@ -1,7 +1,8 @@
 """Figures of runs and sweeps. Each draws on ``ax``, or on a new figure, and returns the axes.
 
 ``over_time``, ``jamming``, ``network``, ``space``   the figures of one run
-``comparison``, ``sweeps``, ``sweep_panel``          those of several
+``comparison``, ``sweeps``                           those of several
+``sweep_view``, ``sweep_panel``, ``sweep_labels``    the parts of a sweep's figure
 ``style``, ``cast``, ``curves``, ``layout``          what they share: looks, nodes, lines, places
 ``attempts``, ``traffic``                            what they derive
 ``files``                                            figures as files
