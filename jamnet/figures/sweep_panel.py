@@ -24,8 +24,7 @@ LABELS = {
     "sent": MEANS["sent"],
     "spread": MEANS["spread"],
 }
-_MOST_CELLS = 10
-_COLOURS = (style.BLUE, style.RED, "#009E73", style.ORANGE, "#CC79A7", "#56B4E9", "black")
+_MOST_CELLS, _MOST_SMALL_CELLS = 10, 4  # per side, for numbers to fit in them
 _MARKERS = "os^Dv<>"
 
 
@@ -37,6 +36,10 @@ def draw(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
         return _curves(ax, view, measure, small)
     _heat_map(ax, view, measure, small)
     return []
+
+
+def _label(measure: str, small: bool) -> str:
+    return "T* (s), if converged" if small and measure == "t_star" else LABELS[measure]
 
 
 def _say_empty(ax: Axes, measure: str) -> None:
@@ -93,7 +96,7 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
                 means,
                 np.maximum([means - lows, highs - means], 0),
                 fmt=_MARKERS[i] + ("-" if numeric else ""),
-                color=_COLOURS[i],
+                color=style.COLOURS[i],
                 mfc="none" if view.by_agent else None,
                 capsize=3,
                 label=f"{plain} with 95% interval" if agent is None else names[i],
@@ -101,7 +104,7 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
             )
         )
         drawn += zip(means, highs, strict=True)
-    ax.set(xlabel=axis_label(name), ylabel=LABELS[measure])
+    ax.set(xlabel=axis_label(name), ylabel=_label(measure, small))
     known = [(mean, high) for mean, high in drawn if not math.isnan(mean)]
     if measure == "converged":
         ax.set_ylim(-4, 104)
@@ -110,7 +113,9 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
         ax.set_ylim(0, 1)
     elif small and is_wide(mean for mean, _ in known):
         ax.set_yscale("log")
-        ax.set_ylim(min(known)[0] / 2, 2 * max(high for _, high in known))
+        low, top = min(known)[0], max(high for _, high in known)
+        margin = max(2, (top / low) ** 0.06)
+        ax.set_ylim(low / margin, top * margin)
     else:
         ax.set_ylim(0, 1.15 * max(high for _, high in known) or 1)
     if not numeric:
@@ -151,14 +156,12 @@ def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
         scale = Normalize(0, 100)
     colours = colormaps["viridis"].with_extremes(bad=style.GREY)
     image = ax.imshow(means, cmap=colours, norm=scale, origin="lower", aspect="auto")
-    label = LABELS[measure] if small or measure == "converged" else f"mean {LABELS[measure]}"
-    if np.isnan(means).all():
-        _say_empty(ax, measure)
+    label = _label(measure, small) if small or measure == "converged" else f"mean {LABELS[measure]}"
     bar = ax.figure.colorbar(image, ax=ax, label=label)
     if np.isnan(means).all():
         bar.set_ticks([])
     notes = []
-    if max(len(across), len(down)) <= (_MOST_CELLS // 2 if small else _MOST_CELLS):
+    if max(len(across), len(down)) <= (_MOST_SMALL_CELLS if small else _MOST_CELLS):
         shares = measure == "converged" or (measure == "t_star" and not small)
         notes += ["numbers: runs that converged"] if shares and not small else []
         for column, row, point in cells:
@@ -181,4 +184,6 @@ def _number(point: GridPoint, measure: str) -> str:
     if mean is None:
         return ""
     forms = (",.0f", ",.0f") if measure == "sent" and mean < 1e6 else (".3g", ".2g")
+    if not 1e-4 <= mean < 1e6 and mean:
+        forms = (".1e", ".0e")
     return f"{mean:{forms[0]}}" + ("" if half is None else f"\n± {half:{forms[1]}}")

@@ -11,8 +11,6 @@ from ..sweeps.store import read_sweep
 from ..sweeps.table import GridPoint, Sweep, summarize
 from . import style
 
-_MOST_CURVES = 7  # as many as there are colours
-
 
 class View:
     """The points to draw, after pooling."""
@@ -31,7 +29,9 @@ class View:
         self.by_agent = False
         if "agent" in done.varied and len(done.varied) > 1 and y is None and x != "agent":
             agents = {row["agent"] for row in done.rows}
-            self.by_agent = len(agents) <= _MOST_CURVES and all(type(a) is str for a in agents)
+            self.by_agent = len(agents) <= len(style.COLOURS) and all(
+                type(a) is str for a in agents
+            )
         if self.by_agent:
             names = [x or next(name for name in done.varied if name != "agent"), "agent"]
         self.names = names = names or list(done.varied[:2])

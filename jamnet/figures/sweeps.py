@@ -61,6 +61,13 @@ def _panels(view: View, first: Axes) -> Axes:
         handles = draw(ax, view, measure, small=True)
         if ax is first and handles:
             style.legend(ax, view.note, handles, columns=2)
+    if view.names:  # the panels have the same axes, which are named along the outer edges
+        for ax in panels[:2]:
+            ax.set_xlabel("")
+            ax.tick_params(labelbottom=False)
+        for ax in (first, panels[3]) if first.images else ():
+            ax.set_ylabel("")
+            ax.tick_params(labelleft=False)
     if first.images and view.note:
         panels[1].set_title(view.note, loc="left", fontsize="small")
     return first

@@ -1,5 +1,6 @@
 """What a sweep varies, and how it shows what it found."""
 
+import itertools
 from xml.etree import ElementTree
 
 import attrs
@@ -9,6 +10,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import jamnet
+from jamnet.figures import style
 from jamnet.sweeps.estimates import share_interval
 from jamnet.sweeps.table import Sweep
 from tests.jamnet.sweeps.conftest import SMALL, sweep
@@ -55,7 +57,7 @@ def test_the_figure_has_a_panel_per_measure(known):
     drawn = {ax.get_ylabel(): list(ax.lines[0].get_ydata()) for ax in figure.axes}
     assert drawn == {
         "runs that converged (%)": pytest.approx([200 / 3] * 2),
-        "T* of the runs that converged (s)": [1.5, 1.5],
+        "T* (s), if converged": [1.5, 1.5],
         "messages sent": [200, 400],
         "final spread": pytest.approx([0.2, 0.2]),
     }
@@ -66,6 +68,19 @@ def test_agents_get_a_curve_each_and_are_never_pooled(known):
     ax = jamnet.figures.sweep(Sweep(("agent", "duty"), rows, 0), Figure().gca(), show="sent")
     curves = {bars.get_label(): list(bars[0].get_ydata()) for bars in ax.containers}
     assert curves == {"ours": [100, 200, 300], "<b>theirs</b>": [200, 400, 600]}
+
+
+def test_long_labels_stay_apart_and_inside_the_figure(known):
+    names = {"ours": f"studies/{'long_' * 9}one", "<b>theirs</b>": f"studies/{'long_' * 9}two"}
+    rows = [row | {"agent": names[row["agent"]], "stop": "diverged"} for row in known.rows]
+    figure = Figure(style.SIZE, layout="constrained")
+    first = jamnet.figures.sweep(Sweep(("agent",), rows, 0), figure.gca())
+    figure.draw_without_rendering()
+    assert [text.get_text() for text in first.texts] == ["no run converged"]
+    assert [text.get_text() for text in figure.axes[-1].get_xticklabels()] == ["…one", "…two"]
+    boxes = [ax.get_tightbbox() for ax in figure.axes]
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
 
 async def brittle(radio, strength):
@@ -105,6 +120,13 @@ def test_a_files_columns_vary_only_with_the_file(cli, write):
     assert "--vary x0=FILE" in cli(*flags).err
     points = cli(*flags, "--vary", "x0=starts.csv").json["points"]
     assert [point["t_star"] for point in points] == [15 / 32, 0]
+
+
+def test_a_flag_overrides_what_a_scenario_file_varies(cli, write):
+    write("case.toml", "nodes = 6\neps = 0.1\nseeds = 1\n[vary]\nduty = [0.1, 0.2]")
+    flags = ["--param", "duty=0.9", "--engine", "trio", "--json"]
+    (point,) = cli("sweep", "--scenario", "case.toml", *flags).json["points"]
+    assert point["t_star"] == cli("--nodes", 6, "--eps", 0.1, *flags).json["t_star"]
 
 
 def test_runs_that_are_the_same_are_pointed_out(caplog):
