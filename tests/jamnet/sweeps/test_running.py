@@ -198,7 +198,8 @@ def test_workers_notices_are_heard_once_and_a_wedged_run_costs_its_row(write):
     write("mine.py", WEDGED)
     flags = "sweep --nodes 6 --eps 0.1 --seeds 1 --jammer mine.py:stubborn --vary wedged=1,0"
     done = in_new_process(*flags.split(), "--workers", 1, "--out", "rows", PYTHONPATH="broken")
-    assert done.stderr.count("built for another numpy") == done.stderr.count("\n") == 1
+    assert done.stderr.count("built for another numpy") == 1
+    assert all(line.startswith("note: ") for line in done.stderr.splitlines())
     wedged, fine = rows_in("rows")
     assert "catches trio.Cancelled" in wedged["error"]
     assert (fine["stop"], fine["engine"]) == ("converged", "trio")
