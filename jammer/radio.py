@@ -163,9 +163,12 @@ class Radio:
             timeline.withdraw(end, JAMMING, caller.sleeper.wake)
             raise
         finally:
-            for track, grant in grants:
+            for link, (track, grant) in zip(chosen, grants, strict=True):
                 if supervisor.on and grant.end != NEVER:
-                    track.release(grant, timeline.now if timeline.now > now else grant.start)
+                    # A jam that has blocked a message in this instant lasts through it.
+                    spent = bool(station.is_spent and station.is_spent(link))
+                    last = timeline.now + spent if timeline.now > now else grant.start
+                    track.release(grant, last)
         return whole
 
     def _has_time_out(self, notes: Notes) -> bool:

@@ -45,7 +45,7 @@ class Referee(ABC):
         if network.recording.is_due:
             network.recording.flush(now)
         if watch.curious:
-            watch.tell(network.topology, now, network.states())
+            watch.tell(network.topology, now, network.states(), network.faulty)
         return self._judge(now)
 
     @abstractmethod

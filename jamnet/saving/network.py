@@ -8,8 +8,6 @@ import itertools
 import json
 from typing import Any
 
-import networkx as nx
-
 from channel.ticks import number
 from channel.topology import Topology, name_order
 
@@ -20,7 +18,6 @@ from ..results.result import Run, record_of
 from ..scenarios import spaces, toml
 from ..scenarios.attributes import decoded, encoded
 from ..scenarios.cast import has_agents
-from ..scenarios.simple import LISTENS
 from .code import has_own_agents
 from .contents import SPACE, SUMMARY, per_axis
 from .folder import Draft
@@ -92,15 +89,5 @@ def read_network(saved: Saved, results: dict[str, Any]) -> dict[str, Any]:
     if saved.version == 1 or not saved.has(SPACE):
         return {"graph": links, "x0": x0}
     with reading(saved.path(SPACE)):
-        return _in_space(json.loads(saved.data(SPACE)), Topology(x0, links, 1)) | {"x0": x0}
-
-
-def _in_space(data: dict[str, Any], topology: Topology) -> dict[str, Any]:
-    fields = spaces.fields_for(spaces.from_data(data), topology)
-    if "keys" in data:
-        keys = dict(zip(topology.names, decoded(data["keys"]), strict=True))
-        fields["graph"] = nx.relabel_nodes(fields["graph"], keys)
-        for *_, link in fields["graph"].edges(data=True):
-            if isinstance(link.get(LISTENS), dict):
-                link[LISTENS] = {keys[name]: weight for name, weight in link[LISTENS].items()}
-    return fields | {"params": decoded(data.get("params", {}))}
+        data = json.loads(saved.data(SPACE))
+        return spaces.saved_fields(data, Topology(x0, links, 1)) | {"x0": x0}

@@ -6,7 +6,7 @@ from typing import Any
 
 from jammer.builtin import STRATEGIES
 
-from .plugins import name_of
+from .plugins import AGENT, CUSTOM, name_of
 
 Fields = Mapping[str, Any]
 
@@ -48,6 +48,9 @@ def handed_over(before: Fields, after: Fields) -> dict[str, Any]:
     params = dict(before["params"])
     same_jammers = before.get("jammer") == after.get("jammer")
     staying = {name_of(agent) for agent in _agents(before) if agent in _agents(after)}
+    if CUSTOM in _agents(before):  # a saved run's own agents, named again
+        own_agents = set(_agents(after)) - {*AGENT.builtin, *AGENT.others}
+        staying |= set(map(name_of, own_agents))
     if same_jammers and _agents(before) == _agents(after):
         return params
     strategies = {name_of(jammer) for jammer in _jammers(before)}

@@ -62,9 +62,9 @@ def from_data(data: dict[str, Any]) -> Space:
 def fields_for(space: Space, topology: Topology) -> dict[str, Any]:
     """The ``graph``, and ``positions`` if any, of a scenario that has this space.
 
-    The nodes are the topology's names. A space of another network raises ValueError.
+    A space of another network raises ValueError.
     """
-    names = topology.names
+    names = topology.nodes
     if (
         not {(min(pair), max(pair)) for pair in space.weights} <= set(topology.pairs)
         or not all(0 <= node < len(names) for node in space.node_data)
@@ -72,7 +72,7 @@ def fields_for(space: Space, topology: Topology) -> dict[str, Any]:
         or (space.places is not None and len(space.places) != len(names))
     ):
         raise ValueError("it does not fit the graph's nodes and links")
-    graph: nx.Graph[str] = nx.Graph()
+    graph: nx.Graph[Any] = nx.Graph()
     graph.add_nodes_from((name, dict(space.node_data.get(i, {}))) for i, name in enumerate(names))
     for link, (i, j) in enumerate(topology.pairs):
         a, b, data = names[i], names[j], dict(space.link_data.get(link, {}))
@@ -83,3 +83,11 @@ def fields_for(space: Space, topology: Topology) -> dict[str, Any]:
         return {"graph": graph} | ({"positions": STATE} if space.moving else {})
     points = map(tuple, space.places.tolist())
     return {"graph": graph, "positions": SavedPlaces(zip(names, points, strict=True))}
+
+
+def saved_fields(data: dict[str, Any], topology: Topology) -> dict[str, Any]:
+    """The same from a saved run's data, which may also have the nodes' keys, and ``params``."""
+    if "keys" in data:
+        keys = dict(zip(topology.nodes, decoded(data["keys"]), strict=True))
+        topology = Topology(keys.values(), [(keys[a], keys[b]) for a, b in topology.links], 1)
+    return fields_for(from_data(data), topology) | {"params": decoded(data.get("params", {}))}

@@ -57,7 +57,10 @@ def read_fields(path: FilePath) -> dict[str, Any]:
         else:
             fields[key] = _anchored(key, value, folder)
     if SPACE in fields:
-        fields |= _with_space(fields.get("graph"), folder / str(fields.pop(SPACE)))
+        saved = _with_space(fields.get("graph"), folder / str(fields.pop(SPACE)))
+        if isinstance(params := fields.get("params", {}), dict):
+            params = saved["params"] | params
+        fields |= saved | {"params": params}
     return fields
 
 
@@ -66,8 +69,8 @@ def _with_space(graph: Any, path: Path) -> dict[str, Any]:
         raise InputError(f"{path} belongs to a saved run's graph, but there is none")
     drawing = read_graph(graph)
     with reading(path):
-        space = spaces.from_data(json.loads(read_bytes(path)))
-        return spaces.fields_for(space, Topology(drawing.nodes, drawing.edges, 1))
+        data = json.loads(read_bytes(path))
+        return spaces.saved_fields(data, Topology(drawing.nodes, drawing.edges, 1))
 
 
 def is_modest(value: Any, depth: int = 20) -> bool:

@@ -33,6 +33,15 @@ async def shouting(node):
 async def placed(node, offsets):
     node.rate = offsets[node.name][0] + node.data["load"] + sum(map(node.weight, node.neighbours))
 
+async def early(node):
+    await node.sleep(0.01)
+    await node.poll(1)
+
+async def late(node):
+    await node.sleep(0.01)
+    await node.poll(1)
+    await node.poll(3)
+
 async def circle(radio):
     while True:
         await radio.jam_area((radio.now, 0.5), 0.3, 0.07)
@@ -187,8 +196,8 @@ def test_an_agent_sees_the_same_keys_attributes_and_parameters_again(cli, write,
     result = jamnet.run(jamnet.Scenario(graph=arrows(keys), **fields))
     result.save("run")
     assert jamnet.load("run").scenario.params == params
-    done = cli("replay", "run", "--agent", "mine.py:placed", "--json")
-    assert done.json["x_final"] == result.x_final
+    for again in (["replay", "run"], ["--scenario", "run/scenario.toml"]):
+        assert cli(*again, "--agent", "mine.py:placed", "--json").json["x_final"] == result.x_final
 
 
 def test_what_cannot_be_saved_for_an_agent_is_named(write, caplog):
@@ -253,3 +262,21 @@ def test_odd_names_keep_their_roles(cli):
     fields = {"agent": "laplacian", "roles": roles, "dims": 2, "messages": True, "until": 0.03}
     result = jamnet.run(jamnet.Scenario(graph=nx.path_graph(names), **fields))
     assert_opens_and_replays(cli, result)
+
+
+def test_a_jam_that_is_cancelled_after_it_blocked_a_message_replays(cli, write):
+    write("mine.py", MINE)
+
+    async def hasty(radio):
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(radio.jam, (0, 1), 1)
+            await trio.sleep(0.001)
+            await radio.attempt((2, 3))
+            nursery.cancel_scope.cancel()
+
+    roles = {0: "mine.py:early", 2: "mine.py:late"}
+    result = jamnet.run(jamnet.Scenario(**RING, agent="leader", roles=roles, jammer=hasty))
+    result.save("run")
+    assert result.failed == 1
+    done = cli("replay", "run", "--role", "0=mine.py:early", "--role", "2=mine.py:late")
+    assert "fingerprint matches" in done.out
