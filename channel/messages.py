@@ -17,6 +17,9 @@ Fate: TypeAlias = Literal["in flight", "used", "blocked", "jammed", "lost", "lat
 
 ONE_WAY = 0  # the ``answers`` of a message that is no part of an exchange; serials begin at 1
 
+_SHORT = reprlib.Repr()  # a payload in the log
+_SHORT.maxother = _SHORT.maxstring = 200
+
 
 @attrs.define(eq=False)
 class Message:
@@ -128,7 +131,7 @@ class MessagePort(Port):
             jammed = link.is_jammed(now, now)
             attempt = link.begin(jammed)
             attempt.waiting = 1
-            text = "" if link.log is None else reprlib.repr(payload)
+            text = "" if link.log is None else _SHORT.repr(payload)
             if jammed or attempt.lost:
                 self._lose(text, ONE_WAY, jammed)
                 link.leave(attempt, False)

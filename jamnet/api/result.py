@@ -3,7 +3,6 @@
 import attrs
 
 from ..emulator.watch import Watch
-from ..engines.crowding import refuse_crowding
 from ..engines.running import execute
 from ..files import html
 from ..files.text import FilePath
@@ -40,7 +39,6 @@ def run(scenario: Scenario, engine: str = "trio") -> Result:
     ``engine="fast"`` gives the same result far sooner, or raises ``InputError`` to say why not.
     """
     setup, watch = prepare(scenario), Watch()
-    refuse_crowding(setup)
     with following(watch, on_terminal=False):
         return result_of(execute(setup, engine, watch))
 

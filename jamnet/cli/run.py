@@ -7,7 +7,6 @@ import attrs
 from channel.errors import InputError
 
 from ..emulator.watch import Watch, catching_interrupts
-from ..engines.crowding import refuse_crowding
 from ..engines.pace import minding_pace
 from ..engines.running import execute
 from ..progress import following
@@ -37,7 +36,6 @@ def command(flags: Flags) -> tuple[int, str]:
     watch, extra, unsaved = Watch(), [], False
     with following(watch):
         setup = prepare(scenario)
-        refuse_crowding(setup)
         with catching_interrupts(watch):
             with minding_pace(setup, engine, watch):
                 result = execute(setup, engine, watch)

@@ -8,6 +8,7 @@ from ..fast.engine import simulate
 from ..results.building import build
 from ..results.result import Run
 from ..scenarios.setup import Setup
+from .crowding import refuse_crowding
 
 ENGINES = ("trio", "fast")
 
@@ -15,6 +16,7 @@ ENGINES = ("trio", "fast")
 def execute(setup: Setup, engine: str, watch: Watch) -> Run:
     if engine not in ENGINES:
         raise InputError(f"unknown engine {engine!r}; {suggest(str(engine), ENGINES)}")
+    refuse_crowding(setup)
     with catching_interrupts(watch):
         if engine == "trio":
             return build(setup, emulate(setup, watch))

@@ -145,10 +145,12 @@ def findings(result: Run) -> Lines:
     ]
     if has_agents(result.scenario) and result.sent is not None:
         lines.append(("Messages", f"{result.sent:,} sent"))
-    if result.mean_drift or result.overshoot:
-        moved = f"the mean moved by {result.mean_drift:.3g}"
+    noise = 1e-9 * result.scenario.eps if has_agents(result.scenario) else 0  # from rounding
+    if max(result.mean_drift, result.overshoot) > noise:
+        moved = f"moved by {result.mean_drift:.3g}" if result.mean_drift > noise else "stayed"
         beyond = f"states left their starting range by {result.overshoot:.3g}"
-        lines.append(("Drift", f"{moved}; {beyond if result.overshoot else 'no overshoot'}"))
+        beyond = beyond if result.overshoot > noise else "no overshoot"
+        lines.append(("Drift", f"the mean {moved}; {beyond}"))
     darkest = max(result.links, key=lambda link: link.longest_blackout)
     if darkest.longest_blackout:
         holds = darkest.phi < math.inf and result.guarantee != "none"
