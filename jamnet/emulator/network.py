@@ -111,4 +111,5 @@ class Network:
             faulty=self.faulty,
             touched=self._touched,
             agreed=agreed,
+            traffic=meter.series(now) if (meter := self.recording.meter) else None,
         )

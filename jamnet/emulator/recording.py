@@ -9,7 +9,7 @@ from channel.vectors import axes_of
 
 from ..results.recorder import Recorded, Recorder
 from ..results.tracer import Tracer
-from ..results.traffic import Meter, Metered, needs_meter
+from ..results.traffic import Meter, needs_meter
 from ..results.trajectory import IDLE, code, pair, tick_array
 from ..scenarios.setup import Setup
 from .wiring import Wiring
@@ -30,22 +30,22 @@ class Recording:
         self._latest: list[Bend] = []
         self._flushed = 0
         self._lows, self._highs = list(setup.x0), list(setup.x0)
-        self._timeline, self._in_windows, links = wiring._timeline, wiring.lockstep, wiring.links
-        self._meter = None
+        self._in_windows, links = wiring.lockstep, wiring.links
+        self.meter = None
         if needs_meter(setup, wiring.traced):
-            self._meter = Meter(setup, lambda: sum([link.sent for link in links]), _COUNTS)
+            self.meter = Meter(setup, lambda: sum([link.sent for link in links]), _COUNTS)
         # Told of each batch: its lines, their lowest and highest states, its first and last tick.
         self.on_lines: Callable[[Lines, list[int], list[int], int, int], None] | None = None
 
-    @property
-    def is_due(self) -> bool:
-        """To be asked at the end of each instant or window: it also counts the messages."""
-        journal, now = self._journal, self._timeline.now
-        if (meter := self._meter) and not self._in_windows:
+    def keep_up(self, now: int) -> None:
+        """To be called at the end of each instant or window."""
+        journal = self._journal
+        if (meter := self.meter) and not self._in_windows:
             meter.pass_instant(now)
         elif meter and now >= meter.due:
             meter.count(now)
-        return len(journal.changes) > _BATCH or journal.bends > _BATCH + 4 * len(self._traced)
+        if len(journal.changes) > _BATCH or journal.bends > _BATCH + 4 * len(self._traced):
+            self.flush(now)
 
     def flush(self, now: int) -> None:
         """To be called at the end of an instant."""
@@ -56,10 +56,7 @@ class Recording:
     def recorder(self, touched: bool) -> Recorded:
         """The controls alone tell a run of one axis, unless an agent or a test had a hand in it."""
         plain = self._setup.dims == 1 and not (self._setup.has_agents or touched)
-        recorded: Recorded = self._recorder if plain or not self._tracer else self._tracer
-        return (
-            Metered(recorded, self._meter.series(self._timeline.now)) if self._meter else recorded
-        )
+        return self._recorder if plain or not self._tracer else self._tracer
 
     def overshoot(self, states: list[int], faulty: frozenset[int]) -> int:
         """How far a normal node has been outside the range in which the normal nodes started."""

@@ -42,8 +42,7 @@ class Referee(ABC):
         network, watch = self._network, self._watch
         if not network.jammer.supervisor.on:
             return False
-        if network.recording.is_due:
-            network.recording.flush(now)
+        network.recording.keep_up(now)
         if watch.curious:
             watch.tell(network.topology, now, network.states(), network.faulty)
         return self._judge(now)

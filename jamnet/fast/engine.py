@@ -20,7 +20,7 @@ from ..emulator.stall import StallRule
 from ..emulator.watch import Watch
 from ..files.text import notice
 from ..results.outcome import Outcome, Stop
-from ..results.traffic import Meter, Metered, needs_meter
+from ..results.traffic import Meter, needs_meter
 from ..scenarios.setup import Setup
 
 _LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
@@ -131,7 +131,8 @@ class _Run:
             failed=failed,
             blackouts=blackouts,
             tracks=self._tracks,
-            recorder=Metered(nodes.recorder, meter.series(nodes.now)) if meter else nodes.recorder,
+            recorder=nodes.recorder,
+            traffic=meter.series(nodes.now) if meter else None,
             jammed=bool(setup.strategies),
             sent=nodes.sent(),
             overshoot=nodes.overshoot(),

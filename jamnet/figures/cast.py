@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from channel.errors import InputError
 
 from ..files.text import some
+from ..results import wording
 from ..results.result import Run, record_of
 from ..results.trajectory import Floats
 from . import style
@@ -49,15 +50,11 @@ def finals(result: Run) -> Floats:
 
 
 def straying(result: Run) -> str:
-    """A sentence, if the normal nodes end in agreement outside the range in which they started."""
-    first, slack = starts(result)[normal(result)], float(result.scenario.eps) / 2
-    mean = np.atleast_1d(result.mean)
-    inside = (first.min(axis=0) - slack <= mean) & (mean <= first.max(axis=0) + slack)
-    close = result.within_delta and result.largest_gap < result.scenario.eps
-    if inside.all() or not (close or result.stop == "converged"):
-        return ""
+    """``wording.straying``, short enough for a legend."""
     nodes = "The normal nodes" if record_of(result).faulty else "The nodes"
-    return f"{nodes} agree on a value outside their starting range."
+    return f"{nodes} agree on a value outside their starting range." * bool(
+        wording.straying(result)
+    )
 
 
 def pens(result: Run, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str]:

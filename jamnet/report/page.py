@@ -9,7 +9,6 @@ from functools import partial
 from importlib import resources
 from string import Template
 
-from ..figures.cast import straying
 from ..figures.files import drawings, render
 from ..figures.jamming import ranking
 from ..files.text import printable
@@ -63,7 +62,7 @@ def page(result: Run) -> str:
     columns = [name for name in _COLUMNS if not (agents and name in _OF_THE_PROTOCOL)]
     cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
-    is_misled = record_of(result).faulty and straying(result)
+    is_misled = record_of(result).faulty and wording.straying(result)
     fill = partial(
         Template(_asset("page.html")).substitute,
         style=_asset("page.css"),
@@ -72,7 +71,7 @@ def page(result: Run) -> str:
         # Inside a script element, only "<" could end the data early.
         data=json.dumps(frames(result), separators=(",", ":")).replace("<", "\\u003c"),
         stop=_text(result.stop),
-        headline=_text(_headline(result)),
+        headline=_text(wording.headline(result)),
         mood="good" if result.stop == "converged" and not is_misled else "bad",
         meaning=_text(_OF_AGENTS if agents else _MEANINGS.get(result.guarantee, "")),
         facts="".join(f"<dt>{_text(label)}</dt><dd>{_text(text)}</dd>" for label, text in facts),
@@ -100,11 +99,6 @@ def _figures(result: Run, room: int) -> str:
         if len(text) <= room or dpi == _LEAST_DPI:
             return text
         dpi = max(_LEAST_DPI, int(0.9 * dpi * math.sqrt(max(0, room) / len(text))))
-
-
-def _headline(result: Run) -> str:
-    """That of a run that converged already says where the nodes' value lies."""
-    return f"{wording.headline(result)} {straying(result) * (result.stop != 'converged')}".strip()
 
 
 def _asset(name: str) -> str:

@@ -5,7 +5,6 @@ from typing import Any, cast
 
 from channel.vectors import axes_of, gap, in_seconds
 from jammer.signal import Signal
-from jammer.tracks import Tracks
 
 from ..files.text import notice, some
 from ..guarantees.verdict import judge
@@ -16,7 +15,6 @@ from .ending import ending
 from .links import LinkResult, link_results
 from .outcome import Outcome
 from .result import Record, Run
-from .traffic import Metered
 
 
 def build(setup: Setup, outcome: Outcome) -> Run:
@@ -24,7 +22,7 @@ def build(setup: Setup, outcome: Outcome) -> Run:
     seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
     faulty, count = outcome.faulty, len(topology.nodes) - len(outcome.faulty)
     trajectory = outcome.recorder.trajectory(end, states)  # first: it briefly needs twice its size
-    signals = cast("list[Signal]", cast("Tracks", outcome.tracks).history(end))
+    signals = cast("list[Signal]", outcome.tracks.history(end))
     gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
     links = link_results(setup, outcome, signals, gaps)
     verdict = judge(setup, links, outcome.blackouts)
@@ -94,7 +92,7 @@ def build(setup: Setup, outcome: Outcome) -> Run:
             agents=_agents(setup, faulty),
             discs=sorted(d._replace(end=min(d.end, end)) for d in outcome.discs if d.start <= end),
             touched=outcome.touched,
-            traffic=outcome.recorder.traffic if isinstance(outcome.recorder, Metered) else None,
+            traffic=outcome.traffic,
         ),
     )
 

@@ -1,12 +1,10 @@
 """What happened on each link."""
 
 from collections.abc import Iterable
-from typing import cast
 
 import attrs
 
 from jammer.signal import Signal
-from jammer.tracks import Tracks
 
 from ..guarantees.check import LinkBounds
 from ..guarantees.verdict import declared_terms, fitted_terms
@@ -35,7 +33,7 @@ def link_results(
     """In one pass, since a large network's signals are made one at a time and not kept."""
     names, seconds, end = setup.topology.link_names(), setup.topology.scale.seconds, outcome.end
     declared = declared_terms(setup, outcome.jammed)
-    clipped = cast("Tracks", outcome.tracks).clipped(end)
+    clipped = outcome.tracks.clipped(end)
     return [
         LinkResult(
             names[i][0],

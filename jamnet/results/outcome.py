@@ -7,9 +7,10 @@ import attrs
 
 from channel.messages import Message
 from jammer.station import Disc
-from jammer.track import Track
+from jammer.tracks import Tracks
 
 from .recorder import Recorded
+from .trajectory import Floats
 
 Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "diverged", "interrupted"]
 
@@ -23,7 +24,7 @@ class Outcome:
     attempts: list[int]
     failed: list[int]
     blackouts: list[int]
-    tracks: Sequence[Track]
+    tracks: Tracks
     recorder: Recorded
     jammed: bool  # whether anything could jam
     sent: int  # the messages that nodes tried to send
@@ -35,3 +36,4 @@ class Outcome:
     faulty: frozenset[int] = frozenset()
     touched: bool = False  # whether a test set a state or crashed a node
     agreed: int | None = None  # of agents: the tick from which normal neighbours stayed within eps
+    traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then

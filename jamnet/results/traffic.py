@@ -1,13 +1,11 @@
 """Counts the messages sent so far, at a bounded number of times."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from ..scenarios.setup import Setup
-from .recorder import Recorded
-from .trajectory import Floats, Trajectory
+from .trajectory import Floats
 
 _SPANS = 500  # of the run so far; among too many counts, each keeps its first and its last
 
@@ -49,21 +47,3 @@ class Meter:
         """Rows of a time and a count. A time comes twice if the count before it is known too."""
         counts = [*self._counts, (end, self._sent())]
         return np.array([(tick / self._per_second, sent) for tick, sent in counts])
-
-
-class Metered(NamedTuple):
-    """What was recorded, with a meter's series."""
-
-    recorded: Recorded
-    traffic: Floats
-
-    @property
-    def fingerprint(self) -> str:
-        return self.recorded.fingerprint
-
-    @property
-    def last_change(self) -> int:
-        return self.recorded.last_change
-
-    def trajectory(self, end: int, final: list[int]) -> Trajectory | None:
-        return self.recorded.trajectory(end, final)

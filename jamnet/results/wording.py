@@ -26,7 +26,7 @@ def headline(result: Run) -> str:
     nodes = "The normal nodes" if record.faulty else "The nodes"
     if result.stop == "converged":
         agreed = f"{nodes} agreed on {_value(result, result.mean)} at T* = {result.t_star:.6g} s."
-        return agreed + _outside(result)
+        return f"{agreed} {straying(result)}".rstrip()
     if result.stop == "partitioned":
         return _partitioned(result, nodes)
     if result.stop == "interrupted":
@@ -44,7 +44,8 @@ def headline(result: Run) -> str:
     cause = (
         "the run had stopped making progress" if result.scenario.until is None else "time was up"
     )
-    return record.ending or f"The nodes did not converge: {cause} at {at}."
+    ending = record.ending or f"The nodes did not converge: {cause} at {at}."
+    return f"{ending} {straying(result)}".rstrip()
 
 
 def _partitioned(result: Run, nodes: str) -> str:
@@ -63,9 +64,11 @@ def _partitioned(result: Run, nodes: str) -> str:
     return f"{nodes} did not converge: {cut}. {parts}"
 
 
-def _outside(result: Run) -> str:
+def straying(result: Run) -> str:
     """An agreement is worth little if a liar, or an error that adds up, chose its value."""
     record, eps = record_of(result), float(result.scenario.eps)
+    if result.stop != "converged" and not (result.within_delta and result.largest_gap < eps):
+        return ""
     starts, seconds = axes_of(record.x0, record.dims, record.faulty), record.topology.scale.seconds
     lows, highs = ([seconds(edge(axis)) for axis in starts] for edge in (min, max))
     means: Any = result.mean if record.dims > 1 else [result.mean]
@@ -75,7 +78,7 @@ def _outside(result: Run) -> str:
     ):
         return ""
     low, high = (_value(result, edge if record.dims > 1 else edge[0]) for edge in (lows, highs))
-    return f" That is outside the range in which they started, {low} to {high}."
+    return f"They agree outside the range in which they started, {low} to {high}."
 
 
 def _value(result: Run, value: float | list[float]) -> str:
@@ -130,11 +133,11 @@ def budget_text(budget: Budget | LinkBounds) -> str:
 
 
 def findings(result: Run) -> Lines:
-    within = "within" if result.within_delta else "not within"
+    within = f", {'within' if result.within_delta else 'not within'} δ = {result.delta:.4g}"
     lines = [
         (
             "Agreement",
-            f"spread {result.spread:.4g}, {within} δ = {result.delta:.4g}; "
+            f"spread {result.spread:.4g}{'' if has_agents(result.scenario) else within}; "
             f"neighbours differ by at most {result.largest_gap:.4g}",
         ),
         (
@@ -165,7 +168,7 @@ def findings(result: Run) -> Lines:
 
 def _apart(result: Run) -> Lines:
     """Only a link that was out of use for long is stuck. The others were not done yet."""
-    long = min(result.t_end / 2, 0.9)
+    long = result.t_end / 2 if has_agents(result.scenario) else min(result.t_end / 2, 0.9)
     blocked = {
         (link.source, link.target)
         for link in (result.links if result.stuck else ())
