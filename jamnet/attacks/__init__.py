@@ -8,6 +8,7 @@
 ``tactics``            the settings of one try's attacker
 ``model``, ``kernel``  one try: the protocol and that attacker in a single loop, and its arrays
 ``backend``            that loop as machine code, or as plain Python without numba
+``quiet``              no notices from runs that the user did not ask for
 
 The model only proposes. Every figure that a user sees comes from one of the engines.
 """

@@ -1,12 +1,8 @@
 """``find``: a search, and the ordinary runs that check and frame its answer."""
 
-import logging
 import math
 import numbers
-import threading
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Any
 
 import attrs
@@ -32,6 +28,7 @@ from .backend import COMPILED
 from .choosing import choose
 from .cuts import splitting
 from .model import LARGEST, Model, Plan
+from .quiet import without_notices
 from .scope import horizon, searchable
 from .search import Found, Search
 
@@ -185,28 +182,13 @@ def _run(setup: Setup, what: str, watch: Watch, **changes: Any) -> Run:
     """An ordinary run, on the fast engine if that can make it."""
     watch.stage = f"running {what}"
     with following(watch):
-        with _nothing_new_to_say():
+        with without_notices():  # they were given when the scenario was first prepared
             setup = prepare(attrs.evolve(setup.scenario, **changes))
         try:
             check_fit(setup)
         except InputError:
             return execute(setup, "trio", watch)
         return execute(setup, "fast", watch)
-
-
-@contextmanager
-def _nothing_new_to_say() -> Iterator[None]:
-    """Each run is of the same scenario, whose notices were given when it was first prepared."""
-    logger, thread = logging.getLogger("jamnet"), threading.get_ident()
-
-    def is_from_elsewhere(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    logger.addFilter(is_from_elsewhere)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_from_elsewhere)
 
 
 def _delay(run: Run) -> float:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from jammer.budget import Budget
 
 from ..attacks.finding import find
+from ..attacks.quiet import without_notices
 from ..fast.engine import is_installed
 from ..figures import style
 from ..guarantees.check import check
@@ -42,7 +43,8 @@ def experiment(seed: int, alphas: Sequence[str]) -> list[Trial]:
         shares = [Fraction(a) - _FREQUENCY_SHARE for a in alphas if (Fraction(a) >= 1) == beyond]
         budgets = [attrs.evolve(_BUDGET, tau_d=1 / s) for s in sorted(shares, reverse=True)]
         scenario = Scenario(seed=seed, jammer="worst-case", until=until)
-        done = sweep(scenario, seeds=1, vary={"budget": budgets})
+        with without_notices():  # which would only advise on how to make these runs shorter
+            done = sweep(scenario, seeds=1, vary={"budget": budgets})
         if done.missing:
             raise KeyboardInterrupt
         for budget, row in zip(budgets, done.rows, strict=True):
