@@ -51,16 +51,18 @@ def experiment(seed: int, alphas: Sequence[str]) -> list[Trial]:
             if row["error"]:
                 raise RuntimeError(row["error"])
             phi = check(attrs.evolve(scenario, budget=budget)).links[0].phi
-            attack = None if beyond else _attacked(Scenario(seed=seed, budget=budget, record=False))
+            attack = None if beyond else max(row["t_star"], _attacked(seed, budget))
             trials.append(Trial._make([*(row[name] for name in Trial._fields[:-2]), phi, attack]))
     return sorted(trials)
 
 
-def _attacked(scenario: Scenario) -> float | None:
+def _attacked(seed: int, budget: Budget) -> float:
+    """The search alone. Its caller has the run under ``worst-case``, which one try may not beat."""
+    scenario = Scenario(seed=seed, budget=budget, record=False)
     finding = find(scenario, tries=_TRIES if is_installed() else 1, compare=False)
     if finding.interrupted or finding.run.stop == "interrupted":
         raise KeyboardInterrupt
-    return finding.run.t_star
+    return finding.run.t_star or 0.0
 
 
 def against_alpha(trials: Sequence[Trial], ax: Axes) -> Axes:
