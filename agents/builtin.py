@@ -68,9 +68,11 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: floa
 
 async def leader(node: Node) -> None:
     """Never move. Answer polls, as every node does, and a state that is sent with one's own."""
+    answered: dict[Any, float] = {}  # once per instant, or two who answer would never stop
     while True:
         sender, payload = await node.receive()
-        if isinstance(payload, float | np.ndarray):
+        if isinstance(payload, float | np.ndarray) and answered.get(sender) != node.now:
+            answered[sender] = node.now
             node.send(node.tell(sender), to=sender)
 
 

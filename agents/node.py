@@ -3,6 +3,7 @@
 import copy
 import random
 from collections.abc import Callable, Coroutine, Hashable
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -183,12 +184,14 @@ class Node:
         end = post.timeline.now + lasts
         if length < FAR:
             post.timeline.at(end, TURNS, caller.wake)
-            if lasts > post.longest_sleep:
-                post.longest_sleep = lasts
+            if 2 * lasts >= post.scale.per_second:  # no stall rule's window is shorter than 1 s
+                post.alarms.set(caller, lasts, self._duty.who)
+                post.alarms.longest_sleep = max(post.alarms.longest_sleep, lasts)
         try:
             await caller.sleeper.sleep()
         except BaseException:
             post.timeline.withdraw(end, TURNS, caller.wake)
+            post.alarms.pending.pop(caller, None)
             raise
 
     def follow(self) -> Coroutine[Any, Any, None]:
@@ -200,17 +203,15 @@ class Node:
 
     async def _follow(self) -> None:
         await checkpoint_if_cancelled()
-        post = self._post
-        if self._below is None:
-            post.host.follow()
-            try:
-                await trio.sleep_forever()
-            finally:
-                post.host.unfollow()
-        else:
-            duty = copy.copy(self._below)
-            try:
+        post, key = self._post, object()
+        post.alarms.set_by_deadline(key, self._duty.who)
+        with ExitStack() as undo:
+            undo.callback(post.alarms.pending.pop, key, None)
+            if self._below is None:
+                post.host.follow()
+                undo.callback(post.host.unfollow)
+            else:
+                duty = copy.copy(self._below)
+                undo.callback(post.release, duty)
                 await post.supervisor.call(duty, Node(post, duty, None))
-                await trio.sleep_forever()
-            finally:
-                post.release(duty)
+            await trio.sleep_forever()

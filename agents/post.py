@@ -37,7 +37,7 @@ class Post:
         self.names = {node: topology.nodes[node] for node in self._by_index}
         self.neighbours = tuple(self.names.values())
         self.weights = {name: space.weight(index, node) for node, name in self.names.items()}
-        self.longest_sleep = 0
+        self.alarms = supervisor.alarms
         self.first: Duty | None = None  # the role, or else the agent
         self._rates: dict[Duty, list[float]] = {}
         self._tellers: dict[Duty, Callable[[Any], Any]] = {}

@@ -17,14 +17,15 @@ def checked(what: str, value: Any, dims: int) -> list[Any]:
     """A finite number per axis. With several axes, one number stands for all."""
     if type(value) is float and -HUGE < value < HUGE:
         return [value] * dims
-    values = value.tolist() if isinstance(value, np.ndarray) else value
+    values = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if not isinstance(values, list | tuple):
         values = [values] * dims
     if len(values) != dims or not all(map(_is_finite, values)):
         wanted = "a finite number" if dims == 1 else f"{dims} finite numbers"
         shown = value if isinstance(value, np.ndarray | np.generic) else repr(value)
         raise InputError(f"{what} must be {wanted}, not {shown}")
-    return [max(-HUGE, min(HUGE, x)) for x in values]
+    plain = (x.item() if isinstance(x, np.generic) else x for x in values)
+    return [max(-HUGE, min(HUGE, x)) for x in plain]
 
 
 def _is_finite(value: Any) -> bool:

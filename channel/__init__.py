@@ -6,5 +6,6 @@
 ``loss``                               losses that are not the jammer's doing
 ``space``                              weights, attributes and positions
 ``supervisor``, ``turns``              run plug-ins: their faults, and the order of their tasks
+``alarms``, ``durations``, ``vectors`` agents' long waits; plug-ins' times; states with axes
 ``errors``                             the errors of every package
 """

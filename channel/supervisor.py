@@ -16,6 +16,7 @@ import attrs
 import trio
 from trio.lowlevel import Task, current_task
 
+from .alarms import Alarms
 from .clock import current_waits
 from .errors import InputError, PluginError, blame, defined_at, users_line
 from .streams import key_of
@@ -57,6 +58,10 @@ class Duty:
     rank: int = -1  # of faults that come together, that of the lowest rank is reported
     turns: Turns | None = None
 
+    @property
+    def who(self) -> str:
+        return f"{self.plugin.name}{self.place}"
+
 
 class Caller:
     """One task of a plug-in."""
@@ -78,6 +83,7 @@ class Supervisor(trio.abc.Instrument):
         self.on = True
         self.fault: Exception | None = None
         self._timeline, self._scale, self._seed = timeline, scale, seed
+        self.alarms = Alarms(timeline, scale)
         self._callers: dict[Task, Caller] = {}
         # The calls in the present step that must be awaited, each with its name and its place.
         self._calls: dict[Any, tuple[str, types.CodeType, int]] = {}
@@ -173,6 +179,7 @@ class Supervisor(trio.abc.Instrument):
         """``await work``, with a look at each of its steps."""
         timeline, waits, pace = self._timeline, current_waits(), caller.duty.pace
         turn, sleeper, calls = caller.turn, caller.sleeper, self._calls
+        alarms = self.alarms
         resume: Callable[[Any], Any] = work.send
         value = None
         while True:
@@ -200,10 +207,15 @@ class Supervisor(trio.abc.Instrument):
             if pace.steps > pace.most:
                 pace.steps = 0
                 self._spinning(caller.duty, work)
+            if timed := turn and not sleeper.task:  # an agent waits for something of Trio's
+                ticks = alarms.set_by_deadline(caller, caller.duty.who)
+                alarms.longest_sleep = max(alarms.longest_sleep, ticks)
             try:
                 resume, value = work.send, (yield request)
             except BaseException as error:  # as when Trio is given something of asyncio's
                 resume, value = work.throw, error
+            if timed:
+                alarms.pending.pop(caller, None)
 
     def _who(self, duty: Duty) -> str:
         now = self._scale.seconds(self._timeline.now)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import trio
 
+from ..files.text import notice
 from ..results.outcome import Outcome, Stop
 from ..scenarios.setup import Setup
 from .driving import drive
@@ -19,6 +20,8 @@ def emulate(setup: Setup, watch: Watch) -> Outcome:
     def finish(stop: Stop, outcome: Callable[[], Outcome], final: bool) -> bool:
         network.jammer.switch_off()
         outcomes.append(outcome())
+        if setup.until is None and stop not in ("interrupted", "diverged"):
+            _mention_alarms(network)
         scope.cancel()
         return True
 
@@ -27,3 +30,13 @@ def emulate(setup: Setup, watch: Watch) -> Outcome:
     if not outcomes:
         raise network.jammer.fault or RuntimeError("the network's tasks ended before the run did")
     return outcomes[0]
+
+
+def _mention_alarms(network: Network) -> None:
+    """A crash or a disturbance that was still to come is no part of the result."""
+    now, seconds = network.timeline.now, network.topology.scale.seconds
+    if alarm := network.jammer.supervisor.alarms.outlasting(now):
+        notice(
+            f"the run ended at t = {seconds(now):.6g} s, while the agent {alarm[1]} was waiting "
+            f"for t = {seconds(alarm[0]):.6g} s; a later --until includes what it does then"
+        )

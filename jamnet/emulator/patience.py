@@ -38,8 +38,8 @@ class Patience:
         """To be asked at ``due``. If the nodes agree now, they will have converged at ``ripe``."""
         network, level = self._network, self._level()
         peak, self._peak = max(self._peak, level), level
-        sleeps = (post.longest_sleep for post in network.wiring.posts)
-        window = max(self._window, self._outages.affordable(2 * max(sleeps, default=0)))
+        sleep = network.jammer.supervisor.alarms.longest_sleep
+        window = max(self._window, self._outages.affordable(2 * sleep))
         self.due = now + max(window, (now - self._began) // 8)
         if peak > self._highest:
             self._highest = self._best = peak

@@ -44,7 +44,6 @@ class Wiring:
         self.in_lockstep: list[LockstepNode] = []
         self.tasks: list[Callable[[], Awaitable[None]]] = []  # one per node
         self.exchanges: list[Exchanges] = []
-        self.posts: list[Post] = []  # of the nodes that run agents
         self.links: Sequence[Link] = self._in_lockstep() if self.lockstep else self._by_message()
 
     def _rule(self) -> Rule:
@@ -129,7 +128,6 @@ class Wiring:
                     host, topology, setup.space, supervisor, own_streams[node], own_rates[node]
                 )
                 self.exchanges.append(host)
-                self.posts.append(post)
                 self.tasks.append(partial(self._run_agent, node, post, part))
             else:
                 exchanges = Exchanges(

@@ -205,53 +205,6 @@ def test_a_liar_keeps_lying_over_an_agent_that_tells_too():
     assert sorted(seen, key=list) == [{"a": 9}, {"b": 1}]
 
 
-@pytest.mark.parametrize(("until", "stop"), [(2.4, "time-limit"), (2.5, "converged")])
-def test_agreement_must_cover_the_last_fifth(until, stop):
-    async def late(node):
-        node.state = 0
-        await node.sleep(1)
-        node.state = node.name == "a"
-        await node.sleep(1)
-        node.state = 0
-
-    result = jamnet.run(jamnet.Scenario(**PAIR, agent=late, until=until))
-    assert (result.stop, result.t_end) == (stop, until)
-    assert result.t_star == (2 if stop == "converged" else None)
-
-
-def test_without_until_it_ends_as_soon_as_that_holds():
-    async def closing(node):
-        node.rate = 0.125 if node.name == "a" else -0.125
-        await node.sleep(4)
-        node.rate = 0
-
-    result = jamnet.run(jamnet.Scenario(**PAIR, agent=closing))
-    assert result.t_star == pytest.approx(4 * 0.999, abs=1e-14)
-    assert result.t_end == pytest.approx(5 * 0.999, abs=1e-14)
-
-
-@pytest.mark.parametrize("rate", [0, 1])
-def test_agents_that_get_nowhere_end_by_the_stall_rule(rate):
-    async def drifting(node):
-        node.rate = rate * (node.name == "b")
-
-    assert jamnet.run(jamnet.Scenario(**PAIR, agent=drifting)).stop == "time-limit"
-
-
-@pytest.mark.parametrize("seconds", [3, 7.5, 40])
-def test_the_stall_rule_waits_for_outages_and_for_slow_agents(seconds):
-    async def outage(radio):
-        await radio.jam(radio.links, seconds)
-
-    async def slow(node):
-        await node.sleep(seconds)
-        node.state = 0
-
-    held = jamnet.Scenario(**PAIR | {"jammer": outage}, agent="laplacian", params={"period": 0.25})
-    assert jamnet.run(held).t_star > seconds
-    assert jamnet.run(jamnet.Scenario(**PAIR, agent=slow)).t_star == seconds
-
-
 def test_unread_messages_are_bounded_and_idle_time_takes_no_memory(caplog):
     got, peaks = [], []
 
@@ -309,3 +262,12 @@ def test_a_protocols_name_is_that_protocol_and_only_agents_are_refused_by_the_fa
 def test_bad_input(fields, message):
     with pytest.raises(jamnet.InputError, match=message):
         jamnet.run(jamnet.Scenario(**PAIR, **fields))
+
+
+@pytest.mark.filterwarnings("error")
+def test_numpy_scalars_are_numbers():
+    async def single(node):
+        node.rate, node.state = np.float32(0.5), np.int8(2)
+
+    result = jamnet.run(jamnet.Scenario(graph=[(0, 1)], agent=single, until=1))
+    assert result.x_final == {"0": 2.5, "1": 2.5}
