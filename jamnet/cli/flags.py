@@ -125,7 +125,7 @@ _SAVING: _Flags = [
     ("--overwrite", None, "replace a saved run in that folder (default: refuse)"),
     ("--record", "HOW", "the trajectory to keep: all, off, or every S seconds (default: all)"),
 ]
-_WORKERS = ("--workers", "N", "processes on this machine (default: one per core)")
+_WORKERS = ("--workers", "N", "cores to use on this machine (default: all)")
 _OWN: dict[str, _Flags] = {
     "run": [
         _JSON,

@@ -136,7 +136,8 @@ def _jamming(setup: Setup, strategy: Plugin, attempts: float) -> list[Cause]:
     name, links = strategy.name, len(setup.topology.retry)
     if name in ("reactive", "stall"):
         why = f"{name} listens, and so wakes for each attempt"
-        remedies = ["a larger --eps", "--jammer pulses"] if not setup.has_agents else []
+        remedies = ["a larger --eps"] + ["--jammer pulses"] * (name == "reactive")
+        remedies = [] if setup.has_agents else remedies
         return [Cause(attempts * _AWAITED, why, remedies)]
     if name in ("pwm", "periodic"):
         jams = links * (2 if name == "pwm" else 1) / _given(strategy, "period")
