@@ -1,10 +1,9 @@
 """Turns an engine's outcome into a ``Result``, and checks the guarantees against it."""
 
 import math
-from typing import Any, cast
+from typing import Any
 
 from channel.vectors import axes_of, gap, in_seconds
-from jammer.signal import Signal
 
 from ..files.text import notice, some
 from ..guarantees.verdict import judge
@@ -22,7 +21,7 @@ def build(setup: Setup, outcome: Outcome) -> Run:
     seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
     faulty, count = outcome.faulty, len(topology.nodes) - len(outcome.faulty)
     trajectory = outcome.recorder.trajectory(end, states)  # first: it briefly needs twice its size
-    signals = cast("list[Signal]", outcome.tracks.history(end))
+    signals = outcome.tracks.history(end)
     gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
     links = link_results(setup, outcome, signals, gaps)
     verdict = judge(setup, links, outcome.blackouts)

@@ -52,7 +52,7 @@ class Record:
     topology: Topology
     x0: list[int]
     end: int
-    signals: list[Signal]
+    signals: Sequence[Signal]
     trajectory: Trajectory | None
     messages: list[Message] | None
     jammers: tuple[str, ...]  # their names

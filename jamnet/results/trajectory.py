@@ -4,7 +4,7 @@ Each gives the ``line`` of a coordinate, which is one axis of one node: ``node *
 """
 
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,17 +14,18 @@ from channel.topology import Topology
 Floats: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.int64]
 Ticks: TypeAlias = NDArray[Any]  # int64, or Python's integers where those could overflow
+_Whole = TypeVar("_Whole", int, Codes)
 
 _ROOMY = 1 << 62
 IDLE = 4  # the ``pair`` of two controls that are 0
 
 
-def pair(source: int, target: int) -> int:
+def pair(source: _Whole, target: _Whole) -> _Whole:
     """A link's two controls as one number below 9."""
     return 3 * source + target + 4
 
 
-def code(link: int, old: int, new: int) -> int:
+def code(link: _Whole, old: _Whole, new: _Whole) -> _Whole:
     """A change of a link's ``pair`` as one number."""
     return 81 * link + 9 * old + new
 

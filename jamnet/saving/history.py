@@ -19,7 +19,9 @@ from ..results.trajectory import (
     Floats,
     Sampled,
     Trajectory,
+    code,
     controls,
+    pair,
     seconds,
 )
 from ..scenarios.values import Ground
@@ -83,13 +85,13 @@ def read_trajectory(saved: Saved, ground: Ground, end: int) -> Trajectory:
         if high.any():
             ticks = high.astype(object) * _TICK_SPLIT + ticks.astype(object)
         link = arrays["link"].astype(np.int64)
-        new = 3 * arrays["source_control"].astype(np.int64) + arrays["target_control"] + IDLE
+        new = pair(arrays["source_control"].astype(np.int64), arrays["target_control"])
         if len(link) and not 0 <= link.min() <= link.max() < len(topology.pairs):
             raise ValueError("it names a link that graph.csv does not have")
         order, old = np.argsort(link, kind="stable"), np.full(len(link), IDLE)
         follows = link[order[1:]] == link[order[:-1]]
         old[order[1:][follows]] = new[order[:-1][follows]]
-        return Exact(topology, x0, end, ticks, 81 * link + 9 * old + new)
+        return Exact(topology, x0, end, ticks, code(link, old, new))
 
 
 def read_traffic(saved: Saved) -> Floats | None:
