@@ -107,7 +107,9 @@ def _key(runs: list[Run], with_spread: bool) -> list[Line2D]:
         if agreed in stops
     ]
     if with_spread and len(sizes := {float(run.scenario.eps) for run in runs}) == 1:
-        key.append(Line2D([], [], color="grey", ls=":", lw=1, label=f"ε = {min(sizes):.3g}"))
+        key.append(
+            Line2D([], [], color="grey", ls=":", lw=1, label=f"ε = {min(sizes):.3g}, per link")
+        )
     return key
 
 

@@ -61,8 +61,8 @@ def _links(ax: Axes, result: Run, found: Layout, notes: list[str]) -> list[Any]:
     ax.add_collection(lines)
     ax.figure.colorbar(lines, ax=ax, label=meaning)
     if not good.all():
-        failing = list(segments[~good])
-        ax.add_collection(LineCollection(failing, colors=style.RED, lw=widths[~good], ls="--"))
+        failing = LineCollection(list(segments[~good]), colors=style.RED, ls="--", zorder=2.9)
+        ax.add_collection(failing).set_linewidth(widths[~good])
         label = "α + β ≥ 1" if result.scenario.loss else "α ≥ 1"
         handles.append(Line2D([], [], color=style.RED, ls="--", label=label))
     return handles + _arrows(ax, result, found, segments, notes)
@@ -114,7 +114,9 @@ def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str
             x, y = found.places[node]
             ax.text(x, y, style.literal(name), ha="center", va="center_baseline", size=7, zorder=4)
     elif count <= _MOST_NAMES:
-        rows = sorted(range(count), key=lambda row: found.nodes[row] not in special)
+        pairs = zip(record.topology.pairs, result.links, strict=True)
+        first = {*special, *(node for pair, link in pairs if link.dead for node in pair)}
+        rows = sorted(range(count), key=lambda row: found.nodes[row] not in first)
         nodes = [found.nodes[row] for row in rows]
         if _name(ax, [names[n] for n in nodes], found.places[nodes], points[rows]) < count:
             notes.append("names that would overlap are left out")
@@ -122,15 +124,17 @@ def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str
 
 
 def _name(ax: Axes, names: list[str], places: Floats, points: Floats) -> int:
-    """Write each name above its node where there is room. Returns how many were written."""
-    written: list[tuple[float, float, float]] = []
+    """Write each name on a side of its node that has room. Returns how many were written."""
+    taken = [(x, y, 2.5, 2.5) for x, y in points]  # boxes, by their middles and half sizes
     for name, place, (x, y) in zip(names, places, points, strict=True):
         half = 2.3 * min(len(name), 14) + 1
-        if all(abs(x - u) > half + other or abs(y - v) > 9 for u, v, other in written):
-            written.append((x, y, half))
-            box = {"facecolor": "white", "alpha": 0.75, "lw": 0, "pad": 0.5}
-            ax.annotate(
-                style.literal(name, 14), tuple(place), (0, 5), textcoords="offset points",
-                ha="center", size=7, bbox=box, zorder=4,
-            )  # fmt: skip
-    return len(written)
+        for dx, dy in ((0, 8), (0, -8), (half + 4, 0), (-half - 4, 0)):
+            if all(abs(x + dx - u) > half + w or abs(y + dy - v) > 4 + h for u, v, w, h in taken):
+                taken.append((x + dx, y + dy, half, 4))
+                box = {"facecolor": "white", "alpha": 0.75, "lw": 0, "pad": 0.5}
+                ax.annotate(
+                    style.literal(name, 14), tuple(place), (dx, dy), textcoords="offset points",
+                    ha="center", va="center_baseline", size=7, bbox=box, zorder=2.8,
+                )  # fmt: skip
+                break
+    return len(taken) - len(points)

@@ -56,6 +56,7 @@ def paths(
     ]
     handles += ax.get_legend_handles_labels()[0]
     is_place = record.space.moving and plane == [0, 1]
+    is_place &= result.largest_gap >= result.scenario.eps  # or they are too short to see
     if is_place and not note and len(result.links) <= _MOST_LINKS and result.stop != "diverged":
         ends = list(final[record.topology.ends])
         handles.insert(2, Line2D([], [], color="grey", lw=0.6, label="links at the end"))

@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from channel.errors import InputError
+
 from ..files.text import printable
 from ..results.result import Run
 
@@ -21,6 +23,9 @@ _HANDLE = 34  # points that a legend takes for an entry's mark
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     if ax is not None:
+        if not isinstance(ax, Axes):
+            hint = "; several results go in one list" if hasattr(ax, "fingerprint") else ""
+            raise InputError(f"ax must be matplotlib's axes, not a {type(ax).__name__}{hint}")
         return ax
     from matplotlib import pyplot
 

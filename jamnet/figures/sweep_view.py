@@ -8,7 +8,7 @@ from channel.errors import InputError, suggest
 
 from ..files.text import FilePath
 from ..sweeps.store import read_sweep
-from ..sweeps.table import GridPoint, Sweep, summarize
+from ..sweeps.table import GridPoint, Sweep, overrun, summarize
 from . import style
 
 
@@ -48,7 +48,7 @@ class View:
         if done.missing:
             count = len(done.rows)
             notes.append(f"unfinished: {count:,} of {count + done.missing:,} runs")
-        self.note = "; ".join(notes)
+        self.note, self.overrun = "; ".join(notes), overrun(done)
 
 
 def estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:

@@ -1,5 +1,7 @@
 """A sweep's share converged, T*, messages and final spread, against one parameter or two."""
 
+from textwrap import fill
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -61,6 +63,9 @@ def _panels(view: View, first: Axes) -> Axes:
         handles = draw(ax, view, measure, small=True)
         if ax is first and handles:
             style.legend(ax, view.note, handles, columns=2)
+    if view.overrun:
+        title = f"{fill(view.overrun, 50)}\n{panels[2].get_title('left')}".strip()
+        panels[2].set_title(title, loc="left", fontsize="small")
     if view.names:  # the panels have the same axes, which are named along the outer edges
         for ax in panels[:2]:
             ax.set_xlabel("")

@@ -97,8 +97,8 @@ class Sweep:
         if engines := Counter(row["engine"] for row in self.rows if row["engine"]):
             used = [f"{counted(n, 'run')} on the {name} engine" for name, n in engines.items()]
             notes.append("Intervals are 95%. T* is the mean of the runs that converged.")
-            if "agent" in self.varied:
-                notes.append("Messages count until a run ends, which for agents is after T*.")
+            if caveat := overrun(self):
+                notes.append(f"The {caveat}; --until ends them sooner.")
             notes.append(", ".join(sorted(used)) + ".")
         ends = Counter(row["stop"] for row in self.rows)
         if others := [f"{ends[stop]:,} {stop}" for stop in sorted(ends.keys() - _PLAIN_ENDS)]:
@@ -112,6 +112,18 @@ class Sweep:
         if self.missing:
             notes.append(f"Still to do: {counted(self.missing, 'run')}.")
         return notes
+
+
+def overrun(done: Sweep) -> str:
+    """Agents go on after T*, and so send more and come closer. A comparison must say so."""
+    ends: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
+    for row in done.rows:
+        if row["stop"] == "converged" and row["t_star"]:
+            ends[row["point"]].append((row["t_end"], row["t_star"]))
+    ratios = [sum(end for end, _ in runs) / sum(t for _, t in runs) for runs in ends.values()]
+    if (most := max(ratios, default=1)) < 1.2:
+        return ""
+    return f"messages and spread are of whole runs, which lasted up to {most:.3g} times T*"
 
 
 def _share(point: GridPoint) -> tuple[str, str]:

@@ -202,3 +202,16 @@ def test_an_edited_agent_is_another_sweep(made, write, field):
     write("mine.py", IN_FILE.format(2))
     with pytest.raises(jamnet.InputError, match=f"differs in {field}"):
         sweep(attrs.evolve(PAIR, until=0.1, **given), seeds=1)
+
+
+def test_a_comparison_says_how_far_agents_ran_past_t_star():
+    """The gap of 1 closes at rate 2 until it is ε = 0.1, at 0.45 s; the run goes on to 9 s."""
+
+    async def closing(node):
+        node.rate = 1 - 2 * node.state
+        await node.sleep(0.5)
+        node.rate = 0
+
+    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer="none", until=9)
+    done = jamnet.sweep(scenario, seeds=1, vary={"agent": ["resilient", closing]}, engine="trio")
+    assert "whole runs, which lasted up to 20 times T*" in str(done)
