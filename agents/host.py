@@ -35,6 +35,7 @@ class Switchboard:
         self._busy: dict[int, Host] = {}
         self._polling: dict[int, tuple[Host, Poll]] = {}  # those that poll all, in this round
         self._round = 0
+        self.overflowed = False  # whether some node has lost unread messages
 
     def call(self, node: int, host: "Host") -> None:
         if not self._busy:
@@ -95,7 +96,7 @@ class Host(Exchanges):
         self.readers: list[Action] = []
         self._switchboard, self._name = switchboard, name
         self._polls: dict[Neighbour, list[Poll]] = {}
-        self._overflowed = self._entered = False
+        self._entered = False
         self._node = axes[0].node
         self.onward = [(n.node, n.port.link) for n in neighbours if not n.side]  # each link once
 
@@ -149,8 +150,8 @@ class Host(Exchanges):
         return self.tell(neighbour) if self.tell else self.state(now)
 
     def _receive(self, neighbour: Neighbour, letter: Letter) -> None:
-        if len(self.unread) == self.unread.maxlen and not self._overflowed:
-            self._overflowed = True
+        if len(self.unread) == self.unread.maxlen and not self._switchboard.overflowed:
+            self._switchboard.overflowed = True
             logging.getLogger("jamnet").warning(
                 f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go"
             )

@@ -23,7 +23,6 @@ from .values import HUGE, Reading, checked, from_ticks, to_ticks
 Tell = Callable[[Any], Any]
 
 _UNCHANGING = (float, int, str, bytes, bool, type(None))  # payloads that need no copy
-_MOST_POSTED = 100_000  # to one neighbour, before any has gone out
 
 
 class Node:
@@ -108,6 +107,7 @@ class Node:
     @property
     def tell(self) -> Tell:
         """A function from a neighbour to the state that it is told, or to None for silence."""
+        self._post.may_miss_lies = False
         return self._post.teller() or (lambda _: self.state)
 
     @tell.setter
@@ -146,10 +146,14 @@ class Node:
 
     def send(self, payload: object, to: Any = None) -> None:
         """Send a copy of anything to one neighbour or many (default: all). It may be lost."""
-        for neighbour in self._post.select(to):
-            own = payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)
-            if not self._post.host.crashed and neighbour.port.post(own) > _MOST_POSTED:
+        post = self._post
+        post.mind_lies(self._duty)
+        for neighbour in post.select(to):
+            if self._duty.pace.is_exceeded(post.timeline.now):
                 raise InputError("it keeps sending without letting time advance")
+            if not post.host.crashed:
+                own = payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)
+                neighbour.port.post(own)
 
     def receive(self) -> Coroutine[Any, Any, tuple[Any, Any]]:
         """Wait for the oldest unread message, and return its sender and its payload."""

@@ -1,6 +1,7 @@
 """What stands behind an agent's ``Node``. A role and the agent that it follows share it."""
 
 import copy
+import logging
 import random
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
@@ -39,6 +40,7 @@ class Post:
         self.weights = {name: space.weight(index, node) for node, name in self.names.items()}
         self.alarms = supervisor.alarms
         self.first: Duty | None = None  # the role, or else the agent
+        self.may_miss_lies = True  # until the agent reads ``tell``, or that has been said
         self._rates: dict[Duty, list[float]] = {}
         self._tellers: dict[Duty, Callable[[Any], Any]] = {}
 
@@ -100,6 +102,16 @@ class Post:
     def set_teller(self, duty: Duty, function: Callable[[Any], Any]) -> None:
         self._tellers[duty] = function
         self.host.tell = self._told
+
+    def mind_lies(self, sender: Duty) -> None:
+        """A role's ``tell`` cannot reach into a payload, so its lie might go untold in silence."""
+        if self.may_miss_lies and self.first in self._tellers and sender is not self.first:
+            self.may_miss_lies = False
+            logging.getLogger("jamnet").warning(
+                f"node {self.name} has a role that sets node.tell, but {sender.plugin.name} sends "
+                "without reading it, so those messages are honest; send node.tell(neighbour) in "
+                "place of node.state"
+            )
 
     def release(self, duty: Duty) -> None:
         """An agent is no longer followed."""

@@ -114,15 +114,14 @@ class MessagePort(Port):
         self.awaited = None
         self.link.leave(self._attempt, succeeded)
 
-    def post(self, payload: object) -> int:
-        """Hand in a one-way message, and return how many wait. "outbox" says when to ``flush``."""
+    def post(self, payload: object) -> None:
+        """Hand in a one-way message. "outbox" says when to ``flush``."""
         if not self._outbox:
             self.posted = now = self._timeline.now
             self._timeline.at(now, CLOCKS, partial(self.notify, "outbox"))
             if self.tap:
                 self.tap(now)
         self._outbox.append(payload)
-        return len(self._outbox)
 
     def flush(self) -> None:
         link, now = self.link, self._timeline.now

@@ -46,6 +46,13 @@ class Pace:
     steps: int = 0
     since: int = 0
 
+    def is_exceeded(self, now: int) -> bool:
+        """Count one step."""
+        if now - self.since >= self.least:
+            self.steps, self.since = 0, now
+        self.steps += 1
+        return self.steps > self.most
+
 
 @attrs.define(eq=False)
 class Duty:
@@ -201,10 +208,7 @@ class Supervisor(trio.abc.Instrument):
                 calls.clear()
                 if waits.tasks or not sleeper.task:
                     waits.note(caller, work)
-            if timeline.now - pace.since >= pace.least:
-                pace.steps, pace.since = 0, timeline.now
-            pace.steps += 1
-            if pace.steps > pace.most:
+            if pace.is_exceeded(timeline.now):
                 pace.steps = 0
                 self._spinning(caller.duty, work)
             if timed := turn and not sleeper.task:  # an agent waits for something of Trio's

@@ -24,6 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.argv[1:] if argv is None else argv, lambda: handle(signal.default_int_handler)
         )
     except KeyboardInterrupt:
+        if argv is None:  # a second Ctrl-C abandons Trio's tasks, which would complain at exit
+            sys.unraisablehook = lambda _: None
         return _interrupted()
     finally:
         with suppress(ValueError):

@@ -6,11 +6,13 @@ from channel.ticks import FAR
 from channel.vectors import gap
 from jammer.task import Jammer
 
+from ..results.ending import NO_OUTAGE
 from ..scenarios.setup import Setup
 
 LONGEST_WAIT = 30  # windows; or else as long as the next constant allows
-_IDLE_ATTEMPTS = 20_000_000
+MOST_ATTEMPTS = 20_000_000
 _LONGEST_CHAIN = 10  # windows, for jams that follow each other, each known only once it begins
+_CHAIN_ATTEMPTS = 500_000  # or as long as these take
 _LAST_TICK = 1 << 61  # leaves the fast engine's clock room for the rest of the run
 
 
@@ -18,7 +20,8 @@ class Outages:
     def __init__(self, setup: Setup, jammer: Jammer, window: int) -> None:
         self._setup, self._jammer, self._window = setup, jammer, window
         retries = setup.topology.retry
-        self._longest = max(LONGEST_WAIT * window, _IDLE_ATTEMPTS * min(retries) // len(retries))
+        self._longest = max(LONGEST_WAIT * window, MOST_ATTEMPTS * min(retries) // len(retries))
+        self._chain = max(_LONGEST_CHAIN * window, _CHAIN_ATTEMPTS * min(retries) // len(retries))
         self.faulty: frozenset[int] = frozenset()
         self.cause = ""  # for the summary, after ``release`` has given None
 
@@ -38,7 +41,7 @@ class Outages:
         """A tick worth waiting for, as some jamming ends then. ``since`` is the latest progress."""
         jammer, window = self._jammer, self._window
         limit = max(now + LONGEST_WAIT * window, min(now + self._longest, _LAST_TICK))
-        chained = now > since + _LONGEST_CHAIN * window
+        chained = now > since + self._chain
         ends: list[tuple[int, int]] = []
         for link in self.wide(states):
             if (track := jammer.tracks[link]).is_dead(now):
@@ -62,7 +65,7 @@ class Outages:
         elif not (
             jammer.running and any(self._was_jammed(k, now - window) for k in self.wide(states))
         ):
-            self.cause = "A later --until would go on."
+            self.cause = NO_OUTAGE
         return None
 
     def _was_jammed(self, link: int, first: int) -> bool:

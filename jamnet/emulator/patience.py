@@ -3,15 +3,18 @@
 It looks at the peak of Σ (xⁱ − mean)² over the normal nodes, in spans that grow with the run.
 Progress is a peak that is lower than all since the highest. The run ends when there was none for
 three windows, and for its last third. It goes on while the peaks grow faster than any power of the
-time, as they will then pass the size limit soon.
+time, as they will then pass the size limit soon, and while the sum falls steadily enough that the
+nodes will agree within an affordable number of attempts.
 """
 
+import itertools
 import math
 
 from channel.vectors import axes_of
 
+from ..results.ending import CREEPING
 from .network import Network
-from .outages import Outages
+from .outages import MOST_ATTEMPTS, Outages
 from .stall import first_window
 
 _PROGRESS = 0.99
@@ -27,6 +30,7 @@ class Patience:
         self._sampled, self._peak = now, self._level()
         self._highest = self._best = self._base = self._peak  # ``_base``: when growth was measured
         self._growth, self._reprieves, self._waits_until = 0.0, _REPRIEVES, 0
+        self._looks = [(now, self._peak)]  # the last three, each with its sum
         self.due, self.cause = now + self._window, ""
 
     def sample(self, now: int) -> None:
@@ -38,6 +42,7 @@ class Patience:
         """To be asked at ``due``. If the nodes agree now, they will have converged at ``ripe``."""
         network, level = self._network, self._level()
         peak, self._peak = max(self._peak, level), level
+        self._looks = [*self._looks[-2:], (now, level)]
         sleep = network.jammer.supervisor.alarms.longest_sleep
         window = max(self._window, self._outages.affordable(2 * sleep))
         self.due = now + max(window, (now - self._began) // 8)
@@ -58,8 +63,10 @@ class Patience:
             self._waits_until = release + 3 * window
         elif self._grows(peak):
             self._waits_until = 2 * now - self._since
-        else:
-            self.cause = self._outages.cause
+        elif (left := self._time_to_agree()) * self._effort(now) > MOST_ATTEMPTS:
+            about = f"t = {(now + left) / network.topology.scale.per_second:.2g} s"
+            creeping = f"{CREEPING} At that pace they agree near {about}; a later --until waits."
+            self.cause = creeping if left < math.inf else self._outages.cause
             return True
         return False
 
@@ -69,6 +76,25 @@ class Patience:
         faster = growth > max(0.01, 0.75 * self._growth)
         self._growth, self._base = self._growth + growth, peak
         return faster
+
+    def _time_to_agree(self) -> float:
+        """In ticks, if the sum goes on falling as it has; ``inf`` unless it falls steadily."""
+        level = self._looks[-1][1]
+        if len(self._looks) < 3 or not 0 < level < self._best:
+            return math.inf
+        earlier, later = (
+            math.log(high / low) / (end - start) if high > low * (1 + 1e-9) > 0 else 0.0
+            for (start, high), (end, low) in itertools.pairwise(self._looks)
+        )
+        if not 0 < earlier < 4 * later:
+            return math.inf
+        return max(1.0, math.log(2 * level / self._network.topology.eps**2)) / later
+
+    def _effort(self, now: int) -> float:
+        """Attempts per tick. Jamming costs about as much as ten a second on each link."""
+        network, links = self._network, self._network.wiring.links
+        jamming = 10 * len(links) / network.topology.scale.per_second
+        return sum(link.tally.attempts for link in links) / now + jamming
 
     def _level(self) -> float:
         network, level = self._network, 0.0

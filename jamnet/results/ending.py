@@ -3,6 +3,9 @@
 from ..scenarios.setup import Setup
 from .outcome import Outcome
 
+NO_OUTAGE = "A later --until would go on."
+CREEPING = "They were still closing in, but slowly."
+
 
 def ending(setup: Setup, outcome: Outcome, close: bool) -> str:
     """``close``: whether all normal neighbours ended within ε."""
@@ -21,9 +24,13 @@ def ending(setup: Setup, outcome: Outcome, close: bool) -> str:
         return (
             f"At {at} all neighbours were within ε, but the protocol had not stopped moving them."
         )
+    if outcome.cause.startswith(CREEPING):
+        return f"The nodes had not converged at {at}. {outcome.cause}"
     if outcome.cause:
         stalled = f"The nodes did not converge: the run had stopped making progress at {at}."
-        return f"{stalled} {outcome.cause}"
+        if not any(outcome.attempts):
+            return f"{stalled} No node had polled or sent anything."
+        return f"{stalled} {outcome.cause if any(outcome.failed) else NO_OUTAGE}"
     if setup.has_agents:
         return f"Time ran out at {at}, with some neighbours still ε or more apart."
     if outcome.moving or 5 * (outcome.end - last) < outcome.end:

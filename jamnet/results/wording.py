@@ -26,7 +26,7 @@ def headline(result: Run) -> str:
     nodes = "The normal nodes" if record.faulty else "The nodes"
     if result.stop == "converged":
         agreed = f"{nodes} agreed on {_value(result, result.mean)} at T* = {result.t_star:.6g} s."
-        return f"{agreed} {straying(result)}".rstrip()
+        return f"{agreed} {straying(result) or _parting(result)}".rstrip()
     if result.stop == "partitioned":
         return _partitioned(result, nodes)
     if result.stop == "interrupted":
@@ -79,6 +79,15 @@ def straying(result: Run) -> str:
         return ""
     low, high = (_value(result, edge if record.dims > 1 else edge[0]) for edge in (lows, highs))
     return f"They agree outside the range in which they started, {low} to {high}."
+
+
+def _parting(result: Run) -> str:
+    """Agents that start in agreement have converged by definition, even while they move apart."""
+    record = record_of(result)
+    first = max(max(axis) - min(axis) for axis in axes_of(record.x0, record.dims, record.faulty))
+    if result.t_star or result.spread <= 1.01 * record.topology.scale.seconds(first):
+        return ""
+    return "But they end further apart than they began; a later --until shows whether that goes on."
 
 
 def _value(result: Run, value: float | list[float]) -> str:

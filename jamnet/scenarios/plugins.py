@@ -170,7 +170,7 @@ def _function(given: Any, kind: Kind) -> Any:
         if kind is AGENT and given == CUSTOM:
             raise InputError(
                 "this run used an agent of your own, and code is never saved or run from a saved "
-                "run; name it with --agent, --role or --faulty"
+                "run; give it again as the agent, role or faulty node (--agent, --role, --faulty)"
             )
         advice = suggest(given, [*kind.others, *kind.builtin, *points.names])
         advice += "" if advice.endswith("?") else ", or give your own as FILE.py:FUNCTION"

@@ -70,7 +70,8 @@ def prepare(scenario: Scenario) -> Setup:
     if scenario.schedule:
         strategies.append(playing(schedule_rows(scenario, topology), topology))
     protocol = protocol_of(scenario)
-    if cast is None and (space.directed or any(w != 1 for w in space.weights.values())):
+    follows = cast is None or (cast.agent is None and len(cast.parts) < len(topology.nodes))
+    if follows and (space.directed or any(w != 1 for w in space.weights.values())):
         notice("a protocol ignores the links' weights and directions; agents can use them")
     return Setup(
         scenario=scenario,

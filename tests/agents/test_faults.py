@@ -65,3 +65,12 @@ def test_entry_points_name_agents_and_keep_their_names_from_new_strategies(
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
     done = cli("--nodes", 6, "--agent", "rise", "--jammer", "patrol", "--until", 2, "--json")
     assert (done.json["mean_drift"], done.err) == (2, "mine\n")
+
+
+def test_messages_that_multiply_in_one_instant(cli, write):
+    write(
+        "mine.py", "async def echo(node):\n    while node.send(1) or await node.receive(): pass\n"
+    )
+    done = cli("--nodes", 6, "--agent", "mine.py:echo", "--until", 1)
+    assert done.status == 1
+    assert "at t = 0 s: it keeps sending without letting time advance" in done.err

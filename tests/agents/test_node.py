@@ -271,3 +271,14 @@ def test_numpy_scalars_are_numbers():
 
     result = jamnet.run(jamnet.Scenario(graph=[(0, 1)], agent=single, until=1))
     assert result.x_final == {"0": 2.5, "1": 2.5}
+
+
+@pytest.mark.parametrize("reads_tell", [False, True])
+def test_a_lie_that_cannot_reach_a_payload_gets_a_notice(reads_tell, caplog):
+    async def announcing(node):
+        node.send(node.tell(node.neighbours[0]) if reads_tell else node.state)
+        node.state = (await node.receive())[1]
+
+    fields = {"agent": announcing, "faulty": {"b": "liar"}, "params": {"value": 5}, "until": 1}
+    assert jamnet.run(jamnet.Scenario(**PAIR, **fields)).x_final["a"] == (5 if reads_tell else 1)
+    assert ("those messages are honest" in caplog.text) != reads_tell

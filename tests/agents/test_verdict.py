@@ -1,10 +1,14 @@
 """When a run of agents ends, and as what."""
 
+import math
+import re
+
 import attrs
 import pytest
 import trio
 
 import jamnet
+from jamnet.results.wording import headline
 from tests.agents.test_node import PAIR
 
 
@@ -79,3 +83,28 @@ def test_a_run_that_ends_before_a_late_event_says_so(agent, params, caplog):
     assert not caplog.text
     assert jamnet.run(scenario).t_end < 20
     assert "on node 2 was waiting for t = 20 s" in caplog.text
+
+
+def test_slow_but_steady_progress_is_waited_for():
+    """The gap shrinks by 1 − 2 × 0.0003 in each round of 1 s."""
+    scenario = jamnet.Scenario(**PAIR, agent="laplacian", params={"period": 1, "gain": 0.0003})
+    result = jamnet.run(attrs.evolve(scenario, x0={"a": 0, "b": 0.002}))
+    assert result.t_star == pytest.approx(math.log(0.5) / math.log(1 - 0.0006), abs=0.01)
+
+
+def test_progress_that_is_too_slow_gets_an_estimate(cli):
+    """A gap of about 0.5 falls to 0.005 at the rate 2e-6, which takes some 2.3e6 s."""
+    flags = ["--topology", "line", "--nodes", 2, "--jammer", "none", "--agent", "laplacian"]
+    out = " ".join(cli(*flags, "--param", "gain=1e-6").out.split())
+    assert "stopped making progress" not in out
+    assert re.search(r"agree near t = [12](\.\d)?e\+06 s", out)
+
+
+def test_agents_that_start_agreed_and_part_say_so():
+    fields = {"graph": [(0, 1)], "x0": [0, 1e-4], "jammer": "none", "agent": "laplacian"}
+    parting, closing = (
+        headline(jamnet.run(jamnet.Scenario(**fields, params={"gain": gain}, until=1)))
+        for gain in (-1, 1)
+    )
+    assert "further apart than they began" in parting
+    assert "further apart" not in closing

@@ -146,3 +146,12 @@ async def unplaced(radio):
 def test_a_bad_area(fields, cause):
     with pytest.raises((jamnet.InputError, jamnet.PluginError), match=cause):
         jamnet.run(jamnet.Scenario(**fields))
+
+
+@pytest.mark.parametrize(
+    ("fields", "ignored"),
+    [({}, True), ({"roles": {0: "leader"}}, True), ({"agent": "laplacian"}, False)],
+)
+def test_a_protocol_says_that_it_ignores_weights(fields, ignored, caplog):
+    jamnet.run(jamnet.Scenario(graph=WEIGHTS, until=0, **fields))
+    assert ("ignores the links' weights" in caplog.text) == ignored
