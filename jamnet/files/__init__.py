@@ -4,6 +4,7 @@
 ``tables``, ``columns``, ``units``  the names and numbers in cells, and which column is which
 ``verbatim``                        a saved run's own tables, where no cell is tidied
 ``points``, ``values``              starting values and positions; schedules and budgets
+``axes``                            the titles of coordinates, and their units
 ``graphs``, ``formats``             a network from a file, by the format that it announces
 ``markup``, ``nodelink``, ``records``, ``arrays``   those formats; ``labels`` names their nodes
 ``shapes``, ``readings``            a bare table: its possible readings, and the choice among them

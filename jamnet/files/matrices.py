@@ -18,6 +18,9 @@ from .tables import Table, is_fraction, node_name, to_number
 _FLAG = f"{FORMAT} matrix"
 _BARE, _BOTH = "a matrix", "a matrix with labels"
 _TOTALS = {"total", "totals", "sum", "all", "grandtotal", "degree"}
+_GAP = re.compile(  # what people write for "no link"
+    r"[-+−]?(inf|infty|infinity|∞|nan)|#?n/?a|<na>|null|none|nil|missing|[-–—−_.?*]+", re.IGNORECASE
+)
 
 
 class _Grid(NamedTuple):
@@ -36,10 +39,41 @@ def readings(table: Table, insist: bool) -> list[Reading]:
             lines = [above, *lines]
     if lines[0].cells == [str(size := len(lines) - 1)] * 2 and table.width == size > 2:
         lines = lines[1:]  # its shape
+    if gap := _gap_in_square(lines):
+        return [refusal(Fit.STRIKING, _BARE, _FLAG, _no_number(table, *gap))]
     found = [_graded(table, lines, grid) for grid in _grids(lines)]
     if not any(reading.fit > Fit.ODD for reading in found):
         found += _misfits(table, lines, insist and not found)
     return found
+
+
+def _gap_in_square(lines: list[Line]) -> tuple[Line, str] | None:
+    """The first word in a bare matrix that has words, such as inf, where there is no link."""
+    size = len(lines)
+    if size < 2 or max(len(line.cells) for line in lines) != size:
+        return None
+    words = {c for c in {c for line in lines for c in line.cells} if c and _entry(c) is None}
+    known = all(map(_GAP.fullmatch, words))
+    full = size > 2 and all(len(line.cells) == size for line in lines)
+    if not words or not (known or (full and len(words) == 1)):
+        return None
+    rows = [line.cells + [""] * (size - len(line.cells)) for line in lines]
+    gaps = [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell in words]
+    if rows[0][0] != rows[1][1] and gaps[0] == (0, 0):
+        del gaps[0]  # it may be the corner between labels
+    if not gaps:
+        return None
+    hollow = not any(_entry(row[i]) for i, row in enumerate(rows))
+    mirrored = all(rows[j][i] in words for i, j in gaps)
+    as_node = size > 2 and any(j < 2 for _, j in gaps)
+    if (hollow and mirrored) or (known and (as_node or (hollow and size > 2))):
+        return lines[gaps[0][0]], rows[gaps[0][0]][gaps[0][1]]
+    return None
+
+
+def _no_number(table: Table, line: Line, cell: str) -> str:
+    advice = "; write 0 where there is no link" if _GAP.fullmatch(cell) else ""
+    return f"{table.where(line)}: the entry {cell!r} is not a finite number{advice}"
 
 
 def _grids(lines: list[Line]) -> Iterator[_Grid]:
@@ -105,7 +139,10 @@ def _graded(table: Table, lines: list[Line], grid: _Grid) -> Reading:
         faults = sum(count for cell, count in cells.items() if cell and _entry(cell) is None)
         mostly = len(grid.down) > 3 and 0 < 10 * faults <= cells.total() and "0" in cells
         sure = mostly or (declared and (len(grid.down) > 2 or not top[0]))
-        return refusal(Fit.USUAL if sure else Fit.REMOTE, grid.what, _FLAG, str(error))
+        fit = Fit.USUAL if sure else Fit.REMOTE
+        if (declared or grid.what not in (_BARE, _BOTH)) and _is_striking_with_gaps(table, grid):
+            fit = Fit.STRIKING
+        return refusal(fit, grid.what, _FLAG, str(error))
     fit = _fit(lines, grid, entries)
     if declared and (fit > Fit.ODD or len(grid.down) > 2 or not top[0]):
         fit = Fit.DECLARED
@@ -113,8 +150,25 @@ def _graded(table: Table, lines: list[Line], grid: _Grid) -> Reading:
         fit = Fit.REMOTE
     elif grid.what == _BOTH and not cornered:  # the corner may be the first number of a list
         fit = min(fit, Fit.USUAL if {len(x.cells) for x in lines} == {len(top)} else Fit.REMOTE)
+    words = [name for name in grid.down if _entry(name) is None]
+    if words and all(map(_GAP.fullmatch, words)):  # among numbers, these are no labels
+        line = next((line for line in lines if words[0] in line.cells), lines[0])
+        return refusal(fit, grid.what, _FLAG, _no_number(table, line, words[0]))
     told = fit < Fit.STRIKING or (grid.what == _BOTH and not matching)
     return Reading(fit, grid.what, _FLAG, partial(_drawing, table, lines, grid, entries), told)
+
+
+def _is_striking_with_gaps(table: Table, grid: _Grid) -> bool:
+    """Whether its diagonal is empty, once the words for "no link" are taken for 0."""
+    body = [
+        line._replace(cells=["0" if _GAP.fullmatch(cell) else cell for cell in line.cells])
+        for line in grid.body
+    ]
+    try:
+        entries = _entries(table, grid._replace(body=body))
+    except InputError:
+        return False
+    return all(i != j for i, j in entries) and (len(grid.down) > 2 or is_symmetric(entries))
 
 
 def _fit(lines: list[Line], grid: _Grid, entries: Entries) -> Fit:
@@ -152,9 +206,7 @@ def _entries(table: Table, grid: _Grid) -> Entries:
         for j, cell in zip(across, line.cells[grid.skip :], strict=False):
             if (value := values.get(cell)) is None:
                 if (value := _entry(cell)) is None:
-                    raise InputError(
-                        f"{table.where(line)}: the entry {cell!r} is not a finite number"
-                    )
+                    raise InputError(_no_number(table, line, cell))
                 values[cell] = value
             if value:
                 entries[i, j] = value

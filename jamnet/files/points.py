@@ -10,29 +10,16 @@ from channel.errors import InputError
 from channel.topology import name_order
 
 from . import columns
+from .axes import axes_among, check_units, is_height, mention_height
 from .cells import Line
 from .columns import NODES, Layout, Wanted, plain
-from .tables import Table, is_whole, read_table, to_number
+from .tables import Table, is_fraction, is_whole, read_table, to_number
 from .text import FilePath, counted, notice
 
-AXES = [
-    ({"x", "posx", "xpos", "xcoord", "coordx"}, {"y", "posy", "ypos", "ycoord", "coordy"}),
-    ({"longitude", "lon", "long", "lng"}, {"latitude", "lat"}),
-    ({"easting", "east"}, {"northing", "north"}),
-]
 _VALUES = {"x", "x0", "value", "state", "initial", "initialvalue", "initialstate", "startingvalue"}
 _AXIS = re.compile(r"[pv]?[xyz]0?|(x0?|value|state|axis)\d+")
+_FLOAT = re.compile(r"-?\d+([.,]\d+|([.,]\d+)?e[-+]\d+)|")  # as pandas writes one, or none
 _OPTION = "--x0-columns"
-
-
-def axes_among(labels: Iterable[Any]) -> list[Any]:
-    """The two labels that stand for x and y, or none."""
-    labels = list(labels)
-    for axes in AXES:
-        found = [[label for label in labels if plain(str(label)) in axis] for axis in axes]
-        if [len(matches) for matches in found] == [1, 1]:
-            return [found[0][0], found[1][0]]
-    return []
 
 
 def read_x0(path: FilePath, wanted: Wanted | None, dims: int | None, vector: bool) -> Any:
@@ -55,21 +42,16 @@ def read_x0(path: FilePath, wanted: Wanted | None, dims: int | None, vector: boo
 def read_positions(path: FilePath) -> Any:
     """As ``read_x0``. A node whose coordinates are left empty gets None."""
     table = read_table(path)
-    layout = _named_positions(table) if table.lines else None
-    if table.lines and layout is None:
-        layout = columns.below_words(table, columns.headless(table, {"value": table.width - 1}))
-        if not 2 <= (width := table.width) <= 3:
-            first = layout.header or layout.body[0]
-            raise InputError(
-                f"{table.where(first)} has {columns.listed(first)}, but positions are rows of "
-                "node, x, y"
-            )
-        layout = _with(
-            columns.even(table, layout, width), 0 if width == 3 else None, range(width)[-2:]
-        )
+    layout = (_named_positions(table) or _placed_positions(table)) if table.lines else None
     if layout is None or not layout.body:
         raise InputError(f"{path} holds no positions")
     x, y = (at for role, at in layout.columns.items() if role != "node")
+    if header := layout.header:
+        check_units(table.where(header), header.cells[x : x + 1] + header.cells[y : y + 1])
+        for at, title in enumerate(header.cells):
+            if is_height(title) and at not in (x, y):
+                cells = [cell for line in layout.body for cell in line.cells[at : at + 1]]
+                mention_height(table.where(header), title, map(to_number, cells))
 
     def is_placed(line: Line) -> bool:
         cells = line.cells[x : x + 1] + line.cells[y : y + 1]
@@ -87,8 +69,64 @@ def _named_positions(table: Table) -> Layout | None:
         if axes := axes_among(line.cells):
             places = [line.cells.index(label) for label in axes]
             layout = columns.under(table, at, {})
-            return _with(layout, _node_column(layout, places), places)
+            heights = [i for i, title in enumerate(line.cells) if is_height(title)]
+            return _with(layout, _node_column(layout, places + heights), places)
     return None
+
+
+def _placed_positions(table: Table) -> Layout:
+    """Without the usual titles, the last two columns are x and y."""
+    width = table.width
+    layout = columns.below_words(table, columns.headless(table, {"value": width - 1}))
+    first = layout.header or layout.body[0]
+    if not 2 <= width <= 3:
+        raise InputError(
+            f"{table.where(first)} has {columns.listed(first)}, but positions are rows of "
+            "node, x, y"
+        )
+    node, places = 0 if width == 3 else None, [width - 2, width - 1]
+    if layout.header and (axes := axes_among(first.cells, loosely=True)):
+        places = [first.cells.index(label) for label in axes]
+        node = next((at for at in range(width) if at not in places), None)
+    elif layout.header:
+        notice(f"{table.where(first)} has {columns.listed(first)}; the last two are taken for x, y")
+    layout = columns.even(table, _below_numbering(table, layout, width == 3), width)
+    if node == 0 and not (layout.header and plain(first.cells[0]) in NODES):
+        if line := next((line for line in layout.body if is_fraction(line.cells[0])), None):
+            notice(
+                f"{table.where(line)}: {line.cells[0]!r} was taken for a node's name, as positions "
+                "are rows of node, x, y, with no z"
+            )
+    return _with(layout, node, places)
+
+
+def _below_numbering(table: Table, layout: Layout, named: bool) -> Layout:
+    """pandas titles its columns 0, 1, …. ``named``: whether the first may hold the nodes."""
+    if layout.header or len(layout.body) < 2:
+        return layout
+    first, *rest = layout.body
+    below = attrs.evolve(layout, header=first, body=rest)
+    titles = [str(i) for i in range(len(first.cells))]
+    if first.cells == ["", *titles[:-1]]:  # above its index
+        return below
+    if first.cells != titles:
+        return layout
+    side = [line.cells[0] for line in rest]
+    if named and "0" not in side and all(map(is_whole, side)):
+        return layout  # the row of node 0
+    floats = all(_FLOAT.fullmatch(cell) for line in rest for cell in line.cells[named:])
+    if len(titles) > 1 and (floats or (named and "0" in side)):
+        notice(
+            f"{table.where(first)} was taken for pandas' header: {columns.listed(first)}; if it "
+            f"holds numbers, write {titles[-1]}.0"
+        )
+        return below
+    if floats or (len(titles) > 1 and table.delimiter != " "):
+        notice(
+            f"{table.where(first)} was taken for numbers: {columns.listed(first)}; if it is "
+            "pandas' header, delete it"
+        )
+    return layout
 
 
 def _with(layout: Layout, node: int | None, values: Iterable[int]) -> Layout:
@@ -131,6 +169,7 @@ def _requested(table: Table, given: list[str], dims: int | None, vector: bool) -
         has_node = len(given) > (dims or 1)
     else:
         has_node = (len(given) == 2 and not vector) or _names_nodes(layout, chosen[0])
+    layout = _below_numbering(table, layout, has_node or 0 not in chosen)
     if has_node:
         return _with(layout, chosen[0], chosen[1:])
     return _with(layout, _node_column(layout, chosen), chosen)
@@ -163,7 +202,7 @@ def _scalars(table: Table, dims: int | None) -> Layout | None:
     layout = columns.below_words(table, columns.headless(table, places))
     if layout.header and table.width == 2 and plain(layout.header.cells[-1]) in NODES:
         places.update(node=1, value=0)
-    return columns.even(table, layout, table.width)
+    return columns.even(table, _below_numbering(table, layout, table.width == 2), table.width)
 
 
 def _is_a_vector(line: Line) -> bool:
@@ -175,6 +214,7 @@ def _is_a_vector(line: Line) -> bool:
 def _vectors(table: Table, dims: int | None) -> Layout:
     """Several values per node. Without ``dims``, the table must leave no doubt of that."""
     layout = columns.below_words(table, columns.headless(table, {"value": table.width - 1}))
+    layout = _below_numbering(table, layout, dims != table.width)
     first = layout.header or layout.body[0]
     if layout.header is None and not first.cells[0] and layout.body[1:]:  # pandas, unlabelled
         layout = attrs.evolve(layout, header=first, body=layout.body[1:])

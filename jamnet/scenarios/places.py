@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from channel.topology import Topology
 
+from ..files.axes import AXES
 from ..files.columns import plain
-from ..files.points import AXES
 from ..files.text import notice
 from .graphs import Point
 from .rows import MOST_COORDINATE

@@ -10,8 +10,9 @@ import numpy as np
 from channel.errors import InputError
 from channel.ticks import number
 
+from ..files.axes import axes_among, check_units, is_height, mention_height
 from ..files.columns import NODES, Wanted, plain
-from ..files.points import axes_among, read_positions, read_x0
+from ..files.points import read_positions, read_x0
 from ..files.text import counted
 from .convert import MOST_DIMS
 
@@ -31,7 +32,7 @@ def states(given: Any, columns: Wanted | None, dims: int | None, moving: bool) -
         return None
     if isinstance(given, str | os.PathLike):
         given = read_x0(given, columns, dims, moving)
-    given = _unframed(given, list)
+    given = _unframed(given, lambda frame: list(frame.columns))
     if hasattr(given, "items"):
         found: Any = {n: _state(f"the starting value of node {n}", x) for n, x in given.items()}
     elif _is_row(given):
@@ -94,7 +95,7 @@ def _unframed(given: Any, choose: Any) -> Any:
         given = given.set_index(label)
     if given.index.has_duplicates:
         raise InputError(f"node {given.index[given.index.duplicated()][0]} has two rows")
-    cells = given[choose(given.columns)].itertuples(index=False)
+    cells = given[choose(given)].itertuples(index=False)
     return dict(zip(given.index.tolist(), map(tuple, cells), strict=True))
 
 
@@ -104,12 +105,23 @@ def positions(given: Any) -> Any:
         return given
     if isinstance(given, str | os.PathLike):
         given = read_positions(given)
-    given = _unframed(given, lambda labels: axes_among(labels) or list(labels))
+    given = _unframed(given, _coordinates)
     if hasattr(given, "items"):
         return Positions({n: _point(f"the position of node {n}", p) for n, p in given.items()})
     if not _is_row(given):
         raise InputError(f'positions must be (x, y) per node, a file or "state", not {given!r}')
     return tuple(_point(f"position {i}", point) for i, point in enumerate(given, 1))
+
+
+def _coordinates(frame: Any) -> list[Any]:
+    """The labels of a pandas table's x and y."""
+    labels = list(frame.columns)
+    if not (axes := axes_among(labels, loosely=len(labels) == 2)):
+        return labels
+    check_units("positions", axes)
+    for label in filter(is_height, labels):
+        mention_height("positions", label, frame[label].dropna())
+    return axes
 
 
 def count_known(given: Any) -> int:

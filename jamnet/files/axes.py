@@ -1,0 +1,74 @@
+"""Which titles stand for the axes of a plane, and what else they say."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from channel.errors import InputError
+
+from .columns import plain
+from .text import notice
+
+AXES = [
+    ({"x", "posx", "xpos", "xcoord", "coordx"}, {"y", "posy", "ypos", "ycoord", "coordy"}),
+    ({"longitude", "lon", "long", "lng"}, {"latitude", "lat"}),
+    ({"easting", "east"}, {"northing", "north"}),
+]
+_HEIGHTS = {"z", "posz", "zpos", "zcoord", "coordz", "alt", "altitude", "elevation", "height"}
+_SPELLINGS = (
+    "nm, μm um, mm millimetre millimeter, cm centimetre centimeter, m metre meter, "
+    "km kilometre kilometer, in inch inches, ft foot feet, yd yard, mi mile, nmi, px pixel, "
+    "deg degree dd °, rad radian"
+)
+_UNITS = {
+    name + plural: names.split()[0]
+    for names in _SPELLINGS.split(",")
+    for name in names.split()
+    for plural in ("", "s")[: 1 + (len(name) > 2)]
+}
+
+
+def axes_among(labels: Iterable[Any], loosely: bool = False) -> list[Any]:
+    """The two labels that stand for x and y, or none. ``loosely``, one word of each is enough."""
+    labels = list(labels)
+    for names in (_whole, _bare, _words) if loosely else (_whole, _bare):
+        said = [(label, names(str(label))) for label in labels]
+        for axes in AXES:
+            x, y = ([label for label, words in said if axis.intersection(words)] for axis in axes)
+            if len(x) == len(y) == 1 and x != y:
+                return x + y
+    return []
+
+
+def is_height(label: Any) -> bool:
+    return not _HEIGHTS.isdisjoint(_whole(str(label)) + _bare(str(label)))
+
+
+def mention_height(where: str, label: Any, heights: Iterable[Any]) -> None:
+    """Unless all nodes are level, so that no distance changes."""
+    if len(set(heights)) > 1:
+        notice(f"{where}: {label!r} is not used; positions and distances are in the plane")
+
+
+def check_units(where: str, labels: Iterable[Any]) -> None:
+    units = {label: unit for label in labels if (unit := _unit(str(label)))}
+    if len(set(units.values())) > 1:
+        raise InputError(
+            f"{where}: {' and '.join(map(repr, units))} differ in their units; give both in one"
+        )
+
+
+def _words(title: str) -> list[str]:
+    return re.findall(r"[^\W_]+|°", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
+
+
+def _whole(title: str) -> list[str]:
+    return [plain(title)]
+
+
+def _bare(title: str) -> list[str]:
+    return ["".join(word for word in _words(title) if word not in _UNITS)]
+
+
+def _unit(title: str) -> str:
+    return next((_UNITS[word] for word in reversed(_words(title)[1:]) if word in _UNITS), "")
