@@ -25,6 +25,7 @@ from .text import FilePath, notice, some
 _T = TypeVar("_T")
 _MAT_HEADER, _MAT_COMPRESSED = 128, 15
 _TYPED = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+|/\d+)?|true|false", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[-+]?((np|numpy|math)\.)?(inf|nan)|none", re.IGNORECASE)
 _WRAPPERS = r"(?:(?:np\.|numpy\.)?(?:array|matrix|asarray)|sparse|logical|double|(?:di)?graph)"
 _ASSIGNED = re.compile(
     rf"(?:([\w.]+)\s*=\s*)?(?:{_WRAPPERS}\(\s*)?([\[(][^=]*?[\])])(?:,\s*dtype=[\w.]+)?\)?"
@@ -139,11 +140,15 @@ def typed(text: str, path: FilePath, variable: str | None) -> Table:
         return Table(path, " ", _typed_rows(re.sub(rf"^\s*{_WRAPPERS}\(", "(", text), 1))
     spans = {m[1]: m for m in _ASSIGNED.finditer(text) if m[1]}
     found = {n: _typed_rows(m[2], text.count("\n", 0, m.start(2)) + 1) for n, m in spans.items()}
+    cells = [(row.number, cell) for rows in found.values() for row in rows for cell in row.cells]
     for name, rows in list(found.items()):
         is_row = len(rows) < 2 and text.count("=") > 1
         if is_row or not all(_TYPED.fullmatch(cell) for row in rows for cell in row.cells):
             del found[name]
     if not found:
+        for line, cell in cells:
+            if _NOT_FINITE.fullmatch(cell):
+                raise InputError(f"{path}, line {line}: the entry {cell!r} is not a finite number")
         raise InputError(f"{path} is code, which is not run; type the matrix, as in A = [0 1; 1 0]")
     sizes: dict[str, tuple[int, ...]] = {
         name: (len(rows), len(rows[0].cells) if rows else 0) for name, rows in found.items()

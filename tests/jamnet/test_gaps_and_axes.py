@@ -41,6 +41,12 @@ def test_a_word_for_no_link_is_refused_with_its_line(table, rows, line, gap):
     assert f"line {line}: the entry {gap!r} is not a finite number" in str(caught.value)
 
 
+@pytest.mark.parametrize("gap", ["Inf", "NaN", "np.inf"])
+def test_so_is_one_in_a_typed_matrix(table, gap):
+    with pytest.raises(InputError, match=f"line 2: the entry '{gap}' is not a finite number"):
+        read_graph(table(f"A = [0 2 1|2 0 {gap}|1 {gap} 0];"))
+
+
 @pytest.mark.parametrize(
     ("rows", "nodes"),
     [
