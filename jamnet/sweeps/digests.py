@@ -26,14 +26,6 @@ import numpy as np
 from . import syntax
 from .software import is_installed, is_ours
 
-# Names in code that reach past the program's own values.
-_OUTSIDE = {
-    "files": "open read_text read_bytes read_csv read_excel read_parquet read_table read_json "
-    "load loadtxt genfromtxt loadmat fromfile urlopen",
-    "the environment": "environ getenv argv",
-    "code that is found by name": "eval exec globals import_module __import__",
-}
-
 
 @attrs.define
 class Findings:
@@ -45,10 +37,15 @@ class Findings:
     compiled: bool = False  # whether some code had no source, and counts by this Python's bytecode
 
 
-def digest(value: Any, findings: Findings, own: frozenset[str] = frozenset()) -> str:
-    """``own`` names installed packages whose code is to count as the user's."""
+def digest(
+    value: Any, findings: Findings, own: frozenset[str] = frozenset(), typed: bool = False
+) -> str:
+    """``own`` names installed packages whose code is to count as the user's.
+
+    ``typed`` tells 1 from 1.0, as users' code can.
+    """
     try:
-        return _hash(_Digester(findings, own).text(value))
+        return _hash(_Digester(findings, own, typed).text(value))
     except RecursionError:
         findings.doubts.add("a value that is nested too deeply")
         return _hash("deep")
@@ -82,8 +79,8 @@ def _preamble(source: str, package: str | None) -> tuple[str, list[str]]:
 
 
 class _Digester:
-    def __init__(self, findings: Findings, own: frozenset[str]) -> None:
-        self._findings, self._own = findings, own
+    def __init__(self, findings: Findings, own: frozenset[str], typed: bool) -> None:
+        self._findings, self._own, self._typed = findings, own, typed
         self._known: dict[int, tuple[Any, str]] = {}  # holds each value, so that no id is reused
 
     def text(self, value: Any) -> str:
@@ -91,7 +88,8 @@ class _Digester:
             return ascii(value)
         if isinstance(value, numbers.Real) and not isinstance(value, enum.Enum):
             number: Any = value.item() if isinstance(value, np.generic) else value
-            return str(int(number) if isinstance(number, float) and number.is_integer() else number)
+            is_whole = isinstance(number, float) and number.is_integer()
+            return str(int(number) if is_whole and not self._typed else number)
         if id(value) not in self._known:
             self._known[id(value)] = value, "itself"
             self._known[id(value)] = value, _hash(",".join(map(self.text, self._parts(value))))
@@ -178,9 +176,6 @@ class _Digester:
         if self._is_foreign(module, code.co_filename):
             return [self._package(module), code.co_qualname, cells]
         names, package = syntax.all_names(code), space.get("__package__")
-        for what, words in _OUTSIDE.items():
-            if used := names.intersection(words.split()):
-                self._findings.doubts.add(f"{what} ({function.__name__} uses {min(used)})")
         reached = {name: space[name] for name in sorted(syntax.global_names(code) & space.keys())}
         for name in ("__file__", "__name__"):  # where the code lies decides nothing
             reached.pop(name, None)

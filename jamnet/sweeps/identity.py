@@ -34,18 +34,19 @@ def identify(points: Sequence[Vetted]) -> Identity:
     findings, default, settings = Findings(), Scenario(), []
     names = [name for name in FIELDS if name not in NO_MATTER]
     usual = {name: digest(_given(default, name), findings) for name in names}
-    earlier: dict[str, tuple[Any, str]] = {}
+    earlier: dict[bool, tuple[Any, str]] = {}
     for point in points:
         digests = {}
         for name in names:
             value, code = _given(point.scenario, name), point.code.get(name, [])
+            typed = bool(code) or (bool(point.code) and name in ("graph", "params"))
             if name == "graph" and value is not None:  # large, and mostly the same at each point
-                if earlier.get(name, [None])[0] is not value:
-                    earlier[name] = value, digest(_network(point), findings)
-                digests[name] = earlier[name][1]
+                if earlier.get(typed, [None])[0] is not value:
+                    earlier[typed] = value, digest(_network(point), findings, typed=typed)
+                digests[name] = earlier[typed][1]
             else:
                 own = frozenset(filter(None, map(_package_of, code)))
-                digests[name] = digest([value, code] if code else value, findings, own)
+                digests[name] = digest([value, code] if code else value, findings, own, typed)
         settings.append({name: text for name, text in digests.items() if text != usual[name]})
     modules = {name: file_digest(file) for name, file in findings.modules.items()}
     software = versions(findings.packages)

@@ -1,10 +1,12 @@
 """Which of a folder's rows a sweep may keep: those for which nothing that decided them changed.
 
-Digests settle most of that. Where they cannot, as under another jamnet, a few saved runs are made
-again and compared, and a notice says what the rest is taken on trust for.
+Digests settle most of that. They cannot under another jamnet, nor for users' code, which may read
+anything. Then a few saved runs are made again and compared, and a notice says that the rest is
+taken on trust.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -18,9 +20,11 @@ from .software import differences
 from .store import Rows, Saved
 from .vetting import Vetted
 
-Rerun = Callable[[list[tuple[int, int]]], Iterable[tuple[tuple[int, int], Row]]]
+Key = tuple[int, int]  # a point and a seed
+Rerun = Callable[[list[Key]], Iterable[tuple[Key, Row]]]
 
 _MOST_CHECKS = 6
+_OUTSIDE = "your code may depend on files or other things outside it"
 _COMPARED = ("stop", "fingerprint", "attempts", "failed", "sent", "guarantee", "t_star", "spread")
 
 
@@ -48,12 +52,12 @@ def kept_rows(
         _drop_outdated(folder, rows, points)
     if not rows:
         return rows
-    if reason:
-        checked = _check(folder, rows, reason, rerun)
-        notice(
-            f"{folder}: {reason}, so that could not be checked for every row; "
-            f"{counted(checked, 'run')} made again gave the same, and the rest are kept"
-        )
+    custom = {key for key in rows if points[key[0]].code}
+    if reason or custom:
+        chosen = _sample(custom) + (_sample(rows.keys() - custom) if reason else [])
+        reason = ", and ".join(filter(None, [reason, _OUTSIDE if custom else ""]))
+        found = _check(folder, rows, chosen, custom, reason, rerun)
+        notice(f"{folder}: {reason}, so that could not be checked for every row; {found}")
     elif saved.version == 1:
         notice(
             f"{folder} is of format 1, and its digests match; it did not record the versions of "
@@ -136,41 +140,72 @@ def _drop_failed(folder: Path, rows: Rows) -> None:
 
 
 def _drop_outdated(folder: Path, rows: Rows, points: Sequence[Vetted]) -> None:
-    """The jamnet of format 1 could give up too early, and call a user's protocol at rest."""
-    outdated = [
-        (point, seed)
-        for (point, seed), row in rows.items()
-        if "protocol" in points[point].code
-        or (row["stop"] == "time-limit" and points[point].scenario.until is None)
-    ]
-    if outdated:
+    """The jamnet of format 1 could give up too early, and call a user's protocol at rest.
+
+    Its ``radio.graph`` was bare, and networkx's algorithms heed weights unasked.
+    """
+    causes = {}
+    for key, row in rows.items():
+        point, space = points[key[0]], points[key[0]].space
+        gave_up = row["stop"] == "time-limit" and point.scenario.until is None
+        data = (*space.node_data.values(), *space.link_data.values())
+        if gave_up or "protocol" in point.code:
+            causes[key] = "could stop such a run too early"
+        elif "jammer" in point.code and (space.weights or space.directed or any(data)):
+            causes[key] = "did not show the graph's weights and attributes to your strategy"
+    for cause, count in Counter(causes.values()).items():
         notice(
-            f"{folder}: making {counted(len(outdated), 'run')} again, as the jamnet that wrote "
-            "format 1 could stop such a run too early"
+            f"{folder}: making {counted(count, 'run')} again, as the jamnet that wrote "
+            f"format 1 {cause}"
         )
-    for key in outdated:
+    for key in causes:
         del rows[key]
 
 
-def _check(folder: Path, rows: Rows, reason: str, rerun: Rerun) -> int:
-    """Makes one run again at each of a few points, and returns how many."""
-    firsts = list({point: (point, seed) for point, seed in sorted(rows, reverse=True)}.values())
-    chosen, checked = firsts[:: math.ceil(len(firsts) / _MOST_CHECKS)], 0
-    for key, again in rerun(chosen):
-        for name in _COMPARED:
-            if not _is_same(old := rows[key][name], new := again.get(name)):
-                found = f"fails: {again['error']}" if "error" in again else f"has {name} {new}"
-                raise InputError(
-                    f"{folder} holds a different sweep ({reason}, and a run of seed {key[1]} "
-                    f"that had {name} {old} now {found}); choose a new folder"
-                )
-        checked += 1
-    if checked < len(chosen):
+def _sample(keys: Iterable[Key]) -> list[Key]:
+    """One run at each of a few points."""
+    firsts = list({point: (point, seed) for point, seed in sorted(keys, reverse=True)}.values())
+    return firsts[:: math.ceil(len(firsts) / _MOST_CHECKS) or 1]
+
+
+def _check(
+    folder: Path, rows: Rows, chosen: list[Key], custom: set[Key], reason: str, rerun: Rerun
+) -> str:
+    """Makes the chosen runs again. Raises if they have changed, and else says what it found."""
+    made = _made(chosen, rerun)
+    changes = {key: text for key in chosen if (text := _change(rows[key], made[key]))}
+    if not changes:
+        return f"{counted(len(chosen), 'run')} made again gave the same, and the rest are kept"
+    # Code that never gives the same twice has not changed by giving something else.
+    twice = _made([key for key in changes if key in custom and "error" not in made[key]], rerun)
+    for key, change in changes.items():
+        if key not in twice or "error" in twice[key] or not _change(made[key], twice[key]):
+            raise InputError(
+                f"{folder} holds a different sweep ({reason}, and a run of seed {key[1]} "
+                f"{change}); choose a new folder"
+            )
+    return (
+        "the rows are kept, but cannot be repeated: your code gives another run each time, as it "
+        "does if it draws from other generators than radio.rng and node.rng"
+    )
+
+
+def _made(keys: list[Key], rerun: Rerun) -> Rows:
+    made = dict(rerun(keys)) if keys else {}
+    if len(made) < len(keys):
         raise KeyboardInterrupt
-    return checked
+    return made
+
+
+def _change(before: Row, now: Row) -> str:
+    for name in _COMPARED:
+        if not _is_same(old := before[name], new := now.get(name)):
+            found = f"fails: {now['error']}" if "error" in now else f"has {name} {new}"
+            return f"that had {name} {old} now {found}"
+    return ""
 
 
 def _is_same(old: object, new: object) -> bool:
     if isinstance(old, float) and isinstance(new, float):  # a spreadsheet may have rounded it
-        return math.isclose(old, new, rel_tol=1e-5, abs_tol=1e-9)
+        return math.isclose(old, new, rel_tol=1e-5, abs_tol=1e-9) or str(old) == str(new)
     return old is None or old == new

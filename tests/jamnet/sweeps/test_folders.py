@@ -9,7 +9,7 @@ import attrs
 import pytest
 
 import jamnet
-from jamnet.sweeps import job, software, store
+from jamnet.sweeps import job, software, store, vetting
 from jamnet.sweeps.store import read_sweep
 from tests.conftest import ROOT
 from tests.jamnet.sweeps.conftest import SMALL, sweep
@@ -72,8 +72,8 @@ def test_a_kill_while_a_folder_grows_mixes_up_no_rows(made, monkeypatch, moves):
     [
         ("sweep-1-builtin", f"{BUILT_IN} --vary tau_d=2,4 --seeds 2", 4),
         ("sweep-1-builtin", f"{BUILT_IN} --vary tau_d=2,3,4 --seeds 3", 14),
-        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3", 3),
-        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.02,0.01,0.03 --seeds 4", 9),
+        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3", 3 + 2),
+        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.02,0.01,0.03 --seeds 4", 9 + 2),
     ],
 )
 def test_the_first_releases_half_done_sweeps_resume_and_grow(cli, made, sample, flags, new):
@@ -129,14 +129,58 @@ def test_rows_of_another_jamnet_are_tried_before_they_are_kept(made, monkeypatch
     assert Path("study/sweep.json").read_bytes() == before
 
 
-def test_a_failed_run_is_tried_again_and_a_file_is_beyond_checking(made, write, caplog):
+def test_a_failed_run_is_tried_again(made, write):
     write("mine.py", "async def fussy(radio):\n    open('needed').close()")
     scenario = attrs.evolve(SMALL, jammer="mine.py:fussy")
     assert sweep(scenario).points[0].errors == 2
     write("needed", "")
     assert sweep(scenario).points[0].converged == 1
-    sweep(scenario)
-    assert "may depend on files (fussy uses open), which cannot be checked" in caplog.text
+
+
+def test_rows_of_users_code_are_tried_before_they_are_kept(made, write, caplog):
+    write(
+        "mine.py",
+        "import networkx as nx\nasync def listed(radio):\n"
+        "    await radio.jam(list(nx.read_edgelist('targets.txt', nodetype=int).edges), 0.3)",
+    )
+    write("targets.txt", "0 1")
+    line, jammers = attrs.evolve(SMALL, topology="line"), ["none", "mine.py:listed"]
+    before = sweep(line, jammer=jammers)
+    assert sweep(line, jammer=jammers) == before
+    assert made[4:] == [(1, 0)]
+    assert "outside it, so that could not be checked for every row" in caplog.text
+    write("targets.txt", "2 3")
+    with pytest.raises(jamnet.InputError, match=r"may depend on files .* now has"):
+        sweep(line, jammer=jammers)
+    assert read_sweep("study") == before
+
+
+def test_code_that_never_repeats_itself_resumes_with_a_notice(made, write, caplog):
+    write(
+        "mine.py",
+        "import os\nasync def restless(radio):\n"
+        "    open('count', 'a').close() or os.truncate('count', os.path.getsize('count') + 1)\n"
+        "    await radio.jam(radio.links, os.path.getsize('count') / 10)",
+    )
+    scenario = attrs.evolve(SMALL, jammer="mine.py:restless")
+    before = sweep(scenario)
+    assert sweep(scenario, seeds=3).rows[:2] == before.rows
+    assert "cannot be repeated" in caplog.text
+
+
+def test_format_1_rows_of_a_strategy_that_now_sees_weights_are_made_again(cli, made, monkeypatch):
+    shutil.copytree(FORMATS / "sweep-1-custom", "old")
+    prepare = vetting.prepare
+
+    def weighted(scenario):  # the digests of format 1 hold no weights
+        setup = prepare(scenario)
+        space = attrs.evolve(setup.space, link_data={0: {"weight": 2}})
+        return attrs.evolve(setup, space=space)
+
+    monkeypatch.setattr(vetting, "prepare", weighted)
+    done = cli(*f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3 --out old".split())
+    assert (done.status, len(set(made))) == (0, 6)
+    assert "did not show the graph's weights" in done.err
 
 
 def edit(folder, line, **cells):

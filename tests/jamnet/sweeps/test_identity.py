@@ -128,3 +128,16 @@ def test_listed_starting_values_count_by_their_nodes():
     forward, backward = nx.path_graph([0, 1, 2]), nx.path_graph([2, 1, 0])
     assert settings(graph=forward, x0=[0, 0, 1]) != settings(graph=backward, x0=[0, 0, 1])
     assert settings(graph=forward, x0=[0, 0, 1]) == settings(graph=backward, x0=[1, 0, 0])
+
+
+def test_only_users_code_tells_a_whole_float_from_an_integer(write, as_script):
+    write("mine.py", "async def mine(radio, k=0):\n    pass")
+
+    def both(k):
+        graph = nx.Graph([(0, 1, {"k": k})])
+        return settings(graph=graph, jammer="mine.py:mine", params={"k": k}), settings(graph=graph)
+
+    (mine, built_in), (mine_now, built_in_now) = both(1), both(1.0)
+    assert {name for name in mine if mine[name] != mine_now[name]} == {"graph", "params"}
+    assert built_in == built_in_now
+    assert as_script("X = 1" + USE.format("X")) != as_script("X = 1.0" + USE.format("X"))

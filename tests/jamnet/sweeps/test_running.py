@@ -118,7 +118,7 @@ def test_a_sweep_that_is_interrupted_and_then_killed_ends_as_one_left_alone(cli,
     with open("cut/runs.csv", "a") as file:
         file.write("59,conver")
     assert cli(*flags, "cut").status == 0
-    assert len(log.read_text()) - before == missing
+    assert len(log.read_text()) - before == missing + 1  # one saved run is checked
     assert Path("cut/runs.csv").read_bytes() == Path("alone/runs.csv").read_bytes()
 
 
