@@ -1,11 +1,12 @@
 """Which of a folder's files belong to the run that is saved in it. All others are the user's."""
 
+import hashlib
 import itertools
 import json
 import os
 import re
 import tomllib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path, PurePath
 from typing import Any
@@ -16,6 +17,7 @@ FORMAT_VERSION = 2
 SUMMARY, SCENARIO, REPORT = "summary.json", "scenario.toml", "report.html"
 TRAJECTORY, SPACE, ORIGINALS = "trajectory.npz", "space.json", "originals.zip"
 UNFINISHED = "unfinished"  # the key that marks a summary while the folder's files are exchanged
+DRAWN = "drawn"  # the key of the digests of the report and the figures, which have no originals
 
 _ALWAYS = [SUMMARY, SCENARIO, REPORT, "graph.csv", "x0.csv", "jamming.csv", "links.csv"]
 _TABLES = "graph|x0|jamming|schedule|budgets|links|states|messages|discs"
@@ -79,12 +81,22 @@ def users_files(folder: Path) -> set[str]:
     return set(os.listdir(folder)) - {name for name in ours if not (folder / name).is_dir()}
 
 
-def add_to_list(folder: Path, names: Iterable[str]) -> None:
+def digest(path: Path) -> str:
+    """Git may change the ends of lines."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def drawn_by(summary: dict[str, Any]) -> dict[str, str]:
+    return drawn if isinstance(drawn := summary.get(DRAWN), dict) else {}
+
+
+def add_to_list(folder: Path, digests: dict[str, str]) -> None:
     """Count these files, too, as the run's."""
     if summary := summary_in(folder):
-        known = written_by(summary, folder)
-        if new := [name for name in names if name not in known]:
-            write_whole(folder / SUMMARY, as_text(summary | {"files": known + new}))
+        files = list(dict.fromkeys([*written_by(summary, folder), *digests]))
+        listed = summary | {"files": files, DRAWN: drawn_by(summary) | digests}
+        if listed != summary:
+            write_whole(folder / SUMMARY, as_text(listed))
 
 
 def per_axis(title: str, dims: int) -> list[str]:

@@ -16,6 +16,8 @@ from ..files.text import FilePath, notice, some
 from ..version import __version__
 from . import contents
 from .contents import FORMAT_VERSION, SUMMARY, UNFINISHED
+from .draft import Draft
+from .edits import check_unedited
 
 # What systems and tools leave in a folder that its owner takes for empty; and our own scratch.
 _CLUTTER = re.compile(
@@ -25,21 +27,6 @@ _CLUTTER = re.compile(
 )
 # What the first release drew into a run's folder, without listing it.
 _FIGURE = re.compile(r"(states|disagreement|timeline|graph)\.(png|svg|pdf)")
-
-
-class Draft:
-    """The files of a run, in a scratch folder until all are written."""
-
-    def __init__(self, scratch: Path, taken: set[str]) -> None:
-        self.names: list[str] = []
-        self._scratch, self._taken = scratch, taken
-
-    def file(self, usual: str) -> Path:
-        """Where to write the file that usually has this name."""
-        name = contents.free_name(usual, self._taken)
-        if name not in self.names:
-            self.names.append(name)
-        return self._scratch / name
 
 
 def check_destination(given: FilePath, overwrite: bool) -> Path:
@@ -52,10 +39,11 @@ def check_destination(given: FilePath, overwrite: bool) -> Path:
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"cannot save to {given}: there is no permission to write there")
         if nearest == folder and not all(map(_CLUTTER.fullmatch, os.listdir(folder))):
-            if contents.summary_in(folder) is None:
+            if (summary := contents.summary_in(folder)) is None:
                 raise InputError(f"{given} holds files but no saved run; choose a new folder")
             if not overwrite:
                 raise InputError(f"{given} holds a saved run already; --overwrite replaces it")
+            check_unedited(Path(given).expanduser(), summary)
     return folder
 
 
@@ -82,7 +70,7 @@ def add_to_run(folder: Path, write: Callable[[Path], list[Path]]) -> list[Path]:
     with reporting(folder), _scratch_in(folder) as scratch:
         made, taken = write(scratch), contents.users_files(folder)
         names = [contents.free_name(path.name, taken) for path in made]
-        contents.add_to_list(folder, names)
+        contents.add_to_list(folder, dict(zip(names, map(contents.digest, made), strict=True)))
         return [path.replace(folder / name) for path, name in zip(made, names, strict=True)]
 
 

@@ -26,7 +26,7 @@ from ..results.trajectory import (
 )
 from ..scenarios.values import Ground
 from .contents import TRAJECTORY, per_axis
-from .folder import Draft
+from .draft import Draft
 from .originals import Saved
 
 _TICK_SPLIT = 1 << 62

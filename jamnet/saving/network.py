@@ -20,7 +20,7 @@ from ..scenarios.attributes import decoded, encoded
 from ..scenarios.cast import has_agents
 from .code import has_own_agents
 from .contents import SPACE, SUMMARY, per_axis
-from .folder import Draft
+from .draft import Draft
 from .originals import DisagreementError, Saved
 
 

@@ -21,10 +21,10 @@ from ..files.storage import check_version, reading
 from ..files.text import FilePath
 from ..files.writing import csv_rows
 from . import contents, sheets
-from .contents import FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, UNFINISHED
+from .contents import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, UNFINISHED
 
 _DIGEST = ".sha256"  # arrays are large and no one edits them, so a hash stands in for them
-_FOR_SPREADSHEETS = ("links.csv", "states.csv")  # nothing is read from these; they may be deleted
+FOR_SPREADSHEETS = ("links.csv", "states.csv")  # nothing is read from these; they may be deleted
 
 
 class DisagreementError(InputError):
@@ -38,6 +38,11 @@ def keep(archive: Path, files: Iterable[Path]) -> None:
                 packed.writestr(path.name + _DIGEST, _digest(path))
             elif contents.usual_name(path.name) not in (REPORT, ORIGINALS):
                 packed.write(path, path.name)
+
+
+def unpacked(archive: Path) -> dict[str, bytes]:
+    with zipfile.ZipFile(archive) as packed:
+        return {name: packed.read(name) for name in packed.namelist()}
 
 
 def _digest(path: Path) -> bytes:
@@ -87,16 +92,16 @@ class Saved:
         return sheets.rows_of(self.data(usual), str(self.path(usual)))[1:]
 
     def _check(self) -> None:
-        with reading(self.path(ORIGINALS)) as archive, zipfile.ZipFile(archive) as packed:
-            self._originals = {name: packed.read(name) for name in packed.namelist()}
+        with reading(self.path(ORIGINALS)) as archive:
+            self._originals = kept = unpacked(archive)
             written = json.loads(self._originals[SUMMARY])
             names = contents.written_by(written, self.folder)
         self._names = {contents.usual_name(name): name for name in names}
         for name in sorted(names, key=lambda name: name != SUMMARY):
             usual = contents.usual_name(name)
             with reading(self.folder / name) as path:
-                gone = usual in _FOR_SPREADSHEETS and not path.exists()
-                cause = "" if gone or usual in (REPORT, ORIGINALS) else self._difference(path)
+                gone = usual in FOR_SPREADSHEETS and not path.exists()
+                cause = "" if gone or usual in (REPORT, ORIGINALS) else difference(path, kept)
             if cause:
                 raise DisagreementError(
                     f"{path} is not as the run saved it: {cause}"
@@ -104,21 +109,24 @@ class Saved:
                 )
         self.summary = written
 
-    def _difference(self, path: Path) -> str:
-        if path.suffix == ".npz":
-            same = _digest(path) == self._originals[path.name + _DIGEST]
-            return "" if same else "it holds other values"
-        found, original = path.read_bytes(), self._originals[path.name]
-        if found == original:
-            return ""
-        if path.suffix == ".csv":
-            return sheets.difference(*(sheets.rows_of(t, str(path)) for t in (found, original)))
-        if path.suffix == ".toml":
-            texts = (data.decode("utf-8-sig") for data in (found, original))
-            now, then = (tomllib.loads(text, parse_float=Decimal) for text in texts)
-            return _changed(now, then)
-        # The list of files grows with each figure that ``report`` adds.
-        return _changed(*(json.loads(data) | {"files": None} for data in (found, original)))
+
+def difference(path: Path, originals: dict[str, bytes]) -> str:
+    """What the file no longer says as it did, or ""."""
+    if path.suffix == ".npz":
+        same = _digest(path) == originals[path.name + _DIGEST]
+        return "" if same else "it holds other values"
+    found, original = path.read_bytes(), originals[path.name]
+    if found == original:
+        return ""
+    if path.suffix == ".csv":
+        return sheets.difference(*(sheets.rows_of(t, str(path)) for t in (found, original)))
+    if path.suffix == ".toml":
+        texts = (data.decode("utf-8-sig") for data in (found, original))
+        now, then = (tomllib.loads(text, parse_float=Decimal) for text in texts)
+        return _changed(now, then)
+    # The list of files grows with each figure that ``report`` adds.
+    grown = {"files": None, DRAWN: None}
+    return _changed(*(json.loads(data) | grown for data in (found, original)))
 
 
 def _changed(found: Any, original: Any, key: str = "") -> str:

@@ -7,7 +7,7 @@ from ..files.writing import Numeral, write_csv
 from ..results.links import LinkResult
 from ..results.result import Jam, Run, record_of
 from ..version import __version__
-from .contents import FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, as_text
+from .contents import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, as_text, digest
 from .folder import replacing
 from .history import write_discs, write_messages, write_trajectory
 from .originals import keep
@@ -32,6 +32,7 @@ def save(result: Run, folder: FilePath, overwrite: bool) -> str:
         report, summary, originals = map(into.file, (REPORT, SUMMARY, ORIGINALS))
         report.write_text(page(result), "utf-8", "backslashreplace")
         head = {"format_version": FORMAT_VERSION, "jamnet": __version__, "files": into.names}
+        head[DRAWN] = {report.name: digest(report)}
         summary.write_text(as_text(head | about(record) | result.summary()), "utf-8")
         keep(originals, (summary.with_name(name) for name in into.names))
     return report.name

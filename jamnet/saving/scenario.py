@@ -27,7 +27,7 @@ from ..scenarios.toml import RECORDED, per_link_rows
 from ..scenarios.values import per_link
 from .code import agent_name, agents_params, has_own_agents, is_recorded
 from .contents import SCENARIO, usual_name
-from .folder import Draft
+from .draft import Draft
 from .network import read_network, write_network
 from .originals import Saved
 

@@ -76,6 +76,37 @@ def test_overwriting_leaves_nothing_of_the_old_run_or_its_figures(cli, folder, s
     assert contents("run").keys() == contents("fresh").keys()
 
 
+@pytest.mark.parametrize("sample", [None, "run-1-budget"])
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("links.csv", lambda text: text.replace("\n", ",mine\n")),
+        ("jamming.csv", lambda text: text.rstrip() + ",mine\n"),
+        ("states.csv", lambda _: "my own text"),
+        ("scenario.toml", lambda text: text + "# mine\n"),
+        ("report.html", lambda _: "my own page"),
+        ("states.svg", lambda text: text + "mine"),
+    ],
+)
+def test_overwriting_refuses_to_lose_what_a_user_put_into_a_runs_file(
+    cli, folder, sample, name, edit
+):
+    path = folder(sample) / name
+    cli("report", "run", "--figures", "svg")
+    path.write_text(edit(path.read_text()))
+    before, done = contents("run"), cli(*SMALL, "--out", "run", "--overwrite")
+    assert (done.status, contents("run")) == (2, before)
+    assert name in done.err
+
+
+@pytest.mark.parametrize("sample", [None, "run-1-budget"])
+def test_a_table_that_was_only_saved_again_or_moved_away_is_replaced(cli, folder, sample):
+    path = folder(sample) / "links.csv"
+    path.write_text(path.read_text().replace(",", ";").replace("\n", ";\r\n"), "utf-8-sig")
+    Path("run/states.csv").unlink()
+    assert cli(*SMALL, "--out", "run", "--overwrite").status == 0
+
+
 def test_a_figure_does_not_replace_a_users_picture(cli, write, folder):
     folder()
     write("run/states.png", "mine")
