@@ -12,7 +12,7 @@ from ..scenarios.setup import Setup
 LONGEST_WAIT = 30  # windows; or else as long as the next constant allows
 MOST_ATTEMPTS = 20_000_000
 _LONGEST_CHAIN = 10  # windows, for jams that follow each other, each known only once it begins
-_CHAIN_ATTEMPTS = 500_000  # or as long as these take
+_CHEAP_SECONDS, _CHEAP_ATTEMPTS = 100, 500_000  # or else as long as it is cheap to wait
 _LAST_TICK = 1 << 61  # leaves the fast engine's clock room for the rest of the run
 
 
@@ -21,7 +21,9 @@ class Outages:
         self._setup, self._jammer, self._window = setup, jammer, window
         retries = setup.topology.retry
         self._longest = max(LONGEST_WAIT * window, MOST_ATTEMPTS * min(retries) // len(retries))
-        self._chain = max(_LONGEST_CHAIN * window, _CHAIN_ATTEMPTS * min(retries) // len(retries))
+        cheap = _CHEAP_ATTEMPTS * min(retries) // len(retries)
+        cheap = min(cheap, _CHEAP_SECONDS * setup.topology.scale.per_second)
+        self._chain = max(_LONGEST_CHAIN * window, cheap)
         self.faulty: frozenset[int] = frozenset()
         self.cause = ""  # for the summary, after ``release`` has given None
 

@@ -119,7 +119,7 @@ def overrun(done: Sweep) -> str:
     ends: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
     for row in done.rows:
         if row["stop"] == "converged" and row["t_star"]:
-            ends[row["point"]].append((row["t_end"], row["t_star"]))
+            ends[row["point"]].append((row.get("t_end") or row["t_star"], row["t_star"]))
     ratios = [sum(end for end, _ in runs) / sum(t for _, t in runs) for runs in ends.values()]
     if (most := max(ratios, default=1)) < 1.2:
         return ""

@@ -138,3 +138,13 @@ def test_states_are_found_by_node_in_every_way():
     x = jamnet.run(jamnet.Scenario(**LINE, jammer="none", until=0)).x_final
     assert (1 in x, "1" in x, 3 in x) == (True, True, False)
     assert (x.get(1), x.get(3), x.get(3, 0.5)) == (0.03, None, 0.5)
+
+
+@pytest.mark.parametrize("engine", ["trio", "fast"])
+def test_a_small_network_waits_out_a_long_chain_of_jams(engine):
+    async def chain(radio):
+        for _ in range(60):
+            await radio.jam(radio.links, 0.5)
+
+    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], jammer=chain)
+    assert jamnet.run(scenario, engine).t_star == pytest.approx(30.5, abs=0.005)
