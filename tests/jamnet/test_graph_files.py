@@ -163,7 +163,7 @@ def test_numbered_titles_can_be_asked_for(write):
         ("t.xml", graphml(NODES + PQ, before="<graph/>"), "2 graphs"),
         ("t.xml", graphml(NODES + '<edge target="q"/>'), "no source"),
         ("t.json", "[" * 100_000, "nested too deeply"),
-        ("t.gz", gzip.compress(b"1 2\n")[:-5], "damaged"),
+        ("t.gz", gzip.compress(b"1 2\n", mtime=0)[:-5], "damaged"),
         ("t.bin", pickle.dumps([(1, 2)]), "pickle"),
         ("t.mat", b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
     ],
