@@ -5,9 +5,7 @@ Nothing is unpickled or run, and scipy is imported only when a file needs it.
 
 import io
 import re
-import struct
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
@@ -17,13 +15,13 @@ from channel.errors import InputError
 
 from .cells import Line
 from .drawing import MOST_LINKS, Drawing, check_size
+from .matlab import check_variables
 from .objects import from_array, from_numbered_matrix
-from .packing import MOST_BYTES, check_unpacked
+from .packing import check_unpacked
 from .tables import Table
 from .text import FilePath, notice, some
 
 _T = TypeVar("_T")
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
 _TYPED = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+|/\d+)?|true|false", re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?((np|numpy|math)\.)?(inf|nan)|none", re.IGNORECASE)
 _WRAPPERS = r"(?:(?:np\.|numpy\.)?(?:array|matrix|asarray)|sparse|logical|double|(?:di)?graph)"
@@ -65,25 +63,13 @@ def _checked(array: Any) -> Any:
 
 
 def mat(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> Drawing:
-    from scipy.io import loadmat
+    from scipy.io.matlab import loadmat, matfile_version
 
-    if data.startswith(b"MATLAB"):
-        check_unpacked(_unpacked_size(data), path)
+    if matfile_version(io.BytesIO(data))[0] == 1:
+        check_variables(data, path)
     found = dict(_matrices(loadmat(io.BytesIO(data), simplify_cells=True), ""))
     sizes = {name: array.shape for name, array in found.items()}
     return from_array(_checked(_chosen(found, sizes, variable, path)), str(path), shape)
-
-
-def _unpacked_size(data: bytes) -> int:
-    """Each variable of a MAT file is compressed on its own. Counting stops past the limit."""
-    order, at, total = "<" if data[126:128] == b"IM" else ">", _MAT_HEADER, 0
-    while at + 8 <= len(data) and total <= MOST_BYTES:
-        kind, size = struct.unpack_from(f"{order}II", data, at)
-        part, at = data[at + 8 : at + 8 + size], at + 8 + size
-        if kind == _MAT_COMPRESSED:
-            part = zlib.decompressobj().decompress(part, MOST_BYTES + 1 - total)
-        total += len(part)
-    return total
 
 
 def _matrices(variables: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

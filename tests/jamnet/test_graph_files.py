@@ -6,13 +6,16 @@ import io
 import json
 import lzma
 import pickle
+import struct
+import zlib
 
 import numpy as np
 import pytest
 import scipy.io
+import scipy.sparse
 
 from jamnet import InputError, Scenario
-from jamnet.files import arrays, packing
+from jamnet.files import matlab, packing
 from jamnet.scenarios.values import ground_of
 
 
@@ -239,7 +242,7 @@ def test_the_size_limit_holds_after_unpacking(write, monkeypatch, library):
 def test_the_size_limit_holds_within_files_of_arrays(tmp_path, monkeypatch):
     scipy.io.savemat(tmp_path / "a.mat", {"A": np.ones((40, 40))}, do_compression=True)
     np.savez_compressed(tmp_path / "a.npz", np.ones((40, 40)))
-    for module in (packing, arrays):
+    for module in (packing, matlab):
         monkeypatch.setattr(module, "MOST_BYTES", 4000)
     for name in ("a.mat", "a.npz"):
         with pytest.raises(InputError, match="unpacks to more"):
@@ -259,3 +262,27 @@ def test_one_of_several_variables_is_chosen_by_name(tmp_path):
         Scenario(graph=path)
     assert links_of(f"{path}:A") == "0-1"
     assert links_of(f"{path}:Problem.A") == "0-1 0-2 1-2"
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("kind", [0, 8, 14, 94, 0xD409])
+@pytest.mark.parametrize(
+    "wrap", [np.asarray, scipy.sparse.csc_matrix, lambda matrix: {"name": "pair", "A": matrix}]
+)
+def test_a_mat_file_with_numbers_of_no_known_type_is_refused(write, wrap, kind, compressed):
+    scipy.io.savemat(file := io.BytesIO(), {"A": wrap(1 - np.eye(2))})
+    header, variable = file.getvalue()[:128], bytearray(file.getvalue()[128:])
+    struct.pack_into("I", variable, variable.rindex(struct.pack("I", 9)), kind)  # 9 is "double"
+    if compressed:
+        packed = zlib.compress(variable)
+        variable = struct.pack("II", 15, len(packed)) + packed
+    with pytest.raises(InputError, match=rf"net\.mat is not valid .* unknown type {kind}$"):
+        Scenario(graph=write("net.mat", header + variable))
+
+
+def test_a_mat_file_that_promises_imaginary_parts_in_vain_is_refused(write):
+    scipy.io.savemat(file := io.BytesIO(), {"A": 1 - np.eye(2), "v": np.ones(3)})
+    data = bytearray(file.getvalue())
+    struct.pack_into("I", data, 144, 0x806)  # the first variable's flags: complex doubles
+    with pytest.raises(InputError, match="cut short"):
+        Scenario(graph=write("net.mat", data))
