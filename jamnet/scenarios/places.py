@@ -1,8 +1,10 @@
 """Finds the nodes' positions among their attributes, and places those that have none."""
 
+import functools
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 
 from channel.topology import Topology
 
-from ..files.axes import AXES
+from ..files.axes import AXES, is_height, mention_height
 from ..files.columns import plain
 from ..files.text import notice
 from .graphs import Point
@@ -41,9 +43,14 @@ def in_attributes(graph: Any) -> dict[Hashable, Point]:
     return best
 
 
-def _point(value: Any) -> Point | None:
+def _parts(value: Any) -> Any:
     if isinstance(value, str):  # as Graphviz has it, or a pair that was written as text
-        value = re.split(r"[\s,;]+", value.strip(" ()[]!"))
+        return re.split(r"[\s,;]+", value.strip(" ()[]!"))
+    return value
+
+
+def _point(value: Any) -> Point | None:
+    value = _parts(value)
     if isinstance(value, Mapping):
         inner = {plain(str(key)): item for key, item in value.items()}
         pairs = ([inner[key] for axis in axes for key in inner if key in axis] for axes in AXES)
@@ -53,6 +60,37 @@ def _point(value: Any) -> Point | None:
     except (TypeError, ValueError, LookupError, OverflowError):
         return None
     return (x, y) if abs(x) < MOST_COORDINATE and abs(y) < MOST_COORDINATE else None
+
+
+def mention_unused(name: str, graph: Any) -> None:
+    """Say which nodes have no position, and which of the others' attributes give a height."""
+    placed = in_attributes(graph)
+    mention_lacking(name, len(graph), len(placed))
+    heights: dict[str, list[float]] = {}
+    for node in placed:
+        for label, height in _heights(graph.nodes[node]):
+            with suppress(TypeError, ValueError, OverflowError):
+                heights.setdefault(label, []).append(float(height))
+    for label, values in heights.items():
+        mention_height(name, label, filter(math.isfinite, values))
+
+
+def _heights(data: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in data.items():
+        if (role := _role(str(key))) == "height":
+            yield str(key), value
+        elif role == "point":
+            if isinstance(value := _parts(value), Mapping):
+                yield from ((f"{key}.{label}", height) for label, height in _heights(value))
+            elif isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
+                yield from ((f"{key}[2]", height) for height in value[2:3])
+
+
+@functools.lru_cache(256)
+def _role(key: str) -> str:
+    if plain(key) in _PAIRS:
+        return "point"
+    return "height" if is_height(key) and plain(key) != "height" else ""  # that is a drawn box's
 
 
 def mention_lacking(name: str, nodes: int, known: int) -> None:

@@ -155,7 +155,7 @@ def _graph(scenario: Scenario) -> Any:
     if scenario.reach is not None:
         notice("reach is not used, because a graph is given")
     if scenario.positions is None:
-        places.mention_lacking(name, len(graph), len(places.in_attributes(graph)))
+        places.mention_unused(name, graph)
     return graph
 
 

@@ -108,6 +108,24 @@ def test_a_node_without_coordinates_goes_between_its_neighbours(describe, caplog
 
 
 @pytest.mark.parametrize(
+    ("describe", "label"),
+    [
+        (lambda x, z: {"pos": np.array([x, 1, z])}, "pos[2]"),
+        (lambda x, z: {"pos": f"{x},1,{z}"}, "pos[2]"),
+        (lambda x, z: {"x": x, "y": 1, "z": z}, "z"),
+        (lambda x, z: {"lon": x, "lat": 1, "Altitude": str(z)}, "Altitude"),
+        (lambda x, z: {"graphics": {"x": x, "y": 1, "z": z}}, "graphics.z"),
+    ],
+)
+@pytest.mark.parametrize("slope", [0, 3])
+def test_a_graphs_heights_get_a_notice_unless_they_are_level(describe, label, slope, caplog):
+    graph = nx.Graph(PATH)
+    graph.add_nodes_from((node, describe(x, slope * x)) for x, node in enumerate("abc"))
+    assert ground_of(Scenario(graph=graph)).space.places.tolist() == [[0, 1], [1, 1], [2, 1]]
+    assert caplog.text.count(f"{label!r} is not used") == bool(slope)
+
+
+@pytest.mark.parametrize(
     "content", ["a,0,2\nc,4,8\nb,,\n", "name;lat;lon\na;2;0\nb;5;2\nc;8;4\n", "0 2\n2 5\n4 8\n"]
 )
 def test_positions_from_a_file(write, content):
