@@ -145,6 +145,8 @@ def _gather(
             try:
                 outcome = future.result()
             except Exception as error:
+                if isinstance(error, OSError) and future.status != "error":
+                    raise  # the job did not fail; the connection broke as its row was fetched
                 outcome = error
             future.release()
             yield job, outcome

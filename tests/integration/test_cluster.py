@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import attrs
 import pytest
@@ -89,6 +90,13 @@ def test_a_cluster_that_is_not_as_it_should_be(dask_cluster, write, monkeypatch)
     with monkeypatch.context() as patch:
         patch.setattr(software, "_release", lambda: "9.9")
         with pytest.raises(jamnet.InputError, match=r"has jamnet .* \(here 9.9\)"):
+            jamnet.sweep(SMALL, **options)
+
+    with monkeypatch.context() as patch:  # the connection breaks just as a row is fetched
+        patch.setattr(
+            distributed.Future, "result", Mock(side_effect=distributed.comm.CommClosedError)
+        )
+        with pytest.raises(jamnet.InputError, match="scheduler went away"):
             jamnet.sweep(SMALL, **options)
 
     flags = f"sweep --nodes 6 --seeds 9999 --engine trio --out cut --cluster {address}"
