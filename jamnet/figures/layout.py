@@ -1,6 +1,6 @@
 """Where to draw the nodes: at their positions, or else so that linked ones are close.
 
-networkx's good layouts need scipy, too large a dependency for this.
+networkx's good layouts would make every report import scipy, which is slow.
 """
 
 import weakref

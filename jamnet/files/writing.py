@@ -44,12 +44,8 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
         file.writelines(map(csv_line, rows))
 
 
-def read_csv(path: Path) -> Iterator[list[str]]:
-    """The rows of a file that ``write_csv`` wrote, header first."""
-    return csv_rows(path.read_bytes())
-
-
 def csv_rows(data: bytes) -> Iterator[list[str]]:
+    """The rows of a file that ``write_csv`` wrote, header first."""
     for row in csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")):
         if row:
             yield [unescape(cell) for cell in row]
