@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from channel.loss import UNIT
-from channel.streams import GAMMA, MIX_1, MIX_2, bits
 
 from ..fast.engine import is_installed
 
@@ -22,6 +21,7 @@ COMPILED = is_installed()
 
 if TYPE_CHECKING or COMPILED:
     from ..fast.compiling import cached, inlined
+    from ..fast.graph import bits
 
     def threadable(function: Callable[..., None]) -> Callable[..., None]:
         """Compiled without the GIL, and without reference counts, for which threads compete."""
@@ -31,16 +31,15 @@ if TYPE_CHECKING or COMPILED:
 
     @inlined
     def coin(stream: Any, index: int) -> Any:
-        z = stream + np.uint64(index + 1) * np.uint64(GAMMA)
-        z = (z ^ (z >> np.uint64(30))) * np.uint64(MIX_1)
-        z = (z ^ (z >> np.uint64(27))) * np.uint64(MIX_2)
-        return np.int64((z ^ (z >> np.uint64(31))) % np.uint64(UNIT))
+        return np.int64(bits(stream, index) % np.uint64(UNIT))
 
     @inlined
     def copied(record: Any) -> Any:
         return record  # storing a record in an array copies it
 
 else:
+    from channel.streams import bits
+
     copied = copy.copy
 
     def inlined(function):
