@@ -33,3 +33,8 @@ def axes_of(states: Sequence[int], dims: int, without: frozenset[int]) -> list[S
     if not without:
         return axes
     return [[x for node, x in enumerate(axis) if node not in without] for axis in axes]
+
+
+def spread(states: Sequence[int], dims: int, without: frozenset[int] = frozenset()) -> int:
+    """Of all nodes but some, on the axis where it is largest."""
+    return max(max(axis) - min(axis) for axis in axes_of(states, dims, without))

@@ -7,6 +7,7 @@ import attrs
 from channel.errors import InputError, UnsupportedError
 from channel.ticks import FAR
 
+from ..emulator.stall import WINDOW_RETRIES
 from ..files.text import notice
 from ..guarantees.verdict import declared_terms
 from ..results.result import Run, record_of
@@ -72,7 +73,7 @@ def horizon(setup: Setup, unjammed: Run) -> int:
     elif any(term and term.alpha >= 1 for term in terms):
         clear = unjammed.t_end
         slowed = [clear / (1 - t.alpha) + t.phi for t in terms if t and t.phi < math.inf]
-        retries = topology.scale.seconds(2000 * max(topology.retry))
+        retries = topology.scale.seconds(WINDOW_RETRIES * max(topology.retry))
         seconds = max(1, retries, 5 * max([clear, *slowed]))
         last = topology.scale.ticks(f"{seconds:.2g}")
     return min(last, LARGEST)

@@ -21,14 +21,14 @@ from ..guarantees.verdict import declared_terms
 from ..scenarios.setup import Setup
 from .outages import LONGEST_WAIT, Outages
 
-_RETRIES = 2000  # per window, at least
+WINDOW_RETRIES = 2000  # per window, at least
 _ROUND_TRIPS = 20
 
 
 def first_window(setup: Setup) -> int:
     topology = setup.topology
     slowest, round_trip = max(topology.retry), 2 * (max(setup.latency) + max(setup.jitter))
-    window = max(topology.scale.per_second, _RETRIES * slowest, _ROUND_TRIPS * round_trip)
+    window = max(topology.scale.per_second, WINDOW_RETRIES * slowest, _ROUND_TRIPS * round_trip)
     terms = declared_terms(setup, bool(setup.strategies) or any(setup.budgets))
     if bounded := [t.phi for t in terms if t and t.phi < math.inf]:
         return max(window, topology.scale.ticks(max(bounded)) + 2 * slowest)

@@ -10,14 +10,9 @@ from contextlib import contextmanager
 import attrs
 
 from channel.topology import Topology
-from channel.vectors import axes_of
+from channel.vectors import spread
 
 _ECHO = 2.0  # seconds. ``timeout`` and batch schedulers send SIGTERM to a process and its group.
-
-
-def spread(states: Sequence[int], dims: int, faulty: frozenset[int] = frozenset()) -> int:
-    """Of the normal nodes, on the axis where it is largest."""
-    return max(max(axis) - min(axis) for axis in axes_of(states, dims, faulty))
 
 
 @attrs.define

@@ -11,9 +11,9 @@ import attrs
 from channel.errors import InputError
 from channel.supervisor import Plugin
 from channel.ticks import number
+from channel.vectors import spread
 from jammer.builtin import WATCHING
 
-from ..emulator.watch import spread
 from ..fast.engine import check_fit
 from ..files.text import counted
 from ..scenarios.setup import Setup

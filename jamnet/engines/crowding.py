@@ -8,12 +8,12 @@ from channel.errors import InputError
 from channel.supervisor import Plugin
 from channel.ticks import number
 
+from ..emulator.stall import WINDOW_RETRIES
 from ..scenarios.setup import Setup
 
 # Jams that a run is sure to make. It usually makes about three times as many.
 _TOO_MANY = 50_000_000
 _DENSE = 10_000  # jams per link. With fewer, it is the network that is large.
-_RETRIES = 2000  # before which the stall rule ends no run
 
 # The mean seconds from one jam to the next; 0 if there are none, or they merge into one.
 _CYCLES: dict[str, Callable[..., float]] = {
@@ -31,7 +31,7 @@ def refuse_crowding(setup: Setup) -> None:
         return
     cycle, name = min(zip(cycles, (strategy.name for strategy in setup.strategies), strict=True))
     topology = setup.topology
-    if topology.scale.seconds(_RETRIES * max(topology.retry)) < _DENSE * cycle:
+    if topology.scale.seconds(WINDOW_RETRIES * max(topology.retry)) < _DENSE * cycle:
         return
     seconds = _least_seconds(setup)
     chosen = any(strategy.params.get("links") is not None for strategy in setup.strategies)
@@ -62,5 +62,5 @@ def _least_seconds(setup: Setup) -> float:
         (abs(x0[a] - x0[b]) - topology.eps) // degrees
         for (a, b), degrees in zip(topology.pairs, topology.degrees, strict=True)
     )
-    limit = _RETRIES * max(topology.retry) if setup.until is None else setup.until
+    limit = WINDOW_RETRIES * max(topology.retry) if setup.until is None else setup.until
     return topology.scale.seconds(min(closing, limit))

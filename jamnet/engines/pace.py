@@ -5,8 +5,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from channel.vectors import spread
+
 from ..emulator.stall import first_window
-from ..emulator.watch import Watch, spread
+from ..emulator.watch import Watch
 from ..files.text import notice
 from ..scenarios.setup import Setup
 from .costs import causes_of, own_code

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from channel.vectors import axes_of, gap, in_seconds
+from channel.vectors import axes_of, gap, in_seconds, spread
 
 from ..files.text import notice, some
 from ..guarantees.verdict import judge
@@ -32,7 +32,7 @@ def build(setup: Setup, outcome: Outcome) -> Run:
     if faulty:  # from here on, only normal nodes count
         gaps = [g * faulty.isdisjoint(ends) for g, ends in zip(gaps, topology.pairs, strict=True)]
     axes, starts = axes_of(states, dims, faulty), axes_of(setup.x0, dims, faulty)
-    spread = max(max(axis) - min(axis) for axis in axes)
+    width = spread(states, dims, faulty)
     means: Any = [sum(axis) / (count * per_second) for axis in axes]
     drift = max(abs(sum(axis) - sum(start)) for axis, start in zip(axes, starts, strict=True))
     t_star = outcome.agreed if setup.has_agents else outcome.recorder.last_change
@@ -53,9 +53,9 @@ def build(setup: Setup, outcome: Outcome) -> Run:
         stop=outcome.stop,
         t_star=seconds(t_star or 0) if settled else None,
         t_end=seconds(end),
-        spread=seconds(spread),
+        spread=seconds(width),
         delta=seconds(topology.eps * (count - 1)) if faulty else verdict.delta,
-        within_delta=spread < topology.eps * max(1, count - 1),
+        within_delta=width < topology.eps * max(1, count - 1),
         largest_gap=seconds(max(gaps)),
         mean=means[0] if dims == 1 else means,
         mean_drift=drift / (count * per_second),

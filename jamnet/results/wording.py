@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from channel.vectors import axes_of
+from channel.vectors import axes_of, spread
 from jammer.budget import Budget
 
 from ..files.text import counted, some
@@ -84,7 +84,7 @@ def straying(result: Run) -> str:
 def _parting(result: Run) -> str:
     """Agents that start in agreement have converged by definition, even while they move apart."""
     record = record_of(result)
-    first = max(max(axis) - min(axis) for axis in axes_of(record.x0, record.dims, record.faulty))
+    first = spread(record.x0, record.dims, record.faulty)
     if result.t_star or result.spread <= 1.01 * record.topology.scale.seconds(first):
         return ""
     return "But they end further apart than they began; a later --until shows whether that goes on."

@@ -10,6 +10,7 @@ from channel.space import Space
 from channel.streams import bits
 from channel.ticks import exact
 from channel.topology import Pair, Topology
+from channel.vectors import spread
 from jammer.budget import Budget
 from jammer.schedule import Row
 
@@ -122,8 +123,7 @@ def starting_values(scenario: Scenario, topology: Topology) -> list[int]:
         x0 = [topology.scale.ticks(exact(value)) for row in rows for value in row]
     if max(map(abs, x0)) > MOST_SIZE * topology.eps:
         raise InputError(f"a starting value is over {MOST_SIZE:.0e} times eps, which is the limit")
-    spread = max(max(axis) - min(axis) for axis in (x0[k::dims] for k in range(dims)))
-    if (ratio := spread / topology.eps) > MOST_SPREAD:
+    if (ratio := spread(x0, dims) / topology.eps) > MOST_SPREAD:
         raise InputError(
             f"the starting values spread over {ratio:.3g} times eps, more than the limit of "
             f"{MOST_SPREAD:.0e}; raise eps"
