@@ -1,6 +1,5 @@
 """Progress on a terminal or in a notebook. Anywhere else it shows nothing, and imports nothing."""
 
-import contextvars
 import html
 import importlib
 import sys
@@ -10,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .emulator.watch import Watch
+from .emulator.watch import Watch, alongside
 
 _QUIET = 1.0  # seconds before a run shows progress
 _PAUSE = 0.2  # between two updates
@@ -35,9 +34,8 @@ def following(watch: Watch, on_terminal: bool = True) -> Iterator[None]:
     else:
         yield
         return
-    done = threading.Event()
 
-    def follow() -> None:
+    def follow(done: threading.Event) -> None:
         watch.curious = True
         if done.wait(_QUIET):
             return
@@ -51,14 +49,8 @@ def following(watch: Watch, on_terminal: bool = True) -> Iterator[None]:
                     state = f"t = {watch.seconds:.4g} s, spread {watch.spread:.4g}"
                     show(f"{state} ({stopping} stops and reports)")
 
-    # A kernel knows by the context which cell an output belongs to.
-    thread = threading.Thread(target=contextvars.copy_context().run, args=[follow], daemon=True)
-    thread.start()
-    try:
+    with alongside(follow):
         yield
-    finally:
-        done.set()
-        thread.join()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """How the world outside a run follows it, and stops it."""
 
+import contextvars
 import signal
 import sys
 import threading
@@ -36,6 +37,20 @@ class Watch:
         self.seconds = topology.scale.seconds(now)
         self.spread = topology.scale.seconds(spread(states, dims, faulty))
         self.curious = False
+
+
+@contextmanager
+def alongside(work: Callable[[threading.Event], None]) -> Iterator[None]:
+    """Run ``work`` in a thread. Its event is set when the block is done, and it must then end."""
+    done = threading.Event()
+    # A notebook's kernel knows by the context which cell an output belongs to.
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[work, done], daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 @attrs.define

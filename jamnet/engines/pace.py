@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from channel.vectors import spread
 
 from ..emulator.stall import first_window
-from ..emulator.watch import Watch
+from ..emulator.watch import Watch, alongside
 from ..files.text import notice
 from ..scenarios.setup import Setup
 from .costs import causes_of, own_code
@@ -21,9 +21,9 @@ _COMPILING = 15.0  # what the fast engine may need before its first step
 @contextmanager
 def minding_pace(setup: Setup, engine: str, watch: Watch) -> Iterator[None]:
     """Give one notice if the run in this block turns out to be slow."""
-    done, began, worked = threading.Event(), time.monotonic(), time.process_time()
+    began, worked = time.monotonic(), time.process_time()
 
-    def mind() -> None:
+    def mind(done: threading.Event) -> None:
         while not done.wait(0.25) and not watch.interrupted:
             # A busy machine is no slow run, but a strategy that blocks makes one.
             spent = max(time.process_time() - worked, (time.monotonic() - began) / 4)
@@ -32,13 +32,8 @@ def minding_pace(setup: Setup, engine: str, watch: Watch) -> Iterator[None]:
                 return
             watch.curious = spent >= _EARLY / 2 or watch.curious
 
-    thread = threading.Thread(target=mind, daemon=True)
-    thread.start()
-    try:
+    with alongside(mind):
         yield
-    finally:
-        done.set()
-        thread.join()
 
 
 def is_slow(setup: Setup, engine: str, reached: float, spent: float) -> bool:
