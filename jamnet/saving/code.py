@@ -1,7 +1,5 @@
 """A scenario's strategies and agents as a saved run names them. Users' code is left out."""
 
-import inspect
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..results.result import Run, record_of
@@ -36,16 +34,6 @@ def agents_params(scenario: Scenario) -> dict[str, Any]:
     if not scenario.params or all(jammer == "none" for jammer in jammers_of(scenario)):
         return dict(scenario.params)
     once = {agent if isinstance(agent, str) else id(agent): agent for agent in agents}
-    return _taken_by([plugins.find(agent, AGENT) for agent in once.values()], scenario.params)
-
-
-def _taken_by(agents: Iterable[Any], params: Mapping[str, Any]) -> dict[str, Any]:
-    taken = {}
-    for agent in agents:
-        accepted = list(inspect.signature(agent.function).parameters.values())[1:]
-        for key, value in params.items():
-            owner, _, own = key.rpartition(".")
-            if owner.replace("-", "_") in ("", agent.name.replace("-", "_")):
-                if any(p.name == own or p.kind is p.VAR_KEYWORD for p in accepted):
-                    taken[key] = value
-    return taken
+    found = [plugins.find(agent, AGENT) for agent in once.values()]
+    params = scenario.params
+    return {key: params[key] for agent in found for key in plugins.taken_by(agent, params)}

@@ -8,7 +8,7 @@ import linecache
 import os
 import sys
 import types
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -95,20 +95,29 @@ def find(given: Any, kind: Kind) -> Plugin:
     return Plugin(name, function, {}, builtin)
 
 
+def _parameters(plugin: Plugin) -> list[inspect.Parameter]:
+    return list(inspect.signature(plugin.function).parameters.values())[1:]
+
+
+def taken_by(plugin: Plugin, keys: Iterable[str]) -> Iterator[str]:
+    """Those of a scenario's parameters that go to this plug-in."""
+    accepted = _parameters(plugin)
+    for key in keys:
+        owner, _, short = key.rpartition(".")
+        if owner.replace("-", "_") in ("", plugin.name.replace("-", "_")):
+            if any(p.name == short or p.kind is p.VAR_KEYWORD for p in accepted):
+                yield key
+
+
 def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any]) -> list[Plugin]:
     """Each plug-in gets the parameters that it has; ``name.key`` goes to that one only."""
     ready, known = [], set()
     takers: dict[str, dict[str, str]] = {key: {} for key in params}  # a plug-in's name by kind
     for kind, plugin in found:
-        accepted = list(inspect.signature(plugin.function).parameters.values())[1:]
-        takes_any = any(p.kind is p.VAR_KEYWORD for p in accepted)
-        known |= (names := {p.name for p in accepted if p.kind is not p.VAR_KEYWORD})
+        known |= {p.name for p in _parameters(plugin) if p.kind is not p.VAR_KEYWORD}
         own = {}
-        for key in sorted(params, key=len):
-            owner, _, short = key.rpartition(".")
-            mine = owner.replace("-", "_") in ("", plugin.name.replace("-", "_"))
-            if mine and (takes_any or short in names):
-                own[short], takers[key][kind.noun] = params[key], plugin.name
+        for key in taken_by(plugin, sorted(params, key=len)):
+            own[key.rpartition(".")[2]], takers[key][kind.noun] = params[key], plugin.name
         ready.append(attrs.evolve(plugin, params=own))
     for key, by_kind in sorted(takers.items()):
         if not by_kind:
