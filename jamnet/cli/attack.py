@@ -110,10 +110,8 @@ def _parts(run: Run) -> list[int]:
 
 def _attacker(finding: Finding, most: int | None) -> wording.Lines:
     run = finding.run
-    jammer = dict(wording.setting(run))["Jammer"]
-    _, within, budget = jammer.partition(", within ")
     reach = f"at most {counted(most, 'link')}" if most else "any link"
-    lines = [("Attacker", reach + (within + budget or ", cut for good"))]
+    lines = [("Attacker", reach + (wording.within_budget(run) or ", cut for good"))]
     if finding.tries:
         tries = f"{finding.tries:,} {'try' if finding.tries == 1 else 'tries'}"
         jams = counted(sum(link.jams for link in run.links), "jam")

@@ -115,15 +115,18 @@ def _agents(result: Run) -> Lines:
     return lines
 
 
+def within_budget(result: Run) -> str:
+    """To follow the jammer's name; empty if it has no budget."""
+    if isinstance(budget := result.scenario.budget, Budget):
+        return f", within {budget_text(budget)}"
+    return ", within a budget per link" if budget else ""
+
+
 def setting(result: Run) -> Lines:
     scenario = result.scenario
     size = f"{counted(len(result.x_final), 'node')}, {counted(len(result.links), 'link')}"
     size += f", {dims} axes" if (dims := record_of(result).dims) > 1 else ""
-    jammer = " + ".join(record_of(result).jammers) or "none"
-    if isinstance(budget := scenario.budget, Budget):
-        jammer += f", within {budget_text(budget)}"
-    elif budget:
-        jammer += ", within a budget per link"
+    jammer = (" + ".join(record_of(result).jammers) or "none") + within_budget(result)
     lines = [("Network", f"{size}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
     lines += [*_agents(result), ("Jammer", jammer)]
     protocol = protocol_of(scenario)
