@@ -1,4 +1,4 @@
-"""What the first release gave, and what it saved, stay as they were."""
+"""What each release gave, and what it saved, stay as they were."""
 
 import csv
 import json
@@ -9,9 +9,11 @@ import pytest
 
 import jamnet
 from tests.conftest import ROOT
+from tests.integration import released_2
 from tests.integration.released import PINNED, SCENARIOS, pinned
 
 GAVE = json.loads(Path(__file__).with_name("released.json").read_text("utf-8"))
+GAVE_2 = json.loads(Path(__file__).with_name("released_2.json").read_text("utf-8"))
 FOLDERS = [f"run-1-{kind}" for kind in ("strategy", "budget", "jitter", "thinned")]
 
 
@@ -23,6 +25,17 @@ def rows(path):
 @pytest.mark.parametrize("name", GAVE)
 def test_a_scenario_keeps_its_fingerprint_and_counts(name):
     assert pinned(jamnet.run(jamnet.Scenario(**SCENARIOS[name]))) == GAVE[name]
+
+
+@pytest.mark.parametrize("name", GAVE_2["runs"])
+def test_agents_and_vector_states_keep_their_results(name):
+    result = jamnet.run(jamnet.Scenario(**released_2.SCENARIOS[name]))
+    assert released_2.pinned(result) == GAVE_2["runs"][name]
+
+
+@pytest.mark.parametrize("name", GAVE_2["attacks"])
+def test_an_attack_keeps_its_answer(name):
+    assert released_2.attacked(name) == GAVE_2["attacks"][name]
 
 
 @pytest.mark.parametrize("name", FOLDERS)
