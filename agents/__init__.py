@@ -5,6 +5,6 @@
 ``lockstep``, ``exchange``  the node task on ideal links, and on all others
 ``mirror``                  lets a user's protocol run on the first of these
 ``node``, ``builtin``       all that an agent can see and do, and the built-in agents
-``post``, ``host``          behind the node: its neighbours and plug-ins; its polls and messages
+``context``, ``polling``    behind the node: its neighbours and plug-ins; its polls and messages
 ``values``                  the numbers that agents give and get
 """

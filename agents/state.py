@@ -11,7 +11,7 @@ from .rules import End
 class Journal:
     """Written by nodes and read by the emulator. No node reads it."""
 
-    __slots__ = ("active", "bends", "busy_until", "changes", "highest", "lowest", "moved")
+    __slots__ = ("active", "busy_until", "changes", "corners", "highest", "lowest", "moved")
 
     def __init__(self, nodes: int, states: list[int]) -> None:
         self.changes: list[tuple[int, int, int, int]] = []  # tick, link and axis, side, control
@@ -19,7 +19,7 @@ class Journal:
         self.busy_until = 0  # in lockstep, some control stays on until this tick
         self.moved = dict.fromkeys(range(nodes))  # nodes whose gaps need a new look
         self.lowest, self.highest = min(states), max(states)
-        self.bends = 0  # how many ``Traced`` coordinates have logged
+        self.corners = 0  # how many ``DrivenCoordinate`` coordinates have logged
 
 
 class Coordinate:
@@ -49,7 +49,7 @@ class Coordinate:
         end.control = control
 
 
-class Bend(NamedTuple):
+class Corner(NamedTuple):
     """From ``tick`` on, a coordinate moves from ``anchor`` by ``rate + own`` each tick."""
 
     tick: int
@@ -64,15 +64,15 @@ class Bend(NamedTuple):
         return self.anchor + self.rate * elapsed + round(self.own * elapsed)
 
 
-class Traced(Coordinate):
+class DrivenCoordinate(Coordinate):
     """A coordinate that can also jump, and move at an agent's ``own`` rate. It logs each bend."""
 
-    __slots__ = ("_read", "_read_at", "bends", "limit", "on_escape", "own")
+    __slots__ = ("_read", "_read_at", "corners", "limit", "on_escape", "own")
 
     def __init__(self, node: int, state: int, journal: Journal) -> None:
         super().__init__(node, state, journal)
         self.own, self._read, self._read_at = 0.0, state, 0
-        self.bends = [Bend(0, state, 0, 0.0, 0, False)]
+        self.corners = [Corner(0, state, 0, 0.0, 0, False)]
         self.limit = NEVER
         self.on_escape: Callable[[int], None] | None = None  # told when it will pass ``limit``
 
@@ -108,12 +108,14 @@ class Traced(Coordinate):
 
     def _log(self, jump: int, driven: bool) -> None:
         """One bend per tick."""
-        bends, tick = self.bends, self.since
-        if bends and bends[-1].tick == tick:
-            earlier = bends.pop()
+        corners, tick = self.corners, self.since
+        if corners and corners[-1].tick == tick:
+            earlier = corners.pop()
             jump, driven = jump + earlier.jump, driven or earlier.driven
-        bends.append(tuple.__new__(Bend, (tick, self.anchor, self.rate, self.own, jump, driven)))
-        self.journal.bends += 1
+        corners.append(
+            tuple.__new__(Corner, (tick, self.anchor, self.rate, self.own, jump, driven))
+        )
+        self.journal.corners += 1
         # Slower than this, and from within half the limit, it takes longer than any run lasts.
         if self.on_escape and (abs(self.own) > 1e6 or 2 * abs(self.anchor) > self.limit):
             self.on_escape(self.escape())

@@ -13,27 +13,27 @@ import trio
 import trio.testing
 
 import jamnet
-from jamnet.results.result import record_of
+from jamnet.results.result import history_of
 
 
 class Model:
     """A finished jamnet run's network and jamming, back at their start, in the same ticks."""
 
     def __init__(self, result: jamnet.Result) -> None:
-        record = record_of(result)
-        self.pairs, self.degrees = record.topology.pairs, record.topology.degrees
-        self.eps, self.end, self.signals = record.topology.eps, record.end, list(record.signals)
-        self.seconds = record.topology.scale.seconds
-        self.anchor = list(record.x0)
-        self.rate, self.since = [0] * len(record.x0), [0] * len(record.x0)
+        history = history_of(result)
+        self.pairs, self.degrees = history.topology.pairs, history.topology.degrees
+        self.eps, self.end, self.jamming = history.topology.eps, history.end, list(history.jamming)
+        self.seconds = history.topology.scale.seconds
+        self.anchor = list(history.x0)
+        self.rate, self.since = [0] * len(history.x0), [0] * len(history.x0)
 
     def state(self, node: int, tick: int) -> int:
         return self.anchor[node] + self.rate[node] * (tick - self.since[node])
 
     def jammed(self, link: int, tick: int) -> bool:
-        signal = self.signals[link]
-        after = bisect_right(signal.starts, tick)
-        return after > 0 and 2 * tick < signal.stops[after - 1]
+        intervals = self.jamming[link]
+        after = bisect_right(intervals.starts, tick)
+        return after > 0 and 2 * tick < intervals.stops[after - 1]
 
     def act(self, node: int, link: int, tick: int, old: int, gap: int) -> tuple[int, int]:
         control = 0 if abs(gap) < self.eps else 1 if gap > 0 else -1

@@ -38,7 +38,7 @@ class Plugin:
 
 
 @attrs.define(eq=False)
-class Pace:
+class StepLimit:
     """More steps than ``most``, in less time than ``least``, mean that time has all but stopped."""
 
     most: int
@@ -55,12 +55,12 @@ class Pace:
 
 
 @attrs.define(eq=False)
-class Duty:
+class PluginInstance:
     """One plug-in at work: a strategy, or an agent on one node."""
 
     kind: str  # "strategy" or "agent"
     plugin: Plugin
-    pace: Pace
+    pace: StepLimit
     place: str = ""  # such as " on node 3"
     rank: int = -1  # of faults that come together, that of the lowest rank is reported
     turns: Turns | None = None
@@ -70,15 +70,15 @@ class Duty:
         return f"{self.plugin.name}{self.place}"
 
 
-class Caller:
+class PluginTask:
     """One task of a plug-in."""
 
-    __slots__ = ("children", "duty", "notes", "sleeper", "stream", "turn", "wake")
+    __slots__ = ("children", "instance", "notes", "sleeper", "stream", "turn", "wake")
 
-    def __init__(self, duty: Duty, stream: int) -> None:
-        self.duty, self.stream, self.children = duty, stream, 0
+    def __init__(self, instance: PluginInstance, stream: int) -> None:
+        self.instance, self.stream, self.children = instance, stream, 0
         self.sleeper = Sleeper()
-        self.turn = Turn(duty.turns, self.sleeper) if duty.turns else None
+        self.turn = Turn(instance.turns, self.sleeper) if instance.turns else None
         self.wake = (self.turn or self.sleeper).wake  # for the timeline to call
         self.notes: Any = None  # whatever the radio keeps for this task
 
@@ -91,10 +91,10 @@ class Supervisor(trio.abc.Instrument):
         self.fault: Exception | None = None
         self._timeline, self._scale, self._seed = timeline, scale, seed
         self.alarms = Alarms(timeline, scale)
-        self._callers: dict[Task, Caller] = {}
+        self._callers: dict[Task, PluginTask] = {}
         # The calls in the present step that must be awaited, each with its name and its place.
         self._calls: dict[Any, tuple[str, types.CodeType, int]] = {}
-        self._stepping_now: Caller | None = None
+        self._stepping_now: PluginTask | None = None
         self._failed = trio.Event()
         self._rank = math.inf  # a fault of a lower rank replaces ``fault``
         self._gave_up = False
@@ -113,21 +113,27 @@ class Supervisor(trio.abc.Instrument):
             self.fault, self._rank, self.on = fault, rank, False
             self._failed.set()
 
-    def blame(self, duty: Duty, error: BaseException, culprit: object = None) -> None:
-        fault = blame(self._who(duty), error, defined_at(culprit or duty.plugin.function))
-        if duty.plugin.builtin and isinstance(fault.__cause__, InputError):
-            flag = "jammer" if duty.kind == "strategy" else duty.kind
-            self.fail(InputError(f"{flag} {duty.plugin.name}: {fault.__cause__}"), duty.rank)
+    def blame(self, instance: PluginInstance, error: BaseException, culprit: object = None) -> None:
+        fault = blame(self._who(instance), error, defined_at(culprit or instance.plugin.function))
+        if instance.plugin.builtin and isinstance(fault.__cause__, InputError):
+            flag = "jammer" if instance.kind == "strategy" else instance.kind
+            self.fail(
+                InputError(f"{flag} {instance.plugin.name}: {fault.__cause__}"), instance.rank
+            )
         else:
-            self.fail(fault, duty.rank)
+            self.fail(fault, instance.rank)
 
-    def caller(self) -> Caller:
+    def caller(self) -> PluginTask:
         try:
             return self._stepping_now or self._callers[current_task()]
         except KeyError:  # a plug-in has passed its radio or its node to another's task
             task = current_task()
-            duty = Duty("task", Plugin(task.name, trio.sleep_forever), Pace(0, 0))
-            return self._callers.setdefault(task, Caller(duty, key_of(self._seed, task.name)))
+            instance = PluginInstance(
+                "task", Plugin(task.name, trio.sleep_forever), StepLimit(0, 0)
+            )
+            return self._callers.setdefault(
+                task, PluginTask(instance, key_of(self._seed, task.name))
+            )
 
     def expect(self, name: str, call: _Call) -> _Call:
         """``call`` was made by the line that called our caller, which must await it at once."""
@@ -138,41 +144,45 @@ class Supervisor(trio.abc.Instrument):
         self._calls[call] = name, frame.f_code, frame.f_lasti  # its line is slow to find
         return call
 
-    async def run(self, duty: Duty, stream: int, handle: object) -> None:
+    async def run(self, instance: PluginInstance, stream: int, handle: object) -> None:
         """Be the first task of a plug-in, whose first argument is ``handle``."""
-        await self._supervised(current_task(), Caller(duty, stream), self.call(duty, handle))
+        await self._supervised(
+            current_task(), PluginTask(instance, stream), self.call(instance, handle)
+        )
 
-    async def call(self, duty: Duty, handle: object) -> None:
+    async def call(self, instance: PluginInstance, handle: object) -> None:
         """Run a plug-in in this task, which is supervised already. Its faults are its own."""
         caller = self.caller()
-        before, caller.duty = caller.duty, duty
+        before, caller.instance = caller.instance, instance
         try:
-            started = duty.plugin.function(handle, **duty.plugin.params)
+            started = instance.plugin.function(handle, **instance.plugin.params)
             if not inspect.isawaitable(started):
                 raise InputError("it must be an async function, written with async def")
             await started
         except (Exception, SystemExit) as error:
-            self.blame(duty, error)
+            self.blame(instance, error)
         except BaseExceptionGroup as group:
             cancelled, faults = group.split((trio.Cancelled, KeyboardInterrupt))
             if faults:
-                self.blame(duty, faults)
+                self.blame(instance, faults)
             if cancelled:
                 raise cancelled from None
         finally:
-            self._check_awaited(duty)
-            caller.duty = before
+            self._check_awaited(instance)
+            caller.instance = before
 
     def task_spawned(self, task: Task) -> None:
         self._calls.pop(task.coro, None)
         if trio.lowlevel.in_trio_task() and (parent := self._callers.get(current_task())):
-            if parent.duty.kind != "task":
+            if parent.instance.kind != "task":
                 parent.children += 1
-                caller = Caller(parent.duty, key_of(parent.stream, parent.children))
+                caller = PluginTask(parent.instance, key_of(parent.stream, parent.children))
                 supervised: Any = self._supervised(task, caller, task.coro)
                 task.coro = supervised  # Trio schedules the first step only after this hook
 
-    async def _supervised(self, task: Task, caller: Caller, work: Coroutine[Any, Any, Any]) -> Any:
+    async def _supervised(
+        self, task: Task, caller: PluginTask, work: Coroutine[Any, Any, Any]
+    ) -> Any:
         self._callers[task] = caller
         try:
             return await self._stepping(caller, work)
@@ -182,9 +192,11 @@ class Supervisor(trio.abc.Instrument):
                 caller.turn.end()
 
     @types.coroutine
-    def _stepping(self, caller: Caller, work: Coroutine[Any, Any, Any]) -> Generator[Any, Any, Any]:
+    def _stepping(
+        self, caller: PluginTask, work: Coroutine[Any, Any, Any]
+    ) -> Generator[Any, Any, Any]:
         """``await work``, with a look at each of its steps."""
-        timeline, waits, pace = self._timeline, current_waits(), caller.duty.pace
+        timeline, waits, pace = self._timeline, current_waits(), caller.instance.pace
         turn, sleeper, calls = caller.turn, caller.sleeper, self._calls
         alarms = self.alarms
         resume: Callable[[Any], Any] = work.send
@@ -203,16 +215,16 @@ class Supervisor(trio.abc.Instrument):
                 self._stepping_now = None
                 for call in calls:
                     if not call.cr_suspended and call.cr_frame:
-                        self._check_awaited(caller.duty)
+                        self._check_awaited(caller.instance)
                         break
                 calls.clear()
                 if waits.tasks or not sleeper.task:
                     waits.note(caller, work)
             if pace.is_exceeded(timeline.now):
                 pace.steps = 0
-                self._spinning(caller.duty, work)
+                self._spinning(caller.instance, work)
             if timed := turn and not sleeper.task:  # an agent waits for something of Trio's
-                ticks = alarms.set_by_deadline(caller, caller.duty.who)
+                ticks = alarms.set_by_deadline(caller, caller.instance.who)
                 alarms.longest_sleep = max(alarms.longest_sleep, ticks)
             try:
                 resume, value = work.send, (yield request)
@@ -221,9 +233,9 @@ class Supervisor(trio.abc.Instrument):
             if timed:
                 alarms.pending.pop(caller, None)
 
-    def _who(self, duty: Duty) -> str:
+    def _who(self, instance: PluginInstance) -> str:
         now = self._scale.seconds(self._timeline.now)
-        return f"{duty.kind} {duty.plugin.name} failed{duty.place} at t = {now:g} s"
+        return f"{instance.kind} {instance.plugin.name} failed{instance.place} at t = {now:g} s"
 
     def _forgotten(self) -> tuple[str, str] | None:
         """What was called but not awaited, and where."""
@@ -239,15 +251,15 @@ class Supervisor(trio.abc.Instrument):
         self._calls.clear()
         return found
 
-    def _check_awaited(self, duty: Duty) -> None:
+    def _check_awaited(self, instance: PluginInstance) -> None:
         if forgotten := self._forgotten():
-            self.fail(PluginError(f"{self._who(duty)}: {''.join(forgotten)}"), duty.rank)
+            self.fail(PluginError(f"{self._who(instance)}: {''.join(forgotten)}"), instance.rank)
 
-    def _spinning(self, duty: Duty, work: Any) -> None:
-        who, where = self._who(duty), users_line(_lines(work))
+    def _spinning(self, instance: PluginInstance, work: Any) -> None:
+        who, where = self._who(instance), users_line(_lines(work))
         if self._rank > -math.inf:
             cause = "it keeps awaiting without letting time advance"
-            self.fail(PluginError(f"{who}: {cause}{where}"), duty.rank)
+            self.fail(PluginError(f"{who}: {cause}{where}"), instance.rank)
         elif not self._gave_up:
             # Trio cannot end such a task, and nor can Ctrl-C. All that is left is to say so.
             self._gave_up = True

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from channel.errors import InputError
 
-from .station import Station
+from .context import RadioContext
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,27 +30,27 @@ def point(name: str, given: Any) -> tuple[float, float]:
     raise InputError(f"{name} must be two finite numbers, x and y, not {given!r}")
 
 
-def _places(station: Station) -> NDArray[np.float64] | None:
-    if not station.space.moving:
-        return station.space.places
-    view = station.watch("where the nodes move")
+def _places(context: RadioContext) -> NDArray[np.float64] | None:
+    if not context.space.moving:
+        return context.space.places
+    view = context.watch("where the nodes move")
     states = np.array(view.states(), dtype=np.float64).reshape(-1, view.dims)
-    return states[:, :2] / station.topology.scale.per_second
+    return states[:, :2] / context.topology.scale.per_second
 
 
-def links_within(station: Station, x: float, y: float, radius: float) -> list[int]:
-    if (places := _places(station)) is None:
+def links_within(context: RadioContext, x: float, y: float, radius: float) -> list[int]:
+    if (places := _places(context)) is None:
         raise InputError(NO_POSITIONS)
     # With some slack, so that rounding leaves a node on the rim inside.
     inside = np.hypot(places[:, 0] - x, places[:, 1] - y) <= radius * (1 + 1e-12)
-    links: list[int] = np.flatnonzero(inside[station.topology.ends].any(axis=1)).tolist()
+    links: list[int] = np.flatnonzero(inside[context.topology.ends].any(axis=1)).tolist()
     return links
 
 
-def graph_of(station: Station) -> "nx.Graph[Hashable]":
+def graph_of(context: RadioContext) -> "nx.Graph[Hashable]":
     import networkx as nx
 
-    topology, space, places = station.topology, station.space, _places(station)
+    topology, space, places = context.topology, context.space, _places(context)
     nodes = topology.nodes
     graph: nx.Graph[Hashable] = nx.Graph(positions=places is not None, moving=space.moving)
     graph.add_nodes_from(nodes)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from .signal import Signal
+from .intervals import Intervals
 
 Integers: TypeAlias = NDArray[np.int64]
 
@@ -58,10 +58,10 @@ class Plans:
         for a, b in pairwise(offsets.tolist()):
             yield list(zip(starts[a:b].tolist(), (stops[a:b] >> 1).tolist(), strict=True))
 
-    def history(self, last: int) -> "Signals":
+    def history(self, last: int) -> "PlannedIntervals":
         """As ``Track.history``, for every link."""
         links, starts, ends = self._columns()
-        return Signals(self._in_order(links, starts, ends, starts <= last), last)
+        return PlannedIntervals(self._in_order(links, starts, ends, starts <= last), last)
 
     def _columns(self, skip: int = 0) -> list[NDArray[Any]]:
         columns = self._links, self._starts, self._ends
@@ -83,7 +83,7 @@ class Plans:
         return Jams(offsets, in_order, stops)
 
 
-class Signals(Sequence[Signal]):
+class PlannedIntervals(Sequence[Intervals]):
     """Every link's signal up to tick ``last``. Each is made when it is asked for."""
 
     def __init__(self, jams: Jams, last: int) -> None:
@@ -93,18 +93,18 @@ class Signals(Sequence[Signal]):
         return len(self._jams.offsets) - 1
 
     @overload
-    def __getitem__(self, link: int) -> Signal: ...
+    def __getitem__(self, link: int) -> Intervals: ...
     @overload
-    def __getitem__(self, link: slice) -> list[Signal]: ...
-    def __getitem__(self, link: int | slice) -> Signal | list[Signal]:
+    def __getitem__(self, link: slice) -> list[Intervals]: ...
+    def __getitem__(self, link: int | slice) -> Intervals | list[Intervals]:
         chosen = range(len(self))[link]
         if isinstance(chosen, range):
             return [self[k] for k in chosen]
-        return self._signal(*self._jams.offsets[chosen : chosen + 2])
+        return self._intervals(*self._jams.offsets[chosen : chosen + 2])
 
-    def __iter__(self) -> Iterator[Signal]:
-        return (self._signal(a, b) for a, b in pairwise(self._jams.offsets.tolist()))
+    def __iter__(self) -> Iterator[Intervals]:
+        return (self._intervals(a, b) for a, b in pairwise(self._jams.offsets.tolist()))
 
-    def _signal(self, a: int, b: int) -> Signal:
+    def _intervals(self, a: int, b: int) -> Intervals:
         _, starts, stops = self._jams
-        return Signal.merging(starts[a:b].tolist(), stops[a:b].tolist(), self._last)
+        return Intervals.merging(starts[a:b].tolist(), stops[a:b].tolist(), self._last)

@@ -11,54 +11,54 @@ from channel.ticks import NEVER, Number
 from channel.topology import Pair
 
 from .bulk import ROOM
-from .station import Station
+from .context import RadioContext
 
 # A run keeps every jam. These bound its memory: so many jams, and so many more for each link.
 MOST_JAMS, SPARE_JAMS = 150_000_000, 100
 
 
 def plan(
-    station: Station,
+    context: RadioContext,
     links: Pair | Iterable[Pair],
     starts: Iterable[Number],
     ends: Iterable[Number],
 ) -> None:
     """``starts`` and ``ends`` hold times for all the links, or are arrays with a row per link."""
-    chosen, tracks = station.topology.select(links), station.tracks
+    chosen, tracks = context.topology.select(links), context.tracks
     if tracks.planned > (most := MOST_JAMS + SPARE_JAMS * len(tracks)):
         raise InputError(
             f"over {most:,} jams have been planned, which is more than a run can keep; "
             "make jams and pauses longer, or end the run sooner with until"
         )
-    tracks.compact(chosen, station.timeline.now)
+    tracks.compact(chosen, context.timeline.now)
     if getattr(starts, "ndim", 1) == 2:
-        _plan_rows(station, chosen, np.asarray(starts), ends)
+        _plan_rows(context, chosen, np.asarray(starts), ends)
     else:
-        _plan_alike(station, chosen, starts, ends)
+        _plan_alike(context, chosen, starts, ends)
 
 
-def _plan_rows(station: Station, links: list[int], starts: Any, ends: Any) -> None:
+def _plan_rows(context: RadioContext, links: list[int], starts: Any, ends: Any) -> None:
     if len(starts) != len(links):
         raise InputError(f"a plan has {len(starts)} rows of starts for {len(links)} links")
     if getattr(ends, "shape", None) != starts.shape:
         raise InputError(f"a plan's ends must be an array of its starts' shape, {starts.shape}")
-    ends, scale = np.asarray(ends), station.topology.scale
-    soonest = station.timeline.now + bool(station.is_spent)
+    ends, scale = np.asarray(ends), context.topology.scale
+    soonest = context.timeline.now + bool(context.is_spent)
     first, last = scale.array(starts, ROOM), scale.array(ends, ROOM)
     if first is not None and last is not None and np.all((first >= soonest) & (last >= first)):
-        station.tracks.plan_rows(links, first, last)
+        context.tracks.plan_rows(links, first, last)
     else:  # row by row, which takes any number and finds any fault
         for link, own_starts, own_ends in zip(links, starts.tolist(), ends.tolist(), strict=True):
-            _plan_alike(station, [link], own_starts, own_ends)
+            _plan_alike(context, [link], own_starts, own_ends)
 
 
 def _plan_alike(
-    station: Station,
+    context: RadioContext,
     links: list[int],
     starts: Iterable[Number],
     ends: Iterable[Number],
 ) -> None:
-    topology, timeline = station.topology, station.timeline
+    topology, timeline = context.topology, context.timeline
     try:
         first, last = topology.scale.many(starts), topology.scale.many(ends)
     except ValueError as error:
@@ -77,8 +77,8 @@ def _plan_alike(
         for start, end in zip(first, last, strict=True):
             if start < end == NEVER:
                 timeline.visit(start)
-    if (is_spent := station.is_spent) and min(first) == timeline.now:  # as in ``Radio.jam``
+    if (is_spent := context.is_spent) and min(first) == timeline.now:  # as in ``Radio.jam``
         later = ([max(tick, timeline.now + 1) for tick in ticks] for ticks in (first, last))
-        station.tracks.plan(list(filter(is_spent, links)), *later)
+        context.tracks.plan(list(filter(is_spent, links)), *later)
         links = [link for link in links if not is_spent(link)]
-    station.tracks.plan(links, first, last)
+    context.tracks.plan(links, first, last)

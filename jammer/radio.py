@@ -20,7 +20,7 @@ from channel.vectors import by_node
 
 from . import area, planning
 from .budget import Budget
-from .station import Disc, Notes, Station, TaskRandom, notes_of
+from .context import Disc, Notes, RadioContext, TaskRandom, notes_of
 from .track import Track
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ class Remaining(NamedTuple):
 class Spy:
     """What an all-knowing strategy can read."""
 
-    def __init__(self, station: Station) -> None:
-        self._topology, self._view = station.topology, station.watch()
+    def __init__(self, context: RadioContext) -> None:
+        self._topology, self._view = context.topology, context.watch()
         self._view.reveal()
 
     def states(self) -> dict[Hashable, Any]:
@@ -45,23 +45,25 @@ class Spy:
 
     def next_attempt(self, link: Pair) -> float:
         """When a clock of this link expires next; ``inf`` while both ends await a message."""
-        return self._topology.scale.seconds(self._view.ear.next_attempt(self._topology.link(link)))
+        return self._topology.scale.seconds(
+            self._view.listener.next_attempt(self._topology.link(link))
+        )
 
 
 class Radio:
     """Given to a strategy as its first argument. A link is a pair of nodes, in either order."""
 
-    def __init__(self, station: Station, stream: int) -> None:
-        self._station, self._stream = station, stream
-        self._topology, self._timeline = station.topology, station.timeline
-        self._scale, self._supervisor = station.topology.scale, station.supervisor
-        self.links: tuple[Pair, ...] = station.topology.links
-        self.rng: random.Random = TaskRandom(station)
+    def __init__(self, context: RadioContext, stream: int) -> None:
+        self._context, self._stream = context, stream
+        self._topology, self._timeline = context.topology, context.timeline
+        self._scale, self._supervisor = context.topology.scale, context.supervisor
+        self.links: tuple[Pair, ...] = context.topology.links
+        self.rng: random.Random = TaskRandom(context)
 
     @cached_property
     def graph(self) -> "nx.Graph[Hashable]":
         """A copy of the network for networkx's algorithms, with its attributes and positions."""
-        return area.graph_of(self._station)
+        return area.graph_of(self._context)
 
     @property
     def now(self) -> float:
@@ -73,7 +75,7 @@ class Radio:
         return self._scale.seconds(self._topology.retry[self._topology.link(link)])
 
     def budget(self, link: Pair) -> Budget | None:
-        return self._station.budgets[self._topology.link(link)]
+        return self._context.budgets[self._topology.link(link)]
 
     def remaining(self, link: Pair) -> Remaining:
         """The levels of the link's two buckets; ``inf`` without a budget.
@@ -85,7 +87,7 @@ class Radio:
         if track.buckets is None:
             return Remaining(math.inf, math.inf)
         track.admit(now)
-        starts, stops = track.signal.starts, track.signal.stops
+        starts, stops = track.intervals.starts, track.intervals.stops
         jams, ticks = track.buckets.remaining(now, stops[-1] >> 1 if stops else 0)
         if starts and starts[-1] >= now:
             jams += index not in notes_of(self._supervisor.caller(), now).jammed
@@ -113,13 +115,13 @@ class Radio:
         x, y = area.point("a disc's centre", centre)
         reach, now = float(number("a disc's radius", radius, least=0)), self._timeline.now
         length = length_of("a jam's duration", duration, self._scale)
-        links = area.links_within(self._station, x, y, reach)
+        links = area.links_within(self._context, x, y, reach)
         call = self._jam_area(links, length, Disc(now, NEVER, x, y, reach))
         return self._supervisor.expect("radio.jam_area", call)
 
     async def _jam_area(self, chosen: list[int], length: int, disc: Disc) -> bool:
         await checkpoint_if_cancelled()
-        discs = self._station.discs
+        discs = self._context.discs
         discs.append(disc)
         place = len(discs) - 1
         try:
@@ -130,7 +132,7 @@ class Radio:
 
     async def _jam(self, chosen: list[int], length: int) -> bool:
         await checkpoint_if_cancelled()
-        station, timeline, supervisor = self._station, self._timeline, self._supervisor
+        context, timeline, supervisor = self._context, self._timeline, self._supervisor
         if not supervisor.on:
             await trio.sleep_forever()
         now, caller = timeline.now, supervisor.caller()
@@ -142,7 +144,7 @@ class Radio:
         for link in chosen:
             track = self._tracks[link]
             # An agent may be heard after messages have crossed other links in this instant.
-            start = now + 1 if station.is_spent and station.is_spent(link) else now
+            start = now + 1 if context.is_spent and context.is_spent(link) else now
             grant = track.request(start, asked if length else start)
             grants.append((track, grant))
             if (granted := grant.end) != grant.asked:
@@ -166,7 +168,7 @@ class Radio:
             for link, (track, grant) in zip(chosen, grants, strict=True):
                 if supervisor.on and grant.end != NEVER:
                     # A jam that has blocked a message in this instant lasts through it.
-                    spent = bool(station.is_spent and station.is_spent(link))
+                    spent = bool(context.is_spent and context.is_spent(link))
                     last = timeline.now + spent if timeline.now > now else grant.start
                     track.release(grant, last)
         return whole
@@ -178,7 +180,7 @@ class Radio:
         if (left := trio.current_effective_deadline() - trio.current_time()) == math.inf:
             return False
         if left > 0.5:
-            self._station.time_out = max(self._station.time_out, now + self._scale.ticks(left))
+            self._context.time_out = max(self._context.time_out, now + self._scale.ticks(left))
         return True
 
     def plan(
@@ -187,7 +189,7 @@ class Radio:
         """Commit to jams ahead of time, in seconds since the run began. The budget applies to each
         when it starts. For a fixed pattern on many links this is far cheaper than ``jam``."""
         if self._supervisor.on:
-            planning.plan(self._station, links, starts, ends)
+            planning.plan(self._context, links, starts, ends)
 
     def draw(self, links: Iterable[Pair], count: int) -> NDArray[np.float64]:
         """The next ``count`` numbers in [0, 1) of each link's own seeded stream, a row per link."""
@@ -203,26 +205,26 @@ class Radio:
         It returns in the instant of the attempt, so ``await radio.jam(link, 0)`` destroys it.
         """
         chosen = None if links is None else self._topology.select(links)
-        ear, caller = self._station.watch().ear, self._supervisor.caller()
+        listener, caller = self._context.watch().listener, self._supervisor.caller()
         await checkpoint_if_cancelled()
         while (
-            link := ear.heard(chosen, heard := notes_of(caller, self._timeline.now).heard)
+            link := listener.heard(chosen, heard := notes_of(caller, self._timeline.now).heard)
         ) is None:
             try:
-                await ear.listen(chosen, caller.sleeper)
+                await listener.listen(chosen, caller.sleeper)
             except BaseException:
-                ear.forget(chosen, caller.sleeper)
+                listener.forget(chosen, caller.sleeper)
                 raise
         heard.add(link)
         return self.links[link]
 
     def spy(self) -> Spy:
         """Ask to be all-knowing: the result reads node states and next attempt times."""
-        return Spy(self._station)
+        return Spy(self._context)
 
     @cached_property
     def _tracks(self) -> list[Track]:
-        return list(self._station.tracks)
+        return list(self._context.tracks)
 
     @cached_property
     def _link_streams(self) -> tuple[Keys, Keys]:

@@ -10,8 +10,8 @@ from channel.supervisor import Plugin
 from channel.ticks import NEVER, Number
 from channel.topology import Topology
 
+from .intervals import Intervals
 from .radio import Radio
-from .signal import Signal
 
 
 class Row(NamedTuple):
@@ -22,7 +22,7 @@ class Row(NamedTuple):
     where: str  # the file and line, for messages
 
 
-def signals(rows: Iterable[Row], topology: Topology) -> dict[int, Signal]:
+def intervals_by_link(rows: Iterable[Row], topology: Topology) -> dict[int, Intervals]:
     """Check the rows against the network, and merge each link's."""
     jams = defaultdict(list)
     for row in rows:
@@ -42,16 +42,16 @@ def signals(rows: Iterable[Row], topology: Topology) -> dict[int, Signal]:
                 f"{row.where}: the jam ends at {row.end}, before it starts at {row.start}"
             )
         jams[link].append((start, end))
-    return {link: Signal(intervals) for link, intervals in jams.items()}
+    return {link: Intervals(intervals) for link, intervals in jams.items()}
 
 
 def playing(rows: Iterable[Row], topology: Topology) -> Plugin:
     """The strategy that plays a schedule."""
-    merged, per_second = signals(rows, topology), topology.scale.per_second
+    merged, per_second = intervals_by_link(rows, topology), topology.scale.per_second
 
     async def schedule(radio: Radio) -> None:
-        for link, signal in merged.items():
-            jams = list(signal.jams())
+        for link, intervals in merged.items():
+            jams = list(intervals.jams())
             starts = [Fraction(start, per_second) for start, _ in jams]
             ends = ["inf" if end == NEVER else Fraction(end, per_second) for _, end in jams]
             radio.plan(radio.links[link], starts, ends)

@@ -7,13 +7,13 @@ import trio
 
 from channel.space import Space
 from channel.streams import key_of
-from channel.supervisor import Duty, Pace, Plugin, Supervisor
+from channel.supervisor import Plugin, PluginInstance, StepLimit, Supervisor
 from channel.timeline import Timeline
 from channel.topology import Topology
 
 from .budget import Budget
+from .context import RadioContext, View
 from .radio import Radio
-from .station import Station, View
 from .tracks import Tracks
 
 
@@ -36,16 +36,16 @@ class Jammer:
     ) -> None:
         self.tracks = Tracks(budgets, topology.scale.per_second)
         self.supervisor = Supervisor(timeline, topology.scale, seed)
-        self.station = Station(
+        self.context = RadioContext(
             topology, space or Space(), timeline, self.tracks, budgets, self.supervisor
         )
         self.running = len(strategies)  # those that have not returned
         self._strategies, self._seed = strategies, seed
-        self._pace = Pace(50_000 + 50 * len(budgets), least_progress(topology))
+        self._pace = StepLimit(50_000 + 50 * len(budgets), least_progress(topology))
 
     async def run(self, view: View | None) -> None:
         """Returns only after a fault, which is then in ``fault``. ``view`` is the live network."""
-        self.station.view = view
+        self.context.view = view
         seen: Counter[str] = Counter()
         trio.lowlevel.add_instrument(self.supervisor)
         try:
@@ -68,6 +68,6 @@ class Jammer:
         self.supervisor.switch_off()
 
     async def _run_one(self, strategy: Plugin, stream: int) -> None:
-        duty = Duty("strategy", strategy, self._pace)
-        await self.supervisor.run(duty, stream, Radio(self.station, stream))
+        instance = PluginInstance("strategy", strategy, self._pace)
+        await self.supervisor.run(instance, stream, Radio(self.context, stream))
         self.running -= 1

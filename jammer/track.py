@@ -16,7 +16,7 @@ import attrs
 from channel.ticks import FAR, NEVER
 
 from .budget import Buckets
-from .signal import Signal, stop_of
+from .intervals import Intervals, stop_of
 
 _MANY = 1000  # requests
 
@@ -37,13 +37,13 @@ class Track:
         "_revocable",
         "buckets",
         "dead_since",
+        "intervals",
         "on_change",
-        "signal",
     )
 
     def __init__(self, buckets: Buckets | None) -> None:
         self.buckets = buckets
-        self.signal = Signal()
+        self.intervals = Intervals()
         self.dead_since = NEVER  # from this tick the link is jammed for good
         self.on_change: Callable[[], None] | None = None
         self._planned: list[tuple[int, int]] = []  # a heap of requests not judged yet
@@ -68,7 +68,7 @@ class Track:
         """
         if len(self._planned) > _MANY:
             self.admit(now - 1)
-        self.signal.pack()
+        self.intervals.pack()
         if len(self._denied) > _MANY and not self._revocable:
             with suppress(OverflowError):
                 self._long_denied += (array("q", chain(*self._denied)),)
@@ -79,7 +79,7 @@ class Track:
         planned = self._planned
         if not planned or planned[0][0] > tick:
             return
-        add, firm = self.signal.add, self._firm
+        add, firm = self.intervals.add, self._firm
         while planned and planned[0][0] <= tick:
             start, asked = heappop(planned)
             end = self._judge(start, asked) if self.buckets or asked == NEVER else asked
@@ -97,7 +97,7 @@ class Track:
         end = self._judge(now, asked) if self.buckets or asked == NEVER else asked
         if end is not None:
             stop = 2 * end + (end == now)
-            self.signal.add(now, stop)
+            self.intervals.add(now, stop)
             self._revocable.append(stop)
             if self.on_change:
                 self.on_change()
@@ -116,8 +116,8 @@ class Track:
                 self._firm = stop
             return
         self._firm = max(self._firm, stop_of(grant.start, now))
-        self.signal.stops[-1] = max([self._firm, *self._revocable])
-        if not self.signal.endless:
+        self.intervals.stops[-1] = max([self._firm, *self._revocable])
+        if not self.intervals.endless:
             self.dead_since = NEVER
         if end < grant.asked:
             self._denied.remove((end, grant.asked))
@@ -125,7 +125,7 @@ class Track:
             self.on_change()
 
     def _judge(self, start: int, asked: int) -> int | None:
-        end, buckets, stops = asked, self.buckets, self.signal.stops
+        end, buckets, stops = asked, self.buckets, self.intervals.stops
         if buckets:
             joins = bool(stops) and 2 * start <= stops[-1]
             if not joins and not buckets.begin(start, stops[-1] >> 1 if stops else 0):
@@ -144,7 +144,7 @@ class Track:
         planned = self._planned
         if planned and planned[0][0] <= tick:
             self.admit(tick)
-        jammed, until = self.signal.status(tick)
+        jammed, until = self.intervals.status(tick)
         return jammed, until if jammed or not planned else min(until, planned[0][0])
 
     def is_dead(self, now: int) -> bool:
@@ -154,20 +154,20 @@ class Track:
     def latest_end(self, now: int, limit: int) -> int:
         """The latest tick up to ``limit`` at which a running or planned jam ends; else 0."""
         self.admit(now)
-        ends = [end for _, end in self._planned] + [stop >> 1 for stop in self.signal.stops[-1:]]
+        ends = [end for _, end in self._planned] + [stop >> 1 for stop in self.intervals.stops[-1:]]
         return max((end for end in ends if end <= min(limit, FAR - 1)), default=0)
 
-    def history(self, last: int) -> Signal:
+    def history(self, last: int) -> Intervals:
         """The jamming that happened in a run that ended at tick ``last``."""
         for_good = self.is_dead(last)
-        return self.signal.up_to(last, for_good)
+        return self.intervals.up_to(last, for_good)
 
     def since(self, first: int, last: int) -> tuple[Sequence[int], Sequence[int]]:
         """The starts and stops of the intervals that may cover ticks ``first`` to ``last``."""
         self.admit(last)
-        starts = self.signal.starts
+        starts = self.intervals.starts
         skip = max(0, bisect_right(starts, first) - 1)
-        return starts[skip:], self.signal.stops[skip:]
+        return starts[skip:], self.intervals.stops[skip:]
 
     def clipped(self, last: int) -> tuple[int, int]:
         """How many requests the budget cut or refused up to ``last``, and the ticks it took."""
@@ -176,6 +176,6 @@ class Track:
         denied = [jam for jam in chain(*older, self._denied) if jam[0] <= last]
         if not denied:
             return 0, 0
-        granted = self.signal.up_to(last)
-        wanted = Signal([*denied, *granted.jams()]).up_to(last)
+        granted = self.intervals.up_to(last)
+        wanted = Intervals([*denied, *granted.jams()]).up_to(last)
         return len(denied), wanted.duration(last) - granted.duration(last)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .budget import Buckets, Budget
 from .bulk import ROOM, Integers, Jams, Plans
-from .signal import Signal
+from .intervals import Intervals
 from .track import Track
 
 
@@ -92,7 +92,7 @@ class Tracks(Sequence[Track]):
         tracks = () if self.bulk else self._each
         return sorted((t.dead_since, link) for link, t in enumerate(tracks) if t.is_dead(last))
 
-    def history(self, last: int) -> Sequence[Signal]:
+    def history(self, last: int) -> Sequence[Intervals]:
         """``Track.history`` of each."""
         return self.bulk.history(last) if self.bulk else [t.history(last) for t in self._each]
 

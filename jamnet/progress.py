@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .emulator.watch import Watch, alongside
+from .engines.monitor import Monitor, alongside
 
 _QUIET = 1.0  # seconds before a run shows progress
 _PAUSE = 0.2  # between two updates
@@ -25,7 +25,7 @@ def _in_notebook() -> bool:
 
 
 @contextmanager
-def following(watch: Watch, on_terminal: bool = True) -> Iterator[None]:
+def following(monitor: Monitor, on_terminal: bool = True) -> Iterator[None]:
     """Show a run's virtual time and spread, while it lasts. How long that will be is not known."""
     if _in_notebook():
         line, stopping = _line_in_cell, "interrupting the kernel"
@@ -36,17 +36,17 @@ def following(watch: Watch, on_terminal: bool = True) -> Iterator[None]:
         return
 
     def follow(done: threading.Event) -> None:
-        watch.curious = True
+        monitor.curious = True
         if done.wait(_QUIET):
             return
         with line("setting up") as show:
             while not done.is_set():
-                watch.curious = True
+                monitor.curious = True
                 done.wait(_PAUSE)
-                if watch.stage:
-                    show(watch.stage)
-                elif watch.seconds or watch.spread:
-                    state = f"t = {watch.seconds:.4g} s, spread {watch.spread:.4g}"
+                if monitor.stage:
+                    show(monitor.stage)
+                elif monitor.seconds or monitor.spread:
+                    state = f"t = {monitor.seconds:.4g} s, spread {monitor.spread:.4g}"
                     show(f"{state} ({stopping} stops and reports)")
 
     with alongside(follow):

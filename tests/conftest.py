@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from jamnet.cli.main import main
-from jamnet.engines import pace
+from jamnet.engines import slow_runs
 
 ROOT = Path(__file__).parent.parent
 RUNNER = [sys.executable, str(ROOT / "runner.py")]
@@ -36,7 +36,7 @@ def in_new_process(*words, **env):
 @pytest.fixture(autouse=True)
 def no_notice_of_slowness(monkeypatch):
     """What a test prints must not depend on the machine's speed."""
-    monkeypatch.setattr(pace, "_EARLY", math.inf)
+    monkeypatch.setattr(slow_runs, "_EARLY", math.inf)
 
 
 @pytest.fixture

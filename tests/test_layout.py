@@ -36,5 +36,5 @@ def test_the_check_sees_a_foreign_private_name():
 
 def test_no_package_uses_anothers_private_names():
     for package in PACKAGES:
-        sources = [path.read_text("utf-8") for path in package.glob("*.py")]
+        sources = [path.read_text("utf-8") for path in package.rglob("*.py")]
         assert not foreign_privates(sources), package

@@ -2,19 +2,19 @@
 
 import attrs
 
-from ..emulator.watch import Watch
+from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..files import html
 from ..files.text import FilePath
 from ..progress import following
+from ..results import result as plain
 from ..results import wording
-from ..results.result import Run
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Result(Run):
+class Result(plain.Result):
     """What happened in a run. The fields have the names that ``--json`` prints."""
 
     def save(self, folder: FilePath, *, overwrite: bool = False) -> None:
@@ -29,8 +29,10 @@ class Result(Run):
         return html.table([], rows, wording.headline(self))
 
 
-def result_of(found: Run) -> Result:
-    return Result(**{f.name.lstrip("_"): getattr(found, f.name) for f in attrs.fields(Run)})
+def result_of(found: plain.Result) -> Result:
+    return Result(
+        **{f.name.lstrip("_"): getattr(found, f.name) for f in attrs.fields(plain.Result)}
+    )
 
 
 def run(scenario: Scenario, engine: str = "trio") -> Result:
@@ -38,9 +40,9 @@ def run(scenario: Scenario, engine: str = "trio") -> Result:
 
     ``engine="fast"`` gives the same result far sooner, or raises ``InputError`` to say why not.
     """
-    setup, watch = prepare(scenario), Watch()
-    with following(watch, on_terminal=False):
-        return result_of(execute(setup, engine, watch))
+    setup, monitor = prepare(scenario), Monitor()
+    with following(monitor, on_terminal=False):
+        return result_of(execute(setup, engine, monitor))
 
 
 def load(folder: FilePath) -> Result:

@@ -13,15 +13,15 @@ import numpy as np
 
 from channel.loss import UNIT
 
-from ..fast.engine import is_installed
+from ..engines.fast.engine import is_installed
 
 __all__ = ["COMPILED", "coin", "copied", "inlined", "native", "threadable"]
 
 COMPILED = is_installed()
 
 if TYPE_CHECKING or COMPILED:
-    from ..fast.compiling import cached, inlined
-    from ..fast.graph import bits
+    from ..engines.fast.compiling import cached, inlined
+    from ..engines.fast.graph import bits
 
     def threadable(function: Callable[..., None]) -> Callable[..., None]:
         """Compiled without the GIL, and without reference counts, for which threads compete."""

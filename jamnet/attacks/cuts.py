@@ -8,12 +8,12 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from channel.topology import Topology
 
-from ..emulator.watch import Watch
+from ..engines.monitor import Monitor
 
 _ENOUGH = 500  # nodes to look behind, once some cut is known
 
 
-def splitting(topology: Topology, free: Sequence[bool], most: int, watch: Watch) -> list[int]:
+def splitting(topology: Topology, free: Sequence[bool], most: int, monitor: Monitor) -> list[int]:
     """At most ``most`` of the ``free`` links that split the network; none only if none do.
 
     Every cut parts the best-linked node from some other. So this takes the narrowest cut between
@@ -27,7 +27,7 @@ def splitting(topology: Topology, free: Sequence[bool], most: int, watch: Watch)
     hub, *others = sorted(range(count), key=lambda node: -topology.degree[node])
     best: tuple[int, int, list[int]] = 0, 0, []
     for tried, node in enumerate(reversed(others)):
-        if watch.interrupted or (best[2] and tried >= _ENOUGH):
+        if monitor.interrupted or (best[2] and tried >= _ENOUGH):
             break
         if (flow := maximum_flow(capacity, hub, node)).flow_value <= most:
             near = np.zeros(count, bool)

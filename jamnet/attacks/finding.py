@@ -11,17 +11,17 @@ import numpy as np
 
 from channel.errors import InputError
 from channel.ticks import NEVER
+from jammer.intervals import Intervals
 from jammer.schedule import Row
-from jammer.signal import Signal
 
-from ..emulator.watch import Watch, catching_interrupts
+from ..engines.fast.engine import check_fit
+from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import execute
-from ..fast.engine import check_fit
 from ..files.text import notice
-from ..guarantees.verdict import declared_terms, judge
+from ..guarantees.assessment import assess, declared_terms
 from ..progress import counting, following
 from ..results.links import LinkResult
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
 from .backend import COMPILED
@@ -44,9 +44,9 @@ _MOST_JAMS = 3_000_000  # each takes about a kilobyte as a row of the schedule
 class Finding:
     """The run under the worst attack found, and what to compare it with."""
 
-    run: Run
-    unjammed: Run
-    worst_case: Run | None  # on the same links; None after Ctrl-C, or if a cut settles it
+    run: Result
+    unjammed: Result
+    worst_case: Result | None  # on the same links; None after Ctrl-C, or if a cut settles it
     bound: float  # on T* under any attack within the budget; inf if there is none
     tries: int
     interrupted: bool
@@ -69,33 +69,33 @@ def find(
     """``compare`` also runs ``worst-case``, and then the answer is never milder than that."""
     links, tries = _count("links", links), _count("tries", tries, _TRIES_ALLOWED)
     workers = _count("workers", workers) or loky.cpu_count()
-    setup, watch = searchable(scenario, links), Watch()
+    setup, monitor = searchable(scenario, links), Monitor()
     size = len(setup.budgets)
     most = min(links or size, size)
-    with catching_interrupts(watch):
-        unjammed = _run(setup, "without jamming", watch, record=False, messages=False)
-        cut = splitting(setup.topology, [budget is None for budget in setup.budgets], most, watch)
-        if watch.interrupted:  # there is no attack yet
+    with catching_interrupts(monitor):
+        unjammed = _run(setup, "without jamming", monitor, record=False, messages=False)
+        cut = splitting(setup.topology, [budget is None for budget in setup.budgets], most, monitor)
+        if monitor.interrupted:  # there is no attack yet
             raise KeyboardInterrupt
-        jamming, spent, worst_case = {link: Signal([(0, NEVER)]) for link in cut}, 0, None
+        jamming, spent, worst_case = {link: Intervals([(0, NEVER)]) for link in cut}, 0, None
         until = None
         if not cut:
             model = Model(setup, horizon(setup, unjammed))
-            found, spent = _search(setup, model, most, tries, workers, watch)
+            found, spent = _search(setup, model, most, tries, workers, monitor)
             jamming = model.jamming(found.plan)
             until = model.horizon if found.end > model.horizon else None
-            if compare and not watch.interrupted:
-                worst_case = _worst_case(setup, model, found, watch)
-        interrupted, watch.interrupted = watch.interrupted, False
-        run = _replay(setup, jamming, until, watch)
+            if compare and not monitor.interrupted:
+                worst_case = _worst_case(setup, model, found, monitor)
+        interrupted, monitor.interrupted = monitor.interrupted, False
+        run = _replay(setup, jamming, until, monitor)
         # A little jamming can even speed the nodes up, and a few tries may find nothing better.
         rival = max(unjammed, worst_case or unjammed, key=_delay)
         if _delay(rival) > _delay(run):
-            record = record_of(rival)
-            until = record.end if rival.stop == "time-limit" else None
-            run = _replay(setup, dict(enumerate(record.signals)), until, watch)
+            history = history_of(rival)
+            until = history.end if rival.stop == "time-limit" else None
+            run = _replay(setup, dict(enumerate(history.jamming)), until, monitor)
     known = [term for term in declared_terms(setup, True) if term and term.phi < math.inf]
-    bound = judge(setup, known).t_star_bound if len(known) == size else math.inf
+    bound = assess(setup, known).t_star_bound if len(known) == size else math.inf
     return Finding(run, unjammed, worst_case, bound, spent, interrupted)
 
 
@@ -110,7 +110,7 @@ def _count(name: str, value: Any, most: float = math.inf) -> int | None:
 
 
 def _search(
-    setup: Setup, model: Model, most: int, tries: int | None, workers: int, watch: Watch
+    setup: Setup, model: Model, most: int, tries: int | None, workers: int, monitor: Monitor
 ) -> tuple[Found, int]:
     if not COMPILED:
         notice(
@@ -121,8 +121,8 @@ def _search(
     # The first try jams the widest gaps. No Ctrl-C skips it, so there is always an answer.
     gaps = [abs(x0[a] - x0[b]) for a, b in setup.topology.pairs]
     plan = Plan(tuple(sorted(np.argsort(gaps, kind="stable")[-most:].tolist())))
-    watch.stage = "preparing the search"
-    with following(watch):
+    monitor.stage = "preparing the search"
+    with following(monitor):
         end, work, jams = model.measure(plan.links, _MOST_JAMS)
     if jams > _MOST_JAMS:
         raise InputError(
@@ -136,7 +136,7 @@ def _search(
     at_once = max(1, min(_PIECE // work, 200))
     threads = ThreadPoolExecutor(workers if COMPILED else 1)
     with threads, counting(1, tries, "tries") as count:
-        search = Search(model, setup.scenario.seed, threads, at_once, watch, count)
+        search = Search(model, setup.scenario.seed, threads, at_once, monitor, count)
         if found.end <= model.horizon:
             if most == size:
                 found = search.deepen(found, tries - 1)
@@ -151,7 +151,7 @@ def _search(
     return found, search.tries + 1
 
 
-def _worst_case(setup: Setup, model: Model, found: Found, watch: Watch) -> Run | None:
+def _worst_case(setup: Setup, model: Model, found: Found, monitor: Monitor) -> Result | None:
     links, retries = found.plan.links, setup.topology.retry
     if sum(found.end // retries[link] for link in links) > _SLOW_COMPARISON:
         notice(
@@ -163,33 +163,35 @@ def _worst_case(setup: Setup, model: Model, found: Found, watch: Watch) -> Run |
         changes["params"] = {"links": [setup.topology.links[link] for link in links]}
     if model.horizon < LARGEST:
         changes["until"] = setup.topology.scale.text(model.horizon)
-    run = _run(setup, "under worst-case, to compare (Ctrl-C skips this)", watch, **changes)
+    run = _run(setup, "under worst-case, to compare (Ctrl-C skips this)", monitor, **changes)
     return None if run.stop == "interrupted" else run
 
 
-def _replay(setup: Setup, jamming: dict[int, Signal], until: int | None, watch: Watch) -> Run:
+def _replay(
+    setup: Setup, jamming: dict[int, Intervals], until: int | None, monitor: Monitor
+) -> Result:
     text, names = setup.topology.scale.text, setup.topology.links
     rows = [
         Row(*names[link], text(start), text(end), "the attack")
-        for link, signal in sorted(jamming.items())
-        for start, end in signal.jams()
+        for link, intervals in sorted(jamming.items())
+        for start, end in intervals.jams()
     ]
     limit = setup.scenario.until if until in (None, setup.until) else text(until or 0)
-    return _run(setup, "the attack, to check it", watch, schedule=rows, until=limit)
+    return _run(setup, "the attack, to check it", monitor, schedule=rows, until=limit)
 
 
-def _run(setup: Setup, what: str, watch: Watch, **changes: Any) -> Run:
+def _run(setup: Setup, what: str, monitor: Monitor, **changes: Any) -> Result:
     """An ordinary run, on the fast engine if that can make it."""
-    watch.stage = f"running {what}"
-    with following(watch):
+    monitor.stage = f"running {what}"
+    with following(monitor):
         with without_notices():  # they were given when the scenario was first prepared
             setup = prepare(attrs.evolve(setup.scenario, **changes))
         try:
             check_fit(setup)
         except InputError:
-            return execute(setup, "trio", watch)
-        return execute(setup, "fast", watch)
+            return execute(setup, "trio", monitor)
+        return execute(setup, "fast", monitor)
 
 
-def _delay(run: Run) -> float:
+def _delay(run: Result) -> float:
     return (run.t_star or 0) if run.stop == "converged" else math.inf

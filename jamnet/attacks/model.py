@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from channel.loss import BURST, UNIT
 from channel.ticks import NEVER, exact
 from jammer.budget import Budget
-from jammer.signal import Signal
+from jammer.intervals import Intervals
 
 from ..scenarios.setup import Setup
 from . import kernel
@@ -132,13 +132,13 @@ class Model:
             if end <= last or last == self.horizon or _total(state, "jams") > most_jams:
                 return int(end), _total(state, "visits") + len(self.budgets), _total(state, "jams")
 
-    def jamming(self, plan: Plan) -> dict[int, Signal]:
+    def jamming(self, plan: Plan) -> dict[int, Intervals]:
         log = native(np.zeros((_total(self._follow(plan, _NO_LOG), "jams"), 3), np.int64))
         self._follow(plan, log)
-        signals = {link: Signal() for link in plan.links if self.budgets[link] is not None}
+        jamming = {link: Intervals() for link in plan.links if self.budgets[link] is not None}
         for link, first, last in np.array(log, np.int64).tolist():
-            signals[link].add(first, 2 * last + 1)
-        return {link: signals.get(link) or Signal([(0, NEVER)]) for link in plan.links}
+            jamming[link].add(first, 2 * last + 1)
+        return {link: jamming.get(link) or Intervals([(0, NEVER)]) for link in plan.links}
 
     def _follow(self, plan: Plan, log: Any) -> State:
         state = self.begin(plan.links)

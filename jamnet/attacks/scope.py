@@ -7,11 +7,11 @@ import attrs
 from channel.errors import InputError, UnsupportedError
 from channel.ticks import FAR
 
-from ..emulator.stall import WINDOW_RETRIES
+from ..engines.trio.stall import WINDOW_RETRIES
 from ..files.text import notice
-from ..guarantees.verdict import declared_terms
-from ..results.result import Run, record_of
-from ..scenarios.cast import has_agents
+from ..guarantees.assessment import declared_terms
+from ..results.result import Result, history_of
+from ..scenarios.assignment import has_agents
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
 from .model import LARGEST
@@ -63,13 +63,13 @@ def _refusal(what: str) -> InputError:
     )
 
 
-def horizon(setup: Setup, unjammed: Run) -> int:
+def horizon(setup: Setup, unjammed: Result) -> int:
     """The last tick of a try. A schedule is finite, so an endless attack has to stop somewhere."""
     topology, terms, last = setup.topology, declared_terms(setup, True), LARGEST
     if setup.until is not None and setup.until < FAR:
         last = setup.until
     elif unjammed.stop != "converged":
-        last = record_of(unjammed).end
+        last = history_of(unjammed).end
     elif any(term and term.alpha >= 1 for term in terms):
         clear = unjammed.t_end
         slowed = [clear / (1 - t.alpha) + t.phi for t in terms if t and t.phi < math.inf]

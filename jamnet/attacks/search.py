@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from channel.streams import key_of, uniforms
 
-from ..emulator.watch import Watch
+from ..engines.monitor import Monitor
 from .model import Ints, Model, Plan, State, no_links
 from .tactics import NUMBERS, Tactics, varied
 
@@ -47,18 +47,18 @@ class Search:
         seed: int,
         threads: Executor,
         at_once: int,
-        watch: Watch,
+        monitor: Monitor,
         count: Callable[[], None],
     ) -> None:
         self.model, self.tries = model, 0
-        self._threads, self._at_once, self._watch, self._count = threads, at_once, watch, count
+        self._threads, self._at_once, self._monitor, self._count = threads, at_once, monitor, count
         self._key, self._drawn = np.array([key_of(seed, "attack")], np.uint64), 0
         self._endless = False
 
     @property
     def over(self) -> bool:
         """After Ctrl-C, or once a try has lasted to the horizon, which none can beat."""
-        return self._watch.interrupted or self._endless
+        return self._monitor.interrupted or self._endless
 
     def draw(self, rows: int, columns: int) -> NDArray[np.float64]:
         first, self._drawn = self._drawn, self._drawn + rows * columns
@@ -72,7 +72,7 @@ class Search:
         """The end of every try, in order; −1 for those that Ctrl-C came before."""
 
         def ends(piece: Batch) -> Ints:
-            if self._watch.interrupted:
+            if self._monitor.interrupted:
                 return np.full(len(piece.tactics), -1)
             return self.model.ends(*piece)
 

@@ -9,12 +9,12 @@ import networkx as nx
 from channel.errors import InputError
 
 from ..attacks.finding import Finding, find
-from ..emulator.watch import Watch, catching_interrupts
+from ..engines.monitor import Monitor, catching_interrupts
 from ..files.text import counted, some
 from ..files.writing import strict
 from ..progress import following
 from ..results import wording
-from ..results.result import Run
+from ..results.result import Result
 from ..saving.folder import check_destination
 from .flags import Flags
 from .options import scenario_from, whole
@@ -38,9 +38,9 @@ def command(flags: Flags) -> tuple[int, str]:
     if out is not None:
         from ..saving.save import save
 
-        watch = Watch(stage="saving")
+        monitor = Monitor(stage="saving")
         try:
-            with following(watch), catching_interrupts(watch):
+            with following(monitor), catching_interrupts(monitor):
                 report = Path(out, save(finding.run, out, overwrite))
             extra.append(("Saved", f"{out}; open {report}"))
         except InputError as error:  # the results are still worth printing
@@ -59,7 +59,7 @@ def command(flags: Flags) -> tuple[int, str]:
 
 
 def _figures(finding: Finding) -> dict[str, object]:
-    def t_star(run: Run | None) -> float | None:
+    def t_star(run: Result | None) -> float | None:
         return run.t_star if run and run.stop == "converged" else None
 
     return {
@@ -102,7 +102,7 @@ def _headline(finding: Finding) -> str:
     )
 
 
-def _parts(run: Run) -> list[int]:
+def _parts(run: Result) -> list[int]:
     alive: nx.Graph[str] = nx.Graph((k.source, k.target) for k in run.links if not k.dead)
     alive.add_nodes_from(run.x_final)
     return sorted(map(len, nx.connected_components(alive)), reverse=True)
@@ -121,7 +121,7 @@ def _attacker(finding: Finding, most: int | None) -> wording.Lines:
 
 
 def _side_by_side(finding: Finding) -> wording.Lines:
-    def outcome(run: Run) -> str:
+    def outcome(run: Result) -> str:
         if run.stop == "converged":
             return f"T* = {run.t_star:.6g} s"
         return "never" if run.stop == "partitioned" else f"not converged at t = {run.t_end:.6g} s"

@@ -4,9 +4,9 @@ from typing import Any
 
 from channel.errors import InputError
 
-from ..emulator.watch import Watch
-from ..engines.pace import minding_pace
+from ..engines.monitor import Monitor
 from ..engines.running import execute
+from ..engines.slow_runs import noticing_slowness
 from ..progress import following
 from ..saving.load import read_run
 from ..saving.originals import DisagreementError
@@ -17,13 +17,13 @@ from .screen import as_json, screen
 
 
 def command(flags: Flags) -> tuple[int, str]:
-    watch, engine = Watch(), flags.get("engine", "trio")
+    monitor, engine = Monitor(), flags.get("engine", "trio")
     try:
-        with following(watch):
+        with following(monitor):
             saved = read_run(flags["folder"])
             setup = replay_setup(saved, _code(flags))
-            with minding_pace(setup, engine, watch):
-                result = execute(setup, engine, watch)
+            with noticing_slowness(setup, engine, monitor):
+                result = execute(setup, engine, monitor)
         if result.stop == "interrupted":
             raise KeyboardInterrupt
         result = confirmed(result, saved)

@@ -6,12 +6,12 @@ import attrs
 
 from channel.errors import InputError
 
-from ..emulator.watch import Watch, catching_interrupts
-from ..engines.pace import minding_pace
+from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import execute
+from ..engines.slow_runs import noticing_slowness
 from ..progress import following
 from ..results import wording
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..saving.code import has_own_agents
 from ..saving.folder import check_destination
 from ..scenarios.setup import Setup, prepare
@@ -33,14 +33,14 @@ def command(flags: Flags) -> tuple[int, str]:
         raise InputError("--messages needs --out, which says where to save them")
     else:
         scenario = attrs.evolve(scenario, record=False)
-    watch, extra, unsaved = Watch(), [], False
-    with following(watch):
+    monitor, extra, unsaved = Monitor(), [], False
+    with following(monitor):
         setup = prepare(scenario)
-        with catching_interrupts(watch):
-            with minding_pace(setup, engine, watch):
-                result = execute(setup, engine, watch)
+        with catching_interrupts(monitor):
+            with noticing_slowness(setup, engine, monitor):
+                result = execute(setup, engine, monitor)
             if out is not None:
-                watch.interrupted, watch.stage = False, "saving"
+                monitor.interrupted, monitor.stage = False, "saving"
                 try:
                     from ..saving.save import save
 
@@ -49,14 +49,14 @@ def command(flags: Flags) -> tuple[int, str]:
                 except InputError as error:  # the results are still worth printing
                     complain(str(error))
                     unsaved = True
-            unjammed = [] if flags.get("json") else _unjammed(setup, result, watch)
+            unjammed = [] if flags.get("json") else _unjammed(setup, result, monitor)
     status = 2 if unsaved else status_of(result)
     return status, as_json(result.summary()) if flags.get("json") else screen(
         result, unjammed, extra
     )
 
 
-def _unjammed(setup: Setup, result: Run, watch: Watch) -> wording.Lines:
+def _unjammed(setup: Setup, result: Result, monitor: Monitor) -> wording.Lines:
     """The same network without jamming, for no longer than the run itself took."""
     cheap = result.attempts <= _CHEAP[result.engine] // (1 if setup.lockstep else 5)
     if not setup.strategies or not cheap or result.stop == "interrupted":
@@ -65,13 +65,13 @@ def _unjammed(setup: Setup, result: Run, watch: Watch) -> wording.Lines:
         return []
     affordable = _CHEAP[result.engine] // (2 if setup.lockstep else 10)
     retries = setup.topology.retry
-    until = record_of(result).end
+    until = history_of(result).end
     if not setup.has_agents:  # which would run all that time, also if they agreed early
         until = max(until, affordable * min(retries) // len(retries))
     scenario = attrs.evolve(setup.scenario, record=False, messages=False)
-    watch.stage = "running again without jamming"
+    monitor.stage = "running again without jamming"
     clear = execute(
-        attrs.evolve(setup, scenario=scenario, strategies=[], until=until), result.engine, watch
+        attrs.evolve(setup, scenario=scenario, strategies=[], until=until), result.engine, monitor
     )
     if clear.stop != "converged" or clear.t_star is None:
         return []

@@ -7,17 +7,17 @@ from typing import Any
 
 from ..files.text import printable
 from ..results import wording
-from ..results.result import Run
+from ..results.result import Result
 from .terminal import spelled
 
 _STATUS = {"converged": 0, "interrupted": 130}
 
 
-def status_of(result: Run) -> int:
+def status_of(result: Result) -> int:
     return _STATUS.get(result.stop, 3)
 
 
-def screen(result: Run, unjammed: wording.Lines, extra: wording.Lines) -> str:
+def screen(result: Result, unjammed: wording.Lines, extra: wording.Lines) -> str:
     word = {
         "converged": "Converged. ",
         "partitioned": "Partitioned. ",

@@ -14,9 +14,9 @@ from channel.ticks import number
 from channel.vectors import spread
 from jammer.builtin import WATCHING
 
-from ..fast.engine import check_fit
 from ..files.text import counted
 from ..scenarios.setup import Setup
+from .fast.engine import check_fit
 
 # Rough costs in seconds. They only rank the causes.
 _COMPILED, _IN_LOCKSTEP, _BY_MESSAGE, _PLANNED, _AWAITED = 1e-7, 8e-6, 4e-5, 3e-6, 1e-4
@@ -54,17 +54,20 @@ def causes_of(setup: Setup, engine: str) -> list[Cause]:
 
 def _agents(setup: Setup) -> list[Plugin | None]:
     """What keeps each node busy; None for a protocol."""
-    if (cast := setup.cast) is None:
+    if (assignment := setup.assignment) is None:
         return [None] * len(setup.topology.nodes)
 
     def busy(part: Any) -> Plugin | None:
         if not isinstance(part, Plugin):
             return None
         if part.builtin and part.name in _FOLLOWERS:
-            return None if part is cast.agent else busy(cast.agent)
+            return None if part is assignment.agent else busy(assignment.agent)
         return part
 
-    return [busy(cast.parts.get(node, cast.agent)) for node in range(len(setup.topology.nodes))]
+    return [
+        busy(assignment.parts.get(node, assignment.agent))
+        for node in range(len(setup.topology.nodes))
+    ]
 
 
 def _protocol(setup: Setup, engine: str, retries: list[int], attempts: float) -> Cause:

@@ -9,27 +9,27 @@ from channel.loss import UNIT, Losses
 from channel.messages import ONE_WAY, Message
 from channel.ticks import exact
 
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Exact
-from ..scenarios.cast import protocol_of
+from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import is_builtin_protocol
 from ..scenarios.values import delays
 
 MOST = 200_000  # per link
 
 
-def attempts(result: Run, link: int) -> list[tuple[int, bool]] | None:
+def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
     """The tick of each of the first ``MOST``, and whether it got through; None if unknown."""
     if (trajectory := retraceable(result)) is not None:
         return list(itertools.islice(retraced(result, trajectory, link), MOST))
-    if (messages := record_of(result).messages) is None:
+    if (messages := history_of(result).messages) is None:
         return None
     return sorted(set(_logged(result, link, [m for m in messages if m.link == link])))[:MOST]
 
 
-def retraceable(result: Run) -> Exact | None:
+def retraceable(result: Result) -> Exact | None:
     """The trajectory, if it tells when each attempt was made."""
-    trajectory, scenario = record_of(result).trajectory, result.scenario
+    trajectory, scenario = history_of(result).trajectory, result.scenario
     given = [
         v.values() if isinstance(v, Mapping) else [v] for v in (scenario.latency, scenario.jitter)
     ]
@@ -38,10 +38,10 @@ def retraceable(result: Run) -> Exact | None:
     return trajectory if known and isinstance(trajectory, Exact) else None
 
 
-def _logged(result: Run, link: int, messages: list[Message]) -> Iterator[tuple[int, bool]]:
+def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tuple[int, bool]]:
     """A one-way message must arrive. A request must also be answered, or cross the neighbour's."""
-    record, scenario = record_of(result), result.scenario
-    way = sum(delays(d, record.topology, "")[link] for d in (scenario.latency, scenario.jitter))
+    history, scenario = history_of(result), result.scenario
+    way = sum(delays(d, history.topology, "")[link] for d in (scenario.latency, scenario.jitter))
     used = [m for m in messages if m.fate == "used" and m.answers != ONE_WAY]
     heard = [sorted(m.arrives for m in used if m.side != side) for side in (0, 1)]
     for message in messages:
@@ -51,22 +51,26 @@ def _logged(result: Run, link: int, messages: list[Message]) -> Iterator[tuple[i
         if through and message.answers is None:
             replies = heard[message.side]
             through = bisect_left(replies, message.sent) < bisect_right(replies, deadline)
-            if not through and deadline > record.end:
+            if not through and deadline > history.end:
                 continue
         yield message.sent, through
 
 
-def retraced(result: Run, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
+def retraced(result: Result, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
     """In the ideal model they follow from the exact states, the jamming and the rule."""
-    record, scenario = record_of(result), result.scenario
-    topology, signal, rule = record.topology, record.signals[link], RULES[protocol_of(scenario)]
+    history, scenario = history_of(result), result.scenario
+    topology, intervals, rule = (
+        history.topology,
+        history.jamming[link],
+        RULES[protocol_of(scenario)],
+    )
     streams = [int(topology.link_streams(scenario.seed, use)[link]) for use in ("protocol", "loss")]
     end = End(topology.eps, topology.degrees[link], streams[0])
     losses = Losses(round(exact(scenario.loss) * UNIT), streams[1])
     source, target = (_state(trajectory, node) for node in topology.pairs[link])
     tick = 0
-    while tick <= record.end:
-        blocked = signal.status(tick)[0]
+    while tick <= history.end:
+        blocked = intervals.status(tick)[0]
         if scenario.loss:
             blocked |= losses.take(blocked)
         yield tick, not blocked

@@ -10,7 +10,7 @@ from channel.errors import InputError
 
 from ..files.text import some
 from ..results import wording
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import style
 
@@ -28,38 +28,38 @@ def evenly(items: Sequence[_T], most: int) -> list[_T]:
     return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).astype(int)]
 
 
-def parts(result: Run) -> dict[int, str]:
+def parts(result: Result) -> dict[int, str]:
     """What the faulty nodes and those with a role run."""
-    return agents[1] if (agents := record_of(result).agents) else {}
+    return agents[1] if (agents := history_of(result).agents) else {}
 
 
-def normal(result: Run) -> list[int]:
-    faulty = record_of(result).faulty
+def normal(result: Result) -> list[int]:
+    faulty = history_of(result).faulty
     return [node for node in range(len(result.x_final)) if node not in faulty]
 
 
-def starts(result: Run) -> Floats:
+def starts(result: Result) -> Floats:
     """A row per node and a column per axis."""
-    record = record_of(result)
-    per_second = record.topology.scale.per_second
-    return np.array([x / per_second for x in record.x0]).reshape(-1, record.dims)
+    history = history_of(result)
+    per_second = history.topology.scale.per_second
+    return np.array([x / per_second for x in history.x0]).reshape(-1, history.dims)
 
 
-def finals(result: Run) -> Floats:
+def finals(result: Result) -> Floats:
     return np.array(list(result.x_final.values()), dtype=float).reshape(len(result.x_final), -1)
 
 
-def straying(result: Run) -> str:
+def straying(result: Result) -> str:
     """``wording.straying``, short enough for a legend."""
-    nodes = "The normal nodes" if record_of(result).faulty else "The nodes"
+    nodes = "The normal nodes" if history_of(result).faulty else "The nodes"
     return f"{nodes} agree on a value outside their starting range." * bool(
         wording.straying(result)
     )
 
 
-def pens(result: Run, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str]:
+def pens(result: Result, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str]:
     """How to draw each node that gets a line, and a note if some get none."""
-    record, first, special = record_of(result), starts(result)[:, 0], parts(result)
+    history, first, special = history_of(result), starts(result)[:, 0], parts(result)
     count = len(first)
     if nodes is not None:
         chosen = _named(result, nodes)
@@ -68,19 +68,19 @@ def pens(result: Run, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str
     else:
         chosen = np.argsort(first, kind="stable").tolist()
     if nodes is None and count > _MOST_LINES:
-        marked = evenly(sorted(special, key=record.faulty.__contains__), _SAMPLE // 3)
+        marked = evenly(sorted(special, key=history.faulty.__contains__), _SAMPLE // 3)
         chosen = evenly([n for n in chosen if n not in special], _SAMPLE - len(marked)) + marked
     plain, found = [node for node in chosen if node not in special], {}
     if len(plain) <= _MOST_NAMED - 2 * bool(special):
         colours = [c for c in style.COLOURS if not (special and c in (style.RED, "black"))]
         for node, colour in zip(plain, colours, strict=False):
-            label = f"node {style.literal(record.topology.names[node], 20)}"
+            label = f"node {style.literal(history.topology.names[node], 20)}"
             found[node] = {"color": colour, "lw": 1.1, "label": label}
     else:
         shades = colormaps["viridis"](np.linspace(0, 0.9, len(plain)))
         found = {node: {"color": c, "lw": 0.9} for node, c in zip(plain, shades, strict=True)}
     for is_faulty in (False, True):
-        marked = sorted(n for n in chosen if n in special and (n in record.faulty) == is_faulty)
+        marked = sorted(n for n in chosen if n in special and (n in history.faulty) == is_faulty)
         for i, (label, group) in enumerate(groups(result, marked).items()):
             pen: dict[str, Any] = {"lw": 1.6 if len(marked) <= 5 else 0.9, "zorder": 3}
             pen |= {"color": style.RED, "ls": _FAULTS[i]} if is_faulty else {"color": _ROLES[i]}
@@ -88,9 +88,9 @@ def pens(result: Run, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str
     return found, f"lines: {len(chosen):,} of {count:,} nodes" if len(chosen) < count else ""
 
 
-def groups(result: Run, nodes: list[int]) -> dict[str, list[int]]:
+def groups(result: Result, nodes: list[int]) -> dict[str, list[int]]:
     """Nodes that are all faulty or all have roles, under a few labels that name what they run."""
-    record, special = record_of(result), parts(result)
+    history, special = history_of(result), parts(result)
     kinds = list(dict.fromkeys(special[node] for node in nodes))
     named = kinds if len(kinds) <= _MOST_GROUPS else kinds[: _MOST_GROUPS - 1]
     by_kind: dict[str, list[int]] = {}
@@ -98,14 +98,14 @@ def groups(result: Run, nodes: list[int]) -> dict[str, list[int]]:
         by_kind.setdefault(special[node] if special[node] in named else "others", []).append(node)
     found = {}
     for kind, group in by_kind.items():
-        names = some([style.literal(record.topology.names[node], 12) for node in group], 3)
-        word = "faulty" if group[0] in record.faulty else "role"
+        names = some([style.literal(history.topology.names[node], 12) for node in group], 3)
+        word = "faulty" if group[0] in history.faulty else "role"
         found[f"{word}: {style.literal(kind, 24)} (node{'s' * (len(group) > 1)} {names})"] = group
     return found
 
 
-def _named(result: Run, nodes: Any) -> list[int]:
-    topology = record_of(result).topology
+def _named(result: Result, nodes: Any) -> list[int]:
+    topology = history_of(result).topology
     one = isinstance(nodes, str) or not hasattr(nodes, "__iter__")
     found = []
     for node in [nodes] if one or topology.node(nodes) is not None else nodes:

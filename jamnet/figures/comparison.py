@@ -13,8 +13,8 @@ from matplotlib.ticker import EngFormatter
 from channel.errors import InputError, suggest
 
 from ..files.text import counted, printable
-from ..results.result import Run, record_of
-from ..scenarios.cast import protocol_of
+from ..results.result import Result, history_of
+from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
 from . import cast, style
 from .curves import envelope
@@ -28,7 +28,10 @@ _DASHES = ("-", "--", "-.", (0, (1, 1)))
 
 
 def compare(
-    results: Mapping[Any, Run] | Iterable[Run], ax: Axes | None = None, *, show: str | None = None
+    results: Mapping[Any, Result] | Iterable[Result],
+    ax: Axes | None = None,
+    *,
+    show: str | None = None,
 ) -> Axes:
     """The normal nodes' spread, above the messages sent so far, with a curve for each result.
 
@@ -69,8 +72,8 @@ def _pens(count: int) -> list[dict[str, Any]]:
     return [{"color": colours[i % len(colours)], "ls": _DASHES[i % 4]} for i in range(count)]
 
 
-def _spread(ax: Axes, run: Run, pen: dict[str, Any]) -> str:
-    if record_of(run).trajectory is None:
+def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
+    if history_of(run).trajectory is None:
         ax.plot(run.t_end, run.spread, "s", color=pen["color"], ms=4, clip_on=False)
         return "no trajectory, so only the last spread is shown"
     found = envelope(run)
@@ -81,7 +84,7 @@ def _spread(ax: Axes, run: Run, pen: dict[str, Any]) -> str:
     return "agreed outside the starting range" * bool(cast.straying(run))
 
 
-def _sent(ax: Axes, run: Run, pen: dict[str, Any]) -> str:
+def _sent(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
     times, sent, caveat = traffic(run)
     if len(times) == 1:
         ax.plot(times, sent, "s", color=pen["color"], ms=4, clip_on=False)
@@ -91,14 +94,14 @@ def _sent(ax: Axes, run: Run, pen: dict[str, Any]) -> str:
     return caveat
 
 
-def _mark(ax: Axes, run: Run, pen: dict[str, Any], times: Any, values: Any) -> None:
+def _mark(ax: Axes, run: Result, pen: dict[str, Any], times: Any, values: Any) -> None:
     agreed = run.stop == "converged"
     time = (run.t_star or 0.0) if agreed else run.t_end
     ax.plot(time, np.interp(time, times, values), "o" if agreed else "X", color=pen["color"],
             ms=7, mec="white", mew=0.6, zorder=3)  # fmt: skip
 
 
-def _key(runs: list[Run], with_spread: bool) -> list[Line2D]:
+def _key(runs: list[Result], with_spread: bool) -> list[Line2D]:
     stops = {run.stop == "converged" for run in runs}
     kinds = [(True, "o", "at T*"), (False, "X", "did not converge")]
     key = [
@@ -113,7 +116,7 @@ def _key(runs: list[Run], with_spread: bool) -> list[Line2D]:
     return key
 
 
-def _scale_time(ax: Axes, runs: list[Run]) -> None:
+def _scale_time(ax: Axes, runs: list[Result]) -> None:
     ends = [run.t_end for run in runs if run.t_end] or [runs[0].links[0].retry]
     if max(ends) > _UNEVEN * min(ends):
         ax.set(xscale="log", xlim=(min(ends) / 100, 1.3 * max(ends)))
@@ -123,24 +126,24 @@ def _scale_time(ax: Axes, runs: list[Run]) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def _scale_spread(ax: Axes, runs: list[Run]) -> None:
+def _scale_spread(ax: Axes, runs: list[Result]) -> None:
     """A run that diverges leaves the view, or it would flatten the others."""
     sizes = {float(run.scenario.eps) for run in runs}
     if len(sizes) == 1:
         ax.axhline(min(sizes), color="grey", ls=":", lw=1)
     low, high = min(sizes), max(sizes)
     for run in runs:
-        recorded = record_of(run).trajectory is not None
+        recorded = history_of(run).trajectory is not None
         spread = envelope(run).spread if recorded else np.array([run.spread])
         is_cut = run.stop == "diverged" and any(other.stop != "diverged" for other in runs)
         top = min(spread.max(), _FOLLOWED * max(max(sizes), spread[0])) if is_cut else spread.max()
         low, high = min(low, spread.min()), max(high, top)
-    faulty = any(record_of(run).faulty for run in runs)
+    faulty = any(history_of(run).faulty for run in runs)
     ax.set_ylim(max(min(sizes) / 100, low) / 2, 2 * high)
     ax.set(yscale="log", ylabel="spread of\nnormal nodes" if faulty else "spread")
 
 
-def _scale_sent(ax: Axes, runs: list[Run]) -> None:
+def _scale_sent(ax: Axes, runs: list[Result]) -> None:
     totals = [run.sent for run in runs if run.sent] or [1]
     if max(totals) > _UNEVEN * min(totals) or ax.get_xscale() == "log":
         ax.set_ylim(max(0.8, min(totals) / 100), 2 * max(totals))
@@ -152,14 +155,14 @@ def _scale_sent(ax: Axes, runs: list[Run]) -> None:
     ax.set_ylabel("messages\nsent")
 
 
-def _labelled(results: Any) -> tuple[list[str], list[Run]]:
+def _labelled(results: Any) -> tuple[list[str], list[Result]]:
     given = results.values() if isinstance(results, Mapping) else results
     several = isinstance(given, Iterable) and not isinstance(given, str)
     runs: list[Any] = list(given) if several else [given]
     if not runs:
         raise InputError("there is nothing to compare: give at least one result")
     for run in runs:
-        if not isinstance(run, Run):
+        if not isinstance(run, Result):
             raise InputError(
                 "compare takes results of jamnet.run or jamnet.load, in a list or by label, "
                 f"not a {type(run).__name__}"
@@ -177,7 +180,7 @@ def _short(label: str) -> str:
     return style.literal(label, _LONGEST)
 
 
-def _differences(runs: list[Run]) -> list[str]:
+def _differences(runs: list[Result]) -> list[str]:
     traits = list(map(_traits, runs))
     keys = dict.fromkeys(key for found in traits for key in found)
     telling = [key for key in keys if len({found.get(key) for found in traits}) > 1] or ["agent"]
@@ -188,11 +191,11 @@ def _differences(runs: list[Run]) -> list[str]:
     ]
 
 
-def _traits(run: Run) -> dict[str, str]:
-    record, scenario = record_of(run), run.scenario
+def _traits(run: Result) -> dict[str, str]:
+    history, scenario = history_of(run), run.scenario
     traits = {
-        "agent": record.agents[0] if record.agents else name_of(protocol_of(scenario)),
-        "jammer": " + ".join(record.jammers) or "no jammer",
+        "agent": history.agents[0] if history.agents else name_of(protocol_of(scenario)),
+        "jammer": " + ".join(history.jammers) or "no jammer",
         "nodes": f"{len(run.x_final):,} nodes",
         "links": counted(len(run.links), "link"),
     }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import cast
 
@@ -27,20 +27,20 @@ class Envelope(NamedTuple):
         return np.asarray((self.high - self.low).max(axis=1))
 
 
-_envelopes: weakref.WeakKeyDictionary[Run, Envelope] = weakref.WeakKeyDictionary()
+_envelopes: weakref.WeakKeyDictionary[Result, Envelope] = weakref.WeakKeyDictionary()
 
 
-def envelope(result: Run) -> Envelope:
+def envelope(result: Result) -> Envelope:
     if result not in _envelopes:
-        record, normal = record_of(result), cast.normal(result)
-        count = max(20, min(700, _MOST_VALUES // len(record.x0)))
+        history, normal = history_of(result), cast.normal(result)
+        count = max(20, min(700, _MOST_VALUES // len(history.x0)))
         early = np.geomspace(1e-4, 0.1, count // 7)  # for a time axis that is logarithmic
         times = np.union1d(np.linspace(0, 1, count - len(early)), early) * result.t_end
-        rows = result.states(times).reshape(len(times), -1, record.dims)
-        ends = record.topology.ends
-        a, b = ends[~np.isin(ends, list(record.faulty)).any(axis=1)].T
+        rows = result.states(times).reshape(len(times), -1, history.dims)
+        ends = history.topology.ends
+        a, b = ends[~np.isin(ends, list(history.faulty)).any(axis=1)].T
         gap = np.array([np.abs(row[a] - row[b]).max(initial=0) for row in rows])
-        rows = rows[:, normal] if record.faulty else rows
+        rows = rows[:, normal] if history.faulty else rows
         _envelopes[result] = Envelope(times, rows.min(axis=1), rows.max(axis=1), gap)
     return _envelopes[result]
 

@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from channel.errors import InputError, suggest
 
 from ..files.storage import reporting
-from ..results.result import Run, record_of
-from ..scenarios.cast import has_agents
+from ..results.result import Result, history_of
+from ..scenarios.assignment import has_agents
 from . import disagreement, graph, paths, plane, rates, states, style, sweep, timeline
 
 FORMATS = ("png", "svg", "pdf")
 
-Drawing = Callable[[Axes], object]
+ParsedGraph = Callable[[Axes], object]
 
 
 def check_format(form: str) -> None:
@@ -26,23 +26,23 @@ def check_format(form: str) -> None:
         raise InputError(f"unknown figure format {form!r}; {suggest(form, FORMATS)}")
 
 
-def drawings(result: Run) -> dict[str, Drawing]:
+def drawings(result: Result) -> dict[str, ParsedGraph]:
     """Every figure that this run has the data for, and that says something of it."""
-    record, agents = record_of(result), has_agents(result.scenario)
-    recorded = record.trajectory is not None
-    applies: dict[Callable[[Run, Axes], Axes], bool] = {
-        paths: recorded and record.dims > 1,
+    history, agents = history_of(result), has_agents(result.scenario)
+    recorded = history.trajectory is not None
+    applies: dict[Callable[[Result, Axes], Axes], bool] = {
+        paths: recorded and history.dims > 1,
         states: recorded,
         disagreement: recorded,
         rates: recorded and agents,
-        timeline: not agents or record.messages is not None or any(k.jams for k in result.links),
+        timeline: not agents or history.messages is not None or any(k.jams for k in result.links),
         plane: not agents,
         graph: True,
     }
     return {figure.__name__: partial(figure, result) for figure in applies if applies[figure]}
 
 
-def render(draw: Drawing, form: str, dpi: int = 200) -> bytes:
+def render(draw: ParsedGraph, form: str, dpi: int = 200) -> bytes:
     check_format(form)
     figure, file = Figure(style.SIZE, layout="constrained"), io.BytesIO()
     draw(figure.add_subplot())
@@ -52,14 +52,14 @@ def render(draw: Drawing, form: str, dpi: int = 200) -> bytes:
     return file.getvalue()
 
 
-def write(draw: Drawing, stem: Path, form: str) -> Path:
+def write(draw: ParsedGraph, stem: Path, form: str) -> Path:
     picture, path = render(draw, form), stem.with_suffix(f".{form}")
     with reporting(path):
         path.write_bytes(picture)
     return path
 
 
-def save_run_figures(result: Run, folder: Path, form: str) -> list[Path]:
+def save_run_figures(result: Result, folder: Path, form: str) -> list[Path]:
     return [write(draw, folder / name, form) for name, draw in drawings(result).items()]
 
 

@@ -12,8 +12,8 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from channel.errors import InputError
 from channel.topology import Pair
 
-from ..results.result import Run, record_of
-from ..scenarios.cast import has_agents
+from ..results.result import Result, history_of
+from ..scenarios.assignment import has_agents
 from . import attempts as retracing
 from . import cast, style
 
@@ -23,20 +23,20 @@ _MOST_POINTS = 3000
 
 
 def timeline(
-    result: Run,
+    result: Result,
     ax: Axes | None = None,
     *,
     links: Pair | Iterable[Pair] | None = None,
     attempts: bool = True,
 ) -> Axes:
     """When some links were jammed, and their attempts. Default: the six most jammed."""
-    record, notes = record_of(result), []
-    topology, seconds = record.topology, record.topology.scale.seconds
+    history, notes = history_of(result), []
+    topology, seconds = history.topology, history.topology.scale.seconds
     order, measure = ranking(result)
     chosen = order[:_LINKS] if links is None else topology.select(links)
     if not chosen:
         raise InputError("a timeline needs at least one link")
-    if not any(signal.starts for signal in record.signals):
+    if not any(intervals.starts for intervals in history.jamming):
         notes, measure = ["no link was jammed"], ""
     if links is None and len(chosen) < len(result.links):
         notes.append(
@@ -47,7 +47,7 @@ def timeline(
     ax.spines["left"].set_position(("outward", 5))  # or it would hide the attempts at t = 0
     handles: list[object] = [Patch(color=style.GREY, label="jammed")]
     for row, link in enumerate(chosen):
-        jams = ((seconds(a), min(last, seconds(b))) for a, b in record.signals[link].jams())
+        jams = ((seconds(a), min(last, seconds(b))) for a, b in history.jamming[link].jams())
         bars = [(start, end - start) for start, end in _joined(jams, last / _BINS)]
         ax.broken_barh(bars, (row - 0.4, 0.8), color=style.GREY, lw=0.4)
         made = retracing.attempts(result, link) if attempts else None
@@ -69,10 +69,10 @@ def timeline(
             )
         ]
     names = [
-        "–".join(style.literal(topology.names[n], 14) + "†" * (n in record.faulty) for n in ends)
+        "–".join(style.literal(topology.names[n], 14) + "†" * (n in history.faulty) for n in ends)
         for ends in (topology.pairs[link] for link in chosen)
     ]
-    if any(record.faulty.intersection(topology.pairs[link]) for link in chosen):
+    if any(history.faulty.intersection(topology.pairs[link]) for link in chosen):
         notes.append("† a faulty node")
     ax.set_yticks(range(len(chosen)), names, fontsize="small")
     ax.set(ylim=(len(chosen) - 0.5, -0.5), ylabel="link")
@@ -80,7 +80,7 @@ def timeline(
     return ax
 
 
-def ranking(result: Run) -> tuple[list[int], str]:
+def ranking(result: Result) -> tuple[list[int], str]:
     """The links from the most jammed on, and the measure in words. α says nothing of agents."""
     if has_agents(result.scenario):
         keys, words = [(-k.duty, -1.0 * k.failed) for k in result.links], "jammed for longest"
@@ -98,7 +98,7 @@ def _joined(jams: Iterable[tuple[float, float]], finest: float) -> list[tuple[fl
     return joined
 
 
-def plane(result: Run, ax: Axes | None = None) -> Axes:
+def plane(result: Result, ax: Axes | None = None) -> Axes:
     """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve must get through."""
     ax, beta, notes = style.axes(ax), float(result.scenario.loss), []
     links = result.links

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Floats
-from ..scenarios.cast import has_agents
+from ..scenarios.assignment import has_agents
 from . import cast
 
 MOST_NODES, MOST_LINKS = 250, 2000
@@ -26,13 +26,13 @@ class Layout(NamedTuple):
     note: str  # what was left out
 
 
-_layouts: weakref.WeakKeyDictionary[Run, Layout] = weakref.WeakKeyDictionary()
+_layouts: weakref.WeakKeyDictionary[Result, Layout] = weakref.WeakKeyDictionary()
 
 
-def layout(result: Run) -> Layout:
+def layout(result: Result) -> Layout:
     """The whole network. Of a large one: a sample if it has positions, and else one part."""
     if result not in _layouts:
-        space = record_of(result).space
+        space = history_of(result).space
         if space.moving or space.places is not None:
             _layouts[result] = sample(result, _MOST_PLACED, _MOST_PLACED)
         else:
@@ -40,10 +40,10 @@ def layout(result: Run) -> Layout:
     return _layouts[result]
 
 
-def sample(result: Run, most_nodes: int, most_links: int) -> Layout:
+def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
     """Of a network with positions: nodes and links from all over it."""
-    record, special = record_of(result), cast.parts(result)
-    places = cast.starts(result)[:, :2] if record.space.moving else record.space.places
+    history, special = history_of(result), cast.parts(result)
+    places = cast.starts(result)[:, :2] if history.space.moving else history.space.places
     assert places is not None
     nodes, links = list(range(len(places))), list(range(len(result.links)))
     shuffled, notes = np.random.default_rng(0).permutation, []
@@ -57,12 +57,12 @@ def sample(result: Run, most_nodes: int, most_links: int) -> Layout:
     return Layout(nodes, links, places, True, " and ".join(notes))
 
 
-def part(result: Run) -> tuple[list[int], list[int], str]:
+def part(result: Result) -> tuple[list[int], list[int], str]:
     """The nodes and links around the spot that matters most, and a note if they are not all."""
-    record = record_of(result)
-    topology, centre, around = record.topology, 0, ""
-    if record.faulty:
-        centre, around = topology.links_at[min(record.faulty)][0], " around a faulty node"
+    history = history_of(result)
+    topology, centre, around = history.topology, 0, ""
+    if history.faulty:
+        centre, around = topology.links_at[min(history.faulty)][0], " around a faulty node"
     elif has_agents(result.scenario):
         centre = int(np.argmax([link.duty for link in result.links]))
         around = " around the most jammed link" * bool(result.links[centre].duty)
@@ -87,26 +87,26 @@ def part(result: Run) -> tuple[list[int], list[int], str]:
     return nodes, links, note
 
 
-def weights(result: Run, links: list[int]) -> Floats:
+def weights(result: Result, links: list[int]) -> Floats:
     """Of each link, the larger of its two in size. A protocol ignores them."""
-    record = record_of(result)
-    weight, pairs = record.space.weight, [record.topology.pairs[link] for link in links]
+    history = history_of(result)
+    weight, pairs = history.space.weight, [history.topology.pairs[link] for link in links]
     if not has_agents(result.scenario):
         return np.ones(len(links))
     return np.array([max(abs(weight(a, b)), abs(weight(b, a))) for a, b in pairs])
 
 
-def heading(result: Run, link: int) -> int:
+def heading(result: Result, link: int) -> int:
     """1 if only the link's target listens, -1 if only its source does, and else 0."""
-    record = record_of(result)
-    weight, (source, target) = record.space.weight, record.topology.pairs[link]
+    history = history_of(result)
+    weight, (source, target) = history.space.weight, history.topology.pairs[link]
     return (bool(weight(target, source)) - bool(weight(source, target))) * has_agents(
         result.scenario
     )
 
 
-def _arranged(result: Run) -> Layout:
-    topology, (nodes, links, note) = record_of(result).topology, part(result)
+def _arranged(result: Result) -> Layout:
+    topology, (nodes, links, note) = history_of(result).topology, part(result)
     graph: nx.Graph[int] = nx.empty_graph(nodes)
     graph.add_edges_from(topology.pairs[link] for link in links)
     places = np.full((len(topology.nodes), 2), np.nan)

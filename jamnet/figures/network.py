@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Floats
-from ..scenarios.cast import has_agents
+from ..scenarios.assignment import has_agents
 from . import cast, style
 from .layout import Layout, heading, layout, weights
 from .space import draw_discs, show_box, with_discs
@@ -18,14 +18,14 @@ from .space import draw_discs, show_box, with_discs
 _MOST_NAMES, _MOST_ARROWS = 80, 500
 
 
-def graph(result: Run, ax: Axes | None = None) -> Axes:
+def graph(result: Result, ax: Axes | None = None) -> Axes:
     """The network, with links coloured by α; those that fail the paper's condition are dashed.
 
     α says nothing of agents, so their links are coloured by the share of time that was jammed.
     """
-    ax, record, found = style.axes(ax), record_of(result), layout(result)
+    ax, history, found = style.axes(ax), history_of(result), layout(result)
     places, room = found.places[found.nodes], np.multiply(style.points(ax), (0.95, 0.95))
-    notes = [found.note, "the nodes are where they started" * record.space.moving]
+    notes = [found.note, "the nodes are where they started" * history.space.moving]
     handles = _links(ax, result, found, notes) + draw_discs(ax, result)
     low, high = with_discs(result, places.min(axis=0), places.max(axis=0))
     if found.real:
@@ -43,8 +43,8 @@ def graph(result: Run, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _links(ax: Axes, result: Run, found: Layout, notes: list[str]) -> list[Any]:
-    segments = found.places[record_of(result).topology.ends[found.links]]
+def _links(ax: Axes, result: Result, found: Layout, notes: list[str]) -> list[Any]:
+    segments = found.places[history_of(result).topology.ends[found.links]]
     links, handles = [result.links[link] for link in found.links], []
     if has_agents(result.scenario):
         values, good = np.array([link.duty for link in links]), np.full(len(links), True)
@@ -68,7 +68,9 @@ def _links(ax: Axes, result: Run, found: Layout, notes: list[str]) -> list[Any]:
     return handles + _arrows(ax, result, found, segments, notes)
 
 
-def _arrows(ax: Axes, result: Run, found: Layout, segments: Floats, notes: list[str]) -> list[Any]:
+def _arrows(
+    ax: Axes, result: Result, found: Layout, segments: Floats, notes: list[str]
+) -> list[Any]:
     headings = np.array([heading(result, link) for link in found.links])
     along = (segments[:, 1] - segments[:, 0]) * headings[:, None]
     one_way = along.any(axis=1)
@@ -85,10 +87,10 @@ def _arrows(ax: Axes, result: Run, found: Layout, segments: Floats, notes: list[
     return [Line2D([], [], ls="", marker=">", color="black", ms=5, label="towards the listener")]
 
 
-def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str]) -> list[Any]:
+def _nodes(ax: Axes, result: Result, found: Layout, points: Floats, notes: list[str]) -> list[Any]:
     """``points``: about where the nodes are on the page."""
-    record, special, count = record_of(result), cast.parts(result), len(found.nodes)
-    names = {node: record.topology.names[node] for node in found.nodes}
+    history, special, count = history_of(result), cast.parts(result), len(found.nodes)
+    names = {node: history.topology.names[node] for node in found.nodes}
     inside = count <= 50 and max(map(len, names.values())) <= 3
     if inside and found.real:
         apart = np.linalg.norm(points[:, None] - points, axis=2)
@@ -99,7 +101,7 @@ def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str
     ax.scatter(plain[:, 0], plain[:, 1], s=size, c="white", edgecolors="black", lw=rim, zorder=3)
     handles: list[Any] = [Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="node")]
     for is_faulty, markers, edge in ((False, "sph8", style.BLUE), (True, "Dv^d", style.RED)):
-        marked = [n for n in special if n in names and (n in record.faulty) == is_faulty]
+        marked = [n for n in special if n in names and (n in history.faulty) == is_faulty]
         for marker, (label, group) in zip(
             markers, cast.groups(result, marked).items(), strict=False
         ):
@@ -114,7 +116,7 @@ def _nodes(ax: Axes, result: Run, found: Layout, points: Floats, notes: list[str
             x, y = found.places[node]
             ax.text(x, y, style.literal(name), ha="center", va="center_baseline", size=7, zorder=4)
     elif count <= _MOST_NAMES:
-        pairs = zip(record.topology.pairs, result.links, strict=True)
+        pairs = zip(history.topology.pairs, result.links, strict=True)
         first = {*special, *(node for pair, link in pairs if link.dead for node in pair)}
         rows = sorted(range(count), key=lambda row: found.nodes[row] not in first)
         nodes = [found.nodes[row] for row in rows]

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from channel.errors import InputError
 
-from ..results.result import Run, record_of, trajectory_of
+from ..results.result import Result, history_of, trajectory_of
 from ..results.trajectory import Corners, Floats, Sampled
-from ..scenarios.cast import has_agents
+from ..scenarios.assignment import has_agents
 from . import cast, style
 from .curves import envelope, thinned, view
 
@@ -21,7 +21,7 @@ Line = Callable[[int], tuple[Floats, Floats]]  # of a coordinate
 
 
 def states(
-    result: Run, ax: Axes | None = None, *, nodes: Any = None, axis: int | None = None
+    result: Result, ax: Axes | None = None, *, nodes: Any = None, axis: int | None = None
 ) -> Axes:
     """Each node's state against time, with T* and, where a theorem gives one, the consensus band.
 
@@ -47,14 +47,14 @@ def states(
         _bands(panel, result, index)
         notes += _draw(panel, result, index, pens, line, others)
         _mark_end(panel, result)
-        panel.set_ylabel("state x (units of x0)" if record_of(result).dims == 1 else f"x[{index}]")
+        panel.set_ylabel("state x (units of x0)" if history_of(result).dims == 1 else f"x[{index}]")
     if isinstance(trajectory, Sampled):
         notes.append(f"sampled at {len(trajectory.times):,} times")
     return _finish(panels, [note, *notes], cast.straying(result))
 
 
 def rates(
-    result: Run, ax: Axes | None = None, *, nodes: Any = None, axis: int | None = None
+    result: Result, ax: Axes | None = None, *, nodes: Any = None, axis: int | None = None
 ) -> Axes:
     """Each node's control input, which is the rate at which its state moves, against time.
 
@@ -73,7 +73,7 @@ def rates(
     for index, panel in panels.items():
         notes += _draw(panel, result, index, pens, line, np.zeros(1))
         _mark_end(panel, result)
-        scalar = record_of(result).dims == 1
+        scalar = history_of(result).dims == 1
         panel.set_ylabel("control input u (units of x0 per s)" if scalar else f"u[{index}]")
     if isinstance(trajectory, Sampled):
         notes.append(f"the means between {len(trajectory.times):,} samples")
@@ -82,9 +82,9 @@ def rates(
     return _finish(panels, [note, *notes])
 
 
-def _panels(result: Run, ax: Axes | None, axis: int | None) -> tuple[dict[int, Axes], list[str]]:
+def _panels(result: Result, ax: Axes | None, axis: int | None) -> tuple[dict[int, Axes], list[str]]:
     """By the axis that each shows."""
-    dims = record_of(result).dims
+    dims = history_of(result).dims
     if axis is not None and axis not in range(dims):
         known = "only the axis 0" if dims == 1 else f"the axes 0 to {dims - 1}"
         raise InputError(f"this run's states have {known}, not {axis!r}")
@@ -94,7 +94,7 @@ def _panels(result: Run, ax: Axes | None, axis: int | None) -> tuple[dict[int, A
     return dict(zip(shown, made, strict=True)), [f"the first {len(shown)} of {dims} axes"] * cut
 
 
-def _last(result: Run, panels: dict[int, Axes]) -> float:
+def _last(result: Result, panels: dict[int, Axes]) -> float:
     """Only a protocol's nodes are known to stay where they are after the run."""
     at_rest = result.t_star is not None and not has_agents(result.scenario)
     ends = [style.time_axis(panel, result, 1.15 if at_rest else 1.0) for panel in panels.values()]
@@ -111,19 +111,19 @@ def _finish(panels: dict[int, Axes], notes: list[str], warning: str = "") -> Axe
 
 
 def _draw(
-    ax: Axes, result: Run, axis: int, pens: dict[int, dict[str, Any]], line: Line, others: Floats
+    ax: Axes, result: Result, axis: int, pens: dict[int, dict[str, Any]], line: Line, others: Floats
 ) -> list[str]:
     """The lines, in a view that suits the normal nodes and has room for the values ``others``."""
-    record, spans, firsts = record_of(result), {}, []
+    history, spans, firsts = history_of(result), {}, []
     for node, pen in pens.items():
-        times, values = line(node * record.dims + axis)
+        times, values = line(node * history.dims + axis)
         ax.plot(times, values, **pen)
         spans[node] = values.min(), values.max()
-        firsts += [abs(values[0])] * (node not in record.faulty)
+        firsts += [abs(values[0])] * (node not in history.faulty)
     if not firsts:  # the user asked for faulty nodes alone
         return []
-    needed = np.append([spans[node] for node in spans if node not in record.faulty], others)
-    wanted = np.ravel([spans[node] for node in spans if node in record.faulty])
+    needed = np.append([spans[node] for node in spans if node not in history.faulty], others)
+    wanted = np.ravel([spans[node] for node in spans if node in history.faulty])
     (low,), (high,) = view(needed[:, None], wanted[:, None])
     notes = ["faulty nodes leave the view"] * bool(((wanted < low) | (wanted > high)).any())
     linear = 10 ** np.ceil(np.log10(max(*firsts, float(result.scenario.eps))))
@@ -142,16 +142,16 @@ def _draw(
     return notes
 
 
-def _all_nodes(result: Run) -> str:
-    return "the normal nodes" if record_of(result).faulty else "all nodes"
+def _all_nodes(result: Result) -> str:
+    return "the normal nodes" if history_of(result).faulty else "all nodes"
 
 
-def _bands(ax: Axes, result: Run, axis: int) -> None:
+def _bands(ax: Axes, result: Result, axis: int) -> None:
     """Where the normal nodes started; and Theorem 1's band, unless it would say nothing."""
-    record, normal = record_of(result), cast.normal(result)
+    history, normal = history_of(result), cast.normal(result)
     first, final = cast.starts(result)[normal, axis], cast.finals(result)[normal, axis]
-    if record.faulty or cast.straying(result):
-        label = "normal nodes' starting range" if record.faulty else "starting range"
+    if history.faulty or cast.straying(result):
+        label = "normal nodes' starting range" if history.faulty else "starting range"
         ax.axhspan(first.min(), first.max(), color=style.BLUE, alpha=0.1, lw=0, label=label)
     if result.guarantee == "none":
         return
@@ -165,7 +165,7 @@ def _bands(ax: Axes, result: Run, axis: int) -> None:
     ax.axhspan(low, high, color=style.ORANGE, alpha=0.25, lw=0, label=label)
 
 
-def _mark_end(ax: Axes, result: Run) -> None:
+def _mark_end(ax: Axes, result: Result) -> None:
     if result.t_star is None:
         ax.plot([], [], " ", label=f"no T*: {result.stop} at {result.t_end:.4g} s")
     else:
@@ -174,11 +174,11 @@ def _mark_end(ax: Axes, result: Run) -> None:
         ax.axvline(result.t_star, color="black", ls="--", lw=1, label=label)
 
 
-def disagreement(result: Run, ax: Axes | None = None) -> Axes:
+def disagreement(result: Result, ax: Axes | None = None) -> Axes:
     """The normal nodes' spread, and the largest gap between neighbours, on a log scale."""
-    found, ax, record = envelope(result), style.axes(ax), record_of(result)
+    found, ax, history = envelope(result), style.axes(ax), history_of(result)
     eps, times = float(result.scenario.eps), np.append(found.times, _last(result, {0: ax}))
-    neighbours = "normal neighbours" if record.faulty else "neighbours"
+    neighbours = "normal neighbours" if history.faulty else "neighbours"
     curves = [
         (found.spread, style.BLUE, "-", f"spread of {_all_nodes(result)}"),
         (found.gap, style.RED, "-.", f"largest gap between {neighbours}"),
@@ -193,5 +193,5 @@ def disagreement(result: Run, ax: Axes | None = None) -> Axes:
     _mark_end(ax, result)
     ax.set(yscale="log", ylabel="disagreement (units of x0)")
     ax.set_ylim(max(eps / 1000, min(eps, found.gap.min()) / 2), 2 * top)
-    notes = [f"the largest over {record.dims} axes"] * (record.dims > 1)
+    notes = [f"the largest over {history.dims} axes"] * (history.dims > 1)
     return _finish({0: ax}, notes, cast.straying(result))

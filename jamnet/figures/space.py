@@ -10,7 +10,7 @@ from matplotlib.patches import Circle
 
 from channel.errors import InputError
 
-from ..results.result import Run, record_of, trajectory_of
+from ..results.result import Result, history_of, trajectory_of
 from ..results.trajectory import Floats, joined
 from . import cast, style
 from .curves import finite, view
@@ -21,17 +21,17 @@ _NEAR = 5  # times the starting extent: how far a figure follows nodes that dive
 
 
 def paths(
-    result: Run, ax: Axes | None = None, *, nodes: Any = None, axes: tuple[int, int] = (0, 1)
+    result: Result, ax: Axes | None = None, *, nodes: Any = None, axes: tuple[int, int] = (0, 1)
 ) -> Axes:
     """Each node's path in the plane of two ``axes`` of its state, from a ring to a dot."""
-    record, trajectory = record_of(result), trajectory_of(result)
-    plane = _plane(record.dims, axes)
+    history, trajectory = history_of(result), trajectory_of(result)
+    plane = _plane(history.dims, axes)
     (pens, note), ax = cast.pens(result, nodes), style.axes(ax)
     first, final = cast.starts(result)[:, plane], finite(cast.finals(result)[:, plane])
     lines, notes = {}, [note]
     reach = _NEAR * max(np.ptp(first, axis=0).max(), float(result.scenario.eps))
     for node, pen in pens.items():
-        _, points = joined([trajectory.line(node * record.dims + axis) for axis in plane])
+        _, points = joined([trajectory.line(node * history.dims + axis) for axis in plane])
         lines[node] = finite(points[cast.evenly(range(len(points)), _MOST_POINTS)])
         if result.stop == "diverged":
             far = np.flatnonzero((np.abs(lines[node] - first[node]) > reach).any(axis=1))
@@ -55,13 +55,13 @@ def paths(
         for face, label in (("white", "start"), ("black", f"at t = {result.t_end:.4g} s"))
     ]
     handles += ax.get_legend_handles_labels()[0]
-    is_place = record.space.moving and plane == [0, 1]
+    is_place = history.space.moving and plane == [0, 1]
     is_place &= result.largest_gap >= result.scenario.eps  # or they are too short to see
     if is_place and not note and len(result.links) <= _MOST_LINKS and result.stop != "diverged":
-        ends = list(final[record.topology.ends])
+        ends = list(final[history.topology.ends])
         handles.insert(2, Line2D([], [], color="grey", lw=0.6, label="links at the end"))
         ax.add_collection(LineCollection(ends, colors="grey", lw=0.6, zorder=1))
-    normal = [line for node, line in lines.items() if node not in record.faulty]
+    normal = [line for node, line in lines.items() if node not in history.faulty]
     needed = np.concatenate(normal or list(lines.values()))
     if result.stop == "diverged":
         needed = needed[(np.abs(needed - needed[0]) <= reach).all(axis=1)]
@@ -102,9 +102,9 @@ def show_box(ax: Axes, low: Floats, high: Floats, equal: bool = True) -> None:
     ax.autoscale_view()
 
 
-def with_discs(result: Run, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+def with_discs(result: Result, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """A box, widened for the jammed discs by at most a twentieth of its size on each side."""
-    if not (discs := cast.evenly(record_of(result).discs, _MOST_CENTRES)):
+    if not (discs := cast.evenly(history_of(result).discs, _MOST_CENTRES)):
         return low, high
     places, most = np.array([disc[2:] for disc in discs]), (high - low).max() / 20
     centres, radii = places[:, :2], places[:, 2:]
@@ -114,9 +114,9 @@ def with_discs(result: Run, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def draw_discs(ax: Axes, result: Run) -> list[Any]:
+def draw_discs(ax: Axes, result: Result) -> list[Any]:
     """The last discs, and where the centres of the others were. Returns the legend's handles."""
-    if not (discs := record_of(result).discs):
+    if not (discs := history_of(result).discs):
         return []
     end = max(disc.end for disc in discs)
     latest = [disc for disc in discs if disc.end == end]

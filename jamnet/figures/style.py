@@ -12,7 +12,7 @@ from matplotlib.textpath import text_to_path
 from channel.errors import InputError
 
 from ..files.text import printable
-from ..results.result import Run
+from ..results.result import Result
 
 BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"
 COLOURS = (BLUE, RED, "#009E73", ORANGE, "#CC79A7", "#56B4E9", "black")  # for curves with names
@@ -113,7 +113,7 @@ def _width(lengths: list[float], columns: int) -> float:
     return sum(_HANDLE + max(part) for part in np.array_split(lengths, columns) if len(part))
 
 
-def time_axis(ax: Axes, result: Run, beyond: float = 1.0) -> float:
+def time_axis(ax: Axes, result: Result, beyond: float = 1.0) -> float:
     """Returns the right end, which is above 0 even for a run that ended at once."""
     last = result.t_end * beyond or result.links[0].retry
     ax.set(xlim=(0, last), xlabel="time (s)")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Floats, seconds, tick_array
 from .attempts import retraceable, retraced
 
@@ -19,13 +19,13 @@ class Traffic(NamedTuple):
     caveat: str = ""  # unless it is exact at each of the times, and these cover the run
 
 
-def traffic(result: Run) -> Traffic:
-    record = record_of(result)
-    if record.messages is not None:
-        return _counted(result, [message.sent for message in record.messages], 1)
+def traffic(result: Result) -> Traffic:
+    history = history_of(result)
+    if history.messages is not None:
+        return _counted(result, [message.sent for message in history.messages], 1)
     if (trajectory := retraceable(result)) is None:
-        if record.traffic is not None:
-            return Traffic(*record.traffic.T)
+        if history.traffic is not None:
+            return Traffic(*history.traffic.T)
         if result.sent is None:
             return Traffic(np.empty(0), np.empty(0), "its messages were not counted")
         caveat = "of the messages, only the total is known"
@@ -40,8 +40,8 @@ def traffic(result: Run) -> Traffic:
     return found._replace(caveat=f"messages estimated from {affordable:,} of {count:,} links")
 
 
-def _counted(result: Run, ticks: list[int], each: float) -> Traffic:
-    sent = np.sort(seconds(tick_array(ticks), record_of(result).topology))
+def _counted(result: Result, ticks: list[int], each: float) -> Traffic:
+    sent = np.sort(seconds(tick_array(ticks), history_of(result).topology))
     if len(times := np.unique(sent)) <= _TIMES:  # few enough to draw each step
         counts = [np.searchsorted(sent, times, side) for side in ("left", "right")]
         steps = np.append(np.column_stack(counts), len(sent))

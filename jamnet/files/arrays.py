@@ -14,10 +14,10 @@ import numpy as np
 from channel.errors import InputError
 
 from .cells import Line
-from .drawing import MOST_LINKS, Drawing, check_size
+from .compression import check_unpacked
 from .matlab import check_variables
 from .objects import from_array, from_numbered_matrix
-from .packing import check_unpacked
+from .parsed_graph import MOST_LINKS, ParsedGraph, check_size
 from .tables import Table
 from .text import FilePath, notice, some
 
@@ -32,7 +32,7 @@ _ASSIGNED = re.compile(
 )
 
 
-def npy(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> Drawing:
+def npy(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> ParsedGraph:
     return from_array(_loaded(data, path), str(path), shape)
 
 
@@ -42,7 +42,7 @@ def _loaded(data: bytes, path: FilePath) -> Any:
     return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
 
 
-def npz(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> Drawing:
+def npz(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> ParsedGraph:
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         check_unpacked(sum(entry.file_size for entry in packed.infolist()), path)
         found = {n.removesuffix(".npy"): _loaded(packed.read(n), path) for n in packed.namelist()}
@@ -62,7 +62,7 @@ def _checked(array: Any) -> Any:
     return array
 
 
-def mat(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> Drawing:
+def mat(data: bytes, path: FilePath, variable: str | None, shape: str | None) -> ParsedGraph:
     from scipy.io.matlab import loadmat, matfile_version
 
     if matfile_version(io.BytesIO(data))[0] == 1:
@@ -99,7 +99,7 @@ def _chosen(
     return found[fitting[0]]
 
 
-def matrix_market(text: str, path: FilePath) -> Drawing:
+def matrix_market(text: str, path: FilePath) -> ParsedGraph:
     from scipy.io import mminfo, mmread
 
     banner, *rest = text.strip().split("\n")

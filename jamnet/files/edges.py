@@ -13,7 +13,7 @@ from channel.errors import InputError
 from . import columns
 from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
-from .drawing import Data, Drawing, drawn
+from .parsed_graph import Data, ParsedGraph, drawn
 from .readings import COLUMNS, FORMAT, Fit, Reading, refusal
 from .tables import Table, is_fraction, to_number
 from .text import notice
@@ -25,7 +25,7 @@ _DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]*)?(e[-+]?[0-9]{1,3})?")
 _ONE_WAY = {"directed": True, "undirected": False, "mutual": False}  # Gephi's column Type
 
 
-def requested(table: Table, wanted: Wanted, directed: bool) -> Drawing:
+def requested(table: Table, wanted: Wanted, directed: bool) -> ParsedGraph:
     layout = columns.by_request(table, wanted, _ENDS, COLUMNS)
     if layout.header is None:
         layout = _below_header(table, layout)
@@ -50,13 +50,13 @@ def reading(table: Table, directed: bool) -> Reading:
     return Reading(Fit.USUAL if _is_tidy(layout) else Fit.ODD, _WHAT, _FLAG, draw)
 
 
-def _declared(table: Table, layout: Layout, directed: bool) -> Drawing:
+def _declared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
     if (header := layout.header) and _recurs(header, layout):
         notice(f"{table.where(header)} was taken for the header, though a node is named alike")
     return drawing(table, layout, directed, guessed=False)
 
 
-def _undeclared(table: Table, layout: Layout, directed: bool) -> Drawing:
+def _undeclared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
     columns.mention_titles(table, layout)
     first = layout.body[0]
     if not layout.header and any(len(line.cells) > 2 for line in layout.body):
@@ -162,7 +162,7 @@ def _recurs(line: Line, layout: Layout) -> bool:
     return any(not names.isdisjoint(_ends(row, layout)) for row in layout.body if row is not line)
 
 
-def drawing(table: Table, layout: Layout, directed: bool, guessed: bool) -> Drawing:
+def drawing(table: Table, layout: Layout, directed: bool, guessed: bool) -> ParsedGraph:
     if (header := layout.header) and (guessed or header.cells[:2] == ["0", "1"]):
         shown = next(line for line in table.lines if line.number == header.number)
         notice(f"{table.where(header)} was taken for the header: {columns.listed(shown)}")
@@ -189,7 +189,7 @@ def drawing(table: Table, layout: Layout, directed: bool, guessed: bool) -> Draw
     hint = ""
     if not layout.header and not _recurs(first := layout.body[0], layout):
         hint = f"; if line {first.number} is a header, give {COLUMNS} {','.join(edges[0])!r}"
-    return Drawing(list(nodes), edges, directed, link_data=data, hint=hint)
+    return ParsedGraph(list(nodes), edges, directed, link_data=data, hint=hint)
 
 
 def _link_data(table: Table, layout: Layout) -> list[dict[str, Any]]:

@@ -10,15 +10,15 @@ from channel.errors import InputError, suggest
 
 from . import arrays, formats, markup, nodelink, records
 from .columns import Wanted
-from .drawing import Drawing
 from .labels import labelled
+from .parsed_graph import ParsedGraph
 from .readings import COLUMNS, FORMAT
 from .shapes import SHAPES, from_table
 from .tables import parse_table
 from .text import FilePath, decode, notice, read_bytes
 from .verbatim import saved_rows
 
-_TEXTS: dict[str, Callable[[str, FilePath], Drawing]] = {
+_TEXTS: dict[str, Callable[[str, FilePath], ParsedGraph]] = {
     "graphml": markup.graphml,
     "gexf": markup.gexf,
     "gml": markup.gml,
@@ -34,7 +34,9 @@ _TITLES = {"mtx": "Matrix Market", "pajek": "Pajek"}
 FORMATS = (*SHAPES, *_TEXTS, *_BINARIES, "typed")
 
 
-def read_graph(path: FilePath, wanted: Wanted | None = None, form: str | None = None) -> Drawing:
+def read_graph(
+    path: FilePath, wanted: Wanted | None = None, form: str | None = None
+) -> ParsedGraph:
     if form is not None and form not in FORMATS:
         raise InputError(f"unknown graph format {form!r}; {suggest(str(form), FORMATS)}")
     variable = None
@@ -44,7 +46,7 @@ def read_graph(path: FilePath, wanted: Wanted | None = None, form: str | None = 
     content = read_bytes(path)
     if not (wanted or form) and (rows := saved_rows(content, path)) and rows[0][1][0] == "source":
         edges = [(row[0], row[1]) for _, row in rows[1:]]
-        return Drawing(list({end: None for edge in edges for end in edge}), edges)
+        return ParsedGraph(list({end: None for edge in edges for end in edge}), edges)
     shape = form if form in SHAPES else None
     kind = (None if shape else form) or formats.of_bytes(content, path)
     text = "" if kind in _BINARIES else decode(content, path)

@@ -4,11 +4,11 @@ from collections import Counter
 
 import attrs
 
-from .drawing import Drawing
+from .parsed_graph import ParsedGraph
 from .text import FilePath, counted, notice, some
 
 
-def labelled(drawing: Drawing, path: FilePath) -> Drawing:
+def labelled(drawing: ParsedGraph, path: FilePath) -> ParsedGraph:
     """A node's label, or else its id. Nodes that share a label are told apart by their ids."""
     labels = {}
     for node in drawing.nodes:

@@ -10,7 +10,7 @@ from channel.errors import InputError
 
 from . import columns, edges
 from .columns import Layout
-from .drawing import Drawing, check_size
+from .parsed_graph import ParsedGraph, check_size
 from .readings import COLUMNS, FORMAT, Fit, Reading, refusal
 from .tables import Table, is_fraction, is_whole, node_name, to_number
 
@@ -110,7 +110,7 @@ def _stands_out(table: Table) -> bool:
     return len(names) > 3 and (not names.issuperset(first) or all(a < b for a, b in rows))
 
 
-def counted(table: Table) -> Drawing:
+def counted(table: Table) -> ParsedGraph:
     first, *body = table.lines
     if (counts := _counts(table)) is None or counts[1] != len(body):
         raise InputError(f"{table.where(first)} does not count the {len(body):,} links below it")

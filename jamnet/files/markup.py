@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 
 import networkx as nx
 
-from .drawing import Drawing
 from .objects import from_networkx
+from .parsed_graph import ParsedGraph
 from .text import FilePath, counted, notice, some
 
 _GRAPHML, _GEXF = "http://graphml.graphdrawing.org/xmlns", "http://www.gexf.net/1.2draft"
@@ -24,7 +24,7 @@ _GML_PARTS = re.compile(
 )
 
 
-def graphml(text: str, path: FilePath) -> Drawing:
+def graphml(text: str, path: FilePath) -> ParsedGraph:
     root = _tree(text)
     graph = _only_graph(root)
     groups = [node for node in graph.iter("node") if node.find("graph") is not None]
@@ -57,7 +57,7 @@ def graphml(text: str, path: FilePath) -> Drawing:
     return from_networkx(found)
 
 
-def gexf(text: str, path: FilePath) -> Drawing:
+def gexf(text: str, path: FilePath) -> ParsedGraph:
     root = _tree(text)
     graph = _only_graph(root)
     usual = graph.get("defaultedgetype", "undirected")
@@ -137,7 +137,7 @@ def _one_kind(one_way: dict[Element, bool]) -> list[Element]:
     return edges
 
 
-def gml(text: str, path: FilePath) -> Drawing:
+def gml(text: str, path: FilePath) -> ParsedGraph:
     text = _GML_PARTS.sub(_for_networkx, text).encode("ascii", "xmlcharrefreplace").decode()
     return from_networkx(nx.parse_gml(text, label="id"))
 

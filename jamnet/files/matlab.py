@@ -6,7 +6,7 @@ scipy unpacks without a limit, and it crashes the process on numbers of an unkno
 import struct
 import zlib
 
-from .packing import MOST_BYTES, check_unpacked
+from .compression import MOST_BYTES, check_unpacked
 from .text import FilePath
 
 _HEADER, _TAG, _FLAGS = 128, 8, 16  # bytes

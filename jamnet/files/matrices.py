@@ -11,7 +11,7 @@ from channel.errors import InputError
 from . import columns
 from .cells import Line
 from .columns import Layout
-from .drawing import Drawing, Entries, from_matrix, has_usual_diagonal, is_symmetric
+from .parsed_graph import Entries, ParsedGraph, from_matrix, has_usual_diagonal, is_symmetric
 from .readings import FORMAT, Fit, Reading, refusal
 from .tables import Table, is_fraction, node_name, to_number
 
@@ -223,7 +223,7 @@ def _entry(cell: str) -> float | None:
     return float(value)
 
 
-def _drawing(table: Table, lines: list[Line], grid: _Grid, entries: Entries) -> Drawing:
+def _drawing(table: Table, lines: list[Line], grid: _Grid, entries: Entries) -> ParsedGraph:
     columns.mention_titles(table, Layout({}, None, table.lines[: -len(lines)], lines))
     last = len(grid.down) - 1
     if columns.plain(grid.down[last]) in _TOTALS and last > 1:

@@ -7,8 +7,8 @@ from channel.errors import InputError
 
 from . import columns
 from .cells import Line
-from .drawing import Drawing, drawn
 from .edges import attributes
+from .parsed_graph import ParsedGraph, drawn
 from .readings import FORMAT, Fit, Reading
 from .tables import Table, is_fraction, to_number
 
@@ -45,7 +45,7 @@ def readings(table: Table) -> Iterator[Reading]:
     yield Reading(fit, "a node and its neighbours per row", f"{FORMAT} adjacency", draw, told=True)
 
 
-def drawing(table: Table, lines: list[Line]) -> Drawing:
+def drawing(table: Table, lines: list[Line]) -> ParsedGraph:
     """Links go both ways, and may be listed at both ends."""
     if any(line.attributes for line in lines):
         return _multiline(table, lines)
@@ -57,7 +57,7 @@ def drawing(table: Table, lines: list[Line]) -> Drawing:
     return drawn({node: {} for node in nodes}, ((*link, {}, False) for link in links))
 
 
-def _multiline(table: Table, lines: list[Line]) -> Drawing:
+def _multiline(table: Table, lines: list[Line]) -> ParsedGraph:
     """networkx's other form: a node and its degree, and then a row for each neighbour."""
     nodes: list[str] = []
     links = []

@@ -7,14 +7,14 @@ from typing import Any
 from channel.errors import InputError
 
 from .columns import NODES, plain
-from .drawing import Data, Drawing, drawn
 from .objects import from_object
+from .parsed_graph import Data, ParsedGraph, drawn
 from .text import FilePath
 
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
 
 
-def from_json(text: str, path: FilePath) -> Drawing:
+def from_json(text: str, path: FilePath) -> ParsedGraph:
     data = json.loads(text)
     try:
         return _network(data, str(path))
@@ -25,7 +25,7 @@ def from_json(text: str, path: FilePath) -> Drawing:
         raise InputError(f"{path} is JSON, but no network: {cause[:200]}") from None
 
 
-def _network(data: Any, name: str) -> Drawing:
+def _network(data: Any, name: str) -> ParsedGraph:
     if isinstance(data, list):
         if not all(isinstance(item, dict) for item in data):
             return from_object(data, name)
@@ -69,7 +69,7 @@ def _unwrapped(item: dict[str, Any]) -> dict[str, Any]:
     return item
 
 
-def _node_link(listed: Any, edges: Any, directed: bool) -> Drawing:
+def _node_link(listed: Any, edges: Any, directed: bool) -> ParsedGraph:
     if isinstance(listed, dict):
         listed = [{**data, "id": node} for node, data in listed.items()]
     listed = [_unwrapped(node) if isinstance(node, dict) else {"id": node} for node in listed]

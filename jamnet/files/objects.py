@@ -11,11 +11,11 @@ import numpy as np
 from channel.errors import InputError
 
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, plain
-from .drawing import (
+from .parsed_graph import (
     MOST_LINKS,
     Data,
-    Drawing,
     Entries,
+    ParsedGraph,
     check_size,
     drawn,
     from_matrix,
@@ -25,7 +25,7 @@ from .drawing import (
 from .text import some
 
 
-def from_object(given: Any, name: str) -> Drawing:
+def from_object(given: Any, name: str) -> ParsedGraph:
     if isinstance(given, nx.Graph):
         return from_networkx(given)
     try:
@@ -48,9 +48,9 @@ def from_object(given: Any, name: str) -> Drawing:
         ) from None
 
 
-def from_networkx(graph: Any) -> Drawing:
+def from_networkx(graph: Any) -> ParsedGraph:
     links = list(graph.edges(data=True))
-    return Drawing(
+    return ParsedGraph(
         list(graph),
         [link[:2] for link in links],
         graph.is_directed(),
@@ -92,7 +92,7 @@ def _entries(matrix: Any) -> Entries:
     return {at: v for at, v in zip(places, values.astype(float).tolist(), strict=True) if v}
 
 
-def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) -> Drawing:
+def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) -> ParsedGraph:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name} has the shape {matrix.shape}, but a network's matrix is square")
     if matrix.dtype.kind not in "biufO":
@@ -103,7 +103,7 @@ def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) ->
     return from_matrix(labels or range(size), _entries(matrix), name)
 
 
-def from_array(array: Any, name: str, shape: str | None) -> Drawing:
+def from_array(array: Any, name: str, shape: str | None) -> ParsedGraph:
     """A matrix, or a link per row. ``shape`` is the user's word on which."""
     if shape == "matrix" or hasattr(array, "tocoo") or array.ndim != 2:
         return _matrix(array, name)
@@ -122,7 +122,7 @@ def from_array(array: Any, name: str, shape: str | None) -> Drawing:
     return attrs.evolve(found, directed=shape == "directed")
 
 
-def from_numbered_matrix(matrix: Any, name: str) -> Drawing:
+def from_numbered_matrix(matrix: Any, name: str) -> ParsedGraph:
     """As Matrix Market numbers its rows: from 1."""
     return _matrix(matrix, name, range(1, matrix.shape[0] + 1))
 
@@ -131,7 +131,7 @@ def _data(extra: Any) -> Data:
     return extra if isinstance(extra, Mapping) else {} if extra is None else {"weight": extra}
 
 
-def _links(rows: Any, name: str) -> Drawing:
+def _links(rows: Any, name: str) -> ParsedGraph:
     if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.shape[1] == 3:
         if rows.dtype.kind == "f" and not (rows[:, :2] % 1).any():  # the weights made them floats
             rows = [(int(a), int(b), weight) for a, b, weight in rows.tolist()]
@@ -148,10 +148,10 @@ def _links(rows: Any, name: str) -> Drawing:
             data[i] = _data(more[0])
     nodes = list(dict.fromkeys(end for edge in edges for end in edge))
     link_data = [data.get(i, {}) for i in range(len(edges))] if data else []
-    return Drawing(nodes, edges, link_data=link_data)
+    return ParsedGraph(nodes, edges, link_data=link_data)
 
 
-def _neighbours(given: Mapping[Any, Any], name: str) -> Drawing:
+def _neighbours(given: Mapping[Any, Any], name: str) -> ParsedGraph:
     """Links go both ways, and may be listed at both ends. Keys may also be the links themselves."""
 
     def listed(value: Any) -> Any:
@@ -170,7 +170,7 @@ def _neighbours(given: Mapping[Any, Any], name: str) -> Drawing:
     return drawn({node: {} for node in given}, ((*link, d, False) for link, d in links.items()))
 
 
-def _frame(frame: Any, name: str) -> Drawing:
+def _frame(frame: Any, name: str) -> ParsedGraph:
     """A pandas table: links under their usual column names, or an adjacency matrix."""
     across, down = frame.columns.tolist(), frame.index.tolist()
     by_text = {str(label): at for at, label in enumerate(across)}

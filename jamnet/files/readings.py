@@ -13,7 +13,7 @@ from channel.errors import InputError
 
 from . import columns
 from .cells import Line
-from .drawing import Drawing
+from .parsed_graph import ParsedGraph
 from .tables import Table
 from .text import notice
 
@@ -33,7 +33,7 @@ class Reading:
     fit: Fit
     what: str  # completes "the table is …"
     flag: str  # that chooses it
-    draw: Callable[[], Drawing] | None  # None: it is never taken unasked
+    draw: Callable[[], ParsedGraph] | None  # None: it is never taken unasked
     told: bool = False  # whether taking it needs a notice even without a rival
 
     def __str__(self) -> str:
@@ -43,13 +43,13 @@ class Reading:
 def refusal(fit: Fit, what: str, flag: str, cause: str) -> Reading:
     """A reading that the table suggests but does not bear out."""
 
-    def refuse() -> Drawing:
+    def refuse() -> ParsedGraph:
         raise InputError(cause)
 
     return Reading(fit, what, flag, refuse)
 
 
-def decide(table: Table, first: Line, readings: Iterable[Reading]) -> Drawing:
+def decide(table: Table, first: Line, readings: Iterable[Reading]) -> ParsedGraph:
     best, *rivals = sorted(readings, key=lambda reading: -reading.fit)
     if best.draw is None or (rivals and rivals[0].fit == best.fit):
         likely = [best, *(r for r in rivals if r.fit >= min(best.fit, Fit.ODD))]

@@ -12,8 +12,8 @@ import networkx as nx
 
 from channel.errors import InputError
 
-from .drawing import Data, Drawing, check_size, drawn
 from .objects import from_networkx
+from .parsed_graph import Data, ParsedGraph, check_size, drawn
 from .shapes import from_table
 from .tables import parse_table, to_number
 from .text import FilePath, notice
@@ -23,7 +23,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
-def pajek(text: str, path: FilePath) -> Drawing:
+def pajek(text: str, path: FilePath) -> ParsedGraph:
     nodes: dict[int, dict[str, Any]] = {}
     links: list[_Link] = []
     section, row = "", 0
@@ -83,7 +83,7 @@ def _weight(words: list[str]) -> Data:
     return {"weight": float(n)} if words and (n := to_number(words[0])) is not None else {}
 
 
-def dimacs(text: str, path: FilePath) -> Drawing:
+def dimacs(text: str, path: FilePath) -> ParsedGraph:
     nodes: dict[int, Data] = {}
     links: list[_Link] = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -98,7 +98,7 @@ def dimacs(text: str, path: FilePath) -> Drawing:
     return drawn(nodes, links)
 
 
-def konect(text: str, path: FilePath) -> Drawing:
+def konect(text: str, path: FilePath) -> ParsedGraph:
     kind = text.split(None, 2)[1].lower()
     found = from_table(parse_table(text, path), "1,2", "directed" if kind == "asym" else "edges")
     if kind != "bip":
@@ -108,7 +108,7 @@ def konect(text: str, path: FilePath) -> Drawing:
     return attrs.evolve(found, nodes=list({n: 0 for e in edges for n in e}), edges=edges, hint="")
 
 
-def graph6(text: str, path: FilePath) -> Drawing:
+def graph6(text: str, path: FilePath) -> ParsedGraph:
     if len(lines := text.split()) != 1:
         raise ValueError(f"it holds {len(lines):,} graphs, but a network is one")
     code = re.sub(r"^>>\w+<<", "", lines[0]).encode()

@@ -4,14 +4,14 @@ from channel.errors import InputError
 
 from . import columns, edges, lookalikes, matrices, neighbours
 from .columns import Wanted
-from .drawing import Drawing
+from .parsed_graph import ParsedGraph
 from .readings import Fit, decide
 from .tables import Table
 
 SHAPES = ("edges", "directed", "counted", "matrix", "adjacency")
 
 
-def from_table(table: Table, wanted: Wanted | None, form: str | None) -> Drawing:
+def from_table(table: Table, wanted: Wanted | None, form: str | None) -> ParsedGraph:
     if not table.lines:
         raise InputError(f"{table.path} holds no links")
     if wanted is not None:

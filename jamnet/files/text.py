@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from channel.errors import InputError
 
-from .packing import MOST_BYTES, refuse_binary, unpacked
+from .compression import MOST_BYTES, refuse_binary, unpacked
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -2,6 +2,6 @@
 
 ``formulas``   α, Φ, δ and the bound on T*, as the paper writes them
 ``fitting``    the budget that a record of jamming obeys
-``verdict``    from the links' figures to proved, observed or none
+``assessment``    from the links' figures to proved, observed or none
 ``check``      the same without a run
 """

@@ -15,7 +15,7 @@ from ..files.writing import strict
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
 from . import formulas
-from .verdict import Basis, Guarantee, Terms, declared_terms, judge
+from .assessment import Basis, Guarantee, Terms, assess, declared_terms
 
 
 @attrs.frozen
@@ -83,15 +83,15 @@ def check(scenario: Scenario) -> Check:
         known or Terms("unknown", topology.scale.seconds(retry), inf, inf, 0.0, 1.0, inf, inf)
         for known, retry in zip(declared_terms(setup, jammed), topology.retry, strict=True)
     ]
-    verdict = judge(setup, terms)
+    assessment = assess(setup, terms)
     names = topology.link_names()
     return Check(
-        guarantee=verdict.guarantee,
-        reason=verdict.reason,
-        delta=verdict.delta,
-        t_star_bound=verdict.t_star_bound,
+        guarantee=assessment.guarantee,
+        reason=assessment.reason,
+        delta=assessment.delta,
+        t_star_bound=assessment.t_star_bound,
         eps_max=_eps_max(setup, jammed),
-        weakest=tuple(names[link] for link in verdict.weakest if terms[link].basis != "unknown"),
+        weakest=tuple(names[link] for link in assessment.weakest if terms[link].basis != "unknown"),
         links=tuple(LinkBounds(a, b, *t) for (a, b), t in zip(names, terms, strict=True)),
     )
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jammer.signal import Signal
+from jammer.intervals import Intervals
 
 
 class Fit(NamedTuple):
@@ -14,16 +14,16 @@ class Fit(NamedTuple):
     kappa: float  # in ticks
 
 
-def fit(signal: Signal, last: int) -> Fit:
+def fit(intervals: Intervals, last: int) -> Fit:
     """The run's averages, and the least η and κ with which they hold on every window.
 
     The signal ends by tick ``last``. Each burst is the deepest that its bucket was drained. Levels
     are multiplied by ``span``, so that they stay whole numbers.
     """
-    jams, jammed, span = len(signal.starts), signal.duration(last), max(last, 1)
+    jams, jammed, span = len(intervals.starts), intervals.duration(last), max(last, 1)
     count = time = before = after = deepest_time = 0
     deepest_count = span
-    for start, stop in zip(signal.starts, signal.stops, strict=True):
+    for start, stop in zip(intervals.starts, intervals.stops, strict=True):
         end = stop >> 1
         count -= (start - before) * jams
         count = count + span if count > 0 else span

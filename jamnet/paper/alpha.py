@@ -12,7 +12,7 @@ from jammer.budget import Budget
 
 from ..attacks.finding import find
 from ..attacks.quiet import without_notices
-from ..fast.engine import is_installed
+from ..engines.fast.engine import is_installed
 from ..figures import style
 from ..guarantees.check import check
 from ..scenarios.scenario import Scenario

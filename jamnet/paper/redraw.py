@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 
 from channel.errors import InputError
 
-from ..emulator.watch import Watch
+from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..figures import plane, states, timeline
-from ..figures.files import Drawing, check_format, write
+from ..figures.files import ParsedGraph, check_format, write
 from ..files.storage import reporting, write_whole
 from ..files.writing import write_csv
-from ..results.result import Run
+from ..results.result import Result
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 from .alpha import Trial, against_alpha, experiment
@@ -40,23 +40,23 @@ ALPHAS = ("0.2", "0.4", "0.6", "0.8", "0.9", "1", "1.1")
 _HORIZON = 3  # seconds, over which duty cycles spread as in the paper's table
 
 
-def example(seed: int) -> tuple[Run, Run]:
+def example(seed: int) -> tuple[Result, Result]:
     """The paper's network without jamming, and with it for ``_HORIZON`` seconds."""
     setup = prepare(Scenario(seed=seed))
     end = setup.topology.scale.ticks(_HORIZON)
-    jammed = execute(attrs.evolve(setup, earliest=end, until=end), "trio", Watch())
-    clear = execute(prepare(Scenario(seed=seed, jammer="none")), "trio", Watch())
+    jammed = execute(attrs.evolve(setup, earliest=end, until=end), "trio", Monitor())
+    clear = execute(prepare(Scenario(seed=seed, jammer="none")), "trio", Monitor())
     if "interrupted" in (jammed.stop, clear.stop):
         raise KeyboardInterrupt
     return clear, jammed
 
 
-def some_links(result: Run) -> list[int]:
+def some_links(result: Result) -> list[int]:
     return [int(i) for i in np.linspace(0, len(result.links) - 1, 6)]
 
 
-def drawings(clear: Run, jammed: Run, trials: Sequence[Trial]) -> dict[str, Drawing]:
-    def until_settled(result: Run, ax: Axes) -> None:
+def drawings(clear: Result, jammed: Result, trials: Sequence[Trial]) -> dict[str, ParsedGraph]:
+    def until_settled(result: Result, ax: Axes) -> None:
         states(result, ax).set_xlim(0, 1.3 * (result.t_star or result.t_end))
 
     shown = [(jammed.links[i].source, jammed.links[i].target) for i in some_links(jammed)]

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from jammer.signal import Signal
-from jammer.station import Disc
+from jammer.context import Disc
+from jammer.intervals import Intervals
 
 from ..figures import cast
 from ..figures.curves import finite
 from ..figures.layout import MOST_LINKS, MOST_NODES, Layout, heading, layout, part, sample, weights
 from ..files.text import printable
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 
 FRAMES = 240
@@ -23,10 +23,10 @@ _MOST_AXES = 6
 _MOST_DISCS, _MOST_SWEPT = 20, 6  # per frame
 
 
-def shown(result: Run) -> Layout:
+def shown(result: Result) -> Layout:
     """What the player has room for."""
-    record, whole = record_of(result), layout(result)
-    if whole.real and not record.space.moving:
+    history, whole = history_of(result), layout(result)
+    if whole.real and not history.space.moving:
         return sample(result, MOST_NODES, MOST_LINKS)
     if whole.real:  # a link can be drawn only if the player follows both of its ends
         nodes, links, note = part(result)
@@ -34,22 +34,22 @@ def shown(result: Run) -> Layout:
     return whole
 
 
-def left_out(result: Run) -> str:
-    record, notes = record_of(result), [shown(result).note]
-    if record.trajectory is None:
+def left_out(result: Result) -> str:
+    history, notes = history_of(result), [shown(result).note]
+    if history.trajectory is None:
         notes.append("the jamming alone, as no states were recorded")
-        notes += ["the nodes where they started"] * record.space.moving
-    elif record.dims > _MOST_AXES:
-        notes.append(f"the first {_MOST_AXES} of {record.dims} axes")
+        notes += ["the nodes where they started"] * history.space.moving
+    elif history.dims > _MOST_AXES:
+        notes.append(f"the first {_MOST_AXES} of {history.dims} axes")
     return "; ".join(filter(None, notes))
 
 
-def frames(result: Run) -> dict[str, Any]:
+def frames(result: Result) -> dict[str, Any]:
     """Links point into ``places``, which has the nodes and then the other ends of links."""
-    record, found, parts = record_of(result), shown(result), cast.parts(result)
-    topology, nodes, axes = record.topology, found.nodes, min(record.dims, _MOST_AXES)
+    history, found, parts = history_of(result), shown(result), cast.parts(result)
+    topology, nodes, axes = history.topology, found.nodes, min(history.dims, _MOST_AXES)
     count = min(FRAMES, _MOST_VALUES // (len(nodes) * axes))
-    ticks = sorted({record.end * k // count for k in range(count + 1)})
+    ticks = sorted({history.end * k // count for k in range(count + 1)})
     times = list(map(topology.scale.seconds, ticks))
     pairs = [topology.pairs[link] for link in found.links]
     placed = list(dict.fromkeys([*nodes, *(end for pair in pairs for end in pair)]))
@@ -60,26 +60,26 @@ def frames(result: Run) -> dict[str, Any]:
         "times": times,
         "names": [printable(topology.names[node]) for node in nodes],
         "parts": {row[n]: printable(parts[n]) for n in nodes if n in parts},
-        "faulty": [row[node] for node in nodes if node in record.faulty],
+        "faulty": [row[node] for node in nodes if node in history.faulty],
         "places": places.round(decimals).tolist(),
         "real": found.real,
-        "moving": record.space.moving and record.trajectory is not None,
+        "moving": history.space.moving and history.trajectory is not None,
         "states": None,
         "colours": [to_hex(tuple(rgba)) for rgba in colormaps["viridis"](np.linspace(0, 1, 128))],
         "links": [
             {"ends": [row[end] for end in pair][:: heading(result, link) or 1]}
-            | {"jammed": _jammed(record.signals[link], ticks)}
+            | {"jammed": _jammed(history.jamming[link], ticks)}
             | ({"oneWay": True} if heading(result, link) else {})
             for link, pair in zip(found.links, pairs, strict=True)
         ],
         "weights": _rounded(sizes, 100, 4)
         if np.ptp(sizes := weights(result, found.links))
         else None,
-        "discs": _discs(record.discs, ticks, decimals) if record.discs else None,
+        "discs": _discs(history.discs, ticks, decimals) if history.discs else None,
     }
-    if (trajectory := record.trajectory) is None:
+    if (trajectory := history.trajectory) is None:
         return data
-    coordinates = [node * record.dims + axis for axis in range(axes) for node in nodes]
+    coordinates = [node * history.dims + axis for axis in range(axes) for node in nodes]
     states = finite(np.array([np.interp(times, *trajectory.line(c)) for c in coordinates]))
     states = states.reshape(axes, len(nodes), -1)
     finest = max(topology.scale.digits - 10, decimals if data["moving"] else -99)  # ε / 100
@@ -92,9 +92,9 @@ def _rounded(values: Floats, decimals: int, digits: int) -> Any:
     return np.reshape(flat, values.shape).tolist()
 
 
-def _ranges(result: Run, nodes: list[int], states: Floats) -> list[list[float]]:
+def _ranges(result: Result, nodes: list[int], states: Floats) -> list[list[float]]:
     """For each axis, what the colours span. Faulty nodes and a divergence would leave them none."""
-    faulty, first = record_of(result).faulty, cast.starts(result)[cast.normal(result)]
+    faulty, first = history_of(result).faulty, cast.starts(result)[cast.normal(result)]
     rows = [row for row, node in enumerate(nodes) if node not in faulty]
     if result.stop == "diverged":
         rows = []
@@ -104,12 +104,12 @@ def _ranges(result: Run, nodes: list[int], states: Floats) -> list[list[float]]:
     ]
 
 
-def _jammed(signal: Signal, ticks: list[int]) -> str:
+def _jammed(intervals: Intervals, ticks: list[int]) -> str:
     """For each frame: 2 if it is jammed then, 1 if it was since the frame before, and else 0."""
     marks = []
     for before, tick in zip([-1, *ticks], ticks, strict=False):
-        covered, until = signal.status(before + 1)
-        marks.append("2" if signal.status(tick)[0] else "1" if covered or until <= tick else "0")
+        covered, until = intervals.status(before + 1)
+        marks.append("2" if intervals.status(tick)[0] else "1" if covered or until <= tick else "0")
     return "".join(marks)
 
 

@@ -14,8 +14,8 @@ from ..figures.jamming import ranking
 from ..files.text import printable
 from ..results import wording
 from ..results.links import LinkResult
-from ..results.result import Run, record_of
-from ..scenarios.cast import has_agents
+from ..results.result import Result, history_of
+from ..scenarios.assignment import has_agents
 from ..version import __version__
 from .frames import frames, left_out
 
@@ -56,13 +56,13 @@ _COLUMNS = {
 _OF_THE_PROTOCOL = ("alpha", "phi", "basis")  # columns that say nothing of agents
 
 
-def page(result: Run) -> str:
+def page(result: Result) -> str:
     script = "\n".join(map(_asset, ("scene.js", "player.js", "table.js")))
     note, agents, (order, measure) = left_out(result), has_agents(result.scenario), ranking(result)
     columns = [name for name in _COLUMNS if not (agents and name in _OF_THE_PROTOCOL)]
     cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
-    is_misled = record_of(result).faulty and wording.straying(result)
+    is_misled = history_of(result).faulty and wording.straying(result)
     fill = partial(
         Template(_asset("page.html")).substitute,
         style=_asset("page.css"),
@@ -91,7 +91,7 @@ def page(result: Run) -> str:
     )
 
 
-def _figures(result: Run, room: int) -> str:
+def _figures(result: Result, room: int) -> str:
     """Crowded figures take many bytes, and get fewer pixels if there is no ``room`` for them."""
     dpi, drawn = _DPI, drawings(result)
     while True:

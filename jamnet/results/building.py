@@ -6,28 +6,28 @@ from typing import Any
 from channel.vectors import axes_of, gap, in_seconds, spread
 
 from ..files.text import notice, some
-from ..guarantees.verdict import judge
-from ..scenarios.cast import protocol_of
+from ..guarantees.assessment import assess
+from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
 from .ending import ending
+from .engine_output import EngineOutput
 from .links import LinkResult, link_results
-from .outcome import Outcome
-from .result import Record, Run
+from .result import History, Result
 
 
-def build(setup: Setup, outcome: Outcome) -> Run:
-    topology, end, states = setup.topology, outcome.end, outcome.states
+def build(setup: Setup, output: EngineOutput) -> Result:
+    topology, end, states = setup.topology, output.end, output.states
     seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
-    faulty, count = outcome.faulty, len(topology.nodes) - len(outcome.faulty)
-    trajectory = outcome.recorder.trajectory(end, states)  # first: it briefly needs twice its size
-    signals = outcome.tracks.history(end)
+    faulty, count = output.faulty, len(topology.nodes) - len(output.faulty)
+    trajectory = output.recorder.trajectory(end, states)  # first: it briefly needs twice its size
+    jamming = output.tracks.history(end)
     gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
-    links = link_results(setup, outcome, signals, gaps)
-    verdict = judge(setup, links, outcome.blackouts)
-    if outcome.touched and verdict.guarantee != "none":
+    links = link_results(setup, output, jamming, gaps)
+    assessment = assess(setup, links, output.blackouts)
+    if output.touched and assessment.guarantee != "none":
         reason = "the test set a state or crashed a node"
-        verdict = verdict._replace(guarantee="none", reason=reason, t_star_bound=math.inf)
+        assessment = assessment._replace(guarantee="none", reason=reason, t_star_bound=math.inf)
     names = topology.link_names()
     if faulty:  # from here on, only normal nodes count
         gaps = [g * faulty.isdisjoint(ends) for g, ends in zip(gaps, topology.pairs, strict=True)]
@@ -35,73 +35,74 @@ def build(setup: Setup, outcome: Outcome) -> Run:
     width = spread(states, dims, faulty)
     means: Any = [sum(axis) / (count * per_second) for axis in axes]
     drift = max(abs(sum(axis) - sum(start)) for axis, start in zip(axes, starts, strict=True))
-    t_star = outcome.agreed if setup.has_agents else outcome.recorder.last_change
-    settled = t_star is not None and outcome.stop in ("converged", "partitioned")
+    t_star = output.agreed if setup.has_agents else output.recorder.last_change
+    settled = t_star is not None and output.stop in ("converged", "partitioned")
     # The links that failed most come first: they hold up the others.
     stuck = sorted(
-        (
-            i
-            for i, apart in enumerate(gaps)
-            if apart >= topology.eps and outcome.stop != "converged"
-        ),
-        key=lambda i: (-outcome.blackouts[i], -gaps[i]),
+        (i for i, apart in enumerate(gaps) if apart >= topology.eps and output.stop != "converged"),
+        key=lambda i: (-output.blackouts[i], -gaps[i]),
     )
-    if outcome.stop == "partitioned":
+    if output.stop == "partitioned":
         stuck += [i for i, apart in enumerate(gaps) if apart < topology.eps and links[i].dead]
-    jammers = tuple(s.name for s in setup.strategies) or (("live",) if outcome.jammed else ())
-    return Run(
-        stop=outcome.stop,
+    jammers = tuple(s.name for s in setup.strategies) or (("live",) if output.jammed else ())
+    return Result(
+        stop=output.stop,
         t_star=seconds(t_star or 0) if settled else None,
         t_end=seconds(end),
         spread=seconds(width),
-        delta=seconds(topology.eps * (count - 1)) if faulty else verdict.delta,
+        delta=seconds(topology.eps * (count - 1)) if faulty else assessment.delta,
         within_delta=width < topology.eps * max(1, count - 1),
         largest_gap=seconds(max(gaps)),
         mean=means[0] if dims == 1 else means,
         mean_drift=drift / (count * per_second),
-        overshoot=seconds(outcome.overshoot),
-        attempts=sum(outcome.attempts),
-        failed=sum(outcome.failed),
-        sent=outcome.sent,
+        overshoot=seconds(output.overshoot),
+        attempts=sum(output.attempts),
+        failed=sum(output.failed),
+        sent=output.sent,
         clipped_jams=sum(link.clipped_jams for link in links),
         clipped_seconds=math.fsum(link.clipped_seconds for link in links),
-        fingerprint=outcome.recorder.fingerprint,
-        guarantee=verdict.guarantee,
-        reason=verdict.reason,
-        t_star_bound=verdict.t_star_bound,
-        engine=outcome.engine,
-        weakest=tuple(names[i] for i in verdict.weakest),
+        fingerprint=output.recorder.fingerprint,
+        guarantee=assessment.guarantee,
+        reason=assessment.reason,
+        t_star_bound=assessment.t_star_bound,
+        engine=output.engine,
+        weakest=tuple(names[i] for i in assessment.weakest),
         stuck=tuple(names[i] for i in stuck),
-        beyond_phi=beyond_phi(links) if verdict.guarantee == "proved" else (),
+        beyond_phi=beyond_phi(links) if assessment.guarantee == "proved" else (),
         x_final=dict(zip(topology.names, in_seconds(states, dims, per_second), strict=True)),
         links=tuple(links),
         scenario=setup.scenario,
-        record=Record(
+        history=History(
             topology=topology,
             x0=setup.x0,
             end=end,
-            signals=signals,
+            jamming=jamming,
             trajectory=trajectory,
-            messages=outcome.messages,
+            messages=output.messages,
             jammers=jammers,
             space=setup.space,
             dims=dims,
-            ending=ending(setup, outcome, max(gaps) < topology.eps),
+            ending=ending(setup, output, max(gaps) < topology.eps),
             faulty=faulty,
             agents=_agents(setup, faulty),
-            discs=sorted(d._replace(end=min(d.end, end)) for d in outcome.discs if d.start <= end),
-            touched=outcome.touched,
-            traffic=outcome.traffic,
+            discs=sorted(d._replace(end=min(d.end, end)) for d in output.discs if d.start <= end),
+            touched=output.touched,
+            traffic=output.traffic,
+            sent_by_t_star=output.sent if settled and not setup.has_agents else None,
         ),
     )
 
 
 def _agents(setup: Setup, faulty: frozenset[int]) -> tuple[str, dict[int, str]] | None:
-    if setup.cast is None and not faulty:
+    if setup.assignment is None and not faulty:
         return None
-    agent, parts = (setup.cast.agent, setup.cast.parts) if setup.cast else (None, {})
+    agent, parts = (
+        (setup.assignment.agent, setup.assignment.parts) if setup.assignment else (None, {})
+    )
     named = {node: part if isinstance(part, str) else part.name for node, part in parts.items()}
-    crashed = dict.fromkeys(faulty - (setup.cast.faulty if setup.cast else set()), "crash")
+    crashed = dict.fromkeys(
+        faulty - (setup.assignment.faulty if setup.assignment else set()), "crash"
+    )
     usual = agent.name if agent else name_of(protocol_of(setup.scenario))
     return usual, dict(sorted((named | crashed).items()))
 

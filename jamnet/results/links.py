@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import attrs
 
-from jammer.signal import Signal
+from jammer.intervals import Intervals
 
+from ..guarantees.assessment import declared_terms, fitted_terms
 from ..guarantees.check import LinkBounds
-from ..guarantees.verdict import declared_terms, fitted_terms
 from ..scenarios.setup import Setup
-from .outcome import Outcome
+from .engine_output import EngineOutput
 
 
 @attrs.frozen
@@ -28,26 +28,26 @@ class LinkResult(LinkBounds):
 
 
 def link_results(
-    setup: Setup, outcome: Outcome, signals: Iterable[Signal], gaps: list[int]
+    setup: Setup, output: EngineOutput, jamming: Iterable[Intervals], gaps: list[int]
 ) -> list[LinkResult]:
-    """In one pass, since a large network's signals are made one at a time and not kept."""
-    names, seconds, end = setup.topology.link_names(), setup.topology.scale.seconds, outcome.end
-    declared = declared_terms(setup, outcome.jammed)
-    clipped = outcome.tracks.clipped(end)
+    """In one pass, since a large network's jamming are made one at a time and not kept."""
+    names, seconds, end = setup.topology.link_names(), setup.topology.scale.seconds, output.end
+    declared = declared_terms(setup, output.jammed)
+    clipped = output.tracks.clipped(end)
     return [
         LinkResult(
             names[i][0],
             names[i][1],
-            *(declared[i] or fitted_terms(setup, i, signal, end)),
-            duty=signal.duration(end) / end if end else float(signal.endless),
-            longest_blackout=seconds(outcome.blackouts[i]),
-            attempts=outcome.attempts[i],
-            failed=outcome.failed[i],
-            jams=len(signal.starts),
+            *(declared[i] or fitted_terms(setup, i, intervals, end)),
+            duty=intervals.duration(end) / end if end else float(intervals.endless),
+            longest_blackout=seconds(output.blackouts[i]),
+            attempts=output.attempts[i],
+            failed=output.failed[i],
+            jams=len(intervals.starts),
             clipped_jams=clipped[i][0],
             clipped_seconds=seconds(clipped[i][1]),
             gap=seconds(gaps[i]),
-            dead=signal.endless,
+            dead=intervals.endless,
         )
-        for i, signal in enumerate(signals)
+        for i, intervals in enumerate(jamming)
     ]

@@ -1,4 +1,4 @@
-"""``Run``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
+"""``Result``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -11,14 +11,14 @@ from channel.errors import InputError
 from channel.messages import Message
 from channel.space import Space
 from channel.topology import Topology
-from jammer.signal import Signal
-from jammer.station import Disc
+from jammer.context import Disc
+from jammer.intervals import Intervals
 
 from ..files.writing import strict
-from ..guarantees.verdict import Guarantee
+from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
+from .engine_output import Stop
 from .links import LinkResult
-from .outcome import Stop
 from .trajectory import Floats, Trajectory, joined
 
 
@@ -46,13 +46,13 @@ class Sent(NamedTuple):
 
 
 @attrs.frozen
-class Record:
+class History:
     """A run in ticks, for figures and for saving."""
 
     topology: Topology
     x0: list[int]
     end: int
-    signals: Sequence[Signal]
+    jamming: Sequence[Intervals]
     trajectory: Trajectory | None
     messages: list[Message] | None
     jammers: tuple[str, ...]  # their names
@@ -64,10 +64,11 @@ class Record:
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
     traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
+    sent_by_t_star: int | None = None  # the messages sent up to T*, if there is one and it is known
 
     def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
-        for (a, b), signal in zip(self.topology.link_names(), self.signals, strict=True):
-            for start, end in signal.jams():
+        for (a, b), intervals in zip(self.topology.link_names(), self.jamming, strict=True):
+            for start, end in intervals.jams():
                 yield Jam(a, b, number(start), number(end))
 
     def sent(self, number: Callable[[int], Any]) -> Iterator[Sent]:
@@ -97,7 +98,7 @@ class ByName(dict[str, Any]):
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Run:
+class Result:
     """What happened in a run. The fields have the names that ``--json`` prints."""
 
     stop: Stop
@@ -126,7 +127,7 @@ class Run:
     x_final: dict[str, Any] = attrs.field(repr=False, converter=ByName)
     links: tuple[LinkResult, ...] = attrs.field(repr=False)
     scenario: Scenario = attrs.field(repr=False)
-    _record: Record = attrs.field(repr=False)
+    _history: History = attrs.field(repr=False)
 
     @property
     def times(self) -> Floats:
@@ -136,14 +137,14 @@ class Run:
     @property
     def jamming(self) -> list[Jam]:
         """The jamming that really happened, as rows of source, target, start and end."""
-        return list(self._record.jams(self._record.topology.scale.seconds))
+        return list(self._history.jams(self._history.topology.scale.seconds))
 
     @property
     def messages(self) -> list[Sent]:
         """Every message, if the scenario asked for ``messages``."""
-        if self._record.messages is None:
+        if self._history.messages is None:
             raise InputError("this run logged no messages; use Scenario(messages=True)")
-        return list(self._record.sent(self._record.topology.scale.seconds))
+        return list(self._history.sent(self._history.topology.scale.seconds))
 
     def states(self, times: ArrayLike) -> Floats:
         """A row per time and a column per node, in the order of ``x_final``.
@@ -154,7 +155,7 @@ class Run:
         trajectory, wanted = trajectory_of(self), np.asarray(times, dtype=np.float64)
         if not np.all(wanted >= 0):
             raise InputError(f"times must be 0 or later, not {wanted[~(wanted >= 0)].flat[0]}")
-        count, dims = len(self.x_final), self._record.dims
+        count, dims = len(self.x_final), self._history.dims
         states = np.empty((*wanted.shape, count * dims))
         for coordinate in range(count * dims):
             states[..., coordinate] = np.interp(wanted, *trajectory.line(coordinate))
@@ -165,9 +166,9 @@ class Run:
 
         The time of a jump comes twice: with the state before it, and after.
         """
-        if (index := self._record.topology.node(node)) is None:
+        if (index := self._history.topology.node(node)) is None:
             raise InputError(f"{node!r} is not a node of this network")
-        dims = self._record.dims
+        dims = self._history.dims
         lines = [trajectory_of(self).line(index * dims + axis) for axis in range(dims)]
         return lines[0] if dims == 1 else joined(lines)
 
@@ -179,15 +180,15 @@ class Run:
         return {**summary, "links": links}
 
 
-SUMMARY = tuple(name for name in attrs.fields_dict(Run) if name not in ("scenario", "_record"))
+SUMMARY = tuple(name for name in attrs.fields_dict(Result) if name not in ("scenario", "_history"))
 SCALARS = SUMMARY[: SUMMARY.index("weakest")]
 
 
-def record_of(result: Run) -> Record:
-    return result._record
+def history_of(result: Result) -> History:
+    return result._history
 
 
-def trajectory_of(result: Run) -> Trajectory:
-    if (trajectory := result._record.trajectory) is None:
+def trajectory_of(result: Result) -> Trajectory:
+    if (trajectory := result._history.trajectory) is None:
         raise InputError("this run has no trajectory, because its recording was off")
     return trajectory

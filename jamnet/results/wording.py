@@ -9,10 +9,10 @@ from jammer.budget import Budget
 
 from ..files.text import counted, some
 from ..guarantees.check import Check, LinkBounds
-from ..scenarios.cast import has_agents, protocol_of
+from ..scenarios.assignment import has_agents, protocol_of
 from ..scenarios.plugins import name_of
 from .links import LinkResult
-from .result import Run, record_of
+from .result import Result, history_of
 
 Lines = list[tuple[str, str]]
 
@@ -21,9 +21,9 @@ def link_name(pair: Sequence[str]) -> str:
     return "–".join(name if len(name) <= 40 else f"{name[:39]}…" for name in pair)
 
 
-def headline(result: Run) -> str:
-    record, at = record_of(result), f"t = {result.t_end:.6g} s"
-    nodes = "The normal nodes" if record.faulty else "The nodes"
+def headline(result: Result) -> str:
+    history, at = history_of(result), f"t = {result.t_end:.6g} s"
+    nodes = "The normal nodes" if history.faulty else "The nodes"
     if result.stop == "converged":
         agreed = f"{nodes} agreed on {_value(result, result.mean)} at T* = {result.t_star:.6g} s."
         return f"{agreed} {straying(result) or _parting(result)}".rstrip()
@@ -36,7 +36,7 @@ def headline(result: Run) -> str:
     stuck = set(result.stuck)
     failing = [k.phi == math.inf for k in result.links if (k.source, k.target) in stuck]
     if result.within_delta and result.guarantee != "none" and failing and all(failing):
-        known = record.ending.partition(" s. ")[2] if "known to end" in record.ending else ""
+        known = history.ending.partition(" s. ")[2] if "known to end" in history.ending else ""
         return (
             f"The nodes were within δ of each other at {at}, but a link that is blocked, though "
             f"not for good, still had a gap to close. {known}"
@@ -44,14 +44,14 @@ def headline(result: Run) -> str:
     cause = (
         "the run had stopped making progress" if result.scenario.until is None else "time was up"
     )
-    ending = record.ending or f"The nodes did not converge: {cause} at {at}."
+    ending = history.ending or f"The nodes did not converge: {cause} at {at}."
     return f"{ending} {straying(result)}".rstrip()
 
 
-def _partitioned(result: Run, nodes: str) -> str:
-    record = record_of(result)
+def _partitioned(result: Result, nodes: str) -> str:
+    history = history_of(result)
     cutters = ["links jammed for good"] * any(link.dead for link in result.links)
-    cut = f"{' and '.join(cutters + ['faulty nodes'] * bool(record.faulty))} cut the network apart"
+    cut = f"{' and '.join(cutters + ['faulty nodes'] * bool(history.faulty))} cut the network apart"
     if result.t_star is None:
         unsettled = f"At t = {result.t_end:.6g} s, some parts had not agreed within themselves."
         return f"{nodes} did not converge: {cut}. {unsettled}"
@@ -64,33 +64,36 @@ def _partitioned(result: Run, nodes: str) -> str:
     return f"{nodes} did not converge: {cut}. {parts}"
 
 
-def straying(result: Run) -> str:
+def straying(result: Result) -> str:
     """An agreement is worth little if a liar, or an error that adds up, chose its value."""
-    record, eps = record_of(result), float(result.scenario.eps)
+    history, eps = history_of(result), float(result.scenario.eps)
     if result.stop != "converged" and not (result.within_delta and result.largest_gap < eps):
         return ""
-    starts, seconds = axes_of(record.x0, record.dims, record.faulty), record.topology.scale.seconds
+    starts, seconds = (
+        axes_of(history.x0, history.dims, history.faulty),
+        history.topology.scale.seconds,
+    )
     lows, highs = ([seconds(edge(axis)) for axis in starts] for edge in (min, max))
-    means: Any = result.mean if record.dims > 1 else [result.mean]
+    means: Any = result.mean if history.dims > 1 else [result.mean]
     if all(
         low - eps / 2 <= x <= high + eps / 2
         for low, x, high in zip(lows, means, highs, strict=True)
     ):
         return ""
-    low, high = (_value(result, edge if record.dims > 1 else edge[0]) for edge in (lows, highs))
+    low, high = (_value(result, edge if history.dims > 1 else edge[0]) for edge in (lows, highs))
     return f"They agree outside the range in which they started, {low} to {high}."
 
 
-def _parting(result: Run) -> str:
+def _parting(result: Result) -> str:
     """Agents that start in agreement have converged by definition, even while they move apart."""
-    record = record_of(result)
-    first = spread(record.x0, record.dims, record.faulty)
-    if result.t_star or result.spread <= 1.01 * record.topology.scale.seconds(first):
+    history = history_of(result)
+    first = spread(history.x0, history.dims, history.faulty)
+    if result.t_star or result.spread <= 1.01 * history.topology.scale.seconds(first):
         return ""
     return "But they end further apart than they began; a later --until shows whether that goes on."
 
 
-def _value(result: Run, value: float | list[float]) -> str:
+def _value(result: Result, value: float | list[float]) -> str:
     """With the digits that ε makes meaningful."""
     if isinstance(value, list):
         return f"({', '.join(_value(result, x) for x in value)})"
@@ -98,35 +101,35 @@ def _value(result: Run, value: float | list[float]) -> str:
     return f"{value:.{decimals}f}"
 
 
-def _agents(result: Run) -> Lines:
-    record = record_of(result)
-    if record.agents is None:
+def _agents(result: Result) -> Lines:
+    history = history_of(result)
+    if history.agents is None:
         return []
-    usual, exceptions = record.agents
+    usual, exceptions = history.agents
     lines = [("Agent", usual)]
     for label, is_faulty in (("Roles", False), ("Faulty", True)):
         shown = [
-            f"{link_name([record.topology.names[node]])}: {name}"
+            f"{link_name([history.topology.names[node]])}: {name}"
             for node, name in exceptions.items()
-            if (node in record.faulty) == is_faulty
+            if (node in history.faulty) == is_faulty
         ]
         note = "; the results speak of the other nodes" * is_faulty
         lines += [(label, some(shown) + note)] if shown else []
     return lines
 
 
-def within_budget(result: Run) -> str:
+def within_budget(result: Result) -> str:
     """To follow the jammer's name; empty if it has no budget."""
     if isinstance(budget := result.scenario.budget, Budget):
         return f", within {budget_text(budget)}"
     return ", within a budget per link" if budget else ""
 
 
-def setting(result: Run) -> Lines:
+def setting(result: Result) -> Lines:
     scenario = result.scenario
     size = f"{counted(len(result.x_final), 'node')}, {counted(len(result.links), 'link')}"
-    size += f", {dims} axes" if (dims := record_of(result).dims) > 1 else ""
-    jammer = (" + ".join(record_of(result).jammers) or "none") + within_budget(result)
+    size += f", {dims} axes" if (dims := history_of(result).dims) > 1 else ""
+    jammer = (" + ".join(history_of(result).jammers) or "none") + within_budget(result)
     lines = [("Network", f"{size}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
     lines += [*_agents(result), ("Jammer", jammer)]
     protocol = protocol_of(scenario)
@@ -144,7 +147,7 @@ def budget_text(budget: Budget | LinkBounds) -> str:
     return ", ".join(f"{s} = {float(v):.4g}" for s, v in zip(symbols, values, strict=True))
 
 
-def findings(result: Run) -> Lines:
+def findings(result: Result) -> Lines:
     within = f", {'within' if result.within_delta else 'not within'} δ = {result.delta:.4g}"
     lines = [
         (
@@ -172,13 +175,13 @@ def findings(result: Run) -> Lines:
         bound = f", where Φ = {darkest.phi:.4g} s" if holds else ""
         name = link_name((darkest.source, darkest.target))
         lines.append(("Blackout", f"at most {darkest.longest_blackout:.4g} s, on {name}{bound}"))
-    if result.scenario.budget is not None and record_of(result).jammers:
+    if result.scenario.budget is not None and history_of(result).jammers:
         jams, time = counted(result.clipped_jams, "jam"), f"{result.clipped_seconds:.4g} s"
         lines.append(("Clipped", f"the budget cut or refused {jams}, {time} over all links"))
     return lines if result.stop in ("interrupted", "diverged") else lines + _apart(result)
 
 
-def _apart(result: Run) -> Lines:
+def _apart(result: Result) -> Lines:
     """Only a link that was out of use for long is stuck. The others were not done yet."""
     long = result.t_end / 2 if has_agents(result.scenario) else min(result.t_end / 2, 0.9)
     blocked = {
@@ -193,12 +196,12 @@ def _apart(result: Run) -> Lines:
     return lines
 
 
-def guarantees(found: Run | Check) -> Lines:
+def guarantees(found: Result | Check) -> Lines:
     lines = [("Guarantee", f"{found.guarantee}: {found.reason}")]
     if found.t_star_bound < math.inf:
         bound = f"T* ≤ {found.t_star_bound:.3g} s by Lemma 1 (a worst case, not an estimate)"
         lines.append(("Bound", bound))
-    if isinstance(found, Run) and has_agents(found.scenario):
+    if isinstance(found, Result) and has_agents(found.scenario):
         return lines  # α and Φ speak of the protocol's attempts
     weakest = set(found.weakest)
     links = {(k.source, k.target): k for k in found.links if (k.source, k.target) in weakest}
@@ -211,7 +214,7 @@ def guarantees(found: Run | Check) -> Lines:
         lines.append(("" if i else "Weakest links", text))
         if not i:
             lines.append(("", f"({link.basis}: {budget_text(link)}; Δ* = {link.retry:.4g} s)"))
-    if isinstance(found, Run) and found.beyond_phi:
+    if isinstance(found, Result) and found.beyond_phi:
         shown = some([link_name(pair) for pair in found.beyond_phi])
         lines.append(("BUG IN JAMNET", f"a blackout exceeded its proved bound Φ on {shown}"))
     return lines

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..scenarios import plugins
 from ..scenarios.plugins import AGENT, CUSTOM, is_builtin, is_builtin_protocol
 from ..scenarios.scenario import Scenario, jammers_of
@@ -21,10 +21,10 @@ def has_own_agents(scenario: Scenario) -> bool:
     return CUSTOM in map(agent_name, agents_of(scenario))
 
 
-def is_recorded(result: Run) -> bool:
+def is_recorded(result: Result) -> bool:
     """Whether only the recording can tell what the jamming was."""
     named = [jammer for jammer in jammers_of(result.scenario) if jammer != "none"]
-    ran = [name for name in record_of(result).jammers if name != "schedule"]
+    ran = [name for name in history_of(result).jammers if name != "schedule"]
     return not all(map(is_builtin, named)) or named != ran
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from channel.errors import InputError
 
-from ..emulator.watch import postponing_interrupts
+from ..engines.monitor import postponing_interrupts
 from ..files.storage import reporting, sync, write_whole
 from ..files.text import FilePath, notice, some
 from ..version import __version__

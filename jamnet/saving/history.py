@@ -7,11 +7,11 @@ import numpy as np
 
 from channel.messages import ONE_WAY, Fate, Message
 from channel.topology import Topology
-from jammer.station import Disc
+from jammer.context import Disc
 
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
-from ..results.result import Record, Run, Sent, record_of
+from ..results.result import History, Result, Sent, history_of
 from ..results.trajectory import (
     IDLE,
     Corners,
@@ -24,7 +24,7 @@ from ..results.trajectory import (
     pair,
     seconds,
 )
-from ..scenarios.values import Ground
+from ..scenarios.values import InitialNetwork
 from .contents import TRAJECTORY, per_axis
 from .draft import Draft
 from .originals import Saved
@@ -34,19 +34,19 @@ _MOST_STATES = 1_000_000  # cells of states.csv
 _CORNERS = ("time", "coordinate", "state", "rate", "jump")
 
 
-def write_trajectory(result: Run, into: Draft) -> None:
-    record = record_of(result)
-    if record.trajectory is None:
+def write_trajectory(result: Result, into: Draft) -> None:
+    history = history_of(result)
+    if history.trajectory is None:
         return
-    arrays = _arrays(record.trajectory, record.dims)
-    arrays |= {} if record.traffic is None else {"sent": record.traffic}
+    arrays = _arrays(history.trajectory, history.dims)
+    arrays |= {} if history.traffic is None else {"sent": history.traffic}
     np.savez_compressed(into.file(TRAJECTORY), **arrays)
-    count = max(2, min(501, _MOST_STATES // len(record.x0)))
+    count = max(2, min(501, _MOST_STATES // len(history.x0)))
     times = np.unique(np.linspace(0, result.t_end, count))
     rows = np.column_stack([times, result.states(times).reshape(len(times), -1)]).tolist()
     names = list(result.x_final)
-    if record.dims > 1:
-        names = [f"{name}_{axis}" for name in names for axis in per_axis("x", record.dims)]
+    if history.dims > 1:
+        names = [f"{name}_{axis}" for name in names for axis in per_axis("x", history.dims)]
     write_csv(into.file("states.csv"), ["time", *names], rows)
 
 
@@ -68,7 +68,7 @@ def _arrays(trajectory: Trajectory, dims: int) -> dict[str, Any]:
     }
 
 
-def read_trajectory(saved: Saved, ground: Ground, end: int) -> Trajectory:
+def read_trajectory(saved: Saved, ground: InitialNetwork, end: int) -> Trajectory:
     topology, x0 = ground.topology, ground.x0
     with (
         reading(saved.path(TRAJECTORY)) as path,
@@ -103,15 +103,15 @@ def read_traffic(saved: Saved) -> Floats | None:
         return arrays["sent"].astype(np.float64).reshape(-1, 2) if "sent" in arrays else None
 
 
-def write_messages(record: Record, into: Draft) -> None:
+def write_messages(history: History, into: Draft) -> None:
     """Payloads are users' text, so they have a column apart from the states, if there are any."""
-    if record.messages is None:
+    if history.messages is None:
         return
-    scale, dims = record.topology.scale, record.dims
-    payload = ["payload"] * any(message.answers == ONE_WAY for message in record.messages)
+    scale, dims = history.topology.scale, history.dims
+    payload = ["payload"] * any(message.answers == ONE_WAY for message in history.messages)
 
     def rows() -> Iterator[list[Any]]:
-        for m in record.sent(lambda ticks: Numeral(scale.text(ticks))):
+        for m in history.sent(lambda ticks: Numeral(scale.text(ticks))):
             if m.answers == ONE_WAY:
                 yield [*m[:4], *[None] * dims, *m[5:], str(m.state)]
             else:
@@ -122,7 +122,7 @@ def write_messages(record: Record, into: Draft) -> None:
     write_csv(into.file("messages.csv"), header, rows())
 
 
-def read_messages(saved: Saved, ground: Ground) -> list[Message]:
+def read_messages(saved: Saved, ground: InitialNetwork) -> list[Message]:
     topology, dims, messages = ground.topology, ground.dims, []
     with reading(saved.path("messages.csv")):
         for sender, receiver, serial, answers, *cells in saved.rows("messages.csv"):
@@ -138,10 +138,10 @@ def read_messages(saved: Saved, ground: Ground) -> list[Message]:
     return messages
 
 
-def write_discs(record: Record, into: Draft) -> None:
-    if record.discs:
-        text = record.topology.scale.text
-        rows = ((Numeral(text(d.start)), Numeral(text(d.end)), *d[2:]) for d in record.discs)
+def write_discs(history: History, into: Draft) -> None:
+    if history.discs:
+        text = history.topology.scale.text
+        rows = ((Numeral(text(d.start)), Numeral(text(d.end)), *d[2:]) for d in history.discs)
         write_csv(into.file("discs.csv"), Disc._fields, rows)
 
 

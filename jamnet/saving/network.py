@@ -14,27 +14,27 @@ from channel.topology import Topology, name_order
 from ..files.storage import reading
 from ..files.text import notice, some
 from ..files.writing import Numeral, write_csv
-from ..results.result import Run, record_of
+from ..results.result import Result, history_of
 from ..scenarios import spaces, toml
+from ..scenarios.assignment import has_agents
 from ..scenarios.attributes import decoded, encoded
-from ..scenarios.cast import has_agents
 from .code import has_own_agents
 from .contents import SPACE, SUMMARY, per_axis
 from .draft import Draft
 from .originals import DisagreementError, Saved
 
 
-def write_network(result: Run, params: dict[str, Any], into: Draft) -> dict[str, Any]:
+def write_network(result: Result, params: dict[str, Any], into: Draft) -> dict[str, Any]:
     """Returns the keys of the scenario file that name these files."""
-    record = record_of(result)
-    topology, dims = record.topology, record.dims
+    history = history_of(result)
+    topology, dims = history.topology, history.dims
     graph, x0 = into.file("graph.csv"), into.file("x0.csv")
     write_csv(graph, ["source", "target"], topology.link_names())
-    values = [Numeral(topology.scale.text(x)) for x in record.x0]
+    values = [Numeral(topology.scale.text(x)) for x in history.x0]
     rows = zip(topology.names, *(values[axis::dims] for axis in range(dims)), strict=True)
     write_csv(x0, ["node", *per_axis("x", dims)], rows)
     fields = {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
-    data = spaces.to_data(record.space)
+    data = spaces.to_data(history.space)
     if has_agents(result.scenario) and topology.nodes != topology.names:
         data["keys"] = [encoded(node if _is_kept(node) else str(node)) for node in topology.nodes]
     if params:
@@ -60,11 +60,11 @@ def _has_objects(value: Any) -> bool:
     return isinstance(encoded(value), str) and not isinstance(value, str)
 
 
-def _mention_losses(result: Run, params: dict[str, Any]) -> None:
-    record = record_of(result)
-    lost = ["the nodes' keys"] * (not all(map(_is_kept, record.topology.nodes)))
+def _mention_losses(result: Result, params: dict[str, Any]) -> None:
+    history = history_of(result)
+    lost = ["the nodes' keys"] * (not all(map(_is_kept, history.topology.nodes)))
     lost += [f"the parameter {key!r}" for key, value in params.items() if _has_objects(value)]
-    owned = (item for data in record.space.node_data.values() for item in data.items())
+    owned = (item for data in history.space.node_data.values() for item in data.items())
     lost += sorted({f"the attribute {key!r}" for key, value in owned if _has_objects(value)})
     if lost:
         notice(f"objects are saved only as text, so a replay's agents will miss {some(lost)}")

@@ -11,8 +11,8 @@ from channel.ticks import NEVER
 from jammer.schedule import Row, playing
 
 from ..files.text import some
-from ..results.result import Run, record_of
-from ..scenarios.cast import by_index
+from ..results.result import Result, history_of
+from ..scenarios.assignment import by_index
 from ..scenarios.plugins import CUSTOM
 from ..scenarios.setup import Setup, prepare
 from .code import agents_params
@@ -21,31 +21,31 @@ from .originals import DisagreementError
 _FLAGS = {"roles": "--role", "faulty": "--faulty"}
 
 
-def replay_setup(saved: Run, code: Mapping[str, Any]) -> Setup:
+def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
     """``code`` has what the user names again: any of protocol, agent, roles and faulty."""
-    record = record_of(saved)
-    if record.touched:
+    history = history_of(saved)
+    if history.touched:
         raise DisagreementError("a test set a state or crashed a node in it, and that is not saved")
     scenario = attrs.evolve(saved.scenario, **{**code, **_agents(saved, code)})
     params = agents_params(scenario)
     setup = prepare(attrs.evolve(scenario, jammer="none", params=params, schedule=None))
-    per_second = record.topology.scale.per_second
-    jams = record.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
+    per_second = history.topology.scale.per_second
+    jams = history.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
     rows = [Row(*jam, "the saved jamming") for jam in jams]
     # The record shows a link as dead from the start of its last jam, which may be earlier than it
     # was known to be. So the replay must not stop before the saved end, and not after it either.
     return attrs.evolve(
         setup,
-        strategies=[playing(rows, setup.topology)] if record.jammers else [],
-        earliest=record.end,
-        until=record.end,
+        strategies=[playing(rows, setup.topology)] if history.jammers else [],
+        earliest=history.end,
+        until=history.end,
     )
 
 
-def _agents(saved: Run, code: Mapping[str, Any]) -> dict[str, Any]:
+def _agents(saved: Result, code: Mapping[str, Any]) -> dict[str, Any]:
     """The saved roles and faulty nodes with the user's code in them. Says what is still lacking."""
-    scenario, record = saved.scenario, record_of(saved)
-    topology, (usual, names) = record.topology, record.agents or ("", {})
+    scenario, history = saved.scenario, history_of(saved)
+    topology, (usual, names) = history.topology, history.agents or ("", {})
     agents, faulty = by_index(scenario, topology)
     if "agent" in code and scenario.agent is None:
         raise InputError("the saved run had no --agent")
@@ -69,7 +69,7 @@ def _agents(saved: Run, code: Mapping[str, Any]) -> dict[str, Any]:
     return fields
 
 
-def confirmed(replayed: Run, saved: Run) -> Run:
+def confirmed(replayed: Result, saved: Result) -> Result:
     """The replay, with what only the saved run knows: who jammed and where, and why it ended."""
     for name in ("fingerprint", "attempts", "failed", "sent"):
         ours, theirs = getattr(replayed, name), getattr(saved, name)
@@ -78,7 +78,7 @@ def confirmed(replayed: Run, saved: Run) -> Run:
                 f"the saved run has {name} {theirs}, but the replay {ours}; "
                 "a file in it, or your own code, has changed"
             )
-    old = record_of(saved)
+    old = history_of(saved)
     links = tuple(
         attrs.evolve(link, clipped_jams=was.clipped_jams, clipped_seconds=was.clipped_seconds)
         for link, was in zip(replayed.links, saved.links, strict=True)
@@ -93,7 +93,7 @@ def confirmed(replayed: Run, saved: Run) -> Run:
         clipped_jams=saved.clipped_jams,
         clipped_seconds=saved.clipped_seconds,
         links=links,
-        record=attrs.evolve(
-            record_of(replayed), jammers=old.jammers, ending=old.ending, discs=old.discs
+        history=attrs.evolve(
+            history_of(replayed), jammers=old.jammers, ending=old.ending, discs=old.discs
         ),
     )

@@ -5,7 +5,7 @@ import attrs
 from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
 from ..results.links import LinkResult
-from ..results.result import Jam, Run, record_of
+from ..results.result import Jam, Result, history_of
 from ..version import __version__
 from .contents import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, as_text, digest
 from .folder import replacing
@@ -15,24 +15,24 @@ from .scenario import write_scenario
 from .summary import about
 
 
-def save(result: Run, folder: FilePath, overwrite: bool) -> str:
+def save(result: Result, folder: FilePath, overwrite: bool) -> str:
     """Returns the name of the report."""
     from ..report.page import page
 
-    record = record_of(result)
-    jams = record.jams(lambda ticks: Numeral(record.topology.scale.text(ticks)))
+    history = history_of(result)
+    jams = history.jams(lambda ticks: Numeral(history.topology.scale.text(ticks)))
     with replacing(folder, overwrite) as into:
         write_scenario(result, into)
         write_csv(into.file("jamming.csv"), Jam._fields, jams)
         columns = list(attrs.fields_dict(LinkResult))
         write_csv(into.file("links.csv"), columns, map(attrs.astuple, result.links))
         write_trajectory(result, into)
-        write_messages(record, into)
-        write_discs(record, into)
+        write_messages(history, into)
+        write_discs(history, into)
         report, summary, originals = map(into.file, (REPORT, SUMMARY, ORIGINALS))
         report.write_text(page(result), "utf-8", "backslashreplace")
         head = {"format_version": FORMAT_VERSION, "jamnet": __version__, "files": into.names}
         head[DRAWN] = {report.name: digest(report)}
-        summary.write_text(as_text(head | about(record) | result.summary()), "utf-8")
+        summary.write_text(as_text(head | about(history) | result.summary()), "utf-8")
         keep(originals, (summary.with_name(name) for name in into.names))
     return report.name

@@ -18,8 +18,8 @@ from jammer.schedule import Row
 
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
-from ..results.result import Jam, Run, record_of
-from ..scenarios.cast import by_index
+from ..results.result import Jam, Result, history_of
+from ..scenarios.assignment import by_index
 from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import CUSTOM, is_builtin, is_builtin_protocol
 from ..scenarios.scenario import Scenario, jammers_of
@@ -35,8 +35,8 @@ _PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages")
 _TOUCHED = "# In the run, a test also set a state or crashed a node. That is not in this file.\n"
 
 
-def write_scenario(result: Run, into: Draft) -> None:
-    scenario, record = result.scenario, record_of(result)
+def write_scenario(result: Result, into: Draft) -> None:
+    scenario, history = result.scenario, history_of(result)
     params = agents_params(scenario) if is_recorded(result) else scenario.params
     # What is built in takes a value in any form. A user's agent may need it as it was.
     own = has_own_agents(scenario)
@@ -49,46 +49,46 @@ def write_scenario(result: Run, into: Draft) -> None:
     for name in ("latency", "jitter"):
         value = getattr(scenario, name)
         if isinstance(value, Mapping):
-            delays = per_link(value, 0, record.topology, name)
-            links = record.topology.link_names()
+            delays = per_link(value, 0, history.topology, name)
+            links = history.topology.link_names()
             value = [[*pair, delay] for pair, delay in zip(links, delays, strict=True) if delay]
         fields[name] = _plain(value)
     fields |= _jamming(result, into) | _agents(result)
     for key, value in params.items():
         if key not in apart and value is not None:
-            names = set(record.topology.names) if key.endswith("links") else ()
+            names = set(history.topology.names) if key.endswith("links") else ()
             fields.setdefault("params", {})[key] = _plain(value, names)
-    text = _TOUCHED * record.touched + tomli_w.dumps(fields)
+    text = _TOUCHED * history.touched + tomli_w.dumps(fields)
     into.file(SCENARIO).write_text(text, "utf-8", "backslashreplace")
 
 
-def _jamming(result: Run, into: Draft) -> dict[str, Any]:
-    scenario, record = result.scenario, record_of(result)
+def _jamming(result: Result, into: Draft) -> dict[str, Any]:
+    scenario, history = result.scenario, history_of(result)
     fields: dict[str, Any] = {}
     if is_recorded(result):
         fields["schedule"] = into.file("jamming.csv").name
-        fields[RECORDED] = record.topology.scale.text(record.end)
+        fields[RECORDED] = history.topology.scale.text(history.end)
     else:
         jammers = [str(jammer) for jammer in jammers_of(scenario)]
         fields["jammer"] = jammers[0] if len(jammers) == 1 else jammers
         if scenario.schedule is not None:
             fields["schedule"] = into.file("schedule.csv").name
-            known = (r for r in scenario.schedule if record.topology.find(r[:2]) is not None)
+            known = (r for r in scenario.schedule if history.topology.find(r[:2]) is not None)
             rows = ((str(r.source), str(r.target), *map(Numeral, r[2:4])) for r in known)
             write_csv(into.file("schedule.csv"), Jam._fields, rows)
     if isinstance(scenario.budget, Budget):
         fields["budget"] = {key: _plain(getattr(scenario.budget, key)) for key in BUDGET_KEYS}
     elif scenario.budget is not None:
         fields["budget"] = into.file("budgets.csv").name
-        budgets = per_link(scenario.budget, None, record.topology, "budget")
-        pairs = zip(record.topology.link_names(), budgets, strict=True)
+        budgets = per_link(scenario.budget, None, history.topology, "budget")
+        pairs = zip(history.topology.link_names(), budgets, strict=True)
         listed = [(*pair, *attrs.astuple(budget)) for pair, budget in pairs if budget]
         write_csv(into.file("budgets.csv"), ["source", "target", *BUDGET_KEYS], listed)
     return fields
 
 
-def _agents(result: Run) -> dict[str, Any]:
-    scenario, topology = result.scenario, record_of(result).topology
+def _agents(result: Result) -> dict[str, Any]:
+    scenario, topology = result.scenario, history_of(result).topology
     fields: dict[str, Any] = {} if scenario.agent is None else {"agent": agent_name(scenario.agent)}
     given, faulty = by_index(scenario, topology)
     for node in sorted(given):

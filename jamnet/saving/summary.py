@@ -12,23 +12,23 @@ import attrs
 from channel.topology import Topology
 
 from ..results.links import LinkResult
-from ..results.result import SUMMARY, Record, Run
+from ..results.result import SUMMARY, History, Result
 
 _NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
 
 
-def about(record: Record) -> dict[str, Any]:
-    names = record.topology.names
-    told: dict[str, Any] = {"jammers": record.jammers, "ending": record.ending}
-    told["exact_end"] = record.topology.scale.text(record.end)
-    if record.agents:
-        told["agent"], parts = record.agents
-        told["roles"] = {names[i]: name for i, name in parts.items() if i not in record.faulty}
-        told["faulty"] = {names[i]: name for i, name in parts.items() if i in record.faulty}
-    return told | ({"touched": True} if record.touched else {})
+def about(history: History) -> dict[str, Any]:
+    names = history.topology.names
+    told: dict[str, Any] = {"jammers": history.jammers, "ending": history.ending}
+    told["exact_end"] = history.topology.scale.text(history.end)
+    if history.agents:
+        told["agent"], parts = history.agents
+        told["roles"] = {names[i]: name for i, name in parts.items() if i not in history.faulty}
+        told["faulty"] = {names[i]: name for i, name in parts.items() if i in history.faulty}
+    return told | ({"touched": True} if history.touched else {})
 
 
-def record_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[str, Any]:
+def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[str, Any]:
     """The opposite of ``about``."""
     fields = {
         "jammers": tuple(map(str, summary["jammers"])),
@@ -47,7 +47,7 @@ def record_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[str
 def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
     """Raises ValueError or KeyError. A field that is newer than the summary keeps its default."""
     own = ("links", "x_final", *_NAMES_OF_LINKS)
-    fields = _scalars(Run, summary, [name for name in SUMMARY if name not in own])
+    fields = _scalars(Result, summary, [name for name in SUMMARY if name not in own])
     for name in _NAMES_OF_LINKS:
         fields[name] = tuple((_of(str, a, name), _of(str, b, name)) for a, b in summary[name])
     fields["x_final"] = {

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from channel.errors import InputError, suggest
 from channel.streams import key_of
 
-from ..files.drawing import check_size
+from ..files.parsed_graph import check_size
 
 Links: TypeAlias = list[tuple[int, int]]
 Point: TypeAlias = tuple[float, float]

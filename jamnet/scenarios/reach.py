@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from channel.errors import InputError
 from channel.topology import Pair
 
-from ..files.drawing import check_size
+from ..files.parsed_graph import check_size
 from ..files.text import notice
 from .graphs import components
 from .simple import by_size

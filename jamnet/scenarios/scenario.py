@@ -1,7 +1,7 @@
 """``Scenario``: all that decides a run."""
 
 import os
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -11,15 +11,13 @@ import networkx as nx
 
 from channel.errors import InputError
 from channel.topology import name_order
-from jammer.schedule import Row
 
 from ..files.columns import Wanted
-from ..files.drawing import check_size
 from ..files.graphs import read_graph
 from ..files.objects import from_object
+from ..files.parsed_graph import check_size
 from ..files.text import notice
-from ..files.values import read_schedule
-from . import convert, graphs, places, plugins, rows, simple
+from . import convert, graphs, places, plugins, rows, schedules, simple
 
 
 class _Default(str):
@@ -108,7 +106,7 @@ class Scenario:
         if unchecked and self.positions not in (None, rows.STATE) and self.reach is None:
             places.mention_lacking("positions", self.nodes, rows.count_known(self.positions))
         if self.schedule is not None:
-            settle("schedule", _schedule(self))
+            settle("schedule", schedules.rows_of(self.schedule, self.schedule_columns))
         if isinstance(self.jammer, _Default):
             settle("jammer", _Default("pwm" if self.schedule is None else "none"))
 
@@ -167,22 +165,3 @@ def _check_reach(scenario: Scenario) -> None:
     check_size("the network", len(nodes := nodes_of(scenario)), 0)
     if not isinstance(nodes, range):
         simple.check_names(nodes, "the network")
-
-
-def _schedule(scenario: Scenario) -> tuple[Row, ...]:
-    given = scenario.schedule
-    if isinstance(given, str | os.PathLike):
-        return read_schedule(given, scenario.schedule_columns)
-    jams: list[Row] = []
-    for i, row in enumerate(given if isinstance(given, Iterable) else [given], 1):
-        if isinstance(row, str | os.PathLike):
-            jams += read_schedule(row, scenario.schedule_columns)
-            continue
-        try:
-            source, target, start, end = row[:4] if isinstance(row, Row) else row
-        except (TypeError, ValueError):
-            raise InputError(
-                f"schedule row {i} must be (source, target, start, end), not {row!r}"
-            ) from None
-        jams.append(Row(source, target, start, end, getattr(row, "where", f"schedule row {i}")))
-    return tuple(jams)

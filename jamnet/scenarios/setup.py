@@ -13,9 +13,9 @@ from jammer.schedule import playing
 
 from ..files.text import notice
 from . import plugins
-from .cast import Cast, plugins_of, protocol_of
+from .assignment import Assignment, plugins_of, protocol_of
 from .scenario import Scenario
-from .values import budgets_of, delays, ground_of, schedule_rows
+from .values import budgets_of, delays, initial_network, schedule_rows
 
 
 @attrs.frozen
@@ -31,7 +31,7 @@ class Setup:
     latency: list[int]
     jitter: list[int]
     protocol: object  # the name of a built-in rule, or the user's object
-    cast: Cast | None  # None unless some node runs an agent
+    assignment: Assignment | None  # None unless some node runs an agent
     until: int | None
     earliest: int = 0  # the run does not stop before this tick
 
@@ -48,7 +48,7 @@ class Setup:
     @property
     def has_agents(self) -> bool:
         """Whether some node runs an agent, and not just the protocol."""
-        return self.cast is not None
+        return self.assignment is not None
 
     @property
     def is_the_papers(self) -> bool:
@@ -65,12 +65,14 @@ class Setup:
 def prepare(scenario: Scenario) -> Setup:
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
-    topology, space, dims, x0 = ground_of(scenario)
-    strategies, cast = plugins_of(scenario, topology)
+    topology, space, dims, x0 = initial_network(scenario)
+    strategies, assignment = plugins_of(scenario, topology)
     if scenario.schedule:
         strategies.append(playing(schedule_rows(scenario, topology), topology))
     protocol = protocol_of(scenario)
-    follows = cast is None or (cast.agent is None and len(cast.parts) < len(topology.nodes))
+    follows = assignment is None or (
+        assignment.agent is None and len(assignment.parts) < len(topology.nodes)
+    )
     if follows and (space.directed or any(w != 1 for w in space.weights.values())):
         notice("a protocol ignores the links' weights and directions; agents can use them")
     return Setup(
@@ -85,6 +87,6 @@ def prepare(scenario: Scenario) -> Setup:
         latency=delays(scenario.latency, topology, "latency"),
         jitter=delays(scenario.jitter, topology, "jitter"),
         protocol=protocol if plugins.is_builtin_protocol(protocol) else plugins.protocol(protocol),
-        cast=cast,
+        assignment=assignment,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )

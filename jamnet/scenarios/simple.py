@@ -14,7 +14,7 @@ import networkx as nx
 from channel.errors import InputError
 from channel.topology import Pair, name_order
 
-from ..files.drawing import Data, Drawing, check_size
+from ..files.parsed_graph import Data, ParsedGraph, check_size
 from ..files.tables import to_number
 from ..files.text import counted, notice, some
 from .attributes import copied, encoded
@@ -22,7 +22,7 @@ from .attributes import copied, encoded
 LISTENS = "listens"
 
 
-def simplify(drawing: Drawing, name: str, largest: bool) -> "nx.Graph[Hashable]":
+def simplify(drawing: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashable]":
     """A frozen, simple, connected graph. Says what it had to change."""
     check_size(name, len(drawing.nodes), len(drawing.edges))
     check_names(drawing.nodes, name)
@@ -96,7 +96,7 @@ def bare(data: Data) -> dict[Any, Any]:
     return {k: v for k, v in data.items() if k != LISTENS or not isinstance(v, dict)}
 
 
-def _keep_data(graph: Any, drawing: Drawing, name: str) -> bool:
+def _keep_data(graph: Any, drawing: ParsedGraph, name: str) -> bool:
     """Returns whether the weights of parallel links were added up."""
     lost: set[str] = set()
     for node, data in drawing.node_data.items():
@@ -120,7 +120,7 @@ def _own(data: Data, lost: set[str]) -> dict[Any, Any]:
     return own
 
 
-def _keep_links(graph: Any, drawing: Drawing, given: list[dict[Any, Any]], name: str) -> bool:
+def _keep_links(graph: Any, drawing: ParsedGraph, given: list[dict[Any, Any]], name: str) -> bool:
     odd: list[str] = []
     arrows: dict[Pair, list[float | None]] = {}  # the weights given for each way round
     for (a, b), data in zip(drawing.edges, given, strict=True):

@@ -23,7 +23,7 @@ MOST_SPREAD = 10**8  # times eps. A run needs attempts in proportion to this rat
 MOST_SIZE = 10**30  # of any time or state, times eps
 
 
-class Ground(NamedTuple):
+class InitialNetwork(NamedTuple):
     """The network, and where its nodes start."""
 
     topology: Topology
@@ -50,11 +50,11 @@ def is_dropped(topology: Topology, *nodes: Any) -> bool:
     )
 
 
-def ground_of(scenario: Scenario) -> Ground:
+def initial_network(scenario: Scenario) -> InitialNetwork:
     topology = topology_of(scenario)
     moving = scenario.positions == STATE
     space = spaces.space_of(scenario.graph, topology, _places(scenario, topology), moving)
-    return Ground(topology, space, dims_of(scenario), starting_values(scenario, topology))
+    return InitialNetwork(topology, space, dims_of(scenario), starting_values(scenario, topology))
 
 
 def topology_of(scenario: Scenario) -> Topology:

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from ..scenarios.cast import protocol_of
+from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import is_builtin_protocol, name_of
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of, nodes_of
 from .digests import Findings, digest, file_digest, unordered

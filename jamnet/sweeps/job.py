@@ -8,12 +8,12 @@ import attrs
 
 from channel.errors import InputError, PluginError, UnsupportedError
 
-from ..emulator.watch import Watch
-from ..engines.pace import minding_pace
+from ..engines.fast.engine import is_installed
+from ..engines.monitor import Monitor
 from ..engines.running import execute
-from ..fast.engine import is_installed
+from ..engines.slow_runs import noticing_slowness
 from ..files.text import printable
-from ..results.result import SCALARS, Run
+from ..results.result import SCALARS, Result
 from ..scenarios.setup import prepare
 from .rows import COLUMNS, Row
 
@@ -40,7 +40,7 @@ def failure(why: str) -> Row:
     return {"stop": "error", "within_delta": False, "error": text or "no reason was given"}
 
 
-def _figures(result: Run) -> Row:
+def _figures(result: Result) -> Row:
     """With the types that they have when they are read back."""
     row = {name: getattr(result, name) for name in COLUMNS if name in SCALARS}
     row["alpha"] = max(link.alpha for link in result.links)
@@ -54,12 +54,12 @@ def _typed(name: str, value: Any) -> Any:
     return None if value is None else COLUMNS[name](value)
 
 
-def _run(job: Job, heard: bool) -> Run:
-    def on(engine: str) -> Run:
+def _run(job: Job, heard: bool) -> Result:
+    def on(engine: str) -> Result:
         scenario = attrs.evolve(pickle.loads(job.scenario), seed=job.seed)
-        setup, watch = prepare(scenario), Watch()
-        with minding_pace(setup, engine, watch) if heard else contextlib.nullcontext():
-            return execute(setup, engine, watch)
+        setup, monitor = prepare(scenario), Monitor()
+        with noticing_slowness(setup, engine, monitor) if heard else contextlib.nullcontext():
+            return execute(setup, engine, monitor)
 
     if job.engine != "auto":
         return on(job.engine)

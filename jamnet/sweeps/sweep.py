@@ -9,7 +9,7 @@ import loky
 
 from channel.errors import InputError, suggest
 
-from ..emulator.watch import Watch, catching_interrupts
+from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import ENGINES
 from ..files.text import FilePath, counted, notice
 from ..progress import counting
@@ -77,18 +77,18 @@ def _complete(
     twins: dict[bytes, list[int]] = {}
     for point, scenario in enumerate(packed):
         twins.setdefault(scenario, []).append(point)
-    watch = Watch()
+    monitor = Monitor()
 
     def run(keys: Iterable[tuple[int, int]]) -> Generator[tuple[tuple[int, int], Row], None, None]:
         jobs = (Job(point, seed, packed[point], engine) for point, seed in keys)
         if cluster is None:
-            rows = run_here(jobs, workers, lambda: watch.interrupted)
+            rows = run_here(jobs, workers, lambda: monitor.interrupted)
         else:
-            rows = run_on_dask(jobs, cluster, identity, lambda: watch.interrupted)
+            rows = run_on_dask(jobs, cluster, identity, lambda: monitor.interrupted)
         with closing(rows):
             yield from (((job.point, job.seed), row) for job, row in rows)
 
-    with claimed(out) as folder, catching_interrupts(watch):
+    with claimed(out) as folder, catching_interrupts(monitor):
         store = Store(folder, [point.labels for point in points], seeds)
         kept = {}
         if folder and holds_sweep(folder):

@@ -9,10 +9,10 @@ from channel.errors import InputError, suggest
 from channel.space import Space
 from channel.supervisor import Plugin
 
-from ..emulator.watch import Watch
+from ..engines.fast.engine import check_fit
+from ..engines.monitor import Monitor
 from ..engines.running import execute
-from ..fast.engine import check_fit
-from ..scenarios.cast import Cast, Part
+from ..scenarios.assignment import Assignment, Part
 from ..scenarios.convert import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
 from ..scenarios.scenario import FIELDS, Scenario
@@ -50,7 +50,7 @@ def vetted(points: Sequence[Point], engine: str) -> list[Vetted]:
 
 def _parts(setup: Setup) -> dict[str, list[Part]]:
     """What runs, by the field that names it. Agents are in the order of their nodes."""
-    cast = setup.cast or Cast(None, {}, frozenset())
+    cast = setup.assignment or Assignment(None, {}, frozenset())
     parts = sorted(cast.parts.items())
     return {
         "jammer": list(setup.strategies),
@@ -104,4 +104,4 @@ def _try_parameters(setup: Setup, tried: set[str]) -> None:
                     until=0,
                     **who,
                 )
-                execute(prepare(pair), "trio", Watch())
+                execute(prepare(pair), "trio", Monitor())

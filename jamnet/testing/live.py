@@ -18,12 +18,12 @@ from channel.vectors import by_node
 from jammer.track import Grant
 
 from ..api.result import Result, result_of
-from ..emulator.judging import referee_for
-from ..emulator.network import Network
-from ..emulator.watch import Watch
+from ..engines.monitor import Monitor
+from ..engines.trio.judging import referee_for
+from ..engines.trio.network import Network
 from ..files.text import some
 from ..results.building import build
-from ..results.outcome import Outcome, Stop
+from ..results.engine_output import EngineOutput, Stop
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 
@@ -40,7 +40,7 @@ class LiveNetwork:
     def __init__(self, network: Network) -> None:
         self.links: tuple[Pair, ...] = network.topology.links
         self._network, self._scale = network, network.topology.scale
-        self._referee = referee_for(network, Watch(), self._finish)
+        self._referee = referee_for(network, Monitor(), self._finish)
         self._grants: defaultdict[int, list[Grant]] = defaultdict(list)
         self._waiting: list[tuple[trio.Event, list[Result]]] = []
 
@@ -112,10 +112,10 @@ class LiveNetwork:
             raise trio.TooSlowError(f"the network has not converged; stuck links: {stuck}")
         return result
 
-    def _finish(self, stop: Stop, outcome: Callable[[], Outcome], final: bool) -> bool:
+    def _finish(self, stop: Stop, output: Callable[[], EngineOutput], final: bool) -> bool:
         if self._waiting and (final or stop != "partitioned"):  # another task may yet free a link
             network = self._network
-            result = result_of(build(network.setup, outcome()))
+            result = result_of(build(network.setup, output()))
             self._referee.begin(FAR, FAR)
             for event, results in self._waiting:
                 results.append(result)

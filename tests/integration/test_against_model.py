@@ -23,8 +23,8 @@ def test_tick_for_tick(seed, way):
     assert (result.stop, result.t_end) == (expected.stop, float(expected.end))
     assert result.t_star == (None if result.stop == "time-limit" else float(expected.t_star))
     assert result.x_final == {str(node): float(x) for node, x in expected.x.items()}
-    per_second = result._record.topology.scale.per_second
-    changes = {Fraction(int(tick), per_second) for tick in result._record.trajectory.ticks}
+    per_second = result._history.topology.scale.per_second
+    changes = {Fraction(int(tick), per_second) for tick in result._history.trajectory.ticks}
     assert changes | {0} == {time for time, _ in expected.history}
     times, states = zip(*expected.history, strict=True)
     wanted = np.array([list(row.values()) for row in states], dtype=float)
@@ -42,7 +42,7 @@ def test_invariants(seed):
     case = model.random_case(seed)
     result = jamnet.run(jamnet.Scenario(**model.as_fields(case), messages=True))
     assert result.mean_drift == 0
-    _, source, target = controls(result._record.trajectory.codes)
+    _, source, target = controls(result._history.trajectory.codes)
     assert (source == -target).all()
     assert (np.diff((result.states(result.times) ** 2).sum(axis=1)) <= 1e-14).all()
     for link in result.links:

@@ -47,9 +47,9 @@ def random_budget(seed):
 
 def excess(result, link, tau_f, tau_d):
     """Over all windows, the most by which jams exceed w / τ_f, and jammed time exceeds w / τ_d."""
-    record, merged = result._record, []
+    record, merged = result._history, []
     unit = Fraction(1, record.topology.scale.per_second)
-    for start, end in record.signals[link].jams():
+    for start, end in record.jamming[link].jams():
         start, end = start * unit, min(end, record.end) * unit
         if merged and start <= merged[-1][1]:
             start = merged.pop()[0]

@@ -45,7 +45,7 @@ def test_a_long_signal_is_packed_and_can_still_become_endless():
     track.plan((3 * k, 3 * k + 1) for k in range(11_000))
     track.compact(40_000)
     track.plan([(50_000, NEVER)])
-    assert not isinstance(track.signal.stops, list)
+    assert not isinstance(track.intervals.stops, list)
     assert [track.status(tick) for tick in (3, 4)] == [(True, 4), (False, 6)]
     assert track.is_dead(50_000)
     assert track.history(50_010).duration(50_010) == 11_000 + 10

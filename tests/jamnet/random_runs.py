@@ -8,7 +8,7 @@ import trio
 
 import jamnet
 from jamnet.results import wording
-from jamnet.results.result import record_of
+from jamnet.results.result import history_of
 from tests.jammer.hostile import hostile, random_budget
 
 PLANNERS = ["pwm", "random", "periodic", "constant"]
@@ -48,7 +48,7 @@ async def outage(radio, kind, windows):
 
 def observed(result):
     """All that a user can learn from a result, but for the engine's name."""
-    record = record_of(result)
+    record = history_of(result)
     return result.summary() | {
         "engine": "",
         "jamming": result.jamming,

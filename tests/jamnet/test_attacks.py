@@ -75,7 +75,7 @@ def test_the_engine_does_what_the_search_foresaw(seed, monkeypatch):
     if not foreseen:
         assert any(link.dead for link in run.links)
         return
-    end = run._record.topology.scale.seconds(foreseen[0][0].end)
+    end = run._history.topology.scale.seconds(foreseen[0][0].end)
     assert (run.stop, run.t_star) == (("converged", end) if end <= 3 else ("time-limit", None))
 
 

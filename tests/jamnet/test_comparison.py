@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import jamnet
 from jamnet import figures
 from jamnet.figures import traffic
-from jamnet.results.result import record_of
+from jamnet.results.result import history_of
 
 PAIR = {"graph": [("a", "b")], "x0": [0, 1], "eps": 0.1, "jammer": "none"}
 FORMATS = Path(__file__).parent.parent / "formats"
@@ -88,7 +88,7 @@ def test_the_series_is_bounded_and_keeps_a_late_burst():
             node.send(0.0)
 
     result = run(**PAIR, agent="leader", roles={"a": chatty}, until=10**6)
-    times, counts = record_of(result).traffic.T
+    times, counts = history_of(result).traffic.T
     assert len(times) <= 2002
     assert np.interp([500, 5000, 10**6], times, counts).tolist() == [5000, 6002, 6002]
 

@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import ROOT, environment
 
 LOOP = """
-from jamnet.fast.compiling import cached, inlined
+from jamnet.engines.fast.compiling import cached, inlined
 from probe_factor import FACTOR
 from probe_rule import rule
 
@@ -47,7 +47,7 @@ def test_the_cache_is_used_until_anything_that_it_came_from_changes(write, tmp_p
 
 ASKING = """
 import jamnet
-from jamnet.fast.engine import is_installed
+from jamnet.engines.fast.engine import is_installed
 print(is_installed(), is_installed())
 try:
     jamnet.run(jamnet.Scenario(), "fast")

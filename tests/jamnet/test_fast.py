@@ -3,10 +3,10 @@ import pytest
 import trio
 
 import jamnet
-from jamnet.emulator.watch import Watch
+from jamnet.engines.fast import engine
+from jamnet.engines.monitor import Monitor
 from jamnet.engines.running import execute
-from jamnet.fast import engine
-from jamnet.results.result import record_of
+from jamnet.results.result import history_of
 from jamnet.scenarios.setup import prepare
 
 from .random_runs import compared, differences, outage, random_scenario
@@ -58,7 +58,7 @@ def test_a_patrol_over_fixed_positions_leaves_its_discs():
     params = {"waypoints": "0,0;9,0", "radius": 0.25, "speed": 1, "step": 0.1}
     fields = {"graph": [(0, 1)], "x0": [0, 9], "positions": {0: (0, 5), 1: (1, 0)}, "until": 1}
     result = jamnet.run(jamnet.Scenario(**fields, jammer="patrol", params=params), "fast")
-    assert [disc.x for disc in record_of(result).discs] == pytest.approx(
+    assert [disc.x for disc in history_of(result).discs] == pytest.approx(
         [k / 10 for k in range(11)]
     )
     assert result.jamming[0] == ("0", "1", 0.8, 1.0)
@@ -75,7 +75,7 @@ def test_they_agree_where_64_bits_are_nearly_full(fields):
 def test_a_run_at_rest_goes_on_until_its_earliest_end(latency):
     setup = prepare(jamnet.Scenario(graph=[(0, 1)], x0=[0, 0], jammer="none", latency=latency))
     setup = attrs.evolve(setup, earliest=setup.topology.scale.ticks(0.0123))
-    assert execute(setup, "fast", Watch()).t_end == 0.0123
+    assert execute(setup, "fast", Monitor()).t_end == 0.0123
 
 
 async def listening(radio):

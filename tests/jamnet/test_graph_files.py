@@ -16,7 +16,7 @@ import scipy.sparse
 
 from jamnet import InputError, Scenario
 from jamnet.files import matlab, packing
-from jamnet.scenarios.values import ground_of
+from jamnet.scenarios.values import initial_network
 
 
 def links_of(path, **fields):
@@ -26,7 +26,7 @@ def links_of(path, **fields):
 
 def listening(path, **fields):
     """The weights that are not 1, by "listener<speaker"."""
-    topology, space, *_ = ground_of(Scenario(graph=path, **fields))
+    topology, space, *_ = initial_network(Scenario(graph=path, **fields))
     return {f"{topology.names[i]}<{topology.names[j]}": w for (i, j), w in space.weights.items()}
 
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import jamnet
-from jamnet.emulator.watch import Watch, catching_interrupts
+from jamnet.engines.monitor import Monitor, catching_interrupts
 from jamnet.report import page
 from tests.conftest import environment
 
@@ -60,14 +60,14 @@ def test_a_second_ctrl_c_ends_at_once(cli, write):
 
 
 def test_a_programs_own_handler_of_sigterm_stays():
-    calls, watch = [], Watch()
+    calls, monitor = [], Monitor()
     before = signal.signal(signal.SIGTERM, lambda *_: calls.append(1))
     try:
-        with catching_interrupts(watch):
+        with catching_interrupts(monitor):
             signal.raise_signal(signal.SIGTERM)
     finally:
         signal.signal(signal.SIGTERM, before)
-    assert (calls, watch.interrupted) == ([1], False)
+    assert (calls, monitor.interrupted) == ([1], False)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -134,7 +134,7 @@ def test_a_liar_is_marked_and_its_success_is_said(open_report):
 def test_the_players_data_is_bounded_for_a_long_patrol_of_a_large_network():
     fields = {"topology": "geometric", "nodes": 600, "eps": 0.2, "jammer": "patrol"}
     result = jamnet.run(jamnet.Scenario(**fields, params={"step": 1e-4, "radius": 0.02}), "fast")
-    assert len(result._record.discs) > 2000
+    assert len(result._history.discs) > 2000
     assert len(json.dumps(frames(result), separators=(",", ":"))) < 1_200_000
 
 

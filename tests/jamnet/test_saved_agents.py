@@ -12,7 +12,7 @@ import trio
 
 import jamnet
 from jamnet.report import page
-from jamnet.results.result import record_of
+from jamnet.results.result import history_of
 from jamnet.scenarios import plugins, spaces
 from tests.conftest import PAPER_BUDGET, ROOT
 
@@ -61,8 +61,8 @@ def assert_same(loaded, result):
     assert loaded.summary() == result.summary()
     assert loaded.jamming == result.jamming
     for name in ("x0", "dims", "end", "ending", "faulty", "agents", "discs", "touched", "jammers"):
-        assert getattr(record_of(loaded), name) == getattr(record_of(result), name)
-    assert spaces.to_data(record_of(loaded).space) == spaces.to_data(record_of(result).space)
+        assert getattr(history_of(loaded), name) == getattr(history_of(result), name)
+    assert spaces.to_data(history_of(loaded).space) == spaces.to_data(history_of(result).space)
     if result.scenario.messages:
         assert loaded.messages == result.messages
     for node in result.x_final if result.scenario.record else ():
@@ -243,7 +243,7 @@ SAMPLE = {
 def test_the_sample_of_format_2_holds_what_it_was_made_from(cli):
     folder = ROOT / "tests" / "formats" / "run-2-agents"
     loaded = jamnet.load(folder)
-    record = record_of(loaded)
+    record = history_of(loaded)
     assert list(loaded.scenario.graph) == [0, 1, 2]
     assert loaded.scenario.params == SAMPLE["params"]
     assert (record.agents, record.faulty) == (("event-triggered", {0: "leader", 2: "crash"}), {2})

@@ -13,7 +13,7 @@ import jamnet
 from jamnet import Scenario
 from jamnet.cli.options import scenario_from
 from jamnet.scenarios import spaces
-from jamnet.scenarios.values import ground_of
+from jamnet.scenarios.values import initial_network
 
 
 def test_a_space_comes_back_from_json_whole():
@@ -22,9 +22,11 @@ def test_a_space_comes_back_from_json_whole():
     graph.add_node("b", pos=(2, 0.1), gains=np.arange(3))
     graph.add_edge("a", "b", weight=0.25, colour="red")
     graph.add_edges_from([("b", "c"), ("c", "b"), ("c", "a", {"weight": 3})])
-    topology, space, *_ = ground_of(Scenario(graph=graph))
+    topology, space, *_ = initial_network(Scenario(graph=graph))
     text = json.dumps(spaces.to_data(space), allow_nan=False)
-    again = ground_of(Scenario(**spaces.fields_for(spaces.from_data(json.loads(text)), topology)))
+    again = initial_network(
+        Scenario(**spaces.fields_for(spaces.from_data(json.loads(text)), topology))
+    )
     assert again.space.weights == {(0, 1): 0, (1, 0): 0.25, (0, 2): 3, (2, 0): 0}
     assert again.space.node_data[0]["kind"] == {"x": (1, float("inf")), 3: {1, 2}}
     assert again.space.link_data[0]["colour"] == "red"
@@ -56,7 +58,7 @@ PATH = [("a", "b"), ("b", "c")]
 
 
 def start_of(scenario):
-    topology, _, dims, x0 = ground_of(scenario)
+    topology, _, dims, x0 = initial_network(scenario)
     return np.reshape([topology.scale.seconds(x) for x in x0], (-1, dims)).tolist()
 
 
@@ -103,7 +105,7 @@ def test_random_states_gain_axes_without_changing_the_first():
 def test_a_node_without_coordinates_goes_between_its_neighbours(describe, caplog):
     graph = nx.Graph(PATH)
     graph.add_nodes_from([("a", describe(0, 2)), ("c", describe(4, 8))])
-    assert ground_of(Scenario(graph=graph)).space.places.tolist() == [[0, 2], [2, 5], [4, 8]]
+    assert initial_network(Scenario(graph=graph)).space.places.tolist() == [[0, 2], [2, 5], [4, 8]]
     assert "no coordinates for 1 of 3" in caplog.text
 
 
@@ -121,7 +123,7 @@ def test_a_node_without_coordinates_goes_between_its_neighbours(describe, caplog
 def test_a_graphs_heights_get_a_notice_unless_they_are_level(describe, label, slope, caplog):
     graph = nx.Graph(PATH)
     graph.add_nodes_from((node, describe(x, slope * x)) for x, node in enumerate("abc"))
-    assert ground_of(Scenario(graph=graph)).space.places.tolist() == [[0, 1], [1, 1], [2, 1]]
+    assert initial_network(Scenario(graph=graph)).space.places.tolist() == [[0, 1], [1, 1], [2, 1]]
     assert caplog.text.count(f"{label!r} is not used") == bool(slope)
 
 
@@ -130,11 +132,11 @@ def test_a_graphs_heights_get_a_notice_unless_they_are_level(describe, label, sl
 )
 def test_positions_from_a_file(write, content):
     scenario = Scenario(graph=PATH, positions=write("at.csv", content))
-    assert ground_of(scenario).space.places.tolist() == [[0, 2], [2, 5], [4, 8]]
+    assert initial_network(scenario).space.places.tolist() == [[0, 2], [2, 5], [4, 8]]
 
 
 def test_geometric_links_exactly_the_nearest_of_its_points():
-    topology, space, *_ = ground_of(Scenario(topology="geometric", nodes=30))
+    topology, space, *_ = initial_network(Scenario(topology="geometric", nodes=30))
     apart = {p: math.dist(*space.places[list(p)]) for p in itertools.combinations(range(30), 2)}
     assert sorted(sorted(apart, key=apart.get)[: len(topology.pairs)]) == topology.pairs
 
@@ -143,18 +145,18 @@ def test_geometric_links_exactly_the_nearest_of_its_points():
 def test_the_reach_that_an_error_gives_is_the_smallest_that_connects(seed):
     points = np.random.default_rng(seed).random((25, 2)) * [1, seed]  # at first on one line
     with pytest.raises(jamnet.InputError, match="pieces") as refusal:
-        ground_of(Scenario(positions=points, reach=0.01))
+        initial_network(Scenario(positions=points, reach=0.01))
     reach = float(str(refusal.value).split()[-1])
     pairs = itertools.combinations(range(25), 2)
     near = [(a, b) for a, b in pairs if math.dist(points[a], points[b]) <= reach]
-    assert ground_of(Scenario(positions=points, reach=reach)).topology.pairs == near
+    assert initial_network(Scenario(positions=points, reach=reach)).topology.pairs == near
     with pytest.raises(jamnet.InputError, match="pieces"):
-        ground_of(Scenario(positions=points, reach=reach * (1 - 2e-5)))
+        initial_network(Scenario(positions=points, reach=reach * (1 - 2e-5)))
 
 
 def test_a_reach_may_follow_the_starting_states():
     x0 = {"a": (0.7, 0, 9), "b": (0.8, 0, 0), "c": (0.8, 0.1, 5)}
-    topology, space, dims, _ = ground_of(Scenario(x0=x0, positions="state", reach=0.1))
+    topology, space, dims, _ = initial_network(Scenario(x0=x0, positions="state", reach=0.1))
     assert (list(topology.links), space.moving, dims) == (PATH, True, 3)
 
 
@@ -171,4 +173,4 @@ def test_a_reach_may_follow_the_starting_states():
 )
 def test_bad_space_is_named(fields, cause):
     with pytest.raises(jamnet.InputError, match=cause):
-        ground_of(Scenario(graph=PATH, **fields))
+        initial_network(Scenario(graph=PATH, **fields))

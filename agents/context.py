@@ -1,0 +1,141 @@
+"""What stands behind an agent's ``Node``. A role and the agent that it follows share it."""
+
+import copy
+import logging
+import random
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+from channel.errors import InputError
+from channel.space import Space
+from channel.supervisor import PluginInstance, Supervisor
+from channel.topology import Topology
+
+from .exchange import Neighbour
+from .polling import AgentExchanges
+from .values import to_ticks
+
+
+class NodeContext:
+    def __init__(
+        self,
+        exchanges: AgentExchanges,
+        topology: Topology,
+        space: Space,
+        supervisor: Supervisor,
+        stream: int,
+        clock_rate: int,
+    ) -> None:
+        self.exchanges, self.supervisor, self.clock_rate = exchanges, supervisor, clock_rate
+        self.timeline, self.scale, self.dims = (
+            exchanges.timeline,
+            topology.scale,
+            len(exchanges.axes),
+        )
+        self.only = exchanges.axes[0] if self.dims == 1 else None  # saves loops on the usual path
+        self._topology, self._space, self._stream = topology, space, stream
+        self._index = index = exchanges.axes[0].node
+        self.all = sorted(exchanges.neighbours, key=lambda neighbour: neighbour.node)
+        self._by_index = {neighbour.node: neighbour for neighbour in self.all}
+        self.name, self.eps = topology.nodes[index], self.scale.seconds(topology.eps)
+        self.names = {node: topology.nodes[node] for node in self._by_index}
+        self.neighbours = tuple(self.names.values())
+        self.weights = {name: space.weight(index, node) for node, name in self.names.items()}
+        self.alarms = supervisor.alarms
+        self.first: PluginInstance | None = None  # the role, or else the agent
+        self.may_miss_lies = True  # until the agent reads ``tell``, or that has been said
+        self._rates: dict[PluginInstance, list[float]] = {}
+        self._tellers: dict[PluginInstance, Callable[[Any], Any]] = {}
+
+    @cached_property
+    def rng(self) -> random.Random:
+        return random.Random(self._stream)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        data = copy.deepcopy(dict(self._space.node_data.get(self._index, {})))
+        if self._space.places is not None:
+            data["pos"] = tuple(self._space.places[self._index].tolist())
+        return data
+
+    def find(self, name: Any) -> Neighbour:
+        if (found := self._neighbour(name)) is None:
+            shown = ", ".join(map(repr, self.neighbours[:8])) + ", …" * (len(self.all) > 8)
+            raise InputError(f"{name!r} is not a neighbour of this node, which has {shown}")
+        return found
+
+    def _neighbour(self, name: Any) -> Neighbour | None:
+        try:
+            index = self._topology.node(name)
+        except TypeError:  # a tuple that holds a list
+            return None
+        return None if index is None else self._by_index.get(index)
+
+    def select(self, names: Any) -> list[Neighbour]:
+        """One neighbour, or a collection of them, in the neighbours' order; None is all."""
+        if names is None:
+            return self.all
+        one = isinstance(names, str) or not isinstance(names, Iterable)
+        if one or (isinstance(names, Hashable) and self._neighbour(names)):
+            return [self.find(names)]
+        return sorted(set(map(self.find, names)), key=lambda neighbour: neighbour.node)
+
+    def drive(self, instance: PluginInstance, rates: list[float]) -> None:
+        """Set one plug-in's share of the rate."""
+        self._rates[instance] = rates
+        if len(self._rates) > 1:
+            rates = [sum(shares) for shares in zip(*self._rates.values(), strict=True)]
+        if self.exchanges.crashed:
+            return
+        if self.only:
+            self.only.drive(self.timeline.now, rates[0])
+        else:
+            for axis, rate in zip(self.exchanges.axes, rates, strict=False):
+                axis.drive(self.timeline.now, rate)
+
+    def teller(self) -> Callable[[Any], Any] | None:
+        return self._tellers[self._telling()] if self._tellers else None
+
+    def _telling(self) -> PluginInstance:
+        """What a role tells overrides what the agent that it follows would."""
+        return (
+            self.first if self.first in self._tellers and self.first else next(iter(self._tellers))
+        )
+
+    def set_teller(self, instance: PluginInstance, function: Callable[[Any], Any]) -> None:
+        self._tellers[instance] = function
+        self.exchanges.tell = self._told
+
+    def mind_lies(self, sender: PluginInstance) -> None:
+        """A role's ``tell`` cannot reach into a payload, so its lie might go untold in silence."""
+        if self.may_miss_lies and self.first in self._tellers and sender is not self.first:
+            self.may_miss_lies = False
+            logging.getLogger("jamnet").warning(
+                f"node {self.name} has a role that sets node.tell, but {sender.plugin.name} sends "
+                "without reading it, so those messages are honest; send node.tell(neighbour) in "
+                "place of node.state"
+            )
+
+    def release(self, instance: PluginInstance) -> None:
+        """An agent is no longer followed."""
+        self.drive(instance, [0.0] * self.dims)
+        del self._rates[instance]
+        self._tellers.pop(instance, None)
+        if not self._tellers:
+            self.exchanges.tell = None
+
+    def _told(self, neighbour: Neighbour) -> Any:
+        instance = self._telling()
+        function = self._tellers[instance]
+        try:
+            if (told := function(self.names[neighbour.node])) is None:
+                return None
+            if hasattr(told, "cr_frame"):
+                told.close()
+                raise InputError("node.tell must be written with def, not async def")
+            ticks = to_ticks("what node.tell gives", told, self.dims, self.scale)
+        except (Exception, SystemExit) as error:
+            self.supervisor.blame(instance, error, function)
+            return None
+        return ticks[0] if self.dims == 1 else tuple(ticks)

@@ -1,0 +1,123 @@
+"""What stands behind the radios of one run, and what they keep for each task."""
+
+import random
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import attrs
+
+from channel.errors import UnsupportedError
+from channel.space import Space
+from channel.supervisor import PluginTask, Supervisor
+from channel.timeline import Timeline
+from channel.topology import Topology
+
+from .budget import Budget
+from .listening import AttemptListener, Heard
+from .tracks import Tracks
+
+
+class View(Protocol):
+    """The running network, for strategies that watch it."""
+
+    @property
+    def listener(self) -> AttemptListener: ...
+
+    @property
+    def dims(self) -> int: ...
+
+    def states(self) -> list[int]: ...
+
+    def reveal(self) -> None: ...
+
+
+class Disc(NamedTuple):
+    """An area that was jammed, from tick ``start`` to tick ``end``."""
+
+    start: int
+    end: int
+    x: float
+    y: float
+    radius: float
+
+
+class Notes:
+    """One task's own. Tasks that wake together run in any order, so they share nothing."""
+
+    __slots__ = ("generator", "heard", "instant", "jammed", "peek")
+
+    def __init__(self) -> None:
+        self.generator: random.Random | None = None
+        self.instant = -1
+        self.jammed: set[int] = set()  # the links it has jammed in that instant
+        self.heard = Heard()
+        self.peek = 0  # when to look at its time-outs again
+
+
+def notes_of(caller: PluginTask, now: int) -> Notes:
+    notes: Notes = caller.notes
+    if notes is None:
+        notes = caller.notes = Notes()
+    if now != notes.instant:
+        notes.instant = now
+        notes.jammed.clear()
+        notes.heard.clear()
+    return notes
+
+
+@attrs.define
+class RadioContext:
+    topology: Topology
+    space: Space
+    timeline: Timeline
+    tracks: Tracks
+    budgets: Sequence[Budget | None]
+    supervisor: Supervisor
+    view: View | None = None
+    is_spent: Callable[[int], bool] | None = None  # whether a link was used in this instant
+    discs: list[Disc] = attrs.Factory(list)
+    time_out: int = 0  # the latest tick at which a long time-out is known to end some jamming
+
+    def watch(self, what: str = "the network") -> View:
+        if self.view is None:
+            name = self.supervisor.caller().instance.plugin.name
+            error = UnsupportedError(f"the strategy {name} watches {what}")
+            self.supervisor.fail(error)
+            raise error
+        return self.view
+
+
+class TaskRandom(random.Random):
+    """Gives each task its own stream, even through a reference that tasks share."""
+
+    def __init__(self, context: RadioContext) -> None:
+        self._context = context
+
+    def _generator(self) -> random.Random:
+        caller = self._context.supervisor.caller()
+        notes: Notes = caller.notes or notes_of(caller, self._context.timeline.now)
+        if notes.generator is None:
+            notes.generator = random.Random(caller.stream)
+        return notes.generator
+
+    def random(self) -> float:
+        return self._generator().random()
+
+    def getrandbits(self, k: int) -> int:
+        return self._generator().getrandbits(k)
+
+    def gauss(self, mu: float = 0.0, sigma: float = 1.0) -> float:
+        return self._generator().gauss(mu, sigma)
+
+    def seed(self, a: Any = None, version: int = 2) -> None:
+        self._generator().seed(a, version)
+
+    def getstate(self) -> tuple[Any, ...]:
+        return self._generator().getstate()
+
+    def setstate(self, state: tuple[Any, ...]) -> None:
+        self._generator().setstate(state)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is an ordinary generator, which goes on from where this task's is."""
+        return random.Random, (), self.getstate()

@@ -1,0 +1,168 @@
+"""Which link to visit next: a queue in order of tick and link, for compiled code.
+
+``due`` has each link's tick, and is the truth. One pass over it finds the links that are due in the
+next window of time, and sorts them into ``line``. Only what is put into that window later needs a
+heap, which stays small. An entry that ``due`` no longer agrees with is passed over.
+
+Against one heap of all links this takes half the time. It also tells which links come soon, so that
+their memory can be fetched early, which is most of a visit's cost in a large network.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .compiling import inlined
+
+NEVER = (1 << 63) - 1
+_SHARE = 10  # a window should have a visit for one link in so many
+_MOST_SHIFTS = 12  # of one entry while sorting
+
+_WINDOW = np.dtype(
+    [(name, "i8") for name in ("width", "horizon", "place", "length", "late", "visits")]
+)
+
+
+class LinkQueue(NamedTuple):
+    due: Any
+    window: Any  # one record. It ends before ``horizon``; ``line[place:length]`` is still to come.
+    line: Any  # rows of tick and link
+    heap: Any  # the same, of which ``late`` rows are used
+    found: Any  # room for sorting
+    counts: Any
+
+
+def queue_for(links: int) -> LinkQueue:
+    """All are due at tick 0."""
+    window = np.zeros(1, _WINDOW)
+    window["width"] = 1
+    line, heap = np.zeros((links + 1, 2), np.int64), np.zeros((links + 64, 2), np.int64)
+    found, counts = np.zeros(links + 1, np.int32), np.zeros(links + 2, np.int32)
+    return LinkQueue(np.zeros(links, np.int64), window, line, heap, found, counts)
+
+
+@inlined
+def put(queue: LinkQueue, link: int, tick: int) -> None:
+    """Visit the link at ``tick``, and not when it was due before."""
+    window = queue.window[0]
+    queue.due[link] = tick
+    if tick < window.horizon:
+        if window.late < len(queue.heap):
+            _push(queue.heap, window, tick, link)
+        else:  # so begin a new window
+            window.horizon, window.length, window.late = 0, 0, 0
+
+
+@inlined
+def first(queue: LinkQueue) -> tuple[int, int]:
+    """The earliest tick, and the lowest link due then. It stays first until it is ``put``."""
+    window, line, heap = queue.window[0], queue.line, queue.heap
+    while True:
+        place = window.place
+        waiting = place < window.length
+        if window.late and not (waiting and _before(line, place, heap[0, 0], heap[0, 1])):
+            tick, link = heap[0, 0], heap[0, 1]
+            if queue.due[link] == tick:
+                return tick, link
+            _pop(heap, window)
+        elif waiting:
+            tick, link = line[place, 0], line[place, 1]
+            if queue.due[link] == tick:
+                return tick, link
+            window.place += 1
+        elif not _open_window(queue):
+            return NEVER, 0
+        window.visits += 1
+
+
+@inlined
+def coming(queue: LinkQueue, ahead: int) -> int:
+    """The link that will probably be visited so many visits from now."""
+    window = queue.window[0]
+    link: int = queue.line[min(window.place + ahead, window.length), 1]
+    return link
+
+
+@inlined
+def _open_window(queue: LinkQueue) -> bool:
+    """False if no link is due, ever."""
+    window, due, found = queue.window[0], queue.due, queue.found
+    start = NEVER
+    for link in range(len(due)):
+        start = min(start, due[np.uint64(link)])
+    if start == NEVER:
+        return False
+    wanted = 16 + len(due) // _SHARE
+    if window.visits < wanted:
+        window.width = min(window.width + window.width // 2 + 1, 1 << 61)
+    elif window.visits > 2 * wanted:
+        window.width = window.width // 2 + 1
+    horizon, count = start + min(window.width, NEVER - start), 0
+    for link in range(len(due)):
+        found[np.uint64(count)] = link
+        count += due[np.uint64(link)] < horizon
+    window.horizon, window.place, window.visits = horizon, 0, 0
+    _sort(queue, start, count)
+    return True
+
+
+@inlined
+def _sort(queue: LinkQueue, start: int, count: int) -> None:
+    """Deal the links that were found into as many slices of the window, and mend each slice."""
+    window, due, line, counts = queue.window[0], queue.due, queue.line, queue.counts
+    slices = count / window.width
+    for k in range(count + 2):
+        counts[k] = 0
+    for i in range(count):
+        counts[int((due[queue.found[i]] - start) * slices) + 1] += 1
+    for k in range(count):
+        counts[k + 1] += counts[k]
+    for i in range(count):
+        link = queue.found[i]
+        k = int((due[link] - start) * slices)
+        line[counts[k], 0], line[counts[k], 1] = due[link], link
+        counts[k] += 1
+    length = 0
+    for i in range(count):
+        tick, link = line[i, 0], line[i, 1]
+        if length > _MOST_SHIFTS and line[length - _MOST_SHIFTS, 0] > tick:
+            _push(queue.heap, window, tick, link)  # a crowded slice would take quadratic time
+            continue
+        place, length = length, length + 1
+        while place and line[place - 1, 0] > tick:
+            line[place, 0], line[place, 1] = line[place - 1, 0], line[place - 1, 1]
+            place -= 1
+        line[place, 0], line[place, 1] = tick, link
+    window.length = length
+
+
+@inlined
+def _before(rows: Any, place: int, tick: int, link: int) -> bool:
+    earlier: bool = rows[place, 0] < tick or (rows[place, 0] == tick and rows[place, 1] < link)
+    return earlier
+
+
+@inlined
+def _push(heap: Any, window: Any, tick: int, link: int) -> None:
+    place = window.late
+    window.late += 1
+    while place and not _before(heap, (place - 1) >> 1, tick, link):
+        parent = (place - 1) >> 1
+        heap[place, 0], heap[place, 1] = heap[parent, 0], heap[parent, 1]
+        place = parent
+    heap[place, 0], heap[place, 1] = tick, link
+
+
+@inlined
+def _pop(heap: Any, window: Any) -> None:
+    window.late -= 1
+    size = window.late
+    tick, link, place = heap[size, 0], heap[size, 1], 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += _before(heap, child + 1, heap[child, 0], heap[child, 1])
+        if not _before(heap, child, tick, link):
+            break
+        heap[place, 0], heap[place, 1] = heap[child, 0], heap[child, 1]
+        place = child
+    heap[place, 0], heap[place, 1] = tick, link

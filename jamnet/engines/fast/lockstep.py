@@ -1,0 +1,176 @@
+"""The resilient protocol in the paper's ideal model, as one compiled loop over the links.
+
+While a link's control is 0 it attempts every Δ*, jammed or not, and only a successful attempt with
+a gap of eps or more changes anything. So the loop visits a link only when that may be the case,
+and ``_count`` adds up the attempts in between. That leaves about one attempt in ten to visit.
+
+States and ticks stay below 2 ** 62, so no sum of two overflows. ``engine.py`` sees to that.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .compiling import fetch, inlined, kernel
+from .graph import (
+    LINK_FIELDS,
+    MOST_VISITS,
+    Graph,
+    clear,
+    degrees,
+    is_full,
+    is_lost,
+    is_still,
+    note,
+    state,
+    steer,
+)
+from .link_queue import NEVER, LinkQueue, coming, first, put
+
+LINK = np.dtype(  # 64 bytes, which is one line of a processor's cache
+    [
+        *LINK_FIELDS,
+        ("control", "i1"),  # the source's
+        ("next", "i8"),  # the first attempt that is not counted yet
+        ("retry", "i8"),
+    ],
+    align=True,
+)
+
+
+@inlined
+def _count(graph: Graph, index: int, last: int) -> int:
+    """Count the link's attempts up to ``last``, each Δ* after the one before.
+
+    Returns 0 if the latest got through, and otherwise the first tick at which one might.
+    """
+    link, jams = graph.links[index], graph.jams
+    tick, blocked_until = link.next, 0
+    while tick <= last:
+        while jams[link.jam, 1] <= tick:
+            link.jam += 1
+        jammed = jams[link.jam, 0] <= tick
+        until = jams[link.jam, 1] if jammed else jams[link.jam, 0]
+        blocked_until = until if jammed else 0
+        run = 1
+        if graph.loss:
+            if is_lost(graph, index, jammed):
+                blocked_until = tick + 1
+        elif tick < last:
+            run += _whole(min(until - 1, last) - tick, link.retry)
+        link.attempts += run
+        if blocked_until:
+            link.failed += run
+            link.dark = min(link.dark, tick)
+        else:
+            clear(link, tick)
+        tick += run * link.retry
+    link.next = tick
+    return blocked_until
+
+
+@inlined
+def _whole(top: int, bottom: int) -> Any:
+    """``top // bottom`` for numbers that are not negative, without the tests of their signs."""
+    return np.int64(np.uint64(top) // np.uint64(bottom))
+
+
+@inlined
+def _first_attempt_from(link: Any, tick: int) -> int:
+    retries = _whole(max(0, tick - link.next) + link.retry - 1, link.retry)
+    attempt: int = link.next + retries * link.retry
+    return attempt
+
+
+@inlined
+def _wide_from(a: Any, b: Any, eps: int, tick: int) -> int:
+    """When two nodes are next eps or more apart, if they keep their rates."""
+    gap, slope = state(b, tick) - state(a, tick), b.rate - a.rate
+    if abs(gap) >= eps:
+        return tick
+    if slope == 0:
+        return NEVER
+    distance = eps - gap if slope > 0 else eps + gap
+    wide: int = tick + _whole(distance + abs(slope) - 1, abs(slope))
+    return wide
+
+
+@inlined
+def _rest(graph: Graph, queue: LinkQueue, index: int, a: Any, b: Any, tick: int) -> None:
+    """Leave an idle link until its first attempt with a gap of eps or more."""
+    due = _wide_from(a, b, graph.eps, tick)
+    if due < NEVER:
+        due = _first_attempt_from(graph.links[index], due)
+    if due != queue.due[index]:
+        put(queue, index, due)
+
+
+@inlined
+def _visit(graph: Graph, queue: LinkQueue, idle: Any, index: int, tick: int) -> None:
+    """``idle`` tells for each link whether its next visit follows from its nodes' rates."""
+    link, nodes = graph.links[index], graph.nodes
+    source, target = nodes[link.source], nodes[link.target]
+    blocked_until = _count(graph, index, tick)
+    gap = 0 if blocked_until else state(target, tick) - state(source, tick)
+    old, control = link.control, 0 if abs(gap) < graph.eps else 1 if gap > 0 else -1
+    if control != old:
+        link.control, idle[index] = control, False
+        note(graph, tick, index, (old, -old), (control, -control))
+        steer(graph, link.source, tick, old, control)
+        steer(graph, link.target, tick, -old, -control)
+        for side in range(2):
+            node = target if side else source
+            for k in range(node.first, node.last):
+                other = graph.around[k, 0]
+                if idle[other]:
+                    _rest(graph, queue, other, node, nodes[graph.around[k, 1]], tick)
+    idle[index] = not (control or blocked_until)
+    if control:
+        link.next = tick + _whole(abs(gap), 2 * degrees(graph, link))
+        put(queue, index, link.next)
+    elif blocked_until:
+        put(queue, index, _first_attempt_from(link, blocked_until))
+    else:
+        _rest(graph, queue, index, source, target, tick)
+
+
+@inlined
+def _fetch_ahead(graph: Graph, queue: LinkQueue) -> None:
+    """Each step uses what the one before has fetched a few visits ago."""
+    links, nodes = graph.links, graph.nodes
+    fetch(links, coming(queue, 9))
+    link = links[coming(queue, 6)]
+    fetch(nodes, link.source)
+    fetch(nodes, link.target)
+    fetch(graph.jams, link.jam)
+    link = links[coming(queue, 3)]
+    fetch(graph.around, nodes[link.source].first)
+    fetch(graph.around, nodes[link.target].first)
+
+
+@kernel
+def advance(
+    graph: Graph, queue: LinkQueue, idle: Any, earliest: int, last: int
+) -> tuple[int, bool]:
+    """Go towards tick ``last``. Returns the tick reached, and whether the network rests there."""
+    now, visits = -1, 0
+    while True:
+        tick, index = first(queue)
+        if tick > now and (visits or tick > last):  # the instant is over
+            now = now if visits else last
+            if now >= earliest and is_still(graph):
+                return now, True
+            if tick > last:
+                return last, last >= earliest and is_still(graph)
+            if visits > MOST_VISITS or is_full(graph):
+                return now, False
+        _fetch_ahead(graph, queue)
+        _visit(graph, queue, idle, index, tick)
+        now, visits = tick, visits + 1
+
+
+@kernel
+def count_all(graph: Graph, last: int) -> None:
+    """Count the attempts up to ``last`` that needed no visit."""
+    for index in range(len(graph.links)):
+        _count(graph, index, last)

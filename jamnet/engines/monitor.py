@@ -1,0 +1,115 @@
+"""How the world outside a run follows it, and stops it."""
+
+import contextvars
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import attrs
+
+from channel.topology import Topology
+from channel.vectors import spread
+
+_ECHO = 2.0  # seconds. ``timeout`` and batch schedulers send SIGTERM to a process and its group.
+
+
+@attrs.define
+class Monitor:
+    """Joins a run to the world outside it. Other threads and signal handlers may use it."""
+
+    interrupted: bool = False
+    curious: bool = False  # set this, and the run soon fills in the fields below
+    stage: str = ""  # what is being done, if not the run itself
+    seconds: float = 0.0
+    spread: float = 0.0
+
+    def tell(
+        self,
+        topology: Topology,
+        now: int,
+        states: Sequence[int],
+        faulty: frozenset[int] = frozenset(),
+    ) -> None:
+        dims = len(states) // len(topology.nodes)
+        self.seconds = topology.scale.seconds(now)
+        self.spread = topology.scale.seconds(spread(states, dims, faulty))
+        self.curious = False
+
+
+@contextmanager
+def alongside(work: Callable[[threading.Event], None]) -> Iterator[None]:
+    """Run ``work`` in a thread. Its event is set when the block is done, and it must then end."""
+    done = threading.Event()
+    # A notebook's kernel knows by the context which cell an output belongs to.
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[work, done], daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+@attrs.define
+class _Stopper:
+    """A signal handler that asks for a stop, and raises if it has asked already."""
+
+    monitor: Monitor
+    first: int = 0  # the signal that asked
+    since: float = -_ECHO
+
+    def __call__(self, number: int, _: object) -> None:
+        if not self.monitor.interrupted:
+            self.monitor.interrupted, self.first, self.since = True, number, time.monotonic()
+        elif number == signal.SIGINT or time.monotonic() - self.since > _ECHO:
+            raise KeyboardInterrupt
+
+
+def _is_ours_to_catch(number: int) -> bool:
+    handler = signal.getsignal(number)
+    if number == signal.SIGINT:
+        return callable(handler)
+    # A pool ends its workers with SIGTERM, and then waits for them.
+    processes = sys.modules.get("multiprocessing")
+    if processes and processes.parent_process():
+        return False
+    return handler in (signal.SIG_DFL, signal.default_int_handler) or isinstance(handler, _Stopper)
+
+
+@contextmanager
+def _handling(handler: Callable[[int, object], None]) -> Iterator[None]:
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if in_main and _is_ours_to_catch(n)]
+    before = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, old in before.items():
+            signal.signal(number, old)
+
+
+@contextmanager
+def catching_interrupts(monitor: Monitor) -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM asks the run to stop at the end of an instant. The next raises.
+
+    A program's own handler of SIGTERM stays in place.
+    """
+    outer = signal.getsignal(signal.SIGTERM)
+    stopper = (
+        outer if isinstance(outer, _Stopper) and outer.monitor is monitor else _Stopper(monitor)
+    )
+    with _handling(stopper):
+        yield
+
+
+@contextmanager
+def postponing_interrupts() -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM takes effect when the block is done. The next raises."""
+    stopper = _Stopper(Monitor())
+    with _handling(stopper):
+        yield
+    if stopper.first:
+        signal.raise_signal(stopper.first)

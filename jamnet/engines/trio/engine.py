@@ -1,0 +1,42 @@
+"""One run on the Trio engine, from its setup to its outcome."""
+
+from collections.abc import Callable
+
+import trio
+
+from ...files.text import notice
+from ...results.engine_output import EngineOutput, Stop
+from ...scenarios.setup import Setup
+from ..event_loop import drive
+from ..monitor import Monitor
+from .judging import referee_for
+from .network import Network
+
+
+def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
+    network, scope = Network(setup), trio.CancelScope()
+    outcomes: list[EngineOutput] = []
+
+    def finish(stop: Stop, output: Callable[[], EngineOutput], final: bool) -> bool:
+        network.jammer.switch_off()
+        outcomes.append(output())
+        if setup.until is None and stop not in ("interrupted", "diverged"):
+            _mention_alarms(network)
+        scope.cancel()
+        return True
+
+    referee_for(network, monitor, finish).begin(setup.earliest, setup.until)
+    drive(network.run, scope, network.timeline, setup.topology.scale)
+    if not outcomes:
+        raise network.jammer.fault or RuntimeError("the network's tasks ended before the run did")
+    return outcomes[0]
+
+
+def _mention_alarms(network: Network) -> None:
+    """A crash or a disturbance that was still to come is no part of the result."""
+    now, seconds = network.timeline.now, network.topology.scale.seconds
+    if alarm := network.jammer.supervisor.alarms.outlasting(now):
+        notice(
+            f"the run ended at t = {seconds(now):.6g} s, while the agent {alarm[1]} was waiting "
+            f"for t = {seconds(alarm[0]):.6g} s; a later --until includes what it does then"
+        )

@@ -1,0 +1,158 @@
+"""Builds a network's links, and each node's task on them."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
+
+from agents.both_ends import BothEnds, PairedEnd
+from agents.context import NodeContext
+from agents.custom import CustomRule
+from agents.exchange import TRUE_RATE, Exchanges, Neighbour
+from agents.lockstep import LockstepNode
+from agents.node import Node
+from agents.polling import AgentExchanges, PollScheduler
+from agents.rules import RULES, End, Rule
+from agents.state import Coordinate, DrivenCoordinate, Journal
+from channel.link import Link
+from channel.lockstep import LockstepLink
+from channel.loss import Losses
+from channel.messages import Message, MessageLink
+from channel.streams import Keys, bits
+from channel.supervisor import Plugin, PluginInstance, StepLimit
+from channel.ticks import exact
+from channel.timeline import Timeline
+from channel.turns import Turns
+from jammer.task import Jammer, least_progress
+
+from ...scenarios.plugins import name_of
+from ...scenarios.setup import Setup
+
+
+class Wiring:
+    """With ``live``, a test may step in, so nodes exchange single messages and log each bend."""
+
+    def __init__(self, setup: Setup, timeline: Timeline, jammer: Jammer, live: bool) -> None:
+        self._setup, self._topology = setup, setup.topology
+        self._timeline, self._jammer = timeline, jammer
+        self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
+        self.traced = live or setup.has_agents or setup.dims > 1
+        self.lockstep = not (self.traced or setup.imperfections or setup.scenario.messages)
+        self.log: list[Message] | None = [] if setup.scenario.messages else None
+        kind = DrivenCoordinate if self.traced else Coordinate
+        self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
+        self.rule = self._rule()
+        self.both_ends: BothEnds | None = None
+        self.in_lockstep: list[LockstepNode] = []
+        self.tasks: list[Callable[[], Awaitable[None]]] = []  # one per node
+        self.exchanges: list[Exchanges] = []
+        self.links: Sequence[Link] = self._in_lockstep() if self.lockstep else self._by_message()
+
+    def _rule(self) -> Rule:
+        if isinstance(protocol := self._setup.protocol, str):
+            return RULES[protocol]
+        name = name_of(self._setup.scenario.protocol)
+        return CustomRule(name, protocol, self._topology.scale, lambda: self._timeline.now)
+
+    def _streams(self, *purpose: object) -> list[int]:
+        keys: list[int] = self._topology.link_streams(self._setup.scenario.seed, *purpose).tolist()
+        return keys
+
+    def _losses(self, stream: int) -> Losses | None:
+        return Losses(self._setup.loss, stream) if self._setup.loss else None
+
+    def _clock_rates(self, keys: Keys) -> list[int]:
+        most = int(exact(self._setup.scenario.drift) * TRUE_RATE)
+        return [TRUE_RATE - most + bits(key, 0) % (2 * most + 1) for key in keys.tolist()]
+
+    def _sides(self, node: int) -> list[tuple[int, int]]:
+        """A node's links, each with its side of it."""
+        return [(k, self._topology.pairs[k].index(node)) for k in self._topology.links_at[node]]
+
+    def _in_lockstep(self) -> list[LockstepLink]:
+        streams = self._streams("protocol")
+        links = [
+            LockstepLink(track, partial(self._losses, stream))
+            for track, stream in zip(self._jammer.tracks, self._streams("loss"), strict=True)
+        ]
+        ends = [self._ends(link, stream) for link, stream in enumerate(streams)]
+        if isinstance(rule := self.rule, CustomRule):
+            rule = self.both_ends = BothEnds(rule, self._timeline, self._jammer.supervisor.fail)
+        for node, coordinate in enumerate(self.coordinates):
+            own = [(k, side, ends[k][side], links[k].ports[side]) for k, side in self._sides(node)]
+            self.in_lockstep.append(LockstepNode(coordinate, rule, own, self._timeline))
+        self.tasks += [node.run for node in self.in_lockstep]
+        return links
+
+    def _ends(self, link: int, stream: int) -> tuple[End, End]:
+        terms = self._topology.eps, self._topology.degrees[link], stream
+        if not isinstance(self.rule, CustomRule):
+            return End(*terms), End(*terms)
+        a, b = (PairedEnd(*terms, node) for node in self._topology.pairs[link])
+        a.peer, b.peer = b, a
+        return a, b
+
+    def _by_message(self) -> list[MessageLink]:
+        setup, topology, timeline = self._setup, self._topology, self._timeline
+        seed, dims, streams = setup.scenario.seed, setup.dims, self._streams("protocol")
+        losses = list(map(self._losses, self._streams("loss")))
+        jitters = list(zip(self._streams("jitter", 0), self._streams("jitter", 1), strict=True))
+        links = [
+            MessageLink(
+                k,
+                timeline,
+                track,
+                losses[k],
+                setup.latency[k],
+                setup.jitter[k],
+                jitters[k],
+                self.log,
+            )
+            for k, track in enumerate(self._jammer.tracks)
+        ]
+        rates = [self._clock_rates(topology.link_streams(seed, "drift", side)) for side in (0, 1)]
+        own_rates = self._clock_rates(topology.node_streams(seed, "drift"))
+        own_streams = topology.node_streams(seed, "agent").tolist()
+        supervisor = self._jammer.supervisor
+        scheduler = PollScheduler(timeline, lambda: not supervisor.on)
+        for node, name in enumerate(topology.names):
+            neighbours = []
+            for k, side in self._sides(node):
+                ends = [End(topology.eps, topology.degrees[k], streams[k]) for _ in range(dims)]
+                other, port = topology.pairs[k][1 - side], links[k].ports[side]
+                neighbours.append(Neighbour(other, k, side, ends, port, rates[side][k]))
+            axes = self.coordinates[node * dims : (node + 1) * dims]
+            part = (
+                setup.assignment.parts.get(node, setup.assignment.agent)
+                if setup.assignment
+                else None
+            )
+            if isinstance(part, Plugin):
+                traced = [axis for axis in axes if isinstance(axis, DrivenCoordinate)]
+                polling = AgentExchanges(traced, self.rule, neighbours, timeline, scheduler, name)
+                context = NodeContext(
+                    polling, topology, setup.space, supervisor, own_streams[node], own_rates[node]
+                )
+                self.exchanges.append(polling)
+                self.tasks.append(partial(self._run_agent, node, context, part))
+            else:
+                exchanges = Exchanges(
+                    axes, RULES[part] if part else self.rule, neighbours, timeline
+                )
+                exchanges.follow()
+                self.exchanges.append(exchanges)
+                self.tasks.append(exchanges.run)
+        return links
+
+    async def _run_agent(self, node: int, context: NodeContext, agent: Plugin) -> None:
+        topology, assignment = self._topology, self._setup.assignment
+        assert assignment
+        # Few enough that a fault in every node's code is found within seconds.
+        steps = max(2000, 200_000 // len(topology.nodes)) + 200 * topology.degree[node]
+        pace, place = StepLimit(steps, least_progress(topology)), f" on node {topology.names[node]}"
+        instance = partial(
+            PluginInstance, "agent", pace=pace, place=place, rank=node, turns=Turns(self._timeline)
+        )
+        context.first = first = instance(agent)
+        below = (
+            instance(assignment.agent) if assignment.agent and node in assignment.parts else None
+        )
+        await context.supervisor.run(first, 0, Node(context, first, below))
