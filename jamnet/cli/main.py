@@ -8,20 +8,21 @@ from contextlib import suppress
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line. SIGTERM acts as Ctrl-C, unless the caller handles it itself."""
     before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     usual = [n for n, old in before.items() if old in (signal.SIG_DFL, signal.default_int_handler)]
 
-    def handle(handler: Callable[..., object]) -> None:
-        with suppress(ValueError):  # only the main thread may
+    def install(handler: Callable[..., object]) -> None:
+        with suppress(ValueError):  # only the main thread may set a handler
             for number in usual:
                 signal.signal(number, handler)
 
     try:
-        handle(_leave)
-        from .answering import answer
+        install(_exit_at_once)
+        from .dispatch import dispatch
 
-        return answer(
-            sys.argv[1:] if argv is None else argv, lambda: handle(signal.default_int_handler)
+        return dispatch(
+            sys.argv[1:] if argv is None else argv, lambda: install(signal.default_int_handler)
         )
     except KeyboardInterrupt:
         if argv is None:  # a second Ctrl-C abandons Trio's tasks, which would complain at exit
@@ -33,8 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 signal.signal(number, before[number])
 
 
-def _leave(*_: object) -> None:
-    """An exception in the middle of an import may be swallowed, or come out as another."""
+def _exit_at_once(*_: object) -> None:
+    """Ctrl-C during imports. A KeyboardInterrupt there may be lost, or become another error."""
     os._exit(_interrupted())
 
 

@@ -1,4 +1,4 @@
-"""The standard streams, which may be full, closed, or in an encoding that has no Greek."""
+"""Writes to stdout and stderr, which may be full, closed, or in an encoding without Greek."""
 
 import codecs
 import io
@@ -21,7 +21,7 @@ _SYMBOLS |= {"–": "-", "—": "-", "−": "-", "‘": "'", "’": "'", "“": 
 
 
 def _spell(symbol: str) -> str:
-    """Any other character keeps its number, so that two names never look like one."""
+    """A symbol in ASCII: its usual spelling, or else its code, so that names stay distinct."""
     if symbol in _SYMBOLS:
         return _SYMBOLS[symbol]
     match unicodedata.name(symbol, "").lower().split():
@@ -45,6 +45,7 @@ def spelled(text: str) -> str:
 
 
 def say(text: str) -> None:
+    """Write to stdout."""
     try:
         _write(sys.stdout, text)
     except BrokenPipeError:
@@ -54,6 +55,7 @@ def say(text: str) -> None:
 
 
 def complain(*lines: str) -> None:
+    """Write an error message to stderr, with its control characters escaped."""
     with suppress(OSError):
         _write(sys.stderr, "error: " + "\n".join(map(printable, lines)) + "\n")
 
@@ -71,7 +73,7 @@ def _write(stream: TextIO | None, text: str) -> None:
 
 
 class _Notices(logging.Handler):
-    """Each notice once, on stderr. A critical one means that a plug-in will never return."""
+    """Prints each notice once. A critical one, of a plug-in that hangs, ends the process."""
 
     def __init__(self) -> None:
         super().__init__()

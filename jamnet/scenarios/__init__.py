@@ -1,11 +1,19 @@
 """What to run: from the user's description to the exact numbers that an engine takes.
 
-``scenario``, ``toml``   the public description, and its file
-``convert``, ``rows``    checks on single fields; on starting values and positions
-``graphs``, ``reach``    generated networks, and those that positions decide
-``simple``               makes a user's network simple and connected
-``places``               positions from attributes, and for nodes that have none
-``spaces``               a ``Space`` from a graph and back, with ``attributes`` as JSON
-``plugins``              finds strategies and protocols by name
-``values``, ``setup``    a scenario in ticks and indices
+A ``Scenario`` reads its files and checks its fields when it is made:
+
+``scenario``, ``toml``        the public class, and its file
+``field_checks``              the checks on single fields, and the limits
+``rows``, ``schedules``       starting values and positions; scheduled jams
+``simple``, ``attributes``    makes a user's graph simple and connected, and copies its data
+``graph_positions``           positions among a graph's attributes
+``references``                "FILE.py:NAME", and loading the code that it names
+
+``setup.prepare`` then takes it through these steps, once, to a ``Setup``:
+
+``network``                   nodes and links, with ``generators``, ``reach`` and ``component``
+``space``                     positions, weights and attributes; ``saved_space`` is their JSON
+``node_values``               starting values
+``assignment``                who runs what; ``plugins`` finds each strategy, agent and protocol
+``link_values``               scheduled jams, budgets and delays
 """

@@ -18,13 +18,15 @@ Part: TypeAlias = Plugin | str  # an agent, or the name of a built-in protocol
 
 @attrs.frozen
 class Assignment:
+    """What each node runs, in a run where some node has an agent."""
+
     agent: Plugin | None  # what nodes run without a part of their own; None for the protocol
-    parts: dict[int, Part]  # by node
+    parts: dict[int, Part]  # by node index, from ``roles`` and ``faulty``
     faulty: frozenset[int]
 
 
 def protocol_of(scenario: Scenario) -> Any:
-    """``agent`` may name a built-in protocol, which is then the one that runs."""
+    """The protocol that runs: ``agent`` if that names a built-in one, or else ``protocol``."""
     return scenario.agent if is_builtin_protocol(scenario.agent) else scenario.protocol
 
 
@@ -55,25 +57,25 @@ def by_index(scenario: Scenario, topology: Topology) -> tuple[dict[int, Any], fr
 
 
 def plugins_of(scenario: Scenario, topology: Topology) -> tuple[list[Plugin], Assignment | None]:
-    """The strategies; and the cast, unless every node just follows the protocol."""
+    """The strategies, and the nodes' agents (None if every node just follows the protocol)."""
     found = [(STRATEGY, plugins.find(j, STRATEGY)) for j in jammers_of(scenario) if j != "none"]
     count, (given, faulty) = len(found), by_index(scenario, topology)
     # Nodes that are given the same agent share it, so that its file is loaded once.
-    places: dict[object, int] = {}
+    index_of: dict[object, int] = {}  # each agent's index in ``found``
     default = [] if scenario.agent is None else [(None, scenario.agent)]
     for node, agent in [*default, *given.items()]:
-        if not is_builtin_protocol(agent) and _key(agent) not in places:
-            places[_key(agent)] = len(found)
+        if not is_builtin_protocol(agent) and _key(agent) not in index_of:
+            index_of[_key(agent)] = len(found)
             found.append((AGENT, _agent(agent, None if node is None else topology.names[node])))
     ready = plugins.with_params(found, scenario.params)
     if not has_agents(scenario):
         return ready, None
     parts: dict[int, Part] = {
-        node: agent if is_builtin_protocol(agent) else ready[places[_key(agent)]]
+        node: agent if is_builtin_protocol(agent) else ready[index_of[_key(agent)]]
         for node, agent in given.items()
     }
-    place = places.get(_key(scenario.agent))
-    return ready[:count], Assignment(None if place is None else ready[place], parts, faulty)
+    shared = index_of.get(_key(scenario.agent))
+    return ready[:count], Assignment(None if shared is None else ready[shared], parts, faulty)
 
 
 def _key(agent: Any) -> object:
@@ -81,6 +83,7 @@ def _key(agent: Any) -> object:
 
 
 def _agent(given: Any, node: str | None) -> Plugin:
+    """Find an agent. If that fails, the message also says which node was to run it."""
     try:
         return plugins.find(given, AGENT)
     except PluginError as fault:

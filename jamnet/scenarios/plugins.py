@@ -1,35 +1,32 @@
-"""Finds strategies, agents and protocols: built in, in a file, importable, or an entry point."""
+"""Plug-ins, which are strategies, agents and protocols: finds each, and gives it its parameters."""
 
 import difflib
 import functools
-import importlib
 import inspect
-import linecache
-import os
-import sys
-import types
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import attrs
 
 from agents.builtin import AGENTS
 from agents.rules import RULES
-from channel.errors import InputError, PluginError, blame, defined_at, suggest
-from channel.streams import key_of
+from channel.errors import InputError, PluginError, defined_at, suggest
 from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
 
-from ..files.text import notice, read_text
+from ..files.text import notice
+from .references import FileReference as FileReference
+from .references import guarded, load
 
 CUSTOM = "custom"  # what a saved run calls a user's protocol or agent
 
 
 class Kind(NamedTuple):
+    """A kind of plug-in: the words that messages use for it, and where to look one up."""
+
     noun: str
     flag: str
-    argument: str
+    argument: str  # what its function's first parameter receives
     builtin: Mapping[str, Callable[..., Any]]
     group: str  # of entry points
     others: tuple[str, ...]  # further names that the flag takes
@@ -37,10 +34,13 @@ class Kind(NamedTuple):
 
 STRATEGY = Kind("strategy", "jammer", "radio", STRATEGIES, "jamnet.strategies", ("none",))
 AGENT = Kind("agent", "agent", "node", AGENTS, "jamnet.agents", tuple(RULES))
-_NEWCOMERS = ("stall", "patrol")  # users' entry points may have had these names first
+# Built-in names that are newer than entry points. A user's entry point of the same name wins.
+_NEWER_BUILTINS = ("stall", "patrol")
 
 
 class UnknownParameterError(InputError):
+    """A key of ``params`` that none of the scenario's strategies and agents takes."""
+
     def __init__(self, name: str, known: set[str]) -> None:
         super().__init__(name, known)
         self.name, self.known = name, known
@@ -51,29 +51,8 @@ class UnknownParameterError(InputError):
         )
 
 
-class FileReference(str):
-    """``FILE.py:NAME`` with the file's text, so that a worker on another machine can run it."""
-
-    path: Path
-    source: str
-
-
-def pin(reference: Any) -> Any:
-    """Read the file that a reference names, if it names one. No code runs yet."""
-    if type(reference) is not str:
-        return reference
-    file, _, name = reference.rpartition(":")
-    if reference.endswith(".py") or (file.endswith(".py") and not name):
-        raise InputError(f"say what to use from {reference}, as in {reference.rstrip(':')}:NAME")
-    if not file.endswith(".py"):
-        return reference
-    pinned = FileReference(reference)
-    pinned.source, pinned.path = read_text(file), Path(file).expanduser().absolute()
-    return pinned
-
-
 def name_of(plugin: Any) -> str:
-    """The same for a function and for a reference to it, so both draw the same random numbers."""
+    """A plug-in's name. It seeds its random numbers, so a function and its reference share it."""
     if isinstance(plugin, str):
         return plugin.replace(":", ".").rpartition(".")[2]
     while isinstance(plugin, functools.partial):
@@ -84,7 +63,7 @@ def name_of(plugin: Any) -> str:
 def is_builtin(given: Any, kind: Kind = STRATEGY) -> bool:
     if not isinstance(given, str) or given not in kind.builtin:
         return False
-    return given not in _NEWCOMERS or given not in _entry_points(kind).names
+    return given not in _NEWER_BUILTINS or given not in _entry_points(kind).names
 
 
 def find(given: Any, kind: Kind) -> Plugin:
@@ -174,7 +153,7 @@ def _function(given: Any, kind: Kind) -> Any:
     if not isinstance(given, str):
         return given
     if ":" in given or "." in given:
-        return _load(given, kind.noun)
+        return load(given, kind.noun)
     if given not in (points := _entry_points(kind)).names:
         if kind is AGENT and given == CUSTOM:
             raise InputError(
@@ -184,7 +163,7 @@ def _function(given: Any, kind: Kind) -> Any:
         advice = suggest(given, [*kind.others, *kind.builtin, *points.names])
         advice += "" if advice.endswith("?") else ", or give your own as FILE.py:FUNCTION"
         raise InputError(f"unknown {kind.flag} {given!r}; {advice}")
-    return _guarded(f"{kind.noun} {given}", points[given].load)
+    return guarded(f"{kind.noun} {given}", points[given].load)
 
 
 def is_builtin_protocol(given: Any) -> bool:
@@ -192,7 +171,9 @@ def is_builtin_protocol(given: Any) -> bool:
 
 
 def protocol(given: Any) -> object:
-    """A user's protocol as an object with ``heard`` or ``missed``."""
+    """A built-in protocol's name, or a user's protocol as an object with its methods."""
+    if is_builtin_protocol(given):
+        return given
     name = name_of(given)
     if isinstance(given, str):
         if given == CUSTOM:
@@ -204,9 +185,9 @@ def protocol(given: Any) -> object:
             if given in AGENTS:
                 raise InputError(f"{given} is an agent, not a protocol; give it with --agent")
             raise InputError(f"unknown protocol {given!r}; {suggest(given, RULES)}")
-        given = _load(given, "protocol")
+        given = load(given, "protocol")
     if isinstance(given, type):
-        given = _guarded(f"protocol {name}", given)
+        given = guarded(f"protocol {name}", given)
     lacking = [method for method in ("heard", "missed") if not hasattr(given, method)]
     if not any(callable(getattr(given, method, None)) for method in ("heard", "missed")):
         raise PluginError(f"protocol {name} needs a method heard(gap, link) or missed(link)")
@@ -214,52 +195,3 @@ def protocol(given: Any) -> object:
         for near in difflib.get_close_matches(method, dir(given), n=1, cutoff=0.7):
             notice(f"protocol {name} has {near!r} but no {method!r}, so it uses the paper's")
     return given
-
-
-def _load(reference: str, kind: str) -> Any:
-    place, _, name = reference.rpartition(":" if ":" in reference else ".")
-    who = f"{kind} {reference}"
-    if isinstance(reference, FileReference):
-        module = _guarded(who, functools.partial(_execute, reference))
-    else:
-        module = _import(place, who)
-    if not hasattr(module, name):
-        own = [
-            n for n, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__
-        ]
-        raise InputError(f"{place} has no {name!r}; {suggest(name, own)}")
-    return getattr(module, name)
-
-
-def _import(place: str, who: str) -> Any:
-    if os.getcwd() not in sys.path:
-        sys.path.append(os.getcwd())
-    if not all(part.isidentifier() for part in place.split(".")):
-        raise InputError(f"{who}: {place!r} is neither a .py file nor the name of a module")
-    try:
-        return _guarded(who, functools.partial(importlib.import_module, place))
-    except PluginError as fault:
-        cause = fault.__cause__
-        if isinstance(cause, ModuleNotFoundError) and f"{place}.".startswith(f"{cause.name}."):
-            raise InputError(f"{who}: there is no module {place!r}") from None
-        raise
-
-
-def _execute(reference: FileReference) -> types.ModuleType:
-    """A new module for each run, so that no run inherits another's global variables."""
-    file, source = str(reference.path), reference.source
-    module = types.ModuleType(f"jamnet_plugin_{key_of(file):x}")
-    module.__file__ = file
-    sys.modules[module.__name__] = module
-    linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
-    if str(reference.path.parent) not in sys.path:
-        sys.path.append(str(reference.path.parent))
-    exec(compile(source, file, "exec"), vars(module))
-    return module
-
-
-def _guarded(who: str, load: Callable[[], Any]) -> Any:
-    try:
-        return load()
-    except (Exception, SystemExit) as error:
-        raise blame(f"{who} could not be loaded", error) from error

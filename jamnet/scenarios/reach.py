@@ -12,7 +12,7 @@ from channel.topology import Pair
 
 from ..files.parsed_graph import check_size
 from ..files.text import notice
-from .graphs import components
+from .generators import components
 from .simple import by_size
 
 Points = NDArray[np.float64]
@@ -50,7 +50,7 @@ def _slack(points: Points) -> float:
 
 
 def _smallest(points: Points) -> str:
-    """The longest link of the shortest spanning tree, rounded up to six digits."""
+    """The least reach that connects the points: their minimum spanning tree's longest link."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import minimum_spanning_tree
     from scipy.spatial import Delaunay

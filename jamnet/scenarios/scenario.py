@@ -1,4 +1,4 @@
-"""``Scenario``: all that decides a run."""
+"""``Scenario``: the user's description of a run, with its files read and its fields checked."""
 
 import os
 from collections.abc import Collection, Hashable, Mapping
@@ -10,6 +10,7 @@ import attrs
 import networkx as nx
 
 from channel.errors import InputError
+from channel.ticks import number
 from channel.topology import name_order
 
 from ..files.columns import Wanted
@@ -17,11 +18,15 @@ from ..files.graphs import read_graph
 from ..files.objects import from_object
 from ..files.parsed_graph import check_size
 from ..files.text import notice
-from . import convert, graphs, places, plugins, rows, schedules, simple
+from . import field_checks as checks
+from . import generators, graph_positions, rows, schedules, simple
+from .references import pin
+
+_CODE = {"code": True}  # marks a field whose value may hold references such as "FILE.py:NAME"
 
 
-class _Default(str):
-    """The jammer that the user did not choose, which gives way to a schedule."""
+class _DefaultJammer(str):
+    """The jammer's name where the user gave none: "pwm", or "none" if there is a schedule."""
 
     __slots__ = ()
 
@@ -57,61 +62,77 @@ class Scenario:
     reach: without a graph, link all nodes that are at most this far apart.
     """
 
-    nodes: int = attrs.field(default=40, converter=convert.nodes)
-    degree: int = attrs.field(default=4, converter=convert.degree)
+    nodes: int = attrs.field(default=40, converter=lambda v: checks.whole("nodes", v, least=2))
+    degree: int = attrs.field(default=4, converter=lambda v: checks.whole("degree", v, least=1))
     topology: str = "regular"
     graph: Any = attrs.field(default=None, eq=simple.essence)
     graph_columns: Wanted | None = None
     graph_format: str | None = None
-    largest_component: bool = attrs.field(default=False, converter=convert.largest_component)
+    largest_component: bool = attrs.field(
+        default=False, converter=lambda v: checks.switch("largest_component", v)
+    )
     x0: Any = attrs.field(default=None, repr=False)
     x0_columns: Wanted | None = None
-    eps: float | Fraction = attrs.field(default=0.005, converter=convert.eps)
-    seed: int = attrs.field(default=0, converter=convert.seed)
-    until: float | Fraction | None = attrs.field(default=None, converter=convert.until)
-    jammer: Any = attrs.field(default=_Default("pwm"), converter=convert.jammer)
-    params: Mapping[str, Any] = attrs.field(factory=dict, converter=convert.params)
+    eps: float | Fraction = attrs.field(default=0.005, converter=checks.eps)
+    seed: int = attrs.field(default=0, converter=lambda v: checks.whole("seed", v))
+    until: float | Fraction | None = attrs.field(default=None, converter=checks.until)
+    jammer: Any = attrs.field(
+        default=_DefaultJammer("pwm"), converter=checks.jammer, metadata=_CODE
+    )
+    params: Mapping[str, Any] = attrs.field(factory=dict, converter=checks.params)
     schedule: Any = attrs.field(default=None, repr=False)
     schedule_columns: Wanted | None = None
-    budget: Any = attrs.field(default=None, converter=convert.budget)
-    loss: float | Fraction = attrs.field(default=0.0, converter=convert.loss)
-    latency: Any = attrs.field(default=0.0, converter=convert.latency)
-    jitter: Any = attrs.field(default=0.0, converter=convert.jitter)
-    drift: float | Fraction = attrs.field(default=0.0, converter=convert.drift)
-    protocol: Any = attrs.field(default="resilient", converter=plugins.pin)
-    record: bool | float | Fraction = attrs.field(default=True, converter=convert.record)
-    messages: bool = attrs.field(default=False, converter=convert.messages)
-    agent: Any = attrs.field(default=None, converter=plugins.pin)
-    roles: Mapping[Any, Any] = attrs.field(factory=dict, converter=convert.roles)
-    faulty: Mapping[Any, Any] = attrs.field(factory=dict, converter=convert.faulty)
-    dims: int | None = attrs.field(default=None, converter=convert.dims)
+    budget: Any = attrs.field(default=None, converter=checks.budget)
+    loss: float | Fraction = attrs.field(
+        default=0.0, converter=lambda v: number("loss", v, least=0, most=1)
+    )
+    latency: Any = attrs.field(default=0.0, converter=lambda v: checks.delay("latency", v))
+    jitter: Any = attrs.field(default=0.0, converter=lambda v: checks.delay("jitter", v))
+    drift: float | Fraction = attrs.field(default=0.0, converter=checks.drift)
+    protocol: Any = attrs.field(default="resilient", converter=pin, metadata=_CODE)
+    record: bool | float | Fraction = attrs.field(default=True, converter=checks.record)
+    messages: bool = attrs.field(default=False, converter=lambda v: checks.switch("messages", v))
+    agent: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
+    roles: Mapping[Any, Any] = attrs.field(
+        factory=dict, converter=lambda v: checks.agents("roles", v), metadata=_CODE
+    )
+    faulty: Mapping[Any, Any] = attrs.field(
+        factory=dict, converter=lambda v: checks.agents("faulty", v), metadata=_CODE
+    )
+    dims: int | None = attrs.field(default=None, converter=checks.dims)
     positions: Any = attrs.field(default=None, repr=False)
-    reach: float | Fraction | None = attrs.field(default=None, converter=convert.reach)
+    reach: float | Fraction | None = attrs.field(default=None, converter=checks.reach)
 
     def __attrs_post_init__(self) -> None:
-        settle = partial(object.__setattr__, self)
+        """Read and check the fields that depend on others. A changed copy comes here again."""
+        replace = partial(object.__setattr__, self)
         for name in ("graph_columns", "x0_columns", "schedule_columns"):
             if not isinstance(wanted := getattr(self, name), str | list | tuple | None):
                 raise InputError(f"{name} must be a list of names or positions, not {wanted!r}")
         if self.graph is not None:
-            settle("graph", _graph(self))
+            replace("graph", _checked_graph(self))
         elif self.reach is None:
-            graphs.check_shape(self.topology, self.nodes, self.degree)
+            generators.check_shape(self.topology, self.nodes, self.degree)
         unchecked = not isinstance(self.positions, rows.Positions)
-        settle("positions", rows.positions(self.positions))
-        settle("x0", rows.states(self.x0, self.x0_columns, self.dims, self.positions == rows.STATE))
+        replace("positions", rows.positions(self.positions))
+        replace(
+            "x0", rows.states(self.x0, self.x0_columns, self.dims, self.positions == rows.STATE)
+        )
         if self.graph is None and self.reach is not None:
             _check_reach(self)
-        settle("nodes", len(nodes_of(self)))
+        replace("nodes", len(nodes_of(self)))
         if unchecked and self.positions not in (None, rows.STATE) and self.reach is None:
-            places.mention_lacking("positions", self.nodes, rows.count_known(self.positions))
+            graph_positions.mention_lacking(
+                "positions", self.nodes, rows.count_known(self.positions)
+            )
         if self.schedule is not None:
-            settle("schedule", schedules.rows_of(self.schedule, self.schedule_columns))
-        if isinstance(self.jammer, _Default):
-            settle("jammer", _Default("pwm" if self.schedule is None else "none"))
+            replace("schedule", schedules.rows_of(self.schedule, self.schedule_columns))
+        if isinstance(self.jammer, _DefaultJammer):
+            replace("jammer", _DefaultJammer("pwm" if self.schedule is None else "none"))
 
 
 FIELDS = tuple(attrs.fields_dict(Scenario))
+CODE_FIELDS = tuple(field.name for field in attrs.fields(Scenario) if field.metadata.get("code"))
 
 
 def jammers_of(scenario: Scenario) -> tuple[Any, ...]:
@@ -126,7 +147,7 @@ def dims_of(scenario: Scenario) -> int:
 
 
 def nodes_of(scenario: Scenario) -> Collection[Hashable]:
-    """The nodes, in the order that a sequence of values follows."""
+    """The nodes, in the order that a list of starting values or positions follows."""
     if scenario.graph is not None:
         return list(scenario.graph)
     if scenario.reach is not None:
@@ -136,24 +157,25 @@ def nodes_of(scenario: Scenario) -> Collection[Hashable]:
     return range(scenario.nodes)
 
 
-def _graph(scenario: Scenario) -> Any:
+def _checked_graph(scenario: Scenario) -> Any:
+    """The user's graph as a frozen, simple and connected networkx graph."""
     given, name = scenario.graph, "the graph"
     if isinstance(given, nx.Graph) and nx.is_frozen(given):
-        if "checked" in given.graph and not hasattr(given, "_graph"):
+        if "checked" in given.graph and not hasattr(given, "_graph"):  # only a view has that
             return given
     if isinstance(given, str | os.PathLike):
-        if given in graphs.TOPOLOGIES and not os.path.exists(given):
+        if given in generators.TOPOLOGIES and not os.path.exists(given):
             raise InputError(f"there is no file {given!r}; for that shape, use --topology {given}")
-        name, drawing = str(given), read_graph(given, scenario.graph_columns, scenario.graph_format)
-        in_order = sorted(map(str, drawing.nodes), key=name_order)
-        drawing = attrs.evolve(drawing, nodes=in_order)
+        name, parsed = str(given), read_graph(given, scenario.graph_columns, scenario.graph_format)
+        in_order = sorted(map(str, parsed.nodes), key=name_order)
+        parsed = attrs.evolve(parsed, nodes=in_order)
     else:
-        drawing = from_object(given, name)
-    graph = simple.simplify(drawing, name, scenario.largest_component)
+        parsed = from_object(given, name)
+    graph = simple.simplify(parsed, name, scenario.largest_component)
     if scenario.reach is not None:
         notice("reach is not used, because a graph is given")
     if scenario.positions is None:
-        places.mention_unused(name, graph)
+        graph_positions.mention_unused(name, graph)
     return graph
 
 

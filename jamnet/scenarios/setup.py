@@ -1,4 +1,6 @@
-"""A scenario as the engines take it: links by index, and every quantity in ticks."""
+"""``Setup``, a scenario as the engines take it, and ``prepare``, the steps that lead to it."""
+
+from typing import NamedTuple
 
 import attrs
 
@@ -12,14 +14,16 @@ from jammer.budget import Budget
 from jammer.schedule import playing
 
 from ..files.text import notice
-from . import plugins
+from . import link_values, network, node_values, plugins
 from .assignment import Assignment, plugins_of, protocol_of
-from .scenario import Scenario
-from .values import budgets_of, delays, initial_network, schedule_rows
+from .scenario import Scenario, dims_of
+from .space import space_of
 
 
 @attrs.frozen
 class Setup:
+    """A scenario ready to run: nodes and links by index, quantities in ticks, and code loaded."""
+
     scenario: Scenario
     topology: Topology
     space: Space
@@ -51,30 +55,58 @@ class Setup:
         return self.assignment is not None
 
     @property
-    def is_the_papers(self) -> bool:
-        """Whether this is the protocol and the model that the theorems speak of."""
-        return self.protocol == "resilient" and self.lockstep
+    def in_lockstep(self) -> bool:
+        """Whether both ends of each link are sure to attempt together, under any protocol."""
+        return self.dims == 1 and not self.has_agents and not self.imperfections
 
     @property
     def lockstep(self) -> bool:
-        """Whether both ends of each link are sure to attempt together."""
-        plain = isinstance(self.protocol, str) and self.dims == 1 and not self.has_agents
-        return plain and not self.imperfections
+        """Whether the run is in lockstep under a built-in protocol."""
+        return isinstance(self.protocol, str) and self.in_lockstep
+
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether this is the protocol and the model that the theorems speak of."""
+        return self.protocol == "resilient" and self.in_lockstep
+
+
+class InitialNetwork(NamedTuple):
+    """The network, and where its nodes start."""
+
+    topology: Topology
+    space: Space
+    dims: int
+    x0: list[int]  # in ticks, node by node, with ``dims`` values each
+
+
+def initial_network(scenario: Scenario) -> InitialNetwork:
+    """The first steps of ``prepare``. They run no user's code, so loading a saved run uses them."""
+    topology = network.topology_of(scenario)
+    space = space_of(scenario, topology)
+    x0 = node_values.starting_values(scenario, topology)
+    return InitialNetwork(topology, space, dims_of(scenario), x0)
 
 
 def prepare(scenario: Scenario) -> Setup:
+    """Take a scenario through each step once. A step checks its fields against the network."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
+
+    # 1. The nodes and links, their space, and the starting values.
     topology, space, dims, x0 = initial_network(scenario)
+
+    # 2. The code that runs: strategies, agents and the protocol.
     strategies, assignment = plugins_of(scenario, topology)
+    protocol = plugins.protocol(protocol_of(scenario))
+    _mention_ignored_weights(assignment, topology, space)
+
+    # 3. What each link has: scheduled jams, a budget and delays.
     if scenario.schedule:
-        strategies.append(playing(schedule_rows(scenario, topology), topology))
-    protocol = protocol_of(scenario)
-    follows = assignment is None or (
-        assignment.agent is None and len(assignment.parts) < len(topology.nodes)
-    )
-    if follows and (space.directed or any(w != 1 for w in space.weights.values())):
-        notice("a protocol ignores the links' weights and directions; agents can use them")
+        strategies.append(playing(link_values.schedule_rows(scenario, topology), topology))
+    budgets = link_values.budgets_of(scenario, topology)
+    latency = link_values.delays(scenario.latency, topology, "latency")
+    jitter = link_values.delays(scenario.jitter, topology, "jitter")
+
     return Setup(
         scenario=scenario,
         topology=topology,
@@ -82,11 +114,21 @@ def prepare(scenario: Scenario) -> Setup:
         dims=dims,
         x0=x0,
         strategies=strategies,
-        budgets=budgets_of(scenario, topology),
+        budgets=budgets,
         loss=round(exact(scenario.loss) * UNIT),
-        latency=delays(scenario.latency, topology, "latency"),
-        jitter=delays(scenario.jitter, topology, "jitter"),
-        protocol=protocol if plugins.is_builtin_protocol(protocol) else plugins.protocol(protocol),
+        latency=latency,
+        jitter=jitter,
+        protocol=protocol,
         assignment=assignment,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )
+
+
+def _mention_ignored_weights(
+    assignment: Assignment | None, topology: Topology, space: Space
+) -> None:
+    some_follow_protocol = assignment is None or (
+        assignment.agent is None and len(assignment.parts) < len(topology.nodes)
+    )
+    if some_follow_protocol and (space.directed or any(w != 1 for w in space.weights.values())):
+        notice("a protocol ignores the links' weights and directions; agents can use them")

@@ -13,15 +13,15 @@ from channel.topology import Topology
 from ..files.graphs import read_graph
 from ..files.storage import reading
 from ..files.text import FilePath, read_bytes, read_text
-from . import spaces
-from .scenario import FIELDS
+from . import saved_space
+from .scenario import CODE_FIELDS, FIELDS
 
 # Flags that say how to run, not what. A scenario file may hold them too.
 RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
 RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
 RUN_OPTIONS |= {"links": int, "tries": int}
 RECORDED = "recorded_until"  # in a saved run: its schedule is what a strategy did up to this time
-SPACE = "space"  # in a saved run: the JSON file with what ``spaces.to_data`` gave
+SPACE = "space"  # in a saved run: the JSON file with what ``saved_space.to_data`` gave
 TOO_MUCH = "has a number that is too large, or lists that are nested too deeply"
 _KINDS = {str: "text", bool: "true or false", int: "a whole number", dict: "a table"}
 
@@ -65,12 +65,13 @@ def read_fields(path: FilePath) -> dict[str, Any]:
 
 
 def _with_space(graph: Any, path: Path) -> dict[str, Any]:
+    """The fields that a saved run's graph file and its JSON file of the space give together."""
     if not isinstance(graph, str):
         raise InputError(f"{path} belongs to a saved run's graph, but there is none")
-    drawing = read_graph(graph)
+    parsed = read_graph(graph)
     with reading(path):
         data = json.loads(read_bytes(path))
-        return spaces.saved_fields(data, Topology(drawing.nodes, drawing.edges, 1))
+        return saved_space.saved_fields(data, Topology(parsed.nodes, parsed.edges, 1))
 
 
 def is_modest(value: Any, depth: int = 20) -> bool:
@@ -88,22 +89,23 @@ def per_link_rows(rows: list[Any], name: str) -> dict[tuple[str, str], Any]:
 
 
 def _anchored(key: str, value: Any, folder: Path) -> Any:
-    if key in ("jammer", "schedule") and isinstance(value, list):
+    """The value, with each relative path in it taken from the scenario file's folder."""
+    if isinstance(value, list) and key in (*CODE_FIELDS, "schedule"):
         return [item if isinstance(item, list) else _anchored(key, item, folder) for item in value]
-    if key in ("roles", "faulty") and isinstance(value, dict):
-        return {node: _anchored("agent", agent, folder) for node, agent in value.items()}
+    if isinstance(value, dict) and key in CODE_FIELDS:
+        return {name: _anchored(key, item, folder) for name, item in value.items()}
     if isinstance(value, str) and (
         key in ("graph", "x0", "schedule", "out")
         or (key == "budget" and "=" not in value)
         or (key == "positions" and value != "state")
-        or (key in ("jammer", "protocol", "agent") and ".py:" in value)
+        or (key in CODE_FIELDS and ".py:" in value)
     ):
         return str(folder / os.path.expanduser(value))
     return value
 
 
 def _flat(params: dict[str, Any]) -> dict[str, Any]:
-    """TOML reads ``pwm.period = 1`` as a table in a table."""
+    """Parameters by dotted name. TOML reads ``pwm.period = 1`` as a table in a table."""
     flat: dict[str, Any] = {}
     for key, value in params.items():
         if isinstance(value, dict):

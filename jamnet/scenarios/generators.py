@@ -1,4 +1,4 @@
-"""Generates the usual networks."""
+"""Generates the networks that ``topology`` can name: rings, grids, random graphs and so on."""
 
 import itertools
 import math
@@ -137,7 +137,10 @@ def _shuffle(items: list[int], rng: random.Random) -> None:
 
 
 def _is_stuck(waiting: list[int], codes: set[int], nodes: int) -> bool:
-    """Whether to start again. It overlooks some free pairs; which ones decides a seed's graph."""
+    """True if it finds no two waiting nodes that could still be linked.
+
+    Like networkx's check, it overlooks some pairs. Mending that would change a seed's graph.
+    """
     for low in waiting:
         for other in waiting:
             if other == low:

@@ -1,4 +1,4 @@
-"""Finds the nodes' positions among their attributes, and places those that have none."""
+"""Finds positions among the attributes of a graph's nodes, such as ``pos`` or ``lon``, ``lat``."""
 
 import functools
 import math
@@ -8,27 +8,22 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-
-from channel.topology import Topology
 
 from ..files.axes import AXES, is_height, mention_height
 from ..files.columns import plain
 from ..files.text import notice
-from .graphs import Point
+from .generators import Point
 from .rows import MOST_COORDINATE
 
-_PAIRS = ("pos", "position", "xy", "coords", "coordinates", "coord", "location", "graphics")
-_ASIDE = 0.03  # of the network's extent: how far a node is put from one that it would hide
-_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_POINT_NAMES = ("pos", "position", "xy", "coords", "coordinates", "coord", "location", "graphics")
 
 
 def in_attributes(graph: Any) -> dict[Hashable, Point]:
-    """By the one kind of attribute that places most nodes. Longitude is x, and latitude y."""
+    """Positions by node, from the kind of attribute that most nodes have. Longitude is x."""
     described = [(node, data) for node, data in graph.nodes(data=True) if data]
     usual = {key: plain(str(key)) for key in {key for _, data in described for key in data}}
     names = set(usual.values())
-    kinds: list[Any] = [[{name}] for name in _PAIRS if name in names]
+    kinds: list[Any] = [[{name}] for name in _POINT_NAMES if name in names]
     kinds += [axes for axes in AXES if all(names & axis for axis in axes)]
     best: dict[Hashable, Point] = {}
     for kind in kinds:
@@ -88,9 +83,11 @@ def _heights(data: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
 
 @functools.lru_cache(256)
 def _role(key: str) -> str:
-    if plain(key) in _PAIRS:
+    """What an attribute of this name holds: a "point", a "height", or neither ("")."""
+    if plain(key) in _POINT_NAMES:
         return "point"
-    return "height" if is_height(key) and plain(key) != "height" else ""  # that is a drawn box's
+    # In graph files, an attribute called "height" is the size of the node's box in a drawing.
+    return "height" if is_height(key) and plain(key) != "height" else ""
 
 
 def mention_lacking(name: str, nodes: int, known: int) -> None:
@@ -99,25 +96,3 @@ def mention_lacking(name: str, nodes: int, known: int) -> None:
             f"{name}: no coordinates for {nodes - known:,} of {nodes:,} nodes, so they are placed "
             "by their neighbours"
         )
-
-
-def completed(known: Mapping[int, Point], topology: Topology) -> NDArray[np.float64]:
-    """A row per node. Outwards from the known ones, each goes amid its placed neighbours."""
-    points = dict(known)
-    if len(points) < len(topology.nodes):
-        step = _ASIDE * (float(np.ptp(list(points.values()), axis=0).max()) or 1.0)
-        taken, front = set(points.values()), sorted(points)
-        while front:
-            near: dict[int, list[Point]] = {}
-            for node in front:
-                for link in topology.links_at[node]:
-                    if (other := sum(topology.pairs[link]) - node) not in points:
-                        near.setdefault(other, []).append(points[node])
-            for node in (front := sorted(near)):
-                x, y = (math.fsum(axis) / len(axis) for axis in zip(*near[node], strict=True))
-                if (x, y) in taken:
-                    angle = node * _GOLDEN_ANGLE  # rounded, as libraries differ in the last digit
-                    x += step * round(math.cos(angle), 6)
-                    y += step * round(math.sin(angle), 6)
-                taken.add(points.setdefault(node, (x, y)))
-    return np.array([points[node] for node in range(len(points))], dtype=float)

@@ -1,4 +1,4 @@
-"""Runs a command: its answer, or one message and an exit status for whatever goes wrong."""
+"""Runs the command that the arguments name, and turns each error into a message and a status."""
 
 import contextlib
 import importlib
@@ -9,11 +9,11 @@ from pathlib import Path
 from channel.errors import InputError, PluginError
 
 from . import terminal
-from .flags import parse
+from .parser import parse
 
 
-def answer(argv: Sequence[str], imported: Callable[[], None]) -> int:
-    """``imported`` is called once the command's code is loaded, before it begins its work."""
+def dispatch(argv: Sequence[str], imported: Callable[[], None]) -> int:
+    """Returns the exit status. Calls ``imported`` between loading the command and running it."""
     program = "python runner.py" if Path(sys.argv[0]).name == "runner.py" else "jamnet"
     try:
         with terminal.attached():

@@ -1,4 +1,4 @@
-"""Whose parameter is whose, when flags replace some of a scenario file's strategies or agents."""
+"""Which of a scenario file's parameters stay, when flags replace its strategies or agents."""
 
 import inspect
 from collections.abc import Mapping
@@ -6,12 +6,13 @@ from typing import Any
 
 from jammer.builtin import STRATEGIES
 
-from .plugins import AGENT, CUSTOM, name_of
+from ..scenarios.plugins import AGENT, CUSTOM, name_of
 
 Fields = Mapping[str, Any]
 
 
 def _listed(value: Any) -> list[str]:
+    """All the texts in a value, which may be nested in lists and tables."""
     if isinstance(value, Mapping):
         value = list(value.values())
     if isinstance(value, list):
@@ -32,8 +33,8 @@ def plugins_in(*sources: Fields) -> set[str]:
     return {name_of(p) for fields in sources for p in (*_jammers(fields), *_agents(fields))}
 
 
-def spelled(params: Fields, plugins: set[str]) -> dict[str, Any]:
-    """In ``name.key``, "-" and "_" are alike: the name is spelled as its owner spells it."""
+def with_exact_owners(params: Fields, plugins: set[str]) -> dict[str, Any]:
+    """Respell the owner in each ``owner.key`` as that plug-in's name, which may have "-" or "_"."""
     loose = {name.replace("-", "_"): name for name in plugins} | {name: name for name in plugins}
 
     def spell(key: str) -> str:
@@ -43,8 +44,8 @@ def spelled(params: Fields, plugins: set[str]) -> dict[str, Any]:
     return {spell(key): value for key, value in params.items()}
 
 
-def handed_over(before: Fields, after: Fields) -> dict[str, Any]:
-    """The parameters that still have their owner. Those of a replaced one go with it."""
+def still_owned(before: Fields, after: Fields) -> dict[str, Any]:
+    """The parameters in ``before`` whose strategy or agent is still there in ``after``."""
     params = dict(before["params"])
     same_jammers = before.get("jammer") == after.get("jammer")
     staying = {name_of(agent) for agent in _agents(before) if agent in _agents(after)}

@@ -1,0 +1,52 @@
+"""Each link's budget, delays and scheduled jams, checked against the network."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from channel.errors import InputError
+from channel.topology import Topology
+from jammer.budget import Budget
+from jammer.schedule import Row
+
+from ..files.text import counted, notice
+from .component import Component, is_dropped
+from .field_checks import MOST_SIZE
+from .scenario import Scenario
+
+
+def per_link(given: Any, default: Any, topology: Topology, name: str) -> list[Any]:
+    """A value for each link, from one value for all or from a mapping by link."""
+    if not isinstance(given, Mapping):
+        return [given] * len(topology.pairs)
+    values: dict[int, Any] = {}
+    for link, value in given.items():
+        if (index := topology.find(link)) is None:
+            if isinstance(link, tuple) and len(link) == 2 and is_dropped(topology, *link):
+                continue
+            raise InputError(f"{name} is given for {link!r}, which is not a link of this network")
+        if values.setdefault(index, value) != value:
+            raise InputError(f"{name} is given twice for the link {link!r}")
+    return [values.get(index, default) for index in range(len(topology.pairs))]
+
+
+def delays(given: Any, topology: Topology, name: str) -> list[int]:
+    """Each link's latency or jitter, in ticks."""
+    ticks = topology.scale.many(per_link(given, 0.0, topology, name))
+    if max(ticks) > MOST_SIZE * topology.eps:
+        raise InputError(f"{name} is over {MOST_SIZE:.0e} times eps, which is the limit")
+    return ticks
+
+
+def budgets_of(scenario: Scenario, topology: Topology) -> list[Budget | None]:
+    return per_link(scenario.budget, None, topology, "budget")
+
+
+def schedule_rows(scenario: Scenario, topology: Topology) -> Sequence[Row]:
+    """The schedule, without the jams on links that ``largest_component`` dropped."""
+    rows: Sequence[Row] = scenario.schedule
+    if not isinstance(topology, Component):
+        return rows
+    kept = [row for row in rows if not is_dropped(topology, row.source, row.target)]
+    if len(kept) < len(rows):
+        notice(f"left out {counted(len(rows) - len(kept), 'jam')} outside the largest component")
+    return kept
