@@ -86,7 +86,7 @@ class _Notices(logging.Handler):
         if (text := record.getMessage()) not in self._seen:
             self._seen.add(text)
             with suppress(OSError):
-                _write(sys.stderr, f"note: {printable(text)}\n")
+                _write(sys.stderr, f"note: {text}\n")
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 from channel.errors import InputError
 from channel.streams import bits
 from channel.ticks import exact
-from channel.topology import Topology
+from channel.topology import Topology, name_order
 from channel.vectors import spread
 
 from ..files.text import counted, notice, some
@@ -56,6 +56,24 @@ def known_positions(scenario: Scenario, topology: Topology) -> dict[int, generat
         points = generators.scatter(scenario.nodes, scenario.seed)
         return {i: points[int(name)] for i, name in enumerate(topology.names)}
     return {}
+
+
+def mention_order(scenario: Scenario) -> None:
+    """Say so if a list of values follows another order of the nodes than the results do."""
+    listed = [name for name in ("x0", "positions") if isinstance(getattr(scenario, name), tuple)]
+    if not listed or isinstance(nodes := nodes_of(scenario), range):
+        return
+    given = list(map(str, nodes))
+    if given != (in_results := sorted(given, key=name_order)):
+        first = next(i for i, name in enumerate(given) if name != in_results[i])
+        start = max(0, first - 2)  # so that the few names shown include a difference
+        before = "…, " if start else ""
+        fields = " and ".join(listed)
+        notice(
+            f"{fields}: a list follows the order in which the nodes were given "
+            f"({before}{some(given[start:])}), but results are in sorted order "
+            f"({before}{some(in_results[start:])}); give {fields} by node, as a dict, to be sure"
+        )
 
 
 def _by_index(

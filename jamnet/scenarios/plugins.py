@@ -3,6 +3,7 @@
 import difflib
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -74,8 +75,17 @@ def find(given: Any, kind: Kind) -> Plugin:
     return Plugin(name, function, {}, builtin)
 
 
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """The signature of a user's function. Its annotations may name what was never imported."""
+    if sys.version_info >= (3, 14):  # which would evaluate them now
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.STRING)
+    return inspect.signature(function)
+
+
 def _parameters(plugin: Plugin) -> list[inspect.Parameter]:
-    return list(inspect.signature(plugin.function).parameters.values())[1:]
+    return list(signature_of(plugin.function).parameters.values())[1:]
 
 
 def taken_by(plugin: Plugin, keys: Iterable[str]) -> Iterator[str]:
@@ -109,7 +119,7 @@ def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any])
             )
     for (kind, _), plugin in zip(found, ready, strict=True):
         try:
-            inspect.signature(plugin.function).bind(None, **plugin.params)
+            signature_of(plugin.function).bind(None, **plugin.params)
         except TypeError as error:
             raise InputError(f"{kind.noun} {plugin.name}: {error}; give it with --param") from None
     return ready
@@ -133,7 +143,7 @@ def _check_function(name: str, function: Any, kind: Kind) -> None:
     fault = ""
     if plain and not inspect.iscoroutinefunction(inner):
         fault = "must be an async function, written with async def and no yield"
-    elif not inspect.signature(function).parameters:
+    elif not signature_of(function).parameters:
         fault = f"must take the {kind.argument} as its first argument"
     if fault:
         who = f"{kind.noun} {name} failed at t = 0 s"

@@ -39,8 +39,8 @@ class Scenario:
 
     nodes, degree, topology: the network to generate, unless ``graph`` is given.
     graph: a networkx graph, links or weighted triples, a dict of neighbours, a matrix, or a file.
-    x0: starting values by node, in the nodes' order, or in a file; a row each for vector
-        states. Default: random in [0, 1).
+    x0: starting values by node, in the graph's order (results sort the nodes), or in a file; a
+        row each for vector states. Default: random in [0, 1).
     eps: the sensitivity ε. Neighbours stop moving once they are closer than this.
     until: when to give up. Default: when the run stops making progress.
     jammer: a name, an async function, "FILE.py:FUNCTION", or a list of these.
@@ -57,7 +57,7 @@ class Scenario:
     roles: agents by node, for nodes that run another one, such as a leader.
     faulty: the same, for nodes that the verdict leaves out.
     dims: how many values each state has. Default: as many as x0 has, or 1.
-    positions: (x, y) by node, in the nodes' order, or in a file; or "state" for the states' first
+    positions: (x, y) by node, in the graph's order, or in a file; or "state" for the states' first
         two axes. Default: the graph's own.
     reach: without a graph, link all nodes that are at most this far apart.
     """

@@ -94,6 +94,7 @@ def prepare(scenario: Scenario) -> Setup:
 
     # 1. The nodes and links, their space, and the starting values.
     topology, space, dims, x0 = initial_network(scenario)
+    node_values.mention_order(scenario)
 
     # 2. The code that runs: strategies, agents and the protocol.
     strategies, assignment = plugins_of(scenario, topology)
