@@ -41,6 +41,7 @@ BAD = {
     "--protocol nominl": "did you mean 'nominal'",
     "--engine quick": "unknown engine",
     "--node 5": "did you mean '--nodes'",
+    "--topo ring": "unknown flag --topo",
     "--out net.csv": "is a file",
     "swep": "did you mean 'sweep'",
     "replay nowhere": "no such folder",
@@ -63,8 +64,8 @@ def test_bad_input_gets_one_line_and_status_2(cli, write, words, cause):
 
 
 def test_the_summary_fits_one_screen(cli):
-    done = cli("--nodes", 10)
-    clear = jamnet.run(jamnet.Scenario(nodes=10, jammer="none"))
+    done = cli("--nodes", 10, "--eps", 0.05)
+    clear = jamnet.run(jamnet.Scenario(nodes=10, eps=0.05, jammer="none"))
     assert (done.status, done.err) == (0, "")
     assert f"No jamming     T* = {clear.t_star:.6g} s" in done.out
     assert len(done.out.splitlines()) <= 24
@@ -106,6 +107,28 @@ def test_help_gives_defaults(cli, capsys):
         "engine": "trio",
     }.items():
         assert re.search(rf"--{flag} [A-Z]+ [^(]*\(default: {default}\)", text)
+
+
+def help_of(cli, capsys, *command):
+    """The flags in a command's help, by the title of their group."""
+    with pytest.raises(SystemExit):
+        cli(*command, "--help")
+    groups = re.findall(r"^(\S.*):\n((?: .*\n)+)", capsys.readouterr().out, re.MULTILINE)
+    return {title: re.findall(r"^  (--[\w-]+)", text, re.MULTILINE) for title, text in groups}
+
+
+@pytest.mark.parametrize(
+    ("command", "first"),
+    [([], "--nodes"), (["check"], "--budget"), (["sweep"], "--vary"), (["attack"], "--budget")],
+)
+def test_help_opens_with_the_common_flags_and_has_each_flag_once(cli, capsys, command, first):
+    groups = help_of(cli, capsys, *command)
+    assert next(iter(groups)) == "common flags"
+    assert groups["common flags"][0] == first
+    assert max(map(len, groups.values())) <= 12
+    assert "--latency" in groups["imperfect links and clocks"]
+    flags = [flag for group in groups.values() for flag in group]
+    assert len(flags) == len(set(flags))
 
 
 def test_names_cannot_act_on_the_terminal(cli, write):

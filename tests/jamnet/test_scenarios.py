@@ -85,16 +85,15 @@ def test_a_scenario_file_holds_the_flags_and_flags_win(cli, write):
     write("study/mine.py", "async def attack(radio, long):\n    await radio.jam(radio.links, long)")
     write(
         "study/case.toml",
-        'graph = "net.csv"\neps = 0.02\nseed = 3\njammer = "mine.py:attack"\nengine = "fast"\n'
+        'graph = "net.csv"\neps = 0.02\nseed = 3\njammer = "mine.py:attack"\njson = true\n'
         "[params]\nlong = 0.1\n[budget]\neta = 1\nkappa = 0.05\ntau_f = inf\ntau_d = 4\n",
     )
     flags = "--graph study/net.csv --eps 0.02 --jammer study/mine.py:attack --param long=0.1"
-    flags += " --budget eta=1,kappa=0.05,tau_f=inf,tau_d=4 --engine fast --json --seed"
-    assert cli("--scenario", "study/case.toml", "--json").json == cli(*flags.split(), 3).json
-    assert (
-        cli("--scenario", "study/case.toml", "--json", "--seed", 4).json
-        == cli(*flags.split(), 4).json
-    )
+    flags += " --budget eta=1,kappa=0.05,tau_f=inf,tau_d=4 --json --seed"
+    assert cli("--scenario", "study/case.toml").out == cli(*flags.split(), 3).out != ""
+    assert cli("--scenario", "study/case.toml", "--seed", 4).out == cli(*flags.split(), 4).out
+    write("engine.toml", 'engine = "quick"')
+    assert "unknown engine 'quick'" in cli("--scenario", "engine.toml").err
 
 
 def test_a_scenario_file_can_hold_a_sweep(cli, write):
@@ -102,7 +101,9 @@ def test_a_scenario_file_can_hold_a_sweep(cli, write):
     write(
         "study/case.toml", 'seeds = 2\nout = "rows"\n[vary]\ngraph = ["net.csv"]\neps = [0.1, 0.2]'
     )
-    done = cli("sweep", "--scenario", "study/case.toml", "--engine", "trio", "--json")
+    done = cli(
+        "sweep", "--scenario", "study/case.toml", *["--engine", "trio", "--workers", "1", "--json"]
+    )
     assert [(p["values"]["eps"], p["runs"]) for p in done.json["points"]] == [(0.1, 2), (0.2, 2)]
     assert Path("study/rows/runs.csv").exists()
 
