@@ -75,7 +75,7 @@ def test_the_summary_fits_one_screen(cli):
 def test_agreement_around_a_link_that_is_always_blocked_is_explained(cli, write):
     write("x0.csv", "0,0\n1,1\n2,0.8\n3,0.2\n")
     ring = "--topology ring --nodes 4 --x0 x0.csv --eps 0.1 --jammer pulses --param links=0-1"
-    done = cli(*ring.split())
+    done = cli(*ring.split(), "--until", 5)
     assert done.status == 3
     assert "were within δ" in done.out
     assert "Stuck links    0–1 (1 of 4)" in done.out
@@ -151,7 +151,8 @@ def test_a_long_run_shows_progress_and_ctrl_c_saves_it(tmp_path):
     import pty
 
     ours, theirs = pty.openpty()
-    command = [*RUNNER, "--nodes", "6", "--loss", "1", "--until", "inf", "--out", tmp_path / "run"]
+    endless = "--topology line --nodes 2 --jammer none --loss 1 --until inf --record off"
+    command = [*RUNNER, *endless.split(), "--out", tmp_path / "run"]
     env = {**os.environ, "TERM": "xterm"}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=theirs, text=True, env=env
@@ -173,12 +174,15 @@ def test_a_long_run_shows_progress_and_ctrl_c_saves_it(tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
-@pytest.mark.parametrize("words", ["--nodes 6 --eps 0.1 --json", "--help"])
-def test_a_full_disk_under_the_output_gets_one_line(words):
+def test_a_full_disk_under_the_output_gets_one_line(cli, monkeypatch):
     with open("/dev/full", "w") as full:
-        done = subprocess.run([*RUNNER, *words.split()], stdout=full, stderr=subprocess.PIPE)
-    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
-    assert b"cannot write to standard output" in done.stderr
+        # Only a new process shows that Python does not complain again when it exits.
+        helped = subprocess.run([*RUNNER, "--help"], stdout=full, stderr=subprocess.PIPE, text=True)
+        monkeypatch.setattr(sys, "stdout", full)
+        done = cli("--nodes", 6, "--eps", 0.1, "--json")
+    for status, err in ((helped.returncode, helped.stderr), (done.status, done.err)):
+        assert (status, err.count("\n")) == (2, 1)
+        assert "cannot write to standard output" in err
 
 
 @pytest.mark.parametrize(("encoding", "link"), [("cp1252", "a–é"), ("ascii", r"a-\xe9")])
