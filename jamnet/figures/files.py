@@ -4,21 +4,25 @@ import io
 import warnings
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from channel.errors import InputError, suggest
 
-from ..files.storage import reporting
 from ..results.result import Result, history_of
 from ..scenarios.assignment import has_agents
-from . import disagreement, graph, paths, plane, rates, states, style, sweep, timeline
+from . import disagreement, graph, paths, plane, rates, states, style, timeline
 
-FORMATS = ("png", "svg", "pdf")
+# Each format, with the metadata that leaves the date out: the same figure gives the same file.
+FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 
-ParsedGraph = Callable[[Axes], object]
+Drawing = Callable[[Axes], object]  # draws one figure on the given axes
 
 
 def check_format(form: str) -> None:
@@ -26,7 +30,7 @@ def check_format(form: str) -> None:
         raise InputError(f"unknown figure format {form!r}; {suggest(form, FORMATS)}")
 
 
-def drawings(result: Result) -> dict[str, ParsedGraph]:
+def drawings(result: Result) -> dict[str, Drawing]:
     """Every figure that this run has the data for, and that says something of it."""
     history, agents = history_of(result), has_agents(result.scenario)
     recorded = history.trajectory is not None
@@ -42,26 +46,16 @@ def drawings(result: Result) -> dict[str, ParsedGraph]:
     return {figure.__name__: partial(figure, result) for figure in applies if applies[figure]}
 
 
-def render(draw: ParsedGraph, form: str, dpi: int = 200) -> bytes:
+def render(draw: Drawing, form: str, dpi: int = 200) -> bytes:
     check_format(form)
     figure, file = Figure(style.SIZE, layout="constrained"), io.BytesIO()
     draw(figure.add_subplot())
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "jamnet"}):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(file, format=form, dpi=dpi)
+        figure.savefig(file, format=form, dpi=dpi, metadata=FORMATS[form])
     return file.getvalue()
 
 
-def write(draw: ParsedGraph, stem: Path, form: str) -> Path:
-    picture, path = render(draw, form), stem.with_suffix(f".{form}")
-    with reporting(path):
-        path.write_bytes(picture)
-    return path
-
-
-def save_run_figures(result: Result, folder: Path, form: str) -> list[Path]:
-    return [write(draw, folder / name, form) for name, draw in drawings(result).items()]
-
-
-def save_sweep_figure(folder: Path, form: str) -> Path:
-    return write(partial(sweep, folder), folder / "sweep", form)
+def figure_files(figures: dict[str, Drawing], form: str) -> dict[str, bytes]:
+    """The content of each figure's file, by the file's name."""
+    return {f"{name}.{form}": render(draw, form) for name, draw in figures.items()}

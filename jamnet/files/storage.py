@@ -4,6 +4,8 @@ import csv
 import errno
 import os
 import secrets
+import sys
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,7 +14,7 @@ from pathlib import Path
 
 from channel.errors import InputError
 
-from .text import FilePath
+from .text import FilePath, notice
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, ArithmeticError)
 _DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error, NotImplementedError)
@@ -20,6 +22,7 @@ _DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error, NotImplementedErr
 
 @contextmanager
 def reporting(path: FilePath) -> Iterator[None]:
+    """Turn a failure to write in the block into an ``InputError`` that names the path."""
     try:
         yield
     except OSError as error:
@@ -27,7 +30,7 @@ def reporting(path: FilePath) -> Iterator[None]:
 
 
 def sync(path: Path) -> None:
-    """Have a file's contents, or a folder's names, on the disk, where the system can."""
+    """Flush a file's contents, or a folder's names, to the disk, if the system can."""
     try:
         handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     except PermissionError:  # Windows opens no folders
@@ -55,6 +58,43 @@ def write_whole(path: Path, content: str | bytes) -> None:
             scratch.unlink(missing_ok=True)
 
 
+@contextmanager
+def locked(path: Path, refusal: str) -> Iterator[None]:
+    """Hold the lock file ``path``, or raise ``refusal`` if another process holds it.
+
+    On a file system without locks, go on with a notice.
+    """
+    import filelock
+
+    lock = filelock.FileLock(path)
+    with reporting(path.parent):
+        if not _has_locks(path):
+            notice(f"{path.parent} cannot be locked, so let no other command write there meanwhile")
+        else:
+            try:
+                lock.acquire(timeout=0)
+            except filelock.Timeout:
+                raise InputError(refusal) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _has_locks(path: Path) -> bool:
+    """Try ``flock`` on a new file. Each version of filelock fails in its own way without it."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=path.parent, prefix=path.name) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
 def check_version(version: int, newest: int, folder: Path) -> None:
     if type(version) is not int or version < 1:
         raise ValueError(f"its format version cannot be {version!r:.40}")
@@ -66,6 +106,7 @@ def check_version(version: int, newest: int, folder: Path) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Path]:
+    """Turn a failure to read or parse in the block into an ``InputError`` that names the file."""
     try:
         yield path
     except OSError as error:

@@ -1,6 +1,7 @@
-"""Knows a saved run's own tables, in which a name is exactly what its cell holds.
+"""Reads a saved run's own tables, when they are given as input, without tidying any cell.
 
-In other tables, padding, the form of an accent and a repeated header mean nothing.
+Other tables are tidied: padding is stripped, accents are normalised and repeated headers dropped.
+In a saved run that would change nodes' names.
 """
 
 import csv
@@ -18,7 +19,7 @@ _TABLES = re.compile(r"(graph|x0|jamming|schedule|budgets|positions)(-\d+)?\.csv
 
 
 def saved_rows(data: bytes, path: FilePath) -> list[tuple[int, list[str]]] | None:
-    """Rows with their line numbers, if the run's summary lies beside them and has every name."""
+    """The rows with their line numbers. None unless a summary beside the file has its nodes."""
     path = Path(os.path.expanduser(path))
     if not _TABLES.fullmatch(path.name):
         return None

@@ -13,9 +13,10 @@ from channel.errors import InputError
 from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..figures import plane, states, timeline
-from ..figures.files import ParsedGraph, check_format, write
-from ..files.storage import reporting, write_whole
-from ..files.writing import write_csv
+from ..figures.files import Drawing, check_format, figure_files
+from ..files.keeping import write_files
+from ..files.storage import reporting
+from ..files.writing import csv_line
 from ..results.result import Result
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
@@ -52,10 +53,11 @@ def example(seed: int) -> tuple[Result, Result]:
 
 
 def some_links(result: Result) -> list[int]:
+    """The six links that Figure 3 and Table I show."""
     return [int(i) for i in np.linspace(0, len(result.links) - 1, 6)]
 
 
-def drawings(clear: Result, jammed: Result, trials: Sequence[Trial]) -> dict[str, ParsedGraph]:
+def drawings(clear: Result, jammed: Result, trials: Sequence[Trial]) -> dict[str, Drawing]:
     def until_settled(result: Result, ax: Axes) -> None:
         states(result, ax).set_xlim(0, 1.3 * (result.t_star or result.t_end))
 
@@ -70,23 +72,22 @@ def drawings(clear: Result, jammed: Result, trials: Sequence[Trial]) -> dict[str
 
 
 def redraw(folder: Path, seed: int, form: str, overwrite: bool) -> list[Path]:
+    """Make the runs and write all files. Even with ``overwrite``, no file of the user's is lost."""
     check_format(form)
-    others = table, numbers, readme = [
-        folder / n for n in ("table1.csv", "alpha.csv", "README.txt")
-    ]
     with reporting(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        ours = [*others, *folder.glob(f"figure[1-4].{form}"), folder / f"alpha.{form}"]
-        if not overwrite and (there := [path for path in ours if path.exists()]):
-            raise InputError(f"{there[0]} is there already; --overwrite replaces it")
+        patterns = f"figure[1-4].{form}", f"alpha.{form}", "table1.csv", "alpha.csv", "README.txt"
+        there = [path for pattern in patterns for path in folder.glob(pattern)]
+    if there and not overwrite:
+        raise InputError(f"{there[0]} is there already; choose a new folder, or add --overwrite")
     (clear, jammed), trials = example(seed), experiment(seed, ALPHAS)
-    paths = [
-        write(draw, folder / name, form) for name, draw in drawings(clear, jammed, trials).items()
-    ]
     links = [jammed.links[i] for i in some_links(jammed)]
-    with reporting(folder):
-        duties = [(link.source, link.target, round(100 * link.duty, 2)) for link in links]
-        write_csv(table, ["source", "target", "duty_percent"], duties)
-        write_csv(numbers, Trial._fields, trials)
-    write_whole(readme, f"{CAVEAT}\n\nSeed {seed}.\n\n{_CAPTIONS}")
-    return [*paths, *others]
+    duties = [(link.source, link.target, round(100 * link.duty, 2)) for link in links]
+    texts = {
+        "table1.csv": "".join(map(csv_line, [("source", "target", "duty_percent"), *duties])),
+        "alpha.csv": "".join(map(csv_line, [Trial._fields, *trials])),
+        "README.txt": f"{CAVEAT}\n\nSeed {seed}.\n\n{_CAPTIONS}",
+    }
+    files = figure_files(drawings(clear, jammed, trials), form)
+    files |= {name: text.encode() for name, text in texts.items()}
+    return write_files(folder, files, "paper")

@@ -1,17 +1,21 @@
 """A run as a folder of files in open formats. ``docs/saved-runs.md`` describes the format.
 
-``save``, ``load``   the two directions, which the next four modules each have for their files
-``scenario``         what decides the run
-``network``          the part of that which is the graph, its space and the starting values
-``history``          the trajectory, the messages and the discs
-``summary``          the results
-``code``             what stands in for users' strategies and agents, which are never saved
+``save``, ``load``   write a run and open it; start reading here
 ``replay``           runs a saved run again
-``contents``         which files are the run's, and which the user's
-``draft``            where its files are written first
-``folder``           makes the run appear whole or not at all
-``originals``        the files as they were written, and whether the folder still says the same
-``sheets``           the same for one table, which a spreadsheet may have saved again
-``agreement``        the same for format 1, which has no originals
-``edits``            whether replacing the run would lose what a user put into its files
+
+Each of these writes some of the files and reads them back:
+``scenario``         what decides the run
+``network``          the graph, its space and the starting values
+``time_series``      the trajectory, the messages and the jammed discs
+``summary``          the results
+
+``plugin_names``     what is saved in place of users' strategies and agents
+``file_names``       the names of a run's files, and which files a folder's run lists
+``staging``          the scratch folder in which a new run is written
+``folder``           puts the staged run in place, whole or not at all
+``originals``        the archive of the files as they were written
+``saved_files``      an opened folder, whose files come from that archive
+``first_format``     reads and checks format 1, which has no archive
+
+To add a file to a run, write it to ``Staging.file(name)`` and read it with ``SavedFiles``.
 """

@@ -1,25 +1,30 @@
-"""Makes a saved run appear whole or not at all, and spares what the old run did not write."""
+"""Puts a new run into its folder, whole or not at all.
+
+Of an old run there, only files that are known to be unchanged are deleted. Its other files are
+moved to a subfolder, and files that were never the run's stay where they are.
+"""
 
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from channel.errors import InputError
 
 from ..engines.monitor import postponing_interrupts
+from ..files.keeping import digests_file, is_unchanged, kept_folder, read_digests
 from ..files.storage import reporting, sync, write_whole
 from ..files.text import FilePath, notice, some
 from ..version import __version__
-from . import contents
-from .contents import FORMAT_VERSION, SUMMARY, UNFINISHED
-from .draft import Draft
-from .edits import check_unedited
+from . import file_names
+from .file_names import FORMAT_VERSION, SUMMARY, UNFINISHED
+from .originals import Originals
+from .staging import Staging
 
-# What systems and tools leave in a folder that its owner takes for empty; and our own scratch.
+# A folder with only these counts as empty: what systems and tools leave, and our scratch folders.
 _CLUTTER = re.compile(
     r"\.DS_Store|\._.*|\.localized|Icon\r|(eh)?Thumbs\.db|desktop\.ini|\.directory|lost\+found"
     r"|\.(git)?keep|\.gitignore|\.ipynb_checkpoints|\.nfs\w+|\.saving-[0-9a-f]{8}",
@@ -30,7 +35,7 @@ _FIGURE = re.compile(r"(states|disagreement|timeline|graph)\.(png|svg|pdf)")
 
 
 def check_destination(given: FilePath, overwrite: bool) -> Path:
-    """Raise now what would stop the saving later."""
+    """Raise before a run what would stop it from being saved. Returns the absolute path."""
     with reporting(given):
         folder = Path(given).expanduser().resolve()
         nearest = next(path for path in (folder, *folder.parents) if path.exists())
@@ -39,39 +44,29 @@ def check_destination(given: FilePath, overwrite: bool) -> Path:
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"cannot save to {given}: there is no permission to write there")
         if nearest == folder and not all(map(_CLUTTER.fullmatch, os.listdir(folder))):
-            if (summary := contents.summary_in(folder)) is None:
+            if file_names.summary_in(folder) is None:
                 raise InputError(f"{given} holds files but no saved run; choose a new folder")
             if not overwrite:
                 raise InputError(f"{given} holds a saved run already; --overwrite replaces it")
-            check_unedited(Path(given).expanduser(), summary)
     return folder
 
 
 @contextmanager
-def replacing(given: FilePath, overwrite: bool) -> Iterator[Draft]:
-    """Give a draft, which becomes the folder's run if the block succeeds."""
+def replacing(given: FilePath, overwrite: bool) -> Iterator[Staging]:
+    """Give a place to write a run, which becomes the folder's run if the block succeeds."""
     folder = check_destination(given, overwrite)
     with reporting(given), _scratch_in(folder if folder.exists() else folder.parent) as scratch:
-        draft = Draft(scratch, contents.users_files(folder))
-        yield draft
-        for name in draft.names:
+        staging = Staging(scratch, _users_files(folder))
+        yield staging
+        for name in staging.names:
             sync(scratch / name)
         if check_destination(given, overwrite).exists():
-            _exchange(folder, scratch, draft.names)
-            _tell_of_spared(folder, given, draft.names)
+            _exchange(folder, scratch, staging.names)
+            _mention_users_files(folder, given, staging.names)
         else:
             sync(scratch)
             scratch.rename(folder)
             sync(folder.parent)
-
-
-def add_to_run(folder: Path, write: Callable[[Path], list[Path]]) -> list[Path]:
-    """Make what ``write`` puts in a scratch folder part of the run, replacing no user's file."""
-    with reporting(folder), _scratch_in(folder) as scratch:
-        made, taken = write(scratch), contents.users_files(folder)
-        names = [contents.free_name(path.name, taken) for path in made]
-        contents.add_to_list(folder, dict(zip(names, map(contents.digest, made), strict=True)))
-        return [path.replace(folder / name) for path, name in zip(made, names, strict=True)]
 
 
 @contextmanager
@@ -85,45 +80,76 @@ def _scratch_in(parent: Path) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
+def _users_files(folder: Path) -> set[str]:
+    return set(os.listdir(folder)) - _old_files(folder) if folder.is_dir() else set()
+
+
+def _old_files(folder: Path) -> set[str]:
+    """The files there that were written for the old run, by its saving or by ``report``."""
+    if (summary := file_names.summary_in(folder)) is None:
+        return set()
+    names = {SUMMARY, *file_names.listed_files(summary, folder), *read_digests(folder, "report")}
+    names.add(digests_file(folder, "report").name)
+    return {name for name in names.intersection(os.listdir(folder)) if (folder / name).is_file()}
+
+
+def _changed_files(folder: Path, names: set[str]) -> set[str]:
+    """Those of the old run's files that are not known to be as jamnet wrote them."""
+    summary = file_names.summary_in(folder)
+    digests = file_names.drawn_digests(summary) | read_digests(folder, "report")
+    changed = {name for name in names if not is_unchanged(folder / name, digests)}
+    with suppress(InputError):  # without originals, as in format 1, any file may have changed
+        originals = Originals(folder, summary)
+        changed = {name for name in changed if not originals.matches(folder / name)}
+    return changed - {digests_file(folder, "report").name}
+
+
 def _exchange(folder: Path, scratch: Path, new: list[str]) -> None:
-    """The user's files never move. Meanwhile the summary says that the folder is no whole run."""
-    users = contents.users_files(folder)
-    if clash := sorted(users.intersection(new)):
+    """Swap the old run's files for the new ones. Meanwhile the summary is marked as unfinished."""
+    if clash := sorted(_users_files(folder).intersection(new)):
         raise InputError(f"cannot save to {folder}: {clash[0]} appeared there in the meantime")
-    old = sorted(set(os.listdir(folder)) - users - {SUMMARY})
-    aside, summary = scratch / "old", folder / SUMMARY
-    aside.mkdir()
-    if summary.exists():
-        shutil.copy2(summary, aside)
-    mark = {"format_version": FORMAT_VERSION, "jamnet": __version__, UNFINISHED: True}
-    moves = [(folder / name, aside / name) for name in old]
+    old = _old_files(folder)
+    changed, kept, deleted = _changed_files(folder, old), kept_folder(folder), scratch / "old"
+    aside = {name: (kept if name in changed else deleted) / name for name in sorted(old)}
+    moves = [(folder / name, aside[name]) for name in aside if name != SUMMARY]
     moves += [(scratch / name, folder / name) for name in new if name != SUMMARY]
+    mark = {"format_version": FORMAT_VERSION, "jamnet": __version__, UNFINISHED: True}
+    summary = folder / SUMMARY
+    for path in aside.values():
+        path.parent.mkdir(exist_ok=True)
+    if old:
+        shutil.copy2(summary, aside[SUMMARY])
+        sync(aside[SUMMARY])
     try:
-        write_whole(summary, contents.as_text(mark | {"files": sorted({*old, *new})}))
+        write_whole(summary, file_names.summary_text(mark | {"files": sorted({*old, *new})}))
         for source, target in moves:
             source.rename(target)
         sync(folder)
         (scratch / SUMMARY).replace(summary)
     except BaseException:
         if (scratch / SUMMARY).exists():
-            _undo(moves, aside / SUMMARY, summary)
+            _undo(moves, aside.get(SUMMARY), summary)
+            with suppress(OSError):
+                kept.rmdir()
         raise
     sync(folder)
+    if changed:
+        notice(f"{some(sorted(changed), 20)} may hold changes of yours; moved to {kept}")
 
 
-def _undo(moves: list[tuple[Path, Path]], old_summary: Path, summary: Path) -> None:
+def _undo(moves: list[tuple[Path, Path]], old_summary: Path | None, summary: Path) -> None:
     for source, target in reversed(moves):
         if os.path.lexists(target) and not os.path.lexists(source):
             target.rename(source)
-    if old_summary.exists():
+    if old_summary:
         old_summary.replace(summary)
     else:
         summary.unlink(missing_ok=True)
 
 
-def _tell_of_spared(folder: Path, given: FilePath, names: list[str]) -> None:
+def _mention_users_files(folder: Path, given: FilePath, names: list[str]) -> None:
     for name in names:
-        if (usual := contents.usual_name(name)) != name:
+        if (usual := file_names.usual_name(name)) != name:
             notice(f"{Path(given, usual)} is not the old run's, so it stays; this run's is {name}")
     if figures := sorted(filter(_FIGURE.fullmatch, os.listdir(folder))):
         notice(

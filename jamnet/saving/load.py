@@ -6,48 +6,38 @@ from jammer.schedule import intervals_by_link
 from ..files.storage import reading
 from ..files.text import FilePath
 from ..results.result import History, Result
-from ..scenarios.plugins import CUSTOM
-from ..scenarios.scenario import Scenario
-from ..scenarios.values import delays, initial_network
-from .agreement import check_agreement
-from .contents import SUMMARY
-from .history import read_discs, read_messages, read_traffic, read_trajectory
-from .originals import Saved
+from ..scenarios.values import initial_network
+from .file_names import SUMMARY
+from .first_format import check_against_summary, messages_sent
+from .saved_files import SavedFiles
 from .scenario import read_jams, read_scenario
 from .summary import fields_of, history_fields_of
+from .time_series import read_discs, read_messages, read_traffic, read_trajectory
 
 
 def read_run(folder: FilePath) -> Result:
-    saved = Saved(folder)
+    saved = SavedFiles(folder)
     with reading(saved.path(SUMMARY)):
         fields = fields_of(saved.summary)
     scenario = read_scenario(saved, fields)
     with reading(saved.path("x0.csv")):
-        ground = initial_network(scenario)
-    topology = ground.topology
+        network = initial_network(scenario)
+    topology = network.topology
     with reading(saved.path(SUMMARY)):
-        told = history_fields_of(saved.summary, topology)
+        known = history_fields_of(saved.summary, topology)
     jams = intervals_by_link(read_jams(saved, "jamming.csv"), topology)
     history = History(
-        **ground._asdict(),
-        **told,
+        **network._asdict(),
+        **known,
         jamming=[jams.get(link) or Intervals() for link in range(len(topology.pairs))],
-        trajectory=read_trajectory(saved, ground, told["end"]) if scenario.record else None,
-        messages=read_messages(saved, ground) if scenario.messages else None,
+        trajectory=read_trajectory(saved, network, known["end"]) if scenario.record else None,
+        messages=read_messages(saved, network) if scenario.messages else None,
         discs=read_discs(saved, topology),
         traffic=read_traffic(saved) if scenario.record else None,
     )
     if saved.version > 1:
         return Result(**fields, scenario=scenario, history=history)
-    fields["sent"] = _sent(fields["attempts"], scenario, history)
+    fields["sent"] = messages_sent(fields["attempts"], scenario, history)
     run = Result(**fields, scenario=scenario, history=history)
-    check_agreement(run, saved)
+    check_against_summary(run, saved.folder)
     return run
-
-
-def _sent(attempts: int, scenario: Scenario, history: History) -> int | None:
-    """Format 1 does not say, but it can often be known."""
-    delayed = any(any(delays(d, history.topology, "")) for d in (scenario.latency, scenario.jitter))
-    if scenario.protocol != CUSTOM and not delayed and not scenario.drift:
-        return 2 * attempts
-    return None if history.messages is None else len(history.messages)

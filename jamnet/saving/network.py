@@ -1,7 +1,7 @@
-"""The network and where its nodes start, to their files and back.
+"""Writes and reads the network and the nodes' starting values.
 
-``space.json`` has what no table can hold: the ``Space``, the keys of nodes that agents may ask for,
-and parameters that TOML would change.
+``space.json`` has what no table can hold: the ``Space``, the nodes' keys with their types, and
+parameters that TOML would change.
 """
 
 import itertools
@@ -18,14 +18,15 @@ from ..results.result import Result, history_of
 from ..scenarios import spaces, toml
 from ..scenarios.assignment import has_agents
 from ..scenarios.attributes import decoded, encoded
-from .code import has_own_agents
-from .contents import SPACE, SUMMARY, per_axis
-from .draft import Draft
-from .originals import DisagreementError, Saved
+from .file_names import SPACE, SUMMARY, per_axis
+from .originals import DisagreementError
+from .plugin_names import has_own_agents
+from .saved_files import SavedFiles
+from .staging import Staging
 
 
-def write_network(result: Result, params: dict[str, Any], into: Draft) -> dict[str, Any]:
-    """Returns the keys of the scenario file that name these files."""
+def write_network(result: Result, params: dict[str, Any], into: Staging) -> dict[str, Any]:
+    """Write the files, and return the scenario file's entries that point to them."""
     history = history_of(result)
     topology, dims = history.topology, history.dims
     graph, x0 = into.file("graph.csv"), into.file("x0.csv")
@@ -36,7 +37,9 @@ def write_network(result: Result, params: dict[str, Any], into: Draft) -> dict[s
     fields = {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
     data = spaces.to_data(history.space)
     if has_agents(result.scenario) and topology.nodes != topology.names:
-        data["keys"] = [encoded(node if _is_kept(node) else str(node)) for node in topology.nodes]
+        data["keys"] = [
+            encoded(node if _survives_saving(node) else str(node)) for node in topology.nodes
+        ]
     if params:
         data["params"] = encoded(params)
     if has_own_agents(result.scenario):
@@ -47,8 +50,8 @@ def write_network(result: Result, params: dict[str, Any], into: Draft) -> dict[s
     return fields
 
 
-def _is_kept(key: Any) -> bool:
-    """Whether a node's key comes back, and with the same name."""
+def _survives_saving(key: Any) -> bool:
+    """True if a node's key can be saved and read back with the same name."""
     return not _has_objects(key) and str(decoded(encoded(key))) == str(key)
 
 
@@ -62,7 +65,7 @@ def _has_objects(value: Any) -> bool:
 
 def _mention_losses(result: Result, params: dict[str, Any]) -> None:
     history = history_of(result)
-    lost = ["the nodes' keys"] * (not all(map(_is_kept, history.topology.nodes)))
+    lost = ["the nodes' keys"] * (not all(map(_survives_saving, history.topology.nodes)))
     lost += [f"the parameter {key!r}" for key, value in params.items() if _has_objects(value)]
     owned = (item for data in history.space.node_data.values() for item in data.items())
     lost += sorted({f"the attribute {key!r}" for key, value in owned if _has_objects(value)})
@@ -70,8 +73,8 @@ def _mention_losses(result: Result, params: dict[str, Any]) -> None:
         notice(f"objects are saved only as text, so a replay's agents will miss {some(lost)}")
 
 
-def read_network(saved: Saved, results: dict[str, Any]) -> dict[str, Any]:
-    """The scenario's fields. ``results`` are the run's."""
+def read_network(saved: SavedFiles, results: dict[str, Any]) -> dict[str, Any]:
+    """The scenario's fields for the network. ``results`` are the fields of the summary."""
     with reading(saved.path("graph.csv")) as path:
         links = [(source, target) for source, target in saved.rows("graph.csv")]
         listed = [(link.source, link.target) for link in results["links"]]

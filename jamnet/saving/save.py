@@ -2,21 +2,22 @@
 
 import attrs
 
+from ..files.keeping import digest
 from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
 from ..results.links import LinkResult
 from ..results.result import Jam, Result, history_of
 from ..version import __version__
-from .contents import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, as_text, digest
+from .file_names import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, summary_text
 from .folder import replacing
-from .history import write_discs, write_messages, write_trajectory
-from .originals import keep
+from .originals import write_originals
 from .scenario import write_scenario
 from .summary import about
+from .time_series import write_discs, write_messages, write_trajectory
 
 
 def save(result: Result, folder: FilePath, overwrite: bool) -> str:
-    """Returns the name of the report."""
+    """Write all files of the run, and return the name of its report."""
     from ..report.page import page
 
     history = history_of(result)
@@ -32,7 +33,7 @@ def save(result: Result, folder: FilePath, overwrite: bool) -> str:
         report, summary, originals = map(into.file, (REPORT, SUMMARY, ORIGINALS))
         report.write_text(page(result), "utf-8", "backslashreplace")
         head = {"format_version": FORMAT_VERSION, "jamnet": __version__, "files": into.names}
-        head[DRAWN] = {report.name: digest(report)}
-        summary.write_text(as_text(head | about(history) | result.summary()), "utf-8")
-        keep(originals, (summary.with_name(name) for name in into.names))
+        head[DRAWN] = {report.name: digest(report.read_bytes())}
+        summary.write_text(summary_text(head | about(history) | result.summary()), "utf-8")
+        write_originals(originals, (summary.with_name(name) for name in into.names))
     return report.name

@@ -1,4 +1,4 @@
-"""A run's scenario, to its files and back. What a user's strategy did stands in for its code."""
+"""Writes and reads a run's scenario. A user's strategy is saved as the jamming that it caused."""
 
 import math
 import tomllib
@@ -25,20 +25,21 @@ from ..scenarios.plugins import CUSTOM, is_builtin, is_builtin_protocol
 from ..scenarios.scenario import Scenario, jammers_of
 from ..scenarios.toml import RECORDED, per_link_rows
 from ..scenarios.values import per_link
-from .code import agent_name, agents_params, has_own_agents, is_recorded
-from .contents import SCENARIO, usual_name
-from .draft import Draft
+from .file_names import SCENARIO, usual_name
 from .network import read_network, write_network
-from .originals import Saved
+from .plugin_names import agent_name, agents_params, has_own_agents, is_recorded
+from .saved_files import SavedFiles
+from .staging import Staging
 
 _PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages")
 _TOUCHED = "# In the run, a test also set a state or crashed a node. That is not in this file.\n"
 
 
-def write_scenario(result: Result, into: Draft) -> None:
+def write_scenario(result: Result, into: Staging) -> None:
     scenario, history = result.scenario, history_of(result)
     params = agents_params(scenario) if is_recorded(result) else scenario.params
-    # What is built in takes a value in any form. A user's agent may need it as it was.
+    # Built-in plug-ins convert their parameters. A user's agent may need the very same types, so
+    # values that TOML would change go to space.json.
     own = has_own_agents(scenario)
     apart = {key: value for key, value in params.items() if own and not _fits_toml(value)}
     fields = write_network(result, apart, into)
@@ -62,7 +63,7 @@ def write_scenario(result: Result, into: Draft) -> None:
     into.file(SCENARIO).write_text(text, "utf-8", "backslashreplace")
 
 
-def _jamming(result: Result, into: Draft) -> dict[str, Any]:
+def _jamming(result: Result, into: Staging) -> dict[str, Any]:
     scenario, history = result.scenario, history_of(result)
     fields: dict[str, Any] = {}
     if is_recorded(result):
@@ -104,7 +105,7 @@ def _fits_toml(value: Any) -> bool:
 
 
 def _plain(value: Any, names: Container[str] = ()) -> Any:
-    """As TOML can hold it, with every digit. A tuple with one of these names is a node."""
+    """The value in a form that TOML holds exactly. A tuple among ``names`` is a node's name."""
     if isinstance(value, tuple) and str(value) in names:
         return str(value)
     if isinstance(value, np.generic | np.ndarray):
@@ -116,8 +117,8 @@ def _plain(value: Any, names: Container[str] = ()) -> Any:
     return [_plain(item, names) for item in value]
 
 
-def read_scenario(saved: Saved, results: dict[str, Any]) -> Scenario:
-    """``results`` are the run's fields. No value is let through that could name a file or code."""
+def read_scenario(saved: SavedFiles, results: dict[str, Any]) -> Scenario:
+    """``results`` are the summary's fields. Any value that could name a file or code is refused."""
     fields = read_network(saved, results)
     with reading(saved.path(SCENARIO)):
         filed = tomllib.loads(saved.data(SCENARIO).decode("utf-8-sig"))
@@ -130,7 +131,7 @@ def read_scenario(saved: Saved, results: dict[str, Any]) -> Scenario:
         return Scenario(**fields, **_read_jamming(saved, filed), **_read_agents(saved, filed))
 
 
-def _read_jamming(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:
+def _read_jamming(saved: SavedFiles, filed: dict[str, Any]) -> dict[str, Any]:
     jammer = filed.get("jammer", "none")
     fields: dict[str, Any] = {
         "jammer": _strategy(jammer) if isinstance(jammer, str) else list(map(_strategy, jammer))
@@ -147,12 +148,12 @@ def _read_jamming(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:
 
 
 def _strategy(name: str) -> Any:
-    """The built-in one, also where an entry point of the user's has taken its name."""
+    """The built-in strategy of this name, even if a user's entry point has taken the name."""
     _only(name, ["none", *STRATEGIES], "jammer")
     return name if name == "none" or is_builtin(name) else STRATEGIES[name]
 
 
-def _read_agents(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:
+def _read_agents(saved: SavedFiles, filed: dict[str, Any]) -> dict[str, Any]:
     allowed = [CUSTOM, *RULES, *AGENTS] if saved.version > 1 else []
     fields: dict[str, Any] = {
         name: {node: _only(agent, allowed, "agent") for node, agent in filed.get(name, {}).items()}
@@ -161,7 +162,7 @@ def _read_agents(saved: Saved, filed: dict[str, Any]) -> dict[str, Any]:
     return fields | ({"agent": _only(filed["agent"], allowed, "agent")} if "agent" in filed else {})
 
 
-def read_jams(saved: Saved, name: str) -> list[Row]:
+def read_jams(saved: SavedFiles, name: str) -> list[Row]:
     with reading(saved.path(name)) as path:
         rows = enumerate(saved.rows(name), 2)
         return [Row(a, b, start, end, f"{path}, line {i}") for i, (a, b, start, end) in rows]

@@ -1,10 +1,12 @@
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import jamnet
+from jamnet.figures import files
 from jamnet.paper import redraw as paper
 
 
@@ -14,16 +16,17 @@ def labelled(ax, start):
 
 
 def test_paper_plots_the_run(cli, monkeypatch):
-    drawn, real = {}, paper.write
+    drawn = {}
 
-    def write(draw, stem, form):
-        draw(drawn.setdefault(stem.name, Figure().add_subplot()))
-        return real(draw, stem, form)
+    def figure_files(figures, form):
+        for name, draw in figures.items():
+            draw(drawn.setdefault(name, Figure().add_subplot()))
+        return files.figure_files({"alpha": figures["alpha"]}, form)
 
-    monkeypatch.setattr(paper, "write", write)
+    monkeypatch.setattr(paper, "figure_files", figure_files)
     monkeypatch.setattr(paper, "ALPHAS", ("0.2", "1.1"))
     done = cli("paper", "--out", "out", "--figures", "svg")
-    assert (done.status, done.out.count("wrote")) == (0, 8)
+    assert (done.status, done.out.count("wrote")) == (0, 4)
     assert "in kind" in done.out
     for name, jammer in (("figure1", "none"), ("figure2", "pwm")):
         run = jamnet.run(jamnet.Scenario(jammer=jammer), "fast")
@@ -55,3 +58,16 @@ def test_paper_plots_the_run(cli, monkeypatch):
     with open("out/alpha.csv") as file:
         assert [row["t_star_attack"] for row in csv.DictReader(file)] == [str(attack), ""]
     assert "--overwrite" in cli("paper", "--out", "out").err
+
+
+def test_overwrite_replaces_only_what_paper_wrote(cli, write, monkeypatch):
+    result = jamnet.run(jamnet.Scenario(topology="line", nodes=2, eps=0.1))
+    monkeypatch.setattr(paper, "example", lambda seed: (result, result))
+    monkeypatch.setattr(paper, "experiment", lambda seed, alphas: [])
+    monkeypatch.setattr(files, "render", lambda draw, form: b"drawn")
+    assert cli("paper", "--out", "out").out.count("wrote") == 8
+    mine = [write(f"out/{name}", "mine") for name in ("figure2.png", "table1.csv")]
+    done = cli("paper", "--out", "out", "--overwrite", "--seed", 7)
+    assert [path.read_text() for path in mine] == ["mine", "mine"]
+    assert "figure2-2.png" in done.err
+    assert "Seed 7" in Path("out/README.txt").read_text()

@@ -243,13 +243,13 @@ SAMPLE = {
 def test_the_sample_of_format_2_holds_what_it_was_made_from(cli):
     folder = ROOT / "tests" / "formats" / "run-2-agents"
     loaded = jamnet.load(folder)
-    record = history_of(loaded)
+    history = history_of(loaded)
     assert list(loaded.scenario.graph) == [0, 1, 2]
     assert loaded.scenario.params == SAMPLE["params"]
-    assert (record.agents, record.faulty) == (("event-triggered", {0: "leader", 2: "crash"}), {2})
-    assert (record.space.weight(1, 0), record.space.weight(0, 1)) == (0.5, 0)
+    assert (history.agents, history.faulty) == (("event-triggered", {0: "leader", 2: "crash"}), {2})
+    assert (history.space.weight(1, 0), history.space.weight(0, 1)) == (0.5, 0)
     assert loaded.scenario.graph[1][2]["cable"] == "copper"
-    assert [(disc.x, disc.y) for disc in record.discs] == [(1, 2), (1, 1), (1, 0)]
+    assert [(disc.x, disc.y) for disc in history.discs] == [(1, 2), (1, 1), (1, 0)]
     # Node 1 sets out for the leader, at half of the way per second.
     assert loaded.states(0.05)[1] == pytest.approx([0.975, 0.24375])
     assert "0.25" in next(m.state for m in loaded.messages if m.sender == "1")

@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import signal
+import time
 import zipfile
 from pathlib import Path
 
@@ -14,35 +15,40 @@ import pytest
 
 import jamnet
 from jamnet.cli import report
+from jamnet.figures import files
+from jamnet.files.keeping import digest
 from jamnet.report import page
 from tests.conftest import ROOT
 
 FORMATS = ROOT / "tests" / "formats"
 OLD = sorted(path.name for path in FORMATS.glob("run-1*"))
-SMALL = ["--topology", "ring", "--nodes", 4, "--eps", 0.05]
+SMALL = ["--topology", "ring", "--nodes", 4, "--eps", 0.2]
 JAMS = "source,target,start,end\n0,1,0,0.1\n"
 
 
 @pytest.fixture(autouse=True)
 def _quick_pictures(monkeypatch):
-    def draw(result, folder, form):
-        (folder / f"states.{form}").write_text(result.fingerprint)
-        return [folder / f"states.{form}"]
-
     monkeypatch.setattr(page, "drawings", lambda result: {})
-    monkeypatch.setattr(report, "save_run_figures", draw)
+    monkeypatch.setattr(report, "drawings", lambda result: {"states": result.fingerprint})
+    monkeypatch.setattr(files, "render", lambda draw, form: str(draw).encode())
+
+
+@pytest.fixture(scope="module")
+def precise():
+    """A run whose numbers need more than fifteen digits."""
+    x0 = ["4/3", "9/7", 1.3, "1.27"]
+    fields = {"topology": "ring", "nodes": 4, "x0": x0, "eps": 0.004, "messages": True}
+    return jamnet.run(jamnet.Scenario(**fields, params={"period": 0.01}))
 
 
 @pytest.fixture
-def folder(write):
-    """A copy of a sample, or a new run whose numbers need more than fifteen digits."""
+def folder(write, precise):
+    """A copy of a sample, or a newly saved run."""
 
     def folder(sample=None):
         if sample:
             return Path(shutil.copytree(FORMATS / sample, "run"))
-        x0 = ["4/3", "9/7", 1.3, "1.27"]
-        fields = {"topology": "ring", "nodes": 4, "x0": x0, "eps": 0.004, "messages": True}
-        jamnet.run(jamnet.Scenario(**fields, params={"period": 0.01})).save("run")
+        precise.save("run")
         return Path("run")
 
     return folder
@@ -66,53 +72,104 @@ def test_overwriting_spares_a_users_files_of_any_name(cli, write, folder, sample
         assert cli("--scenario", "run/scenario.toml", "--json").json == done.json
 
 
-@pytest.mark.parametrize("sample", [None, *OLD])
+@pytest.mark.parametrize("sample", [None, "run-2", "run-2-agents"])
 def test_overwriting_leaves_nothing_of_the_old_run_or_its_figures(cli, folder, sample):
     folder(sample)
     assert cli("report", "run", "--figures", "svg").status == 0
     assert cli("report", "run", "--figures", "png").status == 0
     for out in ("run", "fresh"):
-        cli(*SMALL, "--record", "off", "--out", out, "--overwrite")
+        assert cli(*SMALL, "--record", "off", "--out", out, "--overwrite").err == ""
     assert contents("run").keys() == contents("fresh").keys()
 
 
-@pytest.mark.parametrize("sample", [None, "run-1-budget"])
+def test_figures_that_a_summary_lists_are_replaced_unless_they_changed(cli, write, folder):
+    """That is how the second release noted what ``report --figures`` wrote."""
+    summary = json.loads((folder() / "summary.json").read_text())
+    for name in ("states.png", "graph.png"):
+        summary["files"].append(name)
+        summary["drawn"][name] = digest(write(f"run/{name}", "drawn").read_bytes())
+    write("run/summary.json", json.dumps(summary, indent=1) + "\n")
+    write("run/graph.png", "mine")
+    assert cli("report", "run", "--figures", "png").err == ""
+    cli(*SMALL, "--out", "run", "--overwrite")
+    assert contents("run/kept") == {"graph.png": b"mine"}
+    assert not list(Path("run").glob("*.png"))
+
+
+@pytest.mark.parametrize("sample", OLD)
+def test_overwriting_keeps_a_whole_run_of_format_1_as_any_file_may_be_edited(cli, folder, sample):
+    before = contents(folder(sample))
+    assert "kept" in cli(*SMALL, "--out", "run", "--overwrite").err
+    assert contents("run/kept") == before
+    assert jamnet.load("run").scenario.eps == 0.2
+
+
 @pytest.mark.parametrize(
     ("name", "edit"),
     [
-        ("links.csv", lambda text: text.replace("\n", ",mine\n")),
-        ("jamming.csv", lambda text: text.rstrip() + ",mine\n"),
-        ("states.csv", lambda _: "my own text"),
-        ("scenario.toml", lambda text: text + "# mine\n"),
-        ("report.html", lambda _: "my own page"),
-        ("states.svg", lambda text: text + "mine"),
+        ("links.csv", lambda data: data.replace(b"\n", b",mine\n")),
+        ("links.csv", lambda data: data.replace(b",", b";")),
+        ("jamming.csv", lambda data: data.rstrip() + b",mine\n"),
+        ("states.csv", lambda _: b"my own text"),
+        ("scenario.toml", lambda data: data + b"# mine\n"),
+        ("summary.json", lambda data: data.replace(b"{", b'{"mine": 1,', 1)),
+        ("trajectory.npz", lambda _: b"mine"),
+        ("report.html", lambda _: b"my own page"),
+        ("states.svg", lambda data: data + b"mine"),
     ],
 )
-def test_overwriting_refuses_to_lose_what_a_user_put_into_a_runs_file(
-    cli, folder, sample, name, edit
-):
-    path = folder(sample) / name
+def test_overwriting_moves_a_changed_file_aside(cli, folder, name, edit):
+    path = folder() / name
     cli("report", "run", "--figures", "svg")
-    path.write_text(edit(path.read_text()))
-    before, done = contents("run"), cli(*SMALL, "--out", "run", "--overwrite")
-    assert (done.status, contents("run")) == (2, before)
+    path.write_bytes(mine := edit(path.read_bytes()))
+    done = cli(*SMALL, "--out", "run", "--overwrite", "--json")
+    assert contents("run/kept") == {name: mine}
     assert name in done.err
+    assert jamnet.load("run").fingerprint == done.json["fingerprint"]
 
 
-@pytest.mark.parametrize("sample", [None, "run-1-budget"])
-def test_a_table_that_was_only_saved_again_or_moved_away_is_replaced(cli, folder, sample):
-    path = folder(sample) / "links.csv"
-    path.write_text(path.read_text().replace(",", ";").replace("\n", ";\r\n"), "utf-8-sig")
-    Path("run/states.csv").unlink()
-    assert cli(*SMALL, "--out", "run", "--overwrite").status == 0
-
-
-def test_a_figure_does_not_replace_a_users_picture(cli, write, folder):
+def test_what_was_moved_aside_is_not_replaced_by_the_next_time(folder, write, precise):
     folder()
-    write("run/states.png", "mine")
-    for _ in range(2):
-        assert "states-2.png" in cli("report", "run", "--figures", "png").out
-    assert Path("run/states.png").read_text() == "mine"
+    for text in ("first", "second"):
+        write("run/links.csv", text)
+        precise.save("run", overwrite=True)
+    assert contents("run/kept") == {"links.csv": b"first"}
+    assert contents("run/kept-2") == {"links.csv": b"second"}
+
+
+def test_a_file_that_was_put_into_the_archive_is_kept(folder, precise):
+    with zipfile.ZipFile(folder() / "originals.zip", "a") as archive:
+        archive.writestr(zipfile.ZipInfo("notes.txt"), "mine")
+    precise.save("run", overwrite=True)
+    assert list(contents("run/kept")) == ["originals.zip"]
+
+
+@pytest.mark.parametrize("sample", [None, "run-1", "run-2"])
+def test_report_replaces_no_file_of_the_users(cli, write, folder, sample):
+    folder(sample)
+    cli("report", "run", "--figures", "svg")
+    for name in ("report.html", "states.svg", "states.png"):
+        write(f"run/{name}", "mine")
+    before = contents("run")
+    del before[".jamnet-report.json"]
+    for form in ("svg", "png", "png"):
+        done = cli("report", "run", "--figures", form)
+        assert done.out.split()[1::2] == ["run/report-2.html", f"run/states-2.{form}"]
+        assert "report.html" in done.err
+    assert before.items() < contents("run").items()
+
+
+def test_report_on_a_sweep_keeps_a_users_picture(cli, write, folder):
+    folder("sweep-2")
+    write("run/sweep.png", "mine")
+    assert [cli("report", "run").out.strip() for _ in range(2)] == ["wrote run/sweep-2.png"] * 2
+    assert Path("run/sweep.png").read_text() == "mine"
+
+
+def test_a_date_before_1980_does_not_stop_a_save(folder, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+    monkeypatch.setattr(time, "time", lambda: 0.0)
+    assert jamnet.load(folder()).stop == "converged"
 
 
 def test_an_edited_list_cannot_reach_other_files(cli, write, folder):
@@ -134,6 +191,7 @@ def test_a_folder_with_only_a_systems_clutter_is_empty(cli, write, name):
 def test_a_failure_at_any_step_of_overwriting_leaves_the_old_run(write, folder, monkeypatch):
     folder()
     write("run/notes.txt", "mine")
+    write("run/links.csv", "mine")
     before, rename = contents("run"), Path.rename
     new = jamnet.run(jamnet.Scenario(topology="line", nodes=2, eps=0.1))
     for failing in range(30):
@@ -199,22 +257,48 @@ EDITS = [
     ("graph.csv", cut),
     ("jamming.csv", cut),
     ("jamming.csv", with_cell(1, 3, lambda end: end + 1e-6)),
-    ("links.csv", with_cell(1, 12, lambda attempts: int(attempts) + 1)),
-    ("states.csv", cut),
-    ("states.csv", with_cell(9, 1, lambda x: x + 0.01)),
     ("messages.csv", lambda text: "".join(text.splitlines(keepends=True)[:20])),
     ("summary.json", with_key("t_star", "soon")),
     ("summary.json", with_key("stop", "finished")),
     ("summary.json", with_key("attempts", None)),
-    ("summary.json", with_key("format_version", "1")),
     ("summary.json", lambda text: "[" * 100_000),
 ]
 
 
-@pytest.mark.parametrize("sample", ["run-2", "run-1-jitter"])
-@pytest.mark.parametrize(("name", "edit"), EDITS)
-def test_a_file_that_disagrees_is_named(cli, folder, sample, name, edit):
-    path = folder(sample) / name
+EDITS_OF_UNREAD_TABLES = [
+    ("links.csv", cut),
+    ("links.csv", with_cell(1, 12, lambda attempts: int(attempts) + 1)),
+    ("states.csv", cut),
+    ("states.csv", with_cell(9, 1, lambda x: x + 0.01)),
+]
+
+
+def assert_opens_unchanged(folder, sample, name, edit):
+    before, path = jamnet.load(folder(sample)), Path("run", name)
+    path.write_text(edit(path.read_text()))
+    after = jamnet.load("run")
+    assert (after.summary(), after.jamming) == (before.summary(), before.jamming)
+    assert (after.scenario.eps, after.messages) == (before.scenario.eps, before.messages)
+    assert np.array_equal(after.states(after.times), before.states(before.times))
+
+
+@pytest.mark.parametrize(("name", "edit"), EDITS + EDITS_OF_UNREAD_TABLES)
+def test_an_edited_run_is_read_from_its_originals_with_a_notice(folder, caplog, name, edit):
+    assert_opens_unchanged(folder, "run-2", name, edit)
+    (notice,) = caplog.messages
+    assert notice.startswith(f"{name} changed")
+
+
+@pytest.mark.parametrize(("name", "edit"), EDITS_OF_UNREAD_TABLES)
+def test_format_1_opens_whatever_its_unread_tables_hold(folder, name, edit):
+    assert_opens_unchanged(folder, "run-1-jitter", name, edit)
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"), [*EDITS, ("summary.json", with_key("format_version", "1"))]
+)
+def test_a_file_of_format_1_that_disagrees_is_named(cli, folder, name, edit):
+    path = folder("run-1-jitter") / name
     path.write_text(edit(path.read_text()))
     with pytest.raises(jamnet.InputError, match=name):
         jamnet.load("run")
@@ -234,11 +318,9 @@ def test_a_file_that_disagrees_is_named(cli, folder, sample, name, edit):
         ("messages.csv", lambda text: text.replace("array", "list", 1)),
     ],
 )
-def test_a_file_of_agents_or_space_that_disagrees_is_named(folder, name, edit):
-    path = folder("run-2-agents") / name
-    path.write_text(edit(path.read_text()))
-    with pytest.raises(jamnet.InputError, match=name):
-        jamnet.load("run")
+def test_an_edited_file_of_agents_or_space_is_named(folder, caplog, name, edit):
+    assert_opens_unchanged(folder, "run-2-agents", name, edit)
+    assert f"{name} changed" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -263,14 +345,14 @@ def test_another_runs_trajectory_is_named(folder, sample):
         jamnet.load("run")
 
 
-def test_any_change_of_the_scenario_is_named_and_can_be_undone(folder):
+def test_any_change_of_the_scenario_is_named_and_can_be_undone(folder, caplog):
     path = folder() / "scenario.toml"
     path.write_text(path.read_text().replace("seed = 0", "seed = 1"))
-    with pytest.raises(jamnet.InputError, match="seed is 1, but was 0"):
-        jamnet.load("run")
-    with zipfile.ZipFile("run/originals.zip") as originals:
-        path.write_bytes(b"# a comment is no change\r\n" + originals.read("scenario.toml"))
     assert jamnet.load("run").scenario.seed == 0
+    with zipfile.ZipFile("run/originals.zip") as originals:
+        originals.extract("scenario.toml", "run")
+    jamnet.load("run")
+    assert caplog.text.count("scenario.toml changed") == 1
 
 
 def saved_again(path, separator, point, quoting, encoding):
@@ -306,7 +388,7 @@ def test_a_folder_that_a_spreadsheet_saved_again_opens_and_replays(cli, folder, 
     assert cli("replay", "run", "--json").json["fingerprint"] == before.fingerprint
 
 
-def test_sorted_rows_an_added_column_and_a_deleted_view_are_no_change(folder):
+def test_sorted_rows_an_added_column_and_a_deleted_view_leave_the_run_as_it_was(folder):
     before = jamnet.load(folder())
     header, *rows = Path("run/links.csv").read_text().splitlines()
     Path("run/links.csv").write_text("".join(f"mine,{row}\n" for row in [header, *rows[::-1]]))

@@ -9,9 +9,10 @@ import pytest
 
 import jamnet
 from jamnet.report import page
-from tests.conftest import PAPER_BUDGET
+from jamnet.saving.originals import write_originals
+from tests.conftest import PAPER_BUDGET, ROOT
 
-SMALL = ["--nodes", 6, "--eps", 0.05]
+SMALL = ["--topology", "ring", "--nodes", 4, "--eps", 0.05]
 NAMES = ["<script>alert(1)</script>", "$x^$", "[bold]", "=1+1", "'=2", ' a,"b"\n', "#1", "-1"]
 ADAPTIVE = """
 async def widest(radio):
@@ -83,12 +84,12 @@ def test_an_adaptive_attack_replays_from_a_moved_folder_without_its_code(cli, wr
         assert (done.status, done.json["fingerprint"]) == (0, first.json["fingerprint"])
 
 
-def test_a_changed_run_does_not_pass_for_the_saved_one(cli, write):
-    cli(*SMALL, "--out", "run")
+def test_a_changed_run_replays_as_it_was_saved_and_says_so(cli, write):
+    first = cli(*SMALL, "--out", "run", "--json").json
     write("run/jamming.csv", "source,target,start,end\n")
-    done = cli("replay", "run")
-    assert done.status == 2
-    assert "does not replay" in done.err
+    done = cli("replay", "run", "--json")
+    assert (done.status, done.json["fingerprint"]) == (0, first["fingerprint"])
+    assert "jamming.csv changed" in done.err
 
 
 def test_a_custom_protocol_must_be_named_again(cli, write):
@@ -104,6 +105,8 @@ def test_opening_a_run_executes_nothing(cli, write, key, old):
     write("run/planted.py", "open('ran', 'w').close()")
     toml = Path("run/scenario.toml")
     toml.write_text(toml.read_text().replace(f'{key} = "{old}"', f'{key} = "run/planted.py:f"'))
+    assert [cli(command, "run").status for command in ("replay", "report")] == [0, 0]
+    write_originals(Path("run/originals.zip"), list(Path("run").glob("*.*")))
     assert [cli(command, "run").status for command in ("replay", "report")] == [2, 2]
     assert not Path("ran").exists()
 
@@ -154,11 +157,15 @@ def test_odd_names_stay_text_and_replay(cli):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["summary.json", "scenario.toml", "graph.csv", "x0.csv", "jamming.csv", "trajectory.npz"],
+    ("sample", "name"),
+    [
+        *(("run-1", name) for name in ("summary.json", "scenario.toml", "trajectory.npz")),
+        *(("run-1", name) for name in ("graph.csv", "x0.csv", "jamming.csv")),
+        *(("run-2", name) for name in ("originals.zip", "trajectory.npz")),
+    ],
 )
-def test_a_damaged_or_missing_file_is_named(cli, write, name):
-    cli(*SMALL, "--out", "run")
+def test_a_damaged_or_missing_file_is_named(write, sample, name):
+    shutil.copytree(ROOT / "tests" / "formats" / sample, "run")
     path = write(f"run/{name}", "a\nb,c,d\n")
     for _ in range(2):
         with pytest.raises(jamnet.InputError, match=name):

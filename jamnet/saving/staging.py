@@ -1,12 +1,12 @@
-"""Where a run is written, under names that no user's file has."""
+"""The scratch folder in which a run's files are written before they are put in place."""
 
 from pathlib import Path
 
-from . import contents
+from ..files.keeping import free_name
 
 
-class Draft:
-    """The files of a run, in a scratch folder until all are written."""
+class Staging:
+    """A new run's files. None gets a name in ``taken``, which are those of the user's files."""
 
     def __init__(self, scratch: Path, taken: set[str]) -> None:
         self.names: list[str] = []
@@ -14,7 +14,7 @@ class Draft:
 
     def file(self, usual: str) -> Path:
         """Where to write the file that usually has this name."""
-        name = contents.free_name(usual, self._taken)
+        name = free_name(usual, self._taken)
         if name not in self.names:
             self.names.append(name)
         return self._scratch / name

@@ -1,4 +1,4 @@
-"""What happened over time, to its files and back: the trajectory, the messages and the discs."""
+"""Writes and reads what happened over time: the trajectory, the messages and the jammed discs."""
 
 from collections.abc import Iterator
 from typing import Any, cast
@@ -25,16 +25,16 @@ from ..results.trajectory import (
     seconds,
 )
 from ..scenarios.values import InitialNetwork
-from .contents import TRAJECTORY, per_axis
-from .draft import Draft
-from .originals import Saved
+from .file_names import TRAJECTORY, per_axis
+from .saved_files import SavedFiles
+from .staging import Staging
 
-_TICK_SPLIT = 1 << 62
+_TICK_SPLIT = 1 << 62  # a tick may not fit in 64 bits, so it is saved in two parts
 _MOST_STATES = 1_000_000  # cells of states.csv
 _CORNERS = ("time", "coordinate", "state", "rate", "jump")
 
 
-def write_trajectory(result: Result, into: Draft) -> None:
+def write_trajectory(result: Result, into: Staging) -> None:
     history = history_of(result)
     if history.trajectory is None:
         return
@@ -68,8 +68,8 @@ def _arrays(trajectory: Trajectory, dims: int) -> dict[str, Any]:
     }
 
 
-def read_trajectory(saved: Saved, ground: InitialNetwork, end: int) -> Trajectory:
-    topology, x0 = ground.topology, ground.x0
+def read_trajectory(saved: SavedFiles, network: InitialNetwork, end: int) -> Trajectory:
+    topology, x0 = network.topology, network.x0
     with (
         reading(saved.path(TRAJECTORY)) as path,
         path.open("rb") as file,
@@ -94,7 +94,7 @@ def read_trajectory(saved: Saved, ground: InitialNetwork, end: int) -> Trajector
         return Exact(topology, x0, end, ticks, code(link, old, new))
 
 
-def read_traffic(saved: Saved) -> Floats | None:
+def read_traffic(saved: SavedFiles) -> Floats | None:
     with (
         reading(saved.path(TRAJECTORY)) as path,
         path.open("rb") as file,
@@ -103,8 +103,8 @@ def read_traffic(saved: Saved) -> Floats | None:
         return arrays["sent"].astype(np.float64).reshape(-1, 2) if "sent" in arrays else None
 
 
-def write_messages(history: History, into: Draft) -> None:
-    """Payloads are users' text, so they have a column apart from the states, if there are any."""
+def write_messages(history: History, into: Staging) -> None:
+    """If there are one-way messages, their payloads get a last column, as they are text."""
     if history.messages is None:
         return
     scale, dims = history.topology.scale, history.dims
@@ -122,8 +122,8 @@ def write_messages(history: History, into: Draft) -> None:
     write_csv(into.file("messages.csv"), header, rows())
 
 
-def read_messages(saved: Saved, ground: InitialNetwork) -> list[Message]:
-    topology, dims, messages = ground.topology, ground.dims, []
+def read_messages(saved: SavedFiles, network: InitialNetwork) -> list[Message]:
+    topology, dims, messages = network.topology, network.dims, []
     with reading(saved.path("messages.csv")):
         for sender, receiver, serial, answers, *cells in saved.rows("messages.csv"):
             link = topology.link((sender, receiver))
@@ -138,14 +138,14 @@ def read_messages(saved: Saved, ground: InitialNetwork) -> list[Message]:
     return messages
 
 
-def write_discs(history: History, into: Draft) -> None:
+def write_discs(history: History, into: Staging) -> None:
     if history.discs:
         text = history.topology.scale.text
         rows = ((Numeral(text(d.start)), Numeral(text(d.end)), *d[2:]) for d in history.discs)
         write_csv(into.file("discs.csv"), Disc._fields, rows)
 
 
-def read_discs(saved: Saved, topology: Topology) -> list[Disc]:
+def read_discs(saved: SavedFiles, topology: Topology) -> list[Disc]:
     if not saved.has("discs.csv"):
         return []
     with reading(saved.path("discs.csv")):
