@@ -15,6 +15,8 @@ from .radio import Radio
 
 
 class Row(NamedTuple):
+    """One jam of a schedule, in seconds."""
+
     source: Hashable
     target: Hashable
     start: Number

@@ -1,14 +1,20 @@
-"""Users' files, as people have them. Knows nothing of scenarios or runs.
+"""Reads and writes users' files. Knows nothing of scenarios or runs.
 
-``packing``, ``text``, ``cells``    bytes to text, and text to rows of cells
-``tables``, ``columns``, ``units``  the names and numbers in cells, and which column is which
-``verbatim``                        a saved run's own tables, where no cell is tidied
-``points``, ``values``              starting values and positions; schedules and budgets
-``axes``                            the titles of coordinates, and their units
-``graphs``, ``formats``             a network from a file, by the format that it announces
-``markup``, ``nodelink``, ``records``, ``arrays``   those formats; ``labels`` names their nodes
-``shapes``, ``readings``            a bare table: its possible readings, and the choice among them
-``edges``, ``matrices``, ``neighbours``, ``lookalikes``   those readings
-``objects``, ``drawing``            a network from a Python object; and what all of these give
-``writing``, ``html``, ``storage``  tables that are safe to open, and files that are written whole
+Any table
+    ``compression``, ``text``   a path to bytes, and bytes to text
+    ``cells``, ``tables``       text to rows of cells, and the names and numbers in them
+    ``arrays``, ``mat_check``, ``typed_matrices``   .npy, .npz and .mat files, and matrices in code
+    ``columns``, ``axes``, ``units``   what a column's title says
+    ``verbatim``                a saved run's own tables, where no cell is tidied
+Numbers
+    ``points``                  for nodes: starting values and positions
+    ``values``                  for links: schedules and budgets
+Networks, each read into the ``ParsedGraph`` of ``parsed_graph``
+    ``objects``                 from a Python object
+    ``graphs``, ``formats``     from a file, by the format that it announces
+    ``markup``, ``json_graphs``, ``line_formats``   those formats
+    ``graph_tables``, ``readings``   from a plain table, by the best of its possible readings
+    ``link_lists``, ``matrices``, ``adjacency_lists``, ``lookalikes``   those readings
+Writing
+    ``writing``, ``html``, ``storage``   tables that are safe to open, and files written whole
 """

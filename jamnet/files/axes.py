@@ -1,4 +1,4 @@
-"""Which titles stand for the axes of a plane, and what else they say."""
+"""Finds the titles of x, y and a height among a table's columns, and compares their units."""
 
 import re
 from collections.abc import Iterable
@@ -45,7 +45,7 @@ def is_height(label: Any) -> bool:
 
 
 def mention_height(where: str, label: Any, heights: Iterable[Any]) -> None:
-    """Unless all nodes are level, so that no distance changes."""
+    """Say that heights are left out, unless they are all the same."""
     if len(set(heights)) > 1:
         notice(f"{where}: {label!r} is not used; positions and distances are in the plane")
 

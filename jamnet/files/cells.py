@@ -1,4 +1,7 @@
-"""From text to rows of cells. Quotes come first: within them, nothing divides or is a comment."""
+"""Splits a table's text into rows of cells. It finds the delimiter, comments and remarks.
+
+A comment is a whole line, and a remark is the end of one, after " # ". Quoted text is neither.
+"""
 
 import csv
 import re
@@ -22,6 +25,8 @@ _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
 
 class Line(NamedTuple):
+    """One row of a table, with its line number in the file."""
+
     number: int
     cells: list[str]
     attributes: str = ""  # a Python dict, as text
@@ -32,13 +37,15 @@ class Line(NamedTuple):
 
 
 class Split(NamedTuple):
+    """A table's text, divided into rows and comments."""
+
     delimiter: str
     lines: list[Line]
     comments: list[tuple[int, str]]
 
 
 def split(text: str, path: FilePath) -> Split:
-    """Blank rows, padding and empty cells at a row's end are gone."""
+    """Divide the text. Blank rows, padding and empty cells at a row's end are left out."""
     texts, delimiter = text.split("\n"), ""
     for at, line in enumerate(texts):
         if re.fullmatch(r'"?sep=."?', line, re.IGNORECASE):
@@ -60,7 +67,7 @@ def split(text: str, path: FilePath) -> Split:
 
 
 def _sample(texts: list[str]) -> list[str]:
-    """Rows from both ends, without what is quoted or remarked."""
+    """The first and last rows, without quoted text and remarks, to find the delimiter in."""
     kept = [line for line in texts[:2000] + texts[2000:][-100:] if not COMMENT.match(line)]
     rows = [line for line in _QUOTED.sub("q", "\n".join(kept)).split("\n") if line.strip()]
     bare = []
@@ -72,7 +79,7 @@ def _sample(texts: list[str]) -> list[str]:
 
 
 def _ends_rows_with_semicolons(sample: list[str]) -> bool:
-    """As in MATLAB."""
+    """Whether a semicolon only ends each row, as in MATLAB, and divides no cells."""
     rows = [row.strip().removesuffix(";") for row in sample]
     if any(";" in row for row in rows) or all(map(_NUMBER.fullmatch, rows[1:])):
         return False
@@ -80,7 +87,7 @@ def _ends_rows_with_semicolons(sample: list[str]) -> bool:
 
 
 def _delimiter(sample: list[str]) -> str:
-    """Of those that divide most rows, the first that is not just part of another's cells."""
+    """The first of tab, ";", "|" and "," that divides most rows, or else a space."""
     sample = [
         re.sub(r"(?<=[,;|])\t+(?=\S)", "", row) if "\t\t" not in row else row for row in sample
     ]
@@ -105,7 +112,7 @@ def _delimiter(sample: list[str]) -> str:
 def _rows(
     texts: list[str], delimiter: str, path: FilePath, literal: Collection[int]
 ) -> tuple[Split, dict[int, str]]:
-    """Also the remarks that were cut off, by line. In the lines ``literal``, # is a letter."""
+    """The rows, and the remarks by line. In the lines ``literal``, # and % are ordinary text."""
     found, remarks = Split(delimiter, [], []), {}
     gap = r"\s" if delimiter == " " else re.escape(delimiter)
     quoted = re.compile(rf'(?<![^{gap}]) *"(?:[^"]|"")*+("|$)')

@@ -21,7 +21,7 @@ _ENDS = [("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), 
 _ENDS += [("source", "destination"), ("source", "dest"), ("origin", "destination")]
 _ENDS += [("tail", "head"), ("parent", "child"), ("sender", "receiver")]
 
-# Names for a link's ends that no one gives to nodes, and names that someone might.
+# Usual titles of a link's ends. The weak ones, such as "u", could also be the names of nodes.
 SOURCES = {a + n for a, _ in _ENDS for n in _NOUNS} | {n + a for a, _ in _ENDS for n in _NOUNS}
 TARGETS = {b + n for _, b in _ENDS for n in _NOUNS} | {n + b for _, b in _ENDS for n in _NOUNS}
 SOURCES |= {"fbus", "startnode"}
@@ -35,6 +35,8 @@ BLANKS = ("", "nan", "na", "n/a", "null", "none")
 
 @attrs.frozen
 class Layout:
+    """A table's header and body, and the column of each role, such as "source" or "start"."""
+
     columns: dict[str, int]
     header: Line | None
     above: list[Line]  # titles
@@ -69,7 +71,11 @@ def by_names(
                 raise InputError(f"{table.where(line)}: the {role} could be {either}; {advice}")
             if matches:
                 columns[role] = matches[0]
-        return Layout(columns, line, [], table.lines) if line in last else under(table, at, columns)
+        return (
+            Layout(columns, line, [], table.lines)
+            if line in last
+            else below_header(table, at, columns)
+        )
     return None
 
 
@@ -95,7 +101,7 @@ def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) 
         named = not all(g.isdecimal() for g in given) or ("0" in given and _is_numbering(names))
         if named and all(g.casefold() in names for g in given):
             columns = [names.index(name.casefold()) for name in given]
-            return under(table, at, dict(zip(roles, columns, strict=True)))
+            return below_header(table, at, dict(zip(roles, columns, strict=True)))
     if not all(name.isdecimal() and int(name) > 0 for name in given):
         widest = max(table.lines[:HEADER_WITHIN], key=lambda line: line.filled)
         raise InputError(
@@ -106,7 +112,7 @@ def by_request(table: Table, wanted: Wanted, roles: Sequence[str], option: str) 
 
 
 def _is_numbering(names: list[str]) -> bool:
-    """The titles that pandas gives to columns. No position is 0, so they can be asked for."""
+    """Whether the titles are 0, 1, …, as pandas gives them."""
     titles = [name for name in names if name]
     return titles == list(map(str, range(len(titles))))
 
@@ -115,8 +121,8 @@ def split_wanted(wanted: Wanted) -> list[str]:
     return [str(w).strip() for w in (wanted.split(",") if isinstance(wanted, str) else wanted)]
 
 
-def under(table: Table, at: int, columns: dict[str, int]) -> Layout:
-    """Row ``at`` is the header. Where files were joined, it may come again."""
+def below_header(table: Table, at: int, columns: dict[str, int]) -> Layout:
+    """The layout whose header is row ``at``. Repeats of it, as in joined files, are left out."""
     header = table.lines[at]
     body = [line for line in table.lines[at + 1 :] if table.verbatim or line.cells != header.cells]
     # Unquoted decimal commas, or commas in names, would shift cells into the wrong column.
@@ -130,6 +136,7 @@ def under(table: Table, at: int, columns: dict[str, int]) -> Layout:
 
 
 def headless(table: Table, columns: dict[str, int]) -> Layout:
+    """The layout of a table without a header. Each title above it gets a notice."""
     mention_titles(table, layout := untitled(table, columns))
     return layout
 
@@ -144,7 +151,7 @@ def mention_titles(table: Table, layout: Layout) -> None:
         notice(f"{table.where(line)} was taken for a title: {' '.join(line.cells)[:60]!r}")
 
 
-def below_words(table: Table, layout: Layout, role: str = "value") -> Layout:
+def detect_header(table: Table, layout: Layout, role: str = "value") -> Layout:
     """Take a first row for the header, if it has a word where ``role`` needs a number."""
     cells, column = layout.body[0].cells if layout.body else [], layout.columns[role]
     if layout.header or column >= len(cells) or to_number(cells[column]) is not None:
@@ -154,7 +161,7 @@ def below_words(table: Table, layout: Layout, role: str = "value") -> Layout:
     return attrs.evolve(layout, header=layout.body[0], body=layout.body[1:])
 
 
-def even(table: Table, layout: Layout, width: int) -> Layout:
+def no_wider_than(table: Table, layout: Layout, width: int) -> Layout:
     for line in layout.body:
         if len(line.cells) > width:
             raise InputError(f"{table.where(line)} has {len(line.cells)} cells, not {width}")
@@ -162,6 +169,7 @@ def even(table: Table, layout: Layout, width: int) -> Layout:
 
 
 def without_titles(table: Table) -> list[Line]:
+    """The rows from the first one on that is about as wide as the table."""
     lines, width = table.lines, table.width
     for at, line in enumerate(lines[:HEADER_WITHIN]):
         prose = table.delimiter == " " and len(line.cells) > width + 1

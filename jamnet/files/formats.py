@@ -38,7 +38,7 @@ def suffix_of(path: FilePath) -> str:
 
 
 def of_bytes(data: bytes, path: FilePath) -> str | None:
-    """The formats that are not text."""
+    """The binary format that the file is in, or None."""
     if data.startswith(b"PK") and suffix_of(path) == ".npz":
         return "npz"
     if suffix_of(path) == ".mat" and data[:20].count(0) > 12:  # version 4 has no banner
@@ -47,7 +47,7 @@ def of_bytes(data: bytes, path: FilePath) -> str | None:
 
 
 def of_text(text: str, path: FilePath) -> str | None:
-    """None for a bare table. The content outranks the suffix."""
+    """The text format that the content or else the suffix announces. None for a plain table."""
     head = text[:20_000].lstrip()
     if head.startswith("<") and re.search(r"<(\?xml|graphml|gexf|!DOCTYPE|html)", head, re.I):
         root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<!--.*?(-->|$)", "", head, flags=re.DOTALL))

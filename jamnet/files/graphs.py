@@ -3,35 +3,37 @@
 import os
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import attrs
+
 from channel.errors import InputError, suggest
 
-from . import arrays, formats, markup, nodelink, records
+from . import arrays, formats, json_graphs, line_formats, markup, typed_matrices
 from .columns import Wanted
-from .labels import labelled
+from .graph_tables import TABLE_FORMATS, from_table
+from .objects import from_array
 from .parsed_graph import ParsedGraph
 from .readings import COLUMNS, FORMAT
-from .shapes import SHAPES, from_table
 from .tables import parse_table
-from .text import FilePath, decode, notice, read_bytes
+from .text import FilePath, counted, decode, notice, read_bytes, some
 from .verbatim import saved_rows
 
 _TEXTS: dict[str, Callable[[str, FilePath], ParsedGraph]] = {
     "graphml": markup.graphml,
     "gexf": markup.gexf,
     "gml": markup.gml,
-    "json": nodelink.from_json,
-    "pajek": records.pajek,
-    "dimacs": records.dimacs,
-    "konect": records.konect,
-    "graph6": records.graph6,
-    "mtx": arrays.matrix_market,
+    "json": json_graphs.from_json,
+    "pajek": line_formats.pajek,
+    "dimacs": line_formats.dimacs,
+    "konect": line_formats.konect,
+    "graph6": line_formats.graph6,
+    "mtx": line_formats.matrix_market,
 }
-_BINARIES = {"npy": arrays.npy, "npz": arrays.npz, "mat": arrays.mat}
 _TITLES = {"mtx": "Matrix Market", "pajek": "Pajek"}
-FORMATS = (*SHAPES, *_TEXTS, *_BINARIES, "typed")
+FORMATS = (*TABLE_FORMATS, *_TEXTS, *arrays.FORMATS, "typed")
 
 
 def read_graph(
@@ -47,18 +49,20 @@ def read_graph(
     if not (wanted or form) and (rows := saved_rows(content, path)) and rows[0][1][0] == "source":
         edges = [(row[0], row[1]) for _, row in rows[1:]]
         return ParsedGraph(list({end: None for edge in edges for end in edge}), edges)
-    shape = form if form in SHAPES else None
+    shape = form if form in TABLE_FORMATS else None
     kind = (None if shape else form) or formats.of_bytes(content, path)
-    text = "" if kind in _BINARIES else decode(content, path)
+    text = "" if kind in arrays.FORMATS else decode(content, path)
     if kind is None:
         kind = formats.of_text(text, path)
         if (shape and kind != "typed") or (wanted and kind in ("adjacency", "konect")):
             kind = None
-    if kind in _BINARIES:
-        with _blaming(path, kind):
-            return labelled(_BINARIES[kind](content, path, variable, shape), path)
+    if kind in arrays.FORMATS:
+        with _naming_damage(path, kind):
+            return _labelled(
+                from_array(arrays.load(content, path, kind, variable), str(path), shape), path
+            )
     if kind == "typed":
-        return from_table(arrays.typed(text, path, variable), wanted, shape)
+        return from_table(typed_matrices.to_table(text, path, variable), wanted, shape)
     if kind is None or kind == "adjacency":
         if "adjacency" in (kind, shape):
             text = _without_colons(text)
@@ -70,8 +74,8 @@ def read_graph(
         )
     if wanted is not None:
         notice(f"{COLUMNS} is not used, because {path} is no table")
-    with _blaming(path, kind):
-        return labelled(_TEXTS[kind](text, path), path)
+    with _naming_damage(path, kind):
+        return _labelled(_TEXTS[kind](text, path), path)
 
 
 def _without_colons(text: str) -> str:
@@ -82,7 +86,7 @@ def _without_colons(text: str) -> str:
 
 
 @contextmanager
-def _blaming(path: FilePath, kind: str) -> Iterator[None]:
+def _naming_damage(path: FilePath, kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -95,3 +99,25 @@ def _blaming(path: FilePath, kind: str) -> Iterator[None]:
             cause = "it is nested too deeply"
         title = _TITLES.get(kind, kind.upper())
         raise InputError(f"{path} is not valid {title}: {cause[:200]}") from None
+
+
+def _labelled(parsed: ParsedGraph, path: FilePath) -> ParsedGraph:
+    """A node's label, or else its id. Nodes that share a label are told apart by their ids."""
+    labels = {}
+    for node in parsed.nodes:
+        data = parsed.node_data.get(node, {})
+        label = next((data[key] for key in ("label", "name") if data.get(key) is not None), "")
+        labels[node] = str(label).strip() or str(node)
+    uses = Counter(labels.values())
+    if shared := sorted(label for label, count in uses.items() if count > 1):
+        total = counted(sum(uses[label] for label in shared), "node")
+        notice(f"{path}: {total} share a label ({some(shared)}), so their names end in their ids")
+    names = {n: f"{label} ({n})" if uses[label] > 1 else label for n, label in labels.items()}
+    if len(set(names.values())) < len(names):
+        names = {node: repr(node) for node in names}
+    return attrs.evolve(
+        parsed,
+        nodes=list(names.values()),
+        edges=[(names[a], names[b]) for a, b in parsed.edges],
+        node_data={names[node]: data for node, data in parsed.node_data.items()},
+    )

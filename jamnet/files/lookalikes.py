@@ -1,4 +1,4 @@
-"""Tables that would pass for a link per row, but are something else."""
+"""Tables that look like a list of links, but are a log, positions, or links under a count."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,25 +8,25 @@ import networkx as nx
 
 from channel.errors import InputError
 
-from . import columns, edges
+from . import columns, link_lists
 from .columns import Layout
 from .parsed_graph import ParsedGraph, check_size
-from .readings import COLUMNS, FORMAT, Fit, Reading, refusal
+from .readings import COLUMNS, FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, is_whole, node_name, to_number
 
 _COUNTED = "links under a line that counts nodes and links"
 
 
-def readings(table: Table, as_links: Fit) -> Iterator[Reading]:
+def readings(table: Table, as_links: Grade) -> Iterator[Reading]:
     """``as_links`` is how well the table fits a link per row."""
-    if as_links == Fit.DECLARED:
+    if as_links == Grade.DECLARED:
         return
     rows = [line.cells for line in columns.without_titles(table)]
     if all(len(row) > 1 for row in rows):
         if len(rows) > 1 and all(len(row) > 2 for row in rows) and _is_a_log(rows):
-            yield Reading(Fit.USUAL, "a time or a count, then a link", f"{COLUMNS} 2,3", None)
+            yield Reading(Grade.USUAL, "a time or a count, then a link", f"{COLUMNS} 2,3", None)
         elif _are_points(rows):
-            yield Reading(Fit.USUAL, "positions", "--positions with --reach, not --graph", None)
+            yield Reading(Grade.USUAL, "positions", "--positions with --reach, not --graph", None)
     if (counts := _counts(table)) is not None:
         yield from _under_counts(table, *counts)
 
@@ -84,7 +84,7 @@ def _under_counts(table: Table, nodes: int, links: int) -> Iterator[Reading]:
         also_links = links == nodes == len({frozenset(line.cells) for line in body}) == 3
         if not also_links and all(a != b and (b, a) in pairs for a, b in pairs):
             cause = f"{table.path} is in METIS format, which is not read; give one link per row"
-            yield refusal(Fit.STRIKING, "in METIS format", "", cause)
+            yield refusal(Grade.STRIKING, "in METIS format", "", cause)
             return
     if links != len(body) or not body or any(len(line.cells) < 2 for line in body):
         return
@@ -92,12 +92,12 @@ def _under_counts(table: Table, nodes: int, links: int) -> Iterator[Reading]:
     narrower = len(first.cells) == 2 and all(len(line.cells) > 2 for line in body)
     no_link = narrower or first.cells[0] == first.cells[1] or names.isdisjoint(first.cells)
     in_range = all(is_whole(name) and int(node_name(name)) <= nodes for name in names)
-    flag, draw = f"{FORMAT} counted", partial(counted, table)
+    flag, parse = f"{FORMAT} counted", partial(counted_links, table)
     if no_link and (len(names) == nodes or (len(names) < nodes and in_range)):
-        yield Reading(Fit.STRIKING, _COUNTED, flag, draw, told=True)
+        yield Reading(Grade.STRIKING, _COUNTED, flag, parse, needs_notice=True)
     elif len(names) == nodes > 2:
         yield Reading(
-            Fit.USUAL if in_range and _stands_out(table) else Fit.ODD, _COUNTED, flag, None
+            Grade.USUAL if in_range and _stands_out(table) else Grade.ODD, _COUNTED, flag, None
         )
 
 
@@ -110,12 +110,14 @@ def _stands_out(table: Table) -> bool:
     return len(names) > 3 and (not names.issuperset(first) or all(a < b for a, b in rows))
 
 
-def counted(table: Table) -> ParsedGraph:
+def counted_links(table: Table) -> ParsedGraph:
     first, *body = table.lines
     if (counts := _counts(table)) is None or counts[1] != len(body):
         raise InputError(f"{table.where(first)} does not count the {len(body):,} links below it")
     check_size(str(table.path), *counts)
-    found = edges.drawing(table, Layout({"source": 0, "target": 1}, None, [], body), False, False)
+    found = link_lists.to_graph(
+        table, Layout({"source": 0, "target": 1}, None, [], body), False, False
+    )
     nodes = list(found.nodes)
     if len(nodes) != counts[0]:
         start = 0 if "0" in nodes else 1

@@ -127,7 +127,7 @@ def _flat(
 
 
 def _one_kind(one_way: dict[Element, bool]) -> list[Element]:
-    """Where some edges are directed, each other one becomes two. Equal ids would merge edges."""
+    """The edges, all directed if any is. Their ids go, as networkx merges edges with equal ids."""
     edges, mixed = list(one_way), any(one_way.values())
     for edge, directed in one_way.items():
         edge.attrib.pop("id", None)

@@ -1,4 +1,4 @@
-"""Tables that are matrices: bare, or with labels above, at the side, or both."""
+"""Reads a table as a matrix: bare, or with labels above, at the side, or both."""
 
 import re
 from collections import Counter
@@ -12,7 +12,7 @@ from . import columns
 from .cells import Line
 from .columns import Layout
 from .parsed_graph import Entries, ParsedGraph, from_matrix, has_usual_diagonal, is_symmetric
-from .readings import FORMAT, Fit, Reading, refusal
+from .readings import FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, node_name, to_number
 
 _FLAG = f"{FORMAT} matrix"
@@ -23,7 +23,9 @@ _GAP = re.compile(  # what people write for "no link"
 )
 
 
-class _Grid(NamedTuple):
+class _Matrix(NamedTuple):
+    """One way to divide a table into labels and entries."""
+
     what: str
     across: list[str]
     down: list[str]
@@ -32,6 +34,7 @@ class _Grid(NamedTuple):
 
 
 def readings(table: Table, insist: bool) -> list[Reading]:
+    """The table as a matrix, in each way that fits. ``insist``: the user said that it is one."""
     lines = columns.without_titles(table)
     if len(lines) < len(table.lines):  # labels above sparse rows may look like a title
         above = table.lines[-len(lines) - 1]
@@ -40,10 +43,10 @@ def readings(table: Table, insist: bool) -> list[Reading]:
     if lines[0].cells == [str(size := len(lines) - 1)] * 2 and table.width == size > 2:
         lines = lines[1:]  # its shape
     if gap := _gap_in_square(lines):
-        return [refusal(Fit.STRIKING, _BARE, _FLAG, _no_number(table, *gap))]
-    found = [_graded(table, lines, grid) for grid in _grids(lines)]
-    if not any(reading.fit > Fit.ODD for reading in found):
-        found += _misfits(table, lines, insist and not found)
+        return [refusal(Grade.STRIKING, _BARE, _FLAG, _no_number(table, *gap))]
+    found = [_graded(table, lines, matrix) for matrix in _candidates(lines)]
+    if not any(reading.grade > Grade.ODD for reading in found):
+        found += _near_misses(table, lines, insist and not found)
     return found
 
 
@@ -76,7 +79,7 @@ def _no_number(table: Table, line: Line, cell: str) -> str:
     return f"{table.where(line)}: the entry {cell!r} is not a finite number{advice}"
 
 
-def _grids(lines: list[Line]) -> Iterator[_Grid]:
+def _candidates(lines: list[Line]) -> Iterator[_Matrix]:
     size, top, widths = len(lines), lines[0].cells, {len(line.cells) for line in lines}
     if size < 2 or max(widths) < size - 2:
         return
@@ -85,11 +88,11 @@ def _grids(lines: list[Line]) -> Iterator[_Grid]:
     words = sum(_entry(cell) is None for cell in top)
     if widths == {size} and (not words or (words == 1 and size > 3 and not _has_corner(top))):
         numbers = [str(i) for i in range(size)]
-        yield _Grid(_BARE, numbers, numbers, lines, 0)
+        yield _Matrix(_BARE, numbers, numbers, lines, 0)
     if widths == {size - 1} and size > 2 and all(top):
-        yield _Grid("a matrix under a row of labels", labels, labels, lines[1:], 0)
+        yield _Matrix("a matrix under a row of labels", labels, labels, lines[1:], 0)
     if widths == {size + 1} and all(side):
-        yield _Grid("a matrix after a column of labels", side, side, lines, 1)
+        yield _Matrix("a matrix after a column of labels", side, side, lines, 1)
     if not any(line.cells[1:] for line in lines[1:]):
         return
     if size > 2 and (len(top) == size or (len(top) == size - 1 and size in widths)):
@@ -103,7 +106,7 @@ def _grids(lines: list[Line]) -> Iterator[_Grid]:
             elif _is_numbering(across) and not set(across) & set(down):
                 across = down
         if sorted(across) == sorted(down):
-            yield _Grid(_BOTH, across, down, lines[1:], 1)
+            yield _Matrix(_BOTH, across, down, lines[1:], 1)
 
 
 def _has_corner(top: list[str]) -> bool:
@@ -127,83 +130,89 @@ def _is_by_pandas(lines: list[Line]) -> bool:
     return numbered and lines[0].cells in (["", "0", "1"], ["", "0", "1", "2"])
 
 
-def _graded(table: Table, lines: list[Line], grid: _Grid) -> Reading:
+def _graded(table: Table, lines: list[Line], matrix: _Matrix) -> Reading:
     top = lines[0].cells
-    matching = {line.cells[0].casefold() for line in grid.body} <= set(map(str.casefold, top))
+    matching = {line.cells[0].casefold() for line in matrix.body} <= set(map(str.casefold, top))
     cornered = len(top) < len(lines) or _has_corner(top)
-    declared = grid.what == _BOTH and matching and cornered and not _is_by_pandas(lines)
+    declared = matrix.what == _BOTH and matching and cornered and not _is_by_pandas(lines)
     try:
-        entries = _entries(table, grid)
+        entries = _entries(table, matrix)
     except InputError as error:
-        cells = Counter(cell for line in grid.body for cell in line.cells[grid.skip :])
+        cells = Counter(cell for line in matrix.body for cell in line.cells[matrix.skip :])
         faults = sum(count for cell, count in cells.items() if cell and _entry(cell) is None)
-        mostly = len(grid.down) > 3 and 0 < 10 * faults <= cells.total() and "0" in cells
-        sure = mostly or (declared and (len(grid.down) > 2 or not top[0]))
-        fit = Fit.USUAL if sure else Fit.REMOTE
-        if (declared or grid.what not in (_BARE, _BOTH)) and _is_striking_with_gaps(table, grid):
-            fit = Fit.STRIKING
-        return refusal(fit, grid.what, _FLAG, str(error))
-    fit = _fit(lines, grid, entries)
-    if declared and (fit > Fit.ODD or len(grid.down) > 2 or not top[0]):
-        fit = Fit.DECLARED
-    elif grid.what == _BOTH and not cornered and _entry(top[0]) is None:
-        fit = Fit.REMOTE
-    elif grid.what == _BOTH and not cornered:  # the corner may be the first number of a list
-        fit = min(fit, Fit.USUAL if {len(x.cells) for x in lines} == {len(top)} else Fit.REMOTE)
-    words = [name for name in grid.down if _entry(name) is None]
+        mostly = len(matrix.down) > 3 and 0 < 10 * faults <= cells.total() and "0" in cells
+        sure = mostly or (declared and (len(matrix.down) > 2 or not top[0]))
+        grade = Grade.USUAL if sure else Grade.REMOTE
+        if (declared or matrix.what not in (_BARE, _BOTH)) and _is_striking_with_gaps(
+            table, matrix
+        ):
+            grade = Grade.STRIKING
+        return refusal(grade, matrix.what, _FLAG, str(error))
+    grade = _grade(lines, matrix, entries)
+    if declared and (grade > Grade.ODD or len(matrix.down) > 2 or not top[0]):
+        grade = Grade.DECLARED
+    elif matrix.what == _BOTH and not cornered and _entry(top[0]) is None:
+        grade = Grade.REMOTE
+    elif matrix.what == _BOTH and not cornered:  # the corner may be the first number of a list
+        grade = min(
+            grade, Grade.USUAL if {len(x.cells) for x in lines} == {len(top)} else Grade.REMOTE
+        )
+    words = [name for name in matrix.down if _entry(name) is None]
     if words and all(map(_GAP.fullmatch, words)):  # among numbers, these are no labels
         line = next((line for line in lines if words[0] in line.cells), lines[0])
-        return refusal(fit, grid.what, _FLAG, _no_number(table, line, words[0]))
-    told = fit < Fit.STRIKING or (grid.what == _BOTH and not matching)
-    return Reading(fit, grid.what, _FLAG, partial(_drawing, table, lines, grid, entries), told)
+        return refusal(grade, matrix.what, _FLAG, _no_number(table, line, words[0]))
+    needs_notice = grade < Grade.STRIKING or (matrix.what == _BOTH and not matching)
+    return Reading(
+        grade, matrix.what, _FLAG, partial(_to_graph, table, lines, matrix, entries), needs_notice
+    )
 
 
-def _is_striking_with_gaps(table: Table, grid: _Grid) -> bool:
+def _is_striking_with_gaps(table: Table, matrix: _Matrix) -> bool:
     """Whether its diagonal is empty, once the words for "no link" are taken for 0."""
     body = [
         line._replace(cells=["0" if _GAP.fullmatch(cell) else cell for cell in line.cells])
-        for line in grid.body
+        for line in matrix.body
     ]
     try:
-        entries = _entries(table, grid._replace(body=body))
+        entries = _entries(table, matrix._replace(body=body))
     except InputError:
         return False
-    return all(i != j for i, j in entries) and (len(grid.down) > 2 or is_symmetric(entries))
+    return all(i != j for i, j in entries) and (len(matrix.down) > 2 or is_symmetric(entries))
 
 
-def _fit(lines: list[Line], grid: _Grid, entries: Entries) -> Fit:
-    """The smaller a matrix, the more of a pattern it needs to be told from a list."""
-    size, values = len(grid.down), set(entries.values())
+def _grade(lines: list[Line], matrix: _Matrix, entries: Entries) -> Grade:
+    """Grade the entries. A small matrix needs a clearer pattern, as it may also be a list."""
+    size, values = len(matrix.down), set(entries.values())
     symmetric, usual = is_symmetric(entries), has_usual_diagonal(entries, size)
     level = len({entries.get((i, i)) for i in range(size)}) == 1
-    numbered = all(map(str.isdecimal, grid.down))
+    numbered = all(map(str.isdecimal, matrix.down))
     if size == 2:
-        no_list = grid.what == _BOTH or not numbered or any(value % 1 for value in values)
+        no_list = matrix.what == _BOTH or not numbered or any(value % 1 for value in values)
         striking = (usual and (symmetric or len(entries) == 1)) or (level and symmetric and no_list)
-        return Fit.STRIKING if striking else Fit.REMOTE
-    if grid.what == _BARE and size > 3 and not symmetric:
+        return Grade.STRIKING if striking else Grade.REMOTE
+    if matrix.what == _BARE and size > 3 and not symmetric:
         if sorted(lines[0].cells[1:]) == sorted({line.cells[0] for line in lines[1:]}):
-            return Fit.ODD  # its first row and column may be labels
+            return Grade.ODD  # its first row and column may be labels
     if usual or values <= {1} or symmetric + level + (size > 3) > 1:
-        return Fit.STRIKING
+        return Grade.STRIKING
     if size == 3:
-        return Fit.ODD if symmetric and grid.what == _BARE else Fit.REMOTE
-    if grid.what in (_BARE, _BOTH) or not numbered:
+        return Grade.ODD if symmetric and matrix.what == _BARE else Grade.REMOTE
+    if matrix.what in (_BARE, _BOTH) or not numbered:
         ends = {(row.cells[0], row.cells[1]) for row in lines if len(set(row.cells[:2])) == 2}
         no_list = len(ends) < len(lines) or any(is_fraction(end) for pair in ends for end in pair)
-        return Fit.USUAL if no_list else Fit.ODD
-    return Fit.REMOTE
+        return Grade.USUAL if no_list else Grade.ODD
+    return Grade.REMOTE
 
 
-def _entries(table: Table, grid: _Grid) -> Entries:
-    if len(index := {name: i for i, name in enumerate(grid.down)}) < len(grid.down):
-        twice = next(name for name in grid.down if grid.down.count(name) > 1)
+def _entries(table: Table, matrix: _Matrix) -> Entries:
+    if len(index := {name: i for i, name in enumerate(matrix.down)}) < len(matrix.down):
+        twice = next(name for name in matrix.down if matrix.down.count(name) > 1)
         raise InputError(f"{table.path}: two nodes of the matrix have the name {twice!r}")
-    across, entries, values = [index[name] for name in grid.across], {}, {"": 0.0}
-    for i, line in enumerate(grid.body):
-        if len(line.cells) - grid.skip > len(across):
+    across, entries, values = [index[name] for name in matrix.across], {}, {"": 0.0}
+    for i, line in enumerate(matrix.body):
+        if len(line.cells) - matrix.skip > len(across):
             raise InputError(f"{table.where(line)} has more entries than the matrix has nodes")
-        for j, cell in zip(across, line.cells[grid.skip :], strict=False):
+        for j, cell in zip(across, line.cells[matrix.skip :], strict=False):
             if (value := values.get(cell)) is None:
                 if (value := _entry(cell)) is None:
                     raise InputError(_no_number(table, line, cell))
@@ -223,21 +232,21 @@ def _entry(cell: str) -> float | None:
     return float(value)
 
 
-def _drawing(table: Table, lines: list[Line], grid: _Grid, entries: Entries) -> ParsedGraph:
+def _to_graph(table: Table, lines: list[Line], matrix: _Matrix, entries: Entries) -> ParsedGraph:
     columns.mention_titles(table, Layout({}, None, table.lines[: -len(lines)], lines))
-    last = len(grid.down) - 1
-    if columns.plain(grid.down[last]) in _TOTALS and last > 1:
+    last = len(matrix.down) - 1
+    if columns.plain(matrix.down[last]) in _TOTALS and last > 1:
         total = sum(entry for (i, j), entry in entries.items() if j == 0 and i != last)
         if abs(total - entries.get((last, 0), 0)) <= 1e-6 * abs(total):
             raise InputError(
-                f"{table.where(grid.body[last])}: {grid.down[last]!r} holds sums, and is no node; "
+                f"{table.where(matrix.body[last])}: {matrix.down[last]!r} holds sums, and is no node; "
                 "delete its row and its column"
             )
-    return from_matrix(grid.down, entries, table.path)
+    return from_matrix(matrix.down, entries, table.path)
 
 
-def _misfits(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]:
-    """Tables that are all but a matrix. Their first two columns would make a wrong network."""
+def _near_misses(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]:
+    """Refusals for a matrix with a flaw, which would otherwise be read as a list of links."""
     top, size = lines[0].cells, len(lines)
     titled = _has_corner(top) and not _is_by_pandas(lines)
     if size > 2 and len(top) > 2 and (titled or insist):
@@ -251,7 +260,7 @@ def _misfits(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]
             line = odd[0][0]
             each = ", and ".join(f"only a {kind} is labelled {n!r}" for _, n, kind in odd[:2])
             cause = f"{table.where(line)}: {each}; a matrix needs the same labels on both"
-            yield refusal(Fit.STRIKING, _BOTH, _FLAG, cause)
+            yield refusal(Grade.STRIKING, _BOTH, _FLAG, cause)
             return
     rows, width = [line.cells for line in lines[:1000]], table.width
     binary = (
@@ -266,4 +275,4 @@ def _misfits(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]
             f"needs {size} numbers in each"
         )
         if len(line.cells) != size or insist:
-            yield refusal(Fit.USUAL, _BARE, _FLAG, cause)
+            yield refusal(Grade.USUAL, _BARE, _FLAG, cause)

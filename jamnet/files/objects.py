@@ -17,7 +17,7 @@ from .parsed_graph import (
     Entries,
     ParsedGraph,
     check_size,
-    drawn,
+    from_links,
     from_matrix,
     has_usual_diagonal,
     is_symmetric,
@@ -32,13 +32,13 @@ def from_object(given: Any, name: str) -> ParsedGraph:
         if hasattr(given, "columns") and hasattr(given, "iloc"):
             return _frame(given, name)
         if hasattr(given, "tocoo"):
-            return _matrix(given, name)
+            return from_square(given, name)
         if isinstance(given, Mapping):
             return _neighbours(given, name)
         if isinstance(given, np.ndarray) and given.ndim != 2 and given.dtype.kind in "biuf":
             raise InputError(f"{name} has the shape {given.shape}, but a matrix has two axes")
         rows = np.asarray(given) if isinstance(given, np.ndarray) else list(given)
-        return _matrix(np.asarray(rows), name) if _is_matrix(rows) else _links(rows, name)
+        return from_square(np.asarray(rows), name) if _is_matrix(rows) else _links(rows, name)
     except InputError:
         raise
     except (TypeError, ValueError):
@@ -60,7 +60,7 @@ def from_networkx(graph: Any) -> ParsedGraph:
 
 
 def _is_matrix(rows: Any) -> bool:
-    """Two or three rows of as many numbers may also be links, perhaps with weights."""
+    """Whether rows are a square matrix. Two or three rows need a pattern, as they may be links."""
     size = len(rows)
     if size < 2 or not all(isinstance(r, list | tuple | np.ndarray) for r in rows):
         return False
@@ -92,7 +92,7 @@ def _entries(matrix: Any) -> Entries:
     return {at: v for at, v in zip(places, values.astype(float).tolist(), strict=True) if v}
 
 
-def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) -> ParsedGraph:
+def from_square(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) -> ParsedGraph:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name} has the shape {matrix.shape}, but a network's matrix is square")
     if matrix.dtype.kind not in "biufO":
@@ -106,9 +106,9 @@ def _matrix(matrix: Any, name: str, labels: Sequence[Hashable] | None = None) ->
 def from_array(array: Any, name: str, shape: str | None) -> ParsedGraph:
     """A matrix, or a link per row. ``shape`` is the user's word on which."""
     if shape == "matrix" or hasattr(array, "tocoo") or array.ndim != 2:
-        return _matrix(array, name)
+        return from_square(array, name)
     if shape is None and _is_matrix(array):
-        return _matrix(array, name)
+        return from_square(array, name)
     if array.shape[1] not in (2, 3):
         raise InputError(
             f"{name} has the shape {array.shape}, but a matrix is square, and links have two or "
@@ -120,11 +120,6 @@ def from_array(array: Any, name: str, shape: str | None) -> ParsedGraph:
         array = [(int(a), int(b), *more) for a, b, *more in array.tolist()]
     found = _links(array.tolist() if isinstance(array, np.ndarray) else array, name)
     return attrs.evolve(found, directed=shape == "directed")
-
-
-def from_numbered_matrix(matrix: Any, name: str) -> ParsedGraph:
-    """As Matrix Market numbers its rows: from 1."""
-    return _matrix(matrix, name, range(1, matrix.shape[0] + 1))
 
 
 def _data(extra: Any) -> Data:
@@ -167,7 +162,9 @@ def _neighbours(given: Mapping[Any, Any], name: str) -> ParsedGraph:
             data = _data(value[other]) if isinstance(value, Mapping) else {}
             if links.get((other, node)) != data:
                 links[node, other] = data
-    return drawn({node: {} for node in given}, ((*link, d, False) for link, d in links.items()))
+    return from_links(
+        {node: {} for node in given}, ((*link, d, False) for link, d in links.items())
+    )
 
 
 def _frame(frame: Any, name: str) -> ParsedGraph:
@@ -178,7 +175,7 @@ def _frame(frame: Any, name: str) -> ParsedGraph:
     unlabelled = down == list(range(len(down)))
     if square and not (unlabelled and across == down):
         in_order = frame.iloc[:, [by_text[str(label)] for label in down]]
-        return _matrix(in_order.to_numpy(dtype=float), name, down)
+        return from_square(in_order.to_numpy(dtype=float), name, down)
     names = [plain(str(label)) for label in across]
     ends = [
         [at for at, label in enumerate(names) if label in usual]
@@ -186,7 +183,7 @@ def _frame(frame: Any, name: str) -> ParsedGraph:
     ]
     if [len(matches) for matches in ends] != [1, 1]:
         if unlabelled and _is_matrix(frame.to_numpy()):
-            return _matrix(frame.to_numpy(dtype=float), name, across)
+            return from_square(frame.to_numpy(dtype=float), name, across)
         if not unlabelled and (odd := sorted(by_text.keys() ^ set(map(str, down)))):
             if len(odd) < len(across):
                 raise InputError(f"{name}: {odd[0]!r} labels a row or a column, but not both")

@@ -1,4 +1,4 @@
-"""A network as it was given, whatever it was given in."""
+"""``ParsedGraph``, which every reader of networks returns, and the rules for reading a matrix."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -19,7 +19,7 @@ Entries: TypeAlias = Mapping[tuple[int, int], float]  # of a matrix, by row and 
 
 @attrs.frozen
 class ParsedGraph:
-    """It may have parallel links, self-loops and directions. On a → b, b listens to a."""
+    """A network as given, perhaps with parallel links and self-loops. On a → b, b listens to a."""
 
     nodes: Sequence[Hashable]
     edges: Sequence[Pair]
@@ -37,8 +37,10 @@ def check_size(name: str, nodes: int, links: int) -> None:
             raise InputError(f"{name} has {count:,} {noun}, more than the limit of {most:,}")
 
 
-def drawn(nodes: Mapping[Any, Data], links: Iterable[tuple[Any, Any, Data, bool]]) -> ParsedGraph:
-    """From links that each say whether they are directed. Their ends need not be listed."""
+def from_links(
+    nodes: Mapping[Any, Data], links: Iterable[tuple[Any, Any, Data, bool]]
+) -> ParsedGraph:
+    """The network of links (source, target, data, directed). ``nodes`` need not list their ends."""
     links = list(links)
     if directed := any(link[3] for link in links):
         links += [(b, a, data, True) for a, b, data, one_way in links if not one_way and a != b]

@@ -1,4 +1,4 @@
-"""Tables with a row of numbers per node: starting values and positions."""
+"""Reads the tables that give numbers for nodes: starting values and positions."""
 
 import re
 from collections.abc import Iterable
@@ -31,7 +31,7 @@ def read_x0(path: FilePath, wanted: Wanted | None, dims: int | None, vector: boo
     if wanted is not None:
         layout = _requested(table, columns.split_wanted(wanted), dims, vector)
     elif table.verbatim:
-        layout = _with(columns.under(table, 0, {}), 0, range(1, table.width))
+        layout = _layout_of(columns.below_header(table, 0, {}), 0, range(1, table.width))
     else:
         layout = (None if vector else _scalars(table, dims)) or _vectors(table, dims)
     if not layout.body:
@@ -68,16 +68,16 @@ def _named_positions(table: Table) -> Layout | None:
     for at, line in enumerate(table.lines[: columns.HEADER_WITHIN]):
         if axes := axes_among(line.cells):
             places = [line.cells.index(label) for label in axes]
-            layout = columns.under(table, at, {})
+            layout = columns.below_header(table, at, {})
             heights = [i for i, title in enumerate(line.cells) if is_height(title)]
-            return _with(layout, _node_column(layout, places + heights), places)
+            return _layout_of(layout, _node_column(layout, places + heights), places)
     return None
 
 
 def _placed_positions(table: Table) -> Layout:
     """Without the usual titles, the last two columns are x and y."""
     width = table.width
-    layout = columns.below_words(table, columns.headless(table, {"value": width - 1}))
+    layout = columns.detect_header(table, columns.headless(table, {"value": width - 1}))
     first = layout.header or layout.body[0]
     if not 2 <= width <= 3:
         raise InputError(
@@ -90,18 +90,18 @@ def _placed_positions(table: Table) -> Layout:
         node = next((at for at in range(width) if at not in places), None)
     elif layout.header:
         notice(f"{table.where(first)} has {columns.listed(first)}; the last two are taken for x, y")
-    layout = columns.even(table, _below_numbering(table, layout, width == 3), width)
+    layout = columns.no_wider_than(table, _skip_pandas_header(table, layout, width == 3), width)
     if node == 0 and not (layout.header and plain(first.cells[0]) in NODES):
         if line := next((line for line in layout.body if is_fraction(line.cells[0])), None):
             notice(
                 f"{table.where(line)}: {line.cells[0]!r} was taken for a node's name, as positions "
                 "are rows of node, x, y, with no z"
             )
-    return _with(layout, node, places)
+    return _layout_of(layout, node, places)
 
 
-def _below_numbering(table: Table, layout: Layout, named: bool) -> Layout:
-    """pandas titles its columns 0, 1, …. ``named``: whether the first may hold the nodes."""
+def _skip_pandas_header(table: Table, layout: Layout, named: bool) -> Layout:
+    """Take a first row of 0, 1, … for pandas' header. ``named``: column 1 may hold the nodes."""
     if layout.header or len(layout.body) < 2:
         return layout
     first, *rest = layout.body
@@ -129,7 +129,8 @@ def _below_numbering(table: Table, layout: Layout, named: bool) -> Layout:
     return layout
 
 
-def _with(layout: Layout, node: int | None, values: Iterable[int]) -> Layout:
+def _layout_of(layout: Layout, node: int | None, values: Iterable[int]) -> Layout:
+    """The layout with these columns for the node's name and for its values."""
     places = {f"value {k}": column for k, column in enumerate(values)}
     return attrs.evolve(layout, columns=places if node is None else places | {"node": node})
 
@@ -163,16 +164,16 @@ def _requested(table: Table, given: list[str], dims: int | None, vector: bool) -
             f"not {','.join(given)!r}"
         )
     roles = [*map(str, range(len(given) - 1)), "value"]
-    layout = columns.below_words(table, columns.by_request(table, given, roles, _OPTION))
+    layout = columns.detect_header(table, columns.by_request(table, given, roles, _OPTION))
     chosen = list(layout.columns.values())
     if dims or len(given) == 1:
         has_node = len(given) > (dims or 1)
     else:
         has_node = (len(given) == 2 and not vector) or _names_nodes(layout, chosen[0])
-    layout = _below_numbering(table, layout, has_node or 0 not in chosen)
+    layout = _skip_pandas_header(table, layout, has_node or 0 not in chosen)
     if has_node:
-        return _with(layout, chosen[0], chosen[1:])
-    return _with(layout, _node_column(layout, chosen), chosen)
+        return _layout_of(layout, chosen[0], chosen[1:])
+    return _layout_of(layout, _node_column(layout, chosen), chosen)
 
 
 def _names_nodes(layout: Layout, column: int) -> bool:
@@ -199,10 +200,12 @@ def _scalars(table: Table, dims: int | None) -> Layout | None:
     if table.width > 2 or (len(first.cells) == 2 and not dims and _is_a_vector(first)):
         return None
     places = {"node": 0, "value": 1} if table.width == 2 else {"value": 0}
-    layout = columns.below_words(table, columns.headless(table, places))
+    layout = columns.detect_header(table, columns.headless(table, places))
     if layout.header and table.width == 2 and plain(layout.header.cells[-1]) in NODES:
         places.update(node=1, value=0)
-    return columns.even(table, _below_numbering(table, layout, table.width == 2), table.width)
+    return columns.no_wider_than(
+        table, _skip_pandas_header(table, layout, table.width == 2), table.width
+    )
 
 
 def _is_a_vector(line: Line) -> bool:
@@ -213,8 +216,8 @@ def _is_a_vector(line: Line) -> bool:
 
 def _vectors(table: Table, dims: int | None) -> Layout:
     """Several values per node. Without ``dims``, the table must leave no doubt of that."""
-    layout = columns.below_words(table, columns.headless(table, {"value": table.width - 1}))
-    layout = _below_numbering(table, layout, dims != table.width)
+    layout = columns.detect_header(table, columns.headless(table, {"value": table.width - 1}))
+    layout = _skip_pandas_header(table, layout, dims != table.width)
     first = layout.header or layout.body[0]
     if layout.header is None and not first.cells[0] and layout.body[1:]:  # pandas, unlabelled
         layout = attrs.evolve(layout, header=first, body=layout.body[1:])
@@ -229,14 +232,16 @@ def _vectors(table: Table, dims: int | None) -> Layout:
     if len({re.sub(r"[xyz]0?$|\d+$", "", names[i]) for i in axes}) == 1:  # y, x is still x, y
         axes.sort(key=lambda i: (len(names[i]), names[i]))
     if len(axes) > 1 and (len(axes) == dims or (not dims and len(axes) >= width - 1)):
-        return _with(layout, _node_column(layout, axes), axes)
+        return _layout_of(layout, _node_column(layout, axes), axes)
     node = _node_column(layout, []) or 0
     named = _names_nodes(layout, node)
     if dims == width and not (named and (layout.header or to_number(first.cells[0]) is None)):
-        return _with(layout, None, range(width))
+        return _layout_of(layout, None, range(width))
     values = [i for i in range(width) if i != node or not (named or dims)]
     if dims and (len(values) == dims or width <= dims):
-        return _with(layout, node, values or [0])  # too few are refused later, with both counts
+        return _layout_of(
+            layout, node, values or [0]
+        )  # too few are refused later, with both counts
     cells = [cell for line in layout.body for cell in line.cells[1:]]
     split_decimals = table.delimiter == "," and width == 3 and not any("." in c for c in cells)
     if dims or layout.header or split_decimals or any(to_number(c) is None for c in cells):
@@ -246,4 +251,4 @@ def _vectors(table: Table, dims: int | None) -> Layout:
             "give --dims and name a column per axis"
         )
     notice(f"{table.path} was read as {counted(len(values), 'value')} per node; --dims decides")
-    return _with(layout, node if named else None, values)
+    return _layout_of(layout, node if named else None, values)

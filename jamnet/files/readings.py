@@ -20,7 +20,9 @@ from .text import notice
 COLUMNS, FORMAT = "--graph-columns", "--graph-format"
 
 
-class Fit(IntEnum):
+class Grade(IntEnum):
+    """How well a table fits a reading."""
+
     REMOTE = 0  # only the table's shape allows it
     ODD = 1  # with blemishes, such as self-loops or repeated links
     USUAL = 2
@@ -30,40 +32,42 @@ class Fit(IntEnum):
 
 @attrs.frozen
 class Reading:
-    fit: Fit
+    """One way to read a table as a network, such as "a link per row"."""
+
+    grade: Grade
     what: str  # completes "the table is …"
     flag: str  # that chooses it
-    draw: Callable[[], ParsedGraph] | None  # None: it is never taken unasked
-    told: bool = False  # whether taking it needs a notice even without a rival
+    parse: Callable[[], ParsedGraph] | None  # None if the user must ask for it
+    needs_notice: bool = False  # whether taking it needs a notice even without a rival
 
     def __str__(self) -> str:
         return f"{self.what} ({self.flag})" if self.flag else self.what
 
 
-def refusal(fit: Fit, what: str, flag: str, cause: str) -> Reading:
-    """A reading that the table suggests but does not bear out."""
+def refusal(grade: Grade, what: str, flag: str, cause: str) -> Reading:
+    """A reading that is refused with ``cause`` if it wins."""
 
     def refuse() -> ParsedGraph:
         raise InputError(cause)
 
-    return Reading(fit, what, flag, refuse)
+    return Reading(grade, what, flag, refuse)
 
 
 def decide(table: Table, first: Line, readings: Iterable[Reading]) -> ParsedGraph:
-    best, *rivals = sorted(readings, key=lambda reading: -reading.fit)
-    if best.draw is None or (rivals and rivals[0].fit == best.fit):
-        likely = [best, *(r for r in rivals if r.fit >= min(best.fit, Fit.ODD))]
+    best, *rivals = sorted(readings, key=lambda reading: -reading.grade)
+    if best.parse is None or (rivals and rivals[0].grade == best.grade):
+        likely = [best, *(r for r in rivals if r.grade >= min(best.grade, Grade.ODD))]
         raise InputError(
             f"{table.where(first)} has {columns.listed(first)}, so the table could be "
             f"{' or '.join(dict.fromkeys(map(str, likely)))}; say which"
         )
-    drawing = best.draw()
-    usual = [str(r) for r in rivals if r.fit >= (Fit.USUAL if r.draw else Fit.ODD)]
-    if usual and best.fit < Fit.DECLARED:
+    parsed = best.parse()
+    usual = [str(r) for r in rivals if r.grade >= (Grade.USUAL if r.parse else Grade.ODD)]
+    if usual and best.grade < Grade.DECLARED:
         notice(
             f"{table.path}, from line {first.number}, was read as {best.what}, not as "
             f"{' or '.join(usual)}"
         )
-    elif best.told:
+    elif best.needs_notice:
         notice(f"{table.path} was read as {best.what}; {FORMAT} or {COLUMNS} can say otherwise")
-    return drawing
+    return parsed

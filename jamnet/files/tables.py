@@ -25,6 +25,8 @@ _INFINITY = ("inf", "+inf", "infinity", "∞")
 
 @attrs.frozen
 class Table:
+    """A file's rows of cells, still as text."""
+
     path: FilePath
     delimiter: str
     lines: list[Line]

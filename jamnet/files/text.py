@@ -1,4 +1,4 @@
-"""From a path to its text, whatever the encoding."""
+"""Reads a file's bytes and decodes them. Also the small pieces that messages are made of."""
 
 import codecs
 import logging

@@ -1,4 +1,4 @@
-"""Tables of numbers about links: jamming schedules and budgets."""
+"""Reads the tables that give numbers for links: jamming schedules and budgets."""
 
 import math
 from decimal import MAX_PREC, Context, Decimal
@@ -36,7 +36,7 @@ def read_schedule(path: FilePath, wanted: Wanted | None) -> tuple[Row, ...]:
             notice(f"{path} holds no jams, so this schedule jams nothing")
         return ()
     at, body = layout.columns, layout.body
-    _mind_titles(table, layout)
+    _mention_stray_units(table, layout)
     starts = _seconds(table, layout, "start", infinite=False)
     if "end" in at:
         ends = _seconds(table, layout, "end")
@@ -81,7 +81,7 @@ def _unit(table: Table, line: Line, cell: str) -> Fraction:
     return size
 
 
-def _mind_titles(table: Table, layout: Layout) -> None:
+def _mention_stray_units(table: Table, layout: Layout) -> None:
     """A unit that only a title or a comment gives is not applied."""
     header = layout.header.number if layout.header else 0
     for number, text in [*table.comments, *((t.number, " ".join(t.cells)) for t in layout.above)]:
@@ -108,13 +108,15 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
             or columns.plain(units.without_unit(given[-1])) in _TIMES["duration"]
         ):
             given[-1], roles[-1] = given[-1].removeprefix("+"), "duration"
-        return columns.below_words(table, columns.by_request(table, given, roles, option), "start")
+        return columns.detect_header(
+            table, columns.by_request(table, given, roles, option), "start"
+        )
     layout = columns.by_names(table, _ENDS | _TIMES, roles[:3], option)
     if layout is None:
         places = {role: column for column, role in enumerate(roles)}
-        layout = columns.below_words(table, columns.headless(table, places), "start")
+        layout = columns.detect_header(table, columns.headless(table, places), "start")
         if not layout.header:
-            return columns.even(table, layout, 4)
+            return columns.no_wider_than(table, layout, 4)
         names = [columns.plain(units.without_unit(cell)) for cell in layout.header.cells]
         if len(names) == 4 and names[2] in _TIMES["start"]:
             del places["end"]
@@ -140,11 +142,11 @@ def read_budgets(path: FilePath) -> dict[tuple[str, str], Budget]:
         return {}
     if layout is None:
         places = {role: column for column, role in enumerate(roles)}
-        layout = columns.below_words(table, columns.headless(table, places), "eta")
+        layout = columns.detect_header(table, columns.headless(table, places), "eta")
         if layout.header or table.width != len(roles):
             raise InputError(f"{path} needs the columns {', '.join(roles)}")
     at = layout.columns
-    _mind_titles(table, layout)
+    _mention_stray_units(table, layout)
     if header := layout.header:
         if units.seconds_in(title := header.cells[at["tau_d"]], table.where(header)) not in (
             None,

@@ -25,7 +25,7 @@ class Positions(dict[Any, tuple[float, float] | None]):
 
 
 def states(given: Any, columns: Wanted | None, dims: int | None, moving: bool) -> Any:
-    """By node or in order: a number each, or tuples of one length."""
+    """Checked starting values, by node or in order: a number each, or tuples of one length."""
     if moving and dims == 1:
         raise InputError('positions="state" needs states with at least 2 values, but dims is 1')
     if given is None:

@@ -22,18 +22,18 @@ from .attributes import copied, encoded
 LISTENS = "listens"
 
 
-def simplify(drawing: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashable]":
+def simplify(parsed: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashable]":
     """A frozen, simple, connected graph. Says what it had to change."""
-    check_size(name, len(drawing.nodes), len(drawing.edges))
-    check_names(drawing.nodes, name)
+    check_size(name, len(parsed.nodes), len(parsed.edges))
+    check_names(parsed.nodes, name)
     graph: nx.Graph[Hashable] = nx.Graph()
-    graph.add_nodes_from(drawing.nodes)
-    edges = [(a, b) for a, b in drawing.edges if a != b]
+    graph.add_nodes_from(parsed.nodes)
+    edges = [(a, b) for a, b in parsed.edges if a != b]
     graph.add_edges_from(edges)
-    if loops := len(drawing.edges) - len(edges):
+    if loops := len(parsed.edges) - len(edges):
         notice(f"{name}: dropped {counted(loops, 'self-loop')}")
-    added = _keep_data(graph, drawing, name)
-    if parallel := len(edges) - (len(set(edges)) if drawing.directed else graph.number_of_edges()):
+    added = _keep_data(graph, parsed, name)
+    if parallel := len(edges) - (len(set(edges)) if parsed.directed else graph.number_of_edges()):
         how = ", adding up the weights" if added else ""
         notice(f"{name}: merged {counted(parallel, 'parallel link')}{how}")
     parts = by_size(nx.connected_components(graph))
@@ -44,7 +44,7 @@ def simplify(drawing: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashab
             raise InputError(
                 f"{name} is not connected: the components of its {len(graph):,} nodes have sizes "
                 f"{some(each, 8)}, and {_first(parts[-1])[2]!r} is in the smallest; "
-                f"--largest-component keeps the largest{drawing.hint}"
+                f"--largest-component keeps the largest{parsed.hint}"
             )
         notice(f"{name}: kept the largest component, {len(parts[0]):,} of {len(graph):,} nodes")
         graph.remove_nodes_from(dropped := [node for part in parts[1:] for node in part])
@@ -62,7 +62,7 @@ def check_names(nodes: Iterable[Hashable], name: str) -> None:
 
 
 def by_size(parts: Iterable[Collection[Any]]) -> list[Collection[Any]]:
-    """The largest first. No order of the input decides between equals."""
+    """The components, largest first. Those of one size go by their nodes' names."""
     parts = list(parts)
     return sorted(parts, key=lambda part: (-len(part), _first(part))) if parts[1:] else parts
 
@@ -72,7 +72,7 @@ def _first(nodes: Iterable[Hashable]) -> tuple[int, int, str]:
 
 
 def essence(graph: Any) -> object:
-    """What makes two graphs equal."""
+    """The nodes, links, weights and attributes by which two scenarios' graphs are compared."""
     if not isinstance(graph, nx.Graph):
         return graph
     links = {
@@ -96,15 +96,15 @@ def bare(data: Data) -> dict[Any, Any]:
     return {k: v for k, v in data.items() if k != LISTENS or not isinstance(v, dict)}
 
 
-def _keep_data(graph: Any, drawing: ParsedGraph, name: str) -> bool:
-    """Returns whether the weights of parallel links were added up."""
+def _keep_data(graph: Any, parsed: ParsedGraph, name: str) -> bool:
+    """Copy the attributes. Returns whether the weights of parallel links were added up."""
     lost: set[str] = set()
-    for node, data in drawing.node_data.items():
+    for node, data in parsed.node_data.items():
         graph.nodes[node].update(_own(data, lost))
     added = False
-    if drawing.directed or any(drawing.link_data):
-        given = [_own(data, lost) for data in drawing.link_data or [{}] * len(drawing.edges)]
-        added = _keep_links(graph, drawing, given, name)
+    if parsed.directed or any(parsed.link_data):
+        given = [_own(data, lost) for data in parsed.link_data or [{}] * len(parsed.edges)]
+        added = _keep_links(graph, parsed, given, name)
     if lost:
         notice(f"{name}: dropped the attribute {some(sorted(lost))}, which cannot be copied")
     return added
@@ -120,10 +120,10 @@ def _own(data: Data, lost: set[str]) -> dict[Any, Any]:
     return own
 
 
-def _keep_links(graph: Any, drawing: ParsedGraph, given: list[dict[Any, Any]], name: str) -> bool:
+def _keep_links(graph: Any, parsed: ParsedGraph, given: list[dict[Any, Any]], name: str) -> bool:
     odd: list[str] = []
     arrows: dict[Pair, list[float | None]] = {}  # the weights given for each way round
-    for (a, b), data in zip(drawing.edges, given, strict=True):
+    for (a, b), data in zip(parsed.edges, given, strict=True):
         if a == b:
             continue
         try:
@@ -133,7 +133,7 @@ def _keep_links(graph: Any, drawing: ParsedGraph, given: list[dict[Any, Any]], n
             weight = None
         arrows.setdefault((a, b), []).append(weight)
         each = data.get(LISTENS)
-        if isinstance(each, dict) and (drawing.directed or not _is_listening(each, a, b)):
+        if isinstance(each, dict) and (parsed.directed or not _is_listening(each, a, b)):
             notice(f"{name}: dropped the attribute {LISTENS!r} where it does not fit its link")
             del data[LISTENS]
         kept = graph[a][b]
@@ -141,7 +141,7 @@ def _keep_links(graph: Any, drawing: ParsedGraph, given: list[dict[Any, Any]], n
     added = negative = False
     for a, b, data in graph.edges(data=True):
         there, back = arrows.get((a, b), []), arrows.get((b, a), [])
-        if not drawing.directed:  # a list may give each link once from either end
+        if not parsed.directed:  # a list may give each link once from either end
             there = back = there if there == back else there + back
         weighted = any(weight is not None for weight in there + back)
         to_b, to_a = (_total(ws) if weighted else float(bool(ws)) for ws in (there, back))

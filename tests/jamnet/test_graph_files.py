@@ -15,7 +15,7 @@ import scipy.io
 import scipy.sparse
 
 from jamnet import InputError, Scenario
-from jamnet.files import matlab, packing
+from jamnet.files import compression, mat_check
 from jamnet.scenarios.values import initial_network
 
 
@@ -234,7 +234,7 @@ def test_xml_is_read_in_the_encoding_that_it_declares(write):
 def test_the_size_limit_holds_after_unpacking(write, monkeypatch, library):
     path = write("net.z", library.compress(b"1 2\n" * 1000))
     assert links_of(path) == "1-2"
-    monkeypatch.setattr(packing, "MOST_BYTES", 3999)
+    monkeypatch.setattr(compression, "MOST_BYTES", 3999)
     with pytest.raises(InputError, match="unpacks to more"):
         Scenario(graph=path)
 
@@ -242,7 +242,7 @@ def test_the_size_limit_holds_after_unpacking(write, monkeypatch, library):
 def test_the_size_limit_holds_within_files_of_arrays(tmp_path, monkeypatch):
     scipy.io.savemat(tmp_path / "a.mat", {"A": np.ones((40, 40))}, do_compression=True)
     np.savez_compressed(tmp_path / "a.npz", np.ones((40, 40)))
-    for module in (packing, matlab):
+    for module in (compression, mat_check):
         monkeypatch.setattr(module, "MOST_BYTES", 4000)
     for name in ("a.mat", "a.npz"):
         with pytest.raises(InputError, match="unpacks to more"):

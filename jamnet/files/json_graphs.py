@@ -8,7 +8,7 @@ from channel.errors import InputError
 
 from .columns import NODES, plain
 from .objects import from_object
-from .parsed_graph import Data, ParsedGraph, drawn
+from .parsed_graph import Data, ParsedGraph, from_links
 from .text import FilePath
 
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
@@ -89,7 +89,7 @@ def _node_link(listed: Any, edges: Any, directed: bool) -> ParsedGraph:
             known = {end: ids[end] if 0 <= end < len(ids) else None for end in ends}
     for end in sorted((end for end, node in known.items() if node is None), key=str):
         raise ValueError(f"an edge ends at {end!r}, which is not among its nodes")
-    return drawn(nodes, ((known[a], known[b], data, directed) for a, b, data in links))
+    return from_links(nodes, ((known[a], known[b], data, directed) for a, b, data in links))
 
 
 def _link(edge: Any, number: int) -> tuple[Any, Any, Data]:

@@ -1,4 +1,4 @@
-"""Tables with a link in each row."""
+"""Reads a table as a list of links: a source, a target and perhaps more in each row."""
 
 import ast
 import math
@@ -13,8 +13,8 @@ from channel.errors import InputError
 from . import columns
 from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
-from .parsed_graph import Data, ParsedGraph, drawn
-from .readings import COLUMNS, FORMAT, Fit, Reading, refusal
+from .parsed_graph import Data, ParsedGraph, from_links
+from .readings import COLUMNS, FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, to_number
 from .text import notice
 
@@ -26,34 +26,36 @@ _ONE_WAY = {"directed": True, "undirected": False, "mutual": False}  # Gephi's c
 
 
 def requested(table: Table, wanted: Wanted, directed: bool) -> ParsedGraph:
+    """The network whose ends are in the columns that the user named."""
     layout = columns.by_request(table, wanted, _ENDS, COLUMNS)
     if layout.header is None:
-        layout = _below_header(table, layout)
-    return drawing(table, layout, directed, guessed=False)
+        layout = _detect_header(table, layout)
+    return to_graph(table, layout, directed, guessed=False)
 
 
 def reading(table: Table, directed: bool) -> Reading:
+    """The table as a list of links, with its grade."""
     roles = {"source": SOURCES, "target": TARGETS}
     named = columns.by_names(table, roles, _ENDS, COLUMNS, commented=False)
     if named is None and (named := columns.by_names(table, roles, _ENDS, COLUMNS)):
         named = None if list(named.columns.values()) == [0, 1] else named
     if named:
-        return Reading(Fit.DECLARED, _WHAT, _FLAG, partial(_declared, table, named, directed))
+        return Reading(Grade.DECLARED, _WHAT, _FLAG, partial(_declared, table, named, directed))
     layout = _weakly_named(table) or _indexed(table)
     if layout is None:
-        layout = _below_header(table, columns.untitled(table, {"source": 0, "target": 1}))
+        layout = _detect_header(table, columns.untitled(table, {"source": 0, "target": 1}))
         if cause := _obstacle(table, layout):
-            return refusal(Fit.ODD, _WHAT, _FLAG, cause)
-    draw = partial(_undeclared, table, layout, directed)
+            return refusal(Grade.ODD, _WHAT, _FLAG, cause)
+    parse = partial(_undeclared, table, layout, directed)
     if any(line.attributes for line in layout.body[:100]):
-        return Reading(Fit.DECLARED, _WHAT, _FLAG, draw)
-    return Reading(Fit.USUAL if _is_tidy(layout) else Fit.ODD, _WHAT, _FLAG, draw)
+        return Reading(Grade.DECLARED, _WHAT, _FLAG, parse)
+    return Reading(Grade.USUAL if _is_tidy(layout) else Grade.ODD, _WHAT, _FLAG, parse)
 
 
 def _declared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
     if (header := layout.header) and _recurs(header, layout):
         notice(f"{table.where(header)} was taken for the header, though a node is named alike")
-    return drawing(table, layout, directed, guessed=False)
+    return to_graph(table, layout, directed, guessed=False)
 
 
 def _undeclared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
@@ -66,10 +68,11 @@ def _undeclared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
             f"column 3 for their weights; {COLUMNS} "
             + (f"0,1 takes line {first.number} for a header" if pandas else "chooses other ends")
         )
-    return drawing(table, layout, directed, guessed=True)
+    return to_graph(table, layout, directed, guessed=True)
 
 
 def _weakly_named(table: Table) -> Layout | None:
+    """The layout under titles such as u and v, unless nodes have those names."""
     first = columns.without_titles(table)[0]
     names = [columns.plain(cell) for cell in first.cells]
     found = [[i for i, n in enumerate(names) if n in w] for w in (WEAK_SOURCES, WEAK_TARGETS)]
@@ -77,7 +80,7 @@ def _weakly_named(table: Table) -> Layout | None:
         ends = {"source": found[0][0], "target": found[1][0]}
         rest = [line for line in table.lines if line.number > first.number]
         if rest and not _recurs(first, Layout(ends, first, [], rest)):
-            return columns.under(table, table.lines.index(first), ends)
+            return columns.below_header(table, table.lines.index(first), ends)
     return None
 
 
@@ -96,7 +99,7 @@ def _indexed(table: Table) -> Layout | None:
     return Layout({"source": 1, "target": 2}, header, [], body)
 
 
-def _below_header(table: Table, layout: Layout) -> Layout:
+def _detect_header(table: Table, layout: Layout) -> Layout:
     """Take a first row for a header if it is of another kind than the rest, and names no node."""
     first, rest = layout.body[0], layout.body[1:]
     ends = _ends(first, layout)
@@ -158,11 +161,13 @@ def _ends(line: Line, layout: Layout) -> list[str]:
 
 
 def _recurs(line: Line, layout: Layout) -> bool:
+    """Whether either end in this row is also an end in another row."""
     names = set(_ends(line, layout))
     return any(not names.isdisjoint(_ends(row, layout)) for row in layout.body if row is not line)
 
 
-def drawing(table: Table, layout: Layout, directed: bool, guessed: bool) -> ParsedGraph:
+def to_graph(table: Table, layout: Layout, directed: bool, guessed: bool) -> ParsedGraph:
+    """Read the links. If the header was ``guessed``, a notice says so."""
     if (header := layout.header) and (guessed or header.cells[:2] == ["0", "1"]):
         shown = next(line for line in table.lines if line.number == header.number)
         notice(f"{table.where(header)} was taken for the header: {columns.listed(shown)}")
@@ -185,7 +190,7 @@ def drawing(table: Table, layout: Layout, directed: bool, guessed: bool) -> Pars
     data = _link_data(table, layout)
     ways = [_ONE_WAY.get(str(d.get("Type", d.get("type"))).lower()) for d in data]
     if not directed and any(ways) and None not in ways:
-        return drawn({}, ((*e, d, bool(w)) for e, d, w in zip(edges, data, ways, strict=True)))
+        return from_links({}, ((*e, d, bool(w)) for e, d, w in zip(edges, data, ways, strict=True)))
     hint = ""
     if not layout.header and not _recurs(first := layout.body[0], layout):
         hint = f"; if line {first.number} is a header, give {COLUMNS} {','.join(edges[0])!r}"

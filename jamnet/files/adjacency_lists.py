@@ -7,9 +7,9 @@ from channel.errors import InputError
 
 from . import columns
 from .cells import Line
-from .edges import attributes
-from .parsed_graph import ParsedGraph, drawn
-from .readings import FORMAT, Fit, Reading
+from .link_lists import attributes
+from .parsed_graph import ParsedGraph, from_links
+from .readings import FORMAT, Grade, Reading
 from .tables import Table, is_fraction, to_number
 
 
@@ -29,23 +29,25 @@ def readings(table: Table) -> Iterator[Reading]:
     ragged, complete = len({len(row) for row in rows.values()}) > 1, others <= rows.keys()
     if complete and all(node in rows[other] for node, row in rows.items() for other in row):
         links = {frozenset(line.cells[:2]) for line in lines}  # three of them make a triangle too
-        fit = Fit.STRIKING if ragged or len(rows) > 3 or len(links) < 3 else Fit.REMOTE
+        grade = Grade.STRIKING if ragged or len(rows) > 3 or len(links) < 3 else Grade.REMOTE
     elif not ragged or (titles and not complete and others.isdisjoint(titles[0].cells[:1])):
         known = {cell for line in lines[1:] for cell in line.cells}
         if not ragged or 2 * sum(cell in known for cell in lines[0].cells) < len(lines[0].cells):
             return
-        fit = Fit.USUAL if len(lines[0].cells) > 1 else Fit.REMOTE
+        grade = Grade.USUAL if len(lines[0].cells) > 1 else Grade.REMOTE
     elif complete and not all(rows.values()):
-        fit = Fit.STRIKING if not titles or len(titles[0].cells) > 1 else Fit.REMOTE
+        grade = Grade.STRIKING if not titles or len(titles[0].cells) > 1 else Grade.REMOTE
     elif not all(rows.values()) or len({to_number(c) is None for c in others | rows.keys()}) > 1:
         return  # rather links, of which one lacks its target or its weight
     else:
-        fit = Fit.USUAL
-    draw = partial(drawing, table, lines)
-    yield Reading(fit, "a node and its neighbours per row", f"{FORMAT} adjacency", draw, told=True)
+        grade = Grade.USUAL
+    parse = partial(to_graph, table, lines)
+    yield Reading(
+        grade, "a node and its neighbours per row", f"{FORMAT} adjacency", parse, needs_notice=True
+    )
 
 
-def drawing(table: Table, lines: list[Line]) -> ParsedGraph:
+def to_graph(table: Table, lines: list[Line]) -> ParsedGraph:
     """Links go both ways, and may be listed at both ends."""
     if any(line.attributes for line in lines):
         return _multiline(table, lines)
@@ -54,7 +56,7 @@ def drawing(table: Table, lines: list[Line]) -> ParsedGraph:
     for line in lines:
         node, *others = (table.name(line, at, "node") for at, c in enumerate(line.cells) if c)
         links |= {(node, other): None for other in others if (other, node) not in links}
-    return drawn({node: {} for node in nodes}, ((*link, {}, False) for link in links))
+    return from_links({node: {} for node in nodes}, ((*link, {}, False) for link in links))
 
 
 def _multiline(table: Table, lines: list[Line]) -> ParsedGraph:
@@ -68,4 +70,4 @@ def _multiline(table: Table, lines: list[Line]) -> ParsedGraph:
             nodes.append(line.cells[0])
         else:
             raise InputError(f"{table.where(line)} is neither a node's degree nor a neighbour")
-    return drawn({node: {} for node in nodes}, links)
+    return from_links({node: {} for node in nodes}, links)

@@ -1,9 +1,10 @@
-"""Formats with a record on each line: Pajek, DIMACS, KONECT and graph6.
+"""Graph formats with a record on each line: Pajek, DIMACS, KONECT, graph6 and Matrix Market.
 
 networkx's reader of Pajek merges nodes with one label, and takes ``*Arcs`` after ``*Edges`` for
 edges, so it is not used.
 """
 
+import io
 import re
 from typing import Any
 
@@ -12,9 +13,9 @@ import networkx as nx
 
 from channel.errors import InputError
 
-from .objects import from_networkx
-from .parsed_graph import Data, ParsedGraph, check_size, drawn
-from .shapes import from_table
+from .graph_tables import from_table
+from .objects import from_networkx, from_square
+from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
 from .tables import parse_table, to_number
 from .text import FilePath, notice
 
@@ -52,7 +53,7 @@ def pajek(text: str, path: FilePath) -> ParsedGraph:
         except (ValueError, IndexError) as error:
             cause = "it is cut short" if isinstance(error, IndexError) else error
             raise ValueError(f"line {number}: {cause}") from None
-    return drawn(nodes, links)
+    return from_links(nodes, links)
 
 
 def _vertex(word: str, nodes: dict[int, Any]) -> int:
@@ -95,7 +96,7 @@ def dimacs(text: str, path: FilePath) -> ParsedGraph:
                 links.append((_vertex(a, nodes), _vertex(b, nodes), _weight(more), kind == "a"))
             case [kind, *_] if kind not in ("c", "n"):
                 raise ValueError(f"line {number} is neither a comment, a node nor an edge")
-    return drawn(nodes, links)
+    return from_links(nodes, links)
 
 
 def konect(text: str, path: FilePath) -> ParsedGraph:
@@ -116,3 +117,22 @@ def graph6(text: str, path: FilePath) -> ParsedGraph:
         raise ValueError("it has over 258,047 nodes; give one link per row")
     read: Any = nx.from_sparse6_bytes if code[:1] == b":" else nx.from_graph6_bytes
     return from_networkx(read(code))
+
+
+def matrix_market(text: str, path: FilePath) -> ParsedGraph:
+    from scipy.io import mminfo, mmread
+
+    banner, *rest = text.strip().split("\n")
+    rows = [line.strip() for line in rest if line.strip() and not line.lstrip().startswith("%")]
+    words = re.sub(r"(?i)^%+\s*MatrixMarket", "", banner).lower().split()
+    data = "\n".join([" ".join(["%%MatrixMarket", *words]), *rows, ""]).encode()
+    height, width, entries, layout = mminfo(io.BytesIO(data))[:4]
+    if height != width:
+        raise InputError(f"{path} has {height:,} rows and {width:,} columns, so it is no network")
+    check_size(str(path), height, (entries - height) // 2 if entries > 2 * MOST_LINKS else 0)
+    if (entries if layout == "coordinate" else entries // 2 - height) > len(rows) - 1:
+        raise ValueError(f"it promises {entries:,} entries, but has {len(rows) - 1:,}")
+    for row in rows:
+        if not re.fullmatch(r"[-+.\deE\s]+", row):
+            raise ValueError(f"{row[:60]!r} is not a row of finite numbers")
+    return from_square(mmread(io.BytesIO(data)), str(path), range(1, height + 1))
