@@ -21,7 +21,7 @@ MOST_SPREAD = 10**8  # of the starting values, times eps. A run's attempts grow 
 MOST_SIZE = 10**30  # of any time or state, times eps
 
 
-def whole(name: str, value: Any, least: int | None = None) -> int:
+def _whole(name: str, value: Any, least: int | None = None) -> int:
     if isinstance(value, str) and value.strip().removeprefix("-").isdecimal():
         if len(value) > 4000:  # Python refuses to convert much more
             raise InputError(f"{name} has {len(value):,} digits, which is too many")
@@ -33,7 +33,7 @@ def whole(name: str, value: Any, least: int | None = None) -> int:
     return int(value)
 
 
-def switch(name: str, value: Any) -> bool:
+def _switch(name: str, value: Any) -> bool:
     if value not in (True, False):
         raise InputError(f"{name} must be true or false, not {value!r}")
     return bool(value)
@@ -47,7 +47,7 @@ def until(value: Any) -> float | Fraction | None:
     return None if value is None else number("until", value, least=0, infinite=True)
 
 
-def delay(name: str, value: Any) -> Any:
+def _delay(name: str, value: Any) -> Any:
     if isinstance(value, Mapping):
         return {link: number(f"{name} of {link}", v, least=0) for link, v in value.items()}
     return number(name, value, least=0)
@@ -110,7 +110,7 @@ def budget(value: Any) -> Any:
 
 
 def dims(value: Any) -> int | None:
-    if value is not None and (value := whole("dims", value, least=1)) > MOST_DIMS:
+    if value is not None and (value := _whole("dims", value, least=1)) > MOST_DIMS:
         raise InputError(f"dims is {value:,}, more than the limit of {MOST_DIMS:,}")
     return None if value is None else int(value)
 
@@ -119,7 +119,50 @@ def reach(value: Any) -> float | Fraction | None:
     return None if value is None else number("reach", value, above=0)
 
 
-def agents(name: str, value: Any) -> dict[Any, Any]:
+def _agents(name: str, value: Any) -> dict[Any, Any]:
     if not isinstance(value, Mapping | None):
         raise InputError(f"{name} must map nodes to agents, as in {{3: 'crash'}}, not {value!r}")
     return {node: pin(agent) for node, agent in (value or {}).items()}
+
+
+# Each field has a named function, because a type checker cannot follow any other converter.
+
+
+def nodes(value: Any) -> int:
+    return _whole("nodes", value, least=2)
+
+
+def degree(value: Any) -> int:
+    return _whole("degree", value, least=1)
+
+
+def seed(value: Any) -> int:
+    return _whole("seed", value)
+
+
+def largest_component(value: Any) -> bool:
+    return _switch("largest_component", value)
+
+
+def messages(value: Any) -> bool:
+    return _switch("messages", value)
+
+
+def loss(value: Any) -> float | Fraction:
+    return number("loss", value, least=0, most=1)
+
+
+def latency(value: Any) -> Any:
+    return _delay("latency", value)
+
+
+def jitter(value: Any) -> Any:
+    return _delay("jitter", value)
+
+
+def roles(value: Any) -> dict[Any, Any]:
+    return _agents("roles", value)
+
+
+def faulty(value: Any) -> dict[Any, Any]:
+    return _agents("faulty", value)

@@ -10,7 +10,6 @@ import attrs
 import networkx as nx
 
 from channel.errors import InputError
-from channel.ticks import number
 from channel.topology import name_order
 
 from ..files.columns import Wanted
@@ -62,19 +61,17 @@ class Scenario:
     reach: without a graph, link all nodes that are at most this far apart.
     """
 
-    nodes: int = attrs.field(default=40, converter=lambda v: checks.whole("nodes", v, least=2))
-    degree: int = attrs.field(default=4, converter=lambda v: checks.whole("degree", v, least=1))
+    nodes: int = attrs.field(default=40, converter=checks.nodes)
+    degree: int = attrs.field(default=4, converter=checks.degree)
     topology: str = "regular"
     graph: Any = attrs.field(default=None, eq=simple.essence)
     graph_columns: Wanted | None = None
     graph_format: str | None = None
-    largest_component: bool = attrs.field(
-        default=False, converter=lambda v: checks.switch("largest_component", v)
-    )
+    largest_component: bool = attrs.field(default=False, converter=checks.largest_component)
     x0: Any = attrs.field(default=None, repr=False)
     x0_columns: Wanted | None = None
     eps: float | Fraction = attrs.field(default=0.005, converter=checks.eps)
-    seed: int = attrs.field(default=0, converter=lambda v: checks.whole("seed", v))
+    seed: int = attrs.field(default=0, converter=checks.seed)
     until: float | Fraction | None = attrs.field(default=None, converter=checks.until)
     jammer: Any = attrs.field(
         default=_DefaultJammer("pwm"), converter=checks.jammer, metadata=_CODE
@@ -83,22 +80,16 @@ class Scenario:
     schedule: Any = attrs.field(default=None, repr=False)
     schedule_columns: Wanted | None = None
     budget: Any = attrs.field(default=None, converter=checks.budget)
-    loss: float | Fraction = attrs.field(
-        default=0.0, converter=lambda v: number("loss", v, least=0, most=1)
-    )
-    latency: Any = attrs.field(default=0.0, converter=lambda v: checks.delay("latency", v))
-    jitter: Any = attrs.field(default=0.0, converter=lambda v: checks.delay("jitter", v))
+    loss: float | Fraction = attrs.field(default=0.0, converter=checks.loss)
+    latency: Any = attrs.field(default=0.0, converter=checks.latency)
+    jitter: Any = attrs.field(default=0.0, converter=checks.jitter)
     drift: float | Fraction = attrs.field(default=0.0, converter=checks.drift)
     protocol: Any = attrs.field(default="resilient", converter=pin, metadata=_CODE)
     record: bool | float | Fraction = attrs.field(default=True, converter=checks.record)
-    messages: bool = attrs.field(default=False, converter=lambda v: checks.switch("messages", v))
+    messages: bool = attrs.field(default=False, converter=checks.messages)
     agent: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
-    roles: Mapping[Any, Any] = attrs.field(
-        factory=dict, converter=lambda v: checks.agents("roles", v), metadata=_CODE
-    )
-    faulty: Mapping[Any, Any] = attrs.field(
-        factory=dict, converter=lambda v: checks.agents("faulty", v), metadata=_CODE
-    )
+    roles: Mapping[Any, Any] = attrs.field(factory=dict, converter=checks.roles, metadata=_CODE)
+    faulty: Mapping[Any, Any] = attrs.field(factory=dict, converter=checks.faulty, metadata=_CODE)
     dims: int | None = attrs.field(default=None, converter=checks.dims)
     positions: Any = attrs.field(default=None, repr=False)
     reach: float | Fraction | None = attrs.field(default=None, converter=checks.reach)
