@@ -1,4 +1,8 @@
-"""Protocols: from an exchange's outcome to a control and a wait. Pure, and in ticks."""
+"""The built-in protocols: from an attempt's outcome to a control and a wait. Pure, and in ticks.
+
+This is the only statement of the control law. The fast engine and the search for an attack compile
+these very functions with numba, so they use nothing but arithmetic and the attributes of ``end``.
+"""
 
 from typing import Protocol
 
@@ -6,7 +10,7 @@ from channel.streams import uniform
 
 
 class End:
-    """What a node knows of one of its links."""
+    """One end of a link: what a node knows of that link."""
 
     __slots__ = ("_draws", "_stream", "control", "degrees", "eps", "retry")
 
@@ -24,6 +28,8 @@ class End:
 
 
 class Rule(Protocol):
+    """A protocol, as a node uses it."""
+
     def heard(self, gap: int, end: End) -> tuple[int, int]:
         """The control and the wait, now that the neighbour's state minus our own is ``gap``."""
 
@@ -56,7 +62,12 @@ class Randomized(Resilient):
     """Retries after Δ* to 2Δ*, at random, so that no train of pulses can hit every attempt."""
 
     def missed(self, end: End) -> tuple[int, int]:
-        return 0, end.retry + int(end.random() * end.retry)
+        return random_retry(end.random(), end)
+
+
+def random_retry(number: float, end: End) -> tuple[int, int]:
+    """``Randomized.missed``, for a random ``number`` in [0, 1)."""
+    return 0, end.retry + int(number * end.retry)
 
 
 # Each of these treats a link's two ends alike and never waits less than Δ*. Lockstep needs both.

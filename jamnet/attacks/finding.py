@@ -1,43 +1,37 @@
-"""``find``: a search, and the ordinary runs that check and frame its answer."""
+"""``find``: a search, and the ordinary runs that check its answer and are compared with it."""
 
 import math
 import numbers
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import attrs
 import loky
-import numpy as np
 
 from channel.errors import InputError
 from channel.ticks import NEVER
 from jammer.intervals import Intervals
 from jammer.schedule import Row
 
+from ..engines.fast.compiling import COMPILED
 from ..engines.fast.engine import check_fit
 from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import execute
 from ..files.text import notice
 from ..guarantees.assessment import assess, declared_terms
-from ..progress import counting, following
+from ..progress import following
 from ..results.links import LinkResult
 from ..results.result import Result, history_of
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
-from .backend import COMPILED
-from .choosing import choose
 from .cuts import splitting
-from .model import LARGEST, Model, Plan
+from .ideal.model import LARGEST, Model
+from .ideal.scope import horizon, searchable
+from .ideal.search import search_for_attack
+from .ideal.timing import Found
 from .quiet import without_notices
-from .scope import horizon, searchable
-from .search import Found, Search
 
-_MOST_TRIES = 30_000  # by default; and as many as this many visits to links would pay for:
-_WORK = 600_000_000 if COMPILED else 1_500_000
-_PIECE = _WORK // 2000  # visits that a thread makes before it looks for Ctrl-C
 _TRIES_ALLOWED = 10_000_000
 _SLOW_COMPARISON = 3_000_000  # attempts on the attacked links while the attack lasts
-_MOST_JAMS = 3_000_000  # each takes about a kilobyte as a row of the schedule
 
 
 @attrs.frozen
@@ -81,7 +75,7 @@ def find(
         until = None
         if not cut:
             model = Model(setup, horizon(setup, unjammed))
-            found, spent = _search(setup, model, most, tries, workers, monitor)
+            found, spent = search_for_attack(setup, model, most, tries, workers, monitor)
             jamming = model.jamming(found.plan)
             until = model.horizon if found.end > model.horizon else None
             if compare and not monitor.interrupted:
@@ -107,48 +101,6 @@ def _count(name: str, value: Any, most: float = math.inf) -> int | None:
     if int(value) > most:
         raise InputError(f"{name} must be at most {most:,}, not {int(value):,}")
     return int(value)
-
-
-def _search(
-    setup: Setup, model: Model, most: int, tries: int | None, workers: int, monitor: Monitor
-) -> tuple[Found, int]:
-    if not COMPILED:
-        notice(
-            "without numba the search is far slower, so by default it makes few tries: "
-            'run pip install ".[fast]" in jamnet\'s folder'
-        )
-    size, x0 = len(model.budgets), setup.x0
-    # The first try jams the widest gaps. No Ctrl-C skips it, so there is always an answer.
-    gaps = [abs(x0[a] - x0[b]) for a, b in setup.topology.pairs]
-    plan = Plan(tuple(sorted(np.argsort(gaps, kind="stable")[-most:].tolist())))
-    monitor.stage = "preparing the search"
-    with following(monitor):
-        end, work, jams = model.measure(plan.links, _MOST_JAMS)
-    if jams > _MOST_JAMS:
-        raise InputError(
-            f"an attack on this scenario has over {_MOST_JAMS:,} jams, the limit for a schedule, "
-            f"by t = {setup.topology.scale.seconds(end):.3g} s; give it fewer --links, or an "
-            "earlier --until"
-        )
-    found = Found(end, plan)
-    # Tries that choose links run from the start, and so cost about twice as much as the others.
-    tries = tries or max(1, min(_MOST_TRIES, _WORK // work // (1 if most == size else 2)))
-    at_once = max(1, min(_PIECE // work, 200))
-    threads = ThreadPoolExecutor(workers if COMPILED else 1)
-    with threads, counting(1, tries, "tries") as count:
-        search = Search(model, setup.scenario.seed, threads, at_once, monitor, count)
-        if found.end <= model.horizon:
-            if most == size:
-                found = search.deepen(found, tries - 1)
-            else:
-                found = choose(search, found, most, x0, tries - 1)
-    if found.end > LARGEST:
-        last = setup.topology.scale.seconds(LARGEST)
-        raise InputError(
-            f"an attack can delay consensus past t = {last:.4g} s, where the search's 64-bit "
-            "clock ends at this eps; raise eps"
-        )
-    return found, search.tries + 1
 
 
 def _worst_case(setup: Setup, model: Model, found: Found, monitor: Monitor) -> Result | None:
@@ -190,7 +142,7 @@ def _run(setup: Setup, what: str, monitor: Monitor, **changes: Any) -> Result:
             check_fit(setup)
         except InputError:
             return execute(setup, "trio", monitor)
-        return execute(setup, "fast", monitor)
+        return execute(setup, "fast" if COMPILED else "trio", monitor)
 
 
 def _delay(run: Result) -> float:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 import jamnet
-from jamnet.attacks import finding
+from jamnet.attacks.ideal import search
 from jamnet.report import page
 from tests.conftest import ROOT, in_new_process, strict_json
 from tests.jammer.hostile import excess
@@ -111,7 +111,7 @@ def test_ctrl_c_gives_the_best_so_far(cli, monkeypatch, links):
         yield lambda: next(tries) == 200 and signal.raise_signal(signal.SIGINT)
 
     first = cli("attack", *SCENARIO, *links, "--tries", 1, "--json").json
-    monkeypatch.setattr(finding, "counting", counting)
+    monkeypatch.setattr(search, "counting", counting)
     monkeypatch.setattr(page, "drawings", lambda result: {})
     done = cli("attack", *SCENARIO, *links, "--tries", 100_000, "--out", "found", "--json")
     assert (done.status, done.json["stop"], done.json["clipped_jams"]) == (130, "converged", 0)

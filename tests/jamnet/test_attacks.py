@@ -12,6 +12,7 @@ import pytest
 import jamnet
 from jamnet.attacks import finding
 from jamnet.attacks.finding import find
+from jamnet.attacks.ideal import search as ideal_search
 from tests.jammer.hostile import excess, random_budget
 from tests.model import as_fields, random_case, simulate
 
@@ -58,14 +59,16 @@ def test_a_separate_model_of_the_protocol_agrees_on_the_attack():
 @pytest.mark.parametrize("seed", range(40))
 def test_the_engine_does_what_the_search_foresaw(seed, monkeypatch):
     """Budgets of every kind, on all links or some, with losses and with links to choose."""
-    foreseen, runs, search, replay = [], [], finding._search, finding._replay
+    foreseen, runs, search, replay = [], [], finding.search_for_attack, finding._replay
     case, rng = random_case(seed), random.Random(seed)
     budgets = {link: random_budget(seed + i % 2) for i, link in enumerate(case["links"])}
     if seed % 4 == 0 and len(budgets) > 1:
         budgets.popitem()
     changes = {"schedule": None, "until": 3, "loss": rng.choice([0, 0.1]), "budget": budgets}
     scenario = jamnet.Scenario(**as_fields(case) | changes, seed=seed)
-    monkeypatch.setattr(finding, "_search", lambda *a: foreseen.append(search(*a)) or foreseen[0])
+    monkeypatch.setattr(
+        finding, "search_for_attack", lambda *a: foreseen.append(search(*a)) or foreseen[0]
+    )
     monkeypatch.setattr(finding, "_replay", lambda *a: runs.append(replay(*a)) or runs[-1])
     links = rng.choice([None, 1, 2])
     find(scenario, links, tries=30, compare=False)
@@ -105,7 +108,7 @@ def test_it_is_never_milder_than_worst_case_or_no_jamming(seed):
 @pytest.mark.parametrize("links", [None, 3])
 def test_one_seed_gives_one_attack_whatever_the_cores(links, monkeypatch):
     alone = jamnet.attack(SMALL, links, tries=300, workers=1)
-    monkeypatch.setattr(finding, "_PIECE", 1)  # so that the threads take turns at every try
+    monkeypatch.setattr(ideal_search, "_PIECE", 1)  # so that the threads take turns at every try
     assert jamnet.attack(SMALL, links, tries=300, workers=5).jamming == alone.jamming
     assert alone.jamming
 
@@ -211,7 +214,7 @@ def test_a_bad_count_is_named(given):
 
 
 def test_an_attack_too_long_to_write_out_is_refused_early(monkeypatch):
-    monkeypatch.setattr(finding, "_MOST_JAMS", 10_000)
+    monkeypatch.setattr(ideal_search, "_MOST_JAMS", 10_000)
     nearly_one = attrs.evolve(SLOW, tau_d=1 / Fraction("0.899999999"))
     with pytest.raises(jamnet.InputError, match=r"over 10,000 jams.*--until"):
         jamnet.attack(attrs.evolve(SMALL, budget=nearly_one))

@@ -1,8 +1,8 @@
 """The compiled queue, run as plain Python against the minimum of a list."""
 
 import random
+from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 from jamnet.engines.fast import link_queue
@@ -14,7 +14,10 @@ def test_links_come_in_order_of_tick_and_index(steps, monkeypatch):
         if hasattr(value, "py_func"):
             monkeypatch.setattr(link_queue, name, value.py_func)
     rng, queue, due = random.Random(0), link_queue.queue_for(60), [0] * 60
-    queue = queue._replace(window=queue.window.view(np.recarray))
+    window = SimpleNamespace(
+        **{name: int(queue.window[name][0]) for name in queue.window.dtype.names}
+    )
+    queue = queue._replace(window=[window])
     for _ in range(400):
         tick, link = link_queue.first(queue)
         assert (tick, link) == min(zip(due, range(60), strict=True))

@@ -1,11 +1,18 @@
-"""The compiled engine: the emulator's results for the built-in protocols, without tasks.
+"""The fast engine: the Trio engine's results for the built-in protocols, from compiled loops.
 
-``engine``     runs the same strategies and budgets as the emulator, a stretch ahead of the nodes.
-               It alone can be imported without numba.
-``nodes``      the arrays, and their translation from and to Python's integers
-``lockstep``   the compiled loop for the paper's protocol in its ideal model
-``exchange``   the compiled loop for latency, jitter, drift and the other protocols
-``graph``      what both loops keep and do alike
-``queue``     their queue of links
-``compiling``  the decorators that compile with numba, and its cache
+``engine``      runs the strategies a stretch ahead, and lets the nodes catch up
+``nodes``       builds the arrays, calls a loop, and reads its results
+``lockstep``    the loop for the paper's protocol in its ideal model
+``exchange``    the loop for latency, jitter, drift and the other protocols
+``graph``       the arrays and steps that both loops share
+``prefetch``    a hint to the processor's cache
+
+The search for an attack uses the rest too, so these also work without numba:
+
+``law``         the control law of ``agents.rules``, compiled
+``motion``      how nodes move, and when a gap next reaches ε
+``link_queue``  which link to visit next
+``draws``       random numbers and genuine losses
+``compiling``   the decorators that compile with numba, and their cache
+``plain``       what differs when the same code runs as plain Python
 """

@@ -1,30 +1,36 @@
-"""The decorators that compile with numba, and a cache that cannot outlive the code it came from."""
+"""The decorators that compile with numba, and a cache that cannot outlive the code it came from.
+
+If numba is missing, or switched off by NUMBA_DISABLE_JIT, they leave a function as it is.
+"""
 
 import hashlib
+import importlib
 import inspect
 import numbers
 import sys
 from collections.abc import Callable, Iterator
-from functools import partial
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
-import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba.extending import intrinsic, is_jitted
+from .engine import is_installed
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 _OURS = ("jamnet", "channel", "agents", "jammer")
-_njit: Any = partial(numba.njit, error_model="numpy")
+_numba: Any = importlib.import_module("numba") if is_installed() else None
+
+COMPILED = _numba is not None and not _numba.config.DISABLE_JIT
+
+
+def _compile(function: _F, **options: object) -> _F:
+    if not COMPILED:
+        return function
+    return cast("_F", _numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
 
 
 def inlined(function: _F) -> _F:
     """For a function that only compiled code calls."""
-    return cast(
-        "_F", _njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
-    )
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
 def cached(function: _F, **options: object) -> _F:
@@ -33,38 +39,23 @@ def cached(function: _F, **options: object) -> _F:
     numba looks only at the date of the function's own file, and so misses a change in anything that
     it inlines. But it files the code under the function's name, so that name gets a digest.
     """
+    if not COMPILED:
+        return function
     try:
         parts = _ingredients(sys.modules[function.__module__], set())
         function.__qualname__ += "_" + hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:16]
-        return cast("_F", _njit(cache=True, no_cfunc_wrapper=True, **options)(function))
+        return _compile(function, cache=True, **options)
     except (OSError, RuntimeError):  # there is no source to read, or no folder to write to
-        return cast("_F", _njit(**options)(function))
+        return _compile(function, **options)
 
 
 def kernel(function: _F) -> _F:
     """``cached``, for a function that makes no array, and nor do those that it inlines.
 
-    Then numba need not count references to arrays, which would be most of the work.
+    Then numba need not count references to arrays, which would be most of the work. Other threads
+    run meanwhile.
     """
-    return cached(function, _nrt=False)
-
-
-@intrinsic
-def _prefetch(_: Any, address: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer, word = context.get_value_type(numba.types.voidptr), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        call = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(call, [builder.inttoptr(arguments[0], pointer), word(0), word(3), word(1)])
-        return context.get_dummy_value()
-
-    return numba.types.void(address), build
-
-
-@inlined
-def fetch(array: Any, row: int) -> None:
-    """Hint that this row will be read soon. It changes no result."""
-    _prefetch(np.int64(array.ctypes.data) + row * array.strides[0])  # type: ignore[call-arg]
+    return cached(function, _nrt=False, nogil=True)
 
 
 def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[object]:
@@ -76,7 +67,7 @@ def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[object]:
     for name, value in vars(module).items():
         if _is_constant(value):
             yield name, value
-        elif is_jitted(value):
+        elif _numba.extending.is_jitted(value):
             yield from _ingredients(sys.modules[value.py_func.__module__], seen)
         elif any(value is decorator for decorator in (inlined, cached, kernel)):
             yield from _ingredients(sys.modules[__name__], seen)

@@ -13,22 +13,24 @@ import numpy as np
 
 from agents.exchange import TRUE_RATE
 
-from .compiling import fetch, inlined, kernel
+from .compiling import inlined, kernel
+from .draws import bits
 from .graph import (
     LINK_FIELDS,
     MOST_VISITS,
     Graph,
-    bits,
-    clear,
-    degrees,
+    end_blackout,
+    end_of,
     is_full,
     is_lost,
     is_still,
-    note,
-    state,
+    record_change,
     steer,
 )
+from .law import heard, nominal_missed, randomized_missed, resilient_missed
 from .link_queue import NEVER, LinkQueue, coming, first, put
+from .motion import state
+from .prefetch import fetch
 
 PROTOCOLS = ("resilient", "nominal", "randomized")
 _NOMINAL, _RANDOMIZED = PROTOCOLS.index("nominal"), PROTOCOLS.index("randomized")
@@ -41,7 +43,7 @@ LINK = np.dtype(
         ("flying", "i4"),  # the message that arrives first; 0 for none
         ("latency", "i8"),
         ("jitter", "i8"),
-        ("calm", "i8"),  # when its latest jam ended
+        ("jam_ended", "i8"),  # when its latest jam ended
         ("stream", "u8"),  # the protocol's
     ],
     align=True,
@@ -50,9 +52,9 @@ PORT = np.dtype(
     [
         ("alarm", "i8"),  # the time-out while a request is outstanding, and else the clock
         ("awaited", "i8"),  # that request's serial; 0 for none
-        ("serial", "i8"),
-        ("newest", "i8"),
-        ("draws", "i8"),
+        ("serial", "i8"),  # of the latest message that it sent
+        ("newest", "i8"),  # the highest serial that it received
+        ("draws", "i8"),  # from the protocol's stream
         ("stream", "u8"),  # for jitter
         ("clock_rate", "i8"),
         ("node", "i4"),
@@ -77,7 +79,7 @@ TOTALS = np.dtype(
     [
         ("free", "i8"),  # the first message that may be used again; 0 for none
         ("used", "i8"),  # the last message that was ever used
-        ("witness", "i8"),  # the link whose message last kept the network from rest
+        ("suspect", "i8"),  # the link whose message last kept the network from rest
         ("lowest", "i8"),
         ("highest", "i8"),
     ]
@@ -85,7 +87,9 @@ TOTALS = np.dtype(
 
 
 class Medium(NamedTuple):
-    protocol: int
+    """The exchanges under way: each link's two ends, its attempts, and its messages."""
+
+    protocol: int  # an index into ``PROTOCOLS``
     ports: Any  # two for each link
     attempts: Any  # two for each link, as each side waits for at most one
     messages: Any
@@ -94,7 +98,7 @@ class Medium(NamedTuple):
 
 @inlined
 def _share(random: Any, whole: int) -> Any:
-    """``random * whole >> 64``, by halves."""
+    """``random * whole >> 64``, from 32-bit halves so that nothing overflows."""
     half, low, size = np.uint64(32), np.uint64(0xFFFFFFFF), np.uint64(whole)
     a, b, c, d = random >> half, random & low, size >> half, size & low
     middle = a * d + (b * d >> half)
@@ -155,7 +159,7 @@ def _close(link: Any, port: Any, attempt: Any, tick: int, succeeded: bool) -> No
         link.failed += 1
         link.dark = min(link.dark, attempt.start)
     elif not attempt.waiting:
-        clear(link, tick)
+        end_blackout(link, tick)
 
 
 @inlined
@@ -175,17 +179,24 @@ def _act(graph: Graph, medium: Medium, port: Any, tick: int, control: int, wait:
 
 @inlined
 def _miss(graph: Graph, medium: Medium, index: int, port: Any, tick: int) -> None:
+    """The port's request has failed."""
     link = graph.links[index]
     _close(link, port, medium.attempts[index, port.attempt], tick, False)
-    wait = graph.eps // (2 * degrees(graph, link))
+    end = end_of(graph, link, port.control)
     if medium.protocol == _RANDOMIZED:
         port.draws += 1
-        wait += int((bits(link.stream, port.draws) >> np.uint64(11)) * 2.0**-53 * wait)
-    _act(graph, medium, port, tick, port.control if medium.protocol == _NOMINAL else 0, wait)
+        number = (bits(link.stream, port.draws) >> np.uint64(11)) * 2.0**-53
+        control, wait = randomized_missed(number, end)
+    elif medium.protocol == _NOMINAL:
+        control, wait = nominal_missed(None, end)
+    else:
+        control, wait = resilient_missed(None, end)
+    _act(graph, medium, port, tick, control, wait)
 
 
 @inlined
 def _request(graph: Graph, medium: Medium, index: int, side: int, tick: int, jammed: bool) -> None:
+    """A clock has expired, so that side sends its state."""
     link, port = graph.links[index], medium.ports[index, side]
     attempt = _join(graph, medium, index, side, tick, jammed)
     port.serial += 1
@@ -198,6 +209,7 @@ def _request(graph: Graph, medium: Medium, index: int, side: int, tick: int, jam
 
 @inlined
 def _receive(graph: Graph, medium: Medium, index: int, message: Any, tick: int) -> None:
+    """Use a message, and answer it if it is a request. One that is stale is ignored."""
     link, port = graph.links[index], medium.ports[index, message.side]
     if message.serial < port.newest:
         return
@@ -210,9 +222,8 @@ def _receive(graph: Graph, medium: Medium, index: int, message: Any, tick: int) 
     else:
         port.serial += 1
         _send(medium, link, port, 1 - message.side, tick, x, message.serial)
-    gap = message.state - x
-    control = 0 if abs(gap) < graph.eps else 1 if gap > 0 else -1
-    _act(graph, medium, port, tick, control, max(abs(gap), graph.eps) // (2 * degrees(graph, link)))
+    control, wait = heard(None, message.state - x, end_of(graph, link, port.control))
+    _act(graph, medium, port, tick, control, wait)
 
 
 @inlined
@@ -222,7 +233,7 @@ def _visit(graph: Graph, medium: Medium, index: int, tick: int) -> int:
     a, b, totals = ports[index, 0], ports[index, 1], medium.totals[0]
     old = a.control, b.control
     while jams[link.jam, 1] <= tick:
-        link.calm = max(link.calm, jams[link.jam, 1])
+        link.jam_ended = max(link.jam_ended, jams[link.jam, 1])
         link.jam += 1
     jammed = jams[link.jam, 0] <= tick
     for side in range(2):
@@ -231,14 +242,14 @@ def _visit(graph: Graph, medium: Medium, index: int, tick: int) -> int:
     while link.flying and messages[link.flying].arrives == tick:
         slot, message = link.flying, messages[link.flying]
         link.flying = message.next
-        if not jammed and link.calm <= message.sent:
+        if not jammed and link.jam_ended <= message.sent:
             _receive(graph, medium, index, message, tick)
         message.next, totals.free = totals.free, slot
     for side in range(2):
         if ports[index, side].alarm == tick:
             _miss(graph, medium, index, ports[index, side], tick)
     if a.control != old[0] or b.control != old[1]:
-        note(graph, tick, index, old, (a.control, b.control))
+        record_change(graph, tick, index, old, (a.control, b.control))
     due: int = min(a.alarm, b.alarm, messages[link.flying].arrives if link.flying else NEVER)
     return due
 
@@ -250,7 +261,7 @@ def _is_at_rest(graph: Graph, medium: Medium) -> bool:
         return False
     totals = medium.totals[0]
     for _ in range(len(graph.links)):
-        link = graph.links[totals.witness]
+        link = graph.links[totals.suspect]
         slot = 0 if link.dead else link.flying
         while slot:
             message = medium.messages[slot]
@@ -258,7 +269,7 @@ def _is_at_rest(graph: Graph, medium: Medium) -> bool:
             if abs(message.state - node.anchor) >= graph.eps:
                 return False
             slot = message.next
-        totals.witness = (totals.witness + 1) % len(graph.links)
+        totals.suspect = (totals.suspect + 1) % len(graph.links)
     return True
 
 

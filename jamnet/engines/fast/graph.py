@@ -1,38 +1,30 @@
-"""What both kernels keep of the nodes and links, and the compiled steps that they share."""
+"""The arrays in which both compiled loops keep the network, and the steps that they share."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from channel.loss import UNIT, toss
-from channel.streams import GAMMA, MIX_1, MIX_2
+from channel.loss import UNIT
 
 from ...results.trajectory import code, pair
 from .compiling import inlined
+from .draws import coin, toss_for_loss
+from .law import LinkEnd
 from .link_queue import NEVER
+from .motion import bend
 
-MOST_VISITS = 200_000  # per call of a kernel, so that Ctrl-C is noticed soon
+MOST_VISITS = 200_000  # per call of a loop, so that Ctrl-C is noticed soon
 
-NODE = np.dtype(
-    [
-        ("anchor", "i8"),
-        ("since", "i8"),
-        ("rate", "i4"),
-        ("first", "i4"),  # its links are around[first:last]
-        ("last", "i4"),
-        ("moved", "?"),
-    ],
-    align=True,
-)
 LINK_FIELDS = [
     ("attempts", "i8"),
     ("failed", "i8"),
     ("dark", "i8"),  # when the present blackout began
-    ("longest", "i8"),
+    ("longest", "i8"),  # blackout
+    ("retry", "i8"),  # Δ*
     ("source", "i4"),
     ("target", "i4"),
     ("jam", "i4"),  # its first row of ``jams`` that is not over
-    ("wide", "?"),
+    ("wide", "?"),  # whether it is alive, and its gap was eps or more at the latest look
     ("dead", "?"),
 ]
 CHANGE = np.dtype([("tick", "i8"), ("code", "i4")])
@@ -41,72 +33,58 @@ TOTALS = np.dtype(
     [
         ("active", "i8"),  # controls that are on
         ("wide", "i8"),  # live links with a gap of eps or more
-        ("moved", "i8"),  # nodes whose links need a new look for that
+        ("moved", "i8"),  # nodes whose links must be looked at again to update ``wide``
         ("written", "i8"),  # rows of ``changes``
     ]
 )
 
 
 class Graph(NamedTuple):
+    """The network, as a compiled loop sees it."""
+
     eps: int
-    loss: int
-    nodes: Any
-    links: Any  # records with ``LINK_FIELDS`` and a kernel's own
+    loss: int  # β, in units of ``channel.loss.UNIT``
+    nodes: Any  # records of ``motion.NODE``
+    links: Any  # records with ``LINK_FIELDS`` and a loop's own
     around: Any  # rows of a link and the node at its far end
-    losses: Any
+    losses: Any  # a record per link, if there are losses
     jams: Any  # rows of start and end, by link and start. Each link's last row is NEVER.
-    moved: Any
+    moved: Any  # the nodes that ``totals.moved`` counts
     totals: Any  # one record
-    changes: Any
+    changes: Any  # room to record changes of controls
 
 
-_toss, _code, _pair = inlined(toss), inlined(code), inlined(pair)
-
-
-@inlined
-def bits(stream: Any, index: int) -> Any:
-    """``channel.streams.bits``, in unsigned arithmetic."""
-    z = stream + np.uint64(index + 1) * np.uint64(GAMMA)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(MIX_1)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(MIX_2)
-    return z ^ (z >> np.uint64(31))
+_code, _pair = inlined(code), inlined(pair)
 
 
 @inlined
 def is_lost(graph: Graph, index: int, jammed: bool) -> bool:
     """``Losses.take``, for a link's next attempt."""
     own, count = graph.losses[index], graph.links[index].attempts
-    coin = UNIT if jammed else int(np.int64(bits(own.stream, count) % np.uint64(UNIT)))
-    own.level, lost = _toss(own.level, graph.loss, coin)
+    number = UNIT if jammed else coin(own.stream, count)
+    own.level, lost = toss_for_loss(own.level, graph.loss, number)
     return lost
 
 
 @inlined
-def clear(link: Any, tick: int) -> None:
+def end_blackout(link: Any, tick: int) -> None:
     """An attempt got through, which ends any blackout."""
     link.longest = max(link.longest, tick - link.dark)
     link.dark = NEVER
 
 
 @inlined
-def state(node: Any, tick: int) -> int:
-    now: int = node.anchor + node.rate * (tick - node.since)
-    return now
-
-
-@inlined
-def degrees(graph: Graph, link: Any) -> int:
+def end_of(graph: Graph, link: Any, control: int) -> LinkEnd:
+    """What the control law needs to know of a link, at an end that has this control."""
     a, b = graph.nodes[link.source], graph.nodes[link.target]
-    both: int = a.last - a.first + b.last - b.first
-    return both
+    return LinkEnd(graph.eps, a.last - a.first + b.last - b.first, link.retry, control)
 
 
 @inlined
 def steer(graph: Graph, index: int, tick: int, old: int, new: int) -> None:
     """Change one of a node's controls."""
     node, totals = graph.nodes[index], graph.totals[0]
-    node.anchor, node.since = state(node, tick), tick
-    node.rate += new - old
+    bend(node, tick, new - old)
     totals.active += abs(new) - abs(old)
     if not node.moved:
         node.moved, graph.moved[totals.moved] = True, index
@@ -114,7 +92,9 @@ def steer(graph: Graph, index: int, tick: int, old: int, new: int) -> None:
 
 
 @inlined
-def note(graph: Graph, tick: int, index: int, old: tuple[int, int], new: tuple[int, int]) -> None:
+def record_change(
+    graph: Graph, tick: int, index: int, old: tuple[int, int], new: tuple[int, int]
+) -> None:
     """Record a change in the controls of a link's source and target."""
     totals = graph.totals[0]
     change = graph.changes[totals.written]
@@ -124,7 +104,7 @@ def note(graph: Graph, tick: int, index: int, old: tuple[int, int], new: tuple[i
 
 @inlined
 def is_full(graph: Graph) -> bool:
-    """Whether ``changes`` may not hold another tick's."""
+    """Whether ``changes`` may lack room for the changes of one more tick."""
     full: bool = graph.totals[0].written + len(graph.links) > len(graph.changes)
     return full
 

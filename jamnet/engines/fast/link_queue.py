@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .compiling import inlined
+from .plain import native, unsigned
 
 NEVER = (1 << 63) - 1
 _SHARE = 10  # a window should have a visit for one link in so many
@@ -24,7 +25,9 @@ _WINDOW = np.dtype(
 
 
 class LinkQueue(NamedTuple):
-    due: Any
+    """The arrays of one queue."""
+
+    due: Any  # each link's tick
     window: Any  # one record. It ends before ``horizon``; ``line[place:length]`` is still to come.
     line: Any  # rows of tick and link
     heap: Any  # the same, of which ``late`` rows are used
@@ -33,12 +36,19 @@ class LinkQueue(NamedTuple):
 
 
 def queue_for(links: int) -> LinkQueue:
-    """All are due at tick 0."""
+    """A queue in which all links are due at tick 0."""
     window = np.zeros(1, _WINDOW)
     window["width"] = 1
     line, heap = np.zeros((links + 1, 2), np.int64), np.zeros((links + 64, 2), np.int64)
     found, counts = np.zeros(links + 1, np.int32), np.zeros(links + 2, np.int32)
-    return LinkQueue(np.zeros(links, np.int64), window, line, heap, found, counts)
+    return LinkQueue(*map(native, (np.zeros(links, np.int64), window, line, heap, found, counts)))
+
+
+@inlined
+def restart(queue: LinkQueue, width: int) -> None:
+    """Forget the window, after ``due`` was overwritten. The next is about ``width`` ticks long."""
+    window = queue.window[0]
+    window.width, window.horizon, window.length, window.late, window.visits = width, 0, 0, 0, 0
 
 
 @inlined
@@ -49,7 +59,7 @@ def put(queue: LinkQueue, link: int, tick: int) -> None:
     if tick < window.horizon:
         if window.late < len(queue.heap):
             _push(queue.heap, window, tick, link)
-        else:  # so begin a new window
+        else:  # the heap is full, so begin a new window
             window.horizon, window.length, window.late = 0, 0, 0
 
 
@@ -85,11 +95,11 @@ def coming(queue: LinkQueue, ahead: int) -> int:
 
 @inlined
 def _open_window(queue: LinkQueue) -> bool:
-    """False if no link is due, ever."""
+    """Fill ``line`` with the links that are due next. False if no link is due, ever."""
     window, due, found = queue.window[0], queue.due, queue.found
     start = NEVER
     for link in range(len(due)):
-        start = min(start, due[np.uint64(link)])
+        start = min(start, due[unsigned(link)])
     if start == NEVER:
         return False
     wanted = 16 + len(due) // _SHARE
@@ -99,8 +109,8 @@ def _open_window(queue: LinkQueue) -> bool:
         window.width = window.width // 2 + 1
     horizon, count = start + min(window.width, NEVER - start), 0
     for link in range(len(due)):
-        found[np.uint64(count)] = link
-        count += due[np.uint64(link)] < horizon
+        found[unsigned(count)] = link
+        count += due[unsigned(link)] < horizon
     window.horizon, window.place, window.visits = horizon, 0, 0
     _sort(queue, start, count)
     return True
@@ -108,7 +118,7 @@ def _open_window(queue: LinkQueue) -> bool:
 
 @inlined
 def _sort(queue: LinkQueue, start: int, count: int) -> None:
-    """Deal the links that were found into as many slices of the window, and mend each slice."""
+    """A bucket sort of the ``count`` links in ``found`` into ``line``, then an insertion sort."""
     window, due, line, counts = queue.window[0], queue.due, queue.line, queue.counts
     slices = count / window.width
     for k in range(count + 2):

@@ -11,28 +11,29 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import fetch, inlined, kernel
+from .compiling import inlined, kernel
 from .graph import (
     LINK_FIELDS,
     MOST_VISITS,
     Graph,
-    clear,
-    degrees,
+    end_blackout,
+    end_of,
     is_full,
     is_lost,
     is_still,
-    note,
-    state,
+    record_change,
     steer,
 )
+from .law import heard
 from .link_queue import NEVER, LinkQueue, coming, first, put
+from .motion import first_attempt_from, quotient, state, wide_from
+from .prefetch import fetch
 
 LINK = np.dtype(  # 64 bytes, which is one line of a processor's cache
     [
         *LINK_FIELDS,
         ("control", "i1"),  # the source's
         ("next", "i8"),  # the first attempt that is not counted yet
-        ("retry", "i8"),
     ],
     align=True,
 )
@@ -57,65 +58,42 @@ def _count(graph: Graph, index: int, last: int) -> int:
             if is_lost(graph, index, jammed):
                 blocked_until = tick + 1
         elif tick < last:
-            run += _whole(min(until - 1, last) - tick, link.retry)
+            run += quotient(min(until - 1, last) - tick, link.retry)
         link.attempts += run
         if blocked_until:
             link.failed += run
             link.dark = min(link.dark, tick)
         else:
-            clear(link, tick)
+            end_blackout(link, tick)
         tick += run * link.retry
     link.next = tick
     return blocked_until
 
 
 @inlined
-def _whole(top: int, bottom: int) -> Any:
-    """``top // bottom`` for numbers that are not negative, without the tests of their signs."""
-    return np.int64(np.uint64(top) // np.uint64(bottom))
-
-
-@inlined
-def _first_attempt_from(link: Any, tick: int) -> int:
-    retries = _whole(max(0, tick - link.next) + link.retry - 1, link.retry)
-    attempt: int = link.next + retries * link.retry
-    return attempt
-
-
-@inlined
-def _wide_from(a: Any, b: Any, eps: int, tick: int) -> int:
-    """When two nodes are next eps or more apart, if they keep their rates."""
-    gap, slope = state(b, tick) - state(a, tick), b.rate - a.rate
-    if abs(gap) >= eps:
-        return tick
-    if slope == 0:
-        return NEVER
-    distance = eps - gap if slope > 0 else eps + gap
-    wide: int = tick + _whole(distance + abs(slope) - 1, abs(slope))
-    return wide
-
-
-@inlined
-def _rest(graph: Graph, queue: LinkQueue, index: int, a: Any, b: Any, tick: int) -> None:
+def _schedule_idle(graph: Graph, queue: LinkQueue, index: int, a: Any, b: Any, tick: int) -> None:
     """Leave an idle link until its first attempt with a gap of eps or more."""
-    due = _wide_from(a, b, graph.eps, tick)
+    due = wide_from(a, b, graph.eps, tick)
     if due < NEVER:
-        due = _first_attempt_from(graph.links[index], due)
+        link = graph.links[index]
+        due = first_attempt_from(due, link.next, link.retry)
     if due != queue.due[index]:
         put(queue, index, due)
 
 
 @inlined
 def _visit(graph: Graph, queue: LinkQueue, idle: Any, index: int, tick: int) -> None:
-    """``idle`` tells for each link whether its next visit follows from its nodes' rates."""
+    """Make a link's attempt. A link is ``idle`` if it only waits for its gap to reach eps."""
     link, nodes = graph.links[index], graph.nodes
     source, target = nodes[link.source], nodes[link.target]
     blocked_until = _count(graph, index, tick)
+    # In this protocol a failed attempt has the effect of a gap of 0.
     gap = 0 if blocked_until else state(target, tick) - state(source, tick)
-    old, control = link.control, 0 if abs(gap) < graph.eps else 1 if gap > 0 else -1
+    old = link.control
+    control, wait = heard(None, gap, end_of(graph, link, old))
     if control != old:
         link.control, idle[index] = control, False
-        note(graph, tick, index, (old, -old), (control, -control))
+        record_change(graph, tick, index, (old, -old), (control, -control))
         steer(graph, link.source, tick, old, control)
         steer(graph, link.target, tick, -old, -control)
         for side in range(2):
@@ -123,20 +101,20 @@ def _visit(graph: Graph, queue: LinkQueue, idle: Any, index: int, tick: int) -> 
             for k in range(node.first, node.last):
                 other = graph.around[k, 0]
                 if idle[other]:
-                    _rest(graph, queue, other, node, nodes[graph.around[k, 1]], tick)
+                    _schedule_idle(graph, queue, other, node, nodes[graph.around[k, 1]], tick)
     idle[index] = not (control or blocked_until)
     if control:
-        link.next = tick + _whole(abs(gap), 2 * degrees(graph, link))
+        link.next = tick + wait
         put(queue, index, link.next)
     elif blocked_until:
-        put(queue, index, _first_attempt_from(link, blocked_until))
+        put(queue, index, first_attempt_from(blocked_until, link.next, link.retry))
     else:
-        _rest(graph, queue, index, source, target, tick)
+        _schedule_idle(graph, queue, index, source, target, tick)
 
 
 @inlined
 def _fetch_ahead(graph: Graph, queue: LinkQueue) -> None:
-    """Each step uses what the one before has fetched a few visits ago."""
+    """Load what coming visits need: first the link, then its nodes, then their neighbours."""
     links, nodes = graph.links, graph.nodes
     fetch(links, coming(queue, 9))
     link = links[coming(queue, 6)]

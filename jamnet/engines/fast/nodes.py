@@ -1,4 +1,4 @@
-"""The arrays that the kernels work on, and their translation from and to Python's integers."""
+"""The nodes of a fast run: builds the arrays, calls a compiled loop, and reads its results."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.exchange import TRUE_RATE
+from channel.errors import UnsupportedError
 from channel.loss import BURST, UNIT
 from channel.streams import bits
 from channel.ticks import exact
@@ -14,47 +15,42 @@ from jammer.tracks import Tracks
 from ...results.control_recorder import ControlRecorder
 from ...scenarios.setup import Setup
 from . import exchange, lockstep
-from .graph import CHANGE, LOSSES, NODE, TOTALS, Graph
+from .compiling import COMPILED
+from .graph import CHANGE, LOSSES, TOTALS, Graph
 from .link_queue import NEVER, queue_for
+from .motion import aligned_records, nodes_and_neighbours, origin_of
 
-_CACHE_LINE = 64
-# The recorder keeps its changes where the kernel wrote them. Blocks of this many are so large that
+# The recorder keeps its changes where the loop wrote them. Blocks of this many are so large that
 # freeing one gives its memory back to the system; smaller pieces would stay with the process.
 _BLOCK = 3_000_000
 _FARTHEST = 1 << 61  # how far a state may stray from the middle of the starting values
 
 
 def nodes_for(setup: Setup) -> "Nodes":
+    if not COMPILED:
+        raise UnsupportedError("NUMBA_DISABLE_JIT has switched numba off")
     return _InLockstep(setup) if setup.is_the_papers else _Exchanging(setup)
 
 
-def _records(count: int, kind: np.dtype[Any]) -> Any:
-    """Zeros that begin on a cache line, so that no record lies on more lines than it must."""
-    room = np.zeros(count * kind.itemsize + _CACHE_LINE, np.uint8)
-    return room[-room.ctypes.data % _CACHE_LINE :][: count * kind.itemsize].view(kind)
-
-
 class Nodes(ABC):
-    _longest_flight = 0
+    """All nodes and links of one run. They have been computed up to the tick ``now``."""
+
+    _longest_flight = 0  # of a message
 
     def __init__(self, setup: Setup, link: np.dtype[Any]) -> None:
         self._setup, topology = setup, setup.topology
         count, size = len(topology.nodes), len(topology.ends)
         self.recorder = ControlRecorder(setup)
         self.now = -1
-        self._base = (min(setup.x0) + max(setup.x0)) // 2
-        links = _records(size, link)
+        self._origin = origin_of(setup)
+        links = aligned_records(size, link)
         links["source"], links["target"] = topology.ends.T
-        links["dark"] = NEVER
+        links["dark"], links["retry"] = NEVER, topology.retry
         losses = np.zeros(size if setup.loss else 0, LOSSES)
         if setup.loss:
             losses["level"], losses["stream"] = BURST * UNIT, self._streams("loss")
-        nodes = _records(count, NODE)
-        nodes["anchor"], nodes["moved"] = [x - self._base for x in setup.x0], True
-        nodes["last"] = np.cumsum(topology.degree)
-        nodes["first"][1:] = nodes["last"][:-1]
-        ends = topology.ends.ravel()
-        order = np.argsort(ends, kind="stable")
+        nodes, around = nodes_and_neighbours(setup)
+        nodes["moved"] = True
         totals = np.zeros(1, TOTALS)
         totals["moved"] = count
         self._queue = queue_for(size)
@@ -63,7 +59,7 @@ class Nodes(ABC):
             loss=setup.loss,
             nodes=nodes,
             links=links,
-            around=np.stack([order >> 1, ends[order ^ 1]], axis=1, dtype=np.int32),
+            around=around,
             losses=losses,
             jams=np.empty((0, 2), np.int64),
             moved=np.arange(count, dtype=np.int32),
@@ -111,7 +107,7 @@ class Nodes(ABC):
         return bool(self._graph.totals["active"][0])
 
     def states(self) -> list[int]:
-        return [self._base + x for x in self._offsets().tolist()]
+        return [self._origin + x for x in self._offsets().tolist()]
 
     def _offsets(self) -> Any:
         nodes = self._graph.nodes
@@ -129,13 +125,16 @@ class Nodes(ABC):
         """Whether the states will fit their 64 bits in the next ``advance``. Ask before each."""
 
     @abstractmethod
-    def sent(self) -> int: ...
+    def sent(self) -> int:
+        """How many messages have been sent."""
 
     @abstractmethod
-    def overshoot(self) -> int: ...
+    def overshoot(self) -> int:
+        """How far any state has left the range of the starting values."""
 
     @abstractmethod
-    def _advance(self, last: int) -> tuple[int, bool]: ...
+    def _advance(self, last: int) -> tuple[int, bool]:
+        """Call the loop. Returns the tick reached, and whether the network rests there."""
 
     @abstractmethod
     def _count(self) -> None:
@@ -143,9 +142,10 @@ class Nodes(ABC):
 
 
 class _InLockstep(Nodes):
+    """Nodes that the loop in ``lockstep.py`` computes."""
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup, lockstep.LINK)
-        self._graph.links["retry"] = setup.topology.retry
         self._idle = np.zeros(len(self._graph.links), np.bool_)
 
     def has_room(self) -> bool:
@@ -166,13 +166,15 @@ class _InLockstep(Nodes):
 
 
 class _Exchanging(Nodes):
+    """Nodes that the loop in ``exchange.py`` computes."""
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup, exchange.LINK)
         links, size = self._graph.links, len(self._graph.links)
         links["latency"], links["jitter"] = setup.latency, setup.jitter
         links["stream"] = self._streams("protocol")
         self._longest_flight = int((links["latency"] + links["jitter"]).max())
-        ports = _records(2 * size, exchange.PORT).reshape(size, 2)
+        ports = aligned_records(2 * size, exchange.PORT).reshape(size, 2)
         ports["node"] = setup.topology.ends
         most = int(exact(setup.scenario.drift) * TRUE_RATE)
         for side in (0, 1):
@@ -192,8 +194,8 @@ class _Exchanging(Nodes):
 
     def overshoot(self) -> int:
         totals, offsets, x0 = self._medium.totals, self._offsets(), self._setup.x0
-        lowest = self._base + int(min(totals["lowest"][0], offsets.min()))
-        highest = self._base + int(max(totals["highest"][0], offsets.max()))
+        lowest = self._origin + int(min(totals["lowest"][0], offsets.min()))
+        highest = self._origin + int(max(totals["highest"][0], offsets.max()))
         return max(0, min(x0) - lowest, highest - max(x0))
 
     def _advance(self, last: int) -> tuple[int, bool]:

@@ -1,4 +1,4 @@
-"""What the search covers, what it sets aside of a scenario, and how far in time it looks."""
+"""Which scenarios the compiled search covers, and how far in time it looks."""
 
 import math
 
@@ -7,13 +7,13 @@ import attrs
 from channel.errors import InputError, UnsupportedError
 from channel.ticks import FAR
 
-from ..engines.trio.stall import WINDOW_RETRIES
-from ..files.text import notice
-from ..guarantees.assessment import declared_terms
-from ..results.result import Result, history_of
-from ..scenarios.assignment import has_agents
-from ..scenarios.scenario import Scenario
-from ..scenarios.setup import Setup, prepare
+from ...engines.trio.stall import WINDOW_RETRIES
+from ...files.text import notice
+from ...guarantees.assessment import declared_terms
+from ...results.result import Result, history_of
+from ...scenarios.assignment import has_agents
+from ...scenarios.scenario import Scenario
+from ...scenarios.setup import Setup, prepare
 from .model import LARGEST
 
 

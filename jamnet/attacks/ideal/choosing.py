@@ -12,8 +12,8 @@ from itertools import combinations
 import numpy as np
 
 from .model import Plan
-from .search import Batch, Found, Search
 from .tactics import STANDARD
+from .timing import Batch, Found, Search
 
 Links = tuple[int, ...]
 
@@ -79,7 +79,7 @@ def _likely(search: Search, most: int, x0: Sequence[int]) -> Iterator[Links]:
         inside, border, excess = {seed}, set(topology.links_at[seed]), x0[seed] - mean
         borders = []
         while border and len(inside) <= min(len(x0) // 2, 200):
-            # What has to cross the border, per link: about the time that takes.
+            # The region's excess over the mean must cross its border: this estimates how long.
             borders.append((abs(excess) / max(most, len(border)), sorted(border)))
             outside = sorted({end for k in border for end in topology.pairs[k]} - inside)
             node = min(

@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from channel.streams import key_of, uniforms
 
-from ..engines.monitor import Monitor
-from .model import Ints, Model, Plan, State, no_links
+from ...engines.monitor import Monitor
+from .kernel import State
+from .model import Ints, Model, Plan, no_links
 from .tactics import NUMBERS, Tactics, varied
 
 _MOST_STAGES = 32
@@ -25,6 +26,8 @@ _TRIES_PER_KEPT = 20
 
 
 class Found(NamedTuple):
+    """An attack, and how long the run lasts under it."""
+
     end: int  # T*, or one tick past the horizon
     plan: Plan
 
@@ -46,12 +49,18 @@ class Search:
         model: Model,
         seed: int,
         threads: Executor,
-        at_once: int,
+        per_piece: int,
         monitor: Monitor,
         count: Callable[[], None],
     ) -> None:
+        """A thread makes ``per_piece`` tries at a time. ``count`` is called after each try."""
         self.model, self.tries = model, 0
-        self._threads, self._at_once, self._monitor, self._count = threads, at_once, monitor, count
+        self._threads, self._per_piece, self._monitor, self._count = (
+            threads,
+            per_piece,
+            monitor,
+            count,
+        )
         self._key, self._drawn = np.array([key_of(seed, "attack")], np.uint64), 0
         self._endless = False
 
@@ -76,7 +85,7 @@ class Search:
                 return np.full(len(piece.tactics), -1)
             return self.model.ends(*piece)
 
-        step, parts = self._at_once, []
+        step, parts = self._per_piece, []
         pieces = [
             Batch(start, reach[i : i + step], tactics[i : i + step])
             for start, reach, tactics in batches
@@ -138,6 +147,7 @@ class Search:
         return kept
 
     def _follow(self, plan: Plan, state: State, now: int, later: int) -> State:
+        """Take the plan's state from just before the tick ``now`` to just before ``later``."""
         lasts = [first for first, _ in plan.legs[1:]] + [later]
         for (first, tactic), last in zip(plan.legs, lasts, strict=True):
             if first < later and last > now:

@@ -1,8 +1,7 @@
-"""The arrays that the kernel works on, and their translation from and to Python's integers."""
+"""The model that the search tries attacks on: builds the kernel's arrays, and plays tries."""
 
 import functools
 from collections.abc import Sequence
-from itertools import chain
 from math import ceil, floor, inf
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,19 +13,20 @@ from channel.ticks import NEVER, exact
 from jammer.budget import Budget
 from jammer.intervals import Intervals
 
-from ..scenarios.setup import Setup
-from . import kernel
-from .backend import native
+from ...engines.fast import link_queue
+from ...engines.fast.motion import nodes_and_neighbours
+from ...engines.fast.plain import native
+from ...scenarios.setup import Setup
+from .kernel import Network, State, play
 from .tactics import STANDARD, Tactics
 
 Ints: TypeAlias = NDArray[np.int64]
-State: TypeAlias = tuple[Any, Any, Any, Any]  # links, nodes, visits and totals
 
 LARGEST = 1 << 61  # of ticks, gaps and the buckets' levels, so that a sum of three fits 64 bits
 
 _BUCKETS = ("jam_cost", "most_jams", "jam_refill", "drain", "most_time", "time_refill")
 _WIRE = np.dtype(
-    [(name, "i8") for name in ("source", "target", "retry", "divisor", *_BUCKETS)]
+    [(name, "i8") for name in ("source", "target", "retry", "degrees", *_BUCKETS)]
     + [("stream", "u8"), ("budgeted", "?")],
     align=True,
 )
@@ -41,12 +41,18 @@ _LINK = np.dtype(
         ("attempts", "i8"),  # counted only for genuine losses,
         ("level", "i8"),  # which have this bucket
         ("control", "i4"),  # the source's
-        ("idle", "?"),  # whether its next visit follows from its nodes' rates
+        ("idle", "?"),  # whether it only waits for its gap to reach eps
     ],
     align=True,
 )
-_NODE = np.dtype([(name, "i8") for name in ("anchor", "since", "rate")])
-_TOTAL = np.dtype([(name, "i8") for name in ("last_change", "held", "jams", "visits")])
+_TOTAL = np.dtype(
+    [
+        ("last_change", "i8"),  # of a control
+        ("held", "i8"),  # until this tick, some jam keeps the run from ending
+        ("jams", "i8"),
+        ("visits", "i8"),
+    ]
+)
 
 
 class Plan(NamedTuple):
@@ -85,28 +91,21 @@ class Model:
         size, per_second = len(topology.pairs), topology.scale.per_second
         wires = np.zeros(size, _WIRE)
         wires["source"], wires["target"] = topology.ends.T
-        wires["retry"], wires["divisor"] = topology.retry, 2 * np.array(topology.degrees)
+        wires["retry"], wires["degrees"] = topology.retry, topology.degrees
         wires["budgeted"] = [budget is not None for budget in setup.budgets]
         wires["stream"] = topology.link_streams(setup.scenario.seed, "loss")
         buckets = list(map(_buckets, setup.budgets, topology.retry, [per_second] * size))
         for name, column in zip(_BUCKETS, np.array(buckets, np.int64).T, strict=True):
             wires[name] = column
-        firsts = np.cumsum([0, *topology.degree], dtype=np.int64)
-        around = np.fromiter(chain.from_iterable(topology.links_at), np.int64, 2 * size)
-        self._network = *map(native, (wires, firsts, around)), topology.eps, setup.loss
+        nodes, around = nodes_and_neighbours(setup)
+        self._network = Network(native(wires), native(around), topology.eps, setup.loss)
 
-        links, nodes = np.zeros(size, _LINK), np.zeros(len(topology.nodes), _NODE)
+        links = np.zeros(size, _LINK)
         links["jams"], links["time"] = wires["most_jams"], wires["most_time"]
-        links["began"], links["resume"] = -1, kernel.NEVER
+        links["began"], links["resume"] = -1, link_queue.NEVER
         links["level"], links["idle"] = BURST * UNIT, True
-        least = min(setup.x0)
-        nodes["anchor"] = [x - least for x in setup.x0]
-        leaves = 1 << (size - 1).bit_length()
-        visits = np.full(2 * leaves, kernel.NEVER, np.int64)
-        above = np.arange(leaves, leaves + size)
-        while above[0]:
-            visits[above], above = 0, np.unique(above // 2)
-        self.fresh: State = tuple(map(native, (links, nodes, visits, np.zeros(1, _TOTAL))))
+        due, totals = np.zeros(size, np.int64), np.zeros(1, _TOTAL)
+        self.fresh = State(*map(native, (links, nodes, due, totals)))  # with no link in reach
 
     def ends(self, start: State, reach: Ints, tactics: Tactics) -> Ints:
         """Each try's T*, or ``horizon + 1``. ``reach`` adds a row of links for each."""
@@ -133,6 +132,7 @@ class Model:
                 return int(end), _total(state, "visits") + len(self.budgets), _total(state, "jams")
 
     def jamming(self, plan: Plan) -> dict[int, Intervals]:
+        """The jams of one try, by link. It is played twice: to count them, and to note them."""
         log = native(np.zeros((_total(self._follow(plan, _NO_LOG), "jams"), 3), np.int64))
         self._follow(plan, log)
         jamming = {link: Intervals() for link in plan.links if self.budgets[link] is not None}
@@ -150,8 +150,10 @@ class Model:
     def _play(
         self, start: State, reach: Ints, tactics: Tactics, last: int, log: Any
     ) -> tuple[State, Ints]:
-        state, ends = tuple(part.copy() for part in start), np.empty(len(tactics), np.int64)
-        kernel.play(self._network, start, state, native(reach), native(tactics), last, ends, log)
+        queue = link_queue.queue_for(len(start.links))
+        state = State(start.links.copy(), start.nodes.copy(), queue.due, start.totals.copy())
+        ends = np.empty(len(tactics), np.int64)
+        play(self._network, start, state, queue, native(reach), native(tactics), last, ends, log)
         return state, ends
 
 
@@ -159,9 +161,10 @@ _NO_LOG = np.zeros((0, 3), np.int64)
 
 
 def no_links(tries: int) -> Ints:
+    """A ``reach`` that adds no link in any of these tries."""
     return np.zeros((tries, 0), np.int64)
 
 
 def _total(state: State, name: str) -> int:
-    record = state[3][0]
+    record = state.totals[0]
     return int(record[name] if isinstance(record, np.void) else getattr(record, name))
