@@ -3,9 +3,11 @@
 ``over_time``, ``jamming``, ``network``, ``space``   the figures of one run
 ``comparison``, ``sweeps``                           those of several
 ``sweep_view``, ``sweep_panel``, ``sweep_labels``    the parts of a sweep's figure
-``style``, ``cast``, ``curves``, ``layout``          what they share: looks, nodes, lines, places
-``attempts``, ``traffic``                            what they derive
-``files``                                            figures as files
+``style``, ``node_styles``                           colours, legends, and how each node is drawn
+``curves``, ``layout``                               thinned curves, and where nodes are drawn
+``attempts``, ``traffic``                            each attempt, and the messages sent over time
+``relevance``                                        which quantities mean something for a run
+``files``                                            figures as PNG, SVG or PDF
 """
 
 from .comparison import compare

@@ -1,4 +1,4 @@
-"""A link's single attempts, which a run only counts."""
+"""The time and outcome of each attempt on a link. A run only counts them, so they are derived."""
 
 import itertools
 from bisect import bisect_left, bisect_right
@@ -39,7 +39,7 @@ def retraceable(result: Result) -> Exact | None:
 
 
 def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tuple[int, bool]]:
-    """A one-way message must arrive. A request must also be answered, or cross the neighbour's."""
+    """Attempts from the message log. A request succeeds only if the neighbour is also heard."""
     history, scenario = history_of(result), result.scenario
     way = sum(delays(d, history.topology, "")[link] for d in (scenario.latency, scenario.jitter))
     used = [m for m in messages if m.fate == "used" and m.answers != ONE_WAY]
@@ -57,7 +57,7 @@ def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tupl
 
 
 def retraced(result: Result, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
-    """In the ideal model they follow from the exact states, the jamming and the rule."""
+    """Attempts on an ideal link, worked out from the exact states, the jamming and the rule."""
     history, scenario = history_of(result), result.scenario
     topology, intervals, rule = (
         history.topology,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
-from . import cast
+from . import node_styles
 
 _MOST_CORNERS = 5000  # per line
 _MOST_VALUES = 20_000_000
@@ -15,7 +15,7 @@ _HUGE = 1e100  # a faulty node's state has no limit, but its square must not ove
 
 
 class Envelope(NamedTuple):
-    """Of the normal nodes. ``low`` and ``high`` have a row per time and a column per axis."""
+    """The normal nodes' lowest and highest states, with a row per time and a column per axis."""
 
     times: Floats
     low: Floats
@@ -32,7 +32,7 @@ _envelopes: weakref.WeakKeyDictionary[Result, Envelope] = weakref.WeakKeyDiction
 
 def envelope(result: Result) -> Envelope:
     if result not in _envelopes:
-        history, normal = history_of(result), cast.normal(result)
+        history, normal = history_of(result), node_styles.normal(result)
         count = max(20, min(700, _MOST_VALUES // len(history.x0)))
         early = np.geomspace(1e-4, 0.1, count // 7)  # for a time axis that is logarithmic
         times = np.union1d(np.linspace(0, 1, count - len(early)), early) * result.t_end
@@ -50,7 +50,7 @@ def finite(values: Floats) -> Floats:
 
 
 def thinned(times: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Of each short span the first, last, lowest and highest point, so that no peak is lost."""
+    """Keep the first, last, lowest and highest point of each short span, so no peak is lost."""
     if len(times) <= _MOST_CORNERS:
         return times, finite(values)
     spans = (times * (_MOST_CORNERS // 4 / times[-1])).astype(int)

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from channel.errors import InputError, suggest
 
 from ..results.result import Result, history_of
-from ..scenarios.assignment import has_agents
 from . import disagreement, graph, paths, plane, rates, states, style, timeline
+from .relevance import alpha_applies, inputs_are_free
 
 # Each format, with the metadata that leaves the date out: the same figure gives the same file.
 FORMATS: dict[str, dict[str, None]] = {
@@ -31,16 +31,16 @@ def check_format(form: str) -> None:
 
 
 def drawings(result: Result) -> dict[str, Drawing]:
-    """Every figure that this run has the data for, and that says something of it."""
-    history, agents = history_of(result), has_agents(result.scenario)
+    """The figures of a run's report, by name: all that it has data for and that apply to it."""
+    history, alpha = history_of(result), alpha_applies(result)
     recorded = history.trajectory is not None
     applies: dict[Callable[[Result, Axes], Axes], bool] = {
         paths: recorded and history.dims > 1,
         states: recorded,
         disagreement: recorded,
-        rates: recorded and agents,
-        timeline: not agents or history.messages is not None or any(k.jams for k in result.links),
-        plane: not agents,
+        rates: recorded and inputs_are_free(result),
+        timeline: alpha or history.messages is not None or any(k.jams for k in result.links),
+        plane: alpha,
         graph: True,
     }
     return {figure.__name__: partial(figure, result) for figure in applies if applies[figure]}

@@ -1,4 +1,4 @@
-"""The jamming: when each link was blocked, and where its budget lies."""
+"""Figures of the jamming: when each link was blocked, and where its budget lies."""
 
 import math
 from collections.abc import Iterable
@@ -13,9 +13,9 @@ from channel.errors import InputError
 from channel.topology import Pair
 
 from ..results.result import Result, history_of
-from ..scenarios.assignment import has_agents
 from . import attempts as retracing
-from . import cast, style
+from . import node_styles, style
+from .relevance import alpha_applies
 
 _LINKS = 6
 _BINS = 4000  # across the time axis: finer than any print
@@ -81,8 +81,8 @@ def timeline(
 
 
 def ranking(result: Result) -> tuple[list[int], str]:
-    """The links from the most jammed on, and the measure in words. α says nothing of agents."""
-    if has_agents(result.scenario):
+    """The links in order, the most jammed first, and words for what they are ordered by."""
+    if not alpha_applies(result):
         keys, words = [(-k.duty, -1.0 * k.failed) for k in result.links], "jammed for longest"
     else:
         keys, words = [(-k.alpha, -k.duty) for k in result.links], "with the highest α"
@@ -90,6 +90,7 @@ def ranking(result: Result) -> tuple[list[int], str]:
 
 
 def _joined(jams: Iterable[tuple[float, float]], finest: float) -> list[tuple[float, float]]:
+    """Join jams that are less than ``finest`` apart, as no figure could show the gap."""
     joined: list[tuple[float, float]] = []
     for start, end in jams:
         if joined and start - joined[-1][1] < finest:
@@ -102,11 +103,11 @@ def plane(result: Result, ax: Axes | None = None) -> Axes:
     """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve must get through."""
     ax, beta, notes = style.axes(ax), float(result.scenario.loss), []
     links = result.links
-    if has_agents(result.scenario):
+    if not alpha_applies(result):
         notes.append("α is that of the paper's protocol, and promises agents nothing")
     if len(links) > _MOST_POINTS:
         notes.append(f"a sample of {_MOST_POINTS:,} of {len(links):,} links")
-        links = tuple(cast.evenly(links, _MOST_POINTS))
+        links = tuple(node_styles.evenly(links, _MOST_POINTS))
     tau_d, tau_f = np.array([(link.tau_d, link.tau_f) for link in links]).T
     retries = sorted({min(k.retry for k in result.links), max(k.retry for k in result.links)})
     right = 1.3 * max(3.0, 2 / max(1 - beta, 0.01), *tau_d[np.isfinite(tau_d)])

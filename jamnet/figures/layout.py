@@ -11,14 +11,16 @@ import numpy as np
 
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
-from ..scenarios.assignment import has_agents
-from . import cast
+from . import node_styles
+from .relevance import alpha_applies, weights_apply
 
 MOST_NODES, MOST_LINKS = 250, 2000
 _MOST_PLACED = 20_000  # nodes, and links, where they have positions
 
 
 class Layout(NamedTuple):
+    """The nodes and links that are drawn, and where the nodes are."""
+
     nodes: list[int]
     links: list[int]
     places: Floats  # a row for each node of the network; NaN if it has no place
@@ -41,15 +43,15 @@ def layout(result: Result) -> Layout:
 
 
 def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
-    """Of a network with positions: nodes and links from all over it."""
-    history, special = history_of(result), cast.parts(result)
-    places = cast.starts(result)[:, :2] if history.space.moving else history.space.places
+    """A layout with nodes and links from all over a network that has positions."""
+    history, special = history_of(result), node_styles.special_nodes(result)
+    places = node_styles.starts(result)[:, :2] if history.space.moving else history.space.places
     assert places is not None
     nodes, links = list(range(len(places))), list(range(len(result.links)))
     shuffled, notes = np.random.default_rng(0).permutation, []
     if len(nodes) > most_nodes:
         notes.append(f"{most_nodes:,} of {len(nodes):,} nodes")
-        first = [*cast.evenly(list(special), most_nodes // 2), *shuffled(nodes).tolist()]
+        first = [*node_styles.evenly(list(special), most_nodes // 2), *shuffled(nodes).tolist()]
         nodes = sorted(list(dict.fromkeys(first))[:most_nodes])
     if len(links) > most_links:
         notes.append(f"{most_links:,} of {len(links):,} links")
@@ -58,12 +60,12 @@ def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
 
 
 def part(result: Result) -> tuple[list[int], list[int], str]:
-    """The nodes and links around the spot that matters most, and a note if they are not all."""
+    """The nodes and links around a faulty node or the worst link, and a note if some are cut."""
     history = history_of(result)
     topology, centre, around = history.topology, 0, ""
     if history.faulty:
         centre, around = topology.links_at[min(history.faulty)][0], " around a faulty node"
-    elif has_agents(result.scenario):
+    elif not alpha_applies(result):
         centre = int(np.argmax([link.duty for link in result.links]))
         around = " around the most jammed link" * bool(result.links[centre].duty)
     elif result.weakest:
@@ -88,10 +90,10 @@ def part(result: Result) -> tuple[list[int], list[int], str]:
 
 
 def weights(result: Result, links: list[int]) -> Floats:
-    """Of each link, the larger of its two in size. A protocol ignores them."""
+    """For each link, the larger magnitude of its two weights; all 1 if weights do not apply."""
     history = history_of(result)
     weight, pairs = history.space.weight, [history.topology.pairs[link] for link in links]
-    if not has_agents(result.scenario):
+    if not weights_apply(result):
         return np.ones(len(links))
     return np.array([max(abs(weight(a, b)), abs(weight(b, a))) for a, b in pairs])
 
@@ -100,9 +102,7 @@ def heading(result: Result, link: int) -> int:
     """1 if only the link's target listens, -1 if only its source does, and else 0."""
     history = history_of(result)
     weight, (source, target) = history.space.weight, history.topology.pairs[link]
-    return (bool(weight(target, source)) - bool(weight(source, target))) * has_agents(
-        result.scenario
-    )
+    return (bool(weight(target, source)) - bool(weight(source, target))) * weights_apply(result)
 
 
 def _arranged(result: Result) -> Layout:
@@ -115,7 +115,7 @@ def _arranged(result: Result) -> Layout:
 
 
 def _places(hops: Floats) -> Floats:
-    """Stress majorisation from classical scaling, and then room around each node."""
+    """Place nodes by classical scaling and stress majorisation, then push close ones apart."""
     count = len(hops)
     centring = np.eye(count) - 1 / count
     values, vectors = np.linalg.eigh(-0.5 * centring @ hops**2 @ centring)

@@ -1,4 +1,4 @@
-"""The network, with its links coloured by how hard they were jammed."""
+"""The figure of the network, with its links coloured by how hard they were jammed."""
 
 from typing import Any
 
@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
-from ..scenarios.assignment import has_agents
-from . import cast, style
+from . import node_styles, style
 from .layout import Layout, heading, layout, weights
+from .relevance import alpha_applies
 from .space import draw_discs, show_box, with_discs
 
 _MOST_NAMES, _MOST_ARROWS = 80, 500
@@ -46,7 +46,7 @@ def graph(result: Result, ax: Axes | None = None) -> Axes:
 def _links(ax: Axes, result: Result, found: Layout, notes: list[str]) -> list[Any]:
     segments = found.places[history_of(result).topology.ends[found.links]]
     links, handles = [result.links[link] for link in found.links], []
-    if has_agents(result.scenario):
+    if not alpha_applies(result):
         values, good = np.array([link.duty for link in links]), np.full(len(links), True)
         meaning = "the share of time that was jammed"
     else:
@@ -88,8 +88,12 @@ def _arrows(
 
 
 def _nodes(ax: Axes, result: Result, found: Layout, points: Floats, notes: list[str]) -> list[Any]:
-    """``points``: about where the nodes are on the page."""
-    history, special, count = history_of(result), cast.parts(result), len(found.nodes)
+    """Draw the nodes, and return the legend's handles. ``points`` are their places on paper."""
+    history, special, count = (
+        history_of(result),
+        node_styles.special_nodes(result),
+        len(found.nodes),
+    )
     names = {node: history.topology.names[node] for node in found.nodes}
     inside = count <= 50 and max(map(len, names.values())) <= 3
     if inside and found.real:
@@ -103,7 +107,7 @@ def _nodes(ax: Axes, result: Result, found: Layout, points: Floats, notes: list[
     for is_faulty, markers, edge in ((False, "sph8", style.BLUE), (True, "Dv^d", style.RED)):
         marked = [n for n in special if n in names and (n in history.faulty) == is_faulty]
         for marker, (label, group) in zip(
-            markers, cast.groups(result, marked).items(), strict=False
+            markers, node_styles.groups(result, marked).items(), strict=False
         ):
             face = "#F6CDB0" if is_faulty else "#BFDCEC"
             ax.scatter(

@@ -1,4 +1,4 @@
-"""The states, their rates, and how far apart they are, against time."""
+"""Figures against time: the states, their rates, and how far apart they are."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,14 +10,14 @@ from channel.errors import InputError
 
 from ..results.result import Result, history_of, trajectory_of
 from ..results.trajectory import Corners, Floats, Sampled
-from ..scenarios.assignment import has_agents
-from . import cast, style
+from . import node_styles, style
 from .curves import envelope, thinned, view
+from .relevance import stays_at_rest
 
 _MOST_PANELS = 4
 _GROWTH = 1000  # values that grow by more than this get a logarithmic scale
 
-Line = Callable[[int], tuple[Floats, Floats]]  # of a coordinate
+Line = Callable[[int], tuple[Floats, Floats]]  # gives a coordinate's times and values
 
 
 def states(
@@ -27,9 +27,9 @@ def states(
 
     ``nodes`` picks some nodes. Each axis of the states gets a panel, unless ``axis`` picks one.
     """
-    trajectory, (pens, note) = trajectory_of(result), cast.pens(result, nodes)
+    trajectory, (pens, note) = trajectory_of(result), node_styles.line_styles(result, nodes)
     panels, notes = _panels(result, ax, axis)
-    last = _last(result, panels)
+    last = _time_axes(result, panels)
 
     def line(coordinate: int) -> tuple[Floats, Floats]:
         times, values = thinned(*trajectory.line(coordinate))
@@ -50,7 +50,7 @@ def states(
         panel.set_ylabel("state x (units of x0)" if history_of(result).dims == 1 else f"x[{index}]")
     if isinstance(trajectory, Sampled):
         notes.append(f"sampled at {len(trajectory.times):,} times")
-    return _finish(panels, [note, *notes], cast.straying(result))
+    return _finish(panels, [note, *notes], node_styles.straying_note(result))
 
 
 def rates(
@@ -60,7 +60,7 @@ def rates(
 
     ``nodes`` picks some nodes. Each axis of the states gets a panel, unless ``axis`` picks one.
     """
-    trajectory, (pens, note) = trajectory_of(result), cast.pens(result, nodes)
+    trajectory, (pens, note) = trajectory_of(result), node_styles.line_styles(result, nodes)
     panels, notes = _panels(result, ax, axis)
     for panel in panels.values():
         style.time_axis(panel, result, 1.02)
@@ -83,7 +83,7 @@ def rates(
 
 
 def _panels(result: Result, ax: Axes | None, axis: int | None) -> tuple[dict[int, Axes], list[str]]:
-    """By the axis that each shows."""
+    """The panels, keyed by the axis of the states that each shows, and a note if some are cut."""
     dims = history_of(result).dims
     if axis is not None and axis not in range(dims):
         known = "only the axis 0" if dims == 1 else f"the axes 0 to {dims - 1}"
@@ -94,9 +94,9 @@ def _panels(result: Result, ax: Axes | None, axis: int | None) -> tuple[dict[int
     return dict(zip(shown, made, strict=True)), [f"the first {len(shown)} of {dims} axes"] * cut
 
 
-def _last(result: Result, panels: dict[int, Axes]) -> float:
-    """Only a protocol's nodes are known to stay where they are after the run."""
-    at_rest = result.t_star is not None and not has_agents(result.scenario)
+def _time_axes(result: Result, panels: dict[int, Axes]) -> float:
+    """Set the time axes, and return their end. It lies past the run's if the nodes stay at rest."""
+    at_rest = stays_at_rest(result)
     ends = [style.time_axis(panel, result, 1.15 if at_rest else 1.0) for panel in panels.values()]
     return ends[0]
 
@@ -113,7 +113,7 @@ def _finish(panels: dict[int, Axes], notes: list[str], warning: str = "") -> Axe
 def _draw(
     ax: Axes, result: Result, axis: int, pens: dict[int, dict[str, Any]], line: Line, others: Floats
 ) -> list[str]:
-    """The lines, in a view that suits the normal nodes and has room for the values ``others``."""
+    """Draw the lines, fit the view to the normal nodes and to ``others``, and return notes."""
     history, spans, firsts = history_of(result), {}, []
     for node, pen in pens.items():
         times, values = line(node * history.dims + axis)
@@ -147,10 +147,13 @@ def _all_nodes(result: Result) -> str:
 
 
 def _bands(ax: Axes, result: Result, axis: int) -> None:
-    """Where the normal nodes started; and Theorem 1's band, unless it would say nothing."""
-    history, normal = history_of(result), cast.normal(result)
-    first, final = cast.starts(result)[normal, axis], cast.finals(result)[normal, axis]
-    if history.faulty or cast.straying(result):
+    """Shade the normal nodes' starting range, and Theorem 1's band if it is narrower than that."""
+    history, normal = history_of(result), node_styles.normal(result)
+    first, final = (
+        node_styles.starts(result)[normal, axis],
+        node_styles.finals(result)[normal, axis],
+    )
+    if history.faulty or node_styles.straying_note(result):
         label = "normal nodes' starting range" if history.faulty else "starting range"
         ax.axhspan(first.min(), first.max(), color=style.BLUE, alpha=0.1, lw=0, label=label)
     if result.guarantee == "none":
@@ -177,7 +180,7 @@ def _mark_end(ax: Axes, result: Result) -> None:
 def disagreement(result: Result, ax: Axes | None = None) -> Axes:
     """The normal nodes' spread, and the largest gap between neighbours, on a log scale."""
     found, ax, history = envelope(result), style.axes(ax), history_of(result)
-    eps, times = float(result.scenario.eps), np.append(found.times, _last(result, {0: ax}))
+    eps, times = float(result.scenario.eps), np.append(found.times, _time_axes(result, {0: ax}))
     neighbours = "normal neighbours" if history.faulty else "neighbours"
     curves = [
         (found.spread, style.BLUE, "-", f"spread of {_all_nodes(result)}"),
@@ -194,4 +197,4 @@ def disagreement(result: Result, ax: Axes | None = None) -> Axes:
     ax.set(yscale="log", ylabel="disagreement (units of x0)")
     ax.set_ylim(max(eps / 1000, min(eps, found.gap.min()) / 2), 2 * top)
     notes = [f"the largest over {history.dims} axes"] * (history.dims > 1)
-    return _finish({0: ax}, notes, cast.straying(result))
+    return _finish({0: ax}, notes, node_styles.straying_note(result))

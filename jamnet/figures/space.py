@@ -1,4 +1,4 @@
-"""The plane: the nodes' paths in it, and the discs that were jammed."""
+"""Figures in the plane: the nodes' paths, and the discs that were jammed."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from channel.errors import InputError
 
 from ..results.result import Result, history_of, trajectory_of
 from ..results.trajectory import Floats, joined
-from . import cast, style
+from . import node_styles, style
 from .curves import finite, view
 
 _MOST_POINTS = 3000  # per path
@@ -26,13 +26,16 @@ def paths(
     """Each node's path in the plane of two ``axes`` of its state, from a ring to a dot."""
     history, trajectory = history_of(result), trajectory_of(result)
     plane = _plane(history.dims, axes)
-    (pens, note), ax = cast.pens(result, nodes), style.axes(ax)
-    first, final = cast.starts(result)[:, plane], finite(cast.finals(result)[:, plane])
+    (pens, note), ax = node_styles.line_styles(result, nodes), style.axes(ax)
+    first, final = (
+        node_styles.starts(result)[:, plane],
+        finite(node_styles.finals(result)[:, plane]),
+    )
     lines, notes = {}, [note]
     reach = _NEAR * max(np.ptp(first, axis=0).max(), float(result.scenario.eps))
     for node, pen in pens.items():
         _, points = joined([trajectory.line(node * history.dims + axis) for axis in plane])
-        lines[node] = finite(points[cast.evenly(range(len(points)), _MOST_POINTS)])
+        lines[node] = finite(points[node_styles.evenly(range(len(points)), _MOST_POINTS)])
         if result.stop == "diverged":
             far = np.flatnonzero((np.abs(lines[node] - first[node]) > reach).any(axis=1))
             notes += ["the nodes diverge, and each path is cut where it gets far"] * len(far[:1])
@@ -104,7 +107,7 @@ def show_box(ax: Axes, low: Floats, high: Floats, equal: bool = True) -> None:
 
 def with_discs(result: Result, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """A box, widened for the jammed discs by at most a twentieth of its size on each side."""
-    if not (discs := cast.evenly(history_of(result).discs, _MOST_CENTRES)):
+    if not (discs := node_styles.evenly(history_of(result).discs, _MOST_CENTRES)):
         return low, high
     places, most = np.array([disc[2:] for disc in discs]), (high - low).max() / 20
     centres, radii = places[:, :2], places[:, 2:]
@@ -128,7 +131,7 @@ def draw_discs(ax: Axes, result: Result) -> list[Any]:
     mark = {"mfc": look["facecolor"], "mec": style.ORANGE, "marker": "o", "ls": "", "ms": 9}
     handles = [Line2D([], [], label="last jammed disc" if earlier else "jammed disc", **mark)]
     if earlier:
-        x, y = np.transpose(cast.evenly(earlier, _MOST_CENTRES))
+        x, y = np.transpose(node_styles.evenly(earlier, _MOST_CENTRES))
         label = "earlier centres" + " (a sample)" * (len(earlier) > _MOST_CENTRES)
         handles += ax.plot(x, y, ".", color=style.ORANGE, ms=2.5, zorder=0.6, label=label)
     return handles

@@ -65,7 +65,7 @@ def literal(text: object, most: int = 28) -> str:
 
 
 def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: int = 3) -> None:
-    """Above the axes, where it hides no data. ``note`` says what was left out."""
+    """Put a legend above the axes, where it hides no data. ``note`` says what was left out."""
     handles, room = handles or ax.get_legend_handles_labels()[0], 1.05 * points(ax)[0]
     labels = [_wrapped(str(handle.get_label()), room - _HANDLE) for handle in handles]
     lengths = list(map(_length, labels))
@@ -89,7 +89,7 @@ def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: 
 
 
 def _wrapped(text: str, room: float) -> str:
-    """A line never ends between a dollar sign and its escape."""
+    """Wrap text to ``room`` points, never between a dollar sign and its backslash."""
     lines = []
     for line in text.replace(r"\$", "\0").split("\n"):
         letters, fitted = len(line), line
@@ -101,20 +101,20 @@ def _wrapped(text: str, room: float) -> str:
 
 
 def _length(text: str) -> float:
-    """Of the longest line, in points, in a legend's font."""
+    """The width of the text's longest line in a legend's font, in points."""
     font, measure = FontProperties(size="small"), text_to_path.get_text_width_height_descent
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of letters that the font lacks, which drawing tells of
+        warnings.simplefilter("ignore")  # of letters that the font lacks; drawing warns again
         return max(measure(line, font, False)[0] for line in text.replace("\0", "$").split("\n"))
 
 
 def _width(lengths: list[float], columns: int) -> float:
-    """matplotlib fills a column at a time, and gives the first ones an entry more."""
+    """A legend's width. matplotlib fills a column at a time, and makes the first ones longer."""
     return sum(_HANDLE + max(part) for part in np.array_split(lengths, columns) if len(part))
 
 
 def time_axis(ax: Axes, result: Result, beyond: float = 1.0) -> float:
-    """Returns the right end, which is above 0 even for a run that ended at once."""
+    """Set up the time axis. Returns its end, which is above 0 even if the run ended at once."""
     last = result.t_end * beyond or result.links[0].retry
     ax.set(xlim=(0, last), xlabel="time (s)")
     ax.spines[["top", "right"]].set_visible(False)

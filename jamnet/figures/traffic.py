@@ -14,9 +14,11 @@ _MOST_ATTEMPTS = 1_000_000  # to retrace, which takes about two seconds
 
 
 class Traffic(NamedTuple):
+    """The number of messages that had been sent by each of the times."""
+
     times: Floats
     sent: Floats
-    caveat: str = ""  # unless it is exact at each of the times, and these cover the run
+    caveat: str = ""  # for the legend, if the counts are estimated or do not cover the run
 
 
 def traffic(result: Result) -> Traffic:

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from jammer.context import Disc
 from jammer.intervals import Intervals
 
-from ..figures import cast
+from ..figures import node_styles
 from ..figures.curves import finite
 from ..figures.layout import MOST_LINKS, MOST_NODES, Layout, heading, layout, part, sample, weights
 from ..files.text import printable
@@ -24,7 +24,7 @@ _MOST_DISCS, _MOST_SWEPT = 20, 6  # per frame
 
 
 def shown(result: Result) -> Layout:
-    """What the player has room for."""
+    """The nodes and links that the player shows."""
     history, whole = history_of(result), layout(result)
     if whole.real and not history.space.moving:
         return sample(result, MOST_NODES, MOST_LINKS)
@@ -35,6 +35,7 @@ def shown(result: Result) -> Layout:
 
 
 def left_out(result: Result) -> str:
+    """Words for what the player shows, if that is not the whole run."""
     history, notes = history_of(result), [shown(result).note]
     if history.trajectory is None:
         notes.append("the jamming alone, as no states were recorded")
@@ -45,8 +46,8 @@ def left_out(result: Result) -> str:
 
 
 def frames(result: Result) -> dict[str, Any]:
-    """Links point into ``places``, which has the nodes and then the other ends of links."""
-    history, found, parts = history_of(result), shown(result), cast.parts(result)
+    """The player's data. A link's ends index ``places``: the shown nodes, then other ends."""
+    history, found, parts = history_of(result), shown(result), node_styles.special_nodes(result)
     topology, nodes, axes = history.topology, found.nodes, min(history.dims, _MOST_AXES)
     count = min(FRAMES, _MOST_VALUES // (len(nodes) * axes))
     ticks = sorted({history.end * k // count for k in range(count + 1)})
@@ -87,14 +88,17 @@ def frames(result: Result) -> dict[str, Any]:
 
 
 def _rounded(values: Floats, decimals: int, digits: int) -> Any:
-    """To so many decimals, but to no more digits than that. Huge values get fewer."""
+    """Round to ``decimals``, and to at most ``digits`` significant digits; 4 for huge values."""
     flat = [float(f"{x:.{digits if abs(x) < 1e15 else 4}g}") for x in values.round(decimals).flat]
     return np.reshape(flat, values.shape).tolist()
 
 
 def _ranges(result: Result, nodes: list[int], states: Floats) -> list[list[float]]:
-    """For each axis, what the colours span. Faulty nodes and a divergence would leave them none."""
-    faulty, first = history_of(result).faulty, cast.starts(result)[cast.normal(result)]
+    """For each axis, the colour scale's range. Faulty and diverging states would stretch it."""
+    faulty, first = (
+        history_of(result).faulty,
+        node_styles.starts(result)[node_styles.normal(result)],
+    )
     rows = [row for row, node in enumerate(nodes) if node not in faulty]
     if result.stop == "diverged":
         rows = []
@@ -117,7 +121,7 @@ def _discs(discs: Sequence[Disc], ticks: list[int], decimals: int) -> list[list[
     """For each frame: the discs of that moment, and some that ended since the frame before."""
 
     def listed(chosen: list[Disc], most: int) -> list[list[float]]:
-        places = cast.evenly(list(dict.fromkeys(disc[2:] for disc in chosen)), most)
+        places = node_styles.evenly(list(dict.fromkeys(disc[2:] for disc in chosen)), most)
         return [[round(value, decimals) for value in place] for place in places]
 
     found, present, taken = [], list[Disc](), 0

@@ -1,4 +1,4 @@
-"""Fills in report.html."""
+"""A run's report: fills the template ``page.html`` with its facts, figures, player and table."""
 
 import base64
 import hashlib
@@ -11,11 +11,11 @@ from string import Template
 
 from ..figures.files import drawings, render
 from ..figures.jamming import ranking
+from ..figures.relevance import alpha_applies
 from ..files.text import printable
 from ..results import wording
 from ..results.links import LinkResult
 from ..results.result import Result, history_of
-from ..scenarios.assignment import has_agents
 from ..version import __version__
 from .frames import frames, left_out
 
@@ -53,13 +53,13 @@ _COLUMNS = {
     "gap": ("final gap", "The difference between its ends when the run stopped"),
     "basis": ("budget", "Whether its budget was declared or fitted to the run"),
 }
-_OF_THE_PROTOCOL = ("alpha", "phi", "basis")  # columns that say nothing of agents
+_ALPHA_COLUMNS = ("alpha", "phi", "basis")  # left out where α does not apply
 
 
 def page(result: Result) -> str:
     script = "\n".join(map(_asset, ("scene.js", "player.js", "table.js")))
-    note, agents, (order, measure) = left_out(result), has_agents(result.scenario), ranking(result)
-    columns = [name for name in _COLUMNS if not (agents and name in _OF_THE_PROTOCOL)]
+    note, alpha, (order, measure) = left_out(result), alpha_applies(result), ranking(result)
+    columns = [name for name in _COLUMNS if alpha or name not in _ALPHA_COLUMNS]
     cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
     is_misled = history_of(result).faulty and wording.straying(result)
@@ -73,7 +73,7 @@ def page(result: Result) -> str:
         stop=_text(result.stop),
         headline=_text(wording.headline(result)),
         mood="good" if result.stop == "converged" and not is_misled else "bad",
-        meaning=_text(_OF_AGENTS if agents else _MEANINGS.get(result.guarantee, "")),
+        meaning=_text(_MEANINGS.get(result.guarantee, "") if alpha else _OF_AGENTS),
         facts="".join(f"<dt>{_text(label)}</dt><dd>{_text(text)}</dd>" for label, text in facts),
         player_note=_text(f"Shown: {note}." if note else ""),
         table_note=cut if len(order) > MOST_ROWS else "",
@@ -92,7 +92,7 @@ def page(result: Result) -> str:
 
 
 def _figures(result: Result, room: int) -> str:
-    """Crowded figures take many bytes, and get fewer pixels if there is no ``room`` for them."""
+    """The figures as HTML, at a lower resolution if they would take more than ``room`` bytes."""
     dpi, drawn = _DPI, drawings(result)
     while True:
         text = "\n".join(_figure(name, render(draw, "png", dpi)) for name, draw in drawn.items())
