@@ -2,12 +2,15 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 
 from channel.errors import InputError, suggest
 
@@ -46,14 +49,36 @@ def drawings(result: Result) -> dict[str, Drawing]:
     return {figure.__name__: partial(figure, result) for figure in applies if applies[figure]}
 
 
-def render(draw: Drawing, form: str, dpi: int = 200) -> bytes:
+def render(draw: Drawing, form: str) -> bytes:
+    """The figure as a file for print."""
     check_format(form)
-    figure, file = Figure(style.SIZE, layout="constrained"), io.BytesIO()
+    figure = Figure(style.SIZE, layout="constrained")
     draw(figure.add_subplot())
-    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "jamnet"}):
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+    return _saved(figure, form, 200)
+
+
+def render_for_report(draw: Drawing, dpi: int) -> bytes:
+    """One of a run's figures as a PNG. Every save waits for this, so it is laid out in one pass."""
+    figure = Figure(style.SIZE, dpi, layout="none")
+    FigureCanvasAgg(figure)  # keeps the sizes of texts from the layout for the drawing
+    draw(figure.add_subplot())
+    with _ignoring_missing_glyphs():
+        TightLayoutEngine(pad=0.5).execute(figure)
+    return _saved(figure, "png", dpi)
+
+
+def _saved(figure: Figure, form: str, dpi: int) -> bytes:
+    file = io.BytesIO()
+    with _ignoring_missing_glyphs(), rc_context({"svg.hashsalt": "jamnet"}):
         figure.savefig(file, format=form, dpi=dpi, metadata=FORMATS[form])
     return file.getvalue()
+
+
+@contextmanager
+def _ignoring_missing_glyphs() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        yield
 
 
 def figure_files(figures: dict[str, Drawing], form: str) -> dict[str, bytes]:

@@ -9,7 +9,7 @@ from functools import partial
 from importlib import resources
 from string import Template
 
-from ..figures.files import drawings, render
+from ..figures.files import drawings, render_for_report
 from ..figures.jamming import ranking
 from ..figures.relevance import alpha_applies
 from ..files.text import printable
@@ -95,7 +95,7 @@ def _figures(result: Result, room: int) -> str:
     """The figures as HTML, at a lower resolution if they would take more than ``room`` bytes."""
     dpi, drawn = _DPI, drawings(result)
     while True:
-        text = "\n".join(_figure(name, render(draw, "png", dpi)) for name, draw in drawn.items())
+        text = "\n".join(_figure(name, render_for_report(drawn[name], dpi)) for name in drawn)
         if len(text) <= room or dpi == _LEAST_DPI:
             return text
         dpi = max(_LEAST_DPI, int(0.9 * dpi * math.sqrt(max(0, room) / len(text))))

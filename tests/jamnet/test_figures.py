@@ -60,7 +60,7 @@ def test_plane_and_graph(paused, ax):
 
 
 def test_a_large_network_is_sampled_and_says_so():
-    result = jamnet.run(jamnet.Scenario(nodes=2000, eps=0.05), "fast")
+    result = jamnet.run(jamnet.Scenario(nodes=2000, eps=0.05, until=0.02), "fast")
     for draw, note in [
         (figures.states, "30 of 2,000 nodes"),
         (figures.timeline, "6 of 4,000 links"),
@@ -82,14 +82,22 @@ def test_a_large_network_is_sampled_and_says_so():
 )
 def test_odd_runs_draw_without_warnings(fields):
     result = jamnet.run(jamnet.Scenario(**PAIR | fields))
-    assert all(b"</svg>" in files.render(draw, "svg") for draw in files.drawings(result).values())
+    assert all(files.render_for_report(draw, 30) for draw in files.drawings(result).values())
 
 
 def test_names_are_not_formulas_in_any_format():
     result = jamnet.run(jamnet.Scenario(graph=[("$x^$", r"\$y$_"), ("$x^$", "北京\n")], eps=0.1))
     for form, mark in {"png": b"PNG", "pdf": b"%PDF", "svg": b"<!-- $x^$ -->"}.items():
         assert mark in files.render(files.drawings(result)["graph"], form)
-    assert files.render(files.drawings(result)["timeline"], "png")
+    assert files.render_for_report(files.drawings(result)["timeline"], 30)
+
+
+def test_the_same_figure_gives_the_same_file(monkeypatch):
+    def render(form, date):
+        monkeypatch.setenv("SOURCE_DATE_EPOCH", date)
+        return files.render(lambda ax: (ax.plot([0, 1]), ax.set_axis_off()), form)
+
+    assert all(render(form, "0") == render(form, "1700000000") for form in ("svg", "pdf"))
 
 
 @pytest.fixture

@@ -189,4 +189,4 @@ def test_bad_input(figure, options, cause):
     ],
 )
 def test_odd_runs_draw_without_warnings(fields):
-    assert all(files.render(d, "png", 30) for d in files.drawings(run(**fields)).values())
+    assert all(files.render_for_report(d, 30) for d in files.drawings(run(**fields)).values())

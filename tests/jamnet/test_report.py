@@ -1,3 +1,4 @@
+import io
 import itertools
 import json
 import shutil
@@ -6,13 +7,21 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 import jamnet
+from jamnet.figures import files
 from jamnet.report import page as report
 from jamnet.report.frames import frames
 
 QUIET = "gpu quic background-networking component-update sync"
 NAMES = ["</script><script>alert(1)</script>", "<img src=x>", "$x^$", "[bold]", "=1+1", "$data"]
+
+
+def blank_picture(*_):
+    imsave(file := io.BytesIO(), np.zeros((1, 1)), format="png")
+    return file.getvalue()
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +37,7 @@ def browser():
 
 
 @pytest.fixture
-def open_report(browser, tmp_path):
+def open_report(browser, tmp_path, monkeypatch):
     """Opens a run's report, and afterwards checks that it stayed quiet and offline."""
     page, noise = browser.new_page(), []
     address = (tmp_path / "run" / "report.html").as_uri()
@@ -36,7 +45,9 @@ def open_report(browser, tmp_path):
         page.on(event, lambda what: noise.append(what))
     page.on("request", lambda r: r.url == address or r.url[:5] == "data:" or noise.append(r.url))
 
-    def open_report(result):
+    def open_report(result, draw=False):
+        if not draw:
+            monkeypatch.setattr(report, "render_for_report", blank_picture)
         result.save(tmp_path / "run")
         page.goto(address)
         return page
@@ -47,8 +58,8 @@ def open_report(browser, tmp_path):
 
 
 def test_the_player_and_the_table(open_report, tmp_path):
-    result = jamnet.run(jamnet.Scenario())
-    page = open_report(result)
+    result = jamnet.run(jamnet.Scenario(nodes=12, eps=0.02))
+    page = open_report(result, draw=True)
     assert (tmp_path / "run" / "report.html").stat().st_size < 3_000_000
     assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 500).length") == 5
     before = page.locator("#network").screenshot()
@@ -63,6 +74,7 @@ def test_the_player_and_the_table(open_report, tmp_path):
     assert [float(shown[name]) for name in result.x_final] == pytest.approx(
         result.states(half), abs=1e-5
     )
+    page.locator("#slider").fill("230")
     page.get_by_role("button", name="Play").click()
     page.locator("#time", has_text=f"{result.t_end:.4g}").wait_for()
     for descending in (False, True):
@@ -145,7 +157,15 @@ def test_figures_give_way_to_the_limit_on_a_reports_size(monkeypatch):
     assert text.count("<img") == 3
 
 
-def test_the_report_and_figures_can_be_made_from_a_saved_run(cli):
+def test_the_report_and_figures_can_be_made_from_a_saved_run(cli, monkeypatch):
+    """Each picture stands for the data of its lines, which is far quicker to get."""
+
+    def lines(draw, _):
+        draw(ax := Figure().add_subplot())
+        return repr([line.get_xydata().tolist() for line in ax.lines]).encode()
+
+    monkeypatch.setattr(report, "render_for_report", lines)
+    monkeypatch.setattr(files, "render", lambda draw, form: form.encode())
     cli("--nodes", 6, "--eps", 0.05, "--out", "run")
     first = Path("run/report.html").read_bytes()
     Path("run/report.html").unlink()
