@@ -1,10 +1,24 @@
-"""The attacker: strategies, the radio they act through, and its budgets. Imports channel.
+"""The attacker: strategies, the radio they act through, and its limits. Imports channel.
 
-``budget``, ``intervals``, ``track``    pure: the buckets, merged intervals, and one link's record
-``tracks``, ``bulk``, ``planning``      all links' records, and jams that are planned ahead
-``radio``, ``listener``, ``area``            all that a strategy can do, hear and locate
-``task``, ``context``                   the Trio task that runs strategies, and what they share
-``builtin``                             the built-in strategies by name, which are in
-``strategies``, ``stalling``, ``patrol``
-``schedule``                            jamming given as rows
+What a strategy uses:
+
+``radio``       all that a strategy can see and do
+``listening``   how it hears attempts
+``planning``    how it commits to jams ahead of time
+``area``        where the nodes are
+
+What becomes of its jams:
+
+``track``       one link's jamming: what was asked for, and what was granted
+``tracks``      every link's track
+``budget``      the two token buckets that limit a link's jamming
+``intervals``   a link's jammed time, as merged intervals
+``bulk``        planned jams in arrays, for large networks without a limit
+
+What runs:
+
+``task``        the Trio task that runs the strategies
+``context``     what their radios share
+``builtin``     the built-in strategies by name, from ``strategies``, ``stalling``, ``patrol``
+``schedule``    the strategy that plays jams given as rows
 """

@@ -21,6 +21,7 @@ NO_POSITIONS = (
 
 
 def point(name: str, given: Any) -> tuple[float, float]:
+    """A user's x and y, checked. ``name`` is for the message."""
     try:
         x, y = np.asarray(given, dtype=np.float64).tolist()
         if np.isfinite(x + y):
@@ -39,6 +40,7 @@ def _places(context: RadioContext) -> NDArray[np.float64] | None:
 
 
 def links_within(context: RadioContext, x: float, y: float, radius: float) -> list[int]:
+    """The links with an end in this disc right now."""
     if (places := _places(context)) is None:
         raise InputError(NO_POSITIONS)
     # With some slack, so that rounding leaves a node on the rim inside.
@@ -48,6 +50,7 @@ def links_within(context: RadioContext, x: float, y: float, radius: float) -> li
 
 
 def graph_of(context: RadioContext) -> "nx.Graph[Hashable]":
+    """``radio.graph``: a copy of the network, with its attributes, positions and weights."""
     import networkx as nx
 
     topology, space, places = context.topology, context.space, _places(context)

@@ -1,4 +1,7 @@
-"""Assumptions 1 and 2 as two token buckets, in exact integers. Pure."""
+"""A link's budget (the paper's Assumptions 1 and 2), and two token buckets that enforce it.
+
+One bucket holds jams and the other jammed time. Both count in exact integers. Pure.
+"""
 
 import math
 from fractions import Fraction
@@ -43,6 +46,7 @@ class Budget:
 
 
 def inverse(tau: float | Fraction) -> Fraction:
+    """1 / τ, exactly."""
     return Fraction(0) if tau == math.inf else 1 / exact(tau)
 
 

@@ -1,6 +1,6 @@
 """All links' jams in arrays, for networks on which an object per jam would cost too much. Pure.
 
-Without a budget, a planned jam is granted whole. So a link's signal is just the union of its plans.
+Without a budget, a planned jam is granted whole. So a link's jamming is the union of its plans.
 """
 
 from array import array
@@ -15,11 +15,11 @@ from .intervals import Intervals
 
 Integers: TypeAlias = NDArray[np.int64]
 
-ROOM = 1 << 62  # ends stay below this, so that their stops fit 64 bits
+LAST_END = 1 << 62  # ends stay below this, so that their stops fit 64 bits
 
 
 class Jams(NamedTuple):
-    """In order of link and start. Link k has the rows from ``offsets[k]`` to ``offsets[k + 1]``."""
+    """Jams by link and start. Link k has the rows from ``offsets[k]`` to ``offsets[k + 1]``."""
 
     offsets: Integers
     starts: Integers
@@ -27,7 +27,7 @@ class Jams(NamedTuple):
 
 
 class Plans:
-    """Every jam that was planned, in the order of the calls."""
+    """Every jam that was planned, in the order of the calls that planned them."""
 
     def __init__(self, links: int) -> None:
         self._size = links
@@ -84,7 +84,7 @@ class Plans:
 
 
 class PlannedIntervals(Sequence[Intervals]):
-    """Every link's signal up to tick ``last``. Each is made when it is asked for."""
+    """Every link's intervals up to tick ``last``. A link's are made when they are asked for."""
 
     def __init__(self, jams: Jams, last: int) -> None:
         self._jams, self._last = jams, last

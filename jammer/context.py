@@ -1,4 +1,4 @@
-"""What stands behind the radios of one run, and what they keep for each task."""
+"""What the radios of one run share, and what they keep for each task of a strategy."""
 
 import random
 from collections.abc import Callable, Sequence
@@ -28,7 +28,8 @@ class View(Protocol):
 
     def states(self) -> list[int]: ...
 
-    def reveal(self) -> None: ...
+    def reveal(self) -> None:
+        """A strategy is about to read states, so the nodes must keep up with it from now on."""
 
 
 class Disc(NamedTuple):
@@ -42,19 +43,20 @@ class Disc(NamedTuple):
 
 
 class Notes:
-    """One task's own. Tasks that wake together run in any order, so they share nothing."""
+    """What the radio remembers of one task. Tasks run in any order, so none may share this."""
 
-    __slots__ = ("generator", "heard", "instant", "jammed", "peek")
+    __slots__ = ("generator", "heard", "instant", "jammed", "next_look")
 
     def __init__(self) -> None:
         self.generator: random.Random | None = None
-        self.instant = -1
+        self.instant = -1  # the tick of its latest call
         self.jammed: set[int] = set()  # the links it has jammed in that instant
         self.heard = Heard()
-        self.peek = 0  # when to look at its time-outs again
+        self.next_look = 0  # the tick at which to look for its time-outs again
 
 
 def notes_of(caller: PluginTask, now: int) -> Notes:
+    """The task's notes, without what it jammed and heard in earlier instants."""
     notes: Notes = caller.notes
     if notes is None:
         notes = caller.notes = Notes()
@@ -67,18 +69,21 @@ def notes_of(caller: PluginTask, now: int) -> Notes:
 
 @attrs.define
 class RadioContext:
+    """The parts of one run that every radio works with."""
+
     topology: Topology
     space: Space
     timeline: Timeline
     tracks: Tracks
     budgets: Sequence[Budget | None]
     supervisor: Supervisor
-    view: View | None = None
+    view: View | None = None  # None on the fast engine
     is_spent: Callable[[int], bool] | None = None  # whether a link was used in this instant
     discs: list[Disc] = attrs.Factory(list)
     time_out: int = 0  # the latest tick at which a long time-out is known to end some jamming
 
     def watch(self, what: str = "the network") -> View:
+        """The running network. If the engine has none to show, the run fails."""
         if self.view is None:
             name = self.supervisor.caller().instance.plugin.name
             error = UnsupportedError(f"the strategy {name} watches {what}")
@@ -88,7 +93,7 @@ class RadioContext:
 
 
 class TaskRandom(random.Random):
-    """Gives each task its own stream, even through a reference that tasks share."""
+    """``radio.rng``: a generator that draws from the stream of whichever task calls it."""
 
     def __init__(self, context: RadioContext) -> None:
         self._context = context

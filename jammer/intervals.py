@@ -21,6 +21,8 @@ def stop_of(start: int, end: int) -> int:
 
 
 class Intervals:
+    """One link's jammed time. ``starts`` and ``stops`` have an entry per interval."""
+
     __slots__ = ("starts", "stops")
 
     def __init__(self, jams: Iterable[tuple[int, int]] = ()) -> None:
@@ -54,7 +56,7 @@ class Intervals:
             self.add(start, stop)
 
     def pack(self) -> None:
-        """Keep a long signal in a fifth of the memory, for as long as its ticks fit 64 bits."""
+        """Keep many intervals in a fifth of the memory, for as long as their ticks fit 64 bits."""
         stops = self.stops
         if len(stops) > _LONG and isinstance(stops, list) and stops[-1] < 1 << 63:
             self.starts, self.stops = array("q", self.starts), array("q", stops)
@@ -67,7 +69,7 @@ class Intervals:
         return False, self.starts[after] if after < len(self.starts) else NEVER
 
     def jams(self) -> Iterator[tuple[int, int]]:
-        """The fewest (start, end) pairs that give this signal back."""
+        """The fewest (start, end) pairs that give these intervals back."""
         for start, stop in zip(self.starts, self.stops, strict=True):
             end = stop >> 1
             yield start, end
@@ -87,6 +89,6 @@ class Intervals:
         return bool(self.stops) and self.stops[-1] >= 2 * NEVER
 
     def duration(self, last: int) -> int:
-        """The jammed ticks of a signal that was cut by ``up_to(last)``."""
+        """The jammed ticks of intervals that were cut by ``up_to(last)``."""
         total = sum(map(rshift, self.stops, repeat(1))) - sum(self.starts)
         return total - (NEVER - last if self.endless else 0)

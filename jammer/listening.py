@@ -1,4 +1,9 @@
-"""Lets strategies hear an attempt in the instant it is made, early enough to destroy it."""
+"""Lets strategies hear an attempt in the instant it is made, early enough to destroy it.
+
+A link that a strategy listens to is *tapped*: its ports announce each tick at which they may make
+an attempt. At that tick, before any message goes out, ``_check`` looks which of the announced links
+really attempt, and wakes the tasks that wait for them. Agents can cause several checks per instant.
+"""
 
 from collections.abc import Awaitable, Iterator, Sequence
 from functools import partial
@@ -11,31 +16,33 @@ from channel.timeline import HEARING, Sleeper, Timeline
 class Heard(set[int]):
     """The links that one task has heard in this instant."""
 
-    __slots__ = ("rest", "sounding")
+    __slots__ = ("check", "untold")
 
     def __init__(self) -> None:
-        self.sounding = -1
-        self.rest: Iterator[int] = iter(())  # of all that attempted, as of that sounding
+        self.check = -1  # the number of the check that ``untold`` comes from
+        self.untold: Iterator[int] = iter(())  # links that it has not been told of yet
 
 
 class AttemptListener:
-    """It hears each link at most once in an instant. Only links that someone wants are tapped."""
+    """Tells the strategies' tasks of attempts: of each link at most once in an instant."""
 
     def __init__(self, links: Sequence[Link], timeline: Timeline, shortest_wait: int) -> None:
         self._links, self._timeline, self._shortest_wait = links, timeline, shortest_wait
         self._may_lead = True
         self._untapped = set(range(len(links)))
         self._announced: dict[int, set[int]] = {}  # by tick: links that may attempt then
-        self._tick, self._sounding = -1, 0
+        self._tick, self._checks = -1, 0
         self._attempts: set[int] = set()  # the links that attempt at ``_tick``
-        self._for_one: dict[int, list[Sleeper]] = {}  # listeners, by their link
-        self._for_many: dict[Sleeper, list[int] | None] = {}
+        self._for_one: dict[int, list[Sleeper]] = {}  # tasks that wait for one link, by link
+        self._for_many: dict[Sleeper, list[int] | None] = {}  # other tasks, and their links
 
     def next_attempt(self, link: int) -> int:
+        """The tick at which one of the link's clocks expires next."""
         a, b = self._links[link].ports
         return min(a.due, b.due)
 
     def lead_no_more(self) -> None:
+        """From now on strategies may not run ahead of the nodes, because one reads states."""
         self._may_lead = self._timeline.leading = False
 
     def heard(self, links: list[int] | None, known: Heard) -> int | None:
@@ -48,9 +55,9 @@ class AttemptListener:
             return None
         if links is not None:
             return min(self._attempts.intersection(links) - known, default=None)
-        if known.sounding != self._sounding:
-            known.sounding, known.rest = self._sounding, iter(sorted(self._attempts))
-        for link in known.rest:
+        if known.check != self._checks:
+            known.check, known.untold = self._checks, iter(sorted(self._attempts))
+        for link in known.untold:
             if link not in known:
                 return link
         return None
@@ -71,7 +78,7 @@ class AttemptListener:
 
     def _tap(self, link: int) -> None:
         self._untapped.remove(link)
-        # A clock set within a window must expire after that window, to be heard in time.
+        # Nodes run through a window unheard, so it must be shorter than any wait they may set.
         self._timeline.longest_window = self._shortest_wait - 1
         self._timeline.leading = self._may_lead
         for port in self._links[link].ports:
@@ -84,15 +91,15 @@ class AttemptListener:
     def _announce(self, link: int, tick: int) -> None:
         if (links := self._announced.get(tick)) is None:
             self._announced[tick] = {link}
-            self._timeline.at(tick, HEARING, self._sound)
+            self._timeline.at(tick, HEARING, self._check)
         else:
             links.add(link)
 
-    def _sound(self) -> bool:
+    def _check(self) -> bool:
         now, woke = self._timeline.now, False
         if self._tick != now:
             self._tick, self._attempts = now, set()
-        attempts, self._sounding = self._attempts, self._sounding + 1
+        attempts, self._checks = self._attempts, self._checks + 1
         for link in self._announced.pop(now):
             a, b = self._links[link].ports
             if a.due == now or b.due == now or a.posted == now or b.posted == now:

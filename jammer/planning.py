@@ -10,7 +10,7 @@ from channel.errors import InputError
 from channel.ticks import NEVER, Number
 from channel.topology import Pair
 
-from .bulk import ROOM
+from .bulk import LAST_END
 from .context import RadioContext
 
 # A run keeps every jam. These bound its memory: so many jams, and so many more for each link.
@@ -44,7 +44,7 @@ def _plan_rows(context: RadioContext, links: list[int], starts: Any, ends: Any) 
         raise InputError(f"a plan's ends must be an array of its starts' shape, {starts.shape}")
     ends, scale = np.asarray(ends), context.topology.scale
     soonest = context.timeline.now + bool(context.is_spent)
-    first, last = scale.array(starts, ROOM), scale.array(ends, ROOM)
+    first, last = scale.array(starts, LAST_END), scale.array(ends, LAST_END)
     if first is not None and last is not None and np.all((first >= soonest) & (last >= first)):
         context.tracks.plan_rows(links, first, last)
     else:  # row by row, which takes any number and finds any fault

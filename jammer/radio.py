@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 
 class Remaining(NamedTuple):
+    """What is left in a link's two buckets."""
+
     jams: float
     seconds: float
 
@@ -51,7 +53,7 @@ class Spy:
 
 
 class Radio:
-    """Given to a strategy as its first argument. A link is a pair of nodes, in either order."""
+    """What a strategy acts through: its first argument. A link is two nodes, in either order."""
 
     def __init__(self, context: RadioContext, stream: int) -> None:
         self._context, self._stream = context, stream
@@ -89,7 +91,7 @@ class Radio:
         track.admit(now)
         starts, stops = track.intervals.starts, track.intervals.stops
         jams, ticks = track.buckets.remaining(now, stops[-1] >> 1 if stops else 0)
-        if starts and starts[-1] >= now:
+        if starts and starts[-1] >= now:  # a jam began in this instant: add another task's back
             jams += index not in notes_of(self._supervisor.caller(), now).jammed
         # Rounded, so that the float is the same whether or not a jam was added back.
         return Remaining(round(jams, 9), ticks / self._scale.per_second)
@@ -137,13 +139,13 @@ class Radio:
             await trio.sleep_forever()
         now, caller = timeline.now, supervisor.caller()
         notes = notes_of(caller, now)
-        if (length == NEVER or now >= notes.peek) and self._has_time_out(notes):
+        if (length == NEVER or now >= notes.next_look) and self._has_time_out(notes):
             length = min(length, FAR)  # not for good after all
         asked = NEVER if length == NEVER else min(FAR, now + length)
         end, whole, grants = now if chosen else asked, True, []
         for link in chosen:
             track = self._tracks[link]
-            # An agent may be heard after messages have crossed other links in this instant.
+            # A message that has crossed the link in this instant cannot be jammed any more.
             start = now + 1 if context.is_spent and context.is_spent(link) else now
             grant = track.request(start, asked if length else start)
             grants.append((track, grant))
@@ -151,6 +153,7 @@ class Radio:
                 whole = False
             if granted is not None and granted > end and granted > start:
                 end = granted
+        # If no time would pass, wait Δ*, so that a strategy's loop cannot stop the clock.
         if end == now and (length or (chosen and notes.jammed.issuperset(chosen))):
             end += min([self._topology.retry[link] for link in chosen])
         notes.jammed.update(chosen)
@@ -174,9 +177,9 @@ class Radio:
         return whole
 
     def _has_time_out(self, notes: Notes) -> bool:
-        """Also notes a long one for the stall rule, which then knows when this jamming ends."""
+        """Whether this task runs under a Trio deadline. A far one is noted for the stall rule."""
         now, second = self._timeline.now, self._scale.per_second
-        notes.peek = now + second // 20
+        notes.next_look = now + second // 20
         if (left := trio.current_effective_deadline() - trio.current_time()) == math.inf:
             return False
         if left > 0.5:

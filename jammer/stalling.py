@@ -34,16 +34,16 @@ async def stall(radio: Radio, rest: float = 0.7, links: Any = None) -> None:
 
     @functools.cache
     def eps(link: Pair) -> float:
-        """Δ* gives ε away. A hair less, so that no gap of exactly ε is lost in rounding."""
+        """ε is 2(dⁱ + dʲ)Δ*. This is a little less, so that rounding misses no gap of ε."""
         degrees: int = degree[link[0]] + degree[link[1]]
         return 2 * degrees * radio.retry(link) * (1 - 1e-9)
 
     async with trio.open_nursery() as nursery:
         for link in chosen_links(radio, links):
-            nursery.start_soon(_hold_up, radio, link, has_work, share)
+            nursery.start_soon(_attack_link, radio, link, has_work, share)
 
 
-async def _hold_up(radio: Radio, link: Pair, has_work: HasWork, share: float) -> None:
+async def _attack_link(radio: Radio, link: Pair, has_work: HasWork, share: float) -> None:
     budget = radio.budget(link)
     while True:
         link = await radio.attempt(link)  # now by the graph's own keys, if it was given by names

@@ -189,6 +189,7 @@ async def _for_each_kind(
 
 
 def chosen_links(radio: Radio, links: Any) -> list[Pair]:
+    """The links that a strategy's parameter ``links`` names."""
     if links is None:
         return list(radio.links)
     if isinstance(links, str):

@@ -18,12 +18,12 @@ from .tracks import Tracks
 
 
 def least_progress(topology: Topology) -> int:
-    """The ticks in which a sane plug-in makes only so many steps."""
+    """The ticks by which time must advance while a plug-in uses up its ``StepLimit``."""
     return min(min(topology.retry), topology.scale.per_second // 1000 + 1)
 
 
 class Jammer:
-    """Owns every link's track, and the supervisor of the run's plug-ins."""
+    """One run's attacker: its strategies, every link's track, and the plug-ins' supervisor."""
 
     def __init__(
         self,

@@ -23,12 +23,16 @@ _MANY = 1000  # requests
 
 @attrs.define  # not frozen, which would triple the cost of making one
 class Grant:
+    """A request to jam one link, and the answer to it."""
+
     start: int
     asked: int  # the end that was asked for
     end: int | None  # the end that was granted; None if the jam was refused
 
 
 class Track:
+    """One link's jamming: the requests still to judge, and what was granted and denied."""
+
     __slots__ = (
         "_denied",
         "_firm",
@@ -45,14 +49,15 @@ class Track:
         self.buckets = buckets
         self.intervals = Intervals()
         self.dead_since = NEVER  # from this tick the link is jammed for good
-        self.on_change: Callable[[], None] | None = None
+        self.on_change: Callable[[], None] | None = None  # tells the link to look again
         self._planned: list[tuple[int, int]] = []  # a heap of requests not judged yet
-        self._denied: list[tuple[int, int]] = []
+        self._denied: list[tuple[int, int]] = []  # the parts of requests that were not granted
         self._long_denied: tuple[array[int], ...] = ()  # older ones: start, end, start, end, ...
         self._revocable: list[int] = []  # the stops of grants that may be taken back
         self._firm = 0  # the latest stop of all other grants
 
     def plan(self, jams: Iterable[tuple[int, int]]) -> None:
+        """Note requests as starts and ends. ``admit`` judges them when their time has come."""
         if planned := self._planned:
             for jam in jams:
                 heappush(planned, jam)
@@ -104,6 +109,7 @@ class Track:
         return Grant(now, asked, end)
 
     def release(self, grant: Grant, now: int) -> None:
+        """Make a grant final. If it would last beyond ``now``, it ends now."""
         end = grant.end
         if end is None:
             return
@@ -125,6 +131,7 @@ class Track:
             self.on_change()
 
     def _judge(self, start: int, asked: int) -> int | None:
+        """Charge the buckets. Returns the end that they allow, or None if they refuse."""
         end, buckets, stops = asked, self.buckets, self.intervals.stops
         if buckets:
             joins = bool(stops) and 2 * start <= stops[-1]
@@ -141,6 +148,7 @@ class Track:
         return end
 
     def status(self, tick: int) -> tuple[bool, int]:
+        """Whether ``tick`` is jammed, and the first tick at which that may differ."""
         planned = self._planned
         if planned and planned[0][0] <= tick:
             self.admit(tick)
@@ -148,6 +156,7 @@ class Track:
         return jammed, until if jammed or not planned else min(until, planned[0][0])
 
     def is_dead(self, now: int) -> bool:
+        """Whether the link is jammed for good by now."""
         self.admit(now)
         return self.dead_since <= now
 

@@ -1,4 +1,4 @@
-"""Every link's track."""
+"""The jamming of the whole network: a track for each link."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -7,16 +7,17 @@ from typing import Any, overload
 import numpy as np
 
 from .budget import Buckets, Budget
-from .bulk import ROOM, Integers, Jams, Plans
+from .bulk import LAST_END, Integers, Jams, Plans
 from .intervals import Intervals
 from .track import Track
 
 
 class Tracks(Sequence[Track]):
-    """The tracks are made when the first is asked for, as the Trio engine does at once.
+    """Every link's track, by the link's index.
 
-    Until then, plans that need no judging are only noted in ``bulk``. So a fast run with only
-    such plans never pays for an object per link and jam.
+    The tracks are made when the first is asked for, which the Trio engine does at once. Until then,
+    plans that need no judging are only noted in ``bulk``. So a fast run with only such plans never
+    pays for an object per link and jam.
     """
 
     def __init__(self, budgets: Sequence[Budget | None], per_second: int) -> None:
@@ -48,7 +49,7 @@ class Tracks(Sequence[Track]):
 
     def plan(self, links: list[int], starts: list[int], ends: list[int]) -> None:
         """The same jams on each of these links."""
-        if self.bulk and max(ends) < ROOM:
+        if self.bulk and max(ends) < LAST_END:
             for link in links:
                 self.bulk.add(link, starts, ends)
         else:
@@ -58,7 +59,7 @@ class Tracks(Sequence[Track]):
         self.planned += len(links) * len(starts)
 
     def plan_rows(self, links: list[int], starts: Integers, ends: Integers) -> None:
-        """A row of jams for each of these links. All end before ``ROOM``."""
+        """A row of jams for each of these links. All end before ``LAST_END``."""
         if self.bulk:
             self.bulk.add_rows(links, starts, ends)
         else:
