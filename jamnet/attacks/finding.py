@@ -12,7 +12,6 @@ from channel.ticks import NEVER
 from jammer.intervals import Intervals
 from jammer.schedule import Row
 
-from ..engines.fast.compiling import COMPILED
 from ..engines.fast.engine import check_fit
 from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import execute
@@ -142,7 +141,7 @@ def _run(setup: Setup, what: str, monitor: Monitor, **changes: Any) -> Result:
             check_fit(setup)
         except InputError:
             return execute(setup, "trio", monitor)
-        return execute(setup, "fast" if COMPILED else "trio", monitor)
+        return execute(setup, "fast", monitor)
 
 
 def _delay(run: Result) -> float:

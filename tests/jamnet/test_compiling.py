@@ -1,4 +1,4 @@
-"""numba's cache, and a numba that does not work."""
+"""numba's cache, and a numba that does not work or is switched off."""
 
 import importlib
 import os
@@ -66,3 +66,23 @@ def test_a_numba_that_cannot_be_imported_counts_as_missing_and_is_named(write, t
     assert "cannot be imported" in refusal
     assert "libllvm" in refusal
     assert done.stderr.count("cannot be imported") == 1
+
+
+SOME_ANSWERS = """
+import jamnet
+budget = jamnet.Budget(eta=2, kappa=0.2, tau_f=0.04, tau_d=2)
+small = {"nodes": 4, "degree": 2, "eps": 0.1, "loss": 0.1, "until": 2}
+rough = {"latency": 0.004, "jitter": 0.01, "drift": 0.1, "protocol": "randomized"}
+results = [jamnet.run(jamnet.Scenario(**small, **more), "fast") for more in ({}, rough)]
+results.append(jamnet.attack(jamnet.Scenario(**small, budget=budget), links=2, tries=10))
+answers = [(result.fingerprint, result.attempts, result.failed, result.t_end) for result in results]
+"""
+
+
+def test_with_the_compiler_switched_off_the_answers_are_the_same():
+    command = [sys.executable, "-W", "error", "-c", SOME_ANSWERS + "print(answers)"]
+    env = environment(NUMBA_DISABLE_JIT="1")
+    done = subprocess.run(command, env=env, capture_output=True, text=True)
+    exec(SOME_ANSWERS, compiled := {})
+    assert done.stdout == f"{compiled['answers']}\n", done.stderr
+    assert "unset NUMBA_DISABLE_JIT" in done.stderr

@@ -7,12 +7,12 @@
 ``graph``       the arrays and steps that both loops share
 ``prefetch``    a hint to the processor's cache
 
-The search for an attack uses the rest too, so these also work without numba:
+The search for an attack uses the rest too:
 
 ``law``         the control law of ``agents.rules``, compiled
 ``motion``      how nodes move, and when a gap next reaches ε
 ``link_queue``  which link to visit next
 ``draws``       random numbers and genuine losses
 ``compiling``   the decorators that compile with numba, and their cache
-``plain``       what differs when the same code runs as plain Python
+``plain``       what differs when the same code runs as plain Python, without numba's compiler
 """

@@ -29,8 +29,20 @@ def _compile(function: _F, **options: object) -> _F:
 
 
 def inlined(function: _F) -> _F:
-    """For a function that only compiled code calls."""
-    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+    """For a function that only compiled code calls. It gets every signed integer as 64 bits.
+
+    numba would otherwise compile it anew for each width of integer and for each constant.
+    """
+    compiled: Any = _compile(function, forceinline=True, no_cpython_wrapper=True)
+    if COMPILED:
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda types, named: template([*map(_widened, types)], named)
+    return cast("_F", compiled)
+
+
+def _widened(kind: Any) -> Any:
+    kind = _numba.types.unliteral(kind)
+    return _numba.int64 if isinstance(kind, _numba.types.Integer) and kind.signed else kind
 
 
 def cached(function: _F, **options: object) -> _F:

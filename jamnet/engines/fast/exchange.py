@@ -30,6 +30,7 @@ from .graph import (
 from .law import heard, nominal_missed, randomized_missed, resilient_missed
 from .link_queue import NEVER, LinkQueue, coming, first, put
 from .motion import state
+from .plain import signed, unsigned
 from .prefetch import fetch
 
 PROTOCOLS = ("resilient", "nominal", "randomized")
@@ -99,10 +100,10 @@ class Medium(NamedTuple):
 @inlined
 def _share(random: Any, whole: int) -> Any:
     """``random * whole >> 64``, from 32-bit halves so that nothing overflows."""
-    half, low, size = np.uint64(32), np.uint64(0xFFFFFFFF), np.uint64(whole)
+    half, low, size = unsigned(32), unsigned(0xFFFFFFFF), unsigned(whole)
     a, b, c, d = random >> half, random & low, size >> half, size & low
     middle = a * d + (b * d >> half)
-    return np.int64(a * c + (middle >> half) + ((middle & low) + b * c >> half))
+    return signed(a * c + (middle >> half) + ((middle & low) + b * c >> half))
 
 
 @inlined
@@ -185,7 +186,7 @@ def _miss(graph: Graph, medium: Medium, index: int, port: Any, tick: int) -> Non
     end = end_of(graph, link, port.control)
     if medium.protocol == _RANDOMIZED:
         port.draws += 1
-        number = (bits(link.stream, port.draws) >> np.uint64(11)) * 2.0**-53
+        number = (bits(link.stream, port.draws) >> unsigned(11)) * 2.0**-53
         control, wait = randomized_missed(number, end)
     elif medium.protocol == _NOMINAL:
         control, wait = nominal_missed(None, end)

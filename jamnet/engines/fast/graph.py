@@ -12,6 +12,7 @@ from .draws import coin, toss_for_loss
 from .law import LinkEnd
 from .link_queue import NEVER
 from .motion import bend
+from .plain import signed
 
 MOST_VISITS = 200_000  # per call of a loop, so that Ctrl-C is noticed soon
 
@@ -123,7 +124,7 @@ def is_still(graph: Graph) -> bool:
             wide = (
                 abs(node.anchor - nodes[graph.around[k, 1]].anchor) >= graph.eps and not link.dead
             )
-            totals.wide += np.int64(wide) - np.int64(link.wide)
+            totals.wide += signed(wide) - signed(link.wide)
             link.wide = wide
     totals.moved = 0
     return not totals.wide

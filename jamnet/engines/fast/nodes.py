@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from agents.exchange import TRUE_RATE
-from channel.errors import UnsupportedError
 from channel.loss import BURST, UNIT
 from channel.streams import bits
 from channel.ticks import exact
@@ -19,16 +18,15 @@ from .compiling import COMPILED
 from .graph import CHANGE, LOSSES, TOTALS, Graph
 from .link_queue import NEVER, queue_for
 from .motion import aligned_records, nodes_and_neighbours, origin_of
+from .plain import call
 
 # The recorder keeps its changes where the loop wrote them. Blocks of this many are so large that
 # freeing one gives its memory back to the system; smaller pieces would stay with the process.
-_BLOCK = 3_000_000
+_BLOCK = 3_000_000 if COMPILED else 1000
 _FARTHEST = 1 << 61  # how far a state may stray from the middle of the starting values
 
 
 def nodes_for(setup: Setup) -> "Nodes":
-    if not COMPILED:
-        raise UnsupportedError("NUMBA_DISABLE_JIT has switched numba off")
     return _InLockstep(setup) if setup.is_the_papers else _Exchanging(setup)
 
 
@@ -159,10 +157,12 @@ class _InLockstep(Nodes):
         return 0  # in the paper's model, no state leaves the range of the starting values
 
     def _advance(self, last: int) -> tuple[int, bool]:
-        return lockstep.advance(self._graph, self._queue, self._idle, self._setup.earliest, last)
+        return call(
+            lockstep.advance, self._graph, self._queue, self._idle, self._setup.earliest, last
+        )
 
     def _count(self) -> None:
-        lockstep.count_all(self._graph, self.now)
+        call(lockstep.count_all, self._graph, self.now)
 
 
 class _Exchanging(Nodes):
@@ -208,7 +208,7 @@ class _Exchanging(Nodes):
             messages[: len(medium.messages)] = medium.messages
             medium = self._medium = medium._replace(messages=messages)
         last = min(last, self._safe_until)
-        return exchange.advance(self._graph, self._queue, medium, self._setup.earliest, last)
+        return call(exchange.advance, self._graph, self._queue, medium, self._setup.earliest, last)
 
     def has_room(self) -> bool:
         if self.now >= self._safe_until and np.abs(self._offsets()).max() < _FARTHEST:

@@ -1,17 +1,17 @@
-"""A hint that asks the processor to load a row of an array into its cache. It needs numba."""
+"""A hint that asks the processor to load a row of an array into its cache."""
 
 from typing import Any
 
-import numba
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba.extending import intrinsic
 
-from .compiling import inlined
+from .compiling import COMPILED, inlined
 
 
-@intrinsic
-def _prefetch(_: Any, address: Any) -> Any:
+def _declare_prefetch(_: Any, address: Any) -> Any:
+    """The signature and the code of LLVM's prefetch, as numba's ``intrinsic`` wants them."""
+    import numba
+    from llvmlite import ir  # type: ignore[import-untyped]
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer, word = context.get_value_type(numba.types.voidptr), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
@@ -22,7 +22,14 @@ def _prefetch(_: Any, address: Any) -> Any:
     return numba.types.void(address), build
 
 
+if COMPILED:
+    from numba.extending import intrinsic
+
+    _prefetch: Any = intrinsic(_declare_prefetch)
+
+
 @inlined
 def fetch(array: Any, row: int) -> None:
     """Hint that this row will be read soon. It changes no result."""
-    _prefetch(np.int64(array.ctypes.data) + row * array.strides[0])  # type: ignore[call-arg]
+    if COMPILED:
+        _prefetch(np.int64(array.ctypes.data) + row * array.strides[0])
