@@ -59,6 +59,7 @@ class Radio:
         self._context, self._stream = context, stream
         self._topology, self._timeline = context.topology, context.timeline
         self._scale, self._supervisor = context.topology.scale, context.supervisor
+        self._at_once = context.tracks.at_once
         self.links: tuple[Pair, ...] = context.topology.links
         self.rng: random.Random = TaskRandom(context)
 
@@ -102,7 +103,7 @@ class Radio:
         """Jam one link or many from now, and return when the jam ends.
 
         A duration of 0 is a pulse, and ``inf`` is for good. Cancelling the call ends a finite jam.
-        Returns False if the budget cut the jam short or refused it. A call that could make no time
+        Returns False if a limit cut the jam short or refused it. A call that could make no time
         pass waits Δ* instead, so a greedy loop is safe; only a first pulse returns at once.
         """
         # Not async itself, so that the supervisor can notice a forgotten await.
@@ -142,22 +143,25 @@ class Radio:
         if (length == NEVER or now >= notes.next_look) and self._has_time_out(notes):
             length = min(length, FAR)  # not for good after all
         asked = NEVER if length == NEVER else min(FAR, now + length)
-        end, whole, grants = now if chosen else asked, True, []
+        grants, end = [], now if chosen else asked
         for link in chosen:
             track = self._tracks[link]
             # A message that has crossed the link in this instant cannot be jammed any more.
             start = now + 1 if context.is_spent and context.is_spent(link) else now
-            grant = track.request(start, asked if length else start)
-            grants.append((track, grant))
-            if (granted := grant.end) != grant.asked:
-                whole = False
-            if granted is not None and granted > end and granted > start:
-                end = granted
-        # If no time would pass, wait Δ*, so that a strategy's loop cannot stop the clock.
-        if end == now and (length or (chosen and notes.jammed.issuperset(chosen))):
-            end += min([self._topology.retry[link] for link in chosen])
-        notes.jammed.update(chosen)
+            grants.append((link, track, track.request(start, asked if length else start)))
         try:
+            if self._at_once and chosen:
+                await self._at_once.next_round(caller.sleeper)
+            whole = True
+            for _, _, grant in grants:
+                if (granted := grant.end) != grant.asked:
+                    whole = False
+                if granted is not None and granted > end and granted > grant.start:
+                    end = granted
+            # If no time would pass, wait Δ*, so that a strategy's loop cannot stop the clock.
+            if end == now and (length or (chosen and notes.jammed.issuperset(chosen))):
+                end += min([self._topology.retry[link] for link in chosen])
+            notes.jammed.update(chosen)
             if end > now:
                 if end < FAR:
                     timeline.at(end, JAMMING, caller.sleeper.wake)
@@ -168,7 +172,7 @@ class Radio:
             timeline.withdraw(end, JAMMING, caller.sleeper.wake)
             raise
         finally:
-            for link, (track, grant) in zip(chosen, grants, strict=True):
+            for link, track, grant in grants:
                 if supervisor.on and grant.end != NEVER:
                     # A jam that has blocked a message in this instant lasts through it.
                     spent = bool(context.is_spent and context.is_spent(link))

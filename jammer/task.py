@@ -11,6 +11,7 @@ from channel.supervisor import Plugin, PluginInstance, StepLimit, Supervisor
 from channel.timeline import Timeline
 from channel.topology import Topology
 
+from .at_once import AtOnce
 from .budget import Budget
 from .context import RadioContext, View
 from .radio import Radio
@@ -33,8 +34,12 @@ class Jammer:
         seed: int,
         timeline: Timeline,
         space: Space | None = None,
+        *,
+        at_once: int | None = None,
     ) -> None:
-        self.tracks = Tracks(budgets, topology.scale.per_second)
+        """``at_once`` is the most links that may be jammed at any instant."""
+        limit = None if at_once is None or at_once >= len(budgets) else AtOnce(at_once, timeline)
+        self.tracks = Tracks(budgets, topology.scale.per_second, limit)
         self.supervisor = Supervisor(timeline, topology.scale, seed)
         self.context = RadioContext(
             topology, space or Space(), timeline, self.tracks, budgets, self.supervisor

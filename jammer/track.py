@@ -179,7 +179,7 @@ class Track:
         return starts[skip:], self.intervals.stops[skip:]
 
     def clipped(self, last: int) -> tuple[int, int]:
-        """How many requests the budget cut or refused up to ``last``, and the ticks it took."""
+        """How many requests were cut or refused up to ``last``, and the ticks that they lost."""
         self.admit(last)
         older = (zip(flat[::2], flat[1::2], strict=True) for flat in self._long_denied)
         denied = [jam for jam in chain(*older, self._denied) if jam[0] <= last]

@@ -6,6 +6,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from .at_once import AtOnce, LimitedTrack
 from .budget import Buckets, Budget
 from .bulk import LAST_END, Integers, Jams, Plans
 from .intervals import Intervals
@@ -20,14 +21,19 @@ class Tracks(Sequence[Track]):
     pays for an object per link and jam.
     """
 
-    def __init__(self, budgets: Sequence[Budget | None], per_second: int) -> None:
-        self._budgets, self._per_second = budgets, per_second
-        self.bulk = None if any(budgets) else Plans(len(budgets))
+    def __init__(
+        self, budgets: Sequence[Budget | None], per_second: int, at_once: AtOnce | None = None
+    ) -> None:
+        self._budgets, self._per_second, self.at_once = budgets, per_second, at_once
+        self.bulk = None if at_once or any(budgets) else Plans(len(budgets))
         self.planned = 0  # how many jams have been planned
 
     @cached_property
     def _each(self) -> list[Track]:
-        tracks = [Track(Buckets(b, self._per_second) if b else None) for b in self._budgets]
+        buckets = [Buckets(b, self._per_second) if b else None for b in self._budgets]
+        if self.at_once:
+            return [LimitedTrack(own, link, self.at_once) for link, own in enumerate(buckets)]
+        tracks = [Track(own) for own in buckets]
         if self.bulk and self.planned:
             for track, jams in zip(tracks, self.bulk.by_link(), strict=True):
                 track.plan(jams)
