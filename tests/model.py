@@ -1,4 +1,7 @@
-"""The paper's equations as one loop over instants. It shares no code with jamnet."""
+"""The paper's equations as one loop over instants. It shares no code with jamnet.
+
+``exchange_model.py`` does the same for imperfect links and polling agents.
+"""
 
 import math
 import random
