@@ -59,7 +59,7 @@ def render(draw: Drawing, form: str) -> bytes:
 
 def render_for_report(draw: Drawing, dpi: int) -> bytes:
     """One of a run's figures as a PNG. Every save waits for this, so it is laid out in one pass."""
-    figure = Figure(style.SIZE, dpi, layout="none")
+    figure = Figure(style.SIZE, dpi, layout="none")  # type: ignore[arg-type]
     FigureCanvasAgg(figure)  # keeps the sizes of texts from the layout for the drawing
     draw(figure.add_subplot())
     with _ignoring_missing_glyphs():

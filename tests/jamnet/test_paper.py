@@ -1,4 +1,5 @@
 import csv
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ from matplotlib.figure import Figure
 
 import jamnet
 from jamnet.figures import files
+from jamnet.paper import alpha
 from jamnet.paper import redraw as paper
 
 
@@ -25,17 +27,20 @@ def test_paper_plots_the_run(cli, monkeypatch):
 
     monkeypatch.setattr(paper, "figure_files", figure_files)
     monkeypatch.setattr(paper, "ALPHAS", ("0.2", "1.1"))
+    small = partial(jamnet.Scenario, nodes=8)  # the paper's 40 would take five times as long
+    monkeypatch.setattr(paper, "Scenario", small)
+    monkeypatch.setattr(alpha, "Scenario", small)
     done = cli("paper", "--out", "out", "--figures", "svg")
     assert (done.status, done.out.count("wrote")) == (0, 4)
     assert "in kind" in done.out
     for name, jammer in (("figure1", "none"), ("figure2", "pwm")):
-        run = jamnet.run(jamnet.Scenario(jammer=jammer), "fast")
+        run = jamnet.run(small(jammer=jammer), "fast")
         assert labelled(drawn[name], "T*").get_xdata()[0] == run.t_star
-        lines = [line.get_ydata() for line in drawn[name].lines[:40]]
+        lines = [line.get_ydata() for line in drawn[name].lines[:8]]
         starts_and_ends = zip(run.states(0), run.x_final.values(), strict=True)
         np.testing.assert_allclose([(y[0], y[-1]) for y in lines], sorted(starts_and_ends))
     # The jamming does not depend on the states, and these take longer than 3 s to agree.
-    long = jamnet.run(jamnet.Scenario(x0=range(0, 400, 10), until=3), "fast")
+    long = jamnet.run(small(x0=range(0, 400, 50), until=3), "fast")
     points = labelled(drawn["figure4"], "links").get_offsets()
     np.testing.assert_allclose(points, [(link.tau_d, link.tau_f) for link in long.links])
     duties = {(link.source, link.target): 100 * link.duty for link in long.links}

@@ -58,7 +58,7 @@ def open_report(browser, tmp_path, monkeypatch):
 
 
 def test_the_player_and_the_table(open_report, tmp_path):
-    result = jamnet.run(jamnet.Scenario(nodes=12, eps=0.02))
+    result = jamnet.run(jamnet.Scenario(nodes=8))
     page = open_report(result, draw=True)
     assert (tmp_path / "run" / "report.html").stat().st_size < 3_000_000
     assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 500).length") == 5

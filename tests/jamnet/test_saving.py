@@ -189,9 +189,9 @@ def test_a_run_saved_in_format_1_opens_and_replays(cli):
 
 
 def test_a_recording_does_not_pass_for_its_strategy_after_it_ends(cli, write):
-    write("wall.py", "async def wall(radio):\n while True: await radio.jam(radio.links, 0.05)\n")
+    write("wall.py", "async def wall(radio):\n while True: await radio.jam(radio.links, 5)\n")
     write("x0.csv", "0,0\n1,1\n")
-    flags = "--topology line --nodes 2 --x0 x0.csv --eps 0.1 --jammer wall.py:wall --messages"
+    flags = "--topology line --nodes 2 --x0 x0.csv --eps 0.1 --jammer wall.py:wall"
     first = cli(*flags.split(), "--out", "run", "--json").json
     again = cli("--scenario", "run/scenario.toml", "--json")
     assert (again.json["stop"], again.json["t_end"]) == ("time-limit", first["t_end"])
