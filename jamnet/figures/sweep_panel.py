@@ -12,8 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from ..sweeps.rows import column_of
-from ..sweeps.table import MEANS, GridPoint, Sweep
+from ..sweeps.table import MEANS, GridPoint, Sweep, values_in
 from . import style
 from .sweep_labels import axis_label, name_columns, names_of, ticks
 from .sweep_view import View, estimate, is_wide, values_of
@@ -21,7 +20,7 @@ from .sweep_view import View, estimate, is_wide, values_of
 LABELS = {
     "t_star": "T* of the runs that converged (s)",
     "converged": "runs that converged (%)",
-    "sent": MEANS["sent"],
+    "sent_by_t_star": MEANS["sent_by_t_star"],
     "spread": MEANS["spread"],
 }
 _MOST_CELLS, _MOST_SMALL_CELLS = 10, 4  # per side, for numbers to fit in them
@@ -60,9 +59,7 @@ def _histogram(ax: Axes, done: Sweep, measure: str) -> list[Any]:
         )
         ax.set(xlabel="how they ended", xlim=(-0.75, len(names) - 0.25))
         return []
-    column = column_of(measure, done.varied)
-    found = [row.get(column) for row in (rows if measure == "t_star" else done.rows)]
-    if not (known := [value for value in found if value is not None and math.isfinite(value)]):
+    if not (known := list(filter(math.isfinite, values_in(done.rows, measure, done.varied)))):
         _say_empty(ax, measure)
     low, high = min(known, default=0), max(known, default=1)
     pad = 0 if high - low > 1e-9 * high else 0.05 * high or 0.5
@@ -183,7 +180,7 @@ def _number(point: GridPoint, measure: str) -> str:
     mean, half = getattr(point, measure), getattr(point, f"{measure}_ci")
     if mean is None:
         return ""
-    forms = (",.0f", ",.0f") if measure == "sent" and mean < 1e6 else (".3g", ".2g")
+    forms = (",.0f", ",.0f") if measure == "sent_by_t_star" and mean < 1e6 else (".3g", ".2g")
     if not 1e-4 <= mean < 1e6 and mean:
         forms = (".1e", ".0e")
     return f"{mean:{forms[0]}}" + ("" if half is None else f"\n± {half:{forms[1]}}")

@@ -13,7 +13,7 @@ from . import style
 
 
 class View:
-    """The points to draw, after pooling."""
+    """The varied names on a figure's axes, and its points, with all other names pooled."""
 
     def __init__(self, given: Sweep | FilePath, x: str | None, y: str | None) -> None:
         self.done = done = given if isinstance(given, Sweep) else read_sweep(given)

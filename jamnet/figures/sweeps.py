@@ -29,16 +29,16 @@ def sweep(
     By default these are the first two parameters varied, but agents get a curve each. Runs that
     differ in others are pooled.
 
-    show: "converged", "t_star", "sent", "spread", or "all" for a panel each, of which T*'s is
-        returned. Default: "all" if agents, roles or faulty nodes vary, and otherwise T* with the
-        share converged.
+    show: "converged", "t_star", "sent" (the messages up to T*), "spread", or "all" for a panel
+        each, of which T*'s is returned. Default: "all" if agents, roles or faulty nodes vary, and
+        otherwise T* with the share converged.
     """
-    if show not in (None, *(known := [*LABELS, "all"])):
+    if show not in (None, *(known := [*LABELS, "sent", "all"])):
         raise InputError(f"a sweep's figure cannot show {show!r}; {suggest(str(show), known)}")
     view, ax = View(done, x, y), style.axes(ax)
     if show == "all" or (show is None and view.compares_agents):
         return _panels(view, ax)
-    handles = draw(ax, view, show or "t_star", small=False)
+    handles = draw(ax, view, "sent_by_t_star" if show == "sent" else show or "t_star", small=False)
     if show is None and view.has_one_curve:
         handles.append(overlay_share(ax, view))
     if ax.images:
@@ -49,7 +49,7 @@ def sweep(
 
 
 def _panels(view: View, first: Axes) -> Axes:
-    """They share the room of ``first``. A figure of the usual size that holds no more grows."""
+    """Four panels in the place of ``first``. Its figure grows if it is new and otherwise empty."""
     figure = first.figure
     if (room := first.get_subplotspec()) is None:
         raise InputError("four panels need axes from subplots; choose one measure with show=")

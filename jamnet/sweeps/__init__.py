@@ -1,15 +1,21 @@
 """Many runs: seeds times a grid of parameters.
 
-``sweep``                  the public function, and the order of work
-``grid``, ``labels``       the grid's scenarios, and what its values are called
-``vetting``                their check before any run
-``job``, ``packing``       one run as a worker does it, and how its scenario gets there
-``local``, ``cluster``     worker processes here, and Dask; ``remote`` is a Dask worker's side
-``identity``               what decides a point's rows, as digests; ``first_format`` has old ones
-``digests``, ``syntax``    the digest of any value, and of code whatever Python runs it
-``software``               which jamnet and which libraries these are, and which code is the user's
-``resuming``               which of a folder's rows this sweep may keep
-``store``, ``rows``        the folder, and the lines of its runs.csv
-``table``, ``estimates``   the result, and its means and intervals
-``sameness``, ``notices``  says when runs that should differ do not; says each thing once
+What to run
+    ``sweep``                     the public function, and the order of work
+    ``grid``, ``labels``          the grid's scenarios, and what its values are called
+    ``checks``                    their check before any run
+    ``runs``                      one run as a job, and its row
+Workers
+    ``workers``, ``job``          the pool, and what it is given
+    ``local``, ``cluster``        processes on this machine, and Dask with its ``cluster_worker``
+    ``pickling``, ``unpickling``  how a scenario gets there, with the user's code by value
+    ``user_code``, ``software``   which code is the user's, and the versions of the rest
+The folder
+    ``store``, ``rows``           its files, and the lines of runs.csv
+    ``identity``, ``digests``     what decides a point's rows, hashed; ``format_1`` has old digests
+    ``resuming``                  which saved rows may be kept
+The result
+    ``table``, ``estimates``      the points' means and intervals
+    ``identical_runs``            notices about runs that should differ and do not
+    ``notices``                   gives each notice once
 """

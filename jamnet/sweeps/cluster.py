@@ -1,10 +1,10 @@
-"""Runs jobs on Dask distributed."""
+"""Workers on a Dask cluster, as the client sees them. ``cluster_worker`` is their side."""
 
 import itertools
 import logging
 import queue
 import uuid
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -13,57 +13,68 @@ from typing import Any
 from channel.errors import InputError
 
 from ..files.text import notice, some
-from .identity import Identity
-from .job import Job, failure
+from .cluster_worker import Report, attempt
+from .job import Failure, Job
 from .notices import relay
-from .remote import Report, attempt
-from .rows import Row
 from .software import differences, versions
 
-_PATIENCE = 10  # seconds to reach the scheduler
+_TIMEOUT = 10  # seconds to reach the scheduler
 _ADVICE = "install this jamnet on the scheduler and on every worker, and restart them"
 
 
-def run_on_dask(
-    jobs: Iterator[Job], cluster: Any, identity: Identity, stopped: Callable[[], bool]
-) -> Generator[tuple[Job, Row], None, None]:
-    """``cluster`` is a scheduler's address, or a client, which is left open."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            'a cluster needs Dask: run pip install ".[cluster]" in jamnet\'s folder'
-        ) from None
-    dask: Any = distributed
-    with ExitStack() as stack:
-        client = cluster
-        if not isinstance(cluster, dask.Client):
-            stack.enter_context(_quiet())
-            try:
-                client = dask.Client(cluster, timeout=_PATIENCE, set_as_default=False)
-            except (OSError, ValueError, TypeError, RuntimeError) as error:
-                raise InputError(f"no Dask scheduler answers at {cluster}: {error}") from None
-            stack.callback(_close, client)
+class DaskWorkers:
+    """The workers of a scheduler, given by its address or by a client, which is left open."""
+
+    def __init__(self, cluster: Any, libraries: Iterable[str]) -> None:
         try:
-            threads = _check_workers(client, identity.software)
-            gather = partial(_gather, client, identity, stopped)
+            import distributed
+        except ImportError:
+            raise InputError(
+                'a cluster needs Dask: run pip install ".[cluster]" in jamnet\'s folder'
+            ) from None
+        self._dask: Any = distributed
+        self._cluster, self._software, self._cleanup = cluster, versions(libraries), ExitStack()
+        self._client: Any = None
+        self._threads = 0
+
+    def do(
+        self, jobs: Iterator[tuple[Any, Job]], stopped: Callable[[], bool]
+    ) -> Generator[tuple[Any, Any], None, None]:
+        client = self._client = self._client or self._connect()
+        try:
+            self._threads = self._threads or _check_workers(client, self._software)
+            gather = partial(_gather, client, self._software["jamnet"], stopped)
             # Dask moves a dead worker's jobs, and gives up on one that was there for several
             # deaths. That may be an innocent one, so each of those gets another go, alone.
             suspects = []
-            for job, outcome in gather(jobs, max(64, 4 * threads)):
-                if isinstance(outcome, dask.KilledWorker):
-                    suspects.append(job)
+            for tag, job, report in gather(jobs, max(64, 4 * self._threads)):
+                if isinstance(report, self._dask.KilledWorker):
+                    suspects.append((tag, job))
                 else:
-                    yield job, _row(outcome)
-            for job, outcome in gather(iter(suspects), 1):
-                died = isinstance(outcome, dask.KilledWorker)
-                yield job, failure("its worker process died") if died else _row(outcome)
+                    yield tag, _outcome(report)
+            for tag, _, report in gather(iter(suspects), 1):
+                died = isinstance(report, self._dask.KilledWorker)
+                yield tag, Failure("its worker process died") if died else _outcome(report)
         except Exception as error:
             if isinstance(error, OSError | CancelledError) or client.status != "running":
                 raise InputError(
                     "the Dask scheduler went away; the same command goes on from here"
                 ) from None
             raise
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def _connect(self) -> Any:
+        if isinstance(self._cluster, self._dask.Client):
+            return self._cluster
+        self._cleanup.enter_context(_quiet())
+        try:
+            client = self._dask.Client(self._cluster, timeout=_TIMEOUT, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"no Dask scheduler answers at {self._cluster}: {error}") from None
+        self._cleanup.callback(_close, client)
+        return client
 
 
 @contextmanager
@@ -102,36 +113,36 @@ def _check_workers(client: Any, software: dict[str, str]) -> int:
     return int(threads)
 
 
-def _row(outcome: Report | BaseException) -> Row:
-    if isinstance(outcome, CancelledError):
-        raise outcome
-    if isinstance(outcome, BaseException):  # a job raises nothing, so the cluster is at fault
-        cause = " ".join(f"{type(outcome).__name__}: {outcome}".split())
+def _outcome(report: Report | BaseException) -> Any:
+    if isinstance(report, CancelledError):
+        raise report
+    if isinstance(report, BaseException):  # a job raises nothing, so the cluster is at fault
+        cause = " ".join(f"{type(report).__name__}: {report}".split())
         raise InputError(
             f"the Dask cluster failed ({cause}); {_ADVICE}. The same command goes on from here"
         )
-    if outcome.row is None:
-        raise InputError(
-            f"a Dask worker has {outcome.notices[0]}; install the same on every worker, and "
-            "restart them. The same command goes on from here"
-        )
-    for text in outcome.notices:
+    for text in report.notices:
         relay(text)
-    return outcome.row
+    return report.outcome
 
 
 def _gather(
-    client: Any, identity: Identity, stopped: Callable[[], bool], jobs: Iterator[Job], most: int
-) -> Iterator[tuple[Job, Report | BaseException]]:
+    client: Any,
+    release: str,
+    stopped: Callable[[], bool],
+    jobs: Iterator[tuple[Any, Job]],
+    most: int,
+) -> Iterator[tuple[Any, Job, Report | BaseException]]:
+    """Keeps ``most`` jobs on the cluster, and yields each as it ends."""
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    running: dict[Any, Job] = {}
+    running: dict[Any, tuple[Any, Job]] = {}
     try:
         while not stopped():
-            for job in itertools.islice(jobs, most - len(running)):
+            for tag, job in itertools.islice(jobs, most - len(running)):
                 # In a partial, Dask does not take the job's parts for tasks or for their keys.
-                task = partial(attempt, job, identity.software["jamnet"], identity.modules)
+                task = partial(attempt, job, release)
                 future = client.submit(task, key=f"jamnet-{uuid.uuid4().hex}")
-                running[future] = job
+                running[future] = tag, job
                 future.add_done_callback(finished.put)
             if not running:
                 return
@@ -141,7 +152,7 @@ def _gather(
                 if client.status != "running":
                     raise ConnectionError from None
                 continue
-            job = running.pop(future)
+            tag, job = running.pop(future)
             try:
                 outcome = future.result()
             except Exception as error:
@@ -149,7 +160,7 @@ def _gather(
                     raise  # the job did not fail; the connection broke as its row was fetched
                 outcome = error
             future.release()
-            yield job, outcome
+            yield tag, job, outcome
     finally:
         for future in running:
             future.release()

@@ -20,8 +20,9 @@ from .rows import COLUMNS, Labels
 MOST_RUNS = 10_000_000
 # Fields that came after the first release. A strategy's parameter of such a name goes first.
 LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")
-_CASTS = ("roles", "faulty")
-_TAKEN = {*COLUMNS, "reason"} - {"sent", "alpha", "longest_blackout"}
+_AGENTS_BY_NODE = ("roles", "faulty")
+# A parameter with one of these names gets the column param.NAME. Later columns give way instead.
+_TAKEN = {*COLUMNS, "reason"} - {"sent", "sent_by_t_star", "alpha", "longest_blackout"}
 # A scenario reads its files once, so these change nothing unless the file is given anew.
 _READ_WITH = {
     "graph_columns": "graph",
@@ -34,6 +35,8 @@ _READ_WITH = {
 
 @attrs.frozen
 class Point:
+    """One combination of the varied values, and its scenario."""
+
     labels: Labels
     scenario: Scenario
 
@@ -53,8 +56,10 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> l
     for name, target in targets.items():
         _check_effect(target, scenario, targets.values())
         given, chosen = values[name], vary[name]
-        if target in _CASTS:
-            given = [_cast(name, value) if isinstance(value, str) else value for value in given]
+        if target in _AGENTS_BY_NODE:
+            given = [
+                _agents_by_node(name, value) if isinstance(value, str) else value for value in given
+            ]
         labels = labels_of(target, list(chosen) if isinstance(chosen, Mapping) else given)
         axes.append([(name, *pair) for pair in zip(given, labels, strict=True)])
     return [
@@ -77,7 +82,7 @@ def _values(name: str, given: Any) -> list[Any]:
     return values
 
 
-def _cast(name: str, text: str) -> dict[str, str]:
+def _agents_by_node(name: str, text: str) -> dict[str, str]:
     """Agents by node, from text such as ``3=crash+4=liar`` or ``none``."""
     parts = [part.partition("=") for part in text.split("+") if text != "none"]
     cast = {node.strip(): agent.strip() for node, _, agent in parts}
@@ -105,13 +110,13 @@ def _has_parameter(jammers: tuple[Any, ...], name: str) -> bool:
         with_params([(STRATEGY, find(j, STRATEGY)) for j in jammers if j != "none"], {name: None})
     except UnknownParameterError:
         return False
-    except InputError:  # it lacks another parameter here, or vetting will say what is wrong
+    except InputError:  # it lacks another parameter here, or the checks will say what is wrong
         pass
     return True
 
 
 def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> None:
-    if name in _CASTS and (nodes := list(map(str, getattr(scenario, name)))):
+    if name in _AGENTS_BY_NODE and (nodes := list(map(str, getattr(scenario, name)))):
         notice(f"{name} is varied, which replaces what was given for node {some(nodes)}")
     if name == "seed":
         raise InputError("seeds are varied by --seeds, not by --vary")

@@ -1,7 +1,5 @@
-"""All that decides a point's rows, as a digest per field of its scenario."""
+"""A sweep's identity: all that decides each point's rows, as a digest per field."""
 
-import functools
-import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -10,47 +8,59 @@ import attrs
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import is_builtin_protocol, name_of
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of, nodes_of
-from .digests import Findings, digest, file_digest, unordered
-from .software import is_ours, versions
-from .vetting import Vetted
+from .checks import CheckedPoint
+from .digests import Findings, digest, unordered
+from .software import versions
+from .user_code import UserCode
 
-Settings = dict[str, str]
+Settings = dict[str, str]  # a digest by field
 
-# What the others say is in the values that were read with them.
-NO_MATTER = ("seed", "record", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
+# The options for reading files are left out, because the data that was read is hashed.
+NOT_HASHED = ("seed", "record", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
 
 
 @attrs.frozen
 class Identity:
+    """What a folder records of a sweep, and what else its digests came across."""
+
     settings: list[Settings]  # point by point
+    findings: list[dict[str, Findings]]  # point by point, and by field
     software: dict[str, str]  # versions by name
-    modules: dict[str, str]  # the digests of the user's own modules, which workers import
-    doubts: list[str]  # what the code may depend on that no digest holds
-    compiled: bool  # whether some digests hold for this version of Python only
+
+    def all_findings(self) -> list[Findings]:
+        return [found for fields in self.findings for found in fields.values()]
+
+    def has_code(self, point: int) -> bool:
+        return any(found.has_code for found in self.findings[point].values())
+
+    def not_plain(self, point: int) -> set[str]:
+        """The fields whose digests hold only for this format and this version of Python."""
+        return {name for name, found in self.findings[point].items() if not found.is_plain}
 
 
-def identify(points: Sequence[Vetted]) -> Identity:
+def identify(points: Sequence[CheckedPoint]) -> Identity:
     """Fields at their defaults are left out, so that new ones can be added."""
-    findings, default, settings = Findings(), Scenario(), []
-    names = [name for name in FIELDS if name not in NO_MATTER]
-    usual = {name: digest(_given(default, name), findings) for name in names}
-    earlier: dict[bool, tuple[Any, str]] = {}
+    default, settings, findings = Scenario(), [], []
+    names = [name for name in FIELDS if name not in NOT_HASHED]
+    usual = {name: digest(_given(default, name), Findings(), UserCode()) for name in names}
+    graphs: dict[tuple[int, bool], tuple[str, Findings]] = {}  # large, and mostly the same
     for point in points:
-        digests = {}
+        digests, found, code = {}, {name: Findings() for name in names}, UserCode(point.plugins)
         for name in names:
-            value, code = _given(point.scenario, name), point.code.get(name, [])
-            typed = bool(code) or (bool(point.code) and name in ("graph", "params"))
-            if name == "graph" and value is not None:  # large, and mostly the same at each point
-                if earlier.get(typed, [None])[0] is not value:
-                    earlier[typed] = value, digest(_network(point), findings, typed=typed)
-                digests[name] = earlier[typed][1]
+            value, plugins = _given(point.scenario, name), point.code.get(name)
+            typed = bool(plugins) or (bool(point.code) and name in ("graph", "params"))
+            if name == "graph" and value is not None:
+                if (key := (id(value), typed)) not in graphs:
+                    graphs[key] = digest(_network(point), found[name], code, typed), found[name]
+                digests[name], found[name] = graphs[key]
             else:
-                own = frozenset(filter(None, map(_package_of, code)))
-                digests[name] = digest([value, code] if code else value, findings, own, typed)
+                digests[name] = digest(
+                    [value, plugins] if plugins else value, found[name], code, typed
+                )
         settings.append({name: text for name, text in digests.items() if text != usual[name]})
-    modules = {name: file_digest(file) for name, file in findings.modules.items()}
-    software = versions(findings.packages)
-    return Identity(settings, software, modules, sorted(findings.doubts), findings.compiled)
+        findings.append({name: found[name] for name in settings[-1]})
+    packages = {p for fields in findings for found in fields.values() for p in found.packages}
+    return Identity(settings, findings, versions(packages))
 
 
 def _given(scenario: Scenario, name: str) -> Any:
@@ -77,7 +87,7 @@ def _given(scenario: Scenario, name: str) -> Any:
     return unordered(value) if isinstance(value, Mapping) else value
 
 
-def _network(point: Vetted) -> list[Any]:
+def _network(point: CheckedPoint) -> list[Any]:
     graph, space = point.scenario.graph, point.space
     return [
         _kinds(graph),
@@ -91,11 +101,3 @@ def _network(point: Vetted) -> list[Any]:
 def _kinds(nodes: Iterable[Hashable]) -> dict[str, str]:
     """Users' code can tell the node 1 from the node "1"."""
     return unordered({node: type(node).__name__ for node in nodes})
-
-
-def _package_of(plugin: Any) -> str | None:
-    """An installed plug-in is read as the user's own is, for it may change and keep its version."""
-    while isinstance(plugin, functools.partial):
-        plugin = plugin.func
-    top = str(getattr(plugin, "__module__", "")).partition(".")[0]
-    return None if is_ours(top) or top in sys.stdlib_module_names else top

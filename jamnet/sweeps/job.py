@@ -1,69 +1,36 @@
-"""One run of a sweep, as a worker does it."""
+"""A job: one piece of work for a worker, and how the worker does it."""
 
-import contextlib
-import pickle
+from collections.abc import Callable
 from typing import Any, NamedTuple
-
-import attrs
 
 from channel.errors import InputError, PluginError, UnsupportedError
 
-from ..engines.fast.engine import is_installed
-from ..engines.monitor import Monitor
-from ..engines.running import execute
-from ..engines.slow_runs import noticing_slowness
-from ..files.text import printable
-from ..results.result import SCALARS, Result
-from ..scenarios.setup import prepare
-from .rows import COLUMNS, Row
+from .unpickling import unpickled
 
 
 class Job(NamedTuple):
-    point: int
-    seed: int
-    scenario: bytes  # unpickled for each run, so that no run sees what another did to a strategy
-    engine: str
+    """The call ``function(scenario, *arguments)``, on a new copy of the scenario."""
+
+    function: Callable[..., Any]  # one of jamnet's, at the top of its module
+    scenario: bytes  # from ``pickling.pickled``
+    arguments: tuple[Any, ...] = ()  # plain data
+    # The arguments of a second call, on another copy, if the first raises ``UnsupportedError``.
+    fallback: tuple[Any, ...] | None = None
 
 
-def work(job: Job, heard: bool = True) -> Row:
-    """Never raises: a failure is a row too. ``heard``: whether notices reach the user at once."""
+class Failure(NamedTuple):
+    """What a job gives if it raised, never returned control, or its worker died."""
+
+    why: str
+
+
+def perform(job: Job) -> Any:
+    """The function's value, or a ``Failure``."""
     try:
-        return _figures(_run(job, heard))
-    except (InputError, PluginError) as error:
-        return failure(str(error))
+        with unpickled(job.scenario) as scenario:
+            return job.function(scenario, *job.arguments)
     except Exception as error:
-        return failure(f"{type(error).__name__}: {error}")
-
-
-def failure(why: str) -> Row:
-    text = printable(" ".join(why.split())[:1000])
-    return {"stop": "error", "within_delta": False, "error": text or "no reason was given"}
-
-
-def _figures(result: Result) -> Row:
-    """With the types that they have when they are read back."""
-    row = {name: getattr(result, name) for name in COLUMNS if name in SCALARS}
-    row["alpha"] = max(link.alpha for link in result.links)
-    row["longest_blackout"] = max(link.longest_blackout for link in result.links)
-    return {name: _typed(name, value) for name, value in row.items()}
-
-
-def _typed(name: str, value: Any) -> Any:
-    if isinstance(value, list):  # the mean of vector states
-        return list(map(float, value))
-    return None if value is None else COLUMNS[name](value)
-
-
-def _run(job: Job, heard: bool) -> Result:
-    def on(engine: str) -> Result:
-        scenario = attrs.evolve(pickle.loads(job.scenario), seed=job.seed)
-        setup, monitor = prepare(scenario), Monitor()
-        with noticing_slowness(setup, engine, monitor) if heard else contextlib.nullcontext():
-            return execute(setup, engine, monitor)
-
-    if job.engine != "auto":
-        return on(job.engine)
-    if is_installed():
-        with contextlib.suppress(UnsupportedError):
-            return on("fast")
-    return on("trio")
+        if isinstance(error, UnsupportedError) and job.fallback is not None:
+            return perform(Job(job.function, job.scenario, job.fallback))
+        is_worded = isinstance(error, InputError | PluginError)
+        return Failure(str(error) if is_worded else f"{type(error).__name__}: {error}")

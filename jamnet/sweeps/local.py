@@ -1,7 +1,7 @@
-"""Runs jobs in worker processes on this machine.
+"""Worker processes on this machine.
 
-Each worker is a pool of its own, because a pool loses all its jobs when one worker dies. loky
-starts fresh interpreters, as ``spawn`` does, but does not run the user's script again in them.
+Each worker is an executor of its own, because an executor loses all its jobs when one worker dies.
+loky starts fresh interpreters, as ``spawn`` does, but does not run the user's script again in them.
 """
 
 import logging
@@ -20,72 +20,87 @@ from typing import Any
 
 import loky
 
-from .job import Job, failure, work
+from .job import Failure, Job, perform
 from .notices import relay
-from .rows import Row
 
 
-def run_here(
-    jobs: Iterator[Job], workers: int, stopped: Callable[[], bool]
-) -> Generator[tuple[Job, Row], None, None]:
-    finished: queue.SimpleQueue[tuple[int, Job, Future[Row]]] = queue.SimpleQueue()
-    pools: dict[int, Any] = {}
-    pipes: dict[int, Any] = {}  # for what each worker has to say, while its run goes on
-    last_words: dict[int, str] = {}
+class LocalWorkers:
+    """Up to ``count`` processes, each started when it is first needed."""
 
-    def listen() -> None:
-        for slot, (ours, _) in pipes.items():
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._executors: dict[int, Any] = {}  # by the worker's number
+        self._pipes: dict[int, Any] = {}  # for a worker's notices, while its job goes on
+        self._last_words: dict[int, str] = {}  # why a worker ended itself
+
+    def do(
+        self, jobs: Iterator[tuple[Any, Job]], stopped: Callable[[], bool]
+    ) -> Generator[tuple[Any, Any], None, None]:
+        finished: queue.SimpleQueue[tuple[int, Future[Any]]] = queue.SimpleQueue()
+        running: dict[int, Any] = {}  # the tag of each busy worker's job
+
+        def start_next(worker: int) -> None:
+            if not stopped() and (following := next(jobs, None)):
+                running[worker], job = following
+                self._submit(worker, job).add_done_callback(lambda f: finished.put((worker, f)))
+
+        try:
+            for worker in range(self._count):
+                start_next(worker)
+            while running and not stopped():
+                try:
+                    worker, future = finished.get(timeout=0.1)
+                except queue.Empty:
+                    continue
+                finally:
+                    self._relay_notices()
+                if error := future.exception():
+                    if stopped():  # the signal that stops this process has ended its workers too
+                        return
+                    outcome = Failure(self._last_words.pop(worker, "") or _why(error))
+                else:
+                    outcome = future.result()
+                tag = running.pop(worker)
+                start_next(worker)
+                yield tag, outcome
+        finally:
+            for worker in running:
+                self._end(worker)
+
+    def close(self) -> None:
+        for worker in list(self._executors):
+            self._end(worker)
+        for ours, theirs in self._pipes.values():
+            ours.close()
+            theirs.close()
+
+    def _submit(self, worker: int, job: Job) -> Any:
+        with suppress(KeyError, loky.BrokenProcessPool):
+            return self._executors[worker].submit(perform, job)
+        self._end(worker)
+        if worker not in self._pipes:
+            self._pipes[worker] = multiprocessing.Pipe(duplex=False)
+        with _ignoring_ctrl_c():
+            self._executors[worker] = loky.ProcessPoolExecutor(
+                1,
+                initializer=_begin,
+                initargs=(os.getpid(), self._pipes[worker][1]),
+                env={"OMP_NUM_THREADS": "1"},
+            )
+            return self._executors[worker].submit(perform, job)
+
+    def _end(self, worker: int) -> None:
+        if executor := self._executors.pop(worker, None):
+            executor.shutdown(kill_workers=True)
+
+    def _relay_notices(self) -> None:
+        for worker, (ours, _) in self._pipes.items():
             while ours.poll():
                 level, text = ours.recv()
                 if level >= logging.CRITICAL:
-                    last_words[slot] = text
+                    self._last_words[worker] = text
                 else:
                     relay(text)
-
-    def start_next(slot: int) -> bool:
-        if (job := next(jobs, None)) is None:
-            return False
-        try:
-            future = pools[slot].submit(work, job)
-        except (KeyError, loky.BrokenProcessPool):
-            if slot in pools:
-                pools[slot].shutdown(kill_workers=True)
-            else:
-                pipes[slot] = multiprocessing.Pipe(duplex=False)
-            with _deaf():
-                pools[slot] = loky.ProcessPoolExecutor(
-                    1,
-                    initializer=_begin,
-                    initargs=(os.getpid(), pipes[slot][1]),
-                    env={"OMP_NUM_THREADS": "1"},
-                )
-                future = pools[slot].submit(work, job)
-        future.add_done_callback(lambda done: finished.put((slot, job, done)))
-        return True
-
-    try:
-        busy = sum(map(start_next, range(workers)))
-        while busy and not stopped():
-            try:
-                slot, job, future = finished.get(timeout=0.1)
-            except queue.Empty:
-                continue
-            finally:
-                listen()
-            if error := future.exception():
-                if stopped():  # the signal that stops the sweep has ended its workers too
-                    return
-                row = failure(last_words.pop(slot, "") or _why(error))
-            else:
-                row = future.result()
-            busy -= not start_next(slot)
-            yield job, row
-    finally:
-        for pool in pools.values():
-            pool.shutdown(kill_workers=True)
-        for ours, theirs in pipes.values():
-            ours.close()
-            theirs.close()
 
 
 def _why(error: BaseException) -> str:
@@ -96,7 +111,7 @@ def _why(error: BaseException) -> str:
 
 
 @contextmanager
-def _deaf() -> Iterator[None]:
+def _ignoring_ctrl_c() -> Iterator[None]:
     """Ctrl-C reaches every process of a terminal. Those started in here inherit ignoring it."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -109,9 +124,9 @@ def _deaf() -> Iterator[None]:
 
 
 class _Relay(logging.Handler):
-    """Hands each notice to the sweep, once.
+    """Hands each of a worker's notices to the parent process, once.
 
-    A critical one means that a plug-in will never return. That should cost only its row.
+    A critical one means that a plug-in will never return. That should cost only its job.
     """
 
     def __init__(self, pipe: Any) -> None:
@@ -128,6 +143,8 @@ class _Relay(logging.Handler):
 
 
 def _begin(parent: int, pipe: Any) -> None:
+    """Sets up a worker process, which is to end when its parent does."""
+
     def follow_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)

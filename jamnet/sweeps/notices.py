@@ -1,4 +1,4 @@
-"""Every point and every run of a sweep may have the same to say. The user hears it once."""
+"""Gives the user each notice once, although every point and run of a sweep may repeat it."""
 
 import logging
 import re

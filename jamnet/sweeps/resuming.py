@@ -1,24 +1,24 @@
 """Which of a folder's rows a sweep may keep: those for which nothing that decided them changed.
 
-Digests settle most of that. They cannot under another jamnet, nor for users' code, which may read
-anything. Then a few saved runs are made again and compared, and a notice says that the rest is
-taken on trust.
+Digests settle most of that. They cannot under another jamnet or Python, nor for the user's code,
+which may read any file. Then some saved runs are made again and compared, and a notice says that
+the rest is taken on trust.
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from channel.errors import InputError
 
 from ..files.text import counted, notice, some
-from . import first_format, store
+from . import format_1, store
+from .checks import CheckedPoint
 from .identity import Identity
 from .rows import Labels, Row
 from .software import differences
 from .store import Rows, Saved
-from .vetting import Vetted
 
 Key = tuple[int, int]  # a point and a seed
 Rerun = Callable[[list[Key]], Iterable[tuple[Key, Row]]]
@@ -29,46 +29,63 @@ _COMPARED = ("stop", "fingerprint", "attempts", "failed", "sent", "guarantee", "
 
 
 def kept_rows(
-    folder: Path, points: Sequence[Vetted], seeds: Sequence[int], identity: Identity, rerun: Rerun
+    folder: Path,
+    points: Sequence[CheckedPoint],
+    seeds: Sequence[int],
+    identity: Identity,
+    rerun: Rerun,
 ) -> Rows:
     """The rows under their new points' numbers. Raises if the folder holds another sweep."""
     saved = store.read(folder, seeds)
     had = saved.seeds or sorted({seed for _, seed in saved.rows})
     if lost := sorted(set(had) - set(seeds)):
         raise _different(folder, "seeds", f"this one lacks seed {some(list(map(str, lost)))}")
-    if saved.version == 1:
-        places, unknown = _match_first_format(folder, saved, points, identity)
-        reason = f"format 1 did not record {some(unknown)}" if unknown else ""
-    else:
-        places = _match(folder, saved, points, identity)
-        others = differences(saved.software, identity.software)
-        reason = f"its rows were made with {some(others)}" if others else ""
+    match = _match_format_1 if saved.version == 1 else _match
+    places, unsure = match(folder, saved, points, identity)
     rows = {
         (places[point], seed): row | {"point": places[point]}
         for (point, seed), row in saved.rows.items()
+        if row["stop"] != "error"  # the cause, such as a lack of memory, is in no digest
     }
-    _drop_failed(folder, rows)
+    if failed := len(saved.rows) - len(rows):
+        notice(f"{folder}: trying again the {counted(failed, 'run')} that failed")
+    causes = {key: _why_outdated(saved.version, row, points[key[0]]) for key, row in rows.items()}
+    outdated = {key: cause for key, cause in causes.items() if cause}
+    # Agents' outdated runs still show whether the code is the same. Those of format 1 do not.
+    evidence = {key: row for key, row in rows.items() if saved.version > 1 or key not in outdated}
+    custom = {key for key in evidence if points[key[0]].code or identity.has_code(key[0])}
+    reasons, chosen = [], _sample(custom)
     if saved.version == 1:
-        _drop_outdated(folder, rows, points)
-    if not rows:
-        return rows
-    custom = {key for key in rows if points[key[0]].code}
-    if reason or custom:
-        chosen = _sample(custom) + (_sample(rows.keys() - custom) if reason else [])
-        reason = ", and ".join(filter(None, [reason, _OUTSIDE if custom else ""]))
-        found = _check(folder, rows, chosen, custom, reason, rerun)
+        reasons.append("format 1 did not record the versions of jamnet and its libraries")
+    elif others := differences(saved.software, identity.software):
+        reasons.append(f"its rows were made with {some(others)}")
+        chosen += _sample(evidence.keys() - custom)
+    if fields := ", ".join(sorted(set().union(*unsure.values()))):
+        reasons.append(f"its digest of {fields} cannot be compared")
+        chosen += _first_and_last(key for key in evidence if unsure.get(key[0]))
+    reason = ", and ".join([*reasons, _OUTSIDE] if custom else reasons)
+    if chosen:
+        tried = {key: rows[key] for key in chosen}
+        found = _check(folder, tried, custom, outdated, fields, reason, rerun)
         notice(f"{folder}: {reason}, so that could not be checked for every row; {found}")
-    elif saved.version == 1:
+    elif reason and rows:
+        notice(f"{folder}: {reason}, so that could not be checked")
+    if rows and (doubts := sorted(set().union(*(f.doubts for f in identity.all_findings())))):
         notice(
-            f"{folder} is of format 1, and its digests match; it did not record the versions of "
-            "jamnet and its libraries, so those could not be checked"
-        )
-    if identity.doubts:
-        notice(
-            f"{folder}: your code may depend on {some(identity.doubts, 3)}, which cannot be "
+            f"{folder}: your code may depend on {some(doubts, 3)}, which cannot be "
             "checked; if that has changed, choose a new folder"
         )
-    return rows
+    for cause, count in Counter(outdated.values()).items():
+        copy = store.keep_old_rows(folder, saved.version)
+        notice(
+            f"{folder}: making {counted(count, 'run')} again, as the jamnet that wrote format "
+            f"{saved.version} {cause}; {copy} has the old rows"
+        )
+    kept = {key: row for key, row in rows.items() if key not in outdated}
+    for row in kept.values() if saved.version < 3 else ():
+        if row["stop"] == "converged":  # a protocol's run, which sends nothing after T*
+            row["sent_by_t_star"] = row["sent"]
+    return kept
 
 
 def _different(folder: Path, what: str, why: str = "") -> InputError:
@@ -83,83 +100,75 @@ def _lacks(folder: Path, labels: Labels) -> InputError:
     return _different(folder, "grid", f"this one lacks {point or 'its point'}")
 
 
-def _match(folder: Path, saved: Saved, points: Sequence[Vetted], identity: Identity) -> list[int]:
-    """For each saved point a new one with the same settings, and if possible the same labels."""
+def _match(
+    folder: Path, saved: Saved, points: Sequence[CheckedPoint], identity: Identity
+) -> tuple[list[int], dict[int, set[str]]]:
+    """For each saved point a new one with the same settings, and if possible the same labels.
+
+    Also, by new point, the fields whose digests differ but would do so even if nothing had changed.
+    """
+    is_comparable = (
+        saved.version > 2 and saved.software.get("Python") == identity.software["Python"]
+    )
+
+    def changed(old: int, new: int) -> set[str]:
+        return {name for name, _ in saved.settings[old].items() ^ identity.settings[new].items()}
+
+    def fits(old: int, new: int) -> bool:
+        excused = set() if is_comparable else identity.not_plain(new) & saved.settings[old].keys()
+        return changed(old, new) <= excused
+
     by_labels = {frozenset(point.labels.items()): i for i, point in enumerate(points)}
     namesakes = [by_labels.get(frozenset(labels.items())) for labels in saved.points]
-    places = {
-        old: new
-        for old, new in enumerate(namesakes)
-        if new is not None and identity.settings[new] == saved.settings[old]
-    }
-    taken = set(places.values())
-    free: dict[frozenset[tuple[str, str]], list[int]] = {}
-    for new, settings in enumerate(identity.settings):
-        if new not in taken:
-            free.setdefault(frozenset(settings.items()), []).append(new)
-    for old, settings in enumerate(saved.settings):
+    places = {old: new for old, new in enumerate(namesakes) if new is not None and fits(old, new)}
+    free = dict.fromkeys(sorted(set(range(len(points))) - set(places.values())))
+    for old, namesake in enumerate(namesakes):
         if old in places:
             continue
-        if twins := free.get(frozenset(settings.items())):
-            places[old] = twins.pop(0)
-        elif (namesake := namesakes[old]) is None:
+        # Of several that fit, one that shares the most labels.
+        labels = saved.points[old].items()
+        if twins := [new for new in free if fits(old, new)]:
+            places[old] = max(twins, key=lambda new: len(labels & points[new].labels.items()))
+            del free[places[old]]
+        elif namesake is None:
             raise _lacks(folder, saved.points[old])
         else:
-            changed = {name for name, _ in settings.items() ^ identity.settings[namesake].items()}
-            python = saved.software.get("Python")
-            hint = identity.compiled and python != identity.software["Python"]
-            why = f"code without a source file is known only to Python {python}" if hint else ""
-            raise _different(folder, ", ".join(sorted(changed)), why)
-    return [places[old] for old in range(len(saved.points))]
+            fields = changed(old, namesake)
+            sure = fields if is_comparable else fields - identity.not_plain(namesake)
+            raise _different(folder, ", ".join(sorted(sure or fields)))
+    unsure = {new: changed(old, new) for old, new in places.items()}
+    return [places[old] for old in range(len(saved.points))], unsure
 
 
-def _match_first_format(
-    folder: Path, saved: Saved, points: Sequence[Vetted], identity: Identity
-) -> tuple[list[int], list[str]]:
-    """The new points' numbers, and what of the user's code the old digests do not hold."""
+def _match_format_1(
+    folder: Path, saved: Saved, points: Sequence[CheckedPoint], identity: Identity
+) -> tuple[list[int], dict[int, set[str]]]:
+    """The same for format 1, whose points are known only by their labels."""
     by_labels = {frozenset(point.labels.items()): i for i, point in enumerate(points)}
     places = []
     for labels in saved.points:
         if (place := by_labels.get(frozenset(labels.items()))) is None:
             raise _lacks(folder, labels)
         places.append(place)
-    changed, unseen = first_format.compare([points[i].scenario for i in places], saved.settings[0])
-    if changed:
-        is_code = any(name in points[i].code for name in changed for i in places)
-        why = "format 1 also takes another version of Python for changed code" if is_code else ""
-        raise _different(folder, ", ".join(sorted(changed)), why)
-    return places, [*sorted(unseen), *(f"the module {name}" for name in sorted(identity.modules))]
+    changed = format_1.changed_fields([points[i].scenario for i in places], saved.settings[0])
+    unsure = changed & saved.settings[0].keys() & set().union(*map(identity.not_plain, places))
+    if changed - unsure:
+        raise _different(folder, ", ".join(sorted(changed - unsure)))
+    return places, dict.fromkeys(places, unsure)
 
 
-def _drop_failed(folder: Path, rows: Rows) -> None:
-    """What made a run fail, such as a lack of memory or a missing module, is in no digest."""
-    if failed := [key for key, row in rows.items() if row["stop"] == "error"]:
-        notice(f"{folder}: trying again the {counted(len(failed), 'run')} that failed")
-    for key in failed:
-        del rows[key]
-
-
-def _drop_outdated(folder: Path, rows: Rows, points: Sequence[Vetted]) -> None:
-    """The jamnet of format 1 could give up too early, and call a user's protocol at rest.
-
-    Its ``radio.graph`` was bare, and networkx's algorithms heed weights unasked.
-    """
-    causes = {}
-    for key, row in rows.items():
-        point, space = points[key[0]], points[key[0]].space
-        gave_up = row["stop"] == "time-limit" and point.scenario.until is None
+def _why_outdated(version: int, row: Row, point: CheckedPoint) -> str:
+    """What the jamnet of an old format did that makes this row unfit to keep, if anything."""
+    space, is_open_ended = point.space, point.scenario.until is None
+    if version == 1:
+        if (row["stop"] == "time-limit" and is_open_ended) or "protocol" in point.code:
+            return "could stop such a run too early"
         data = (*space.node_data.values(), *space.link_data.values())
-        if gave_up or "protocol" in point.code:
-            causes[key] = "could stop such a run too early"
-        elif "jammer" in point.code and (space.weights or space.directed or any(data)):
-            causes[key] = "did not show the graph's weights and attributes to your strategy"
-    for cause, count in Counter(causes.values()).items():
-        notice(
-            f"{folder}: making {counted(count, 'run')} again, as the jamnet that wrote "
-            f"format 1 {cause}"
-        )
-    for key in causes:
-        del rows[key]
+        if "jammer" in point.code and (space.weights or space.directed or any(data)):
+            return "did not show the graph's weights and attributes to your strategy"
+    if version == 2 and point.has_agents:
+        return "judged agents by other rules, and did not count their messages up to T*"
+    return ""
 
 
 def _sample(keys: Iterable[Key]) -> list[Key]:
@@ -168,22 +177,38 @@ def _sample(keys: Iterable[Key]) -> list[Key]:
     return firsts[:: math.ceil(len(firsts) / _MOST_CHECKS) or 1]
 
 
+def _first_and_last(keys: Iterable[Key]) -> list[Key]:
+    """Two runs at every point."""
+    by_point = defaultdict(list)
+    for key in sorted(keys):
+        by_point[key[0]].append(key)
+    return [key for runs in by_point.values() for key in (runs[0], runs[-1])]
+
+
 def _check(
-    folder: Path, rows: Rows, chosen: list[Key], custom: set[Key], reason: str, rerun: Rerun
+    folder: Path,
+    rows: Rows,
+    custom: Collection[Key],
+    outdated: Collection[Key],
+    fields: str,
+    reason: str,
+    rerun: Rerun,
 ) -> str:
-    """Makes the chosen runs again. Raises if they have changed, and else says what it found."""
-    made = _made(chosen, rerun)
-    changes = {key: text for key in chosen if (text := _change(rows[key], made[key]))}
+    """Makes these runs again. Raises if they have changed, and else says what it found."""
+    made = _made(list(rows), rerun)
+    changes = {
+        key: text for key in rows if (text := _change(rows[key], made[key], key in outdated))
+    }
     if not changes:
-        return f"{counted(len(chosen), 'run')} made again gave the same, and the rest are kept"
+        return f"{counted(len(rows), 'run')} made again gave the same, and the rest are kept"
     # Code that never gives the same twice has not changed by giving something else.
     twice = _made([key for key in changes if key in custom and "error" not in made[key]], rerun)
     for key, change in changes.items():
         if key not in twice or "error" in twice[key] or not _change(made[key], twice[key]):
-            raise InputError(
-                f"{folder} holds a different sweep ({reason}, and a run of seed {key[1]} "
-                f"{change}); choose a new folder"
-            )
+            why = f"{reason}, and a run of seed {key[1]} {change}"
+            if fields:
+                raise _different(folder, fields, why)
+            raise InputError(f"{folder} holds a different sweep ({why}); choose a new folder")
     return (
         "the rows are kept, but cannot be repeated: your code gives another run each time, as it "
         "does if it draws from other generators than radio.rng and node.rng"
@@ -197,8 +222,15 @@ def _made(keys: list[Key], rerun: Rerun) -> Rows:
     return made
 
 
-def _change(before: Row, now: Row) -> str:
-    for name in _COMPARED:
+def _change(before: Row, now: Row, is_outdated: bool = False) -> str:
+    """How a run differs from its saved row. An outdated one may have another end and verdict."""
+    names: Sequence[str] = _COMPARED
+    if is_outdated and "error" not in now:
+        if _is_same(before["t_end"], now["t_end"]):
+            names = ["fingerprint"]
+        else:
+            names = ["t_star"] if now["stop"] == before["stop"] else []
+    for name in names:
         if not _is_same(old := before[name], new := now.get(name)):
             found = f"fails: {now['error']}" if "error" in now else f"has {name} {new}"
             return f"that had {name} {old} now {found}"

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -42,13 +42,27 @@ COLUMNS: dict[str, type] = {
     "longest_blackout": float,
     "error": str,
     "point": int,
+    "sent_by_t_star": int,
 }
-_SEAL = "checksum"
-_SEALED = ("point", "seed", "stop", "fingerprint", "attempts", "failed", "sent", "clipped_jams")
+_SINCE = {"sent": 2, "sent_by_t_star": 3}  # the format that brought a column
+_CHECKSUM = "checksum"
+_COUNTS = (
+    "point",
+    "seed",
+    "stop",
+    "fingerprint",
+    "attempts",
+    "failed",
+    "sent",
+    "clipped_jams",
+    "sent_by_t_star",
+)
 _KINDS = {int: "a whole number", float: "a number", bool: "True or False"}
 
 
 class Line(NamedTuple):
+    """A row as it was read, with its line's number."""
+
     number: int
     figures: Row
 
@@ -63,19 +77,19 @@ def row_of(labels: Labels, figures: Row) -> Row:
 
 
 def header(labels: Labels) -> str:
-    return csv_line([*labels, *(column_of(name, labels) for name in (*COLUMNS, _SEAL))])
+    return csv_line([*labels, *(column_of(name, labels) for name in (*COLUMNS, _CHECKSUM))])
 
 
 def line(labels: Labels, figures: Row) -> str:
     """Always one line, so that a row that was cut short is known by its missing line end."""
-    values = [*row_of(labels, figures).values(), _seal(figures)]
+    values = [*row_of(labels, figures).values(), _checksum(figures)]
     return csv_line(printable(str(v)) if isinstance(v, str | list) else v for v in values)
 
 
-def _seal(figures: Row) -> str:
-    """Of what a spreadsheet leaves as it is, and of which cells are filled. It may round floats."""
-    exact = [figures.get(name) for name in _SEALED]
-    filled = [figures.get(name) is not None for name in COLUMNS]
+def _checksum(figures: Row, columns: Collection[str] = COLUMNS) -> str:
+    """A checksum of the counts and of which cells are filled. A spreadsheet may round the rest."""
+    exact = [figures.get(name) for name in _COUNTS if name in columns]
+    filled = [figures.get(name) is not None for name in columns]
     return f"x{zlib.crc32(ascii([exact, filled]).encode()):08x}"
 
 
@@ -87,7 +101,8 @@ def refusal(path: Path, number: int, cause: str) -> InputError:
 
 def read(path: Path, points: Sequence[Labels], version: int) -> Iterator[Line]:
     varied = list(points[0])
-    own = [*COLUMNS, _SEAL] if version > 1 else [name for name in COLUMNS if name != "sent"]
+    own = [name for name in COLUMNS if _SINCE.get(name, 1) <= version]
+    own += [_CHECKSUM] if version > 1 else []
     # Format 1 wrote a result over the parameter of the same name, and then left out its own cell.
     names = [*varied, *(column_of(name, varied) if version > 1 else name for name in own)]
     filled = list(dict.fromkeys(names))
@@ -120,15 +135,20 @@ def _figures(cells: Mapping[str, str], points: int) -> Row:
     needed = ["seed", "stop", "point"]
     if figures["stop"] == "error":
         needed.append("error")
-    elif _SEAL not in cells:
-        needed += [name for name in COLUMNS if name not in ("t_star", "sent", "error")]
+    elif _CHECKSUM not in cells:
+        needed += [name for name in COLUMNS if name not in ("t_star", "error", *_SINCE)]
     needed += ["t_star"] if figures["stop"] == "converged" else []
     for name in needed:
         if figures[name] is None:
             raise ValueError(f"its {name} is empty")
     if not 0 <= figures["point"] < points:
         raise ValueError(f"the sweep has no point {figures['point']}")
-    if cells.get(_SEAL, seal := _seal(figures)) != seal:
+    if (
+        cells.get(
+            _CHECKSUM, found := _checksum(figures, [name for name in COLUMNS if name in cells])
+        )
+        != found
+    ):
         raise ValueError("a cell was changed or cleared, for the row does not fit its checksum")
     return figures
 

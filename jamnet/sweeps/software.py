@@ -1,4 +1,4 @@
-"""Which jamnet and which libraries these are, and which code is the user's own."""
+"""The versions of jamnet, Python and libraries, and which files belong to them."""
 
 import functools
 import hashlib
@@ -17,7 +17,8 @@ PREFIX = InputError.__module__.partition("channel")[0]  # what a wheel puts befo
 
 _HOME = Path(__file__).parent.parent
 _FOLDERS = {name: _HOME / f"_{name}" if PREFIX else _HOME.parent / name for name in FLAT}
-_DECIDING = ("emulator", "engines", "fast", "guarantees", "results", "scenarios", "sweeps")
+# The sub-packages that only show, save or ask for results. The others decide them.
+_PRESENTING = ("cli", "figures", "paper", "report", "saving", "testing", "files", "attacks")
 _LIBRARIES = ("networkx", "numpy", "trio")
 
 
@@ -27,7 +28,7 @@ def is_ours(module: str) -> bool:
 
 
 @functools.cache
-def is_installed(file: str) -> bool:
+def is_installed(module: str, file: str) -> bool:
     """Whether this file is part of Python, of a library or of jamnet, and so has a version."""
     if file.startswith("<"):
         return file.startswith("<frozen")
@@ -35,14 +36,18 @@ def is_installed(file: str) -> bool:
     homes = [Path(sysconfig.get_path("stdlib")), _HOME, *_FOLDERS.values()]
     if {"site-packages", "dist-packages"} & set(path.parts):
         return True
-    return any(path.is_relative_to(home) for home in homes)
+    if any(path.is_relative_to(home) for home in homes):
+        return True
+    top = module.partition(".")[0]  # pip may have put it anywhere, with --target
+    return any(any(p.parent.glob(f"{top}-*.dist-info")) for p in path.parents if p.name == top)
 
 
 @functools.cache
 def _release() -> str:
     """The version, and a digest of the code, which is the same in a checkout and in its wheel."""
     digest = hashlib.sha256()
-    for folder in (*_FOLDERS.values(), *(_HOME / name for name in _DECIDING)):
+    deciding = [p for p in sorted(_HOME.glob("[a-z]*/")) if p.name not in _PRESENTING]
+    for folder in (*_FOLDERS.values(), *deciding):
         for path in sorted(folder.rglob("*.py"), key=Path.as_posix):
             text = path.read_text("utf-8", "replace")
             digest.update(text.replace("from jamnet._", "from ").encode())
@@ -62,7 +67,7 @@ def versions(packages: Iterable[str] = ()) -> dict[str, str]:
     """Those of jamnet, of Python, of the libraries that any run needs, and of these packages."""
     found = {"jamnet": _release(), "Python": "{}.{}".format(*sys.version_info)}
     for package in sorted({*_LIBRARIES, *packages} - sys.stdlib_module_names):
-        if not is_ours(package) and (version := _version(package)):
+        if package not in found and not is_ours(package) and (version := _version(package)):
             found[package] = version
     return found
 

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,15 +16,15 @@ from channel.errors import InputError
 from ..files.storage import check_version, reading, reporting, write_whole
 from ..files.text import FilePath
 from . import rows
-from .first_format import find_seeds
+from .format_1 import find_seeds
 from .grid import MOST_RUNS
 from .identity import Identity, Settings
 from .rows import Labels, Row
 from .table import Sweep
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
-# A sweep that grows changes both files. Once both of these are there, they are the sweep.
+# A sweep that grows changes both files, so it writes these two first and then renames them.
 _NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
 _IMPERFECTIONS = {"latency", "jitter", "drift"}
 
@@ -100,12 +101,14 @@ def _spans(seeds: Sequence[int]) -> list[tuple[int, int]]:
 
 
 def _current(folder: Path) -> tuple[Path, Path]:
+    """The description and the rows that count, even after a kill while they were replaced."""
     if not (folder / _NEXT_ABOUT).exists():
         return folder / ABOUT, folder / RUNS
     return folder / _NEXT_ABOUT, folder / (_NEXT_RUNS if (folder / _NEXT_RUNS).exists() else RUNS)
 
 
 def _settle(folder: Path) -> None:
+    """Gives the next files their final names."""
     about, runs = _current(folder)
     with reporting(folder):
         for path, name in ((runs, RUNS), (about, ABOUT)):
@@ -132,7 +135,11 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
         hints = present, present[1:], likely_seeds, [0]
         seeds = find_seeds(settings[0].get("seeds", ""), count, hints)
         for _, figures in lines:
-            _complete(figures, settings[0], points[figures["point"]])
+            _count_messages(figures, settings[0], points[figures["point"]])
+    if version < 3:  # a run that ended at T* sent all its messages by then
+        for _, figures in lines:
+            if figures["stop"] == "converged" and figures["t_end"] == figures["t_star"]:
+                figures["sent_by_t_star"] = figures["sent"]
     saved = Saved(version, points, seeds, runs, settings, software, {})
     allowed, others, line_of = set(seeds or ()), set(), dict[tuple[int, int], int]()
     for number, figures in lines:
@@ -154,13 +161,22 @@ def _seeds(about: dict[str, Any]) -> Sequence[int]:
     return list(itertools.islice(seeds, MOST_RUNS + 1))
 
 
-def _complete(figures: Row, settings: Settings, labels: Labels) -> None:
+def _count_messages(figures: Row, settings: Settings, labels: Labels) -> None:
     """Format 1 did not count messages, but in the ideal model each attempt is two."""
     imperfect = any(labels.get(name) != 0 for name in settings.keys() & _IMPERFECTIONS)
     if figures["stop"] == "error":
         figures["within_delta"] = False
     elif figures["guarantee"] != "none" or not imperfect:
         figures["sent"] = 2 * figures["attempts"]
+
+
+def keep_old_rows(folder: Path, version: int) -> Path:
+    """Copies runs.csv aside, before rows of an old format are replaced."""
+    copy = folder / f"runs-format-{version}.csv"
+    with reporting(copy):
+        if not copy.exists():
+            shutil.copyfile(_current(folder)[1], copy)
+    return copy
 
 
 def read_sweep(folder: FilePath) -> Sweep:

@@ -5,28 +5,24 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
-import loky
-
 from channel.errors import InputError, suggest
 
-from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import ENGINES
 from ..files.text import FilePath, counted, notice
 from ..progress import counting
 from ..scenarios.scenario import Scenario
-from .cluster import run_on_dask
+from .checks import CheckedPoint, checked
 from .grid import MOST_RUNS, grid
+from .identical_runs import mention_identical_runs
 from .identity import identify
-from .job import Job
-from .local import run_here
 from .notices import each_notice_once
-from .packing import pack
-from .resuming import kept_rows
+from .pickling import pickled
+from .resuming import Key, kept_rows
 from .rows import Row
-from .sameness import mention_sameness
+from .runs import job_for, row_from
 from .store import Store, claimed, holds_sweep
 from .table import Sweep
-from .vetting import Vetted, vetted
+from .workers import check_count, open_pool
 
 
 def sweep(
@@ -53,42 +49,42 @@ def sweep(
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
     if engine not in ("auto", *ENGINES):
         raise InputError(f"unknown engine {engine!r}; {suggest(str(engine), ['auto', *ENGINES])}")
-    if workers is not None and (not isinstance(workers, int) or workers < 1):
-        raise InputError(f"workers must be at least 1, not {workers!r}")
+    check_count(workers)
     chosen = _seeds(seeds, scenario.seed)
     with each_notice_once():
-        points = vetted(grid(scenario, vary or {}, len(chosen)), engine)
-        done = _complete(points, chosen, out, workers or loky.cpu_count(), engine, cluster)
-        mention_sameness(done)
+        points = checked(grid(scenario, vary or {}, len(chosen)), engine)
+        done = _complete(points, chosen, out, workers, engine, cluster)
+        mention_identical_runs(done)
     return done
 
 
 def _complete(
-    points: list[Vetted],
+    points: list[CheckedPoint],
     seeds: Sequence[int],
     out: FilePath | None,
-    workers: int,
+    workers: int | None,
     engine: str,
     cluster: Any,
 ) -> Sweep:
-    packed, total = [pack(point.scenario) for point in points], len(points) * len(seeds)
-    identity = identify(points if out is not None or cluster is not None else [])
+    """Makes the runs that the folder does not have yet."""
+    identity, total = identify(points), len(points) * len(seeds)
+    scenarios = [pickled(point.scenario, point.plugins) for point in points]
+    if len(seeds) > 1 and any(found.has_generator for found in identity.all_findings()):
+        notice(
+            "your code has a random generator of its own. Each run starts from a copy of it, so "
+            "the seeds do not vary its numbers; draw from node.rng or radio.rng instead"
+        )
     # Points that differ only in a parameter which their agent lacks are run once.
     twins: dict[bytes, list[int]] = {}
-    for point, scenario in enumerate(packed):
+    for point, scenario in enumerate(scenarios):
         twins.setdefault(scenario, []).append(point)
-    monitor = Monitor()
 
-    def run(keys: Iterable[tuple[int, int]]) -> Generator[tuple[tuple[int, int], Row], None, None]:
-        jobs = (Job(point, seed, packed[point], engine) for point, seed in keys)
-        if cluster is None:
-            rows = run_here(jobs, workers, lambda: monitor.interrupted)
-        else:
-            rows = run_on_dask(jobs, cluster, identity, lambda: monitor.interrupted)
-        with closing(rows):
-            yield from (((job.point, job.seed), row) for job, row in rows)
+    def run(keys: Iterable[Key]) -> Generator[tuple[Key, Row], None, None]:
+        jobs = ((key, job_for(scenarios[key[0]], key[1], engine, cluster is None)) for key in keys)
+        with closing(pool.as_completed(jobs)) as outcomes:
+            yield from ((key, row_from(outcome)) for key, outcome in outcomes)
 
-    with claimed(out) as folder, catching_interrupts(monitor):
+    with claimed(out) as folder, open_pool(workers, cluster, libraries=identity.software) as pool:
         store = Store(folder, [point.labels for point in points], seeds)
         kept = {}
         if folder and holds_sweep(folder):
@@ -106,7 +102,7 @@ def _complete(
         try:
             with closing(run(keys)) as rows, counting(done, total) as count:
                 for (first, seed), row in rows:
-                    for point in twins[packed[first]]:
+                    for point in twins[scenarios[first]]:
                         if (point, seed) not in store.rows:
                             store.add(point, seed, row)
                             count()

@@ -11,15 +11,17 @@ from ..files.text import counted, printable
 from .estimates import mean_of, share_interval
 from .rows import Row, column_of
 
-MEANS = {"t_star": "T* (s)", "sent": "messages sent", "spread": "final spread"}
+MEANS = {"t_star": "T* (s)", "sent_by_t_star": "messages sent by T*", "spread": "final spread"}
 _PLAIN_ENDS = {"converged", "error"}
 
 
 @attrs.frozen
 class GridPoint:
-    """``t_star`` is the mean of the runs that converged, ``sent`` and ``spread`` of all that ended.
+    """The statistics of one point's runs.
 
-    Each ``_ci`` is half the 95% interval, but ``converged_ci`` is that interval's two ends.
+    ``t_star`` is the mean of the runs that converged, and the other means are of all that ended.
+    ``sent`` counts a whole run's messages, and ``sent_by_t_star`` only those up to its T*, if it
+    has one. Each ``_ci`` is half the 95% interval, but ``converged_ci`` is its two ends.
     """
 
     values: dict[str, Any]
@@ -33,13 +35,26 @@ class GridPoint:
     sent_ci: float | None = None
     spread: float | None = None
     spread_ci: float | None = None
+    sent_by_t_star: float | None = None
+    sent_by_t_star_ci: float | None = None
+
+
+def values_in(rows: list[Row], name: str, varied: tuple[str, ...]) -> list[float]:
+    """What is averaged for one of a point's means."""
+    if name == "t_star":
+        return [row[name] for row in rows if row["stop"] == "converged"]
+    values = [row.get(column_of(name, varied)) for row in rows]
+    if name == "sent_by_t_star":
+        whole = [row.get(column_of("sent", varied)) for row in rows]
+        values = [
+            every if part is None else part for part, every in zip(values, whole, strict=True)
+        ]
+    return [value for value in values if value is not None]
 
 
 def summarize(values: dict[str, Any], rows: list[Row], varied: tuple[str, ...]) -> GridPoint:
-    times = [row["t_star"] for row in rows if row["stop"] == "converged"]
-    sent, spreads = (
-        [row[name] for row in rows if row.get(name) is not None]
-        for name in (column_of("sent", varied), "spread")
+    times, sent, spreads, sent_by_t_star = (
+        values_in(rows, name, varied) for name in ("t_star", "sent", "spread", "sent_by_t_star")
     )
     return GridPoint(
         values,
@@ -50,12 +65,13 @@ def summarize(values: dict[str, Any], rows: list[Row], varied: tuple[str, ...]) 
         share_interval(len(times), len(rows)),
         *mean_of(sent),
         *mean_of(spreads),
+        *mean_of(sent_by_t_star),
     )
 
 
 @attrs.frozen
 class Sweep:
-    """``rows`` are those of runs.csv. ``missing`` counts the runs that Ctrl-C left undone."""
+    """A sweep's result: the ``rows`` of runs.csv, and how many are ``missing`` after Ctrl-C."""
 
     varied: tuple[str, ...]
     rows: list[Row] = attrs.field(repr=False)
@@ -98,11 +114,11 @@ class Sweep:
             used = [f"{counted(n, 'run')} on the {name} engine" for name, n in engines.items()]
             notes.append("Intervals are 95%. T* is the mean of the runs that converged.")
             if caveat := overrun(self):
-                notes.append(f"The {caveat}; --until ends them sooner.")
+                notes.append(f"The {caveat}.")
             notes.append(", ".join(sorted(used)) + ".")
         ends = Counter(row["stop"] for row in self.rows)
         if others := [f"{ends[stop]:,} {stop}" for stop in sorted(ends.keys() - _PLAIN_ENDS)]:
-            notes.append(f"Not converged: {', '.join(others)}.")
+            notes.append(f"Not converged: {', '.join(others)}. All their messages count.")
         sent = column_of("sent", self.varied)
         if unknown := sum(row["stop"] != "error" and row.get(sent) is None for row in self.rows):
             notes.append(f"{counted(unknown, 'run')} of format 1 did not count the messages sent.")
@@ -115,7 +131,7 @@ class Sweep:
 
 
 def overrun(done: Sweep) -> str:
-    """Agents go on after T*, and so send more and come closer. A comparison must say so."""
+    """A caveat if runs went on long after T*, as agents' do, and so came closer than others."""
     ends: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
     for row in done.rows:
         if row["stop"] == "converged" and row["t_star"]:
@@ -123,7 +139,10 @@ def overrun(done: Sweep) -> str:
     ratios = [sum(end for end, _ in runs) / sum(t for _, t in runs) for runs in ends.values()]
     if (most := max(ratios, default=1)) < 1.2:
         return ""
-    return f"messages and spread are of whole runs, which lasted up to {most:.3g} times T*"
+    column = column_of("sent_by_t_star", done.varied)
+    is_counted = all(row.get(column) is not None for row in done.rows if row["stop"] == "converged")
+    what = "spread is" if is_counted else "messages and spread are"
+    return f"{what} of whole runs, which lasted up to {most:.3g} times T*"
 
 
 def _share(point: GridPoint) -> tuple[str, str]:
@@ -132,12 +151,12 @@ def _share(point: GridPoint) -> tuple[str, str]:
 
 
 def _means(points: list[GridPoint], name: str) -> list[tuple[str, str]]:
-    """One number of decimals lines the column up. The least mean gets four digits, or three."""
+    """A column's cells, all with the decimals that give the least mean three or four digits."""
     pairs = [(getattr(point, name), getattr(point, f"{name}_ci")) for point in points]
     sizes = [mean for mean, _ in pairs if mean and 1e-5 <= mean < 1e9]
     digits = 4 if name == "t_star" else 3
     decimals = max(0, digits - 1 - math.floor(math.log10(min(sizes, default=1))))
-    fixed = {"t_star": f".{decimals}f", "sent": ",.0f", "spread": f".{decimals}f"}[name]
+    fixed = {"t_star": f".{decimals}f", "sent_by_t_star": ",.0f", "spread": f".{decimals}f"}[name]
     is_wide = name == "spread" and max(sizes, default=0) > 1000 * min(sizes, default=1)
     cells = []
     for mean, half in pairs:

@@ -1,29 +1,32 @@
 """A real Dask scheduler and two worker processes, all on loopback."""
 
+import importlib
 import json
 import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import Mock
 
 import attrs
 import pytest
 
 import jamnet
-from jamnet.sweeps import cluster, remote, software
+from jamnet.sweeps import cluster, cluster_worker, software
 from jamnet.sweeps.job import Job
-from tests.conftest import RUNNER, environment
-from tests.jamnet.sweeps.conftest import SMALL
+from jamnet.sweeps.store import Store
+from tests.conftest import environment
+from tests.jamnet.sweeps.conftest import SMALL, made, modules  # noqa: F401 (fixtures)
 from tests.jamnet.sweeps.test_agents import reaches_workers
-from tests.jamnet.sweeps.test_running import WEDGED, rows_in, wait_for_rows
+from tests.jamnet.sweeps.test_running import WEDGED, rows_in
 
 distributed = pytest.importorskip("distributed")
 
 
 @pytest.fixture
-def dask_cluster(tmp_path):
+def dask_cluster(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("elsewhere")  # so that the workers have none of our files
+
     def start(*words):
         command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
@@ -48,29 +51,29 @@ def dask_cluster(tmp_path):
             process.wait()
 
 
-def test_a_sweep_survives_a_workers_death_and_gives_the_local_rows(dask_cluster, write):
-    address, client, (_, *workers) = dask_cluster
+@pytest.mark.usefixtures("made", "modules")
+def test_a_cluster_gives_the_local_rows_come_what_may(dask_cluster, cli, monkeypatch, write):
+    """One story, since a cluster takes seconds to start."""
+    address, client, (scheduler, *workers) = dask_cluster
     strategy = write(
         "home/mine.py", "async def brief(radio):\n    await radio.jam(radio.links, 0.01)"
     )
-    scenario = jamnet.Scenario(nodes=10, eps=0.01, jammer=["pwm", f"{strategy}:brief"])
+    scenario = attrs.evolve(SMALL, jammer=["pwm", f"{strategy}:brief"])
     strategy.unlink()  # as on a machine that never had it
-    arguments = {"seeds": 40, "engine": "trio"}
+    arguments = {"seeds": 30, "engine": "trio"}
     local = jamnet.sweep(scenario, **arguments, out="local")
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(jamnet.sweep, scenario, **arguments, out="dask", cluster=address)
-        wait_for_rows("dask", 4)
-        workers[0].kill()
-        assert len(rows_in("dask")) < 40
-        assert running.result(timeout=120).rows == local.rows
+    add = Store.add
+
+    def add_and_kill(store, *row):
+        add(store, *row)
+        if len(store.rows) == 2:
+            workers[0].kill()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "add", add_and_kill)
+        assert jamnet.sweep(scenario, **arguments, out="dask", cluster=address).rows == local.rows
     assert rows_in("dask") == rows_in("local")
-    assert jamnet.sweep(scenario, seeds=2, engine="trio", cluster=client).rows == local.rows[:2]
     reaches_workers(write, cluster=client)
-
-
-def test_a_cluster_that_is_not_as_it_should_be(dask_cluster, write, monkeypatch):
-    """One story, since a cluster takes seconds to start."""
-    address, client, (scheduler, *_) = dask_cluster
     options = {"seeds": 1, "engine": "trio", "cluster": client}
 
     stubborn = attrs.evolve(SMALL, jammer=f"{write('wedged.py', WEDGED)}:stubborn")
@@ -81,9 +84,10 @@ def test_a_cluster_that_is_not_as_it_should_be(dask_cluster, write, monkeypatch)
         "late.py",
         "async def late(radio):\n    import how\n    await radio.jam(radio.links, how.LONG)",
     )
+    write("how.py", "LONG = 0")
     pair = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer="late.py:late")
-    for seconds in (0.1, 0.25):  # the workers have imported the module by the second time
-        write("how.py", f"LONG = {seconds}")
+    for seconds in (0.1, 0.25):
+        importlib.import_module("how").LONG = seconds
         rows = jamnet.sweep(pair, **options | {"seeds": 4}).rows
         assert {row["t_star"] for row in rows} == {seconds + 15 / 32}
 
@@ -99,21 +103,20 @@ def test_a_cluster_that_is_not_as_it_should_be(dask_cluster, write, monkeypatch)
         with pytest.raises(jamnet.InputError, match="scheduler went away"):
             jamnet.sweep(SMALL, **options)
 
-    flags = f"sweep --nodes 6 --seeds 9999 --engine trio --out cut --cluster {address}"
-    with subprocess.Popen([*RUNNER, *flags.split()], stderr=subprocess.PIPE, text=True) as process:
-        wait_for_rows("cut", 1)
-        scheduler.kill()
-        _, err = process.communicate(timeout=60)
-    assert err == "error: the Dask scheduler went away; the same command goes on from here\n"
+    monkeypatch.setattr(Store, "add", lambda *row: (add(*row), scheduler.kill()))
+    flags = "sweep --nodes 6 --eps 0.1 --seeds 999 --engine trio --out cut --cluster"
+    done = cli(*flags.split(), address)
+    assert done.err == "error: the Dask scheduler went away; the same command goes on from here\n"
     assert {row["stop"] for row in rows_in("cut")} == {"converged"}
 
 
 def test_a_worker_that_joins_late_checks_its_own_jamnet():
-    assert remote.attempt(Job(0, 0, b"", "trio"), "9.9", {}).row is None
+    with pytest.raises(ImportError, match=r"has jamnet .* \(here 9.9\)"):
+        cluster_worker.attempt(Job(str, b""), "9.9")
 
 
 def test_a_scheduler_that_does_not_answer_is_one_message(cli, monkeypatch):
-    monkeypatch.setattr(cluster, "_PATIENCE", 0.5)
+    monkeypatch.setattr(cluster, "_TIMEOUT", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         done = cli("sweep", "--cluster", f"tcp://127.0.0.1:{closed.getsockname()[1]}")

@@ -1,24 +1,66 @@
+import sys
+from pathlib import Path
+
 import pytest
 
 import jamnet
-from jamnet.sweeps import job
-from jamnet.sweeps import sweep as sweeping
+from jamnet.sweeps import workers
+from jamnet.sweeps.job import perform
+from jamnet.sweeps.local import LocalWorkers
 
 SMALL = jamnet.Scenario(nodes=6, eps=0.05)
 
 
 @pytest.fixture
 def made(monkeypatch, write):
-    """Runs a sweep's jobs in this process, which is quick, and lists them."""
+    """Does a sweep's jobs in this process, which is quick, and lists their points and seeds."""
     keys = []
 
-    def run_here(jobs, workers, stopped):
-        for one in jobs:
-            keys.append((one.point, one.seed))
-            yield one, job.work(one)
+    def do(self, jobs, stopped):
+        for key, job in jobs:
+            keys.append(key)
+            yield key, perform(job)
 
-    monkeypatch.setattr(sweeping, "run_here", run_here)
+    monkeypatch.setattr(LocalWorkers, "do", do)
     return keys
+
+
+@pytest.fixture(scope="session")
+def _processes():
+    pools = {count: LocalWorkers(count) for count in (1, 2)}
+    yield pools
+    for pool in pools.values():
+        LocalWorkers.close(pool)
+
+
+@pytest.fixture
+def shared_workers(_processes, monkeypatch):
+    """Real worker processes that outlive the test, since each takes a second to start."""
+
+    def shared(count):
+        pool = _processes[min(count, 2)]
+        monkeypatch.setattr(pool, "close", lambda: None)
+        return pool
+
+    monkeypatch.setattr(workers, "LocalWorkers", shared)
+
+
+@pytest.fixture
+def modules(write, tmp_path, monkeypatch):
+    """Lets a test import what it writes. The function that it gets forgets those imports."""
+
+    def forget():
+        for name, module in list(sys.modules.items()):
+            spec = getattr(module, "__spec__", None)
+            place = spec and (spec.origin or next(iter(spec.submodule_search_locations or ()), ""))
+            if place and Path(place).is_relative_to(tmp_path):
+                del sys.modules[name]
+        sys.path_importer_cache.pop(str(tmp_path), None)
+
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    yield forget
+    forget()
 
 
 def sweep(scenario=SMALL, seeds=2, out="study", **vary):

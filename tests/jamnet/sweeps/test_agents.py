@@ -43,7 +43,7 @@ def reaches_workers(write, **where):
     assert [row["spread"] for row in done.rows] == [2, 4, 6, 0]
 
 
-def test_closures_and_files_reach_workers(write):
+def test_closures_and_files_reach_workers(shared_workers, write):
     reaches_workers(write, workers=1)
 
 
@@ -204,7 +204,7 @@ def test_an_edited_agent_is_another_sweep(made, write, field):
         sweep(attrs.evolve(PAIR, until=0.1, **given), seeds=1)
 
 
-def test_a_comparison_says_how_far_agents_ran_past_t_star():
+def test_a_comparison_says_how_far_agents_ran_past_t_star(made):
     """The gap of 1 closes at rate 2 until it is ε = 0.1, at 0.45 s; the run goes on to 9 s."""
 
     async def closing(node):

@@ -9,7 +9,7 @@ import attrs
 import pytest
 
 import jamnet
-from jamnet.sweeps import job, software, store, vetting
+from jamnet.sweeps import checks, runs, software, store
 from jamnet.sweeps.store import read_sweep
 from tests.conftest import ROOT
 from tests.jamnet.sweeps.conftest import SMALL, sweep
@@ -19,6 +19,10 @@ FORMATS = ROOT / "tests" / "formats"
 BUILT_IN = (
     "sweep --engine trio --graph old/square.csv --x0 old/start.csv --schedule old/outage.csv "
     "--jammer pwm --budget eta=2,kappa=0.02,tau_f=0.01,tau_d=2 --eps 0.05 --vary latency=0,0.001"
+)
+AGENTS = (
+    "sweep --engine trio --graph old/square.csv --x0 old/start.csv --positions old/places.csv "
+    "--until 1 --eps 0.05 --vary agent=old/mean.py:mean,laplacian,resilient"
 )
 CUSTOM = "sweep --engine trio --nodes 6 --eps 0.05 --jammer old/pause.py:pause"
 
@@ -72,8 +76,8 @@ def test_a_kill_while_a_folder_grows_mixes_up_no_rows(made, monkeypatch, moves):
     [
         ("sweep-1-builtin", f"{BUILT_IN} --vary tau_d=2,4 --seeds 2", 4),
         ("sweep-1-builtin", f"{BUILT_IN} --vary tau_d=2,3,4 --seeds 3", 14),
-        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3", 3 + 2),
-        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.02,0.01,0.03 --seeds 4", 9 + 2),
+        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3", 3 + 3),
+        ("sweep-1-custom", f"{CUSTOM} --vary seconds=0.02,0.01,0.03 --seeds 4", 9 + 3),
     ],
 )
 def test_the_first_releases_half_done_sweeps_resume_and_grow(cli, made, sample, flags, new):
@@ -85,34 +89,73 @@ def test_the_first_releases_half_done_sweeps_resume_and_grow(cli, made, sample, 
     assert ("did not count the messages" in done.out) == bool(unknown)
     cli(*flags.split(), "--out", "whole")
     whole = read_sweep("whole").rows
-    expected = [row | {"sent": None} if row["fingerprint"] in unknown else row for row in whole]
+    blank = {"sent": None, "sent_by_t_star": None}
+    expected = [row | blank if row["fingerprint"] in unknown else row for row in whole]
     assert read_sweep("old").rows == expected
 
 
-def test_format_1_still_knows_its_strategy(cli, made):
-    shutil.copytree(FORMATS / "sweep-1-custom", "old")
-    Path("old/pause.py").write_text(Path("old/pause.py").read_text().replace("0.02", "0.03"))
-    done = cli(*f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3 --out old".split())
-    assert "differs in jammer" in done.err
-    assert rows_in("old") == rows_in(FORMATS / "sweep-1-custom")
+ON_SQUARE = CUSTOM.replace("--nodes 6", "--graph old/square.csv")
+OLD = {
+    "sweep-1-custom": f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3",
+    "sweep-2": f"{ON_SQUARE} --vary seconds=0.01,0.03 --seeds 2",
+    "sweep-2-agents": f"{AGENTS} --seeds 2",
+    "sweep-3": f"{ON_SQUARE} --vary seconds=0.01,0.03 --seeds 2",
+}
+
+
+@pytest.mark.parametrize("sample", OLD)
+def test_a_saved_sweep_resumes_as_if_it_were_new(cli, made, sample):
+    shutil.copytree(FORMATS / sample, "old")
+    before = read_sweep("old")
+    done = cli(*OLD[sample].split(), "--out", "old")
+    cli(*OLD[sample].split(), "--out", "whole")
+    assert (done.status, rows_in("old")) == (0, rows_in("whole"))
+    assert before.missing
+    assert {row["fingerprint"] for row in before.rows} < {r["fingerprint"] for r in rows_in("old")}
+    assert f"has {1 if sample == 'sweep-2-agents' else 3} of the sweep's" in done.err
+    if sample == "sweep-2-agents":
+        assert (
+            Path("old/runs-format-2.csv").read_text() == (FORMATS / sample / "runs.csv").read_text()
+        )
+
+
+@pytest.mark.parametrize("sample", OLD)
+def test_a_saved_sweep_knows_its_code_and_its_settings(cli, made, sample):
+    shutil.copytree(FORMATS / sample, "old")
+    assert "differs in eps)" in cli(*OLD[sample].split(), "--eps", 0.2, "--out", "old").err
+    (code,) = Path("old").glob("*.py")
+    code.write_text(code.read_text().replace("0.02", "0.03"))
+    field = "jammer" if code.name == "pause.py" else "agent"
+    assert f"differs in {field}" in cli(*OLD[sample].split(), "--out", "old").err
+    assert rows_in("old") == rows_in(FORMATS / sample)
+
+
+def test_under_another_python_code_is_checked_by_its_runs(made, write, caplog):
+    def saved_by_another_python():
+        about = json.loads(Path("study/sweep.json").read_text())
+        about["software"]["Python"], about["settings"][0]["jammer"] = "3.0", "other bytecode"
+        Path("study/sweep.json").write_text(json.dumps(about))
+
+    text = "async def mine(radio):\n    await radio.jam(radio.links, {})"
+    write("mine.py", text.format(0.1))
+    before = sweep(attrs.evolve(SMALL, jammer="mine.py:mine"), seeds=3)
+    saved_by_another_python()
+    assert sweep(attrs.evolve(SMALL, jammer="mine.py:mine"), seeds=3) == before
+    assert made[3:] == [(0, 0), (0, 2)]
+    assert "made with Python 3.0" in caplog.text
+    saved_by_another_python()
+    write("mine.py", text.format(0.2))
+    with pytest.raises(jamnet.InputError, match=r"differs in jammer.* now has"):
+        sweep(attrs.evolve(SMALL, jammer="mine.py:mine"), seeds=3)
 
 
 def test_a_run_that_format_1_gave_up_on_is_made_again(cli, made):
     shutil.copytree(FORMATS / "sweep-1-custom", "old")
-    runs = Path("old/runs.csv")
-    runs.write_text(runs.read_text().replace("converged", "time-limit", 1))
+    file = Path("old/runs.csv")
+    file.write_text(file.read_text().replace("converged", "time-limit", 1))
     done = cli(*f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3 --out old".split())
     assert "making 1 run again" in done.err
     assert {row["stop"] for row in rows_in("old")} == {"converged"}
-
-
-def test_a_sweep_saved_in_format_2_resumes(cli, made):
-    shutil.copytree(FORMATS / "sweep-2", "old")
-    flags = f"{CUSTOM} --graph old/square.csv --vary seconds=0.01,0.03 --seeds 2 --out old"
-    done = cli(*flags.replace("--nodes 6", "").split())
-    assert "has 3 of the sweep's 4 runs" in done.err
-    assert rows_in("old")[:3] == rows_in(FORMATS / "sweep-2")
-    assert len(rows_in("old")) == 4
 
 
 def test_rows_of_another_jamnet_are_tried_before_they_are_kept(made, monkeypatch, caplog):
@@ -121,9 +164,9 @@ def test_rows_of_another_jamnet_are_tried_before_they_are_kept(made, monkeypatch
     sweep(seeds=3)
     assert made[2:] == [(0, 0), (0, 2)]
     assert "(here next), so that could not be checked for every row" in caplog.text
-    before, prepare = Path("study/sweep.json").read_bytes(), job.prepare
+    before, prepare = Path("study/sweep.json").read_bytes(), runs.prepare
     monkeypatch.setattr(software, "_release", lambda: "lossy")
-    monkeypatch.setattr(job, "prepare", lambda given: prepare(attrs.evolve(given, loss=0.5)))
+    monkeypatch.setattr(runs, "prepare", lambda given: prepare(attrs.evolve(given, loss=0.5)))
     with pytest.raises(jamnet.InputError, match=r"made with jamnet next .* now has fingerprint"):
         sweep(seeds=4)
     assert Path("study/sweep.json").read_bytes() == before
@@ -170,14 +213,14 @@ def test_code_that_never_repeats_itself_resumes_with_a_notice(made, write, caplo
 
 def test_format_1_rows_of_a_strategy_that_now_sees_weights_are_made_again(cli, made, monkeypatch):
     shutil.copytree(FORMATS / "sweep-1-custom", "old")
-    prepare = vetting.prepare
+    prepare = checks.prepare
 
     def weighted(scenario):  # the digests of format 1 hold no weights
         setup = prepare(scenario)
         space = attrs.evolve(setup.space, link_data={0: {"weight": 2}})
         return attrs.evolve(setup, space=space)
 
-    monkeypatch.setattr(vetting, "prepare", weighted)
+    monkeypatch.setattr(checks, "prepare", weighted)
     done = cli(*f"{CUSTOM} --vary seconds=0.01,0.03 --seeds 3 --out old".split())
     assert (done.status, len(set(made))) == (0, 6)
     assert "did not show the graph's weights" in done.err
@@ -191,7 +234,7 @@ def edit(folder, line, **cells):
         csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
 
 
-@pytest.mark.parametrize("sample", ["sweep-1", "sweep-2"])
+@pytest.mark.parametrize("sample", ["sweep-1", "sweep-2", "sweep-3"])
 @pytest.mark.parametrize(
     ("line", "cells"),
     [

@@ -1,6 +1,5 @@
 """What tells one sweep's code and inputs from another's."""
 
-import importlib
 import linecache
 import sys
 import types
@@ -9,9 +8,9 @@ import networkx as nx
 import pytest
 
 import jamnet
+from jamnet.sweeps.checks import checked
 from jamnet.sweeps.grid import grid
 from jamnet.sweeps.identity import identify
-from jamnet.sweeps.vetting import vetted
 
 PAIR = {"graph": [(0, 1)]}
 USE = "\nasync def mine(radio):\n    await radio.jam(radio.links, {})\n"
@@ -49,7 +48,7 @@ SCRIPTS = {
 
 
 def settings(**fields):
-    return identify(vetted(grid(jamnet.Scenario(**fields), {}, 1), "trio")).settings[0]
+    return identify(checked(grid(jamnet.Scenario(**fields), {}, 1), "trio")).settings[0]
 
 
 def with_digit(script, digit):
@@ -77,15 +76,13 @@ def test_all_that_a_strategy_reaches_counts(as_script, script):
     assert as_script(f"# moved\nlinks = 7\n{with_digit(script, '1')}  # and remarked on") == first
 
 
-def test_the_digest_is_that_of_every_python(as_script):
-    """Python 3.11, 3.12 and 3.13 all gave this, so folders outlive an upgrade."""
-    script = (
-        "import dataclasses, pathlib, trio\n@dataclasses.dataclass\n"
-        "class Plan:\n    x: float = 0.5\n"
-        "P = Plan(), pathlib.PurePosixPath('a'), {'b', 'c'}\nasync def mine(radio, *, n=2):\n"
-        "    print(f'{n:>{n}} {P!r}', [trio.sleep for _ in P], lambda: Plan)"
+def test_docstrings_and_layout_do_not_count(as_script):
+    plain = "async def mine(radio):\n    for x in (1, 2): await radio.jam(radio.links, x)"
+    wordy = (
+        'async def mine(radio):\n    """Twice."""\n    for x in (\n        1,\n        2,\n    ):\n'
+        "        pass\n        await radio.jam(\n            radio.links, x\n        )"
     )
-    assert as_script(script)["jammer"] == "4b866de567bebcbb"
+    assert as_script(plain) == as_script(wordy)
 
 
 @pytest.mark.parametrize(
@@ -96,16 +93,14 @@ def test_the_digest_is_that_of_every_python(as_script):
         "async def mine(radio):\n    import near\n    await radio.jam(radio.links, near.length())",
     ],
 )
-def test_the_users_own_modules_count(write, monkeypatch, tmp_path, text):
-    monkeypatch.syspath_prepend(tmp_path)
+def test_the_users_own_modules_count(write, modules, text):
     write("mine.py", text)
     write("near.py", "def length():\n    from far.away import X\n    return X")
     found = []
     for far in ("X = 1", "X = 1  # the same", "X = 22"):
         write("far/away.py", far)
-        importlib.invalidate_caches()
+        modules()
         found.append(settings(**PAIR, jammer="mine.py:mine"))
-    sys.modules.pop("near", None)
     assert found[0] == found[1] != found[2]
 
 

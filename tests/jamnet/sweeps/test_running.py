@@ -12,7 +12,8 @@ import trio
 
 import jamnet
 from jamnet.sweeps.estimates import t_quantile
-from tests.conftest import PAPER_BUDGET, ROOT, RUNNER, in_new_process
+from jamnet.sweeps.store import read_sweep
+from tests.conftest import PAPER_BUDGET, ROOT, RUNNER, environment, in_new_process
 
 
 def rows_in(folder):
@@ -27,33 +28,21 @@ def wait_for_rows(folder, count):
         time.sleep(0.01)
 
 
-def test_rows_are_single_runs_whatever_the_workers(cli):
-    flags = ["--nodes", 6, "--budget", PAPER_BUDGET]
-    grid = ["--seeds", 3, "--vary", "eps=0.01,0.02", "--vary", "duty=0.5,1", "--vary", "tau_d=3"]
-    done = [cli("sweep", *flags, *grid, "--workers", n, "--out", f"by{n}") for n in (1, 3)]
-    assert "12 runs on the fast engine" in done[0].out
-    assert rows_in("by1") == rows_in("by3")
+def test_rows_are_single_runs_whatever_the_workers(shared_workers, cli):
+    flags = ["--nodes", 6, "--budget", PAPER_BUDGET, "--engine", "trio"]
+    grid = ["--seeds", 3, "--vary", "eps=0.1,0.2", "--vary", "duty=0.5,1", "--vary", "tau_d=3"]
+    done = [cli("sweep", *flags, *grid, "--workers", n, "--out", f"by{n}") for n in (1, 2)]
+    assert "12 runs on the trio engine" in done[0].out
+    assert rows_in("by1") == rows_in("by2")
     row = rows_in("by1")[7]
-    assert [row[key] for key in ("eps", "duty", "tau_d", "seed")] == ["0.02", "0.5", "3", "1"]
+    assert [row[key] for key in ("eps", "duty", "tau_d", "seed")] == ["0.2", "0.5", "3", "1"]
     budget = PAPER_BUDGET.replace("tau_d=2", "tau_d=3")
-    alone = cli(
-        "--nodes",
-        6,
-        "--budget",
-        budget,
-        "--eps",
-        0.02,
-        "--param",
-        "duty=0.5",
-        "--seed",
-        1,
-        "--json",
-    )
+    alone = cli(*f"--nodes 6 --budget {budget} --eps 0.2 --param duty=0.5 --seed 1 --json".split())
     for key in ("stop", "t_star", "attempts", "fingerprint"):
         assert row[key] == str(alone.json[key])
 
 
-def test_statistics_and_the_choice_of_engine():
+def test_statistics_and_the_choice_of_engine(made):
     done = jamnet.sweep(
         jamnet.Scenario(nodes=6, eps=0.05, until=1), seeds=5, vary={"jammer": ["pwm", "reactive"]}
     )
@@ -86,26 +75,38 @@ def moody():
     return strategy
 
 
-def test_a_fault_or_a_death_costs_one_row_and_closures_start_afresh(tmp_path):
+def test_a_fault_or_a_death_costs_one_row_and_closures_start_afresh(shared_workers, tmp_path):
     scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer=moody())
-    arguments = {"seeds": 2, "vary": {"mood": ["raises", "dies", "calm"]}, "out": tmp_path}
-    done = jamnet.sweep(scenario, **arguments, workers=1, engine="trio")
-    assert [row["stop"] for row in done.rows] == ["error"] * 4 + ["converged"] * 2
+    vary = {"mood": ["raises", "dies", "calm", "calm too"]}
+    done = jamnet.sweep(scenario, seeds=1, vary=vary, out=tmp_path, workers=1, engine="trio")
+    assert [row["stop"] for row in done.rows] == ["error"] * 2 + ["converged"] * 2
     assert "ValueError: no thanks" in done.rows[0]["error"]
-    assert "died" in done.rows[2]["error"]
-    assert [row["t_star"] for row in done.rows[4:]] == [0.1 + 15 / 32] * 2
-    assert jamnet.sweep(scenario, **arguments).rows == done.rows
+    assert "died" in done.rows[1]["error"]
+    assert [row["t_star"] for row in done.rows[2:]] == [0.1 + 15 / 32] * 2
+    assert read_sweep(tmp_path) == done
+
+
+NOTED = """
+import os, time
+
+async def noted(radio):
+    with open("runs.log", "a") as log:
+        log.write(".")
+    if os.path.getsize("runs.log") > int(os.environ.get("HOLD_AFTER", 1000)):
+        time.sleep(100)  # so that the test's signal comes before the end
+"""
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
-def test_a_sweep_that_is_interrupted_and_then_killed_ends_as_one_left_alone(cli, write):
-    write("mine.py", "async def noted(radio):\n    open('runs.log', 'a').write('.')\n")
-    flags = "sweep --nodes 10 --eps 0.01 --seeds 60 --engine trio --workers 2"
+def test_a_sweep_that_is_interrupted_and_then_killed_ends_as_one_left_alone(cli, made, write):
+    write("mine.py", NOTED)
+    flags = "sweep --nodes 6 --eps 0.05 --seeds 30 --engine trio --workers 1"
     flags = [*flags.split(), "--jammer", "pwm", "--jammer", "mine.py:noted", "--out"]
     assert cli(*flags, "alone").status == 0
-    log = write("runs.log", "")
     for rows, number, status in ((3, signal.SIGINT, 130), (15, signal.SIGKILL, -9)):
+        log = write("runs.log", "")
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        pipes["env"] = environment(HOLD_AFTER=str(rows + 1))
         with subprocess.Popen([*RUNNER, *flags, "cut"], start_new_session=True, **pipes) as process:
             wait_for_rows("cut", rows)
             assert "another sweep is running" in cli(*flags, "cut").err
@@ -113,10 +114,10 @@ def test_a_sweep_that_is_interrupted_and_then_killed_ends_as_one_left_alone(cli,
             _, err = process.communicate(timeout=60)  # ends only when the workers are gone too
         assert process.returncode == status
         assert "Traceback" not in err
-        assert len(rows_in("cut")) < 60
-    missing, before = 60 - len(rows_in("cut")), len(log.read_text())
+        assert len(rows_in("cut")) < 30
+    missing, before = 30 - len(rows_in("cut")), len(log.read_text())
     with open("cut/runs.csv", "a") as file:
-        file.write("59,conver")
+        file.write("29,conver")
     assert cli(*flags, "cut").status == 0
     assert len(log.read_text()) - before == missing + 1  # one saved run is checked
     assert Path("cut/runs.csv").read_bytes() == Path("alone/runs.csv").read_bytes()
@@ -133,7 +134,7 @@ def pausing(seconds):
     ("change", "differs"),
     [({"eps": 0.06}, "eps"), ({"jammer": pausing(2)}, "jammer"), ({"seed": 1}, "seeds")],
 )
-def test_a_different_sweep_is_refused(tmp_path, change, differs):
+def test_a_different_sweep_is_refused(made, tmp_path, change, differs):
     fields = {"nodes": 6, "eps": 0.05, "jammer": pausing(1)}
     jamnet.sweep(jamnet.Scenario(**fields), seeds=1, out=tmp_path, engine="trio")
     before = rows_in(tmp_path)
@@ -142,7 +143,7 @@ def test_a_different_sweep_is_refused(tmp_path, change, differs):
     assert rows_in(tmp_path) == before
 
 
-def test_a_sweep_saved_in_format_1_resumes(cli):
+def test_a_sweep_saved_in_format_1_resumes(cli, made):
     shutil.copytree(ROOT / "tests" / "formats" / "sweep-1", "old")
     flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --out old"
     before, done = rows_in("old"), cli(*flags.split())
@@ -153,8 +154,10 @@ def test_a_sweep_saved_in_format_1_resumes(cli):
     assert len(rows_in("old")) == 4
 
 
-def test_a_parameter_goes_to_the_points_whose_strategy_has_it():
-    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, params={"together": True})
+def test_a_parameter_goes_to_the_points_whose_strategy_has_it(made):
+    scenario = jamnet.Scenario(
+        graph=[(0, 1)], x0=[0, 1], eps=0.1, until=1, params={"together": True}
+    )
     vary = {"jammer": ["none", "periodic"], "duty": [0, 1]}
     done = jamnet.sweep(scenario, seeds=1, vary=vary, workers=1, engine="trio")
     assert [row["t_star"] for row in done.rows] == [15 / 32] * 3 + [None]

@@ -51,6 +51,15 @@ def test_the_table_has_four_measures_with_intervals(known):
     assert (" ".join(cells[:6]), cells[6]) == (line, "<b>theirs</b>")
 
 
+def test_messages_are_compared_up_to_t_star_where_there_is_one(known):
+    rows = [row | {"sent_by_t_star": 30 if row["seed"] < 2 else None} for row in known.rows]
+    done = Sweep(("agent",), rows, 0)
+    assert [(point.sent, point.sent_by_t_star) for point in done.points] == [(200, 120), (400, 220)]
+    assert "120 ±" in str(done)
+    ax = jamnet.figures.sweep(done, Figure().gca(), show="sent")
+    assert list(ax.lines[0].get_ydata()) == [120, 220]
+
+
 def test_the_figure_has_a_panel_per_measure(known):
     figure = jamnet.figures.sweep(known).figure
     pyplot.close(figure)
@@ -58,7 +67,7 @@ def test_the_figure_has_a_panel_per_measure(known):
     assert drawn == {
         "runs that converged (%)": pytest.approx([200 / 3] * 2),
         "T* (s), if converged": [1.5, 1.5],
-        "messages sent": [200, 400],
+        "messages sent by T*": [200, 400],
         "final spread": pytest.approx([0.2, 0.2]),
     }
 
@@ -100,7 +109,19 @@ def test_rows_make_a_data_frame_with_proper_types():
 
 @pytest.mark.parametrize(
     "name",
-    ["agent", "role", "roles", "faulty", "dims", "positions", "reach", "sent", "alpha", "checksum"],
+    [
+        "agent",
+        "role",
+        "roles",
+        "faulty",
+        "dims",
+        "positions",
+        "reach",
+        "sent",
+        "alpha",
+        "checksum",
+        "sent_by_t_star",
+    ],
 )
 @pytest.mark.parametrize("signature", ["{0}): seconds = {0}", "**given): seconds = given['{0}']"])
 def test_a_strategys_parameter_keeps_a_name_that_jamnet_took_later(write, name, signature):

@@ -1,4 +1,4 @@
-"""Raises once, before a sweep starts, what would otherwise spoil every row of a point."""
+"""Checks each point before a sweep starts, and raises once what would spoil all its rows."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,14 +23,21 @@ _OF_NETWORK = ("links", "waypoints")  # parameters that name nodes, which a tria
 
 
 @attrs.frozen
-class Vetted(Point):
+class CheckedPoint(Point):
+    """A point whose scenario is known to load."""
+
     code: dict[str, list[Any]]  # the user's, as it was loaded, by the field that names it
     space: Space
+    has_agents: bool
+
+    @property
+    def plugins(self) -> list[Any]:
+        return [plugin for plugins in self.code.values() for plugin in plugins]
 
 
-def vetted(points: Sequence[Point], engine: str) -> list[Vetted]:
+def checked(points: Sequence[Point], engine: str) -> list[CheckedPoint]:
     """The points, each without the parameters that only other points' plug-ins have."""
-    fitted: list[Vetted] = []
+    fitted: list[CheckedPoint] = []
     unknown: dict[str, set[str]] = {}
     tried: set[str] = set()
     for point in points:
@@ -38,7 +45,10 @@ def vetted(points: Sequence[Point], engine: str) -> list[Vetted]:
         _try_parameters(setup, tried)
         if engine == "fast":
             check_fit(setup)
-        fitted.append(Vetted(point.labels, setup.scenario, _code(setup), setup.space))
+        has_agents = setup.assignment is not None
+        fitted.append(
+            CheckedPoint(point.labels, setup.scenario, _code(setup), setup.space, has_agents)
+        )
     for name, known in unknown.items():
         if any(name in point.scenario.params for point in fitted):
             continue

@@ -1,4 +1,4 @@
-"""Says when runs that were meant to differ are the same, so that no one reads a finding into it."""
+"""Notices about runs that were meant to differ, by a value or a seed, but are identical."""
 
 from collections import defaultdict
 from typing import Any
@@ -7,11 +7,11 @@ from ..files.text import counted, notice, some
 from .rows import COLUMNS, Labels, column_of
 from .table import Sweep
 
-_TELLING = [name for name in COLUMNS if name not in ("seed", "point", "engine", "error")]
+_COMPARED = [name for name in COLUMNS if name not in ("seed", "point", "engine", "error")]
 
 
-def mention_sameness(done: Sweep) -> None:
-    columns = [column_of(name, done.varied) for name in _TELLING]
+def mention_identical_runs(done: Sweep) -> None:
+    columns = [column_of(name, done.varied) for name in _COMPARED]
     labels: dict[int, Labels] = {}
     runs: dict[int, dict[int, int]] = defaultdict(dict)
     for row in done.rows:

@@ -1,0 +1,281 @@
+"""Turns a scenario into bytes for a worker, with the user's code in it by value.
+
+A function takes along the globals that it names, and a module that is used as a whole takes all
+its variables, with the values that they have now. ``unpickling`` makes a new copy from the bytes.
+
+cloudpickle's own way by value is not enough for that: it gives a module and its functions separate
+globals, separates closures that share a variable, and reuses a class that it has loaded before.
+"""
+
+import dataclasses
+import enum
+import functools
+import io
+import linecache
+import pkgutil
+import sys
+import threading
+import types
+import typing
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import attrs
+import cloudpickle
+
+from channel.errors import InputError
+
+from ..files.text import notice
+from ..scenarios.plugins import name_of
+from ..scenarios.references import FileReference, load
+from ..scenarios.scenario import Scenario
+from . import unpickling, user_code
+from .digests import Findings, digest
+from .software import FLAT, PREFIX, is_ours
+from .user_code import UserCode
+
+_CACHED = type(functools.cache(len))
+_SINGLETONS = user_code.SHARED_GENERATORS | {"dataclasses:MISSING": dataclasses.MISSING}
+_NAMES = {id(value): name for name, value in _SINGLETONS.items()}
+_MADE_ANEW = {
+    type(threading.Lock()): "threading:Lock",
+    type(threading.RLock()): "threading:RLock",
+    threading.local: "threading:local",
+}
+_OF_FUNCTION = ("__name__", "__qualname__", "__module__", "__doc__", "__defaults__")
+_OF_EMPTY_CLASS = ("__module__", "__slots__", "__orig_bases__")
+_MADE_BY_PYTHON = ("__dict__", "__weakref__", "_abc_impl", "__annotate_func__")
+
+
+def pickled(value: Any, plugins: Iterable[Any] = ()) -> bytes:
+    """A scenario, or anything that holds one. ``plugins`` are as for ``UserCode``."""
+    file = io.BytesIO()
+    pickler = _Pickler(file, UserCode(plugins))
+    try:
+        pickler.dump(value)
+        while pickler.named_modules:
+            pickler.dump(pickler.named_modules.pop())
+        pickler.dump((pickler.importable, pickler.from_source))
+    except Exception as error:
+        raise InputError(f"the scenario cannot be sent to a worker: {error}") from None
+    return file.getvalue()
+
+
+class _Call:
+    """A call that is made during unpickling. ``plan`` gives it once the pickler gets this far."""
+
+    def __init__(self, plan: Callable[[], tuple[Any, ...]]) -> None:
+        self._plan = plan
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._plan()
+
+
+def _call(function: Any, *arguments: Any) -> _Call:
+    return _Call(lambda: (function, arguments))
+
+
+def _then(make: Any, arguments: tuple[Any, ...], *calls: Any) -> tuple[Any, ...]:
+    """A recipe for pickle: make an object, and then fill it by calls, which may refer to it."""
+    return make, arguments, calls, None, None, unpickling.ignore
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Pickles the user's functions, classes and modules by value, and all else as usual."""
+
+    def __init__(self, file: io.BytesIO, code: UserCode) -> None:
+        super().__init__(file)
+        self.named_modules: list[types.ModuleType] = []  # which a worker will import by name
+        self.importable: dict[str, _Call] = {}  # the copies of the user's modules, by name
+        self.from_source: list[tuple[_Call, str, str]] = []  # a module, its source, a variable
+        self._code = code
+        self._modules: dict[int, tuple[dict[str, Any], _Call]] = {}  # by the id of their globals
+        self._variables: set[tuple[int, str]] = set()  # those that are on their way
+        self._open_classes = 0
+        self._postponed: list[_Call] = []
+
+    def reducer_override(self, value: Any) -> Any:
+        if id(value) in _NAMES:
+            return pkgutil.resolve_name, (_NAMES[id(value)],)
+        if type(value) in _MADE_ANEW:
+            return unpickling.call, (_MADE_ANEW[type(value)],)
+        match value:
+            case types.ModuleType() if self._code.owns(vars(value)):
+                members = self._fill(vars(value), user_code.members_of(vars(value)))
+                return _then(unpickling.same, (self._module(vars(value)),), members)
+            case types.ModuleType() if flat := _flat_name(value.__name__):
+                return unpickling.find_ours, (flat,)
+            case type() if self._code.owns_class(value):
+                return self._class(value)
+            case types.FunctionType() if not self._is_importable(value):
+                return self._function(value)
+            case type() | types.FunctionType() if flat := _flat_name(str(value.__module__)):
+                if "<" not in value.__qualname__:
+                    return unpickling.find_ours, (f"{flat}:{value.__qualname__}",)
+            case types.CellType():
+                with suppress(ValueError):  # the variable is not assigned yet
+                    contents = _call(setattr, value, "cell_contents", value.cell_contents)
+                    return _then(unpickling.call, ("types:CellType",), contents)
+            case enum.Enum() if self._code.owns_class(type(value)):
+                base: Any = type(value)._member_type_  # type: ignore[attr-defined]
+                arguments = getattr(base, "__getnewargs__", lambda _: ())(value)
+                return unpickling.new_member, (type(value), base, arguments), vars(value)
+            case FileReference():
+                return self._file(value)
+            case Scenario():
+                self.named_modules += self._code.loaded(_modules_named_in(value))
+            case typing.TypeVar():
+                return typing.TypeVar, (value.__name__,)
+            case typing.NewType():
+                return typing.NewType, (value.__name__, value.__supertype__)
+            case weakref.WeakKeyDictionary() | weakref.WeakValueDictionary():
+                return type(value), (dict(value),)
+            case _ if isinstance(value, _CACHED) and not self._is_importable(value):
+                return unpickling.cached, (value.__wrapped__, value.cache_parameters())
+            case _ if _is_numbas_state(value):
+                return self._compiled(value)
+        return super().reducer_override(value)
+
+    def _is_importable(self, function: Any) -> bool:
+        """Whether a worker finds this function by its name in a library."""
+        module: Any = sys.modules.get(str(function.__module__))
+        if module is None or self._code.owns(vars(module)):
+            return False
+        with suppress(AttributeError):
+            return functools.reduce(getattr, function.__qualname__.split("."), module) is function
+        return False
+
+    def _module(self, namespace: dict[str, Any]) -> _Call:
+        """The one copy of the module with these globals. It starts empty."""
+        if id(namespace) not in self._modules:
+            location = {name: namespace[name] for name in user_code.LOCATION if name in namespace}
+            if "__path__" in location:
+                location["__path__"] = list(location["__path__"])
+            self._modules[id(namespace)] = namespace, _call(unpickling.new_module, location)
+            if user_code.module_of(namespace) and location["__name__"] != "__main__":
+                self.importable[location["__name__"]] = self._modules[id(namespace)][1]
+        return self._modules[id(namespace)][1]
+
+    def _fill(self, namespace: dict[str, Any], members: dict[str, Any]) -> list[_Call]:
+        """The calls that give a module's copy these variables."""
+        module, calls = self._module(namespace), []
+        for name, value in members.items():
+            if (id(namespace), name) in self._variables:
+                continue
+            self._variables.add((id(namespace), name))
+            if (error := _why_unpicklable(value)) is None:
+                calls.append(_call(setattr, module, name, value))
+                continue
+            home, file = namespace.get("__name__"), str(namespace.get("__file__"))
+            if home == "__main__" or not (source := "".join(linecache.getlines(file))):
+                raise TypeError(f"your code uses {name}: {error}")
+            notice(f"{home}.{name} cannot be copied ({error}), so each run takes it from {file}")
+            self.from_source.append((module, source, name))
+            self._send_imports(source, namespace.get("__package__"))
+        return calls
+
+    def _send_imports(self, source: str, package: str | None) -> None:
+        """For source code that a worker will run."""
+        names = user_code.import_names(compile(source, "", "exec"), package)
+        self.named_modules += self._code.loaded(names)
+
+    def _function(self, function: types.FunctionType) -> tuple[Any, ...]:
+        code, namespace = function.__code__, function.__globals__
+        state = {name: getattr(function, name) for name in (*_OF_FUNCTION, "__kwdefaults__")}
+        calls: list[Any] = [_call(unpickling.set_all, function, state | vars(function))]
+        module: Any = user_code.module_of(namespace)
+        if module is None or self._code.owns(namespace):
+            module, used = self._module(namespace), user_code.globals_of(function)
+            self.named_modules += self._code.imported_by(code, namespace.get("__package__"))
+            calls += _submodules(used.values(), user_code.words_of(code))
+            (self._postponed if self._open_classes else calls).extend(self._fill(namespace, used))
+        return _then(unpickling.new_function, (code, module, function.__closure__), *calls)
+
+    def _class(self, kind: type) -> tuple[Any, ...]:
+        """Its methods' globals wait until it is whole, since they may hold its instances."""
+
+        def close() -> tuple[Any, ...]:
+            self._open_classes -= 1
+            due = [] if self._open_classes else self._postponed
+            self._postponed = self._postponed if self._open_classes else []
+            return unpickling.same, (due,)
+
+        self._open_classes += 1
+        first = {name: vars(kind)[name] for name in _OF_EMPTY_CLASS if name in vars(kind)}
+        rest = {
+            name: member
+            for name, member in vars(kind).items()
+            if name not in _MADE_BY_PYTHON and not isinstance(member, types.MemberDescriptorType)
+        }
+        empty = type(kind), kind.__name__, kind.__bases__, first
+        members = _call(unpickling.set_all, kind, rest | {"__qualname__": kind.__qualname__})
+        return _then(unpickling.new_class, empty, members, _Call(close))
+
+    def _file(self, reference: FileReference) -> Any:
+        """Each run executes the file, as a single run does, unless it would compile it again."""
+        loaded, findings = load(reference, "the file"), Findings()
+        digest(loaded, findings, self._code)  # also imports what its functions will import
+        if findings.has_compiled_code and name_of(loaded) == name_of(reference):
+            return unpickling.same, (loaded,)
+        self._send_imports(reference.source, None)
+        return NotImplemented
+
+    def _compiled(self, value: Any) -> tuple[Any, ...]:
+        """numba would use a pickler of its own, which sends the function by name.
+
+        A process keeps one compiled function per uuid. With a digest in its place, equal code
+        compiles once per worker, and code whose globals have changed compiles again.
+        """
+        states = dict(value.states)
+        if "uuid" in states:
+            states["uuid"] = digest(states | {"uuid": None}, Findings(), self._code, typed=True)
+        return type(value), (value.ctor, states)
+
+
+class _DataPickler(_Pickler):
+    """Tries whether a value can be pickled, without following it into code."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, types.FunctionType | types.ModuleType | _CACHED | FileReference):
+            return str, ()
+        if (isinstance(value, type) and value is not str) or _is_numbas_state(value):
+            return str, ()
+        return super().reducer_override(value)
+
+
+def _why_unpicklable(value: Any) -> Exception | None:
+    try:
+        _DataPickler(io.BytesIO(), UserCode()).dump(value)
+    except Exception as error:
+        return error
+    return None
+
+
+def _is_numbas_state(value: Any) -> bool:
+    return type(value).__module__ == "numba.core.serialize" and hasattr(value, "states")
+
+
+def _flat_name(module: str) -> str | None:
+    """``jammer.budget`` in a checkout is ``jamnet._jammer.budget`` in a wheel."""
+    flat = module.removeprefix(PREFIX)
+    return flat if is_ours(module) and flat.partition(".")[0] in FLAT else None
+
+
+def _modules_named_in(scenario: Scenario) -> Iterator[str]:
+    """Of each text that may be ``MODULE:NAME`` or ``MODULE.NAME``, the module."""
+    for field in attrs.astuple(scenario, recurse=False):
+        parts = field.values() if isinstance(field, Mapping) else field
+        for text in parts if isinstance(field, Mapping | tuple) else [field]:
+            if type(text) is str:
+                yield text.rpartition(":" if ":" in text else ".")[0]
+
+
+def _submodules(values: Iterable[Any], words: frozenset[str]) -> Iterator[types.ModuleType]:
+    """After ``import scipy.linalg``, a function names only ``scipy``. A worker needs both."""
+    for value in values:
+        if isinstance(value, types.ModuleType):
+            names = sorted(f"{value.__name__}.{word}" for word in words)
+            found = [sys.modules[name] for name in names if sys.modules.get(name)]
+            yield from (*found, *_submodules([m for m in found if m is not value], words))

@@ -1,0 +1,69 @@
+"""One run of a sweep: the job that asks for it, and the row that a worker makes of it."""
+
+import contextlib
+import random
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..engines.fast.engine import is_installed
+from ..engines.monitor import Monitor
+from ..engines.running import execute
+from ..engines.slow_runs import noticing_slowness
+from ..files.text import notice, printable
+from ..results.result import SCALARS, Result, history_of
+from ..scenarios.scenario import Scenario
+from ..scenarios.setup import prepare
+from .job import Failure, Job
+from .rows import COLUMNS, Row
+
+
+def job_for(scenario: bytes, seed: int, engine: str, is_local: bool) -> Job:
+    fallback = (seed, "trio", is_local) if engine == "auto" else None
+    return Job(_run, scenario, (seed, engine, is_local), fallback)
+
+
+def row_from(outcome: Row | Failure) -> Row:
+    """A failure is a row too."""
+    if not isinstance(outcome, Failure):
+        return outcome
+    text = printable(" ".join(outcome.why.split())[:1000])
+    return {"stop": "error", "within_delta": False, "error": text or "no reason was given"}
+
+
+def _run(scenario: Scenario, seed: int, engine: str, is_local: bool) -> Row:
+    """``is_local``: the run has its process to itself, and its notices reach the user at once."""
+    if engine == "auto":
+        engine = "fast" if is_installed() else "trio"
+    setup, monitor = prepare(attrs.evolve(scenario, seed=seed)), Monitor()
+    before = _shared_generators()
+    with noticing_slowness(setup, engine, monitor) if is_local else contextlib.nullcontext():
+        result = execute(setup, engine, monitor)
+    if is_local and _shared_generators() != before:
+        notice(
+            "your code draws from random or numpy.random, which a run's seed does not decide; "
+            "draw from node.rng or radio.rng, so that each seed has its own, repeatable numbers"
+        )
+    return _figures(result)
+
+
+def _shared_generators() -> tuple[Any, ...]:
+    """The states of ``random`` and ``numpy.random``."""
+    state: Any = np.random.get_state(legacy=False)
+    return random.getstate(), [np.asarray(part).tobytes() for part in state["state"].values()]
+
+
+def _figures(result: Result) -> Row:
+    """With the types that they have when they are read back."""
+    row = {name: getattr(result, name) for name in COLUMNS if name in SCALARS}
+    row["alpha"] = max(link.alpha for link in result.links)
+    row["longest_blackout"] = max(link.longest_blackout for link in result.links)
+    row["sent_by_t_star"] = history_of(result).sent_by_t_star
+    return {name: _typed(name, value) for name, value in row.items()}
+
+
+def _typed(name: str, value: Any) -> Any:
+    if isinstance(value, list):  # the mean of vector states
+        return list(map(float, value))
+    return None if value is None else COLUMNS[name](value)

@@ -1,0 +1,104 @@
+"""Makes a new copy of a pickled scenario, and of the user's modules that travelled with it.
+
+The small functions are those that the recipes in ``pickling`` call.
+"""
+
+import abc
+import functools
+import importlib.util
+import io
+import pickle
+import pkgutil
+import sys
+import types
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..files.text import notice
+from .software import PREFIX
+from .user_code import UserCode
+
+
+@contextmanager
+def unpickled(data: bytes) -> Iterator[Any]:
+    """The copy. Within the block, ``import`` finds the copies of the user's modules."""
+    unpickler, before = pickle.Unpickler(io.BytesIO(data)), dict(sys.modules)
+    value = unpickler.load()
+    while isinstance(last := unpickler.load(), types.ModuleType):
+        pass
+    modules, from_source = last
+    sys.modules.update(modules)
+    try:
+        _take_from_source(from_source)
+        yield value
+    finally:
+        for module in UserCode().loaded(sys.modules.keys() - before.keys() - modules.keys()):
+            if module.__spec__:  # a file that was given as FILE.py:NAME has none
+                notice(
+                    f"the runs read your module {module.__name__} from its file, because no import "
+                    "statement names it; they do not see values that were set in it since"
+                )
+                sys.modules.pop(module.__name__, None)
+        for name in modules:
+            sys.modules.pop(name, None)
+        sys.modules.update({name: before[name] for name in modules if name in before})
+
+
+def _take_from_source(variables: list[tuple[types.ModuleType, str, str]]) -> None:
+    """Gives modules the variables that cannot be pickled, such as an open file."""
+    executed: dict[types.ModuleType, dict[str, Any]] = {}
+    for module, source, name in variables:
+        if module not in executed:
+            executed[module] = dict(vars(module))
+            exec(compile(source, str(module.__file__), "exec"), executed[module])
+        if name in executed[module]:
+            setattr(module, name, executed[module][name])
+
+
+def new_module(location: dict[str, Any]) -> types.ModuleType:
+    module = types.ModuleType(str(location.get("__name__")))
+    vars(module).update(location)
+    if file := location.get("__file__"):
+        module.__spec__ = importlib.util.spec_from_file_location(module.__name__, file)
+    return module
+
+
+def new_function(code: types.CodeType, module: types.ModuleType, closure: Any) -> Any:
+    return types.FunctionType(code, vars(module), closure=closure)
+
+
+def new_class(metaclass: type, name: str, bases: tuple[type, ...], members: dict[str, Any]) -> Any:
+    """The metaclass does not run again: what it made the first time is copied."""
+    maker: Any = abc.ABCMeta if issubclass(metaclass, abc.ABCMeta) else type
+    return maker.__new__(metaclass, name, bases, members)
+
+
+def new_member(enumeration: type, base: Any, arguments: tuple[Any, ...]) -> Any:
+    return base.__new__(enumeration, *arguments)
+
+
+def set_all(target: Any, members: dict[str, Any]) -> None:
+    assign: Any = type.__setattr__ if isinstance(target, type) else setattr
+    for name, value in members.items():
+        assign(target, name, value)
+
+
+def cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def find_ours(name: str) -> Any:
+    return pkgutil.resolve_name(PREFIX + name)
+
+
+def call(name: str) -> Any:
+    return pkgutil.resolve_name(name)()
+
+
+def same(value: Any) -> Any:
+    return value
+
+
+def ignore(value: Any, results: Any) -> None:
+    """Takes the results of the calls that filled ``value``."""
