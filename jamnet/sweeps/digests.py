@@ -13,9 +13,11 @@ import dis
 import enum
 import functools
 import hashlib
+import itertools
 import numbers
 import os
 import random
+import re
 import sys
 import types
 import weakref
@@ -226,6 +228,9 @@ def _instructions(code: types.CodeType) -> list[Any]:
     for step in steps:
         if step.opcode in dis.hasconst:
             parts += [step.opname, code.co_consts[step.arg]]
+        elif kinds := re.findall("(?:LOAD|STORE)_FAST", step.opname):  # two, if on one line
+            names = step.argval if len(kinds) > 1 else [step.argval]
+            parts += itertools.chain(*zip(kinds, names, strict=True))
         else:
             is_jump = step.opcode in dis.hasjrel
             parts += [step.opname, place(step.argval) if is_jump else step.argval]

@@ -145,7 +145,7 @@ def test_a_different_sweep_is_refused(made, tmp_path, change, differs):
 
 def test_a_sweep_saved_in_format_1_resumes(cli, made):
     shutil.copytree(ROOT / "tests" / "formats" / "sweep-1", "old")
-    flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --out old"
+    flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --engine trio --out old"
     before, done = rows_in("old"), cli(*flags.split())
     assert "has 3 of the sweep's 4 runs" in done.err
     for old, new in zip(before, rows_in("old"), strict=False):

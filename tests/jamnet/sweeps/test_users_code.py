@@ -77,7 +77,8 @@ STATEFUL = {
     ),
     "libraries' decorators": (
         "import contextlib, functools\nleft = [1]\n@contextlib.contextmanager\ndef c(): yield 1\n"
-        "@functools.singledispatch\ndef f(x): return 5\n@f.register\ndef _(x: int): return left.pop()",
+        "@functools.singledispatch\ndef f(x): return 5\n"
+        "@f.register\ndef _(x: int): return left.pop()",
         "f(c().__enter__())",
     ),
     "numpy's generator": (
