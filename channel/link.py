@@ -59,9 +59,5 @@ class Link(Protocol):
     def used(self) -> int:
         """The latest tick at which its jamming decided a message's fate, if that is kept."""
 
-    @property
-    def sent(self) -> int:
-        """How many messages its ends have tried to send."""
-
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         """The receiving side and the state of each message that is on its way."""

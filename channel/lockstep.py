@@ -89,10 +89,6 @@ class LockstepLink:
         self.tally = a.tally
         jamming.on_change = self._sense_again
 
-    @property
-    def sent(self) -> int:
-        return 2 * self.tally.attempts
-
     def in_flight(self) -> Iterable[tuple[int, int]]:
         return ()
 

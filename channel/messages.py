@@ -34,6 +34,13 @@ class Message:
 
 
 @attrs.define
+class MessageCounter:
+    """How many messages the ends of all links have tried to send."""
+
+    sent: int = 0
+
+
+@attrs.define
 class _Attempt:
     """One exchange, or one one-way message. Requests that cross belong to the same exchange."""
 
@@ -140,6 +147,7 @@ class MessagePort(Port):
     def _message(self, state: Any, answers: int | None) -> Message:
         link, now = self.link, self._timeline.now
         self._serial = serial = self._serial + 1
+        link.counter.sent += 1
         arrives = now + link.latency
         if link.jitter:
             arrives += bits(self._stream, serial) * (link.jitter + 1) >> 64
@@ -151,6 +159,7 @@ class MessagePort(Port):
     def _lose(self, state: Any, answers: int | None, jammed: bool) -> None:
         if self.link.log is None:
             self._serial += 1
+            self.link.counter.sent += 1
         else:
             self._message(state, answers).fate = "blocked" if jammed else "lost"
 
@@ -172,8 +181,9 @@ class MessageLink:
         jitter: int,
         streams: tuple[int, int],  # for each side's jitter
         log: list[Message] | None,
+        counter: MessageCounter,
     ) -> None:
-        self.index, self.timeline, self.log = index, timeline, log
+        self.index, self.timeline, self.log, self.counter = index, timeline, log, counter
         self.latency, self.jitter = latency, jitter
         self.longest_round_trip = 2 * (latency + jitter)
         self.tally, self.used = Tally(), -1
@@ -183,12 +193,8 @@ class MessageLink:
         self._latest: _Attempt | None = None
         self._jammed, self._from, self._until = False, 0, 0  # as last looked up
         self._instant = not (latency or jitter) and log is None
-        self._crossings, self.round = 0, -1  # the latest in which ``cross`` applied
+        self.round = -1  # the latest in which ``cross`` applied
         jamming.on_change = self._sense_again
-
-    @property
-    def sent(self) -> int:
-        return sum(port._serial for port in self.ports) + 2 * self._crossings
 
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         return [(1 - message.side, message.state) for message in self._flying]
@@ -221,7 +227,7 @@ class MessageLink:
         tally, failed = self.tally, self.is_jammed(now, now)
         if self._losses:
             failed |= self._losses.take(failed)
-        self._crossings += 1
+        self.counter.sent += 2
         tally.attempts += 1
         if failed:
             tally.failed += 1

@@ -36,7 +36,7 @@ def in_new_process(*words, **env):
 @pytest.fixture(autouse=True)
 def no_notice_of_slowness(monkeypatch):
     """What a test prints must not depend on the machine's speed."""
-    monkeypatch.setattr(slow_runs, "_EARLY", math.inf)
+    monkeypatch.setattr(slow_runs, "_PATIENCE", math.inf)
 
 
 @pytest.fixture

@@ -29,7 +29,7 @@ def command(flags: Flags) -> tuple[int, str]:
         result = confirmed(result, saved)
     except DisagreementError as error:
         raise InputError(f"{flags['folder']} does not replay: {error}") from None
-    status = 0 if result.stop == "converged" else 3
+    status = 0 if result.stop == "converged" else 3  # also if the saved run was interrupted
     if flags.get("json"):
         return status, as_json(result.summary())
     text = "the fingerprint matches the saved run's"

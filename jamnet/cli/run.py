@@ -58,15 +58,15 @@ def command(flags: Flags) -> tuple[int, str]:
 
 def _unjammed(setup: Setup, result: Result, monitor: Monitor) -> wording.Lines:
     """The same network without jamming, for no longer than the run itself took."""
-    cheap = result.attempts <= _CHEAP[result.engine] // (1 if setup.lockstep else 5)
+    cheap = result.attempts <= _CHEAP[result.engine] // (1 if setup.in_lockstep else 5)
     if not setup.strategies or not cheap or result.stop == "interrupted":
         return []
     if has_own_agents(setup.scenario):  # they may print, or write files, and would do so twice
         return []
-    affordable = _CHEAP[result.engine] // (2 if setup.lockstep else 10)
+    affordable = _CHEAP[result.engine] // (2 if setup.in_lockstep else 10)
     retries = setup.topology.retry
     until = history_of(result).end
-    if not setup.has_agents:  # which would run all that time, also if they agreed early
+    if history_of(result).verdict.criterion == "rest":  # any other run takes all the time it gets
         until = max(until, affordable * min(retries) // len(retries))
     scenario = attrs.evolve(setup.scenario, record=False, messages=False)
     monitor.stage = "running again without jamming"

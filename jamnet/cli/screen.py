@@ -7,14 +7,12 @@ from typing import Any
 
 from ..files.text import printable
 from ..results import wording
-from ..results.result import Result
+from ..results.result import Result, history_of
 from .terminal import spelled
-
-_STATUS = {"converged": 0, "interrupted": 130}
 
 
 def status_of(result: Result) -> int:
-    return _STATUS.get(result.stop, 3)
+    return history_of(result).verdict.exit_status
 
 
 def screen(result: Result, unjammed: wording.Lines, extra: wording.Lines) -> str:

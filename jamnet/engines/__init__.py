@@ -1,6 +1,10 @@
-"""Chooses between the engines, and turns what one found into a run's results.
+"""The two engines, and what they share. Each runs a setup until its criterion gives a verdict.
 
-``running``          one run, on the engine that was asked for
-``pace``, ``costs``  when a run counts as slow, and why it is
-``crowding``         refuses a run that is sure to fill the memory with jams
+``trio``         a task per node. This engine defines jamnet's results
+``fast``         compiled loops that equal it bit for bit, or refuse
+``running``      one run, on the engine that was asked for
+``event_loop``   Trio in virtual time, in which both engines run the strategies
+``monitor``      a run's progress, and Ctrl-C
+``slow_runs``    the notice for a run that takes long
+``jam_limit``    refuses a run that is sure to fill the memory with jams
 """

@@ -9,7 +9,7 @@ from channel.supervisor import Plugin
 from channel.ticks import number
 
 from ..scenarios.setup import Setup
-from .trio.stall import WINDOW_RETRIES
+from ..verdict.protocol_stall import WINDOW_RETRIES
 
 # Jams that a run is sure to make. It usually makes about three times as many.
 _TOO_MANY = 50_000_000

@@ -5,13 +5,14 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import attrs
 
-from channel.topology import Topology
 from channel.vectors import spread
+
+from ..verdict.criterion import Run
 
 _ECHO = 2.0  # seconds. ``timeout`` and batch schedulers send SIGTERM to a process and its group.
 
@@ -25,18 +26,16 @@ class Monitor:
     stage: str = ""  # what is being done, if not the run itself
     seconds: float = 0.0
     spread: float = 0.0
+    attempts: int = 0
+    jams: int = 0
+    watched: bool = False  # whether a strategy has listened to the nodes or read their states
 
-    def tell(
-        self,
-        topology: Topology,
-        now: int,
-        states: Sequence[int],
-        faulty: frozenset[int] = frozenset(),
-    ) -> None:
-        dims = len(states) // len(topology.nodes)
-        self.seconds = topology.scale.seconds(now)
-        self.spread = topology.scale.seconds(spread(states, dims, faulty))
-        self.curious = False
+    def measure(self, run: Run) -> None:
+        tracks, seconds = run.jammer.tracks, run.setup.topology.scale.seconds
+        made = 0 if tracks.bulk else sum(len(track.intervals.starts) for track in tracks)
+        self.attempts, self.jams = sum(run.tallies().attempts), max(made, tracks.planned)
+        self.spread = seconds(spread(run.states(), run.setup.dims, run.faulty))
+        self.seconds, self.curious = seconds(run.now), False
 
 
 @contextmanager

@@ -1,10 +1,8 @@
 """What a run leaves behind, whichever engine made it.
 
-``recorder``, ``trajectory``   control changes as they come, and the states that follow from them
-``tracer``                     the same for agents, and for states with several axes
-``traffic``                    the messages sent over time
-``outcome``                    an engine's findings, in ticks
-``result``, ``building``       the public ``Result``, in seconds, and its making
-``links``                      what happened on each link
-``wording``, ``ending``        a result in plain words, and what a time limit cut short
+``result``, ``links``                      the result in seconds, and its entry for each link
+``engine_output``, ``building``            what an engine found, and how it becomes a result
+``wording``                                a result in plain words
+``control_recorder``, ``corner_recorder``  record a protocol's run, and any other, as it goes
+``trajectory``, ``traffic``                the states over time, and the messages sent
 """

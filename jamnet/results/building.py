@@ -1,4 +1,4 @@
-"""Turns an engine's outcome into a ``Result``, and checks the guarantees against it."""
+"""Turns an engine's output into a ``Result``, and checks the guarantees against it."""
 
 import math
 from typing import Any
@@ -10,21 +10,20 @@ from ..guarantees.assessment import assess
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
-from .ending import ending
 from .engine_output import EngineOutput
 from .links import LinkResult, link_results
 from .result import History, Result
 
 
 def build(setup: Setup, output: EngineOutput) -> Result:
-    topology, end, states = setup.topology, output.end, output.states
+    topology, end, states, verdict = setup.topology, output.end, output.states, output.verdict
     seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
     faulty, count = output.faulty, len(topology.nodes) - len(output.faulty)
     trajectory = output.recorder.trajectory(end, states)  # first: it briefly needs twice its size
     jamming = output.tracks.history(end)
     gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
     links = link_results(setup, output, jamming, gaps)
-    assessment = assess(setup, links, output.blackouts)
+    assessment = assess(setup, links, output.tallies.blackouts)
     if output.touched and assessment.guarantee != "none":
         reason = "the test set a state or crashed a node"
         assessment = assessment._replace(guarantee="none", reason=reason, t_star_bound=math.inf)
@@ -35,19 +34,10 @@ def build(setup: Setup, output: EngineOutput) -> Result:
     width = spread(states, dims, faulty)
     means: Any = [sum(axis) / (count * per_second) for axis in axes]
     drift = max(abs(sum(axis) - sum(start)) for axis, start in zip(axes, starts, strict=True))
-    t_star = output.agreed if setup.has_agents else output.recorder.last_change
-    settled = t_star is not None and output.stop in ("converged", "partitioned")
-    # The links that failed most come first: they hold up the others.
-    stuck = sorted(
-        (i for i, apart in enumerate(gaps) if apart >= topology.eps and output.stop != "converged"),
-        key=lambda i: (-output.blackouts[i], -gaps[i]),
-    )
-    if output.stop == "partitioned":
-        stuck += [i for i, apart in enumerate(gaps) if apart < topology.eps and links[i].dead]
     jammers = tuple(s.name for s in setup.strategies) or (("live",) if output.jammed else ())
     return Result(
-        stop=output.stop,
-        t_star=seconds(t_star or 0) if settled else None,
+        stop=verdict.stop,
+        t_star=None if verdict.t_star is None else seconds(verdict.t_star),
         t_end=seconds(end),
         spread=seconds(width),
         delta=seconds(topology.eps * (count - 1)) if faulty else assessment.delta,
@@ -56,8 +46,8 @@ def build(setup: Setup, output: EngineOutput) -> Result:
         mean=means[0] if dims == 1 else means,
         mean_drift=drift / (count * per_second),
         overshoot=seconds(output.overshoot),
-        attempts=sum(output.attempts),
-        failed=sum(output.failed),
+        attempts=sum(output.tallies.attempts),
+        failed=sum(output.tallies.failed),
         sent=output.sent,
         clipped_jams=sum(link.clipped_jams for link in links),
         clipped_seconds=math.fsum(link.clipped_seconds for link in links),
@@ -67,7 +57,7 @@ def build(setup: Setup, output: EngineOutput) -> Result:
         t_star_bound=assessment.t_star_bound,
         engine=output.engine,
         weakest=tuple(names[i] for i in assessment.weakest),
-        stuck=tuple(names[i] for i in stuck),
+        stuck=tuple(names[i] for i in verdict.stuck),
         beyond_phi=beyond_phi(links) if assessment.guarantee == "proved" else (),
         x_final=dict(zip(topology.names, in_seconds(states, dims, per_second), strict=True)),
         links=tuple(links),
@@ -82,13 +72,12 @@ def build(setup: Setup, output: EngineOutput) -> Result:
             jammers=jammers,
             space=setup.space,
             dims=dims,
-            ending=ending(setup, output, max(gaps) < topology.eps),
+            verdict=verdict,
             faulty=faulty,
             agents=_agents(setup, faulty),
             discs=sorted(d._replace(end=min(d.end, end)) for d in output.discs if d.start <= end),
             touched=output.touched,
             traffic=output.traffic,
-            sent_by_t_star=output.sent if settled and not setup.has_agents else None,
         ),
     )
 

@@ -20,16 +20,17 @@ def most_samples(values: int) -> int:
 
 
 class Recorder(Protocol):
-    @property
-    def fingerprint(self) -> str: ...
+    """What has recorded a run: the ``ControlRecorder``, or the ``CornerRecorder``."""
 
     @property
-    def last_change(self) -> int: ...
+    def fingerprint(self) -> str: ...
 
     def trajectory(self, end: int, final: list[int]) -> Trajectory | None: ...
 
 
 class ControlRecorder:
+    """The record of a run that its ternary controls tell whole."""
+
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         topology, record = setup.topology, setup.scenario.record
@@ -72,6 +73,8 @@ class ControlRecorder:
 
 
 class _Sampler:
+    """Turns control changes into states at even intervals."""
+
     def __init__(self, setup: Setup, interval: float) -> None:
         self._topology, self._interval = setup.topology, interval
         self._states = np.array([x / setup.topology.scale.per_second for x in setup.x0])

@@ -2,62 +2,64 @@
 
 import hashlib
 import math
-from bisect import bisect_right
-from collections.abc import Sequence
-from itertools import chain
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Protocol
 
 import numpy as np
 
-from agents.state import Corner
 from channel.ticks import exact
+from channel.vectors import axes_of
 
 from ..scenarios.setup import Setup
 from .control_recorder import ControlRecorder, most_samples
 from .trajectory import Corners, Floats, Sampled, Trajectory
 
 
+class RecordedStretch(Protocol):
+    """The corners that an engine has made since it last gave any, up to tick ``last``."""
+
+    last: int
+    lows: list[int]  # each coordinate's lowest state in this stretch
+    highs: list[int]
+
+    def texts(self) -> Iterable[tuple[int, bytes]]:
+        """By coordinate, "tick,state,rate in hex;" for each corner that an agent made."""
+
+    def rows(self) -> Floats:
+        """The corners' ticks, coordinates, states, rates and jumps: a row of each, in ticks."""
+
+    def states_at(self, ticks: list[int]) -> Floats:
+        """In ticks, with a row for each of these."""
+
+
 class CornerRecorder:
-    """Takes each coordinate's bends in batches. ``controls`` has hashed the control changes."""
+    """Hashes every corner, and keeps what the user asked for. ``controls`` has the controls."""
 
     def __init__(self, setup: Setup, controls: ControlRecorder) -> None:
         self._setup, self._controls, record = setup, controls, setup.scenario.record
         self._per_second = setup.topology.scale.per_second
-        # One per coordinate that an agent drove, so that where a batch ends makes no difference.
+        # One per coordinate that an agent drove, so that where a stretch ends makes no difference.
         self._hashes: dict[int, Any] = {}
-        self.last_change = 0
+        self._lows, self._highs = setup.x0, setup.x0
         self._batches: list[Floats] | None = [] if record is True else None
         self._interval = None if isinstance(record, bool) else exact(record) * self._per_second
         self._samples: list[Floats] = []
 
-    def add(self, lines: Sequence[list[Corner]], fresh: Sequence[list[Corner]], now: int) -> None:
-        """``lines`` are the ``fresh`` bends, each after the one that was in force before."""
-        for index, corners in enumerate(fresh):
-            if driven := [f"{b.tick},{b.anchor},{b.own.hex()};" for b in corners if b.driven]:
-                if index not in self._hashes:
-                    self._hashes[index] = hashlib.sha256(f"{index}:".encode())
-                self._hashes[index].update("".join(driven).encode())
-        self.last_change = max(line[-1].tick for line in lines)
-        if self._batches is not None and any(fresh):
-            terms = chain.from_iterable(chain.from_iterable(fresh))
-            rows = np.fromiter(terms, np.float64).reshape(-1, len(Corner._fields))
-            owners = np.repeat(np.arange(len(fresh)), list(map(len, fresh)))
-            time, state, jump = (rows[:, i] / float(self._per_second) for i in (0, 1, 4))
-            self._batches.append(np.stack([time, owners, state, rows[:, 2] + rows[:, 3], jump]))
+    def add(self, stretch: RecordedStretch) -> None:
+        for coordinate, text in stretch.texts():
+            if coordinate not in self._hashes:
+                self._hashes[coordinate] = hashlib.sha256(f"{coordinate}:".encode())
+            self._hashes[coordinate].update(text)
+        self._lows = list(map(min, self._lows, stretch.lows))
+        self._highs = list(map(max, self._highs, stretch.highs))
+        if self._batches is not None:
+            self._batches.append(stretch.rows())
         if self._interval:
-            self._sample(lines, now)
-
-    def _sample(self, lines: Sequence[list[Corner]], now: int) -> None:
-        assert self._interval
-        while now > most_samples(len(lines)) * self._interval:
-            self._samples, self._interval = self._samples[::2], 2 * self._interval
-        due = range(len(self._samples), math.floor(now / self._interval) + 1)
-        ticks = [math.floor(k * self._interval) for k in due]
-        columns = []
-        for line in lines if ticks else ():
-            corners = [corner.tick for corner in line]
-            columns.append([line[bisect_right(corners, tick) - 1].state(tick) for tick in ticks])
-        self._samples.extend(np.array(columns, dtype=np.float64).T / float(self._per_second))
+            while stretch.last > most_samples(len(self._lows)) * self._interval:
+                self._samples, self._interval = self._samples[::2], 2 * self._interval
+            due = range(len(self._samples), math.floor(stretch.last / self._interval) + 1)
+            states = stretch.states_at([math.floor(k * self._interval) for k in due])
+            self._samples.extend(states / float(self._per_second))
 
     @property
     def fingerprint(self) -> str:
@@ -66,6 +68,17 @@ class CornerRecorder:
             return self._controls.fingerprint
         own = "".join(self._hashes[index].hexdigest() for index in sorted(self._hashes))
         return hashlib.sha256((self._controls.fingerprint + own).encode()).hexdigest()[:32]
+
+    def overshoot(self, faulty: frozenset[int]) -> int:
+        """How far a normal node has been outside the range in which the normal nodes started."""
+        starts, all_lows, all_highs = (
+            axes_of(values, self._setup.dims, faulty)
+            for values in (self._setup.x0, self._lows, self._highs)
+        )
+        return max(
+            max(min(start) - min(lows), max(highs) - max(start))
+            for start, lows, highs in zip(starts, all_lows, all_highs, strict=True)
+        )
 
     def trajectory(self, end: int, final: list[int]) -> Trajectory | None:
         last, states = end / self._per_second, np.array([x / self._per_second for x in final])
@@ -77,4 +90,6 @@ class CornerRecorder:
             return None
         self._batches[:] = [rows := np.concatenate(self._batches, axis=1)]
         time, owner, state, rate, jump = rows[:, np.argsort(rows[1], kind="stable")]
+        for in_ticks in (time, state, jump):
+            in_ticks /= float(self._per_second)
         return Corners(time, owner.astype(np.int64), state, rate, jump, last, states)

@@ -1,7 +1,6 @@
-"""What an engine found, in ticks and by index."""
+"""``EngineOutput``: what an engine found, from which a result is built."""
 
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
 
 import attrs
 
@@ -9,31 +8,28 @@ from channel.messages import Message
 from jammer.context import Disc
 from jammer.tracks import Tracks
 
+from ..verdict.criterion import Tallies
+from ..verdict.record import Verdict
 from .control_recorder import Recorder
 from .trajectory import Floats
-
-Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "diverged", "interrupted"]
 
 
 @attrs.frozen
 class EngineOutput:
+    """A run at its end, in ticks and by index."""
+
     engine: str
-    stop: Stop
+    verdict: Verdict
     end: int
     states: list[int]  # node by node, with the setup's ``dims`` values each
-    attempts: list[int]
-    failed: list[int]
-    blackouts: list[int]
-    tracks: Tracks
-    recorder: Recorder
-    jammed: bool  # whether anything could jam
+    tallies: Tallies
     sent: int  # the messages that nodes tried to send
-    moving: bool  # whether a control was on at the end
-    cause: str = ""  # if the stall rule gave up: what the user could do, as a sentence
-    overshoot: int = 0
+    tracks: Tracks
+    jammed: bool  # whether anything could jam
+    discs: Sequence[Disc]
+    faulty: frozenset[int]
+    recorder: Recorder
+    overshoot: int
+    traffic: Floats | None  # rows of a time in seconds, and the messages sent by then
     messages: list[Message] | None = None
-    discs: Sequence[Disc] = ()
-    faulty: frozenset[int] = frozenset()
     touched: bool = False  # whether a test set a state or crashed a node
-    agreed: int | None = None  # of agents: the tick from which normal neighbours stayed within eps
-    traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then

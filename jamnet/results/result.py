@@ -17,12 +17,14 @@ from jammer.intervals import Intervals
 from ..files.writing import strict
 from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
-from .engine_output import Stop
+from ..verdict.record import Stop, Verdict
 from .links import LinkResult
 from .trajectory import Floats, Trajectory, joined
 
 
 class Jam(NamedTuple):
+    """One jam of one link, in seconds."""
+
     source: str
     target: str
     start: float
@@ -56,15 +58,18 @@ class History:
     trajectory: Trajectory | None
     messages: list[Message] | None
     jammers: tuple[str, ...]  # their names
+    verdict: Verdict
     space: Space = attrs.Factory(Space)
     dims: int = 1
-    ending: str = ""  # for a run that met a time limit: what was going on, in sentences
     faulty: frozenset[int] = frozenset()  # the nodes that the verdict leaves out
     agents: tuple[str, dict[int, str]] | None = None  # names: the nodes' usual one; the exceptions
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
     traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
-    sent_by_t_star: int | None = None  # the messages sent up to T*, if there is one and it is known
+
+    @property
+    def sent_by_t_star(self) -> int | None:
+        return self.verdict.sent_by_t_star
 
     def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
         for (a, b), intervals in zip(self.topology.link_names(), self.jamming, strict=True):

@@ -13,11 +13,12 @@ _SPANS = 500  # of the run so far; among too many counts, each keeps its first a
 def needs_meter(setup: Setup, traced: bool = False) -> bool:
     """In the ideal model the messages follow from the controls, unless states are ``traced``."""
     record = setup.scenario.record
-    return record is not False and (traced or record is not True or not setup.lockstep)
+    derived = record is True and setup.in_lockstep and isinstance(setup.protocol, str)
+    return record is not False and (traced or not derived)
 
 
 class Meter:
-    """``sent`` gives the present count, at the cost of a pass over the links."""
+    """The messages sent over time. ``sent`` gives the present count, which may be costly."""
 
     def __init__(self, setup: Setup, sent: Callable[[], int], growth: int, least: int = 1) -> None:
         """The next count is ``due`` when the time has grown by 1 / ``growth``, and ``least``."""

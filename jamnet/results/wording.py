@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from channel.vectors import axes_of, spread
+from channel.vectors import axes_of
 from jammer.budget import Budget
 
 from ..files.text import counted, some
 from ..guarantees.check import Check, LinkBounds
-from ..scenarios.assignment import has_agents, protocol_of
+from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
+from ..verdict.causes import JAM_ENDS, Cause
 from .links import LinkResult
 from .result import Result, history_of
 
@@ -22,46 +23,41 @@ def link_name(pair: Sequence[str]) -> str:
 
 
 def headline(result: Result) -> str:
-    history, at = history_of(result), f"t = {result.t_end:.6g} s"
-    nodes = "The normal nodes" if history.faulty else "The nodes"
-    if result.stop == "converged":
-        agreed = f"{nodes} agreed on {_value(result, result.mean)} at T* = {result.t_star:.6g} s."
-        return f"{agreed} {straying(result) or _parting(result)}".rstrip()
-    if result.stop == "partitioned":
-        return _partitioned(result, nodes)
-    if result.stop == "interrupted":
-        return f"Interrupted at {at}. These are the results so far."
-    if result.stop == "diverged":
-        return f"The states grew without bound, and passed the size limit at {at}."
-    stuck = set(result.stuck)
-    failing = [k.phi == math.inf for k in result.links if (k.source, k.target) in stuck]
-    if result.within_delta and result.guarantee != "none" and failing and all(failing):
-        known = history.ending.partition(" s. ")[2] if "known to end" in history.ending else ""
+    """The verdict's cause in words, with what a reader should know beside it."""
+    verdict = history_of(result).verdict
+    if verdict.stop == "time-limit" and _is_only_blocked(result):
+        known = JAM_ENDS.format(**verdict.figures) if verdict.cause is Cause.JAMMED_UNTIL else ""
         return (
-            f"The nodes were within δ of each other at {at}, but a link that is blocked, though "
-            f"not for good, still had a gap to close. {known}"
+            f"The nodes were within δ of each other at t = {result.t_end:.6g} s, but a link that "
+            f"is blocked, though not for good, still had a gap to close. {known}"
         ).rstrip()
-    cause = (
-        "the run had stopped making progress" if result.scenario.until is None else "time was up"
-    )
-    ending = history.ending or f"The nodes did not converge: {cause} at {at}."
-    return f"{ending} {straying(result)}".rstrip()
+    remark = straying(result) if verdict.stop in ("converged", "time-limit") else ""
+    return f"{cause_in_words(result)} {remark}".rstrip()
 
 
-def _partitioned(result: Result, nodes: str) -> str:
+def cause_in_words(result: Result) -> str:
     history = history_of(result)
     cutters = ["links jammed for good"] * any(link.dead for link in result.links)
-    cut = f"{' and '.join(cutters + ['faulty nodes'] * bool(history.faulty))} cut the network apart"
-    if result.t_star is None:
-        unsettled = f"At t = {result.t_end:.6g} s, some parts had not agreed within themselves."
-        return f"{nodes} did not converge: {cut}. {unsettled}"
-    rest = "agreed within themselves" if has_agents(result.scenario) else "were at rest"
-    parts = f"The parts {rest} from t = {result.t_star:.6g} s."
-    if result.within_delta and all(
-        link.gap < result.scenario.eps for link in result.links if link.dead
-    ):
-        return f"{nodes} all agree on {_value(result, result.mean)}, though {cut}. {parts}"
-    return f"{nodes} did not converge: {cut}. {parts}"
+    return history.verdict.cause.value.format(
+        nodes="The normal nodes" if history.faulty else "The nodes",
+        mean=_value(result, result.mean),
+        t_star=result.t_star,
+        end=result.t_end,
+        cutters=" and ".join(cutters + ["faulty nodes"] * bool(history.faulty)),
+        **history.verdict.figures,
+    )
+
+
+def _is_only_blocked(result: Result) -> bool:
+    """Whether the theorem's δ-consensus holds, and only links that it leaves out are stuck."""
+    stuck = set(result.stuck)
+    failing = [k.phi == math.inf for k in result.links if (k.source, k.target) in stuck]
+    return result.within_delta and result.guarantee != "none" and bool(failing) and all(failing)
+
+
+def _is_protocols(result: Result) -> bool:
+    """Whether δ, α and Φ mean anything for this run."""
+    return history_of(result).verdict.criterion == "rest"
 
 
 def straying(result: Result) -> str:
@@ -82,15 +78,6 @@ def straying(result: Result) -> str:
         return ""
     low, high = (_value(result, edge if history.dims > 1 else edge[0]) for edge in (lows, highs))
     return f"They agree outside the range in which they started, {low} to {high}."
-
-
-def _parting(result: Result) -> str:
-    """Agents that start in agreement have converged by definition, even while they move apart."""
-    history = history_of(result)
-    first = spread(history.x0, history.dims, history.faulty)
-    if result.t_star or result.spread <= 1.01 * history.topology.scale.seconds(first):
-        return ""
-    return "But they end further apart than they began; a later --until shows whether that goes on."
 
 
 def _value(result: Result, value: float | list[float]) -> str:
@@ -152,7 +139,7 @@ def findings(result: Result) -> Lines:
     lines = [
         (
             "Agreement",
-            f"spread {result.spread:.4g}{'' if has_agents(result.scenario) else within}; "
+            f"spread {result.spread:.4g}{within if _is_protocols(result) else ''}; "
             f"neighbours differ by at most {result.largest_gap:.4g}",
         ),
         (
@@ -161,9 +148,9 @@ def findings(result: Result) -> Lines:
             f"({result.failed / max(1, result.attempts):.0%})",
         ),
     ]
-    if has_agents(result.scenario) and result.sent is not None:
+    if not _is_protocols(result) and result.sent is not None:
         lines.append(("Messages", f"{result.sent:,} sent"))
-    noise = 1e-9 * result.scenario.eps if has_agents(result.scenario) else 0  # from rounding
+    noise = 0 if _is_protocols(result) else 1e-9 * result.scenario.eps  # from rounding
     if max(result.mean_drift, result.overshoot) > noise:
         moved = f"moved by {result.mean_drift:.3g}" if result.mean_drift > noise else "stayed"
         beyond = f"states left their starting range by {result.overshoot:.3g}"
@@ -183,7 +170,7 @@ def findings(result: Result) -> Lines:
 
 def _apart(result: Result) -> Lines:
     """Only a link that was out of use for long is stuck. The others were not done yet."""
-    long = result.t_end / 2 if has_agents(result.scenario) else min(result.t_end / 2, 0.9)
+    long = min(result.t_end / 2, 0.9) if _is_protocols(result) else result.t_end / 2
     blocked = {
         (link.source, link.target)
         for link in (result.links if result.stuck else ())
@@ -201,7 +188,7 @@ def guarantees(found: Result | Check) -> Lines:
     if found.t_star_bound < math.inf:
         bound = f"T* ≤ {found.t_star_bound:.3g} s by Lemma 1 (a worst case, not an estimate)"
         lines.append(("Bound", bound))
-    if isinstance(found, Result) and has_agents(found.scenario):
+    if isinstance(found, Result) and not _is_protocols(found):
         return lines  # α and Φ speak of the protocol's attempts
     weakest = set(found.weakest)
     links = {(k.source, k.target): k for k in found.links if (k.source, k.target) in weakest}

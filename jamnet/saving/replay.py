@@ -85,6 +85,7 @@ def confirmed(replayed: Result, saved: Result) -> Result:
     )
     # The verdict on agents depends on when it was looked for, and on when a link was known dead.
     judged = saved if saved.stop == "interrupted" or old.agents else replayed
+    verdict = old.verdict if judged.stop == saved.stop else history_of(replayed).verdict
     return attrs.evolve(
         replayed,
         stop=judged.stop,
@@ -94,6 +95,6 @@ def confirmed(replayed: Result, saved: Result) -> Result:
         clipped_seconds=saved.clipped_seconds,
         links=links,
         history=attrs.evolve(
-            history_of(replayed), jammers=old.jammers, ending=old.ending, discs=old.discs
+            history_of(replayed), jammers=old.jammers, verdict=verdict, discs=old.discs
         ),
     )

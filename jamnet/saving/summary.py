@@ -1,4 +1,4 @@
-"""``summary.json``: a run's fields, each of its declared type, and the rest of its record."""
+"""``summary.json``: a run's fields, each of its declared type, and the rest of its history."""
 
 import functools
 import math
@@ -13,13 +13,15 @@ from channel.topology import Topology
 
 from ..results.links import LinkResult
 from ..results.result import SUMMARY, History, Result
+from ..verdict.causes import Cause
+from ..verdict.record import CriterionName, Verdict
 
 _NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
 
 
 def about(history: History) -> dict[str, Any]:
     names = history.topology.names
-    told: dict[str, Any] = {"jammers": history.jammers, "ending": history.ending}
+    told: dict[str, Any] = {"jammers": history.jammers, "verdict": _verdict_data(history)}
     told["exact_end"] = history.topology.scale.text(history.end)
     if history.agents:
         told["agent"], parts = history.agents
@@ -32,7 +34,7 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
     """The opposite of ``about``."""
     fields = {
         "jammers": tuple(map(str, summary["jammers"])),
-        "ending": str(summary.get("ending", "")),
+        "verdict": _verdict(summary, topology),
         "end": topology.scale.ticks(summary["exact_end"]),
         "touched": bool(summary.get("touched")),
     }
@@ -42,6 +44,43 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
         fields["agents"] = str(summary["agent"]), dict(sorted(parts.items()))
         fields["faulty"] = frozenset(index[node] for node in summary["faulty"])
     return fields
+
+
+def _verdict_data(history: History) -> dict[str, Any]:
+    """What the result's own fields do not say."""
+    verdict = history.verdict
+    return {
+        "criterion": verdict.criterion,
+        "cause": verdict.cause.name.lower(),
+        "figures": dict(verdict.figures),
+        "sent_by_t_star": verdict.sent_by_t_star,
+    }
+
+
+def _verdict(summary: Mapping[str, Any], topology: Topology) -> Verdict:
+    told, t_star = summary.get("verdict") or _verdict_of_old_format(summary), summary["t_star"]
+    cause, figures = Cause[told["cause"].upper()], dict(told["figures"])
+    cause.value.format(nodes="", mean="", cutters="", end=0, t_star=t_star, **figures)  # a check
+    return Verdict(
+        criterion=_of(CriterionName, told["criterion"], "criterion"),
+        stop=summary["stop"],
+        cause=cause,
+        t_star=None if t_star is None else topology.scale.ticks(t_star),
+        sent_by_t_star=_of(int | None, told.get("sent_by_t_star"), "sent_by_t_star"),
+        stuck=tuple(topology.link(tuple(ends)) for ends in summary["stuck"]),
+        figures=figures,
+    )
+
+
+def _verdict_of_old_format(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Formats 1 and 2 name no cause. Format 2 has a sentence for a run that met its time limit."""
+    agents, stop = "agent" in summary, summary["stop"]
+    parts = "parts_agreed" if agents else "parts_at_rest"
+    parts = "parts_unsettled" if summary["t_star"] is None else parts
+    cause = {"converged": "agreed", "partitioned": parts, "time-limit": "as_saved"}.get(stop, stop)
+    words = summary.get("ending") or f"The nodes had not converged at t = {summary['t_end']:.6g} s."
+    figures = {"words": words} if cause == "as_saved" else {}
+    return {"criterion": "agreement" if agents else "rest", "cause": cause, "figures": figures}
 
 
 def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:

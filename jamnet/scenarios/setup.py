@@ -60,11 +60,6 @@ class Setup:
         return self.dims == 1 and not self.has_agents and not self.imperfections
 
     @property
-    def lockstep(self) -> bool:
-        """Whether the run is in lockstep under a built-in protocol."""
-        return isinstance(self.protocol, str) and self.in_lockstep
-
-    @property
     def is_the_papers(self) -> bool:
         """Whether this is the protocol and the model that the theorems speak of."""
         return self.protocol == "resilient" and self.in_lockstep

@@ -19,13 +19,13 @@ from jammer.track import Grant
 
 from ..api.result import Result, result_of
 from ..engines.monitor import Monitor
-from ..engines.trio.judging import referee_for
 from ..engines.trio.network import Network
+from ..engines.trio.referee import Referee
 from ..files.text import some
 from ..results.building import build
-from ..results.engine_output import EngineOutput, Stop
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
+from ..verdict.record import Verdict
 
 _OUTSIDE_TRIO = (
     "jamnet.live works only under Trio, and a notebook's cell runs under asyncio. Put "
@@ -40,7 +40,7 @@ class LiveNetwork:
     def __init__(self, network: Network) -> None:
         self.links: tuple[Pair, ...] = network.topology.links
         self._network, self._scale = network, network.topology.scale
-        self._referee = referee_for(network, Monitor(), self._finish)
+        self._referee = Referee(network, Monitor(), self._finish)
         self._grants: defaultdict[int, list[Grant]] = defaultdict(list)
         self._waiting: list[tuple[trio.Event, list[Result]]] = []
 
@@ -98,7 +98,7 @@ class LiveNetwork:
         if until is None and trio.current_effective_deadline() < math.inf:
             until = FAR
         self._waiting.append(waiter)
-        self._referee.begin(now, None if until is None else max(now, until), whole=False)
+        self._referee.begin(now, None if until is None else max(now, until), eager=True)
         try:
             await waiter[0].wait()
         finally:
@@ -112,15 +112,15 @@ class LiveNetwork:
             raise trio.TooSlowError(f"the network has not converged; stuck links: {stuck}")
         return result
 
-    def _finish(self, stop: Stop, output: Callable[[], EngineOutput], final: bool) -> bool:
-        if self._waiting and (final or stop != "partitioned"):  # another task may yet free a link
+    def _finish(self, verdict: Verdict) -> bool:
+        if self._waiting:
             network = self._network
-            result = result_of(build(network.setup, output()))
-            self._referee.begin(FAR, FAR)
+            result = result_of(build(network.setup, network.output(verdict)))
             for event, results in self._waiting:
                 results.append(result)
                 # The nodes have acted in this tick, so the test's turn comes with the next.
                 network.timeline.at(network.timeline.now + 1, JAMMING, _setter(event))
+        self._referee.begin(FAR, FAR)
         return False
 
     def _running(self) -> Network:

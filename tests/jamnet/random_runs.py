@@ -54,7 +54,7 @@ def observed(result):
         "jamming": result.jamming,
         "discs": record.discs,
         "trajectory": result.states(result.times).tolist(),
-        "ending": record.ending,
+        "verdict": record.verdict,
         "words": [wording.headline(result), wording.findings(result), wording.guarantees(result)],
     }
 

@@ -60,7 +60,7 @@ def _quick_report(monkeypatch):
 def assert_same(loaded, result):
     assert loaded.summary() == result.summary()
     assert loaded.jamming == result.jamming
-    for name in ("x0", "dims", "end", "ending", "faulty", "agents", "discs", "touched", "jammers"):
+    for name in ("x0", "dims", "end", "faulty", "agents", "discs", "touched", "jammers"):
         assert getattr(history_of(loaded), name) == getattr(history_of(result), name)
     assert spaces.to_data(history_of(loaded).space) == spaces.to_data(history_of(result).space)
     if result.scenario.messages:

@@ -1,10 +1,12 @@
 """A slow run says why, and shows how far it is."""
 
 import pytest
+import trio
 
 import jamnet
 from jamnet.engines import slow_runs
 from jamnet.engines.monitor import Monitor
+from jamnet.engines.running import execute
 from jamnet.scenarios.setup import prepare
 
 RING = {"topology": "ring", "nodes": 6}
@@ -26,78 +28,54 @@ async def listener(radio):
         await radio.jam(await radio.attempt(), 0)
 
 
-async def polling(node):
-    while True:
-        await node.poll()
-        await node.sleep(0.001)
+def explained(engine="trio", **fields):
+    """The notice, from what a run had done at its first instant after t = 0.05 s."""
+    monitor = Monitor()
+
+    async def curious(radio):
+        await trio.sleep(0.05)
+        monitor.curious = True
+
+    jammer = [fields.pop("jammer", "none"), curious]
+    setup = prepare(jamnet.Scenario(**RING, **fields, jammer=jammer, until=0.05))
+    execute(setup, engine, monitor)
+    return slow_runs.explanation(setup, engine, monitor)
+
+
+def test_the_notice_gives_the_measured_attempts_and_jams():
+    """Six links attempt at 0, Δ* = 0.000625, …, 0.05, and each of those 81 attempts is jammed."""
+    text = explained(jammer=listener)
+    assert "only at t = 0.05 s so far: it makes 9,720 attempts and 9,720 jams per virtual" in text
 
 
 @pytest.mark.parametrize(
-    ("fields", "why", "remedy"),
+    ("fields", "remedy", "useless"),
     [
-        # 199 links, each with Δ* = 0.005 / (2 × 200)
-        ({"topology": "star", "nodes": 200}, "15,920,000 attempts", "--engine fast"),
-        # 6 links, with cycles of half the period on average
-        ({**RING, "params": {"period": 1e-6}}, "pwm plans about 12,000,000", "--param period"),
-        ({**RING, "eps": 1e5, "x0": [0, 0, 0, 0, 0, 5e6]}, "t = 2.5e+06 s", "a larger unit"),
-        ({**RING, "jammer": "reactive"}, "reactive listens", "--jammer pulses"),
-        ({**RING, "jammer": listener}, "your strategy listener listens", "fewer links"),
-        ({**RING, "messages": True}, "9,600 attempts", "no --messages"),
-        ({**RING, "latency": 0.001, "protocol": "nominal"}, "9,600 attempts", "--engine fast"),
-        ({**RING, "dims": 3}, "each for 3 axes", "a larger --eps"),
-        ({**RING, "faulty": {0: "crash"}}, "on 6 links, the protocol", "a larger --eps"),
-        # 6 nodes with 2 neighbours each
-        ({**RING, "agent": "msr", "params": {"msr.period": 1e-4}}, "polls 120,000", "period"),
-        ({**RING, "agent": "laplacian", "until": 50}, "agents run until t = 50 s", "--until"),
-        ({**RING, "agent": "event-triggered"}, "moved by 0.0005", "--param threshold"),
-        ({**RING, "agent": polling, "jammer": "none"}, "your agent polling", "longer sleeps"),
-        (
-            {**RING, "positions": "state", "jammer": "patrol", "params": {"step": 1e-6}},
-            "its disc 1,000,000 times",
-            "--param step",
-        ),
+        ({}, "--engine fast", "jams,"),
+        ({"latency": 0.001, "protocol": "nominal"}, "--engine fast", "agents"),
+        ({"jammer": "pwm", "params": {"period": 2e-4}}, "fewer and longer jams", "--eps"),
+        ({"jammer": listener}, "a larger --eps", "--engine"),
+        ({"messages": True}, "no --messages", "--engine"),
+        ({"dims": 2}, "a larger --eps", "--engine"),
+        ({"agent": "event-triggered"}, "agents that poll or send less often", "--eps"),
     ],
 )
-def test_the_notice_names_the_cause_and_a_remedy(fields, why, remedy):
-    text = slow_runs.explanation(prepare(jamnet.Scenario(**fields)), "trio", reached=0.01, spent=2)
-    causes, remedies = text.split("Faster:")
-    assert why in causes
+def test_only_what_would_help_is_advised(fields, remedy, useless):
+    remedies = explained(**fields).split("Faster:")[1]
     assert remedy in remedies
-
-
-@pytest.mark.parametrize(
-    ("fields", "useless"),
-    [
-        ({"dims": 2}, "--engine"),
-        ({"dims": 2, "jammer": "worst-case"}, "--engine"),
-        ({"faulty": {0: "crash"}}, "--engine"),
-        ({"jammer": listener}, "the same result"),
-        ({"agent": "laplacian"}, "--eps"),
-        ({"agent": "laplacian", "faulty": {0: "crash"}, "jammer": "reactive"}, "--eps"),
-    ],
-)
-def test_nothing_is_advised_that_would_not_help(fields, useless):
-    setup = prepare(jamnet.Scenario(topology="star", nodes=200, **fields))
-    assert useless not in slow_runs.explanation(setup, "trio", reached=0.1, spent=2)
+    assert useless not in remedies
 
 
 def test_the_spread_that_is_shown_is_of_one_axis_and_of_normal_nodes():
-    x0 = [(0, 100), (1, 103), (50, 50)]
-    setup, monitor = prepare(jamnet.Scenario(topology="line", nodes=3, x0=x0)), Monitor()
-    monitor.tell(setup.topology, 0, setup.x0, frozenset({2}))
+    x0, monitor = [(0, 100), (1, 103), (50, 50)], Monitor(curious=True)
+    scenario = jamnet.Scenario(topology="line", nodes=3, x0=x0, faulty={2: "crash"}, until=0)
+    execute(prepare(scenario), "trio", monitor)
     assert monitor.spread == 3
 
 
-def test_a_run_that_is_well_on_its_way_or_compiling_is_not_slow():
-    setup = prepare(jamnet.Scenario())
-    assert not slow_runs.is_slow(setup, "trio", reached=0.3, spent=3)
-    assert not slow_runs.is_slow(setup, "fast", reached=0, spent=8)
-    assert slow_runs.is_slow(setup, "trio", reached=0.003, spent=3)
-
-
 def test_the_notice_comes_while_the_run_goes_on_and_without_a_terminal(cli, write, monkeypatch):
-    monkeypatch.setattr(slow_runs, "_EARLY", 0.01)
+    monkeypatch.setattr(slow_runs, "_PATIENCE", 0.01)
     write("mine.py", WAITING)
     done = cli("--nodes", 6, "--eps", 0.05, "--jammer", "mine.py:wait", "--json")
     assert (done.status, done.err.count("\n")) == (0, 1)
-    assert "your strategy wait" in done.err
+    assert "no virtual time has passed yet" in done.err

@@ -7,13 +7,13 @@ import attrs
 from channel.errors import InputError, UnsupportedError
 from channel.ticks import FAR
 
-from ...engines.trio.stall import WINDOW_RETRIES
 from ...files.text import notice
 from ...guarantees.assessment import declared_terms
 from ...results.result import Result, history_of
 from ...scenarios.assignment import has_agents
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
+from ...verdict.protocol_stall import WINDOW_RETRIES
 from .model import LARGEST
 
 

@@ -1,7 +1,7 @@
 """Runs the strategies a stretch ahead, and then lets the compiled nodes catch up.
 
 A strategy that does not watch the network does the same whether the nodes run beside it or behind
-it. So strategies, budgets and the stall rule are the emulator's own code.
+it. So strategies, budgets and the criterion are the same code on both engines.
 """
 
 import functools
@@ -15,13 +15,14 @@ from jammer.builtin import WATCHING
 from jammer.task import Jammer
 
 from ...files.text import notice
-from ...results.engine_output import EngineOutput, Stop
+from ...results.engine_output import EngineOutput
 from ...results.traffic import Meter, needs_meter
 from ...scenarios.setup import Setup
+from ...verdict.choice import criterion_for
+from ...verdict.criterion import Tallies
+from ...verdict.record import Verdict
 from ..event_loop import drive
 from ..monitor import Monitor
-from ..trio.rest import kind_of_rest
-from ..trio.stall import StallRule
 
 _LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
 
@@ -82,75 +83,97 @@ def _refusal(reason: object) -> UnsupportedError:
 def simulate(setup: Setup, monitor: Monitor) -> EngineOutput:
     check_fit(setup)
     try:
-        return _Run(setup, monitor).output()
+        return _FastRun(setup, monitor).output()
     except UnsupportedError as error:
         raise _refusal(error) from None
 
 
-class _Run:
+class _FastRun:
+    """One run. It oversees the strategies' timeline, and is the ``Run`` that a criterion sees."""
+
     def __init__(self, setup: Setup, monitor: Monitor) -> None:
         from .nodes import nodes_for
 
-        self._setup, self._monitor, self._topology = setup, monitor, setup.topology
+        self.setup, self._monitor, self._topology = setup, monitor, setup.topology
+        self.faulty: frozenset[int] = frozenset()
         self._timeline, self._scope = Timeline(), trio.CancelScope()
         self._timeline.overseer = self
         seed = setup.scenario.seed
-        self._jammer = Jammer(
+        self.jammer = Jammer(
             setup.strategies, setup.topology, setup.budgets, seed, self._timeline, setup.space
         )
-        self._tracks = self._jammer.tracks
+        self._tracks = self.jammer.tracks
         self._nodes = nodes_for(setup)
         self._meter = None
         if needs_meter(setup):  # seldom, as each count interrupts the compiled loop
             self._meter = Meter(setup, self._nodes.sent, 5, 16 * min(setup.topology.retry))
-        self._stall = StallRule(setup, self._jammer, 0, setup.x0) if setup.until is None else None
-        self._stop: Stop | None = None
+        self._criterion = criterion_for(self)
+        self._criterion.begin(setup.earliest, setup.until)
+        self._verdict: Verdict | None = None
         self._refused: UnsupportedError | None = None
-        self._goal = self._planned = 0
+        self._at_rest = False
+        self._target = self._planned = 0  # the end of this stretch; the jams planned before it
         self._aim()
 
     def output(self) -> EngineOutput:
-        setup, nodes = self._setup, self._nodes
-        drive(lambda: self._jammer.run(None), self._scope, self._timeline, self._topology.scale)
-        # A strategy's fault counts only if the emulator would have got that far.
-        if self._stop is None and self._jammer.fault and self._timeline.now > 0:
-            self._stop = self._catch_up(self._timeline.now - 1)
-        if self._stop is None:
+        nodes, meter = self._nodes, self._meter
+        drive(lambda: self.jammer.run(None), self._scope, self._timeline, self._topology.scale)
+        # A strategy's fault counts only if the Trio engine would have got that far.
+        if self._verdict is None and self.jammer.fault and self._timeline.now > 0:
+            self._verdict = self._catch_up(self._timeline.now - 1)
+        if self._verdict is None:
             last = self._topology.scale.seconds(_LAST_TICK)
             too_long = UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
-            raise self._refused or self._jammer.fault or too_long
-        meter = self._meter
-        del self._nodes, self._meter  # or the cycle through the timeline would keep the arrays
-        attempts, failed, blackouts = nodes.tallies()
-        return EngineOutput(
+            raise self._refused or self.jammer.fault or too_long
+        output = EngineOutput(
             engine="fast",
-            stop=self._stop,
+            verdict=self._verdict,
             end=nodes.now,
             states=nodes.states(),
-            attempts=attempts,
-            failed=failed,
-            blackouts=blackouts,
-            tracks=self._tracks,
-            recorder=nodes.recorder,
-            traffic=meter.series(nodes.now) if meter else None,
-            jammed=bool(setup.strategies),
+            tallies=self.tallies(),
             sent=nodes.sent(),
+            tracks=self._tracks,
+            jammed=bool(self.setup.strategies),
+            discs=self.jammer.context.discs,
+            faulty=self.faulty,
+            recorder=nodes.recorder,
             overshoot=nodes.overshoot(),
-            moving=nodes.moving,
-            discs=self._jammer.context.discs,
-            cause=self._stall.cause if self._stall else "",
+            traffic=meter.series(nodes.now) if meter else None,
         )
+        del self._nodes, self._meter  # or the cycle through the timeline would keep the arrays
+        return output
+
+    # What the criterion sees
 
     @property
-    def _limit(self) -> int:
-        return self._stall.due if self._stall else self._setup.until or 0
+    def now(self) -> int:
+        return max(0, self._nodes.now)
 
-    def _aim(self) -> None:
-        """Each stretch costs a pass over the links, but jamming made beyond the end is wasted."""
-        least = min(512 * min(self._topology.retry), self._topology.scale.per_second // 5 + 1)
-        stretch = max(least, self._goal // 4) if self._goal else 3 * least
-        self._goal = min(self._goal + stretch, self._limit, _LAST_TICK)
-        self._timeline.visit(self._goal)
+    def states(self) -> list[int]:
+        return self._nodes.states()
+
+    def tallies(self) -> Tallies:
+        return Tallies(*self._nodes.tallies())
+
+    def sent(self) -> int:
+        return self._nodes.sent()
+
+    def flush(self) -> None:
+        """The nodes record as they go."""
+
+    def at_rest(self) -> bool:
+        return self._at_rest
+
+    def moving(self) -> bool:
+        return self._nodes.moving
+
+    def last_change(self) -> int:
+        return self._nodes.recorder.last_change
+
+    def longest_wait(self) -> int:
+        return 0
+
+    # What the timeline calls
 
     def reach(self, now: int) -> int:
         return now  # no task parks on this timeline
@@ -161,44 +184,42 @@ class _Run:
     def review(self, now: int) -> bool:
         # Very short jams end a stretch early, or millions would be planned beyond the run's end.
         crowded = self._tracks.planned > self._planned + 500_000 + 50 * len(self._tracks)
-        if now < self._goal and not (crowded or self._monitor.interrupted):
+        if now < self._target and not (crowded or self._monitor.interrupted):
             return False
         self._planned = self._tracks.planned
         try:
-            stop = self._catch_up(now)
+            self._verdict = self._catch_up(now) or self._criterion.judge()
         except UnsupportedError as error:  # raised from here, it would leave Trio's tasks hanging
             self._refused = error
-            return self._finish(None)
-        if stop is None and now >= self._limit:
-            if self._stall is None or self._stall.stalled(
-                now, self._nodes.states(), self._nodes.moving
-            ):
-                stop = "time-limit"
-        if stop is None and now < _LAST_TICK:
-            if now >= self._goal:
-                self._aim()
-            return False
-        return self._finish(stop)
+        if self._verdict or self._refused or now >= _LAST_TICK:
+            self.jammer.switch_off()
+            self._scope.cancel()
+            return True
+        if now >= self._target:
+            self._aim()
+        return False
 
-    def _finish(self, stop: Stop | None) -> bool:
-        self._stop = stop
-        self._jammer.switch_off()
-        self._scope.cancel()
-        return True
+    def _aim(self) -> None:
+        """Each stretch costs a pass over the links, but jamming made beyond the end is wasted."""
+        least = min(512 * min(self._topology.retry), self._topology.scale.per_second // 5 + 1)
+        stretch = max(least, self._target // 4) if self._target else 3 * least
+        self._target = min(self._target + stretch, self._criterion.due, _LAST_TICK)
+        self._timeline.visit(self._target)
 
-    def _catch_up(self, last: int) -> Stop | None:
+    def _catch_up(self, last: int) -> Verdict | None:
+        """Take the nodes to tick ``last``, or to an earlier end of the run."""
         nodes = self._nodes
         nodes.learn(self._tracks, last)
         deaths = [death for death in self._tracks.deaths(last) if death[0] > nodes.now]
         for i, (tick, link) in enumerate(deaths, 1):
-            if stop := self._go_to(tick - 1):
-                return stop
+            if verdict := self._go_to(tick - 1):
+                return verdict
             nodes.kill(link)
-            if (i == len(deaths) or deaths[i][0] > tick) and (stop := self._go_to(tick)):
-                return stop
+            if (i == len(deaths) or deaths[i][0] > tick) and (verdict := self._go_to(tick)):
+                return verdict
         return self._go_to(last)
 
-    def _go_to(self, last: int) -> Stop | None:
+    def _go_to(self, last: int) -> Verdict | None:
         nodes, monitor, meter = self._nodes, self._monitor, self._meter
         while nodes.now < last:
             if not nodes.has_room():
@@ -206,12 +227,11 @@ class _Run:
                 raise UnsupportedError(f"at this eps its 64-bit states may stray only {most:.4g}")
             if meter and nodes.now >= meter.due:
                 meter.count(nodes.now)
-            if nodes.advance(min(last, meter.due) if meter else last):
-                if self._tracks.bulk:  # no link is dead, and asking each would make its track
-                    return "converged"
-                return kind_of_rest(self._topology, self._tracks, nodes.now)
+            self._at_rest = nodes.advance(min(last, meter.due) if meter else last)
+            if self._at_rest:
+                return self._criterion.judge()
             if monitor.curious:
-                monitor.tell(self._topology, nodes.now, nodes.states())
+                monitor.measure(self)
             if monitor.interrupted:
-                return "interrupted"
+                return self._criterion.cut_short("interrupted")
         return None

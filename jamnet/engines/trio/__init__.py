@@ -1,8 +1,8 @@
-"""Joins the medium, the nodes and the jammer into a run. This engine defines jamnet's results.
+"""The Trio engine: a task per node, a channel per link, and the jammer. It defines the results.
 
-``engine``, ``driving``, ``watch``       one run; its Trio loop; its progress, and Ctrl-C
-``network``, ``wiring``, ``recording``   the running network; its making; its journal
-``referee``, ``rest``, ``stall``         when a protocol's run ends: at rest, or getting nowhere
-``judging``, ``agreement``, ``patience`` the same for agents
-``outages``                              the jamming that both stall rules wait for
+``engine``                       one run
+``network``, ``wiring``          the running network, and its making
+``referee``                      asks the run's criterion, at the end of each instant
+``rest_check``                   whether nodes that follow a protocol are at rest
+``journal_reader``, ``stretch``  what the nodes did, on its way to the recorders
 """

@@ -1,35 +1,34 @@
-"""One run on the Trio engine, from its setup to its outcome."""
-
-from collections.abc import Callable
+"""One run on the Trio engine, from its setup to its output."""
 
 import trio
 
 from ...files.text import notice
-from ...results.engine_output import EngineOutput, Stop
+from ...results.engine_output import EngineOutput
 from ...scenarios.setup import Setup
+from ...verdict.record import Verdict
 from ..event_loop import drive
 from ..monitor import Monitor
-from .judging import referee_for
 from .network import Network
+from .referee import Referee
 
 
 def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
     network, scope = Network(setup), trio.CancelScope()
-    outcomes: list[EngineOutput] = []
+    outputs: list[EngineOutput] = []
 
-    def finish(stop: Stop, output: Callable[[], EngineOutput], final: bool) -> bool:
+    def finish(verdict: Verdict) -> bool:
         network.jammer.switch_off()
-        outcomes.append(output())
-        if setup.until is None and stop not in ("interrupted", "diverged"):
+        outputs.append(network.output(verdict))
+        if setup.until is None and verdict.stop not in ("interrupted", "diverged"):
             _mention_alarms(network)
         scope.cancel()
         return True
 
-    referee_for(network, monitor, finish).begin(setup.earliest, setup.until)
+    Referee(network, monitor, finish).begin(setup.earliest, setup.until)
     drive(network.run, scope, network.timeline, setup.topology.scale)
-    if not outcomes:
+    if not outputs:
         raise network.jammer.fault or RuntimeError("the network's tasks ended before the run did")
-    return outcomes[0]
+    return outputs[0]
 
 
 def _mention_alarms(network: Network) -> None:

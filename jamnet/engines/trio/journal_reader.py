@@ -1,81 +1,76 @@
-"""Empties the nodes' journal, a batch at a time, into what records and judges the run."""
+"""``JournalReader``: empties the nodes' journal, a batch at a time, into the recorders."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from agents.state import Corner, DrivenCoordinate
-from channel.vectors import axes_of
 
 from ...results.control_recorder import ControlRecorder, Recorder
 from ...results.corner_recorder import CornerRecorder
 from ...results.traffic import Meter, needs_meter
 from ...results.trajectory import IDLE, code, pair, tick_array
 from ...scenarios.setup import Setup
+from .stretch import ListStretch
 from .wiring import Wiring
 
 _BATCH = 20_000  # changes between two records
+_WEIGHT = 40  # in a batch, a count of the messages weighs as much as so many changes
 _COUNTS = 200  # of the messages, while the run's length grows by a factor of e
-
-Lines = list[
-    list[Corner]
-]  # for each coordinate: the bend that was in force before, and the new ones
 
 
 class JournalReader:
+    """Records the controls of every run, and the corners of one whose coordinates log them."""
+
     def __init__(self, setup: Setup, wiring: Wiring) -> None:
-        self._setup, self._journal = setup, wiring.journal
+        self._setup, self._wiring, self._journal = setup, wiring, wiring.journal
         self._recorder = ControlRecorder(setup)
         self._controls = [IDLE] * (len(setup.topology.pairs) * setup.dims)  # as recorded so far
-        self._traced = [axis for axis in wiring.coordinates if isinstance(axis, DrivenCoordinate)]
-        self._tracer = CornerRecorder(setup, self._recorder) if self._traced else None
-        self._latest: list[Corner] = []
+        self._driven = [axis for axis in wiring.coordinates if isinstance(axis, DrivenCoordinate)]
+        self._corners = CornerRecorder(setup, self._recorder) if self._driven else None
+        self._latest: list[Corner] = []  # of each coordinate, as recorded so far
         self._flushed = 0
-        self._lows, self._highs = list(setup.x0), list(setup.x0)
-        self._in_windows, links = wiring.lockstep, wiring.links
-        self.meter = None
-        if needs_meter(setup, wiring.traced):
-            self.meter = Meter(setup, lambda: sum([link.sent for link in links]), _COUNTS)
-        # Told of each batch: its lines, their lowest and highest states, its first and last tick.
-        self.on_lines: Callable[[Lines, list[int], list[int], int, int], None] | None = None
+        self._sent = [(-1, 0)]  # in this batch: each tick at which agents sent, and the count then
+        needed = needs_meter(setup, wiring.traced)
+        self.meter = Meter(setup, wiring.sent, _COUNTS) if needed else None
+        self.on_stretch: Callable[[ListStretch], None] | None = None
 
     def keep_up(self, now: int) -> None:
         """To be called at the end of each instant or window."""
-        journal = self._journal
-        if (meter := self.meter) and not self._in_windows:
+        journal, wiring = self._journal, self._wiring
+        if (meter := self.meter) and not wiring.lockstep:
             meter.pass_instant(now)
         elif meter and now >= meter.due:
             meter.count(now)
-        if len(journal.changes) > _BATCH or journal.corners > _BATCH + 4 * len(self._traced):
+        if self._driven and (sent := wiring.sent()) != self._sent[-1][1]:
+            self._sent.append((now, sent))
+        logged = journal.corners + _WEIGHT * len(self._sent)
+        if len(journal.changes) > _BATCH or logged > _BATCH + 4 * len(self._driven):
             self.flush(now)
 
     def flush(self, now: int) -> None:
         """To be called at the end of an instant."""
         self._flush_controls()
-        if self._tracer:
-            self._flush_corners(self._tracer, now)
+        if self._corners:
+            self._flush_corners(self._corners, now)
 
     def recorder(self, touched: bool) -> Recorder:
         """The controls alone tell a run of one axis, unless an agent or a test had a hand in it."""
         plain = self._setup.dims == 1 and not (self._setup.has_agents or touched)
-        return self._recorder if plain or not self._tracer else self._tracer
+        return self._recorder if plain or not self._corners else self._corners
+
+    def last_change(self, touched: bool) -> int:
+        """The tick of the latest change that the run's recorder has."""
+        if self.recorder(touched) is self._recorder:
+            return self._recorder.last_change
+        return max(corner.tick for corner in self._latest)
 
     def overshoot(self, states: list[int], faulty: frozenset[int]) -> int:
         """How far a normal node has been outside the range in which the normal nodes started."""
-        x0, dims = self._setup.x0, self._setup.dims
-        if not self._tracer:
-            lowest, highest = (
-                min(self._journal.lowest, *states),
-                max(self._journal.highest, *states),
-            )
-            return max(min(x0) - lowest, highest - max(x0))
-        starts, all_lows, all_highs = (
-            axes_of(v, dims, faulty) for v in (x0, self._lows, self._highs)
-        )
-        return max(
-            max(min(start) - min(lows), max(highs) - max(start))
-            for start, lows, highs in zip(starts, all_lows, all_highs, strict=True)
-        )
+        if self._corners:
+            return self._corners.overshoot(faulty)
+        journal, x0 = self._journal, self._setup.x0
+        return max(min(x0) - min(journal.lowest, *states), max(journal.highest, *states) - max(x0))
 
     def _flush_controls(self) -> None:
         """Each link's changes in one tick are merged into one."""
@@ -95,26 +90,14 @@ class JournalReader:
         changes.clear()
         self._recorder.add(tick_array(ticks), np.array(codes, dtype=np.int64))
 
-    def _flush_corners(self, tracer: CornerRecorder, now: int) -> None:
-        fresh = [axis.corners for axis in self._traced]
-        for axis in self._traced:
+    def _flush_corners(self, recorder: CornerRecorder, now: int) -> None:
+        fresh = [axis.corners for axis in self._driven]
+        for axis in self._driven:
             axis.corners = []
         self._journal.corners = 0
-        lines = fresh
-        if self._latest:
-            lines = [[before, *new] for before, new in zip(self._latest, fresh, strict=True)]
-        lows, highs = [], []
-        for line, new in zip(lines, fresh, strict=True):
-            values = [line[0].state(self._flushed), line[-1].state(now)]
-            values += [corner.anchor for corner in new]
-            values += [corner.anchor - corner.jump for corner in new if corner.jump]
-            lows.append(min(values))
-            highs.append(max(values))
-        self._lows, self._highs = (
-            list(map(min, self._lows, lows)),
-            list(map(max, self._highs, highs)),
-        )
-        tracer.add(lines, fresh, now)
-        if self.on_lines:
-            self.on_lines(lines, lows, highs, self._flushed, now)
-        self._latest, self._flushed = [line[-1] for line in lines], now
+        stretch = ListStretch(self._setup, self._latest, fresh, self._sent, self._flushed, now)
+        recorder.add(stretch)
+        if self.on_stretch:
+            self.on_stretch(stretch)
+        self._latest, self._flushed = [line[-1] for line in stretch.lines], now
+        self._sent = self._sent[-1:]

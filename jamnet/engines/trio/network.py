@@ -8,17 +8,23 @@ from agents.lockstep import catch_up
 from agents.polling import AgentExchanges
 from agents.state import DrivenCoordinate
 from channel.errors import PluginError
+from channel.ticks import NEVER
 from channel.timeline import Timeline
 from jammer.listening import AttemptListener
 from jammer.task import Jammer
 
-from ...results.engine_output import EngineOutput, Stop
+from ...results.engine_output import EngineOutput
 from ...scenarios.setup import Setup
+from ...verdict.criterion import Tallies
+from ...verdict.record import Verdict
 from .journal_reader import JournalReader
+from .rest_check import RestCheck
 from .wiring import Wiring
 
 
 class Network:
+    """The running network. It is what strategies watch, and the ``Run`` that a criterion sees."""
+
     def __init__(self, setup: Setup, live: bool = False) -> None:
         self.setup, self.topology, self.dims = setup, setup.topology, setup.dims
         self.timeline = timeline = Timeline()
@@ -36,10 +42,12 @@ class Network:
         self.listener = AttemptListener(wiring.links, timeline, shortest)
         if setup.has_agents:
             self.jammer.context.is_spent = lambda link: wiring.links[link].used == timeline.now
-        self.recording = JournalReader(setup, wiring)
+        self.reader = JournalReader(setup, wiring)
+        self._rest = RestCheck(setup, wiring, self.jammer.tracks)
         self.faulty = setup.assignment.faulty if setup.assignment else frozenset()
         self.jammed = bool(setup.strategies)
         self._touched = False  # whether a test has set a state or crashed a node
+        self._revealed = False  # whether a strategy has read the nodes
         self._scopes = [trio.CancelScope() for _ in wiring.tasks]
 
     async def run(self) -> None:
@@ -58,13 +66,50 @@ class Network:
             await self.jammer.run(self)
             nursery.cancel_scope.cancel()
 
+    @property
+    def now(self) -> int:
+        return self.timeline.now
+
+    @property
+    def is_watched(self) -> bool:
+        return self._revealed or self.timeline.longest_window < NEVER
+
     def states(self) -> list[int]:
         """Node by node, with ``dims`` values each."""
         now = self.timeline.now
         return [coordinate.state(now) for coordinate in self.wiring.coordinates]
 
+    def tallies(self) -> Tallies:
+        each = [link.tally for link in self.wiring.links]
+        blackouts = [tally.longest_blackout(self.now) for tally in each]
+        return Tallies([tally.attempts for tally in each], [t.failed for t in each], blackouts)
+
+    def sent(self) -> int:
+        return self.wiring.sent()
+
+    def flush(self) -> None:
+        self.reader.flush(self.now)
+
+    def at_rest(self) -> bool:
+        if self.journal.active:
+            return False
+        return self._rest.is_reached(self.timeline.now, self.faulty, self.jammed)
+
+    def moving(self) -> bool:
+        return bool(self.journal.active)
+
+    def last_change(self) -> int:
+        self.flush()
+        return self.reader.last_change(self._touched)
+
+    def longest_wait(self) -> int:
+        if self.setup.has_agents:
+            return self.jammer.supervisor.alarms.longest_sleep
+        return getattr(self.wiring.rule, "longest_wait", 0)
+
     def reveal(self) -> None:
         """A strategy is about to read the nodes, so from now on they keep up with it."""
+        self._revealed = True
         if self.timeline.leading:
             catch_up(self.wiring.in_lockstep, self.timeline)
         self.listener.lead_no_more()
@@ -89,30 +134,23 @@ class Network:
             axis for axis in self.wiring.exchanges[node].axes if isinstance(axis, DrivenCoordinate)
         ]
 
-    def output(self, stop: Stop, cause: str = "", agreed: int | None = None) -> EngineOutput:
-        now, states, wiring = self.timeline.now, self.states(), self.wiring
-        self.recording.flush(now)
-        links = wiring.links
+    def output(self, verdict: Verdict) -> EngineOutput:
+        now, states, reader, log = self.now, self.states(), self.reader, self.wiring.log
+        self.flush()
         return EngineOutput(
             engine="trio",
-            stop=stop,
+            verdict=verdict,
             end=now,
             states=states,
-            attempts=[link.tally.attempts for link in links],
-            failed=[link.tally.failed for link in links],
-            blackouts=[link.tally.longest_blackout(now) for link in links],
+            tallies=self.tallies(),
+            sent=self.sent(),
             tracks=self.jammer.tracks,
-            recorder=self.recording.recorder(self._touched),
             jammed=self.jammed,
-            sent=sum(link.sent for link in links)
-            - (wiring.both_ends.unsent if wiring.both_ends else 0),
-            moving=bool(self.journal.active),
-            cause=cause,
-            overshoot=self.recording.overshoot(states, self.faulty),
-            messages=None if wiring.log is None else list(wiring.log),
             discs=self.jammer.context.discs,
             faulty=self.faulty,
+            recorder=reader.recorder(self._touched),
+            overshoot=reader.overshoot(states, self.faulty),
+            traffic=reader.meter.series(now) if reader.meter else None,
+            messages=None if log is None else list(log),
             touched=self._touched,
-            agreed=agreed,
-            traffic=meter.series(now) if (meter := self.recording.meter) else None,
         )

@@ -1,118 +1,110 @@
-"""Decides when a run ends, and how far the nodes may go before it looks again."""
+"""``Referee``: what the timeline calls at the end of each instant, to ask the run's criterion."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from agents.state import DrivenCoordinate
 from channel.errors import PluginError
-from channel.ticks import FAR
+from channel.ticks import FAR, NEVER
 
-from ...results.engine_output import EngineOutput, Stop
+from ...scenarios.values import MOST_SIZE
+from ...verdict.choice import criterion_for
+from ...verdict.record import Verdict
 from ..monitor import Monitor
 from .network import Network
-from .rest import Rest, kind_of_rest
-from .stall import StallRule
 
-_STRIDE = 20_000  # attempts between two looks
-
-# Is given the stop, a function that makes the outcome, and whether the time is up. Returns whether
-# it woke a task.
-Finish = Callable[[Stop, Callable[[], EngineOutput], bool], bool]
+_STRIDE = 20_000  # attempts between two reviews, at most
 
 
-class Referee(ABC):
-    """Calls ``finish`` at the first tick from ``earliest`` on at which the run is over."""
+class Referee:
+    """Calls ``finish`` when the run is over. That returns whether it woke a task."""
 
-    def __init__(self, network: Network, monitor: Monitor, finish: Finish) -> None:
+    def __init__(
+        self, network: Network, monitor: Monitor, finish: Callable[[Verdict], bool]
+    ) -> None:
         self._network, self._monitor, self._finish = network, monitor, finish
-        self._earliest = self._limit = FAR
-        network.timeline.overseer = self
-
-    @abstractmethod
-    def begin(self, earliest: int, until: int | None, whole: bool = True) -> None:
-        """Without ``until``, the stall rule applies. With it, agents run the ``whole`` time."""
-
-    def reach(self, now: int) -> int:
-        return now
-
-    def is_sure(self) -> bool:
-        """A link's death can end the run only while no control is on."""
-        return bool(self._network.journal.active)
-
-    def review(self, now: int) -> bool:
-        network, monitor = self._network, self._monitor
-        if not network.jammer.supervisor.on:
-            return False
-        network.recording.keep_up(now)
-        if monitor.curious:
-            monitor.tell(network.topology, now, network.states(), network.faulty)
-        return self._judge(now)
-
-    @abstractmethod
-    def _judge(self, now: int) -> bool:
-        """Call ``_end`` if the run is over."""
-
-    def _end(
-        self, stop: Stop, cause: str = "", agreed: int | None = None, final: bool = True
-    ) -> bool:
-        return self._finish(stop, lambda: self._network.output(stop, cause, agreed), final)
-
-    def _connected(self, now: int) -> Stop:
-        network = self._network
-        return kind_of_rest(network.topology, network.jammer.tracks, now, network.faulty)
-
-    def _set_limit(self, tick: int) -> None:
-        self._limit = tick
-        if tick < FAR:
-            self._network.timeline.visit(tick)
-
-
-class ProtocolReferee(Referee):
-    """A protocol's run is over when the nodes are at rest."""
-
-    def __init__(self, network: Network, monitor: Monitor, finish: Finish) -> None:
-        super().__init__(network, monitor, finish)
-        self._rest = Rest(network)
+        self._criterion = criterion_for(network)
+        network.timeline.overseer, network.reader.on_stretch = self, self._criterion.trace
         self._shortest = min(network.topology.retry)
         self._stride = self._shortest * max(1, _STRIDE // len(network.topology.retry))
-        self._stall: StallRule | None = None
+        self._earliest = FAR
+        self._due = self._look = NEVER  # the criterion's ticks that the timeline knows of
+        self._escape = NEVER  # when a state may pass the size limit
+        self._watched = [
+            axis
+            for axis in (network.wiring.coordinates if network.setup.has_agents else ())
+            if isinstance(axis, DrivenCoordinate) and axis.node not in network.faulty
+        ]
+        for axis in self._watched:
+            axis.limit, axis.on_escape = MOST_SIZE * network.topology.eps, self._expect_escape
 
-    def begin(self, earliest: int, until: int | None, whole: bool = True) -> None:
-        network = self._network
-        self._earliest, self._stall = earliest, None
-        if until is None:
-            now = network.timeline.now
-            self._stall = StallRule(network.setup, network.jammer, now, network.states())
-            until = self._stall.due
-        self._set_limit(until)
+    def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
+        """See ``Criterion.begin``."""
+        self._earliest, self._due, self._look = earliest, NEVER, NEVER
+        self._criterion.begin(earliest, until, eager)
+        self._schedule()
 
     def reach(self, now: int) -> int:
-        journal, last = self._network.journal, min(now + self._stride, max(now, self._limit))
+        """The last tick to which nodes in lockstep may go, without passing the run's end."""
+        network, last = self._network, min(now + self._stride, max(now, self._criterion.due))
+        if not self._criterion.ends_at_rest:
+            return last
         if now < self._earliest:
             return min(last, self._earliest)
-        if journal.active:
-            return min(last, journal.busy_until)
-        if self._network.wiring.both_ends or self._rest.is_reached():
+        if network.journal.active:
+            return min(last, network.journal.busy_until)
+        if network.wiring.both_ends or network.at_rest():
             return now
         # A control has to come on before the network can rest, and it stays on for Δ* or more.
         return min(last, now + self._shortest - 1)
 
-    def _judge(self, now: int) -> bool:
-        network = self._network
+    def is_sure(self) -> bool:
+        """A link's death can end the run only while no control is on."""
+        return self._network.moving()
+
+    def review(self, now: int) -> bool:
+        network, criterion, monitor = self._network, self._criterion, self._monitor
+        if not network.jammer.supervisor.on:
+            return False
         try:
-            at_rest = now >= self._earliest and self._rest.is_reached()
+            network.reader.keep_up(now)
+            if monitor.curious:
+                monitor.watched = network.is_watched
+                monitor.measure(network)
+            if now >= self._escape and self._has_escaped(now):
+                return self._finish(criterion.cut_short("diverged"))
+            if now >= criterion.next_look:
+                criterion.plan_look(now)
+                criterion.look(now, network.states(), network.sent())
+            verdict = criterion.judge()
+            if verdict is None and monitor.interrupted:
+                verdict = criterion.cut_short("interrupted")
         except PluginError as fault:
             network.jammer.supervisor.fail(fault)
             return True
-        if at_rest and self._end(self._connected(now), final=False):
+        if verdict:
+            return self._finish(verdict)
+        if criterion.due != self._due or criterion.next_look != self._look:
+            self._schedule()
+        return False
+
+    def _schedule(self) -> None:
+        """Make instants of the ticks that the criterion asks for."""
+        criterion, timeline = self._criterion, self._network.timeline
+        if self._due != criterion.due < FAR:
+            timeline.visit(criterion.due)
+        if self._look != criterion.next_look < FAR and criterion.looks_on_time:
+            timeline.visit(criterion.next_look)
+        self._due, self._look = criterion.due, criterion.next_look
+
+    def _expect_escape(self, tick: int) -> None:
+        if tick < min(self._escape, FAR):
+            self._escape = tick
+            self._network.timeline.visit(tick)
+
+    def _has_escaped(self, now: int) -> bool:
+        normal = [axis for axis in self._watched if axis.node not in self._network.faulty]
+        if any(abs(axis.state(now)) > axis.limit for axis in normal):
             return True
-        if self._monitor.interrupted:
-            return self._end("interrupted")
-        if now >= self._limit:
-            if (stall := self._stall) is None:
-                return self._end("time-limit")
-            stall.outages.faulty = network.faulty
-            stall.longest_wait = getattr(network.wiring.rule, "longest_wait", 0)
-            if stall.stalled(now, network.states(), bool(network.journal.active)):
-                return self._end("time-limit", stall.cause)
-            self._set_limit(stall.due)
+        self._escape = NEVER
+        self._expect_escape(max(now + 1, min((axis.escape() for axis in normal), default=NEVER)))
         return False

@@ -15,7 +15,7 @@ from agents.state import Coordinate, DrivenCoordinate, Journal
 from channel.link import Link
 from channel.lockstep import LockstepLink
 from channel.loss import Losses
-from channel.messages import Message, MessageLink
+from channel.messages import Message, MessageCounter, MessageLink
 from channel.streams import Keys, bits
 from channel.supervisor import Plugin, PluginInstance, StepLimit
 from channel.ticks import exact
@@ -28,15 +28,19 @@ from ...scenarios.setup import Setup
 
 
 class Wiring:
-    """With ``live``, a test may step in, so nodes exchange single messages and log each bend."""
+    """A network's parts, joined up.
+
+    With ``live``, a test may step in, so nodes exchange single messages and log each corner.
+    """
 
     def __init__(self, setup: Setup, timeline: Timeline, jammer: Jammer, live: bool) -> None:
         self._setup, self._topology = setup, setup.topology
         self._timeline, self._jammer = timeline, jammer
         self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
         self.traced = live or setup.has_agents or setup.dims > 1
-        self.lockstep = not (self.traced or setup.imperfections or setup.scenario.messages)
+        self.lockstep = setup.in_lockstep and not (live or setup.scenario.messages)
         self.log: list[Message] | None = [] if setup.scenario.messages else None
+        self._counter = MessageCounter()
         kind = DrivenCoordinate if self.traced else Coordinate
         self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
         self.rule = self._rule()
@@ -45,6 +49,13 @@ class Wiring:
         self.tasks: list[Callable[[], Awaitable[None]]] = []  # one per node
         self.exchanges: list[Exchanges] = []
         self.links: Sequence[Link] = self._in_lockstep() if self.lockstep else self._by_message()
+
+    def sent(self) -> int:
+        """How many messages the nodes have tried to send."""
+        if not self.lockstep:
+            return self._counter.sent
+        both_ways = 2 * sum([link.tally.attempts for link in self.links])
+        return both_ways - (self.both_ends.unsent if self.both_ends else 0)
 
     def _rule(self) -> Rule:
         if isinstance(protocol := self._setup.protocol, str):
@@ -105,6 +116,7 @@ class Wiring:
                 setup.jitter[k],
                 jitters[k],
                 self.log,
+                self._counter,
             )
             for k, track in enumerate(self._jammer.tracks)
         ]

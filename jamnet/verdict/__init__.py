@@ -1,0 +1,12 @@
+"""How a run is judged: when it ends, whether it succeeded, and why. Both engines ask this package.
+
+A run has one criterion, which ``choice`` picks. The criterion gives one ``Verdict``, from which the
+summary, the JSON, the report and the exit status all come.
+
+``record``, ``causes``               the verdict; the causes that it can name, with their words
+``criterion``, ``choice``            what all criteria share, and which one a run gets
+``rest``                             the criterion for protocols: no control will come on again
+``agreement``, ``gaps``              the one for agents: neighbours stay within ε; and since when
+``protocol_stall``, ``agent_stall``  when each gives up on a run that has no ``until``
+``outages``                          the jamming that both wait for before they do
+"""

@@ -1,0 +1,101 @@
+"""The stall rule for agents, whose states may swing, creep or grow without bound.
+
+It looks at the peak of Σ (xⁱ − mean)² over the normal nodes, in spans that grow with the run.
+Progress is a peak that is lower than all since the highest. The run ends when there was none for
+three windows, and for its last third. It goes on while the peaks grow faster than any power of the
+time, as they will then pass the size limit soon, and while the sum falls steadily enough that the
+nodes will agree within an affordable number of attempts.
+"""
+
+import itertools
+import math
+
+from channel.vectors import axes_of
+
+from .causes import Cause, Reason
+from .criterion import Run
+from .outages import MOST_ATTEMPTS, Outages
+
+_PROGRESS = 0.99  # a peak must fall below this share of the lowest one
+_REPRIEVES = 3  # for nodes that agree, but not for long enough yet
+
+
+class AgentStallRule:
+    """To be asked at the tick ``due``, which then moves on."""
+
+    def __init__(self, run: Run, window: int, retry: int) -> None:
+        self._run, self._window = run, window
+        self._began = self._progress = run.now  # the latter is the tick of the latest progress
+        self._outages = Outages(run, window, retry)
+        self._peak = self._sum(run.states())  # in the present span
+        self._highest = self._lowest = self._peak  # of the spans' peaks; the lowest since then
+        self._base, self._growth = self._peak, 0.0  # the peak, and its log's rise, as last measured
+        self._reprieves, self._waits_until = _REPRIEVES, 0
+        self._sums = [(run.now, self._peak)]  # at the ends of the last three spans
+        self.due = run.now + window
+
+    def look(self, states: list[int]) -> None:
+        self._peak = max(self._peak, self._sum(states))
+
+    def reason_to_give_up(self, ripe: int | None) -> Reason | None:
+        """``ripe``: if the nodes agree now, the tick at which they will have converged."""
+        run, now, level = self._run, self._run.now, self._sum(self._run.states())
+        peak, self._peak = max(self._peak, level), level
+        self._sums = [*self._sums[-2:], (now, level)]
+        window = max(self._window, min(2 * run.longest_wait(), self._outages.longest_wait))
+        self.due = now + max(window, (now - self._began) // 8)
+        if peak > self._highest:
+            self._highest = self._lowest = peak
+        elif peak < _PROGRESS * self._lowest:
+            self._lowest, self._progress, self._base, self._growth = peak, now, peak, 0.0
+            self._reprieves = _REPRIEVES
+        if now < max(self._waits_until, self._progress + max(3 * window, (now - self._began) // 3)):
+            return None
+        if ripe is not None and self._reprieves:
+            self._reprieves -= 1
+            self.due = self._waits_until = max(ripe, now + 1)
+        elif isinstance(release := self._outages.release(self._progress, frozen=True), int):
+            self._waits_until = release + 3 * window
+        elif self._grows_fast(peak):
+            self._waits_until = 2 * now - self._progress
+        elif (left := self._time_to_agree()) == math.inf:
+            return release
+        elif left * self._attempts_per_tick() > MOST_ATTEMPTS:
+            return Cause.CREEPING, {"estimate": (now + left) / run.setup.topology.scale.per_second}
+        return None
+
+    def _grows_fast(self, peak: float) -> bool:
+        """True if the disagreement grows faster than any power of the time.
+
+        It is asked whenever the time has doubled. The log of a power gains the same each time.
+        """
+        growth = math.log(peak / self._base) if peak and self._base else float(peak > 0)
+        faster = growth > max(0.01, 0.75 * self._growth)
+        self._growth, self._base = self._growth + growth, peak
+        return faster
+
+    def _time_to_agree(self) -> float:
+        """In ticks, if the sum goes on falling as it has; ``inf`` unless it falls steadily."""
+        level = self._sums[-1][1]
+        if len(self._sums) < 3 or not 0 < level < self._lowest:
+            return math.inf
+        earlier, later = (
+            math.log(high / low) / (end - start) if high > low * (1 + 1e-9) > 0 else 0.0
+            for (start, high), (end, low) in itertools.pairwise(self._sums)
+        )
+        if not 0 < earlier < 4 * later:
+            return math.inf
+        return max(1.0, math.log(2 * level / self._run.setup.topology.eps**2)) / later
+
+    def _attempts_per_tick(self) -> float:
+        """Jamming counts too: it costs about as much as ten attempts a second on each link."""
+        run, topology = self._run, self._run.setup.topology
+        jamming = 10 * len(topology.pairs) / topology.scale.per_second
+        return sum(run.tallies().attempts) / run.now + jamming
+
+    def _sum(self, states: list[int]) -> float:
+        level = 0.0
+        for axis in axes_of(states, self._run.setup.dims, self._run.faulty):
+            mean = sum(axis) // len(axis)
+            level += float(sum([(x - mean) ** 2 for x in axis]))
+        return level

@@ -1,0 +1,72 @@
+"""Why a run ended as it did: each cause, and the words for it.
+
+A name in braces is one of the verdict's ``figures``, or one that every result has: ``nodes`` (who
+is meant), ``mean``, ``t_star``, ``end`` and ``cutters`` (what cut the network apart).
+"""
+
+from enum import Enum, unique
+from typing import TypeAlias
+
+_AT = "t = {end:.6g} s"
+_AGREED = "{nodes} agreed on {mean} at T* = {t_star:.6g} s."
+_STALLED = f"The nodes did not converge: the run had stopped making progress at {_AT}."
+_CUT = "{nodes} did not converge: {cutters} cut the network apart."
+JAM_ENDS = "The jamming of {link} is known to end at t = {release:.6g} s; a later --until waits."
+
+
+@unique
+class Cause(Enum):
+    """Saved runs hold these names, so none may be renamed."""
+
+    # Converged
+    AGREED = _AGREED
+    PARTING = (
+        f"{_AGREED} But they end further apart than they began; a later --until shows whether "
+        "that goes on."
+    )
+
+    # Partitioned
+    PARTS_AT_REST = f"{_CUT} The parts were at rest from t = {{t_star:.6g}} s."
+    PARTS_AGREED = f"{_CUT} The parts agreed within themselves from t = {{t_star:.6g}} s."
+    PARTS_ALIKE = (
+        "{nodes} all agree on {mean} from t = {t_star:.6g} s, though {cutters} cut the network "
+        "apart."
+    )
+    PARTS_UNSETTLED = f"{_CUT} At {_AT}, some parts had not agreed within themselves."
+
+    # The time limit, which was ``until``
+    STILL_PROGRESSING = f"Time ran out at {_AT}, while the nodes were still making progress."
+    STILL_MOVING = f"Time ran out at {_AT}, while the nodes were still moving."
+    STILL_APART = f"Time ran out at {_AT}, with some neighbours still ε or more apart."
+    NEVER_MOVED = (
+        f"The nodes did not converge: time was up at {_AT}, and they had not moved at all."
+    )
+    STOPPED_MOVING = (
+        f"The nodes did not converge: time was up at {_AT}, and they had not moved since "
+        "t = {since:.6g} s."
+    )
+    RESTLESS_PROTOCOL = (
+        f"At {_AT} all neighbours were within ε, but the protocol had not stopped moving them."
+    )
+    AGREED_LATE = (
+        f"At {_AT} the nodes agreed, but only since t = {{since:.6g}} s, which is less than the "
+        "last fifth of the run. A later --until shows whether that lasts."
+    )
+
+    # The time limit, which was the stall rule's
+    STALLED = f"{_STALLED} A later --until would go on."
+    SILENT = f"{_STALLED} No node had polled or sent anything."
+    JAMMED = f"{_STALLED} Jamming that ends later would go unnoticed; --until waits for it."
+    JAMMED_UNTIL = f"{_STALLED} {JAM_ENDS}"
+    CREEPING = (
+        f"The nodes had not converged at {_AT}. They were still closing in, but slowly. At that "
+        "pace they agree near t = {estimate:.2g} s; a later --until waits."
+    )
+
+    # Others
+    DIVERGED = f"The states grew without bound, and passed the size limit at {_AT}."
+    INTERRUPTED = f"Interrupted at {_AT}. These are the results so far."
+    AS_SAVED = "{words}"  # formats 1 and 2 hold a sentence, and no cause
+
+
+Reason: TypeAlias = tuple[Cause, dict[str, float | str]]  # a cause, with its figures

@@ -1,0 +1,9 @@
+"""Picks the one criterion by which a run is judged."""
+
+from .agreement import Agreement
+from .criterion import Criterion, Run
+from .rest import Rest
+
+
+def criterion_for(run: Run) -> Criterion:
+    return Agreement(run) if run.setup.has_agents else Rest(run)

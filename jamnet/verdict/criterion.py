@@ -1,0 +1,160 @@
+"""``Criterion``, the rule by which a run is judged, and ``Run``, what it sees of an engine."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import ClassVar, NamedTuple, Protocol
+
+from networkx.utils import UnionFind
+
+from agents.state import Corner
+from channel.ticks import NEVER
+from channel.vectors import gap, spread
+from jammer.task import Jammer
+
+from ..scenarios.setup import Setup
+from .causes import Cause
+from .record import CriterionName, Stop, Verdict
+
+
+class Tallies(NamedTuple):
+    """What has happened so far, with an entry per link."""
+
+    attempts: list[int]
+    failed: list[int]
+    blackouts: list[int]  # the longest, in ticks
+
+
+class Stretch(Protocol):
+    """The trajectory of agents from tick ``first`` to tick ``last``."""
+
+    first: int
+    last: int
+
+    def maybe_wide(self) -> Iterable[tuple[int, int]]:
+        """Links whose gap may have reached ε, each with a tick after which it surely did not."""
+
+    def corners_before(self, coordinate: int, tick: int) -> Iterator[Corner]:
+        """A coordinate's corners up to ``tick``, the latest first."""
+
+    def sent_by(self, tick: int) -> int: ...
+
+
+class Run(Protocol):
+    """A run in progress, on either engine."""
+
+    setup: Setup
+    jammer: Jammer
+    faulty: frozenset[int]
+
+    @property
+    def now(self) -> int: ...
+
+    def states(self) -> list[int]:
+        """Now, in ticks: node by node, with ``setup.dims`` values each."""
+
+    def tallies(self) -> Tallies: ...
+
+    def sent(self) -> int: ...
+
+    def flush(self) -> None:
+        """Record all up to now, and give the criterion any ``Stretch`` that it has not had."""
+
+    def at_rest(self) -> bool:
+        """Whether no control is on, and none will come on over a link that is alive."""
+
+    def moving(self) -> bool:
+        """Whether some control is on."""
+
+    def last_change(self) -> int:
+        """The tick of the latest change of a control."""
+
+    def longest_wait(self) -> int:
+        """The longest that a user's protocol or an agent has waited, in ticks."""
+
+
+class Criterion(ABC):
+    """Decides when a run is over, and gives its verdict.
+
+    The engine calls ``look`` at ``next_look`` and ``judge`` at ``due``, each when all else in that
+    instant has happened. It may call ``judge`` at other instants too.
+    """
+
+    name: ClassVar[CriterionName]
+    ends_at_rest: ClassVar[bool] = False  # if so, the engine also calls ``judge`` at rest
+
+    def __init__(self, run: Run) -> None:
+        self.due = self.next_look = NEVER
+        self.looks_on_time = True  # or else at the first instant that the run has anyway
+        self._run, self._setup, self._topology = run, run.setup, run.setup.topology
+
+    @abstractmethod
+    def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
+        """Judge from ``earliest`` to ``until``; without that, the stall rule applies.
+
+        ``eager``: a test is waiting, so success counts at once, and not only at ``until``.
+        """
+
+    @abstractmethod
+    def judge(self) -> Verdict | None:
+        """The verdict, if the run is over."""
+
+    def plan_look(self, now: int) -> None:  # noqa: B027
+        """Move ``next_look`` on. The states of this instant come by ``look``, perhaps later."""
+
+    def look(self, tick: int, states: list[int], sent: int) -> None:  # noqa: B027
+        """Take note of the states, and of the messages sent, at a tick that was asked for."""
+
+    def trace(self, stretch: Stretch) -> None:  # noqa: B027
+        """Take note of a piece of the trajectory. Only runs of agents give these."""
+
+    def cut_short(self, stop: Stop) -> Verdict:
+        """The verdict on a run that was interrupted, or has diverged."""
+        return self._failure(stop, Cause.DIVERGED if stop == "diverged" else Cause.INTERRUPTED)
+
+    def _failure(self, stop: Stop, cause: Cause, **figures: float | str) -> Verdict:
+        return Verdict(self.name, stop, cause, stuck=self._stuck(stop), figures=figures)
+
+    def _success(self, t_star: int, sent: int, cause: Cause, parted: Cause) -> Verdict:
+        """The cause is ``parted`` if success holds only within each part of a cut network."""
+        if self._is_connected():
+            return Verdict(self.name, "converged", cause, t_star, sent)
+        if not wide_links(self._run) and self._is_within_delta():
+            parted = Cause.PARTS_ALIKE
+        return Verdict(self.name, "partitioned", parted, t_star, sent, self._stuck("partitioned"))
+
+    def _stuck(self, stop: Stop) -> tuple[int, ...]:
+        """Those with the longest blackout come first, as they hold up the others."""
+        run, blackouts = self._run, self._run.tallies().blackouts
+        gaps = wide_links(run)
+        stuck = sorted(gaps, key=lambda link: (-blackouts[link], -gaps[link]))
+        if stop == "partitioned":
+            dead = (link for link, track in enumerate(run.jammer.tracks) if track.is_dead(run.now))
+            stuck += [link for link in dead if link not in gaps]
+        return tuple(stuck)
+
+    def _is_within_delta(self) -> bool:
+        run, normal = self._run, len(self._topology.nodes) - len(self._run.faulty)
+        width = spread(run.states(), self._setup.dims, run.faulty)
+        return width < self._topology.eps * max(1, normal - 1)
+
+    def _is_connected(self) -> bool:
+        """Whether the links that are alive connect the normal nodes."""
+        topology, faulty = self._topology, self._run.faulty
+        dead = {link for _, link in self._run.jammer.tracks.deaths(self._run.now)}
+        if not dead and not faulty:
+            return True
+        parts = UnionFind(node for node in range(len(topology.nodes)) if node not in faulty)
+        for link, ends in enumerate(topology.pairs):
+            if link not in dead and faulty.isdisjoint(ends):
+                parts.union(*ends)
+        return len(list(parts.to_sets())) == 1
+
+
+def wide_links(run: Run) -> dict[int, int]:
+    """The links between normal nodes that are ε or more apart now, each with its gap."""
+    topology, states, dims = run.setup.topology, run.states(), run.setup.dims
+    return {
+        link: apart
+        for link, ends in enumerate(topology.pairs)
+        if (apart := gap(states, dims, *ends)) >= topology.eps and run.faulty.isdisjoint(ends)
+    }

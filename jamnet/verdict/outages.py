@@ -1,0 +1,82 @@
+"""What is known of the jamming that holds a run up, so that no stall rule gives up too soon."""
+
+from bisect import bisect_right
+
+from channel.ticks import FAR
+
+from .causes import Cause, Reason
+from .criterion import Run, wide_links
+
+LONGEST_WAIT = 30  # windows; or else as long as the next constant allows
+MOST_ATTEMPTS = 20_000_000
+_LONGEST_CHAIN = 10  # windows, for jams that follow each other, each known only once it begins
+_CHEAP_SECONDS, _CHEAP_ATTEMPTS = 100, 500_000  # or else as long as it is cheap to wait
+_LAST_TICK = 1 << 61  # leaves the fast engine's clock room for the rest of the run
+
+
+class Outages:
+    """Tells a stall rule until when jamming is worth waiting for.
+
+    ``window`` is the rule's, and ``retry`` the ticks between two attempts on an idle link.
+    """
+
+    def __init__(self, run: Run, window: int, retry: int) -> None:
+        self._run, self._window, topology = run, window, run.setup.topology
+        links = len(topology.pairs)
+        self.longest_wait = max(LONGEST_WAIT * window, MOST_ATTEMPTS * retry // links)
+        cheap = min(_CHEAP_ATTEMPTS * retry // links, _CHEAP_SECONDS * topology.scale.per_second)
+        self._longest_chain = max(_LONGEST_CHAIN * window, cheap)
+
+    def release(self, progress: int, frozen: bool) -> int | Reason:
+        """A tick worth waiting for, as some jamming ends then; or else why to give up.
+
+        ``progress`` is the tick of the latest progress, and ``frozen`` says that no state moves.
+        """
+        run, now, window = self._run, self._run.now, self._window
+        wide = list(wide_links(run))
+        ends = [
+            (end, link)
+            for link in wide
+            for end in self._known_ends(link, progress, frozen)
+            if end > now - window // 2
+        ]
+        limit = max(now + LONGEST_WAIT * window, min(now + self.longest_wait, _LAST_TICK))
+        if near := [end for end, _ in ends if end <= limit]:
+            return max(now, *near)
+        tallies, topology = run.tallies(), run.setup.topology
+        if not any(tallies.failed):
+            return Cause.STALLED if any(tallies.attempts) else Cause.SILENT, {}
+        if ends:
+            end, link = min(ends)
+            name = "–".join(topology.names[node] for node in topology.pairs[link])
+            return Cause.JAMMED_UNTIL, {"link": name, "release": topology.scale.seconds(end)}
+        jammed = run.jammer.running and any(self._was_jammed(k, now - window) for k in wide)
+        return Cause.JAMMED if jammed else Cause.STALLED, {}
+
+    def _known_ends(self, link: int, progress: int, frozen: bool) -> list[int]:
+        jammer, now = self._run.jammer, self._run.now
+        if (track := jammer.tracks[link]).is_dead(now):
+            return []
+        if frozen and not jammer.running:  # then all the jamming to come is known
+            return [track.latest_end(now, FAR)]
+        if now > progress + self._longest_chain:
+            return []
+        if frozen and self._was_jammed(link, now - self._window // 2):
+            return [self._end_of_outage(link), jammer.context.time_out]
+        return [self._end_of_outage(link)]
+
+    def _was_jammed(self, link: int, first: int) -> bool:
+        stops = self._run.jammer.tracks[link].intervals.stops
+        return bool(stops) and stops[-1] >= 2 * first
+
+    def _end_of_outage(self, link: int) -> int:
+        """The end of jamming that takes up nine tenths of a window, from a window ago; else 0."""
+        jammer, now = self._run.jammer, self._run.now
+        intervals, first = jammer.tracks[link].intervals, now - self._window
+        skip = max(0, bisect_right(intervals.starts, first) - 1)
+        jams = zip(intervals.starts[skip:], intervals.stops[skip:], strict=True)
+        jammed = sum(max(0, (stop >> 1) - max(start, first)) for start, stop in jams)
+        if 10 * jammed < 9 * self._window:
+            return 0
+        end: int = intervals.stops[-1] >> 1
+        return end if end < FAR else max(now, jammer.context.time_out)

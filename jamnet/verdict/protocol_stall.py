@@ -1,0 +1,89 @@
+"""The stall rule for protocols. It ends a run without ``until`` that is getting nowhere.
+
+Progress is a fall in Σ (xⁱ − mean)², looked at once per window. In the paper's model every control
+that is on lowers that sum, and a link with α + β < 1 gets through within Φ. The window is longer
+than Φ, so a proved run is never cut short while one of those links has work to do.
+
+Outside that model the states may wander for ever, and reach a new low now and then by chance. So a
+second window without progress ends such a run, unless the sum has halved since the first.
+"""
+
+import math
+from fractions import Fraction
+
+from channel.vectors import axes_of
+
+from ..guarantees.assessment import declared_terms
+from ..guarantees.formulas import scatter
+from ..scenarios.setup import Setup
+from .causes import Reason
+from .criterion import Run, wide_links
+from .outages import LONGEST_WAIT, Outages
+
+WINDOW_RETRIES = 2000  # per window, at least
+_ROUND_TRIPS = 20
+
+
+def least_window(setup: Setup) -> int:
+    """A second, or longer if messages are slow."""
+    round_trip = 2 * (max(setup.latency) + max(setup.jitter))
+    return max(setup.topology.scale.per_second, _ROUND_TRIPS * round_trip)
+
+
+def protocol_window(setup: Setup) -> int:
+    """Long enough for many retries, and for any blackout that a declared budget allows."""
+    slowest = max(setup.topology.retry)
+    window = max(least_window(setup), WINDOW_RETRIES * slowest)
+    terms = declared_terms(setup, bool(setup.strategies) or any(setup.budgets))
+    if bounded := [t.phi for t in terms if t and t.phi < math.inf]:
+        return max(window, setup.topology.scale.ticks(max(bounded)) + 2 * slowest)
+    return window
+
+
+class ProtocolStallRule:
+    """To be asked at the tick ``due``, which then moves on."""
+
+    def __init__(self, run: Run) -> None:
+        setup, topology = run.setup, run.setup.topology
+        self._run, self._window = run, protocol_window(setup)
+        self._margin = 0 if setup.is_the_papers else topology.eps**2 // (8 * max(topology.degree))
+        self._outages = Outages(run, self._window, min(topology.retry))
+        self._states = run.states()
+        self._lowest, self._progress = self._sum(), run.now  # the lowest sum, and its tick
+        self._warned_at: Fraction | None = None  # the lowest sum, when a window first failed
+        self._waited_for_plans = False
+        self.due = run.now + self._window
+
+    def reason_to_give_up(self) -> Reason | None:
+        run, now, window = self._run, self._run.now, self._window
+        before, self._states = self._states, run.states()
+        frozen = self._states == before and not run.moving()
+        self.due = now + window
+        if (level := self._sum()) < self._lowest - self._margin:
+            self._lowest, self._progress, self._waited_for_plans = level, now, False
+            if self._warned_at is not None and 2 * level < self._warned_at:
+                self._warned_at = None
+            return None
+        worth_waiting = now if frozen else now + 2 * window
+        if not self._waited_for_plans and (planned := self._end_of_plans()) > worth_waiting:
+            self._waited_for_plans, self.due = True, planned + window
+            return None
+        if not frozen and self._warned_at is None:
+            self._warned_at = self._lowest
+            return None
+        if now < self._progress + min(3 * run.longest_wait(), self._outages.longest_wait):
+            return None
+        if not isinstance(release := self._outages.release(self._progress, frozen), int):
+            return release
+        self.due, self._warned_at = release + window, None
+        return None
+
+    def _sum(self) -> Fraction:
+        axes = axes_of(self._states, self._run.setup.dims, self._run.faulty)
+        return sum(map(scatter, axes), Fraction(0))
+
+    def _end_of_plans(self) -> int:
+        """When the last jam ends that is known to be coming on a link with work to do."""
+        run, limit = self._run, self._run.now + LONGEST_WAIT * self._window
+        ends = (run.jammer.tracks[link].latest_end(run.now, limit) for link in wide_links(run))
+        return max(ends, default=0)

@@ -1,0 +1,28 @@
+"""``Verdict``: how a run ended, and why."""
+
+from collections.abc import Mapping
+from typing import Literal, TypeAlias
+
+import attrs
+
+from .causes import Cause
+
+Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "diverged", "interrupted"]
+CriterionName: TypeAlias = Literal["rest", "agreement"]
+
+
+@attrs.frozen
+class Verdict:
+    """What a criterion decided. Times are in ticks, and links go by their index."""
+
+    criterion: CriterionName
+    stop: Stop
+    cause: Cause
+    t_star: int | None = None
+    sent_by_t_star: int | None = None  # the messages that nodes had tried to send by then
+    stuck: tuple[int, ...] = ()  # the links that kept the run from converging, the worst first
+    figures: Mapping[str, float | str] = attrs.Factory(dict)  # those that the cause's words name
+
+    @property
+    def exit_status(self) -> int:
+        return {"converged": 0, "interrupted": 130}.get(self.stop, 3)

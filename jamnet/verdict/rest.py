@@ -1,0 +1,53 @@
+"""``Rest``: the criterion for nodes that follow a protocol."""
+
+from channel.ticks import FAR
+
+from .causes import Cause, Reason
+from .criterion import Criterion, Run, wide_links
+from .protocol_stall import ProtocolStallRule
+from .record import Verdict
+
+
+class Rest(Criterion):
+    """The run has succeeded once no control is on, and none will come on. T* is the last change."""
+
+    name, ends_at_rest = "rest", True
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._earliest, self._eager = FAR, False
+        self._stall: ProtocolStallRule | None = None
+
+    def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
+        self._earliest, self._eager, self._stall = earliest, eager, None
+        if until is None:
+            self._stall = ProtocolStallRule(self._run)
+            until = self._stall.due
+        self.due = until
+
+    def judge(self) -> Verdict | None:
+        run = self._run
+        if run.now >= self._earliest and run.at_rest():
+            if not self._eager or self._is_connected():  # or else the test may yet free a link
+                return self._success(
+                    run.last_change(), run.sent(), Cause.AGREED, Cause.PARTS_AT_REST
+                )
+        if run.now < self.due:
+            return None
+        reason = self._stall.reason_to_give_up() if self._stall else self._at_until()
+        if reason is None:
+            assert self._stall
+            self.due = self._stall.due
+            return None
+        cause, figures = reason
+        if not isinstance(self._setup.protocol, str) and not wide_links(run):
+            cause, figures = Cause.RESTLESS_PROTOCOL, {}
+        return self._failure("time-limit", cause, **figures)
+
+    def _at_until(self) -> Reason:
+        now, last = self._run.now, self._run.last_change()
+        if self._run.moving() or 5 * (now - last) < now:
+            return Cause.STILL_PROGRESSING if self._setup.is_the_papers else Cause.STILL_MOVING, {}
+        if last:
+            return Cause.STOPPED_MOVING, {"since": self._topology.scale.seconds(last)}
+        return Cause.NEVER_MOVED, {}
