@@ -15,7 +15,7 @@ from .radio import Radio
 
 
 class Row(NamedTuple):
-    """One jam of a schedule, in seconds."""
+    """One jam of a schedule, in seconds. With None for source and target, it jams every link."""
 
     source: Hashable
     target: Hashable
@@ -23,13 +23,21 @@ class Row(NamedTuple):
     end: Number
     where: str  # the file and line, for messages
 
+    @property
+    def on_every_link(self) -> bool:
+        return self.source is None and self.target is None
+
 
 def intervals_by_link(rows: Iterable[Row], topology: Topology) -> dict[int, Intervals]:
-    """Check the rows against the network, and merge each link's."""
-    jams = defaultdict(list)
+    """Check the rows against the network, and merge each link's.
+
+    The links that have only the jams of every link share one ``Intervals``.
+    """
+    jams: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    common: list[tuple[int, int]] = []
     for row in rows:
         link = topology.find((row.source, row.target))
-        if link is None:
+        if link is None and not row.on_every_link:
             raise InputError(
                 f"{row.where}: the network has no link between {row.source!r} and {row.target!r}"
             )
@@ -43,19 +51,22 @@ def intervals_by_link(rows: Iterable[Row], topology: Topology) -> dict[int, Inte
             raise InputError(
                 f"{row.where}: the jam ends at {row.end}, before it starts at {row.start}"
             )
-        jams[link].append((start, end))
-    return {link: Intervals(intervals) for link, intervals in jams.items()}
+        (common if link is None else jams[link]).append((start, end))
+    merged = dict.fromkeys(range(len(topology.pairs)), Intervals(common)) if common else {}
+    return merged | {link: Intervals(own + common) for link, own in jams.items()}
 
 
 def playing(rows: Iterable[Row], topology: Topology) -> Plugin:
     """The strategy that plays a schedule."""
-    merged, per_second = intervals_by_link(rows, topology), topology.scale.per_second
+    per_second, sharing = topology.scale.per_second, defaultdict(list)
+    for link, intervals in intervals_by_link(rows, topology).items():
+        sharing[intervals].append(link)
 
     async def schedule(radio: Radio) -> None:
-        for link, intervals in merged.items():
+        for intervals, links in sharing.items():
             jams = list(intervals.jams())
             starts = [Fraction(start, per_second) for start, _ in jams]
             ends = ["inf" if end == NEVER else Fraction(end, per_second) for _, end in jams]
-            radio.plan(radio.links[link], starts, ends)
+            radio.plan([radio.links[link] for link in links], starts, ends)
 
     return Plugin("schedule", schedule, builtin=True)

@@ -63,11 +63,15 @@ def _multiline(table: Table, lines: list[Line]) -> ParsedGraph:
     """networkx's other form: a node and its degree, and then a row for each neighbour."""
     nodes: list[str] = []
     links = []
+    promised = 0
     for line in lines:
         if line.attributes and nodes and len(line.cells) == 1:
             links.append((nodes[-1], line.cells[0], attributes(table, line), False))
         elif not line.attributes and len(line.cells) == 2 and line.cells[1].isdecimal():
             nodes.append(line.cells[0])
+            promised += int(line.cells[1])
         else:
             raise InputError(f"{table.where(line)} is neither a node's degree nor a neighbour")
+    if len(links) < promised:
+        raise InputError(f"{table.path} promises {promised:,} links, but has {len(links):,}")
     return from_links({node: {} for node in nodes}, links)

@@ -21,12 +21,12 @@ from .text import FilePath, notice, some
 FORMATS = ("npy", "npz", "mat")
 
 
-def load(data: bytes, path: FilePath, kind: str, variable: str | None) -> Any:
-    """The array that ``variable`` names, or else the file's only matrix. It may be sparse."""
+def load(data: bytes, path: FilePath, kind: str, variable: str | None, network: bool) -> Any:
+    """The array that ``variable`` names, or else the one that ``choose`` takes; perhaps sparse."""
     if kind == "npy":
         return _npy(data, path)
     found = _npz(data, path) if kind == "npz" else _mat(data, path)
-    array = found[choose({name: array.shape for name, array in found.items()}, variable, path)]
+    array = found[choose({name: a.shape for name, a in found.items()}, variable, path, network)]
     if hasattr(array, "check_format"):  # scipy would crash on a sparse matrix's damaged indices
         array.check_format(full_check=True)
     return array
@@ -62,22 +62,25 @@ def _numeric(variables: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, A
     for name, value in variables.items():
         if isinstance(value, Mapping):  # a struct, such as SuiteSparse's Problem
             yield from _numeric(value, f"{prefix}{name}.")
-        elif getattr(value, "ndim", 0) == 2 and value.dtype.kind in "biufc":
+        elif getattr(value, "ndim", 0) > 0 and value.dtype.kind in "biufc":
             yield prefix + name, value
 
 
-def choose(sizes: Mapping[str, tuple[int, ...]], variable: str | None, path: FilePath) -> str:
-    """The variable that was asked for, or the only one whose size can be a network's."""
+def choose(
+    sizes: Mapping[str, tuple[int, ...]], variable: str | None, path: FilePath, network: bool
+) -> str:
+    """The variable that was asked for, or the only one. For a ``network``, its size may decide."""
     if variable is not None:
         if variable not in sizes:
-            raise InputError(f"{path} has no matrix {variable!r}; it has {some(list(sizes))}")
+            raise InputError(f"{path} has no matrix {variable!r}; it has {some(list(sizes), 20)}")
         return variable
-    tables = [name for name, size in sizes.items() if len(size) == 2 and min(size) > 1]
+    tables = [name for name, size in sizes.items() if network and len(size) == 2 and min(size) > 1]
     fitting = [name for name in tables if sizes[name][0] == sizes[name][1]] or tables or list(sizes)
     if not fitting:
-        raise InputError(f"{path} holds no matrix; of a MATLAB graph G, save adjacency(G)")
+        hint = "; of a MATLAB graph G, save adjacency(G)" if network else ""
+        raise InputError(f"{path} holds no matrix{hint}")
     if len(fitting) > 1:
         raise InputError(f"{path} holds {some(fitting)}; choose one, as in {path}:{fitting[0]}")
-    if len(sizes) > 1:
+    if sum(len(size) > 1 for size in sizes.values()) > 1:
         notice(f"{path}: {fitting[0]} was taken for the network; {path}:NAME chooses another")
     return fitting[0]

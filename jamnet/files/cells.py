@@ -31,6 +31,13 @@ class Line(NamedTuple):
     cells: list[str]
     attributes: str = ""  # a Python dict, as text
 
+    @classmethod
+    def trimmed(cls, number: int, cells: list[str], attributes: str = "") -> "Line":
+        """The row without the empty cells at its end."""
+        while cells and not cells[-1]:
+            cells.pop()
+        return cls(number, cells, attributes)
+
     @property
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
@@ -143,10 +150,8 @@ def _rows(
     try:
         for row in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
             cells = [unescape(cell.replace("\u00a0", " ").strip().strip("\u200b")) for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                found.lines.append(Line(start, cells, attributes))
+            if any(cells):
+                found.lines.append(Line.trimmed(start, cells, attributes))
             start, attributes = 0, ""
     except csv.Error as error:
         raise InputError(f"{path}, line {start}: {error}") from None

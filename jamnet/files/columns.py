@@ -1,7 +1,7 @@
 """Finds a table's header, and which column holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 import attrs
@@ -28,6 +28,10 @@ SOURCES |= {"fbus", "startnode"}
 TARGETS |= {"tbus", "endnode"}
 WEAK_SOURCES = {"u", "i", "start"} | {n + k for n in _NOUNS[1:] for k in ("1", "a", "i", "u")}
 WEAK_TARGETS = {"v", "j", "end"} | {n + k for n in _NOUNS[1:] for k in ("2", "b", "j", "v")}
+_END_TITLES = SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
+RARER_NOUNS = ["substation", "station", "site", "router", "switch", "sensor", "junction", "host"]
+RARER_NOUNS += ["terminal", "device", "robot", "city", "endpoint", "busbar"]
+_RARER_NOUN = re.compile("|".join(RARER_NOUNS))
 NODES = {"node", "id", "name", "label", "agent", "bus", "vertex"}
 NODES |= {noun + tail for noun in NODES for tail in ("id", "name")}
 BLANKS = ("", "nan", "na", "n/a", "null", "none")
@@ -48,6 +52,20 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"[(\[][^)\]]*[^0)\]][)\]]", "", name)).casefold()
 
 
+def usual_titles(cells: Iterable[str]) -> list[str]:
+    """Plain titles, with rarer names for a link's ends turned into the usual ones."""
+    names = [plain(cell) for cell in cells]
+    for noun in (*_NOUNS[1:], *RARER_NOUNS):
+        if f"{noun}0" in names and f"{noun}1" in names and SOURCES.isdisjoint(names):
+            ends = {f"{noun}0": "node1", f"{noun}1": "node2", f"{noun}2": "node3"}
+            return [ends.get(name, name) for name in names]
+    if (SOURCES | WEAK_SOURCES - {"start"}).isdisjoint(names):
+        usual = [_RARER_NOUN.sub("node", name, count=1) for name in names]
+        ends = {name: new for name, new in zip(names, usual, strict=True) if new in _END_TITLES}
+        return [ends.get(name, name) for name in names]
+    return names
+
+
 def by_names(
     table: Table,
     roles: Mapping[str, set[str]],
@@ -58,7 +76,7 @@ def by_names(
     """The layout under the first row, or else comment, with a usual name for every needed role."""
     last = _commented_header(table) if commented else []
     for at, line in enumerate(table.lines[:HEADER_WITHIN] + last):
-        names = [plain(without_unit(cell)) for cell in line.cells]
+        names = usual_titles(map(without_unit, line.cells))
         found = {r: [i for i, n in enumerate(names) if n in usual] for r, usual in roles.items()}
         if not all(found[role] for role in needed):
             continue
@@ -180,3 +198,14 @@ def without_titles(table: Table) -> list[Line]:
 
 def listed(line: Line) -> str:
     return some([repr(cell[:30]) for cell in line.cells], 20)
+
+
+def end_columns(titles: Iterable[object]) -> list[int]:
+    """The places of a source's and a target's title, if there is just one of each."""
+    names = usual_titles(map(str, titles))
+    usual = (SOURCES | WEAK_SOURCES, TARGETS | WEAK_TARGETS)
+    for kinds in ((SOURCES, TARGETS), usual):
+        ends = [[at for at, name in enumerate(names) if name in kind] for kind in kinds]
+        if [len(places) for places in ends] == [1, 1]:
+            return ends[0] + ends[1]
+    return []

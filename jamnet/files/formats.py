@@ -1,6 +1,9 @@
-"""Which format a graph file announces, by its first bytes, its banner, its root or its suffix."""
+"""Which format a file announces, by its first bytes, its banner, its root or its suffix."""
 
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PurePath
 
 from channel.errors import InputError
@@ -41,6 +44,8 @@ def of_bytes(data: bytes, path: FilePath) -> str | None:
     """The binary format that the file is in, or None."""
     if data.startswith(b"PK") and suffix_of(path) == ".npz":
         return "npz"
+    if data.startswith(b"PK\3\4") and b"xl/workbook.xml" in data:
+        return "xlsx"
     if suffix_of(path) == ".mat" and data[:20].count(0) > 12:  # version 4 has no banner
         return "mat"
     return next((form for mark, form in _MARKS.items() if data.startswith(mark)), None)
@@ -48,6 +53,10 @@ def of_bytes(data: bytes, path: FilePath) -> str | None:
 
 def of_text(text: str, path: FilePath) -> str | None:
     """The text format that the content or else the suffix announces. None for a plain table."""
+    return of_content(text, path) or _SUFFIXES.get(suffix_of(path))
+
+
+def of_content(text: str, path: FilePath) -> str | None:
     head = text[:20_000].lstrip()
     if head.startswith("<") and re.search(r"<(\?xml|graphml|gexf|!DOCTYPE|html)", head, re.I):
         root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<!--.*?(-->|$)", "", head, flags=re.DOTALL))
@@ -64,4 +73,25 @@ def of_text(text: str, path: FilePath) -> str | None:
         return "typed"
     if len(rows) > 1 and all(re.match(r"\s*[^\s:,;]+ ?:(\s|$)", row) for row in rows):
         return "adjacency"
-    return _SUFFIXES.get(suffix_of(path))
+    return None
+
+
+def title(kind: str) -> str:
+    """A format's name in messages."""
+    return {"mtx": "Matrix Market", "pajek": "Pajek"}.get(kind, kind.upper())
+
+
+@contextmanager
+def naming_damage(path: FilePath, kind: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged file into one message."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        if isinstance(error, RecursionError):
+            cause = "it is nested too deeply"
+        raise InputError(f"{path} is not valid {title(kind)}: {cause[:200]}") from None

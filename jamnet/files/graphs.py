@@ -1,17 +1,23 @@
 """Reads a network from a file: in the format that it announces, or else as a table."""
 
-import os
 import re
-import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import attrs
 
 from channel.errors import InputError, suggest
 
-from . import arrays, formats, json_graphs, line_formats, markup, typed_matrices
+from . import (
+    arrays,
+    formats,
+    json_graphs,
+    line_formats,
+    markup,
+    sources,
+    spreadsheets,
+    typed_matrices,
+)
 from .columns import Wanted
 from .graph_tables import TABLE_FORMATS, from_table
 from .objects import from_array
@@ -32,8 +38,8 @@ _TEXTS: dict[str, Callable[[str, FilePath], ParsedGraph]] = {
     "graph6": line_formats.graph6,
     "mtx": line_formats.matrix_market,
 }
-_TITLES = {"mtx": "Matrix Market", "pajek": "Pajek"}
-FORMATS = (*TABLE_FORMATS, *_TEXTS, *arrays.FORMATS, "typed")
+_BINARY = (*arrays.FORMATS, "xlsx")
+FORMATS = (*TABLE_FORMATS, *_TEXTS, *_BINARY, "typed")
 
 
 def read_graph(
@@ -41,28 +47,32 @@ def read_graph(
 ) -> ParsedGraph:
     if form is not None and form not in FORMATS:
         raise InputError(f"unknown graph format {form!r}; {suggest(str(form), FORMATS)}")
-    variable = None
-    if not os.path.exists(os.path.expanduser(path)):
-        if found := re.fullmatch(r"(.+\.(?:mat|m|npz)(?:\.gz)?):([\w.]+)", str(path)):
-            path, variable = found[1], found[2]
+    path, part = sources.split_part(path)
     content = read_bytes(path)
     if not (wanted or form) and (rows := saved_rows(content, path)) and rows[0][1][0] == "source":
         edges = [(row[0], row[1]) for _, row in rows[1:]]
         return ParsedGraph(list({end: None for edge in edges for end in edge}), edges)
     shape = form if form in TABLE_FORMATS else None
     kind = (None if shape else form) or formats.of_bytes(content, path)
-    text = "" if kind in arrays.FORMATS else decode(content, path)
+    text = "" if kind in _BINARY else decode(content, path)
     if kind is None:
         kind = formats.of_text(text, path)
         if (shape and kind != "typed") or (wanted and kind in ("adjacency", "konect")):
             kind = None
-    if kind in arrays.FORMATS:
-        with _naming_damage(path, kind):
-            return _labelled(
-                from_array(arrays.load(content, path, kind, variable), str(path), shape), path
-            )
+    if kind in _BINARY:
+        with formats.naming_damage(path, kind):
+            if kind == "xlsx":
+                table = spreadsheets.read_sheet(content, path, part)
+            else:
+                array = arrays.load(content, path, kind, part, network=True)
+                if wanted is None or array.ndim != 2 or array.shape[0] == array.shape[1]:
+                    return _labelled(from_array(array, str(path), shape), path)
+                table = sources.from_numbers(array, path)
+        return from_table(table, wanted, shape)
     if kind == "typed":
-        return from_table(typed_matrices.to_table(text, path, variable), wanted, shape)
+        return from_table(typed_matrices.to_table(text, path, part, network=True), wanted, shape)
+    if part is not None and kind != "json":
+        raise InputError(f"{path} has no variables, sheets or keys, so it has no {part!r}")
     if kind is None or kind == "adjacency":
         if "adjacency" in (kind, shape):
             text = _without_colons(text)
@@ -74,7 +84,9 @@ def read_graph(
         )
     if wanted is not None:
         notice(f"{COLUMNS} is not used, because {path} is no table")
-    with _naming_damage(path, kind):
+    with formats.naming_damage(path, kind):
+        if kind == "json":
+            return _labelled(json_graphs.from_json(text, path, part), path)
         return _labelled(_TEXTS[kind](text, path), path)
 
 
@@ -83,22 +95,6 @@ def _without_colons(text: str) -> str:
     if not re.search(r"^\s*[^\s:,;#]+ ?:(\s|$)", text, re.MULTILINE):
         return text
     return re.sub(r":(?=\s|$)|[,\[\]]", " ", text)
-
-
-@contextmanager
-def _naming_damage(path: FilePath, kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # the libraries' readers raise many kinds, for many kinds of damage
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-        if isinstance(error, RecursionError):
-            cause = "it is nested too deeply"
-        title = _TITLES.get(kind, kind.upper())
-        raise InputError(f"{path} is not valid {title}: {cause[:200]}") from None
 
 
 def _labelled(parsed: ParsedGraph, path: FilePath) -> ParsedGraph:

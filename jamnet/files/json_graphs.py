@@ -6,18 +6,23 @@ from typing import Any
 
 from channel.errors import InputError
 
-from .columns import NODES, plain
+from .columns import NODES, end_columns, plain
 from .objects import from_object
 from .parsed_graph import Data, ParsedGraph, from_links
-from .text import FilePath
+from .text import FilePath, notice, some
 
-_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+_ENDS: list[tuple[str, ...]] = [("source", "target"), ("from", "to"), ("src", "dst")]
 
 
-def from_json(text: str, path: FilePath) -> ParsedGraph:
-    data = json.loads(text)
+def from_json(text: str, path: FilePath, part: str | None = None) -> ParsedGraph:
+    """``part`` is the key under which the network lies, with dots between nested keys."""
+    data, directed, name = json.loads(text), False, f"{path}:{part}" if part else str(path)
+    for key in [] if part is None else [part] if part in data else part.split("."):
+        if not isinstance(data, dict) or key not in data:
+            raise InputError(f"{path} has no key {part!r}")
+        data, directed = data[key], directed or data.get("directed") is True
     try:
-        return _network(data, str(path))
+        return _network(data, name, directed, f"{name}." if part else f"{name}:")
     except InputError:
         raise
     except (ValueError, TypeError, LookupError, AttributeError) as error:
@@ -25,14 +30,16 @@ def from_json(text: str, path: FilePath) -> ParsedGraph:
         raise InputError(f"{path} is JSON, but no network: {cause[:200]}") from None
 
 
-def _network(data: Any, name: str) -> ParsedGraph:
+def _network(data: Any, name: str, directed: bool, prefix: str) -> ParsedGraph:
     if isinstance(data, list):
         if not all(isinstance(item, dict) for item in data):
+            if directed:
+                notice(f'{name} holds bare rows, so the "directed" beside them is not used')
             return from_object(data, name)
         data = {"edges": data}
     if not isinstance(data, dict):
         raise ValueError("it holds a single value")
-    directed = bool(data.get("directed"))
+    directed = directed or bool(data.get("directed"))
     for wrapper in ("elements", "graph"):
         if isinstance(inner := data.get(wrapper), dict) and isinstance(inner.get("edges"), list):
             data, directed = inner, directed or bool(inner.get("directed"))
@@ -40,11 +47,49 @@ def _network(data: Any, name: str) -> ParsedGraph:
         return _node_link(data["nodes"], _from_adjacency(data, directed), directed)
     if "edges" in data or "links" in data:
         return _node_link(data.get("nodes", []), data.get("edges", data.get("links")), directed)
-    if "nodes" in data or not all(isinstance(value, list | dict) for value in data.values()):
-        raise ValueError('a node-link file is an object with "nodes", and "edges" or "links"')
+    _check_neighbours(data, name, prefix)
     # Keys are always text, so the neighbours must be too.
     lists = {k: list(map(str, v)) if isinstance(v, list) else v for k, v in data.items()}
     return from_object(lists, name)
+
+
+def _check_neighbours(data: dict[str, Any], name: str, prefix: str) -> None:
+    """Refuse an object whose keys are no nodes: one that wraps a network, or holds its columns."""
+    nested = [key for key, value in data.items() if isinstance(value, list | dict) and value]
+    for key in nested:
+        if not _are_neighbours(data[key], data):
+            raise InputError(
+                f"{name}: {key!r} holds more than a node's neighbours; if it holds the network, "
+                f'give {prefix}{key}. A node-link file has "nodes", and "edges" or "links"'
+            )
+    if "nodes" in data or not all(isinstance(value, list | dict) for value in data.values()):
+        raise ValueError('a node-link file is an object with "nodes", and "edges" or "links"')
+    if any(str(other) in data for value in data.values() for other in value):
+        return
+    if (ends := end_columns(nested)) and len({len(data[nested[at]]) for at in ends}) == 1:
+        raise InputError(
+            f"{name} holds the columns {some(list(map(repr, nested)))}; give a list of links "
+            "instead, as pandas' to_json(orient='records') does"
+        )
+    notice(f"{name}: its keys {some(list(map(repr, data)))} were taken for nodes")
+
+
+def _are_neighbours(given: list[Any] | dict[str, Any], nodes: dict[str, Any]) -> bool:
+    """Whether these are names, perhaps each with a weight or with its link's attributes."""
+    if isinstance(given, list):
+        return not any(isinstance(other, list | dict) for other in given)
+    unknown = [other for other in given if other not in nodes]
+    if any(set(pair) <= set(unknown) for pair in _ENDS):  # a link's own record
+        return False
+    return not any(
+        isinstance(data, list) or (isinstance(data, dict) and _is_a_network(data, given))
+        for data in map(given.get, unknown)
+    )
+
+
+def _is_a_network(attributes: dict[str, Any], names: dict[str, Any]) -> bool:
+    """Whether what should be a link's attributes goes on to name nodes or links."""
+    return any(key in names or key in ("nodes", "edges", "links") for key in attributes)
 
 
 def _from_adjacency(data: dict[str, Any], directed: bool) -> list[dict[str, Any]]:
@@ -100,12 +145,12 @@ def _link(edge: Any, number: int) -> tuple[Any, Any, Data]:
             "target": edge[1],
         }
     edge = _unwrapped(edge) if isinstance(edge, dict) else {}
-    for roles in _ENDS:
-        if all(edge.get(role) is not None for role in roles):
-            ends = (edge[role] for role in roles)
-            a, b = (_key(end["id"] if isinstance(end, dict) else end) for end in ends)
-            return a, b, {key: value for key, value in edge.items() if key not in roles}
-    raise ValueError(f'its edge number {number} needs a "source" and a "target"')
+    roles = next((pair for pair in _ENDS if None not in map(edge.get, pair)), None)
+    roles = roles or tuple(list(edge)[at] for at in end_columns(edge))
+    if not roles or None in map(edge.get, roles):
+        raise ValueError(f'its edge number {number} needs a "source" and a "target"')
+    a, b = (_key(end["id"] if isinstance(end, dict) else end) for end in map(edge.get, roles))
+    return a, b, {key: value for key, value in edge.items() if key not in roles}
 
 
 def _ids(listed: list[dict[str, Any]], ends: set[Any]) -> list[Hashable]:

@@ -20,21 +20,27 @@ from .tables import parse_table, to_number
 from .text import FilePath, notice
 
 _Link = tuple[int, int, Data, bool]
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"|(\S+)')
+_LABEL_WITH_QUOTES = re.compile(r'\s*(\d+)\s+"(.*?)"(\s+[-\d.]+\s+[-\d.].*|\s*)')
 _SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
 def pajek(text: str, path: FilePath) -> ParsedGraph:
     nodes: dict[int, dict[str, Any]] = {}
     links: list[_Link] = []
-    section, row = "", 0
+    section, row, promised = "", 0, 0
     for number, line in enumerate(text.split("\n"), 1):
-        words = [quoted or bare for quoted, bare in _WORD.findall(line)]
+        words = _words(line)
         if not words or line.lstrip().startswith(("%", "#")):
             continue
         try:
             if line.lstrip().startswith("*"):
-                section, row = words[0].lower(), 0
+                _check_count(promised, row, "rows")
+                section, row, promised = words[0].lower(), 0, 0
+                if section == "*matrix":
+                    promised = len(nodes)
+                elif section in ("*edges", "*arcs") and "".join(words[1:2]).isdecimal():
+                    promised = int(words[1])
                 if section == "*vertices" and not nodes:
                     check_size(str(path), int(words[1]), 0)
                     nodes = {i: {} for i in range(1, int(words[1]) + 1)}
@@ -53,7 +59,23 @@ def pajek(text: str, path: FilePath) -> ParsedGraph:
         except (ValueError, IndexError) as error:
             cause = "it is cut short" if isinstance(error, IndexError) else error
             raise ValueError(f"line {number}: {cause}") from None
+    _check_count(promised, row, "rows")
     return from_links(nodes, links)
+
+
+def _words(line: str) -> list[str]:
+    r"""In quotes, \" and \\ are escapes. networkx before 3.7 leaves a label's own quotes bare."""
+    parts = _WORD.findall(line)
+    words = [re.sub(r'\\(["\\])', r"\1", quoted) or raw or bare for quoted, raw, bare in parts]
+    if '"' in "".join(bare for *_, bare in parts) and (found := _LABEL_WITH_QUOTES.fullmatch(line)):
+        if to_number("".join(words[2:3])) is None:
+            return [found[1], found[2], *found[3].split()]
+    return words
+
+
+def _check_count(promised: int, found: int, noun: str) -> None:
+    if found < promised:
+        raise ValueError(f"it promises {promised:,} {noun}, but has {found:,}; is it cut short?")
 
 
 def _vertex(word: str, nodes: dict[int, Any]) -> int:
@@ -87,21 +109,29 @@ def _weight(words: list[str]) -> Data:
 def dimacs(text: str, path: FilePath) -> ParsedGraph:
     nodes: dict[int, Data] = {}
     links: list[_Link] = []
+    promised = 0
     for number, line in enumerate(text.split("\n"), 1):
         match line.split():
-            case ["p", _, count, _] if not nodes:
+            case ["p", _, count, total] if not nodes:
+                promised = int(total) if total.isdecimal() else 0
                 check_size(str(path), int(count), 0)
                 nodes = {i: {} for i in range(1, int(count) + 1)}
             case ["e" | "a" as kind, a, b, *more]:
                 links.append((_vertex(a, nodes), _vertex(b, nodes), _weight(more), kind == "a"))
             case [kind, *_] if kind not in ("c", "n"):
                 raise ValueError(f"line {number} is neither a comment, a node nor an edge")
+    if promised == 2 * len(links):
+        notice(f"{path} promises {promised:,} edges, so it was taken to count each at both ends")
+    else:
+        _check_count(promised, len(links), "edges")
     return from_links(nodes, links)
 
 
 def konect(text: str, path: FilePath) -> ParsedGraph:
     kind = text.split(None, 2)[1].lower()
     found = from_table(parse_table(text, path), "1,2", "directed" if kind == "asym" else "edges")
+    if counts := re.match(r"\s*%.*\n% (\d+) \d+ \d+ *\n", text):
+        _check_count(int(counts[1]), len(found.edges), "edges")
     if kind != "bip":
         return found
     notice(f"{path} is a bipartite KONECT file, so its nodes are named L1, L2, … and R1, R2, …")
@@ -126,12 +156,17 @@ def matrix_market(text: str, path: FilePath) -> ParsedGraph:
     rows = [line.strip() for line in rest if line.strip() and not line.lstrip().startswith("%")]
     words = re.sub(r"(?i)^%+\s*MatrixMarket", "", banner).lower().split()
     data = "\n".join([" ".join(["%%MatrixMarket", *words]), *rows, ""]).encode()
-    height, width, entries, layout = mminfo(io.BytesIO(data))[:4]
+    height, width, entries, layout, field, symmetry = mminfo(io.BytesIO(data))
     if height != width:
         raise InputError(f"{path} has {height:,} rows and {width:,} columns, so it is no network")
     check_size(str(path), height, (entries - height) // 2 if entries > 2 * MOST_LINKS else 0)
-    if (entries if layout == "coordinate" else entries // 2 - height) > len(rows) - 1:
-        raise ValueError(f"it promises {entries:,} entries, but has {len(rows) - 1:,}")
+    if layout == "array" and symmetry != "general":  # it holds only the lower triangle
+        entries = height * (height - 1 if symmetry == "skew-symmetric" else height + 1) // 2
+    _check_count(entries, len(rows) - 1, "entries")
+    cells = 2 * (layout == "coordinate") + (field != "pattern")
+    for row in rows[1:]:
+        if len(row.split()) < cells:
+            raise ValueError(f"the row {row[:60]!r} is cut short")
     for row in rows:
         if not re.fullmatch(r"[-+.\deE\s]+", row):
             raise ValueError(f"{row[:60]!r} is not a row of finite numbers")

@@ -74,12 +74,15 @@ def _undeclared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
 def _weakly_named(table: Table) -> Layout | None:
     """The layout under titles such as u and v, unless nodes have those names."""
     first = columns.without_titles(table)[0]
-    names = [columns.plain(cell) for cell in first.cells]
+    names = columns.usual_titles(first.cells)
     found = [[i for i, n in enumerate(names) if n in w] for w in (WEAK_SOURCES, WEAK_TARGETS)]
     if all(len(matches) == 1 for matches in found):
         ends = {"source": found[0][0], "target": found[1][0]}
         rest = [line for line in table.lines if line.number > first.number]
-        if rest and not _recurs(first, Layout(ends, first, [], rest)):
+        side = {line.cells[0] for line in rest}
+        labels = {first.cells[at] for at in ends.values()} <= side  # of a matrix's columns
+        labels |= len(names) > 2 and all(c.endswith(str(i)) for i, c in enumerate(first.cells))
+        if rest and not labels and not _recurs(first, Layout(ends, first, [], rest)):
             return columns.below_header(table, table.lines.index(first), ends)
     return None
 

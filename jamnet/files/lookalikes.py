@@ -13,6 +13,7 @@ from .columns import Layout
 from .parsed_graph import ParsedGraph, check_size
 from .readings import COLUMNS, FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, is_whole, node_name, to_number
+from .text import notice
 
 _COUNTED = "links under a line that counts nodes and links"
 
@@ -86,9 +87,17 @@ def _under_counts(table: Table, nodes: int, links: int) -> Iterator[Reading]:
             cause = f"{table.path} is in METIS format, which is not read; give one link per row"
             yield refusal(Grade.STRIKING, "in METIS format", "", cause)
             return
-    if links != len(body) or not body or any(len(line.cells) < 2 for line in body):
+    if links < len(body) or not body or any(len(line.cells) < 2 for line in body):
         return
     names = {cell for line in body for cell in line.cells[:2]}
+    if links > len(body):
+        new = len(first.cells) == 2 and first.cells[1] not in names
+        if new and len(names) <= nodes < links <= nodes * (nodes - 1):
+            notice(
+                f"{table.where(first)} was taken for a link; if it counts {nodes:,} nodes and "
+                f"{links:,} links, the file is cut short"
+            )
+        return
     narrower = len(first.cells) == 2 and all(len(line.cells) > 2 for line in body)
     no_link = narrower or first.cells[0] == first.cells[1] or names.isdisjoint(first.cells)
     in_range = all(is_whole(name) and int(node_name(name)) <= nodes for name in names)

@@ -18,6 +18,8 @@ _GRAPHML, _GEXF = "http://graphml.graphdrawing.org/xmlns", "http://www.gexf.net/
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _TYPES: dict[str, Any] = {"boolean": lambda text: _TRUTHS[text.strip().lower()]}
 _TYPES |= dict.fromkeys(("int", "long", "integer"), int) | {"float": float, "double": float}
+_GEXF_TYPES = dict.fromkeys(("int", "integer", "long", "short", "byte", "biginteger"), "long")
+_GEXF_TYPES |= dict.fromkeys(("float", "double", "bigdecimal"), "double") | {"boolean": "boolean"}
 _GML_PARTS = re.compile(
     r'"[^"]*"|#.*|\bmultigraph\s+\d|\bgraph\s*\[|(?<=\s)[-+]?(?:NaN|nan|Inf|inf)(?=\s*\]|\s+[a-zA-Z#])'
     r"|(?<=\s)[-+]?\d+[eE][-+]?\d+\b"
@@ -39,21 +41,23 @@ def graphml(text: str, path: FilePath) -> ParsedGraph:
     graph[:] = [*nodes, *_one_kind(one_way)]
     graph.set("edgedefault", "directed" if any(one_way.values()) else "undirected")
     types = {}  # applied below, where one bad number does not cost the whole file
+    defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     for key in root.findall("key"):
         name = key.attrib.setdefault("attr.name", key.get("id", ""))
         for owner in ("node", "edge"):
             if key.get("for", "all") in (owner, "all") and name not in ("label", "name"):
                 types[owner, name] = key.get("attr.type", "")
+                if (default := key.findtext("default", "")).strip():
+                    defaults[owner][name] = default
         key.set("attr.type", "string")
     root.set("xmlns", _GRAPHML)
     found = nx.parse_graphml(ElementTree.tostring(root, "unicode"), force_multigraph=True)
     for owner, items in (("node", found.nodes(data=True)), ("edge", found.edges(data=True))):
         for *_, data in items:
-            for name, value in (found.graph.get(f"{owner}_default", {}) | data).items():
-                if name in data or name not in ("label", "name"):
-                    data[name] = value
-                    with suppress(ValueError, LookupError, TypeError):
-                        data[name] = _TYPES[types[owner, name]](value)
+            for name, value in (defaults[owner] | data).items():
+                data[name] = value
+                with suppress(ValueError, LookupError, TypeError):
+                    data[name] = _TYPES[types[owner, name]](value)
     return from_networkx(found)
 
 
@@ -73,6 +77,11 @@ def gexf(text: str, path: FilePath) -> ParsedGraph:
     graph.set("defaultedgetype", "directed" if any(one_way.values()) else "undirected")
     if graph.get("mode") == "dynamic":
         notice(f"{path} changes over time, but all its nodes and links were taken at once")
+    _complete_times(graph)
+    for attribute in graph.iter("attribute"):
+        attribute.attrib.setdefault("title", attribute.get("id", ""))
+        attribute.set("type", _GEXF_TYPES.get(attribute.get("type", "").lower(), "string"))
+        attribute[:] = [part for part in attribute if part.text]
     root.attrib = {"xmlns": _GEXF}
     found = nx.read_gexf(io.BytesIO(ElementTree.tostring(root)))
     for node, data in found.nodes(data=True):
@@ -83,7 +92,27 @@ def gexf(text: str, path: FilePath) -> ParsedGraph:
             data.pop("label", None)
     for *_, data in found.edges(data=True):
         data.pop("id", None)
+        data.update(found.graph.get("edge_default", {}) | data)
     return from_networkx(found)
+
+
+def _complete_times(graph: Element) -> None:
+    """networkx needs a start and an end on every spell, and a format that fits all times."""
+    if all(value.attrib.keys() <= {"for", "value"} for value in graph.iter("attvalue")):
+        for attributes in graph.iter("attributes"):
+            attributes.set("mode", "static")
+    dynamic = {a.get("id") for a in graph.iterfind("attributes[@mode='dynamic']/attribute")}
+    timed = [value for value in graph.iter("attvalue") if value.get("for") in dynamic]
+    for part in (*graph.iter("spell"), *timed):
+        part.attrib.setdefault("start", part.get("timestamp", part.get("startopen", "-inf")))
+        part.attrib.setdefault("end", part.get("timestamp", part.get("endopen", "inf")))
+    times = [part.attrib[key] for part in graph.iter() for key in {"start", "end"} & {*part.attrib}]
+    for form in (graph.get("timeformat", "double"), "double"):
+        with suppress(KeyError, ValueError):
+            list(map(_TYPES[form], times))
+            graph.set("timeformat", form)
+            return
+    graph.set("timeformat", "string")
 
 
 def _tree(text: str) -> Element:

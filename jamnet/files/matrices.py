@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from channel.errors import InputError
@@ -11,7 +11,15 @@ from channel.errors import InputError
 from . import columns
 from .cells import Line
 from .columns import Layout
-from .parsed_graph import Entries, ParsedGraph, from_matrix, has_usual_diagonal, is_symmetric
+from .matrix_kinds import (
+    Entries,
+    from_matrix,
+    has_usual_diagonal,
+    incidence_cause,
+    is_incidence,
+    is_symmetric,
+)
+from .parsed_graph import ParsedGraph
 from .readings import FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, node_name, to_number
 
@@ -34,7 +42,7 @@ class _Matrix(NamedTuple):
 
 
 def readings(table: Table, insist: bool) -> list[Reading]:
-    """The table as a matrix, in each way that fits. ``insist``: the user said that it is one."""
+    """The table as a matrix, in each way that fits. ``insist``: the user said it is one."""
     lines = columns.without_titles(table)
     if len(lines) < len(table.lines):  # labels above sparse rows may look like a title
         above = table.lines[-len(lines) - 1]
@@ -42,12 +50,23 @@ def readings(table: Table, insist: bool) -> list[Reading]:
             lines = [above, *lines]
     if lines[0].cells == [str(size := len(lines) - 1)] * 2 and table.width == size > 2:
         lines = lines[1:]  # its shape
+    if not insist and _is_incidence(lines):
+        return [refusal(Grade.STRIKING, "an incidence matrix", "", incidence_cause(table.path))]
     if gap := _gap_in_square(lines):
         return [refusal(Grade.STRIKING, _BARE, _FLAG, _no_number(table, *gap))]
     found = [_graded(table, lines, matrix) for matrix in _candidates(lines)]
     if not any(reading.grade > Grade.ODD for reading in found):
         found += _near_misses(table, lines, insist and not found)
     return found
+
+
+def _is_incidence(lines: list[Line]) -> bool:
+    rows = [line.cells for line in lines]
+    if not rows[0][0]:  # the corner between labels
+        if any(row[0] in rows[0] and not row[0].isdecimal() for row in rows[1:]):
+            return False
+        rows = [row[1:] for row in rows[1:]]
+    return is_incidence(rows, cache(_entry))
 
 
 def _gap_in_square(lines: list[Line]) -> tuple[Line, str] | None:
@@ -239,8 +258,8 @@ def _to_graph(table: Table, lines: list[Line], matrix: _Matrix, entries: Entries
         total = sum(entry for (i, j), entry in entries.items() if j == 0 and i != last)
         if abs(total - entries.get((last, 0), 0)) <= 1e-6 * abs(total):
             raise InputError(
-                f"{table.where(matrix.body[last])}: {matrix.down[last]!r} holds sums, and is no node; "
-                "delete its row and its column"
+                f"{table.where(matrix.body[last])}: {matrix.down[last]!r} holds sums, and is no "
+                "node; delete its row and its column"
             )
     return from_matrix(matrix.down, entries, table.path)
 
@@ -268,7 +287,8 @@ def _near_misses(table: Table, lines: list[Line], insist: bool) -> Iterator[Read
     )
     diagonal = [row[i] for i, row in enumerate(rows[:width]) if i < len(row)]
     hollow = len(diagonal) > 3 and all(to_number(cell) == 0 for cell in diagonal)
-    if insist or binary or (hollow and size <= 2 * width):
+    cut = 2 < size < width and _begins_symmetric(rows)
+    if insist or binary or cut or (hollow and size <= 2 * width):
         line = next((line for line in lines if len(line.cells) != size), lines[0])
         cause = (
             f"{table.where(line)} has {len(line.cells)} cells, but a matrix with {size} rows "
@@ -276,3 +296,12 @@ def _near_misses(table: Table, lines: list[Line], insist: bool) -> Iterator[Read
         )
         if len(line.cells) != size or insist:
             yield refusal(Grade.USUAL, _BARE, _FLAG, cause)
+
+
+def _begins_symmetric(rows: list[list[str]]) -> bool:
+    """Whether these are the first rows of a symmetric adjacency matrix or Laplacian."""
+    if not rows[0][0] or any(len(row) < len(rows) for row in rows):
+        return False
+    hollow = all(_entry(row[i]) == 0 for i, row in enumerate(rows))
+    mirrored = all(rows[i][j] == rows[j][i] for i in range(len(rows)) for j in range(i))
+    return mirrored and (hollow or any(cell[:1] == "-" for row in rows for cell in row[:2]))

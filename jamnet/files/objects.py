@@ -10,26 +10,25 @@ import numpy as np
 
 from channel.errors import InputError
 
-from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, plain
-from .parsed_graph import (
-    MOST_LINKS,
-    Data,
+from .columns import end_columns
+from .matrix_kinds import (
     Entries,
-    ParsedGraph,
-    check_size,
-    from_links,
     from_matrix,
     has_usual_diagonal,
+    incidence_cause,
+    is_incidence,
     is_symmetric,
 )
-from .text import some
+from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
+from .sources import is_frame
+from .text import notice, some
 
 
 def from_object(given: Any, name: str) -> ParsedGraph:
     if isinstance(given, nx.Graph):
         return from_networkx(given)
     try:
-        if hasattr(given, "columns") and hasattr(given, "iloc"):
+        if is_frame(given):
             return _frame(given, name)
         if hasattr(given, "tocoo"):
             return from_square(given, name)
@@ -37,7 +36,11 @@ def from_object(given: Any, name: str) -> ParsedGraph:
             return _neighbours(given, name)
         if isinstance(given, np.ndarray) and given.ndim != 2 and given.dtype.kind in "biuf":
             raise InputError(f"{name} has the shape {given.shape}, but a matrix has two axes")
-        rows = np.asarray(given) if isinstance(given, np.ndarray) else list(given)
+        rows = given if isinstance(given, np.ndarray) else list(given)
+        if np.ma.is_masked(given) or (len(rows) and isinstance(rows[0], np.ma.MaskedArray)):
+            rows = _unmasked(np.ma.array(rows), name)
+        rows = np.asarray(rows) if isinstance(rows, np.ndarray) else rows
+        _refuse_incidence(rows, name)
         return from_square(np.asarray(rows), name) if _is_matrix(rows) else _links(rows, name)
     except InputError:
         raise
@@ -46,6 +49,23 @@ def from_object(given: Any, name: str) -> ParsedGraph:
             "graph must be a networkx graph, a list of links, a dict of neighbours, a matrix or a "
             f"file, not this {type(given).__name__}"
         ) from None
+
+
+def _unmasked(array: Any, name: str) -> Any:
+    if np.ma.is_masked(array):
+        if not _is_matrix(array.filled(0)):
+            raise InputError(f"{name} has masked entries, but is no square matrix; delete them")
+        notice(f"{name}: its masked entries were taken for no link")
+    return array.filled(0)
+
+
+def _refuse_incidence(rows: Any, name: str) -> None:
+    def number(cell: Any) -> float | None:
+        return float(cell) if isinstance(cell, numbers.Real | np.bool_) else None
+
+    if all(isinstance(row, list | tuple | np.ndarray) for row in rows):
+        if is_incidence(rows, number):
+            raise InputError(incidence_cause(name))
 
 
 def from_networkx(graph: Any) -> ParsedGraph:
@@ -107,6 +127,8 @@ def from_array(array: Any, name: str, shape: str | None) -> ParsedGraph:
     """A matrix, or a link per row. ``shape`` is the user's word on which."""
     if shape == "matrix" or hasattr(array, "tocoo") or array.ndim != 2:
         return from_square(array, name)
+    if shape is None:
+        _refuse_incidence(array, name)
     if shape is None and _is_matrix(array):
         return from_square(array, name)
     if array.shape[1] not in (2, 3):
@@ -142,6 +164,8 @@ def _links(rows: Any, name: str) -> ParsedGraph:
         if more:
             data[i] = _data(more[0])
     nodes = list(dict.fromkeys(end for edge in edges for end in edge))
+    if any(isinstance(node, complex | np.complexfloating) for node in nodes):
+        raise InputError(f"{name} must hold real numbers, not complex ones")
     link_data = [data.get(i, {}) for i in range(len(edges))] if data else []
     return ParsedGraph(nodes, edges, link_data=link_data)
 
@@ -170,20 +194,17 @@ def _neighbours(given: Mapping[Any, Any], name: str) -> ParsedGraph:
 def _frame(frame: Any, name: str) -> ParsedGraph:
     """A pandas table: links under their usual column names, or an adjacency matrix."""
     across, down = frame.columns.tolist(), frame.index.tolist()
+    kind = complex if any(dtype.kind == "c" for dtype in frame.dtypes) else float
     by_text = {str(label): at for at, label in enumerate(across)}
     square = len(by_text) == len(across) == len(down) and by_text.keys() == set(map(str, down))
     unlabelled = down == list(range(len(down)))
     if square and not (unlabelled and across == down):
         in_order = frame.iloc[:, [by_text[str(label)] for label in down]]
-        return from_square(in_order.to_numpy(dtype=float), name, down)
-    names = [plain(str(label)) for label in across]
-    ends = [
-        [at for at, label in enumerate(names) if label in usual]
-        for usual in (SOURCES | WEAK_SOURCES, TARGETS | WEAK_TARGETS)
-    ]
-    if [len(matches) for matches in ends] != [1, 1]:
+        return from_square(in_order.to_numpy(dtype=kind), name, down)
+    if not (ends := end_columns(across)):
+        _refuse_incidence(frame.to_numpy(), name)
         if unlabelled and _is_matrix(frame.to_numpy()):
-            return from_square(frame.to_numpy(dtype=float), name, across)
+            return from_square(frame.to_numpy(dtype=kind), name, across)
         if not unlabelled and (odd := sorted(by_text.keys() ^ set(map(str, down)))):
             if len(odd) < len(across):
                 raise InputError(f"{name}: {odd[0]!r} labels a row or a column, but not both")
@@ -192,8 +213,8 @@ def _frame(frame: Any, name: str) -> ParsedGraph:
                 f"{name} needs the same labels on its rows and columns, or the columns source and "
                 f"target; it has {some([repr(label) for label in across])}"
             )
-        ends, across = [[0], [1]], [*across[:2], "weight"][: len(across)]
-    (source,), (target,) = ends
+        ends, across = [0, 1], [*across[:2], "weight"][: len(across)]
+    source, target = ends
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     others = [at for at in range(len(across)) if at not in (source, target)]
     rows = [

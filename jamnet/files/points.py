@@ -13,7 +13,9 @@ from . import columns
 from .axes import axes_among, check_units, is_height, mention_height
 from .cells import Line
 from .columns import NODES, Layout, Wanted, plain
-from .tables import Table, is_fraction, is_whole, read_table, to_number
+from .node_names import is_name_title, mention_summaries, node_column
+from .sources import read_table
+from .tables import Table, is_fraction, is_whole, to_number
 from .text import FilePath, counted, notice
 
 _VALUES = {"x", "x0", "value", "state", "initial", "initialvalue", "initialstate", "startingvalue"}
@@ -22,26 +24,30 @@ _FLOAT = re.compile(r"-?\d+([.,]\d+|([.,]\d+)?e[-+]\d+)|")  # as pandas writes o
 _OPTION = "--x0-columns"
 
 
-def read_x0(path: FilePath, wanted: Wanted | None, dims: int | None, vector: bool) -> Any:
+def read_x0(path: Any, wanted: Wanted | None, dims: int | None, vector: bool) -> Any:
     """Rows by node name; or in order, if the file names no nodes. ``vector`` rules out scalars."""
-    table = read_table(path)
+    table = read_table(path, "starting values")
     if not table.lines:
-        raise InputError(f"{path} holds no starting values")
+        raise InputError(f"{table.path} holds no starting values")
     vector = vector or (dims or 1) > 1
+    if wanted is None and not vector:
+        table = _upright(table)
     if wanted is not None:
         layout = _requested(table, columns.split_wanted(wanted), dims, vector)
     elif table.verbatim:
         layout = _layout_of(columns.below_header(table, 0, {}), 0, range(1, table.width))
+    elif table.origin == "array":
+        layout = _of_array(table, dims, vector)
     else:
         layout = (None if vector else _scalars(table, dims)) or _vectors(table, dims)
     if not layout.body:
-        raise InputError(f"{path} holds no starting values")
+        raise InputError(f"{table.path} holds no starting values")
     return _by_node(table, layout, layout.body, "starting value")
 
 
 def read_positions(path: FilePath) -> Any:
     """As ``read_x0``. A node whose coordinates are left empty gets None."""
-    table = read_table(path)
+    table = read_table(path, "positions")
     layout = (_named_positions(table) or _placed_positions(table)) if table.lines else None
     if layout is None or not layout.body:
         raise InputError(f"{path} holds no positions")
@@ -70,7 +76,7 @@ def _named_positions(table: Table) -> Layout | None:
             places = [line.cells.index(label) for label in axes]
             layout = columns.below_header(table, at, {})
             heights = [i for i, title in enumerate(line.cells) if is_height(title)]
-            return _layout_of(layout, _node_column(layout, places + heights), places)
+            return _layout_of(layout, _node_column(table, layout, places + heights), places)
     return None
 
 
@@ -102,7 +108,7 @@ def _placed_positions(table: Table) -> Layout:
 
 def _skip_pandas_header(table: Table, layout: Layout, named: bool) -> Layout:
     """Take a first row of 0, 1, … for pandas' header. ``named``: column 1 may hold the nodes."""
-    if layout.header or len(layout.body) < 2:
+    if layout.header or len(layout.body) < 2 or table.origin == "array":
         return layout
     first, *rest = layout.body
     below = attrs.evolve(layout, header=first, body=rest)
@@ -135,11 +141,43 @@ def _layout_of(layout: Layout, node: int | None, values: Iterable[int]) -> Layou
     return attrs.evolve(layout, columns=places if node is None else places | {"node": node})
 
 
-def _node_column(layout: Layout, values: list[int]) -> int | None:
-    """The one with a usual name, or else the first, unless it holds values."""
-    names = [plain(cell) for cell in layout.header.cells] if layout.header else []
-    node = next((i for i, name in enumerate(names) if name in NODES), 0)
-    return None if node in values else node
+def _node_column(table: Table, layout: Layout, values: list[int]) -> int | None:
+    titles = layout.header.cells if layout.header else []
+    cells = [["".join(row.cells[at : at + 1]) for row in layout.body] for at in range(len(titles))]
+    return node_column(str(table.path), titles, cells, values)
+
+
+def _upright(table: Table) -> Table:
+    """A single row of values, perhaps under the nodes' names, as columns. No run has one node."""
+    *above, last = table.lines
+    if len(above) > 1 or len(last.cells) < 2 or any(to_number(c) is None for c in last.cells):
+        return table
+    for names in above:
+        is_title = names.filled == 1 or (table.delimiter == " " and names.filled != last.filled)
+        if is_title and to_number(names.cells[0]) is None:
+            notice(f"{table.where(names)} was taken for a title: {columns.listed(names)}")
+            above = []
+        elif len(names.cells) != len(last.cells) or any(
+            not c or to_number(c) is not None or plain(c) in NODES | _VALUES for c in names.cells
+        ):
+            return table
+    rows = zip(*(line.cells for line in [*above, last]), strict=True)
+    return attrs.evolve(table, lines=[Line(last.number, list(row)) for row in rows], comments=())
+
+
+def _of_array(table: Table, dims: int | None, vector: bool) -> Layout:
+    """An array has a row per node and a column per axis, perhaps after the nodes' numbers."""
+    layout, width = Layout({}, None, [], table.lines), table.width
+    side = sorted((line.cells[0] for line in table.lines), key=name_order)
+    if width > 1 and side in ([str(i + k) for i in range(len(side))] for k in (0, 1)):
+        if dims == width - 1:
+            return _layout_of(layout, 0, range(1, width))
+        if not dims and not (vector and width == 2):
+            raise InputError(
+                f"{table.path}: its first column could number the nodes; if so, give "
+                f"--dims {width - 1}, and otherwise --dims {width}"
+            )
+    return _layout_of(layout, None, range(width))
 
 
 def _by_node(table: Table, layout: Layout, lines: list[Line], what: str) -> Any:
@@ -153,6 +191,8 @@ def _by_node(table: Table, layout: Layout, lines: list[Line], what: str) -> Any:
         name = table.name(line, layout.columns["node"], "node")
         if by_name.setdefault(name, row) != row:
             raise InputError(f"{table.where(line)}: node {name!r} gets a second {what}")
+    if not table.verbatim:
+        mention_summaries(table.path, by_name)
     return by_name
 
 
@@ -173,7 +213,7 @@ def _requested(table: Table, given: list[str], dims: int | None, vector: bool) -
     layout = _skip_pandas_header(table, layout, has_node or 0 not in chosen)
     if has_node:
         return _layout_of(layout, chosen[0], chosen[1:])
-    return _layout_of(layout, _node_column(layout, chosen), chosen)
+    return _layout_of(layout, _node_column(table, layout, chosen), chosen)
 
 
 def _names_nodes(layout: Layout, column: int) -> bool:
@@ -195,7 +235,10 @@ def _scalars(table: Table, dims: int | None) -> Layout | None:
         if len(axes) > 1 and not dims:
             used = named.header.cells[named.columns["value"]]
             notice(f"{table.path}: only {used!r} is used; --dims {len(axes)} reads vector states")
-        return named
+        value = named.columns["value"]
+        if plain(named.header.cells[named.columns["node"]]) == "node":
+            return named
+        return _layout_of(named, _node_column(table, named, [value]), [value])
     first = columns.without_titles(table)[0]
     if table.width > 2 or (len(first.cells) == 2 and not dims and _is_a_vector(first)):
         return None
@@ -232,8 +275,9 @@ def _vectors(table: Table, dims: int | None) -> Layout:
     if len({re.sub(r"[xyz]0?$|\d+$", "", names[i]) for i in axes}) == 1:  # y, x is still x, y
         axes.sort(key=lambda i: (len(names[i]), names[i]))
     if len(axes) > 1 and (len(axes) == dims or (not dims and len(axes) >= width - 1)):
-        return _layout_of(layout, _node_column(layout, axes), axes)
-    node = _node_column(layout, []) or 0
+        return _layout_of(layout, _node_column(table, layout, axes), axes)
+    others = [i for i in range(1, width) if not is_name_title(first.cells[i])]
+    node = _node_column(table, layout, others) or 0
     named = _names_nodes(layout, node)
     if dims == width and not (named and (layout.header or to_number(first.cells[0]) is None)):
         return _layout_of(layout, None, range(width))

@@ -6,14 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any, Literal
 
 import attrs
+import numpy as np
 
 from channel.errors import InputError
 
 from .cells import Line, split
-from .text import FilePath, decode, read_bytes
-from .verbatim import saved_rows
+from .text import FilePath
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '\u00a0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
@@ -30,8 +31,13 @@ class Table:
     path: FilePath
     delimiter: str
     lines: list[Line]
+    origin: Literal["text", "saved", "sheet", "array"] = "text"  # an array has no header
     comments: Sequence[tuple[int, str]] = ()
-    verbatim: bool = False  # as a saved run has it: one header, and each cell is what it says
+
+    @property
+    def verbatim(self) -> bool:
+        """Whether a saved run wrote it, so that it has one header and no cell is tidied."""
+        return self.origin == "saved"
 
     @property
     def width(self) -> int:
@@ -40,11 +46,12 @@ class Table:
         return max(counts, key=lambda width: (counts[width], width), default=0)
 
     def where(self, line: Line) -> str:
-        return f"{self.path}, line {line.number}"
+        noun = "line" if self.origin in ("text", "saved") else "row"
+        return f"{self.path}, {noun} {line.number}" if line.number else f"{self.path}, header"
 
     def cell(self, line: Line, column: int, what: str) -> str:
         if column >= len(line.cells) or not line.cells[column]:
-            shown = self.delimiter.join(line.cells)[:80]
+            shown = self.delimiter.replace("\t", " ").join(line.cells)[:80]
             raise InputError(f"{self.where(line)}: the {what} is missing in {shown!r}")
         return line.cells[column]
 
@@ -107,14 +114,16 @@ def to_number(cell: str) -> Decimal | None:
     return Decimal(cell) if _PLAIN.fullmatch(cell) else None
 
 
-def read_table(path: FilePath) -> Table:
-    if rows := saved_rows(data := read_bytes(path), path):
-        return Table(path, ",", [Line(*row) for row in rows], verbatim=True)
-    return parse_table(decode(data, path), path)
+def cell_text(value: Any) -> str:
+    """A number or any other value as a cell. The float 3.0 is "3", as it may name a node."""
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e15:
+        return str(int(value))
+    return "" if value is None else str(value)
 
 
 def parse_table(text: str, path: FilePath) -> Table:
-    table = Table(path, *split(text, path))
+    delimiter, lines, comments = split(text, path)
+    table = Table(path, delimiter, lines, "text", comments)
     if re.match(r'".*"\n"1"\s', text) and table.lines[1:]:  # R gives its row numbers no title
         header, first = table.lines[:2]
         if len(header.cells) == len(first.cells) - 1:

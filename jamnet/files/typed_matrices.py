@@ -19,17 +19,21 @@ _ASSIGNED = re.compile(
 )
 
 
-def to_table(text: str, path: FilePath, variable: str | None) -> Table:
+def to_table(text: str, path: FilePath, variable: str | None, network: bool) -> Table:
     """The rows of ``A = [0 1; 1 0];``, or of the same in Python's brackets."""
     text = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}\s*$", lambda m: "\n" * m[0].count("\n"), text)
     text = re.sub(r"[%#].*", "", text)
     if "=" not in text:
+        if text.count("[") > text.count("]") or text.count("(") > text.count(")"):
+            raise InputError(f"{path} is cut short: a bracket is never closed")
+        if "..." in re.sub(r"\.\.\.[ \t]*\n", "", text):
+            raise InputError(f"{path} leaves entries out, at '...'; write the whole matrix")
         return Table(path, " ", _typed_rows(re.sub(rf"^\s*{_WRAPPERS}\(", "(", text), 1))
     spans = {m[1]: m for m in _ASSIGNED.finditer(text) if m[1]}
     found = {n: _typed_rows(m[2], text.count("\n", 0, m.start(2)) + 1) for n, m in spans.items()}
     cells = [(row.number, cell) for rows in found.values() for row in rows for cell in row.cells]
     for name, rows in list(found.items()):
-        is_row = len(rows) < 2 and text.count("=") > 1
+        is_row = network and len(rows) < 2 and text.count("=") > 1
         if is_row or not all(_TYPED.fullmatch(cell) for row in rows for cell in row.cells):
             del found[name]
     if not found:
@@ -40,14 +44,14 @@ def to_table(text: str, path: FilePath, variable: str | None) -> Table:
     sizes: dict[str, tuple[int, ...]] = {
         name: (len(rows), len(rows[0].cells) if rows else 0) for name, rows in found.items()
     }
-    name = choose(sizes, variable, path)
+    name = choose(sizes, variable, path, network)
     for change in re.finditer(rf"(?<![\w.]){re.escape(name)}\s*([(\[].*[)\]])?\s*[-+*/]?=", text):
         if change.start() != spans[name].start():
             line = text.count("\n", 0, change.start()) + 1
             raise InputError(f"{path}, line {line} also sets {name}, but no code is run")
-    if len(found) == 1 and len(re.findall(r"(?m)^\s*\w+\s*=", text)) > 1:
+    if network and len(found) == 1 and len(re.findall(r"(?m)^\s*\w+\s*=", text)) > 1:
         notice(f"{path}: {name} was taken for the network, and the other code was not run")
-    return Table(path, " ", found[name])
+    return Table(path, " ", found[name], "text" if network else "array")
 
 
 def _typed_rows(text: str, first: int) -> list[Line]:

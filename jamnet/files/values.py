@@ -3,7 +3,9 @@
 import math
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import attrs
 
 from channel.errors import InputError
 from jammer.budget import Budget
@@ -12,8 +14,9 @@ from jammer.schedule import Row
 from . import columns, units
 from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
-from .tables import Table, read_table
-from .text import FilePath, notice
+from .sources import read_table
+from .tables import Table, to_number
+from .text import notice
 
 Exact: TypeAlias = Decimal | Fraction
 
@@ -29,21 +32,32 @@ _UNITS = ("unit", "units", "timeunit")
 _EXACT = Context(prec=MAX_PREC)
 
 
-def read_schedule(path: FilePath, wanted: Wanted | None) -> tuple[Row, ...]:
-    table = read_table(path)
+def read_schedule(source: Any, wanted: Wanted | None) -> tuple[Row, ...]:
+    """The jams in a file or a pandas table."""
+    table = read_table(source, "schedule")
     if not table.lines or not (layout := _schedule_layout(table, wanted)).body:
         if not table.verbatim:
-            notice(f"{path} holds no jams, so this schedule jams nothing")
+            notice(f"{table.path} holds no jams, so this schedule jams nothing")
         return ()
-    at, body = layout.columns, layout.body
     _mention_stray_units(table, layout)
     starts = _seconds(table, layout, "start", infinite=False)
-    if "end" in at:
+    if "end" in layout.columns:
         ends = _seconds(table, layout, "end")
     else:
         ends = list(map(_sum, starts, _seconds(table, layout, "duration")))
-    sources, targets = ([table.name(line, at[role], role) for line in body] for role in _ENDS)
-    return tuple(map(Row, sources, targets, starts, ends, map(table.where, body)))
+    sources, targets = zip(*(_link(table, layout, line) for line in layout.body), strict=True)
+    if None in sources and "source" in layout.columns and not table.verbatim:
+        line = layout.body[sources.index(None)]
+        notice(f"{table.where(line)} names no link, so it jams every link")
+    return tuple(map(Row, sources, targets, starts, ends, map(table.where, layout.body)))
+
+
+def _link(table: Table, layout: Layout, line: Line) -> list[str | None]:
+    """A row's source and target. Both are None if it names neither, and so jams every link."""
+    places = {role: at for role, at in layout.columns.items() if role in _ENDS}
+    if not any(any(line.cells[at : at + 1]) for at in places.values()):
+        return [None, None]
+    return [table.name(line, places[role], role) for role in _ENDS]
 
 
 def _seconds(table: Table, layout: Layout, role: str, infinite: bool = True) -> list[Exact]:
@@ -103,6 +117,7 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
     option, roles = "--schedule-columns", ["source", "target", "start", "end"]
     if wanted is not None:
         given = columns.split_wanted(wanted)
+        roles = roles[2:] if len(given) == 2 else roles
         if (
             given[-1].startswith("+")
             or columns.plain(units.without_unit(given[-1])) in _TIMES["duration"]
@@ -112,12 +127,18 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
             table, columns.by_request(table, given, roles, option), "start"
         )
     layout = columns.by_names(table, _ENDS | _TIMES, roles[:3], option)
+    if layout is None and (layout := _times_only(table, option)):
+        return layout
     if layout is None:
+        if any(len(line.cells) == 4 for line in table.lines):
+            table = attrs.evolve(table, lines=list(map(_with_empty_ends, table.lines)))
         places = {role: column for column, role in enumerate(roles)}
         layout = columns.detect_header(table, columns.headless(table, places), "start")
-        if not layout.header:
+        header = layout.header or layout.body[0]
+        if not layout.header and (len(header.cells), table.width) != (2, 2):
             return columns.no_wider_than(table, layout, 4)
-        names = [columns.plain(units.without_unit(cell)) for cell in layout.header.cells]
+        layout = attrs.evolve(layout, header=header)
+        names = [columns.plain(units.without_unit(cell)) for cell in header.cells]
         if len(names) == 4 and names[2] in _TIMES["start"]:
             del places["end"]
             places.update({role: 3 for role in ("end", "duration") if names[3] in _TIMES[role]})
@@ -126,25 +147,57 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
     if layout.header and not {"end", "duration"} & set(layout.columns):
         raise InputError(
             f"{table.where(layout.header)} has {columns.listed(layout.header)}; name the columns "
-            f"with {option} SOURCE,TARGET,START,END (or +DURATION for END)"
+            f"with {option} SOURCE,TARGET,START,END (or +DURATION for END), or with START,END "
+            "to jam every link"
+        )
+    for line in filter(_is_two_numbers, layout.body):
+        raise InputError(
+            f"{table.where(line)} has only 2 cells; to jam every link, leave the source and the "
+            "target empty"
         )
     return layout
 
 
-def read_budgets(path: FilePath) -> dict[tuple[str, str], Budget]:
-    table = read_table(path)
+def _times_only(table: Table, option: str) -> Layout | None:
+    """The layout of a table with only a start and an end or a duration."""
+    layout = columns.by_names(table, _TIMES, ["start"], option)
+    if layout and layout.header and len(layout.columns) == 2:
+        others = [
+            t for at, t in enumerate(layout.header.cells) if at not in layout.columns.values()
+        ]
+        if all(columns.plain(title) in _UNITS for title in others):
+            return layout
+        if others == [""] and all(line.cells[0].isdecimal() for line in layout.body):
+            return layout  # pandas' row numbers
+    lines = columns.without_titles(table)
+    if all(len(line.cells) == 2 for line in lines) and _is_two_numbers(lines[0]):
+        return columns.headless(table, {"start": 0, "end": 1})
+    return None
+
+
+def _is_two_numbers(line: Line) -> bool:
+    return len(line.cells) == 2 and None not in map(to_number, line.cells)
+
+
+def _with_empty_ends(line: Line) -> Line:
+    return line._replace(cells=["", "", *line.cells]) if _is_two_numbers(line) else line
+
+
+def read_budgets(source: Any) -> dict[tuple[str, str], Budget]:
+    """The budgets in a file or a pandas table, by the names of each link's ends."""
+    table = read_table(source, "budget")
     symbols = {"eta": "η", "kappa": "κ", "tau_f": "τf", "tau_d": "τd"}
     roles = _ENDS | {name: {columns.plain(name), symbol} for name, symbol in symbols.items()}
     layout = columns.by_names(table, roles, list(roles), "")
     if not (layout.body if layout else table.lines):
         if not table.verbatim:
-            notice(f"{path} holds no budgets, so no link has one")
+            notice(f"{table.path} holds no budgets, so no link has one")
         return {}
     if layout is None:
         places = {role: column for column, role in enumerate(roles)}
         layout = columns.detect_header(table, columns.headless(table, places), "eta")
         if layout.header or table.width != len(roles):
-            raise InputError(f"{path} needs the columns {', '.join(roles)}")
+            raise InputError(f"{table.path} needs the columns {', '.join(roles)}")
     at = layout.columns
     _mention_stray_units(table, layout)
     if header := layout.header:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,11 @@ from channel.errors import InputError
 from channel.ticks import number
 
 from ..files.axes import axes_among, check_units, is_height, mention_height
-from ..files.columns import NODES, Wanted, plain
+from ..files.columns import NODES, Wanted, plain, split_wanted
+from ..files.node_names import is_name_title, mention_summaries, node_column
 from ..files.points import read_positions, read_x0
+from ..files.sources import is_frame
+from ..files.tables import cell_text
 from ..files.text import counted
 from .convert import MOST_DIMS
 
@@ -32,7 +35,12 @@ def states(given: Any, columns: Wanted | None, dims: int | None, moving: bool) -
         return None
     if isinstance(given, str | os.PathLike):
         given = read_x0(given, columns, dims, moving)
-    given = _unframed(given, lambda frame: list(frame.columns))
+    elif is_frame(given) and columns and (labels := _labels(given, columns)):
+        named = len(labels) > (dims or 1) and bool(dims or (len(labels) == 2 and not moving))
+        given = given.set_index(labels.pop(0)) if named else given
+        names = [c for c in given if not named and c not in labels and is_name_title(str(c))]
+        given = given[names + labels]
+    given = _unframed(given, "x0", list)
     if hasattr(given, "items"):
         found: Any = {n: _state(f"the starting value of node {n}", x) for n, x in given.items()}
     elif _is_row(given):
@@ -85,18 +93,39 @@ def _check_widths(x0: Any, dims: int | None, moving: bool) -> None:
         raise InputError(f'{has} per node, but positions="state" needs at least 2')
 
 
-def _unframed(given: Any, choose: Any) -> Any:
-    """A pandas table as rows by node: by its index, or by a column that names the nodes."""
+def _labels(frame: Any, wanted: Wanted) -> list[Any]:
+    """The labels of a pandas table's columns, asked for by name or by position from 1."""
+    known = {str(at): label for at, label in enumerate(frame.columns, 1)}
+    given = [name.casefold() for name in split_wanted(wanted)]
+    titles = {str(label).casefold(): label for label in frame.columns}
+    if not all(name.isdecimal() and name != "0" for name in given):
+        known = titles
+    return [known[name] for name in given] if known.keys() >= set(given) else []
+
+
+def _unframed(given: Any, field: str, choose: Callable[[Any], list[Any]]) -> Any:
+    """A pandas table as rows by node. ``choose`` gives the labels of its columns of values."""
     if isinstance(given, np.matrix):
         return np.asarray(given)
-    if not (hasattr(given, "columns") and hasattr(given, "iloc")):
+    if not is_frame(given):
         return given
-    for label in [label for label in given.columns if plain(str(label)) in NODES][:1]:
-        given = given.set_index(label)
+    labels = list(given.columns)
+    names = [c for c in labels if plain(str(c)) in NODES or (labels[1:] and is_name_title(str(c)))]
+    chosen = choose(given.drop(columns=names))
+    titles = [str(label) for label in (given.index.name or "", *labels)]
+    cells = [list(map(cell_text, c)) for c in (given.index, *(c for _, c in given.items()))]
+    if any(plain(title) in NODES for title in titles[1:]):
+        titles[0] = ""  # such a column comes before the index, whatever that is called
+    elif names and field == "x0" and not titles[0]:
+        titles[labels.index(names[0]) + 1] = "node"
+    values = [at for at, label in enumerate(labels, 1) if label in chosen]
+    if node := node_column(field, titles, cells, values):
+        given = given.set_index(labels[node - 1])
     if given.index.has_duplicates:
         raise InputError(f"node {given.index[given.index.duplicated()][0]} has two rows")
-    cells = given[choose(given)].itertuples(index=False)
-    return dict(zip(given.index.tolist(), map(tuple, cells), strict=True))
+    mention_summaries(field, given.index)
+    rows = given[chosen].itertuples(index=False)
+    return dict(zip(given.index.tolist(), map(tuple, rows), strict=True))
 
 
 def positions(given: Any) -> Any:
@@ -105,7 +134,7 @@ def positions(given: Any) -> Any:
         return given
     if isinstance(given, str | os.PathLike):
         given = read_positions(given)
-    given = _unframed(given, _coordinates)
+    given = _unframed(given, "positions", _coordinates)
     if hasattr(given, "items"):
         return Positions({n: _point(f"the position of node {n}", p) for n, p in given.items()})
     if not _is_row(given):
@@ -133,7 +162,7 @@ def _point(name: str, value: Any) -> tuple[float, float] | None:
     if value is None:
         return None
     try:
-        x, y = map(float, value if _is_row(value) and not isinstance(value, set) else ())
+        x, y = map(_real, value if _is_row(value) and not isinstance(value, set) else ())
         if math.isnan(x) and math.isnan(y):
             return None
         if abs(x) < MOST_COORDINATE and abs(y) < MOST_COORDINATE:
@@ -141,3 +170,10 @@ def _point(name: str, value: Any) -> tuple[float, float] | None:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be two finite numbers, x and y, not {str(value)[:80]}")
+
+
+def _real(value: Any) -> float:
+    """``float``, which for numpy's complex numbers would drop the imaginary part."""
+    if isinstance(value, np.complexfloating):
+        raise TypeError
+    return float(value)

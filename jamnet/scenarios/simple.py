@@ -10,6 +10,7 @@ from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from channel.errors import InputError
 from channel.topology import Pair, name_order
@@ -169,6 +170,8 @@ def _weight(data: dict[Any, Any]) -> float | None:
     if (given := data.get("weight")) is None:
         data.pop("weight", None)
         return None
+    if isinstance(given, np.complexfloating):  # ``float`` would drop the imaginary part
+        raise TypeError
     weight = float(to_number(given.strip()) if isinstance(given, str) else given)  # type: ignore[arg-type]
     if not abs(weight) < 1e300:
         raise ValueError

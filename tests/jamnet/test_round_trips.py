@@ -12,6 +12,7 @@ import scipy.io
 import scipy.sparse
 
 from jamnet import Scenario
+from jamnet.files.graphs import read_graph
 from jamnet.scenarios.simple import weights
 
 
@@ -155,4 +156,7 @@ def test_every_typed_list_of_up_to_five_nodes(tmp_path):
         tails = ["", " 1"] if len(graph.edges) < 5 else [""]
         for tail in tails:
             path.write_text("".join(f"{a + 1} {b + 1}{tail}\n" for a, b in graph.edges))
-            assert listening(Scenario(graph=path).graph, 1) == listening(graph), path.read_text()
+            found = read_graph(path)
+            assert found.edges == [(str(a + 1), str(b + 1)) for a, b in graph.edges]
+            assert not found.directed
+            assert all(data == {"weight": 1} for data in found.link_data)

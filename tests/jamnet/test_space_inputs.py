@@ -44,7 +44,8 @@ def test_a_space_comes_back_from_json_whole():
         ["=1", "'=1", "1.000000000000000000e+00"],
     ],
 )
-def test_a_saved_scenario_file_keeps_odd_names(names, tmp_path):
+def test_a_saved_scenario_file_keeps_odd_names(names, tmp_path, monkeypatch):
+    monkeypatch.setattr("jamnet.report.page.page", lambda result: "")  # its figures take seconds
     a, b, c = names
     budget = {(a, b): jamnet.Budget(2, 0.02, 0.01, 2)}
     scenario = Scenario(graph=[(a, b), (b, c)], schedule=[(a, b, 0, 0.1)], budget=budget, eps=0.05)

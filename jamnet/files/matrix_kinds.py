@@ -1,0 +1,147 @@
+"""Tells the kinds of matrix apart: adjacency, Laplacian and incidence."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any, TypeAlias
+
+from channel.errors import InputError
+
+from .node_names import mention_summaries
+from .parsed_graph import ParsedGraph
+from .text import notice, some
+
+Entries: TypeAlias = Mapping[tuple[int, int], float]  # by row and column, without zeros
+
+_LAPLACIAN = {(True, True), (False, False)}  # its signs; so a normalized or rounded one counts
+_NEGATED = {(True, False), (False, True)}  # those of minus a Laplacian, as in ẋ = Ax
+_ROUNDING = 1e-3  # of a diagonal entry: how far it may be from its row's sum
+
+
+def from_matrix(names: Sequence[Hashable], entries: Entries, source: object) -> ParsedGraph:
+    """The network of a square matrix, in which row i listens to column j."""
+    for (i, j), entry in entries.items():
+        if not math.isfinite(entry):
+            raise InputError(
+                f"{source}: the entry {entry} for {names[i]}, {names[j]} is not a finite number"
+            )
+    mention_summaries(source, names)
+    if any(i == j for i, j in entries):
+        entries = _with_diagonal(names, entries, source)
+    if directed := not is_symmetric(entries):
+        notice(f"{source} is not symmetric: each row's node listens to the nodes of its columns")
+    kept = [(i, j) for i, j in entries if directed or j <= i]
+    weighted = any(entries[i, j] != 1 for i, j in kept if i != j)
+    data = [{"weight": entries[at]} for at in kept] if weighted else []
+    return ParsedGraph(names, [(names[j], names[i]) for i, j in kept], directed, link_data=data)
+
+
+def is_symmetric(entries: Entries) -> bool:
+    return all(entries.get((j, i)) == entry for (i, j), entry in entries.items())
+
+
+def _with_diagonal(names: Sequence[Hashable], entries: Entries, source: object) -> Entries:
+    """The links' weights, from a matrix whose diagonal is not zero. It may be a Laplacian."""
+    signs, size = _signs(entries), len(names)
+    by_row, by_column = _excesses(entries, size, abs)
+    sums = _excesses(entries, size, lambda entry: -entry)
+    balanced = not all(map(any, (by_row, by_column, *sums)))
+    laplacian = signs == _LAPLACIAN or _is_signed_laplacian(entries, size)
+    if laplacian:
+        notice(f"{source} was read as a Laplacian, so its signs were turned")
+    elif (True, True) in signs and ((False, False) in signs or not any(by_row)):
+        notice(
+            f"{source} was read as an adjacency matrix; if it is the Laplacian of a network with "
+            "negative weights, give its negative"
+        )
+    if signs == _NEGATED:
+        by_row = [-excess for excess in sums[0]]
+    elif not laplacian:
+        balanced = True
+    normalized = min(by_row) < 0 and all(entries.get((i, i)) == 1 for i in range(size))
+    if not balanced and not normalized:
+        terms = [f"{term:g} at node {n}" for n, term in zip(names, by_row, strict=True) if term]
+        notice(
+            f"{source}: its diagonal holds more than its links, such as a leader's term in L + B: "
+            f"{some(terms)}. That was left out; make the leader a node of its own"
+        )
+    return {(i, j): -entry for (i, j), entry in entries.items() if i != j} if laplacian else entries
+
+
+def _signs(entries: Entries) -> set[tuple[bool, bool]]:
+    """Which of (on the diagonal, positive) occur."""
+    return {(i == j, entry > 0) for (i, j), entry in entries.items()}
+
+
+def _excesses(entries: Entries, size: int, term: Callable[[float], float]) -> list[list[float]]:
+    """For rows and for columns: each diagonal entry less the sum of ``term`` over the others."""
+    diagonal = [entries.get((i, i), 0.0) for i in range(size)]
+    rows, columns = list(diagonal), list(diagonal)
+    for (i, j), entry in entries.items():
+        if i != j:
+            rows[i] -= term(entry)
+            columns[j] -= term(entry)
+    return [
+        [x if abs(x) > _ROUNDING * abs(d) + 1e-12 else 0 for x, d in zip(e, diagonal, strict=True)]
+        for e in (rows, columns)
+    ]
+
+
+def _is_signed_laplacian(entries: Entries, size: int) -> bool:
+    """Whether links of both signs add up to the diagonal, with their signs or in magnitude."""
+    if _signs(entries) != _LAPLACIAN | {(False, True)}:
+        return False
+    if not all(map(any, _excesses(entries, size, lambda entry: -entry))):
+        return True
+    level = len({entries.get((i, i)) for i in range(size)}) == 1  # as with a self-loop everywhere
+    for excess in _excesses(entries, size, abs):
+        fits = [not x for i, x in enumerate(excess) if (i, i) in entries]
+        if min(excess) == 0 and (all(fits) or (any(fits) and not level)):  # others have a leader
+            return True
+    return False
+
+
+def is_incidence(rows: Sequence[Sequence[Any]], number: Callable[[Any], Any]) -> bool:
+    """Whether each column, or each row, marks a link's two ends: with w and -w, or 1 and 1."""
+
+    def marks_ends(cells: Iterable[Any]) -> bool:
+        ends = list(islice((n for n in map(number, cells) if n != 0), 3))
+        if len(ends) != 2 or None in ends:
+            return False
+        return bool(ends[0] == -ends[1] or (ends == [1, 1] and len(rows) != width))
+
+    width = len(rows[0]) if len(rows) else 0
+    if min(len(rows), width) < 2 or max(len(rows), width) < 3:
+        return False
+    if not all(map(marks_ends, rows)) and not all(
+        marks_ends(row[at] if at < len(row) else None for row in rows) for at in range(width)
+    ):
+        return False
+    if any(len(row) != width for row in rows):
+        return False
+    if len(rows) == width:  # with one value along its diagonal, it reads well as a square matrix
+        return len({number(row[i]) for i, row in enumerate(rows)} - {0}) > 1
+    ends = [(number(row[0]), number(row[1])) for row in rows]
+    return width > 3 or any(a == b or min(a, b) < 0 for a, b in ends)  # else they may be links
+
+
+def incidence_cause(source: object) -> str:
+    return (
+        f"{source} looks like an incidence matrix, which is not read; give one link per row, or "
+        "the Laplacian: for a signed B with a row per node, B times its transpose"
+    )
+
+
+def has_usual_diagonal(entries: Entries, size: int) -> bool:
+    """Zeros; or what makes each row, or each column, add up to 0 or to 1."""
+    if _signs(entries) == _LAPLACIAN or all(i != j for i, j in entries):
+        return True
+    if any(entry < 0 for (_, j), entry in entries.items() if j < 2):  # so it is no list of links
+        if _signs(entries) == _NEGATED or _is_signed_laplacian(entries, size):
+            return True
+    rows, columns = [0.0] * size, [0.0] * size
+    for (i, j), entry in entries.items():
+        rows[i] += entry
+        columns[j] += entry
+    totals = (0,) if set(entries.values()) == {1} else (0, 1)
+    return any(all(abs(s - t) < 0.02 for s in sums) for sums in (rows, columns) for t in totals)

@@ -1,0 +1,69 @@
+"""Finds the column that names a table's nodes, and the rows that may be no node at all."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+from channel.errors import InputError
+
+from .columns import NODES, RARER_NOUNS, plain
+from .tables import is_fraction
+from .text import notice, some
+
+_ROW_NUMBERS = {"", "index", "idx", "row", "unnamed0", "level0"}
+_SUMMARY = re.compile(
+    r"(grand|sub|column|overall)?(totals?|totale|sums?|summe|gesamt|all|overall|mean|average|avg|"
+    r"median|min|minimum|max|maximum|std|stdev|stddev|count|centroid)(value|result|\d+nodes)?"
+)
+
+
+def is_name_title(title: str) -> bool:
+    """Whether a title such as "sensor_id" or "Bus No" announces names."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
+    if words[1:] and words[-1] in ("no", "nr", "num", "number"):
+        return words[-2] in NODES or words[-2] in RARER_NOUNS
+    return plain(title) in NODES or "".join(words[-1:]) in ("id", "name", "label")
+
+
+def node_column(
+    where: str, titles: Sequence[str], columns: Sequence[Sequence[str]], values: Collection[int]
+) -> int | None:
+    """The column with a usual title, or else the first. None if that one holds ``values``.
+
+    A column that holds the same names in another order is taken if its title is clearer.
+    """
+    first = next((at for at, title in enumerate(titles) if plain(title) in NODES), 0)
+    node = None if first in values else first
+    if not titles or not columns[0]:
+        return node
+    names = list(map(str, range(len(columns[0])))) if node is None else list(columns[node])
+    title = "" if node is None else titles[node]
+    taken = repr(title) if title else "the rows' numbers"
+    for at in sorted(range(len(titles)), key=lambda at: -_clarity(titles[at])):
+        other, gain = list(columns[at]), _clarity(titles[at]) - _clarity(title)
+        if at in values or other == names or gain < 0 or len(set(other) - {""}) < len(other):
+            continue
+        same = set(other) == set(names)
+        if same and gain and is_name_title(titles[at]):
+            notice(f"{where}: the nodes were named by {titles[at]!r}, not by {taken}")
+            return at
+        advice = "title the column of names 'node', and delete the other"
+        if same and gain:
+            raise InputError(f"{where}: {taken} or {titles[at]!r} could name the nodes; {advice}")
+        if same or (gain and not any(map(is_fraction, other))):
+            notice(f"{where}: the nodes were named by {taken}, not {titles[at]!r}; or {advice}")
+            break
+    return node
+
+
+def _clarity(title: str) -> int:
+    """How surely a title says that its column names the nodes."""
+    if is_name_title(title):
+        return 3 if plain(title) in ("node", "nodeid") else 2
+    return 0 if plain(title) in _ROW_NUMBERS else 1
+
+
+def mention_summaries(where: object, names: Iterable[object]) -> None:
+    """Say so if a row such as "Total" or "Mean" became a node."""
+    words = (name for name in names if isinstance(name, str) and not name.isdecimal())
+    if found := [repr(name) for name in words if _SUMMARY.fullmatch(plain(name))]:
+        notice(f"{where}: {some(found)} was taken for a node; if it sums up the others, delete it")
