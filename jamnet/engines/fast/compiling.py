@@ -81,6 +81,8 @@ def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[object]:
             yield name, value
         elif _numba.extending.is_jitted(value):
             yield from _ingredients(sys.modules[value.py_func.__module__], seen)
+        elif isinstance(value, type) and issubclass(value, tuple):  # its fields are compiled in
+            yield value.__name__, getattr(value, "_fields", ())
         elif any(value is decorator for decorator in (inlined, cached, kernel)):
             yield from _ingredients(sys.modules[__name__], seen)
         elif isinstance(value, ModuleType) and value.__name__.partition(".")[0] in _OURS:
