@@ -17,6 +17,8 @@ from .context import RadioContext, View
 from .radio import Radio
 from .tracks import Tracks
 
+_MOST_STEPS = 50_000  # that strategies may make while time stands still, and 50 more for each link
+
 
 def least_progress(topology: Topology) -> int:
     """The ticks by which time must advance while a plug-in uses up its ``StepLimit``."""
@@ -46,7 +48,7 @@ class Jammer:
         )
         self.running = len(strategies)  # those that have not returned
         self._strategies, self._seed = strategies, seed
-        self._pace = StepLimit(50_000 + 50 * len(budgets), least_progress(topology))
+        self._pace = StepLimit(_MOST_STEPS + 50 * len(budgets), least_progress(topology))
 
     async def run(self, view: View | None) -> None:
         """Returns only after a fault, which is then in ``fault``. ``view`` is the live network."""

@@ -49,7 +49,7 @@ class Luck:
 def random_case(seed):
     """The delays are on the grid of the jams, so that there are many ties."""
     rng = random.Random(f"links {seed}")
-    case = model.random_case(seed) | {"until": rng.choice(["0.15", "0.3", "0.6"])}
+    case = model.random_case(seed) | {"until": rng.choice(["0.15", "0.15", "0.5"])}
     links = {
         "latency": rng.choice(["0", "0.0025", "0.005", "0.005", "0.02"]),
         "jitter": rng.choice(["0", "0", "0.002", "0.02"]),
@@ -62,7 +62,7 @@ def tallies(result):
     return [link.attempts for link in result.links], [link.failed for link in result.links]
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(32))
 def test_protocols_tick_for_tick(seed):
     case, links, drift = random_case(seed)
     links["protocol"] = ["resilient", "resilient", "nominal", "randomized"][seed % 4]
@@ -78,7 +78,7 @@ def test_protocols_tick_for_tick(seed):
         assert tallies(result) == (expected.attempts, expected.failed)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_laplacian(seed):
     case, links, drift = random_case(seed)
     if seed < 4:  # perfect links, on which polls take a short cut

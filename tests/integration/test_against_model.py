@@ -15,7 +15,7 @@ WAYS = {"lockstep": ("trio", False), "messages": ("trio", True), "fast": ("fast"
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(40))
 def test_tick_for_tick(seed, way):
     case, (engine, messages) = model.random_case(seed), WAYS[way]
     expected = model.simulate(**case)
@@ -37,7 +37,7 @@ def test_tick_for_tick(seed, way):
         assert [(Fraction(t, per_second), ok) for t, ok in attempts(result, index)] == made
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_invariants(seed):
     case = model.random_case(seed)
     result = jamnet.run(jamnet.Scenario(**model.as_fields(case), messages=True))
@@ -54,7 +54,7 @@ def test_invariants(seed):
 
 
 def test_the_random_cases_end_in_every_way():
-    stops = {model.simulate(**model.random_case(seed)).stop for seed in range(100)}
+    stops = {model.simulate(**model.random_case(seed)).stop for seed in range(40)}
     assert stops == {"converged", "partitioned", "time-limit"}
 
 

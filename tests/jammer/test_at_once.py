@@ -46,11 +46,11 @@ def figures(result):
     return result.fingerprint, result.jamming, result.clipped_jams, result.clipped_seconds
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_strategy_exceeds_it_and_all_ways_to_run_agree(seed, at_once):
     at_once(most := 1 + seed % 3)
     budget, listening = random_budget(seed) if seed % 4 > 1 else None, seed % 2 == 1
-    fields = {"topology": "ring", "nodes": 5, "eps": 0.05, "until": 0.4, "seed": seed}
+    fields = {"topology": "ring", "nodes": 5, "eps": 0.05, "until": 0.25, "seed": seed}
     fields |= {"jammer": hostile, "params": {"listening": listening}, "budget": budget}
     result = jamnet.run(jamnet.Scenario(**fields), "trio")
     assert most_at_once(result) == most

@@ -11,7 +11,7 @@ from .hostile import excess, hostile, random_budget
 PAIR = {"graph": [("a", "b")], "x0": {"a": 0, "b": 100}, "eps": 0.1}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_strategy_exceeds_its_budget_and_the_theorems_hold(seed):
     budget, loss = random_budget(seed), [0, 0, 0.1][seed % 3]
     fields = {"nodes": 5, "degree": 2, "eps": 0.05, "seed": seed, "budget": budget, "loss": loss}

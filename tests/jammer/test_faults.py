@@ -7,6 +7,7 @@ import pytest
 import trio
 
 import jamnet
+from jammer import task
 from tests.conftest import in_new_process
 
 FAULTS = {
@@ -27,7 +28,8 @@ FAULTS = {
 
 @pytest.mark.filterwarnings("ignore:coroutine")
 @pytest.mark.parametrize(("line", "cause"), FAULTS.items())
-def test_fault(cli, write, line, cause):
+def test_fault(cli, write, line, cause, monkeypatch):
+    monkeypatch.setattr(task, "_MOST_STEPS", 100)
     write(
         "mine.py",
         f"import trio\nasync def attack(radio):\n    await trio.sleep(0.01)\n    {line}\n",
@@ -59,7 +61,7 @@ def test_a_strategy_that_cannot_start(cli, write, source, cause):
 
 def test_a_bare_except_does_not_hang_the_command(write):
     lines = "async def attack(radio):\n while True:\n  try: await radio.jam(radio.links[0], 1)\n"
-    write("mine.py", f"{lines}  except: pass\n")
+    write("mine.py", f"{lines}  except: pass\nimport jammer.task; jammer.task._MOST_STEPS = 100\n")
     done = in_new_process("--nodes", 6, "--jammer", "mine.py:attack", "--until", 0.1)
     assert done.returncode == 1
     assert "catches trio.Cancelled" in done.stderr

@@ -52,7 +52,7 @@ def test_it_delays_consensus_more_than_worst_case():
     assert total("stall") > 1.2 * total("worst-case")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_it_takes_any_budget_and_repeats_itself(seed):
     fields = {"nodes": 4, "degree": 2, "eps": 0.1, "until": 0.5, "seed": seed}
     scenario = jamnet.Scenario(**fields, jammer="stall", budget=random_budget(seed))

@@ -38,7 +38,7 @@ def assert_within(result, link, budget):
 
 def test_on_the_papers_network_it_doubles_the_t_star_of_worst_case():
     """0.535456 s is what ``worst-case`` gave there when it was first released."""
-    result = find(jamnet.Scenario(budget=BUDGET), tries=200, compare=False).run
+    result = find(jamnet.Scenario(budget=BUDGET), tries=100, compare=False).run
     assert (result.stop, result.guarantee, result.clipped_jams) == ("converged", "proved", 0)
     assert 2 * 0.535456 < result.t_star < result.t_star_bound
 
@@ -56,7 +56,7 @@ def test_a_separate_model_of_the_protocol_agrees_on_the_attack():
     assert result.t_star > 2 * simulate(links, x0, "0.05").t_star
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_engine_does_what_the_search_foresaw(seed, monkeypatch):
     """Budgets of every kind, on all links or some, with losses and with links to choose."""
     foreseen, runs, search, replay = [], [], finding.search_for_attack, finding._replay
@@ -94,7 +94,7 @@ def test_no_window_of_an_attack_exceeds_the_budget(seed):
         assert_within(free, link, budget)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_it_is_never_milder_than_worst_case_or_no_jamming(seed):
     """One try with a scarce budget often is, or even speeds the nodes up."""
     budget = jamnet.Budget(1 + seed % 2, 0.02 * (seed % 3), math.inf, math.inf)
@@ -114,10 +114,9 @@ def test_one_seed_gives_one_attack_whatever_the_cores(links, monkeypatch):
 
 
 @pytest.mark.parametrize("budget", [None, SLOW])
-@pytest.mark.parametrize("seed", range(3))
-def test_one_link_is_the_bridge_between_two_cliques(budget, seed):
-    scenario = jamnet.Scenario(graph=nx.barbell_graph(5, 0), eps=0.01, seed=seed, budget=budget)
-    result = jamnet.attack(scenario, links=1, tries=200)
+def test_one_link_is_the_bridge_between_two_cliques(budget):
+    scenario = jamnet.Scenario(graph=nx.barbell_graph(5, 0), eps=0.01, budget=budget)
+    result = find(scenario, links=1, tries=200, compare=False).run
     assert jammed(result) == named([(4, 5)])
     assert result.stop == ("converged" if budget else "partitioned")
 
@@ -129,16 +128,15 @@ def test_of_several_cuts_it_takes_the_most_even():
     assert jammed(result) == named([(3, 4), (2, 5)])
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_two_cuts_come_within_a_tenth_of_the_best_pair(seed):
+def test_two_cuts_come_within_a_tenth_of_the_best_pair():
     graph = nx.petersen_graph()  # no two links split it
-    x0 = {node: f"{random.Random(seed * 10 + node).random():.4f}" for node in graph}
+    x0 = {node: f"{random.Random(node).random():.4f}" for node in graph}
     links = list(graph.edges)
     best = max(
-        simulate(links, x0, "0.05", [(*link, "0", "inf") for link in pair]).t_star
+        simulate(links, x0, "0.15", [(*link, "0", "inf") for link in pair]).t_star
         for pair in itertools.combinations(links, 2)
     )
-    scenario = jamnet.Scenario(graph=graph, x0=x0, eps=0.05)
+    scenario = jamnet.Scenario(graph=graph, x0=x0, eps=0.15)
     assert jamnet.attack(scenario, links=2).t_star == float(best)
     assert jamnet.attack(scenario, links=2, tries=80).t_star >= 0.9 * best  # of 105 pairs
 

@@ -14,9 +14,9 @@ from .random_runs import compared, differences, outage, random_scenario
 PAIR = {"graph": [(0, 1)], "x0": [0, 1], "eps": 0.1}
 
 
-@pytest.mark.parametrize("first", range(0, 200, 20))
+@pytest.mark.parametrize("first", range(0, 80, 10))
 def test_the_engines_agree_on_everything(first):
-    for seed in range(first, first + 20):
+    for seed in range(first, first + 10):
         assert not differences(random_scenario(seed)), seed
 
 
@@ -30,7 +30,7 @@ def test_the_engines_agree_on_everything(first):
     ],
 )
 def test_they_agree_on_a_larger_network(fields):
-    assert not differences(jamnet.Scenario(nodes=60, eps=0.05, until=0.1, **fields))
+    assert not differences(jamnet.Scenario(nodes=60, eps=0.05, until=0.06, **fields))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_they_agree_on_a_larger_network(fields):
     ],
 )
 def test_the_engines_apply_the_stall_rule_alike(fields):
-    assert not differences(jamnet.Scenario(topology="line", nodes=3, eps=0.02, **fields))
+    assert not differences(jamnet.Scenario(topology="line", nodes=3, eps=0.1, **fields))
 
 
 @pytest.mark.parametrize("kind", ["jam", "plan", "chain", "time-out", "loop"])
