@@ -1,4 +1,4 @@
-"""``sweep``: many runs."""
+"""The ``sweep`` command: runs a sweep, and gives its table or its JSON."""
 
 from pathlib import Path
 

@@ -23,7 +23,7 @@ from .traffic import traffic
 _SHOWS = ("spread", "sent")
 _MOST_LABELS, _LONGEST = 14, 64
 _UNEVEN = 20  # lengths or totals that differ by more than this factor get a logarithmic scale
-_FOLLOWED = 100  # times its first spread
+_DIVERGED = 100  # a run that diverges is shown until it has this many times its first spread
 _DASHES = ("-", "--", "-.", (0, (1, 1)))
 
 
@@ -73,6 +73,7 @@ def _pens(count: int) -> list[dict[str, Any]]:
 
 
 def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
+    """Draws a run's spread. Returns a caveat for the legend, or nothing."""
     if history_of(run).trajectory is None:
         ax.plot(run.t_end, run.spread, "s", color=pen["color"], ms=4, clip_on=False)
         return "no trajectory, so only the last spread is shown"
@@ -85,6 +86,7 @@ def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
 
 
 def _sent(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
+    """The same for the messages that it has sent."""
     times, sent, caveat = traffic(run)
     if len(times) == 1:
         ax.plot(times, sent, "s", color=pen["color"], ms=4, clip_on=False)
@@ -136,7 +138,7 @@ def _scale_spread(ax: Axes, runs: list[Result]) -> None:
         recorded = history_of(run).trajectory is not None
         spread = envelope(run).spread if recorded else np.array([run.spread])
         is_cut = run.stop == "diverged" and any(other.stop != "diverged" for other in runs)
-        top = min(spread.max(), _FOLLOWED * max(max(sizes), spread[0])) if is_cut else spread.max()
+        top = min(spread.max(), _DIVERGED * max(max(sizes), spread[0])) if is_cut else spread.max()
         low, high = min(low, spread.min()), max(high, top)
     faulty = any(history_of(run).faulty for run in runs)
     ax.set_ylim(max(min(sizes) / 100, low) / 2, 2 * high)
@@ -181,6 +183,7 @@ def _short(label: str) -> str:
 
 
 def _differences(runs: list[Result]) -> list[str]:
+    """A label for each run, from the settings in which the runs differ."""
     traits = list(map(_traits, runs))
     keys = dict.fromkeys(key for found in traits for key in found)
     telling = [key for key in keys if len({found.get(key) for found in traits}) > 1] or ["agent"]

@@ -13,7 +13,7 @@ Workers
 The folder
     ``store``, ``rows``           its files, and the lines of runs.csv
     ``identity``, ``digests``     what decides a point's rows, hashed; ``format_1`` has old digests
-    ``resuming``                  which saved rows may be kept
+    ``matching``, ``resuming``    which saved point is which new one, and which rows may be kept
 The result
     ``table``, ``estimates``      the points' means and intervals
     ``identical_runs``            notices about runs that should differ and do not

@@ -13,7 +13,6 @@ import dis
 import enum
 import functools
 import hashlib
-import itertools
 import numbers
 import os
 import random
@@ -174,7 +173,9 @@ class _Digester:
                 return ["annotation"]
             if package in ("functools", "numba") and hasattr(value, "__wrapped__"):
                 options = getattr(value, "targetoptions", {}), getattr(value, "locals", {})
-                return [kind, value.__wrapped__, *map(unordered, options)]
+                own = vars(value) if package == "functools" else {}
+                attributes = {k: v for k, v in own.items() if k[0] != "_" and not callable(v)}
+                return [kind, value.__wrapped__, *map(unordered, options), attributes]
             reduce = copyreg.dispatch_table.get(kind)
             recipe = reduce(value) if reduce else value.__reduce_ex__(4)
         except Exception:
@@ -222,16 +223,19 @@ def _counts(name: str, member: Any) -> bool:
 def _instructions(code: types.CodeType) -> list[Any]:
     """Bytecode without what comments, docstrings and layout change."""
     bytecode: Any = dis.Bytecode(code)
-    steps = [step for step in bytecode if step.opname not in ("NOP", "EXTENDED_ARG")]
-    place = functools.partial(bisect.bisect_left, [step.offset for step in steps])
-    parts: list[Any] = [code.co_argcount, code.co_kwonlyargcount, code.co_varnames]
-    for step in steps:
-        if step.opcode in dis.hasconst:
-            parts += [step.opname, code.co_consts[step.arg]]
-        elif kinds := re.findall("(?:LOAD|STORE)_FAST", step.opname):  # two, if on one line
+    steps: list[tuple[dis.Instruction, str, Any]] = []  # each with its name and argument
+    for step in bytecode:
+        if kinds := re.findall("(?:LOAD|STORE)_FAST", step.opname):  # two are fused if on one line
             names = step.argval if len(kinds) > 1 else [step.argval]
-            parts += itertools.chain(*zip(kinds, names, strict=True))
-        else:
-            is_jump = step.opcode in dis.hasjrel
-            parts += [step.opname, place(step.argval) if is_jump else step.argval]
-    return parts + [list(map(place, entry[:3])) for entry in bytecode.exception_entries]
+            steps += [(step, *pair) for pair in zip(kinds, names, strict=True)]
+        elif step.opname not in ("NOP", "EXTENDED_ARG"):
+            is_constant = step.opcode in dis.hasconst
+            steps.append(
+                (step, step.opname, code.co_consts[step.arg] if is_constant else step.argval)
+            )
+    place = functools.partial(bisect.bisect_left, [step.offset for step, _, _ in steps])
+    return [
+        *(code.co_argcount, code.co_kwonlyargcount, code.co_varnames),
+        *((name, place(to) if step.opcode in dis.hasjrel else to) for step, name, to in steps),
+        *(list(map(place, entry[:3])) for entry in bytecode.exception_entries),
+    ]

@@ -34,7 +34,7 @@ class Identity:
         return any(found.has_code for found in self.findings[point].values())
 
     def not_plain(self, point: int) -> set[str]:
-        """The fields whose digests hold only for this format and this version of Python."""
+        """The fields whose digests hold only for these versions of the software."""
         return {name for name, found in self.findings[point].items() if not found.is_plain}
 
 

@@ -7,6 +7,7 @@ cloudpickle's own way by value is not enough for that: it gives a module and its
 globals, separates closures that share a variable, and reuses a class that it has loaded before.
 """
 
+import abc
 import dataclasses
 import enum
 import functools
@@ -24,6 +25,7 @@ from typing import Any
 
 import attrs
 import cloudpickle
+import numpy as np
 
 from channel.errors import InputError
 
@@ -46,6 +48,7 @@ _MADE_ANEW = {
 }
 _OF_FUNCTION = ("__name__", "__qualname__", "__module__", "__doc__", "__defaults__")
 _OF_EMPTY_CLASS = ("__module__", "__slots__", "__orig_bases__")
+_HOOKS = ("__init_subclass__", "__getattr__")  # which must not run on half-made objects
 _MADE_BY_PYTHON = ("__dict__", "__weakref__", "_abc_impl", "__annotate_func__")
 
 
@@ -55,8 +58,8 @@ def pickled(value: Any, plugins: Iterable[Any] = ()) -> bytes:
     pickler = _Pickler(file, UserCode(plugins))
     try:
         pickler.dump(value)
-        while pickler.named_modules:
-            pickler.dump(pickler.named_modules.pop())
+        while pickler.later:
+            pickler.dump(pickler.later.pop())
         pickler.dump((pickler.importable, pickler.from_source))
     except Exception as error:
         raise InputError(f"the scenario cannot be sent to a worker: {error}") from None
@@ -87,7 +90,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def __init__(self, file: io.BytesIO, code: UserCode) -> None:
         super().__init__(file)
-        self.named_modules: list[types.ModuleType] = []  # which a worker will import by name
+        self.later: list[Any] = []  # modules that a run will import by name, and calls to make last
         self.importable: dict[str, _Call] = {}  # the copies of the user's modules, by name
         self.from_source: list[tuple[_Call, str, str]] = []  # a module, its source, a variable
         self._code = code
@@ -125,15 +128,20 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             case FileReference():
                 return self._file(value)
             case Scenario():
-                self.named_modules += self._code.loaded(_modules_named_in(value))
+                self.later += self._code.loaded(_modules_named_in(value))
+            case np.ndarray() if _is_view(value):
+                start = value.ctypes.data - np.asarray(value.base).ctypes.data
+                return np.ndarray, (value.shape, value.dtype, value.base, start, value.strides)
             case typing.TypeVar():
                 return typing.TypeVar, (value.__name__,)
             case typing.NewType():
                 return typing.NewType, (value.__name__, value.__supertype__)
+            case functools.partialmethod():
+                return functools.partial(type(value), **value.keywords), (value.func, *value.args)
             case weakref.WeakKeyDictionary() | weakref.WeakValueDictionary():
                 return type(value), (dict(value),)
             case _ if isinstance(value, _CACHED) and not self._is_importable(value):
-                return unpickling.cached, (value.__wrapped__, value.cache_parameters())
+                return unpickling.cached, (value.__wrapped__, value.cache_parameters()), vars(value)
             case _ if _is_numbas_state(value):
                 return self._compiled(value)
         return super().reducer_override(value)
@@ -179,7 +187,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def _send_imports(self, source: str, package: str | None) -> None:
         """For source code that a worker will run."""
         names = user_code.import_names(compile(source, "", "exec"), package)
-        self.named_modules += self._code.loaded(names)
+        self.later += self._code.loaded(names)
 
     def _function(self, function: types.FunctionType) -> tuple[Any, ...]:
         code, namespace = function.__code__, function.__globals__
@@ -188,7 +196,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         module: Any = user_code.module_of(namespace)
         if module is None or self._code.owns(namespace):
             module, used = self._module(namespace), user_code.globals_of(function)
-            self.named_modules += self._code.imported_by(code, namespace.get("__package__"))
+            self.later += self._code.imported_by(code, namespace.get("__package__"))
             calls += _submodules(used.values(), user_code.words_of(code))
             (self._postponed if self._open_classes else calls).extend(self._fill(namespace, used))
         return _then(unpickling.new_function, (code, module, function.__closure__), *calls)
@@ -209,6 +217,11 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             for name, member in vars(kind).items()
             if name not in _MADE_BY_PYTHON and not isinstance(member, types.MemberDescriptorType)
         }
+        for name in rest.keys() & _HOOKS:
+            self.later.append(_call(unpickling.set_all, kind, {name: rest.pop(name)}))
+        if isinstance(kind, abc.ABCMeta):
+            registered = abc._get_dump(kind)[0]  # type: ignore[attr-defined]
+            self.later += [_call(abc.ABCMeta.register, kind, other()) for other in registered]
         empty = type(kind), kind.__name__, kind.__bases__, first
         members = _call(unpickling.set_all, kind, rest | {"__qualname__": kind.__qualname__})
         return _then(unpickling.new_class, empty, members, _Call(close))
@@ -251,6 +264,13 @@ def _why_unpicklable(value: Any) -> Exception | None:
     except Exception as error:
         return error
     return None
+
+
+def _is_view(array: Any) -> bool:
+    """Whether it should go on sharing its base's memory. A large base is not worth sending."""
+    if not (type(array) is type(array.base) is np.ndarray and array.size and array.flags.writeable):
+        return False
+    return array.base.flags.forc and not array.dtype.hasobject and array.base.nbytes < 2**20
 
 
 def _is_numbas_state(value: Any) -> bool:

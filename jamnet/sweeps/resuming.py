@@ -13,12 +13,13 @@ from pathlib import Path
 from channel.errors import InputError
 
 from ..files.text import counted, notice, some
-from . import format_1, store
+from . import store
 from .checks import CheckedPoint
 from .identity import Identity
-from .rows import Labels, Row
+from .matching import match_points, refusal
+from .rows import Row
 from .software import differences
-from .store import Rows, Saved
+from .store import Rows
 
 Key = tuple[int, int]  # a point and a seed
 Rerun = Callable[[list[Key]], Iterable[tuple[Key, Row]]]
@@ -39,9 +40,8 @@ def kept_rows(
     saved = store.read(folder, seeds)
     had = saved.seeds or sorted({seed for _, seed in saved.rows})
     if lost := sorted(set(had) - set(seeds)):
-        raise _different(folder, "seeds", f"this one lacks seed {some(list(map(str, lost)))}")
-    match = _match_format_1 if saved.version == 1 else _match
-    places, unsure = match(folder, saved, points, identity)
+        raise refusal(folder, "seeds", f"this one lacks seed {some(list(map(str, lost)))}")
+    places, unsure = match_points(folder, saved, points, identity)
     rows = {
         (places[point], seed): row | {"point": places[point]}
         for (point, seed), row in saved.rows.items()
@@ -75,86 +75,22 @@ def kept_rows(
             f"{folder}: your code may depend on {some(doubts, 3)}, which cannot be "
             "checked; if that has changed, choose a new folder"
         )
+    return _up_to_date(folder, saved.version, rows, outdated)
+
+
+def _up_to_date(folder: Path, version: int, rows: Rows, outdated: dict[Key, str]) -> Rows:
+    """The rows in today's format, without those that must be made again, each for its cause."""
     for cause, count in Counter(outdated.values()).items():
-        copy = store.keep_old_rows(folder, saved.version)
+        copy = store.keep_old_rows(folder, version)
         notice(
             f"{folder}: making {counted(count, 'run')} again, as the jamnet that wrote format "
-            f"{saved.version} {cause}; {copy} has the old rows"
+            f"{version} {cause}; {copy} has the old rows"
         )
     kept = {key: row for key, row in rows.items() if key not in outdated}
-    for row in kept.values() if saved.version < 3 else ():
+    for row in kept.values() if version < 3 else ():
         if row["stop"] == "converged":  # a protocol's run, which sends nothing after T*
             row["sent_by_t_star"] = row["sent"]
     return kept
-
-
-def _different(folder: Path, what: str, why: str = "") -> InputError:
-    return InputError(
-        f"{folder} holds a different sweep (it differs in {what}{why and f': {why}'}); "
-        "choose a new folder"
-    )
-
-
-def _lacks(folder: Path, labels: Labels) -> InputError:
-    point = ", ".join(f"{name}={value}" for name, value in labels.items())
-    return _different(folder, "grid", f"this one lacks {point or 'its point'}")
-
-
-def _match(
-    folder: Path, saved: Saved, points: Sequence[CheckedPoint], identity: Identity
-) -> tuple[list[int], dict[int, set[str]]]:
-    """For each saved point a new one with the same settings, and if possible the same labels.
-
-    Also, by new point, the fields whose digests differ but would do so even if nothing had changed.
-    """
-    is_comparable = (
-        saved.version > 2 and saved.software.get("Python") == identity.software["Python"]
-    )
-
-    def changed(old: int, new: int) -> set[str]:
-        return {name for name, _ in saved.settings[old].items() ^ identity.settings[new].items()}
-
-    def fits(old: int, new: int) -> bool:
-        excused = set() if is_comparable else identity.not_plain(new) & saved.settings[old].keys()
-        return changed(old, new) <= excused
-
-    by_labels = {frozenset(point.labels.items()): i for i, point in enumerate(points)}
-    namesakes = [by_labels.get(frozenset(labels.items())) for labels in saved.points]
-    places = {old: new for old, new in enumerate(namesakes) if new is not None and fits(old, new)}
-    free = dict.fromkeys(sorted(set(range(len(points))) - set(places.values())))
-    for old, namesake in enumerate(namesakes):
-        if old in places:
-            continue
-        # Of several that fit, one that shares the most labels.
-        labels = saved.points[old].items()
-        if twins := [new for new in free if fits(old, new)]:
-            places[old] = max(twins, key=lambda new: len(labels & points[new].labels.items()))
-            del free[places[old]]
-        elif namesake is None:
-            raise _lacks(folder, saved.points[old])
-        else:
-            fields = changed(old, namesake)
-            sure = fields if is_comparable else fields - identity.not_plain(namesake)
-            raise _different(folder, ", ".join(sorted(sure or fields)))
-    unsure = {new: changed(old, new) for old, new in places.items()}
-    return [places[old] for old in range(len(saved.points))], unsure
-
-
-def _match_format_1(
-    folder: Path, saved: Saved, points: Sequence[CheckedPoint], identity: Identity
-) -> tuple[list[int], dict[int, set[str]]]:
-    """The same for format 1, whose points are known only by their labels."""
-    by_labels = {frozenset(point.labels.items()): i for i, point in enumerate(points)}
-    places = []
-    for labels in saved.points:
-        if (place := by_labels.get(frozenset(labels.items()))) is None:
-            raise _lacks(folder, labels)
-        places.append(place)
-    changed = format_1.changed_fields([points[i].scenario for i in places], saved.settings[0])
-    unsure = changed & saved.settings[0].keys() & set().union(*map(identity.not_plain, places))
-    if changed - unsure:
-        raise _different(folder, ", ".join(sorted(changed - unsure)))
-    return places, dict.fromkeys(places, unsure)
 
 
 def _why_outdated(version: int, row: Row, point: CheckedPoint) -> str:
@@ -207,7 +143,7 @@ def _check(
         if key not in twice or "error" in twice[key] or not _change(made[key], twice[key]):
             why = f"{reason}, and a run of seed {key[1]} {change}"
             if fields:
-                raise _different(folder, fields, why)
+                raise refusal(folder, fields, why)
             raise InputError(f"{folder} holds a different sweep ({why}); choose a new folder")
     return (
         "the rows are kept, but cannot be repeated: your code gives another run each time, as it "

@@ -37,10 +37,10 @@ def _run(scenario: Scenario, seed: int, engine: str, is_local: bool) -> Row:
     if engine == "auto":
         engine = "fast" if is_installed() else "trio"
     setup, monitor = prepare(attrs.evolve(scenario, seed=seed)), Monitor()
-    before = _shared_generators()
+    before = _shared_generators(is_local)
     with noticing_slowness(setup, engine, monitor) if is_local else contextlib.nullcontext():
         result = execute(setup, engine, monitor)
-    if is_local and _shared_generators() != before:
+    if _shared_generators(is_local) != before:
         notice(
             "your code draws from random or numpy.random, which a run's seed does not decide; "
             "draw from node.rng or radio.rng, so that each seed has its own, repeatable numbers"
@@ -48,10 +48,11 @@ def _run(scenario: Scenario, seed: int, engine: str, is_local: bool) -> Row:
     return _figures(result)
 
 
-def _shared_generators() -> tuple[Any, ...]:
-    """The states of ``random`` and ``numpy.random``."""
+def _shared_generators(is_local: bool) -> list[Any]:
+    """The states of ``numpy.random`` and of ``random``, from which Dask's own threads draw too."""
     state: Any = np.random.get_state(legacy=False)
-    return random.getstate(), [np.asarray(part).tobytes() for part in state["state"].values()]
+    parts = [np.asarray(part).tobytes() for part in state["state"].values()]
+    return [parts, is_local and random.getstate()]
 
 
 def _figures(result: Result) -> Row:

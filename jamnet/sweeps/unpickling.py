@@ -25,8 +25,8 @@ def unpickled(data: bytes) -> Iterator[Any]:
     """The copy. Within the block, ``import`` finds the copies of the user's modules."""
     unpickler, before = pickle.Unpickler(io.BytesIO(data)), dict(sys.modules)
     value = unpickler.load()
-    while isinstance(last := unpickler.load(), types.ModuleType):
-        pass
+    while not isinstance(last := unpickler.load(), tuple):
+        pass  # further modules and calls, which complete the value
     modules, from_source = last
     sys.modules.update(modules)
     try:

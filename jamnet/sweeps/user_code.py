@@ -95,7 +95,9 @@ def members_of(namespace: dict[str, Any]) -> dict[str, Any]:
 def globals_of(function: types.FunctionType) -> dict[str, Any]:
     """The global variables that a function may read."""
     members, names = members_of(function.__globals__), _global_names(function.__code__)
-    if names & {"globals", "eval", "exec"}:
+    if names & {"globals", "eval", "exec"} or {"modules", "__name__"} <= words_of(
+        function.__code__
+    ):
         names = names | words_of(function.__code__)
         if function.__globals__.get("__name__") != "__main__":  # a notebook holds far too much
             return members

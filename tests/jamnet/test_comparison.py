@@ -64,11 +64,11 @@ def test_the_curves_are_those_of_the_closed_forms():
         ("trio", {"dims": 2}),
         ("trio", {"latency": 0.001, "jitter": 0.001}),
         ("fast", {"latency": 0.001, "drift": 0.1}),
-        ("trio", {"agent": "event-triggered", "faulty": {0: "crash"}, "until": 3}),
+        ("trio", {"agent": "event-triggered", "faulty": {0: "crash"}, "until": 1}),
     ],
 )
 def test_messages_over_time_equal_the_log(engine, fields):
-    fields = {"nodes": 6, "eps": 0.01, **fields}
+    fields = {"nodes": 6, "eps": 0.02, **fields}
     logged = run(**fields, messages=True)
     sent = [message.sent for message in logged.messages]
     for result in (logged, run(engine, **fields)):

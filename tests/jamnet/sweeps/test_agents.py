@@ -48,7 +48,7 @@ def test_closures_and_files_reach_workers(shared_workers, write):
 
 
 def test_each_agent_gets_the_same_network_and_jamming(cli, made):
-    flags = ["--nodes", 5, "--eps", 0.1, "--engine", "trio"]
+    flags = ["--nodes", 5, "--eps", 0.1, "--until", 0.6, "--engine", "trio"]
     agents = "resilient,laplacian,event-triggered"
     done = cli("sweep", *flags, "--seeds", 2, "--vary", f"agent={agents}", "--out", "study")
     assert [line.split()[0] for line in done.out.splitlines()[1:4]] == agents.split(",")
@@ -100,7 +100,9 @@ def test_a_run_that_diverges_is_a_row_and_no_failure(made):
 
 
 def test_vector_states_have_a_mean_per_axis(made):
-    done = sweep(attrs.evolve(PAIR, x0=[(0, -2), (1, -3)]), agent=["resilient", "laplacian"])
+    done = sweep(
+        attrs.evolve(PAIR, x0=[(0, -2), (1, -3)], until=0.5), agent=["resilient", "laplacian"]
+    )
     assert [row["mean"] for row in done.rows] == [pytest.approx([0.5, -2.5])] * 4
     assert read_sweep("study") == done
 

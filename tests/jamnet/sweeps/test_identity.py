@@ -5,9 +5,11 @@ import sys
 import types
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import jamnet
+from jamnet.scenarios.references import pin
 from jamnet.sweeps.checks import checked
 from jamnet.sweeps.grid import grid
 from jamnet.sweeps.identity import identify
@@ -117,6 +119,19 @@ def test_code_counts_as_it_runs_and_not_as_its_file_reads_now(write):
         exec(compile(USE.format(digit), str(path), "exec"), space := {"__name__": "__main__"})
         found.append(settings(**PAIR, jammer=space["mine"]))
     assert found[0] != found[1]
+
+
+def test_any_field_may_hold_code_a_file_or_arrays(write):
+    """Here ``topology``, which nothing reads once there is a graph, stands for a new field."""
+
+    def found(k):
+        write("goal.py", f"def goal(x): return {k}")
+        values = pin("goal.py:goal"), {"a": lambda: k}, types.SimpleNamespace(a=np.eye(2) * k)
+        return [settings(**PAIR, topology=value)["topology"] for value in values]
+
+    assert found(1) == found(1)
+    assert len({*found(1), *found(2)}) == 6
+    assert set(settings()) == set()
 
 
 def test_listed_starting_values_count_by_their_nodes():

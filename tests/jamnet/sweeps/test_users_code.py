@@ -85,6 +85,18 @@ STATEFUL = {
         "import numpy as np\nrng = np.random.default_rng(3)\ndraw = rng.random",
         "1 + abs(draw() + rng.random() - np.random.default_rng(3).random(2).sum())",
     ),
+    "classes with hooks": (
+        "import abc\nclass A(abc.ABC):\n seen = []\n"
+        " def __init_subclass__(cls, k): A.seen.append(k)\nA.register(int)\n"
+        "class B(A, k=1):\n def __getattr__(self, name): return self.d[name]\n"
+        "b = B(); b.d = {'x': 1}",
+        "b.x * len(B.seen) * A.seen.pop() * isinstance(1, A)",
+    ),
+    "a view of an array": (
+        "import numpy\nA = numpy.zeros((3, 2), order='F'); B = A[::-1, 1]",
+        "A.__setitem__((2, 1), A.sum() + 1) or B[0]",
+    ),
+    "its own module": ("import sys\nleft = [1]", "sys.modules[__name__].left.pop()"),
     "a lock": ("import threading\nlock = threading.Lock()", "lock.acquire(False)"),
     "what no pickle holds": ("left = (x for x in [1, 2, 3])", "next(left)"),
     "a computed name": ("left = [1]", "globals()['le' + 'ft'[:9]].pop()"),
