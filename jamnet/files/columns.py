@@ -28,10 +28,15 @@ SOURCES |= {"fbus", "startnode"}
 TARGETS |= {"tbus", "endnode"}
 WEAK_SOURCES = {"u", "i", "start"} | {n + k for n in _NOUNS[1:] for k in ("1", "a", "i", "u")}
 WEAK_TARGETS = {"v", "j", "end"} | {n + k for n in _NOUNS[1:] for k in ("2", "b", "j", "v")}
-_END_TITLES = SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
 RARER_NOUNS = ["substation", "station", "site", "router", "switch", "sensor", "junction", "host"]
 RARER_NOUNS += ["terminal", "device", "robot", "city", "endpoint", "busbar"]
-_RARER_NOUN = re.compile("|".join(RARER_NOUNS))
+_RARER_ENDS = {
+    title.replace("node", noun): title
+    for title in SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
+    for noun in RARER_NOUNS
+    if "node" in title
+}
+_FIRST_ENDS = {f"{noun}0" for noun in (*_NOUNS[1:], *RARER_NOUNS)}
 NODES = {"node", "id", "name", "label", "agent", "bus", "vertex"}
 NODES |= {noun + tail for noun in NODES for tail in ("id", "name")}
 BLANKS = ("", "nan", "na", "n/a", "null", "none")
@@ -55,14 +60,14 @@ def plain(name: str) -> str:
 def usual_titles(cells: Iterable[str]) -> list[str]:
     """Plain titles, with rarer names for a link's ends turned into the usual ones."""
     names = [plain(cell) for cell in cells]
-    for noun in (*_NOUNS[1:], *RARER_NOUNS):
-        if f"{noun}0" in names and f"{noun}1" in names and SOURCES.isdisjoint(names):
-            ends = {f"{noun}0": "node1", f"{noun}1": "node2", f"{noun}2": "node3"}
+    if not SOURCES.isdisjoint(names):
+        return names
+    for noun in sorted(_FIRST_ENDS.intersection(names)):  # PyPSA counts from 0: bus0, bus1
+        if (second := noun[:-1] + "1") in names:
+            ends = {noun: "node1", second: "node2", noun[:-1] + "2": "node3"}
             return [ends.get(name, name) for name in names]
-    if (SOURCES | WEAK_SOURCES - {"start"}).isdisjoint(names):
-        usual = [_RARER_NOUN.sub("node", name, count=1) for name in names]
-        ends = {name: new for name, new in zip(names, usual, strict=True) if new in _END_TITLES}
-        return [ends.get(name, name) for name in names]
+    if (WEAK_SOURCES - {"start"}).isdisjoint(names):
+        return [_RARER_ENDS.get(name, name) for name in names]
     return names
 
 

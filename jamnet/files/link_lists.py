@@ -215,6 +215,9 @@ def _link_data(table: Table, layout: Layout) -> list[dict[str, Any]]:
     for at, title in titles.items():
         filled = [i for i, line in enumerate(body) if any(line.cells[at : at + 1])]
         is_weight = columns.plain(title) == "weight"
+        if is_weight and layout.header and 0 < len(filled) < len(body):
+            line = body[min(set(range(len(body))) - set(filled))]
+            notice(f"{table.where(line)}: took 1 for an empty weight")
         values = _values(table, [body[i] for i in filled], at, is_weight)
         if layout.header or not any(isinstance(value, str) for value in values):
             for i, value in zip(filled, values, strict=True):

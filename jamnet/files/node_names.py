@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from channel.errors import InputError
+from channel.topology import name_order
 
 from .columns import NODES, RARER_NOUNS, plain
 from .tables import is_fraction
@@ -30,6 +31,7 @@ def node_column(
     """The column with a usual title, or else the first. None if that one holds ``values``.
 
     A column that holds the same names in another order is taken if its title is clearer.
+    Any other rival gets a question or a notice.
     """
     first = next((at for at, title in enumerate(titles) if plain(title) in NODES), 0)
     node = None if first in values else first
@@ -37,20 +39,24 @@ def node_column(
         return node
     names = list(map(str, range(len(columns[0])))) if node is None else list(columns[node])
     title = "" if node is None else titles[node]
-    taken = repr(title) if title else "the rows' numbers"
+    taken, counter = repr(title) if title else "the rows' numbers", not _clarity(title)
+    advice = "title the column of names 'node', and delete the other"
     for at in sorted(range(len(titles)), key=lambda at: -_clarity(titles[at])):
         other, gain = list(columns[at]), _clarity(titles[at]) - _clarity(title)
-        if at in values or other == names or gain < 0 or len(set(other) - {""}) < len(other):
+        if at in values or other == names or gain < 0:
             continue
-        same = set(other) == set(names)
-        if same and gain and is_name_title(titles[at]):
+        titled = is_name_title(titles[at])
+        leading = at < min(values, default=len(titles))  # where names usually stand
+        same = sorted(other) == sorted(names)
+        if same and gain and titled and (counter or leading):
             notice(f"{where}: the nodes were named by {titles[at]!r}, not by {taken}")
             return at
-        advice = "title the column of names 'node', and delete the other"
-        if same and gain:
+        distinct = len(set(other)) == len(other) and not any(map(is_fraction, other))
+        shuffled = not set(names).isdisjoint(other) and other != sorted(other, key=name_order)
+        if gain and counter and leading and distinct and (same or (titled and shuffled)):
             raise InputError(f"{where}: {taken} or {titles[at]!r} could name the nodes; {advice}")
-        if same or (gain and not any(map(is_fraction, other))):
-            notice(f"{where}: the nodes were named by {taken}, not {titles[at]!r}; or {advice}")
+        if same or (gain and titled + leading + distinct > 1):
+            notice(f"{where}: {taken} named the nodes, not {titles[at]!r}; to change it, {advice}")
             break
     return node
 
@@ -64,6 +70,6 @@ def _clarity(title: str) -> int:
 
 def mention_summaries(where: object, names: Iterable[object]) -> None:
     """Say so if a row such as "Total" or "Mean" became a node."""
-    words = (name for name in names if isinstance(name, str) and not name.isdecimal())
+    words = (name for name in names if isinstance(name, str) and not name[-1:].isdecimal())
     if found := [repr(name) for name in words if _SUMMARY.fullmatch(plain(name))]:
         notice(f"{where}: {some(found)} was taken for a node; if it sums up the others, delete it")

@@ -94,6 +94,8 @@ def _placed_positions(table: Table) -> Layout:
     if layout.header and (axes := axes_among(first.cells, loosely=True)):
         places = [first.cells.index(label) for label in axes]
         node = next((at for at in range(width) if at not in places), None)
+    elif layout.header and any(map(is_name_title, first.cells[-2:])):
+        raise InputError(f"{table.where(first)} has {columns.listed(first)}, but no x and y")
     elif layout.header:
         notice(f"{table.where(first)} has {columns.listed(first)}; the last two are taken for x, y")
     layout = columns.no_wider_than(table, _skip_pandas_header(table, layout, width == 3), width)

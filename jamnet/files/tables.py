@@ -51,7 +51,7 @@ class Table:
 
     def cell(self, line: Line, column: int, what: str) -> str:
         if column >= len(line.cells) or not line.cells[column]:
-            shown = self.delimiter.replace("\t", " ").join(line.cells)[:80]
+            shown = self.delimiter.replace("\t", ",").join(line.cells)[:80]
             raise InputError(f"{self.where(line)}: the {what} is missing in {shown!r}")
         return line.cells[column]
 

@@ -196,3 +196,8 @@ def test_more_titles_for_a_links_ends(write, ends):
 
 def test_a_third_bus_is_no_end(write):
     assert weights_of(write("net.csv", "name,bus0,bus1,bus2\nL1,p,q,x\n")) == {"pq": 1}
+
+
+def test_an_empty_weight_is_mentioned(write, caplog):
+    assert weights_of(write("net.csv", "from,to,weight\np,q,2\nq,r,\n")) == {"pq": 2, "qr": 1}
+    assert "line 3: took 1" in caplog.text

@@ -150,6 +150,10 @@ def test_a_doubt_about_the_column_of_names_is_raised(write, caplog):
         Scenario(positions=write("at.csv", "row,tag_id,x,y\n0,8,2,0\n1,9,0,0\n")).positions
     ) == ["0", "1"]
     assert "not 'tag_id'" in caplog.text
+    with pytest.raises(InputError, match="'tag_id' could name the nodes"):
+        Scenario(positions=write("at.csv", "row,tag_id,x,y\n0,5,2,0\n1,0,0,0\n"))
+    with pytest.raises(InputError, match="no x and y"):
+        Scenario(positions=write("at.csv", "row,tag_id,x\n0,5,2\n1,0,0\n"))
 
 
 @pytest.mark.parametrize("name", ["Total", "SUM:", "Mean", "Grand Total", "std"])
@@ -159,3 +163,10 @@ def test_a_summary_row_gets_a_notice(write, caplog, name):
         caplog.clear()
         Scenario(positions=given, reach=3)
         assert f"{name!r} was taken for a node" in caplog.text
+
+
+@pytest.mark.parametrize("more", [{"rank": [1, 0, 2]}, {"group_id": [1, 0, 1]}])
+def test_a_further_column_leaves_the_rows_numbers_as_names(write, more):
+    frame = pd.DataFrame({"x": [5, 6, 7], "y": 0} | more)
+    assert Scenario(positions=frame).positions[0] == (5, 0)
+    assert Scenario(positions=write("at.csv", frame.to_csv())).positions["0"] == (5, 0)
