@@ -12,7 +12,8 @@ import scipy.io
 import scipy.sparse
 
 from jamnet import Scenario
-from jamnet.files.graphs import read_graph
+from jamnet.files.graph_tables import from_table
+from jamnet.files.tables import parse_table
 from jamnet.scenarios.simple import weights
 
 
@@ -92,6 +93,7 @@ NUMBERED = {
     "dense.mtx": lambda g, path: scipy.io.mmwrite(path, matrix(g)),
     "typed.m": typed,
 }
+DECLARED = {"edges.txt", "multiline.txt", "neighbours.txt", "listing.csv", "listing-no-index.csv"}
 OBJECTS = {
     "array": matrix,
     "nested lists": lambda g: matrix(g).tolist(),
@@ -124,10 +126,9 @@ def variants(name, graphs):
 
 @pytest.mark.parametrize("name", NAMED | UNWEIGHTED | NUMBERED)
 def test_files(name, tmp_path):
-    write, path = (NAMED | UNWEIGHTED | NUMBERED)[name], tmp_path / name
-    is_table = path.suffix in (".txt", ".csv", ".npy")  # where the graph's shape can mislead
-    for graph in variants(name, GRAPHS if is_table else GRAPHS[:5] + FIVE[::4] + LARGER):
-        write(graph, path)
+    bare = name.endswith((".txt", ".csv", ".npy")) and name not in DECLARED  # its shape may mislead
+    for k, graph in enumerate(variants(name, GRAPHS if bare else GRAPHS[:5] + FIVE[::4] + LARGER)):
+        (NAMED | UNWEIGHTED | NUMBERED)[name](graph, path := tmp_path / f"{k}-{name}")
         found = listening(Scenario(graph=path).graph, shift=name.endswith(".mtx"))
         assert found == listening(graph), path.read_bytes()
 
@@ -150,13 +151,12 @@ def test_a_dict_of_neighbours_keeps_its_names_whole():
     assert listening(graph) == listening(nx.path_graph(["n1", "n2", "n3"]))
 
 
-def test_every_typed_list_of_up_to_five_nodes(tmp_path):
-    path = tmp_path / "net.txt"
+def test_every_typed_list_of_up_to_five_nodes():
     for graph in (g for nodes in (2, 3, 4, 5) for g in connected_graphs(nodes)):
         tails = ["", " 1"] if len(graph.edges) < 5 else [""]
         for tail in tails:
-            path.write_text("".join(f"{a + 1} {b + 1}{tail}\n" for a, b in graph.edges))
-            found = read_graph(path)
-            assert found.edges == [(str(a + 1), str(b + 1)) for a, b in graph.edges]
+            text = "".join(f"{a + 1} {b + 1}{tail}\n" for a, b in graph.edges)
+            found = from_table(parse_table(text, "net.txt"), None, None)
+            assert found.edges == [(str(a + 1), str(b + 1)) for a, b in graph.edges], text
             assert not found.directed
             assert all(data == {"weight": 1} for data in found.link_data)
