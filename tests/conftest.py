@@ -1,17 +1,24 @@
+"""What the tests share: fixtures, and the hooks that make ``pytest -n auto`` quick."""
+
+import compileall
+import gc
 import json
 import math
 import os
-import subprocess
 import sys
-from pathlib import Path
+from contextlib import suppress
 from types import SimpleNamespace
 
+import filelock
 import pytest
 
+import jamnet
 from jamnet.cli.main import main
 from jamnet.engines import slow_runs
+from jamnet.engines.fast.engine import is_installed
+from tests.processes import ROOT, python
+from tests.processes import environment as environment
 
-ROOT = Path(__file__).parent.parent
 RUNNER = [sys.executable, str(ROOT / "runner.py")]
 PAPER_BUDGET = "eta=2,kappa=0.02,tau_f=0.003125,tau_d=2"
 
@@ -23,14 +30,50 @@ def strict_json(text):
     return json.loads(text, parse_constant=refuse)
 
 
-def environment(**more):
-    """For a process that must find this checkout from another folder."""
-    return {**os.environ, "PYTHONPATH": str(ROOT), **more}
-
-
 def in_new_process(*words, **env):
-    command = [*RUNNER, *map(str, words)]
-    return subprocess.run(command, capture_output=True, text=True, env=environment(**env))
+    """Run the command line in a process of its own."""
+    return python(ROOT / "runner.py", *words, **env)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Spare the workers, and each process that they start, idle threads and parsing the source."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for package in ("channel", "agents", "jammer", "jamnet"):
+        compileall.compile_dir(ROOT / package, quiet=2)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """An idle worker takes over another's tests. The default deals slow ones out in one batch."""
+    from xdist.scheduler import WorkStealingScheduling
+
+    return WorkStealingScheduling(config, log) if config.getoption("dist") == "load" else None
+
+
+def pytest_collection_finish():
+    gc.freeze()  # modules and tests stay to the end, so the collector need not visit them
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_once(tmp_path_factory):
+    """xdist's workers share out numba's three loops, which each would otherwise compile."""
+    if "PYTEST_XDIST_WORKER" not in os.environ or not is_installed():
+        return
+    shared = tmp_path_factory.getbasetemp().parent
+    pair = {"graph": [(0, 1)], "eps": 0.05, "budget": PAPER_BUDGET}
+
+    def lock(loop, timeout=0):
+        return filelock.FileLock(shared / f"{loop}.lock", timeout=timeout)
+
+    with suppress(filelock.Timeout), lock("lockstep"):
+        jamnet.run(jamnet.Scenario(**pair), "fast")
+    with suppress(filelock.Timeout), lock("exchange"):
+        jamnet.run(jamnet.Scenario(**pair, latency=0.001), "fast")
+    with suppress(filelock.Timeout), lock("lockstep", timeout=120):
+        pass  # an attack needs that loop too
+    with suppress(filelock.Timeout), lock("attack"):
+        jamnet.attack(jamnet.Scenario(**pair), tries=1)
 
 
 @pytest.fixture(autouse=True)

@@ -8,22 +8,18 @@ A page's blocks run in order, in one folder. A block whose first line is ``# NAM
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 
 import jamnet
 from jamnet.results.result import SUMMARY
-from tests.conftest import ROOT, environment
+from tests.processes import ROOT, python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def python(folder, *words):
-    words = [ROOT / word if word == "runner.py" else word for word in words]
-    options = {"capture_output": True, "encoding": "utf-8", "env": environment(PYTHONUTF8="1")}
-    done = subprocess.run([sys.executable, *words], cwd=folder, **options)
+def output(*words):
+    done = python(*(ROOT / word if word == "runner.py" else word for word in words))
     assert done.returncode == 0, f"{words}\n{done.stdout}{done.stderr}"
     return done.stdout
 
@@ -35,20 +31,21 @@ def blocks(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_page(page, tmp_path):
+def test_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for language, code in blocks(page):
         named = re.match(r"# (\w+\.\w+)\n", code)
         path = tmp_path / (named[1] if named else "example.py")
         path.write_text(code, "utf-8")
         if language == "python":
-            python(tmp_path, path)
+            output(path)
         elif language == "sh":
             for line in code.splitlines():
-                python(tmp_path, *shlex.split(line, comments=True)[1:])
+                output(*shlex.split(line, comments=True)[1:])
         elif language == "console":
             command, shown = code.split("\n", 1)
-            assert python(tmp_path, *shlex.split(command)[2:]) == shown
+            assert output(*shlex.split(command)[2:]) == shown
         else:
             assert named or language == "bash"
 
