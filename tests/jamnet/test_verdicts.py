@@ -7,12 +7,16 @@ import pytest
 import trio
 
 import jamnet
+from jamnet.verdict import protocol_stall
 
-LINE = {
-    "graph": [(0, 1), (1, 2)],
-    "x0": [0, 0.03, 0.1],
-    "eps": 0.003,
-}  # Δ* = 0.0005; windows of 1 s
+LINE = {"graph": [(0, 1), (1, 2)], "x0": [0, 0.03, 0.1], "eps": 0.003}
+COARSE = LINE | {"x0": [0, 0.1, 0.3], "eps": 0.03}  # Δ* = 0.005
+
+
+@pytest.fixture
+def short_windows(monkeypatch):
+    """The stall rule looks at COARSE once a second, as it does at LINE, for a tenth of the work."""
+    monkeypatch.setattr(protocol_stall, "WINDOW_RETRIES", 200)
 
 
 def outage(kind, links, start, end):
@@ -44,14 +48,19 @@ def outage(kind, links, start, end):
 
 
 @pytest.mark.parametrize("engine", ["trio", "fast"])
+def test_the_short_windows_last_a_second(short_windows, engine):
+    assert jamnet.run(jamnet.Scenario(**COARSE, jammer="pulses"), engine).t_end == 1
+
+
+@pytest.mark.parametrize("engine", ["trio", "fast"])
 @pytest.mark.parametrize("seed", range(35))
-def test_a_run_without_until_equals_one_with_a_distant_until(seed, engine):
+def test_a_run_without_until_equals_one_with_a_distant_until(short_windows, seed, engine):
     rng = random.Random(seed)
     kind = ["schedule", "one_jam", "timed_out", "in_pieces", "timed_pulses"][seed % 5]
-    end = rng.choice([1, 1, 2, 3]) + [0, -1e-9, 1e-9, -0.0005, 0.0005, -0.0002, 0.3][seed % 7]
+    end = rng.choice([1, 1, 2, 3]) + [0, -1e-9, 1e-9, -0.005, 0.005, -0.002, 0.3][seed % 7]
     links = rng.choice([LINE["graph"], LINE["graph"][:1]])
-    more = rng.choice([{}, {}, {"loss": 0.3}, {"latency": 0.0002}])
-    scenario = jamnet.Scenario(**LINE, **outage(kind, links, rng.choice([0, 0.01]), end), **more)
+    more = rng.choice([{}, {}, {"loss": 0.3}, {"latency": 0.002}])
+    scenario = jamnet.Scenario(**COARSE, **outage(kind, links, rng.choice([0, 0.01]), end), **more)
     patient = jamnet.run(attrs.evolve(scenario, until=100), engine)
     assert patient.stop == "converged"
     assert jamnet.run(scenario, engine).summary() == patient.summary()
@@ -98,8 +107,8 @@ def test_a_protocol_that_never_rests_has_not_converged():
     assert (result.stop, result.within_delta) == ("time-limit", True)
 
 
-def test_the_stall_rule_waits_for_a_protocols_long_retry():
-    result = jamnet.run(jamnet.Scenario(**LINE, schedule=[(0, 1, 0, 0)], protocol=Slow))
+def test_the_stall_rule_waits_for_a_protocols_long_retry(short_windows):
+    result = jamnet.run(jamnet.Scenario(**COARSE, schedule=[(0, 1, 0, 0)], protocol=Slow))
     assert result.t_star > 7
 
 
