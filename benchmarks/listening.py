@@ -1,50 +1,52 @@
-"""Listening strategies and a user's protocol on the Trio engine, against the released commit."""
+"""What an attempt costs on the Trio engine with a listening strategy, or with a user's protocol."""
 
-from .released import compare
-from .timing import alone
+from functools import partial
+from typing import Any
 
-PLUGINS = """
+import jamnet
+
+from .timing import best_of
+
 BUDGET = jamnet.Budget(eta=2, kappa=0.02, tau_f=0.003125, tau_d=2)
 
-async def half(radio):
+
+async def half(radio: jamnet.Radio) -> None:
     while True:
         link = await radio.attempt()
         if radio.rng.random() < 0.5:
             await radio.jam(link, 0)
 
+
 class Papers:
-    def heard(self, gap, link):
+    """The paper's protocol, as a user would write it."""
+
+    def heard(self, gap: float, link: Any) -> tuple[int, float]:
         if abs(gap) < link.eps:
             return 0, link.retry
         return (1 if gap > 0 else -1), abs(gap) / (2 * link.degrees)
 
-    def missed(self, link):
+    def missed(self, link: Any) -> tuple[int, float]:
         return 0, link.retry
 
-jamnet.run(jamnet.Scenario(nodes=6))
-"""
-RUN = """
-result = jamnet.run(jamnet.Scenario({fields}))
-answer = result.attempts, result.failed, result.fingerprint
-"""
-RUNS = {
-    "the default, `pwm`": "",
-    "a loop that pulses half of all attempts": "jammer=half, until=0.2",
-    "`reactive`": "jammer='reactive', until=0.2",
-    "`reactive` under a budget": "jammer='reactive', budget=BUDGET",
-    "`worst-case`": "jammer='worst-case', budget=BUDGET",
-    "a user's protocol": "protocol=Papers()",
+
+SCENARIOS = {
+    "the default, `pwm`": jamnet.Scenario(),
+    "a loop that pulses half of all attempts": jamnet.Scenario(jammer=half, until=0.2),
+    "`reactive`": jamnet.Scenario(jammer="reactive", until=0.2),
+    "`reactive` under a budget": jamnet.Scenario(jammer="reactive", budget=BUDGET),
+    "`worst-case`": jamnet.Scenario(jammer="worst-case", budget=BUDGET),
+    "a user's protocol": jamnet.Scenario(protocol=Papers()),
 }
 
 
 def main() -> None:
-    print("| Run | Released (µs per attempt) | Now | Times as fast |\n|---|---|---|---|")
-    for name, fields in RUNS.items():
-        old, new = compare(RUN.format(fields=fields), PLUGINS)
-        each = 1e6 / new.answer[0]
-        costs = f"{old.seconds * each:.1f} | {new.seconds * each:.1f}"
-        print(f"| {name} | {costs} | {old.seconds / new.seconds:.1f} |", flush=True)
-    print("\n`reactive` with drift 0.1:", alone("trio", jammer="reactive", drift=0.1))
+    runs = {name: partial(jamnet.run, scenario) for name, scenario in SCENARIOS.items()}
+    attempts = {name: run().attempts for name, run in runs.items()}
+    costs = {name: 1e6 * seconds / attempts[name] for name, seconds in best_of(3, runs).items()}
+    default = next(iter(costs.values()))
+    print("| Run | µs per attempt | Times the default's |\n|---|---|---|")
+    for name, cost in costs.items():
+        print(f"| {name} | {cost:.1f} | {cost / default:.1f} |")
 
 
 if __name__ == "__main__":
