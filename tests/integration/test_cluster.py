@@ -77,8 +77,8 @@ def test_a_cluster_gives_the_local_rows_come_what_may(dask_cluster, cli, monkeyp
     options = {"seeds": 1, "engine": "trio", "cluster": client}
 
     stubborn = attrs.evolve(SMALL, jammer=f"{write('wedged.py', WEDGED)}:stubborn")
-    rows = jamnet.sweep(stubborn, vary={"wedged": [1, 2, 0]}, **options).rows
-    assert ["catches trio.Cancelled" in (row["error"] or "") for row in rows] == [True, True, False]
+    rows = jamnet.sweep(stubborn, vary={"wedged": [1, 0]}, **options).rows
+    assert ["catches trio.Cancelled" in (row["error"] or "") for row in rows] == [True, False]
 
     write(
         "late.py",

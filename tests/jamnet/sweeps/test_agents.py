@@ -217,3 +217,15 @@ def test_a_comparison_says_how_far_agents_ran_past_t_star(made):
     scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], eps=0.1, jammer="none", until=9)
     done = jamnet.sweep(scenario, seeds=1, vary={"agent": ["resilient", closing]}, engine="trio")
     assert "whole runs, which lasted up to 20 times T*" in str(done)
+
+
+def test_messages_are_counted_up_to_t_star_however_long_a_run_goes_on(made):
+    """Two messages every 0.1 s, and the fourth round brings the gap below ε."""
+    done = sweep(attrs.evolve(PAIR, agent=halving), seeds=1, until=[0.25, 1.05, 2.05])
+    assert [(row["sent"], row["sent_by_t_star"]) for row in done.rows] == [
+        (4, None),
+        (20, 8),
+        (40, 8),
+    ]
+    assert [point.sent_by_t_star for point in done.points] == [4, 8, 8]
+    assert "The spread is of whole runs" in str(done)
