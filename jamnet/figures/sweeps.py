@@ -64,8 +64,8 @@ def _panels(view: View, first: Axes) -> Axes:
         if ax is first and handles:
             style.legend(ax, view.note, handles, columns=2)
     if view.overrun:
-        title = f"{fill(view.overrun, 50)}\n{panels[2].get_title('left')}".strip()
-        panels[2].set_title(title, loc="left", fontsize="small")
+        title = f"{fill(view.overrun, 50)}\n{panels[3].get_title('left')}".strip()
+        panels[3].set_title(title, loc="left", fontsize="small")
     if view.names:  # the panels have the same axes, which are named along the outer edges
         for ax in panels[:2]:
             ax.set_xlabel("")
