@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import jamnet
-from jamnet.guarantees import formulas, verdict
+from jamnet.guarantees import assessment, formulas
 from tests.conftest import PAPER_BUDGET
 from tests.jammer.hostile import excess
 
@@ -92,7 +92,7 @@ def test_no_jammer_is_proved_and_an_unbounded_one_is_not():
 
 def test_a_blackout_beyond_phi_is_reported_as_our_bug(cli, monkeypatch):
     monkeypatch.setattr(formulas, "phi", lambda *_: 0.001)
-    monkeypatch.setattr(verdict, "_of_budget", verdict._of_budget.__wrapped__)
+    monkeypatch.setattr(assessment, "_of_budget", assessment._of_budget.__wrapped__)
     done = cli("--nodes", 6, "--budget", PAPER_BUDGET)
     assert "BUG IN JAMNET" in done.out
     assert "BUG IN JAMNET" in done.err
