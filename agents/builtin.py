@@ -8,7 +8,7 @@ import numpy as np
 import trio
 
 from channel.errors import InputError
-from channel.ticks import number
+from channel.ticks import Scale, number
 
 from .node import Node
 
@@ -51,6 +51,7 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: floa
     step = node.eps / 10 if threshold is None else float(number("threshold", threshold, above=0))
     gain = float(number("gain", gain))
     heard: dict[Any, Any] = {}
+    scale = Scale.for_eps(node.eps)
     while True:
         sent = node.state
         for neighbour in node.neighbours:
@@ -60,10 +61,15 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: floa
             node.rate = rate = gain * _pull(node, sent, heard)
             if (wait := _time_to_move(node.state - sent, rate, step)) <= 0:
                 break
-            with trio.move_on_after(wait) as moved:
+            with trio.move_on_after(wait if scale.ticks(wait) else 0) as moved:
                 sender, heard[sender] = await node.receive()
             if moved.cancelled_caught:
                 break
+
+
+event_triggered.advice = (  # type: ignore[attr-defined]
+    ", since its state moves by the threshold in almost no time; raise --param threshold"
+)
 
 
 async def leader(node: Node) -> None:

@@ -18,6 +18,8 @@ TRUE_RATE = 10**9  # the rate of a clock that does not drift
 
 @attrs.define(eq=False)
 class Neighbour:
+    """One link, as one of its nodes sees it."""
+
     node: int
     link: int
     side: int
@@ -38,7 +40,7 @@ class Exchanges:
         timeline: Timeline,
     ) -> None:
         self.axes, self.rule, self.neighbours, self.timeline = axes, rule, neighbours, timeline
-        self.crashed = False
+        self.crashed = self.has_followed = False
         self._following = 0
         self._only = axes[0] if len(axes) == 1 else None
         self._events: list[tuple[Neighbour, Event]] = []
@@ -55,6 +57,7 @@ class Exchanges:
     def follow(self) -> None:
         """Run the protocol from this instant on, until ``unfollow``."""
         self._following += 1
+        self.has_followed = True
         if self._following == 1 and not self.crashed:
             for neighbour in self.neighbours:
                 if neighbour.port.awaited is None:

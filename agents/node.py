@@ -10,7 +10,7 @@ import numpy as np
 import trio
 from trio.lowlevel import checkpoint_if_cancelled
 
-from channel.durations import length_of
+from channel.durations import sleep_of
 from channel.errors import InputError
 from channel.supervisor import PluginInstance
 from channel.ticks import FAR, Number
@@ -152,7 +152,9 @@ class Node:
         context.mind_lies(self._instance)
         for neighbour in context.select(to):
             if self._instance.pace.is_exceeded(context.timeline.now):
-                raise InputError("it keeps sending without letting time advance")
+                raise InputError(
+                    f"it keeps sending without letting time advance{self._instance.advice}"
+                )
             if not context.exchanges.crashed:
                 own = payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)
                 neighbour.port.post(own)
@@ -174,20 +176,23 @@ class Node:
                     exchanges.readers.remove(caller.wake)
                 raise
         neighbour, payload = exchanges.unread.popleft()
+        exchanges.read += 1
         return context.names[neighbour.node], payload
 
     def sleep(self, seconds: Number) -> Coroutine[Any, Any, None]:
         """Wait on the node's own clock, which may drift. ``trio.sleep`` is true time."""
         context = self._context
         return context.supervisor.expect(
-            "node.sleep", self._sleep(length_of("a sleep", seconds, context.scale))
+            "node.sleep", self._sleep(sleep_of(seconds, context.scale))
         )
 
     async def _sleep(self, length: int) -> None:
         context = self._context
         caller = context.supervisor.caller()
         lasts = (
-            length if context.clock_rate == TRUE_RATE else length * TRUE_RATE // context.clock_rate
+            length
+            if context.clock_rate == TRUE_RATE
+            else length * TRUE_RATE // context.clock_rate or min(length, 1)
         )
         end = context.timeline.now + lasts
         if length < FAR:

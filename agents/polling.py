@@ -1,4 +1,4 @@
-"""The exchanges of a node that runs an agent: they also serve its polls and its messages."""
+"""Agents' polls and one-way messages, and the order in which they are served."""
 
 import logging
 from collections import deque
@@ -16,6 +16,8 @@ MOST_UNREAD = 1000  # per neighbour
 
 
 class Poll:
+    """One call of ``node.poll``: what it has heard, and how many exchanges are left."""
+
     __slots__ = ("heard", "left", "wake")
 
     def __init__(self, left: int, wake: Action) -> None:
@@ -25,7 +27,7 @@ class Poll:
 
 
 class PollScheduler:
-    """Serves the hosts in the order of their nodes, so that Trio's order never shows.
+    """Serves the agents' nodes in their order, so that Trio's order never shows.
 
     They answer polls here and not in tasks of their own, which halves the steps of a round.
     """
@@ -81,6 +83,8 @@ class PollScheduler:
 
 
 class AgentExchanges(Exchanges):
+    """The exchanges of a node that runs an agent. They also serve its polls and its messages."""
+
     axes: Sequence[DrivenCoordinate]
 
     def __init__(
@@ -96,6 +100,7 @@ class AgentExchanges(Exchanges):
         self.tell: Callable[[Neighbour], Any] | None = None  # in place of the truth
         self.unread: deque[tuple[Neighbour, object]] = deque(maxlen=MOST_UNREAD * len(neighbours))
         self.readers: list[Action] = []
+        self.received = self.read = 0  # how many one-way messages
         self._scheduler, self._name = scheduler, name
         self._polls: dict[Neighbour, list[Poll]] = {}
         self._entered = False
@@ -125,7 +130,7 @@ class AgentExchanges(Exchanges):
         return bool(self._polls or self._following or self.crashed)
 
     def go_on(self, poll: Poll, round: int) -> None:
-        """The switchboard has done what it could of this poll."""
+        """The scheduler has done what it could of this poll."""
         self._entered = False
         if poll.left:
             for neighbour in self.neighbours:
@@ -157,6 +162,7 @@ class AgentExchanges(Exchanges):
             logging.getLogger("jamnet").warning(
                 f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go"
             )
+        self.received += 1
         self.unread.append((neighbour, letter.payload))
         if self.readers:
             self.timeline.at(self.timeline.now, RESUMING, self._wake_readers)

@@ -1,11 +1,12 @@
 """A Trio clock that jumps to whatever is due next, and keeps time exactly."""
 
+import gc
 import logging
 import math
 import numbers
 import operator
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -57,7 +58,8 @@ class _Instant(float):
         if not abs(float(seconds)) < 1e30:
             return float(self) + float(seconds)
         unit = _FINE.per_second // self.scale.per_second
-        return _Instant.of(self.fine + self.scale.ticks(+seconds) * unit, self.scale)
+        ticks = self.scale.ticks(+seconds) or int(seconds > 0)  # any sleep lets time advance
+        return _Instant.of(self.fine + ticks * unit, self.scale)
 
     def __reduce__(self) -> tuple[type[float], tuple[float]]:
         return float, (float(self),)
@@ -67,6 +69,24 @@ class _Instant(float):
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+
+
+def awaited_by(waiting: Any) -> Iterator[Any]:
+    """A coroutine and all that it is waiting in, the outermost first, through generators too."""
+    while waiting is not None:
+        for inner in ("cr_await", "ag_await", "gi_yieldfrom"):
+            if hasattr(waiting, inner):
+                yield waiting
+                waiting = getattr(waiting, inner)
+                break
+        else:  # what ``anext`` or ``__await__`` gives; it holds a generator, but hides it
+            held = gc.get_referents(waiting) if type(waiting).__module__ == "builtins" else ()
+            waiting = next((x for x in held if isinstance(x, Awaitable | AsyncGenerator)), None)
+
+
+def _holds_time(call: Any) -> bool:
+    code = getattr(call, "cr_code", None)
+    return code is not None and (code is _IN_THREAD or code.co_name == "wait_all_tasks_blocked")
 
 
 class Waits:
@@ -79,11 +99,8 @@ class Waits:
 
     def note(self, task: object, coroutine: Any) -> None:
         """``task`` has made a step, and now waits in ``coroutine`` or in what that awaits."""
-        while (code := getattr(coroutine, "cr_code", None)) and not (
-            code is _IN_THREAD or code.co_name == "wait_all_tasks_blocked"
-        ):
-            coroutine = coroutine.cr_await
-        if self.tasks.get(task) is not (call := coroutine if code else None):
+        call = next(filter(_holds_time, awaited_by(coroutine)), None)
+        if self.tasks.get(task) is not call:
             self._since = time.monotonic()
             self.tasks[task] = call
             if call is None:
@@ -104,6 +121,8 @@ class Waits:
 
 
 class _AllTasks(trio.abc.Instrument):
+    """Looks at what each of a test's own tasks waits for."""
+
     def __init__(self, waits: Waits) -> None:
         self._waits = waits
 

@@ -15,6 +15,11 @@ def length_of(what: str, seconds: Any, scale: Scale) -> int:
         raise InputError(f"{what} must be 0 or more seconds, not {seconds!r}") from None
 
 
+def sleep_of(seconds: Any, scale: Scale) -> int:
+    """``length_of`` a sleep. Any above 0 lets time advance, however short it is."""
+    return length_of("a sleep", seconds, scale) or int(exact(seconds) > 0)
+
+
 @lru_cache(maxsize=256, typed=True)  # most plug-ins give the same few, again and again
 def _ticks(seconds: Any, scale: Scale) -> int:
     if (length := scale.ticks(seconds)) > 0 or exact(seconds) >= 0:

@@ -17,8 +17,9 @@ import trio
 from trio.lowlevel import Task, current_task
 
 from .alarms import Alarms
-from .clock import current_waits
+from .clock import awaited_by, current_waits
 from .errors import InputError, PluginError, blame, defined_at, users_line
+from .parameters import own_copies
 from .streams import key_of
 from .ticks import Scale
 from .timeline import Sleeper, Timeline
@@ -31,6 +32,8 @@ _MOST_CALLS = 1000  # in one step, before they are checked
 
 @attrs.frozen
 class Plugin:
+    """A strategy or an agent, with its parameters."""
+
     name: str
     function: Callable[..., Awaitable[object]]
     params: Mapping[str, Any] = attrs.field(factory=dict)
@@ -39,7 +42,10 @@ class Plugin:
 
 @attrs.define(eq=False)
 class StepLimit:
-    """More steps than ``most``, in less time than ``least``, mean that time has all but stopped."""
+    """Tells a plug-in that spins.
+
+    More steps than ``most``, in less time than ``least``, mean that time has all but stopped.
+    """
 
     most: int
     least: int
@@ -64,6 +70,11 @@ class PluginInstance:
     place: str = ""  # such as " on node 3"
     rank: int = -1  # of faults that come together, that of the lowest rank is reported
     turns: Turns | None = None
+    copies: int = 1  # how many instances of the plug-in the run may have
+    advice: str = ""  # ends the message if it does not let time advance
+
+    def __attrs_post_init__(self) -> None:
+        self.advice = getattr(self.plugin.function, "advice", "") if self.plugin.builtin else ""
 
     @property
     def who(self) -> str:
@@ -84,7 +95,7 @@ class PluginTask:
 
 
 class Supervisor(trio.abc.Instrument):
-    """As an instrument it takes charge of each task that a plug-in starts."""
+    """Runs the plug-ins of one run, and as an instrument each task that they start."""
 
     def __init__(self, timeline: Timeline, scale: Scale, seed: int) -> None:
         self.on = True
@@ -155,7 +166,9 @@ class Supervisor(trio.abc.Instrument):
         caller = self.caller()
         before, caller.instance = caller.instance, instance
         try:
-            started = instance.plugin.function(handle, **instance.plugin.params)
+            started = instance.plugin.function(
+                handle, **own_copies(instance.plugin.params, instance.copies)
+            )
             if not inspect.isawaitable(started):
                 raise InputError("it must be an async function, written with async def")
             await started
@@ -204,6 +217,7 @@ class Supervisor(trio.abc.Instrument):
         while True:
             if turn:
                 if not turn.granted and self.on:
+                    waits.note(caller, None)  # its turn comes only if the clock may go on
                     yield from _wait_for(turn).__await__()
                 turn.granted = False
             self._stepping_now = caller
@@ -258,7 +272,7 @@ class Supervisor(trio.abc.Instrument):
     def _spinning(self, instance: PluginInstance, work: Any) -> None:
         who, where = self._who(instance), users_line(_lines(work))
         if self._rank > -math.inf:
-            cause = "it keeps awaiting without letting time advance"
+            cause = f"it keeps awaiting without letting time advance{instance.advice}"
             self.fail(PluginError(f"{who}: {cause}{where}"), instance.rank)
         elif not self._gave_up:
             # Trio cannot end such a task, and nor can Ctrl-C. All that is left is to say so.
@@ -274,6 +288,6 @@ async def _wait_for(turn: Turn) -> None:
 
 
 def _lines(coroutine: Any) -> Iterator[tuple[str, int]]:
-    while frame := getattr(coroutine, "cr_frame", None):
-        yield frame.f_code.co_filename, frame.f_lineno
-        coroutine = coroutine.cr_await
+    for call in awaited_by(coroutine):
+        if frame := getattr(call, "cr_frame", None) or getattr(call, "ag_frame", None):
+            yield frame.f_code.co_filename, frame.f_lineno

@@ -1,5 +1,6 @@
 """``Result``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -20,6 +21,8 @@ from ..scenarios.scenario import Scenario
 from ..verdict.record import Stop, Verdict
 from .links import LinkResult
 from .trajectory import Floats, Trajectory, joined
+
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 class Jam(NamedTuple):
@@ -66,6 +69,7 @@ class History:
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
     traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
+    python: str = PYTHON  # the version that ran it; empty if a saved run does not say
 
     @property
     def sent_by_t_star(self) -> int | None:

@@ -63,6 +63,8 @@ def _is_protocols(result: Result) -> bool:
 def straying(result: Result) -> str:
     """An agreement is worth little if a liar, or an error that adds up, chose its value."""
     history, eps = history_of(result), float(result.scenario.eps)
+    if history.verdict.cause is Cause.IN_STEP and not history.faulty:
+        return ""  # they are meant to go somewhere
     if result.stop != "converged" and not (result.within_delta and result.largest_gap < eps):
         return ""
     starts, seconds = (

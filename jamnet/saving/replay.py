@@ -11,7 +11,7 @@ from channel.ticks import NEVER
 from jammer.schedule import Row, playing
 
 from ..files.text import some
-from ..results.result import Result, history_of
+from ..results.result import PYTHON, Result, history_of
 from ..scenarios.assignment import by_index
 from ..scenarios.plugins import CUSTOM
 from ..scenarios.setup import Setup, prepare
@@ -75,8 +75,7 @@ def confirmed(replayed: Result, saved: Result) -> Result:
         ours, theirs = getattr(replayed, name), getattr(saved, name)
         if theirs not in (ours, None):
             raise DisagreementError(
-                f"the saved run has {name} {theirs}, but the replay {ours}; "
-                "a file in it, or your own code, has changed"
+                f"the saved run has {name} {theirs}, but the replay {ours}; {_likely_cause(saved)}"
             )
     old = history_of(saved)
     links = tuple(
@@ -98,3 +97,19 @@ def confirmed(replayed: Result, saved: Result) -> Result:
             history_of(replayed), jammers=old.jammers, verdict=verdict, discs=old.discs
         ),
     )
+
+
+def _likely_cause(saved: Result) -> str:
+    """Built-in code gives the same on every Python. A user's may not: 3.12 changed ``sum``."""
+    changed, python = "a file in it, or your own code, has changed", history_of(saved).python
+    scenario = saved.scenario
+    code = [scenario.agent, scenario.protocol, *scenario.roles.values(), *scenario.faulty.values()]
+    if python == PYTHON or CUSTOM not in code:
+        return changed
+    rounding = "and functions such as sum round differently between versions"
+    if python:
+        return (
+            f"it ran on Python {python} and this is {PYTHON}, {rounding}, which is the likely "
+            f"cause; or else {changed}"
+        )
+    return f"either it ran on another Python than this {PYTHON}, {rounding}; or {changed}"

@@ -22,6 +22,7 @@ _NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
 def about(history: History) -> dict[str, Any]:
     names = history.topology.names
     told: dict[str, Any] = {"jammers": history.jammers, "verdict": _verdict_data(history)}
+    told["python"] = history.python
     told["exact_end"] = history.topology.scale.text(history.end)
     if history.agents:
         told["agent"], parts = history.agents
@@ -36,6 +37,7 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
         "jammers": tuple(map(str, summary["jammers"])),
         "verdict": _verdict(summary, topology),
         "end": topology.scale.ticks(summary["exact_end"]),
+        "python": str(summary.get("python", "")),
         "touched": bool(summary.get("touched")),
     }
     if "agent" in summary:

@@ -109,6 +109,11 @@ def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any])
             own[key.rpartition(".")[2]], takers[key][kind.noun] = params[key], plugin.name
         ready.append(attrs.evolve(plugin, params=own))
     for key, by_kind in sorted(takers.items()):
+        if by_kind and isinstance(params[key], list | dict | set) and not params[key]:
+            notice(
+                f"each strategy and node gets its own copy of the parameter {key!r}, so yours "
+                "stays empty; to collect values, use node.log"
+            )
         if not by_kind:
             raise UnknownParameterError(key, known)
         if len(by_kind) > 1 and "." not in key:

@@ -10,24 +10,45 @@ nodes will agree within an affordable number of attempts.
 import itertools
 import math
 
+from channel.ticks import exact
 from channel.vectors import axes_of
+from jammer.budget import inverse
 
 from .causes import Cause, Reason
 from .criterion import Run
 from .outages import MOST_ATTEMPTS, Outages
+from .protocol_stall import least_window, protocol_window
 
 _PROGRESS = 0.99  # a peak must fall below this share of the lowest one
 _REPRIEVES = 3  # for nodes that agree, but not for long enough yet
+_ATTEMPTS = 3200  # per link and second, as in the paper's example. It sets what a wait may cost.
+
+
+def agent_window(run: Run) -> int:
+    """Agents keep their own time, so only those that follow the protocol wait for Δ*.
+
+    Any window is longer than the longest jam that a budget allows, if it allows a pause.
+    """
+    setup = run.setup
+    if run.follows_protocol():
+        return protocol_window(setup)
+    budgets = {budget for budget in setup.budgets if budget and budget.tau_d > 1}
+    longest = max((exact(b.kappa) / (1 - inverse(b.tau_d)) for b in budgets), default=0)
+    return max(least_window(setup), setup.topology.scale.ticks(longest))
 
 
 class AgentStallRule:
     """To be asked at the tick ``due``, which then moves on."""
 
-    def __init__(self, run: Run, window: int, retry: int) -> None:
+    def __init__(self, run: Run, window: int) -> None:
         self._run, self._window = run, window
         self._began = self._progress = run.now  # the latter is the tick of the latest progress
-        self._outages = Outages(run, window, retry)
-        self._peak = self._sum(run.states())  # in the present span
+        topology = run.setup.topology
+        own_pace = topology.scale.per_second // _ATTEMPTS
+        self._outages = Outages(
+            run, window, min(topology.retry) if run.follows_protocol() else own_pace
+        )
+        self._peak = self._sum(run.states() if run.now else run.setup.x0)  # in the present span
         self._highest = self._lowest = self._peak  # of the spans' peaks; the lowest since then
         self._base, self._growth = self._peak, 0.0  # the peak, and its log's rise, as last measured
         self._reprieves, self._waits_until = _REPRIEVES, 0
@@ -42,7 +63,9 @@ class AgentStallRule:
         run, now, level = self._run, self._run.now, self._sum(self._run.states())
         peak, self._peak = max(self._peak, level), level
         self._sums = [*self._sums[-2:], (now, level)]
-        window = max(self._window, min(2 * run.longest_wait(), self._outages.longest_wait))
+        window = max(
+            self._window, agent_window(run), min(2 * run.longest_wait(), self._outages.longest_wait)
+        )
         self.due = now + max(window, (now - self._began) // 8)
         if peak > self._highest:
             self._highest = self._lowest = peak

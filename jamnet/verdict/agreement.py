@@ -1,16 +1,18 @@
 """``Agreement``: the criterion for agents, of which no one can know that they are at rest."""
 
-from channel.ticks import FAR, NEVER
-from channel.vectors import spread
+from collections import deque
 
-from .agent_stall import AgentStallRule
+from channel.ticks import FAR, NEVER
+from channel.vectors import axes_of, gap, spread
+
+from .agent_stall import AgentStallRule, agent_window
 from .causes import Cause, Reason
 from .criterion import Criterion, Run, Stretch
 from .gaps import Closing, Gaps
-from .protocol_stall import protocol_window
 from .record import Verdict
 
 _LOOKS = 50  # per window of the stall rule, at most
+_LAST_LOOKS = (80, 87, 95)  # hundredths of ``until``; uneven, so that no period hides a motion
 
 
 class Agreement(Criterion):
@@ -20,41 +22,63 @@ class Agreement(Criterion):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self._gaps, self._window = Gaps(run), protocol_window(run.setup)
+        self._gaps, self._eps = Gaps(run), run.setup.topology.eps
         self._stall: AgentStallRule | None = None
-        self._eager = False
+        self._terms: tuple[int, int | None] = FAR, FAR  # the earliest end, and ``until``
+        self._window = 0  # the stall rule's. It depends on what the agents do first.
+        self._eager = self._open_ended = False  # the latter: it may end before any ``until``
         self._limit = NEVER  # ``until``, or when the stall rule is asked next
         self._check = NEVER  # before that: when they may have converged
+        self._means: deque[tuple[int, list[int]]] = deque()  # at each look in the last fifth
 
     def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
-        self._eager, self._stall, self._check, self.next_look = eager, None, NEVER, NEVER
-        if until is None:
-            self._stall = AgentStallRule(self._run, self._window, min(self._topology.retry))
-            self.looks_on_time = False  # the sum is convex between instants, so peaks are at them
-            self.plan_look(self._run.now)
+        self._eager, self._open_ended = eager, until is None or until >= FAR or eager
+        self._terms, self._window = (earliest, until), 0
+        self.due, self.next_look = self._run.now if earliest < FAR else NEVER, NEVER
+
+    def _set_timers(self, earliest: int, until: int | None) -> None:
+        """At the end of the first instant, when it is known whether agents follow the protocol."""
+        self._window = agent_window(self._run)
+        self._stall = AgentStallRule(self._run, self._window) if until is None else None
         self._limit = self._stall.due if self._stall else until or 0
-        if earliest < FAR and (until is None or until >= FAR or eager):
-            self._check = max(earliest, self._window)
+        self._check = (
+            max(earliest, 0 if self._eager else self._window) if self._open_ended else NEVER
+        )
         self.due = min(self._check, self._limit)
+        self.looks_on_time = not self._open_ended  # a sum of squares has its peaks at instants
+        self.plan_look(self._run.now)
 
     def plan_look(self, now: int) -> None:
-        self.next_look = now - (-self._window // _LOOKS)
+        if self._open_ended:
+            self.next_look = now - (-self._window // _LOOKS)
+        else:
+            ticks = (self._limit * share // 100 for share in _LAST_LOOKS)
+            self.next_look = next((tick for tick in ticks if tick > now), NEVER)
 
     def look(self, tick: int, states: list[int], sent: int) -> None:
         if self._stall:
             self._stall.look(states)
+        self._means.append((tick, self._mean(states)))
+        while len(self._means) > 1 and 5 * self._means[1][0] <= 4 * tick:
+            self._means.popleft()
 
     def trace(self, stretch: Stretch) -> None:
         self._gaps.follow(stretch)
 
     def judge(self) -> Verdict | None:
+        if not self._window and self.due < FAR:
+            self._set_timers(*self._terms)
         if (now := self._run.now) < self.due:
             return None
         self._run.flush()
         closing = self._gaps.last_closing()
         ripe = -(-5 * closing.tick // 4)  # from then on, the agreement covers the last fifth
+        if self._eager and not closing.tick and now < self._limit:
+            ripe = self._window  # nodes that start in agreement have shown nothing yet
         if now >= ripe and (now >= self._check or not self._stall):
-            if not self._eager or self._is_connected():  # or else the test may yet free a link
+            waits = self._open_ended and self._is_swinging(closing)
+            waits |= self._eager and not self._is_connected()  # the test may yet free a link
+            if not waits or (now >= self._limit and not self._stall):
                 cause = self._kind_of_agreement(closing)
                 return self._success(closing.tick, closing.sent, cause, Cause.PARTS_AGREED)
         if now >= self._check:
@@ -76,7 +100,35 @@ class Agreement(Criterion):
             return Cause.AGREED_LATE, {"since": self._topology.scale.seconds(since)}
         return reason
 
+    def _is_swinging(self, closing: Closing) -> bool:
+        """True if the gap that closed last has not slowed down since.
+
+        Nodes that settle slow down; a swing is at its fastest as it passes through agreement. The
+        pace to beat is that at which the widest gap closed on average, and at most 5ε per T*.
+        """
+        states, (a, b), dims = self._run.states(), closing.coordinates, self._setup.dims
+        normal = filter(self._run.faulty.isdisjoint, self._topology.pairs)
+        closed = max((gap(self._setup.x0, dims, *ends) for ends in normal), default=0) - self._eps
+        closed = closed if 0 < closed < 5 * self._eps else 5 * self._eps
+        moved = abs(states[a] - states[b] - closing.gap)
+        return moved * closing.tick > closed * (self._run.now - closing.tick)
+
     def _kind_of_agreement(self, closing: Closing) -> Cause:
-        run, dims = self._run, self._setup.dims
-        first, last = (spread(x, dims, run.faulty) for x in (self._setup.x0, run.states()))
+        states, dims, faulty = self._run.states(), self._setup.dims, self._run.faulty
+        if self._is_swinging(closing):
+            return Cause.SWINGING
+        mean = self._mean(states)
+        in_all = _distance(mean, self._mean(self._setup.x0))
+        lately = max((_distance(mean, earlier) for _, earlier in self._means), default=0)
+        if lately >= self._eps or 10 * lately > in_all > self._eps // 100:
+            return Cause.IN_STEP
+        first, last = (spread(x, dims, faulty) for x in (self._setup.x0, states))
         return Cause.PARTING if not closing.tick and last > 1.01 * first else Cause.AGREED
+
+    def _mean(self, states: list[int]) -> list[int]:
+        axes = axes_of(states, self._setup.dims, self._run.faulty)
+        return [sum(axis) // len(axis) for axis in axes]
+
+
+def _distance(a: list[int], b: list[int]) -> int:
+    return max(abs(x - y) for x, y in zip(a, b, strict=True))

@@ -20,6 +20,14 @@ class Cause(Enum):
 
     # Converged
     AGREED = _AGREED
+    IN_STEP = (
+        "{nodes} were in step from T* = {t_star:.6g} s, but their common value was still moving: "
+        f"it was {{mean}} at {_AT}. A later --until follows it further."
+    )
+    SWINGING = (
+        "{nodes} were within ε from T* = {t_star:.6g} s, but had not slowed down. They may only be "
+        "swinging past each other; a later --until shows that."
+    )
     PARTING = (
         f"{_AGREED} But they end further apart than they began; a later --until shows whether "
         "that goes on."

@@ -65,6 +65,9 @@ class Run(Protocol):
     def moving(self) -> bool:
         """Whether some control is on."""
 
+    def follows_protocol(self) -> bool:
+        """Whether some node has followed the protocol so far."""
+
     def last_change(self) -> int:
         """The tick of the latest change of a control."""
 

@@ -8,6 +8,7 @@ import pytest
 import trio
 
 import jamnet
+from jamnet.results.result import history_of
 from jamnet.results.wording import headline
 from tests.agents.test_node import PAIR
 
@@ -108,3 +109,76 @@ def test_agents_that_start_agreed_and_part_say_so():
     )
     assert "further apart than they began" in parting
     assert "further apart" not in closing
+
+
+async def spring(node, damping=0.0):
+    """With a neighbour, the gap follows g'' = -g / 4 - damping g'."""
+    speed = 0.0
+    while True:
+        pull = sum(x - node.state for x in (await node.poll()).values())
+        speed += 0.05 * (pull / 8 - damping * speed)
+        node.rate = speed
+        await node.sleep(0.05)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+@pytest.mark.parametrize("amplitude", [1.2, 2, 4, 5.5])
+def test_a_swing_through_agreement_has_not_converged(amplitude, unit):
+    fields = {"graph": [(0, 1)], "x0": [0, amplitude * unit], "eps": unit, "jammer": "none"}
+    assert jamnet.run(jamnet.Scenario(**fields, agent=spring)).stop == "time-limit"
+
+
+def test_a_damped_swing_converges_after_its_last_overshoot():
+    """With ζ = 0.5 it overshoots by 16%, so from 10 ε it leaves ε once more, at t = 7.26."""
+    fields = {"graph": [(0, 1)], "x0": [0, 10], "eps": 1, "jammer": "none"}
+    result = jamnet.run(jamnet.Scenario(**fields, agent=spring, params={"damping": 0.5}))
+    assert result.stop == "converged"
+    assert result.t_star > 7.26
+
+
+def test_a_swing_that_until_cuts_short_is_named():
+    """4 cos(t / 2) is within 1 from t = 2.64 to 3.65."""
+    fields = {"graph": [(0, 1)], "x0": [0, 4], "eps": 1, "jammer": "none", "until": 3.5}
+    assert "swinging past each other" in headline(
+        jamnet.run(jamnet.Scenario(**fields, agent=spring))
+    )
+
+
+@pytest.mark.parametrize("until", [None, 2])
+@pytest.mark.parametrize(("speed", "moving"), [(0, False), (1e-3, True), (1, True)])
+def test_a_common_value_that_still_moves_is_not_agreed_on(speed, moving, until):
+    async def together(node):
+        while True:
+            node.state += 0.05 * speed
+            await node.sleep(0.05)
+
+    fields = {"graph": [(0, 1)], "x0": [0, 0], "jammer": "none", "until": until}
+    words = headline(jamnet.run(jamnet.Scenario(**fields, agent=together)))
+    assert ("still moving" in words, "agreed on" in words) == (moving, not moving)
+
+
+@pytest.mark.parametrize("budget", [None, jamnet.Budget(2, 0.3, 0.1, 2)])
+def test_the_end_does_not_depend_on_the_unit_of_the_states(budget):
+    """The gap falls by 0.8 in each round of 0.1 s, and passes 1 / 100 in the 21st."""
+    crossing = 2 + 0.1 * (1 - 0.01 / 0.8**20) / 0.2
+    for unit in (1e-3, 1, 1e6):
+        fields = {"graph": [(0, 1)], "x0": [0, unit], "eps": unit / 100, "jammer": "none"}
+        scenario = jamnet.Scenario(**fields, agent="laplacian", params={"period": 0.1})
+        result = jamnet.run(attrs.evolve(scenario, budget=budget))
+        assert (result.t_star, result.t_end) == pytest.approx((crossing, 1.25 * crossing))
+
+
+@pytest.mark.parametrize("eps", [0.001, 0.3])
+async def test_a_live_network_has_converged_after_a_fifth_of_the_time(virtual_clock, eps):
+    params = {"gain": 10}
+    scenario = jamnet.Scenario(**PAIR | {"eps": eps}, agent="laplacian", params=params)
+    async with jamnet.live(scenario) as net:
+        result = await net.converged()
+        assert net.now == pytest.approx(1.25 * result.t_star)
+
+
+def test_messages_are_counted_up_to_t_star_as_well():
+    """T* is in the 21st round, as above, and each round has two messages."""
+    fields = PAIR | {"eps": 0.01, "agent": "laplacian", "params": {"period": 0.1}, "until": 5}
+    result = jamnet.run(jamnet.Scenario(**fields))
+    assert (history_of(result).verdict.sent_by_t_star, result.sent) == (42, 102)

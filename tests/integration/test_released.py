@@ -14,6 +14,15 @@ from tests.integration.released import PINNED, SCENARIOS, pinned
 
 GAVE = json.loads(Path(__file__).with_name("released.json").read_text("utf-8"))
 GAVE_2 = json.loads(Path(__file__).with_name("released_2.json").read_text("utf-8"))
+# That release ran these for a time that grew with ε. They end sooner, and are the same up to then.
+ENDED_BY_EPS = (
+    "laplacian",
+    "laplacian directed",
+    "laplacian with a leader",
+    "laplacian cut in two",
+    "laplacian in three axes",
+    "restless",
+)
 FOLDERS = [f"run-1-{kind}" for kind in ("strategy", "budget", "jitter", "thinned")]
 
 
@@ -29,8 +38,11 @@ def test_a_scenario_keeps_its_fingerprint_and_counts(name):
 
 @pytest.mark.parametrize("name", GAVE_2["runs"])
 def test_agents_and_vector_states_keep_their_results(name):
-    result = jamnet.run(jamnet.Scenario(**released_2.SCENARIOS[name]))
-    assert released_2.pinned(result) == GAVE_2["runs"][name]
+    fields, gave = released_2.SCENARIOS[name], GAVE_2["runs"][name]
+    if name in ENDED_BY_EPS:
+        assert jamnet.run(jamnet.Scenario(**fields)).t_end < gave["t_end"]
+        fields = fields | {"until": gave["t_end"]}
+    assert released_2.pinned(jamnet.run(jamnet.Scenario(**fields))) == gave
 
 
 @pytest.mark.parametrize("name", GAVE_2["attacks"])

@@ -167,6 +167,9 @@ class _FastRun:
     def moving(self) -> bool:
         return self._nodes.moving
 
+    def follows_protocol(self) -> bool:
+        return not self.setup.has_agents
+
     def last_change(self) -> int:
         return self._nodes.recorder.last_change
 

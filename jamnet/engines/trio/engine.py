@@ -2,6 +2,8 @@
 
 import trio
 
+from agents.polling import AgentExchanges
+
 from ...files.text import notice
 from ...results.engine_output import EngineOutput
 from ...scenarios.setup import Setup
@@ -21,6 +23,7 @@ def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
         outputs.append(network.output(verdict))
         if setup.until is None and verdict.stop not in ("interrupted", "diverged"):
             _mention_alarms(network)
+        _mention_unread(network)
         scope.cancel()
         return True
 
@@ -38,4 +41,21 @@ def _mention_alarms(network: Network) -> None:
         notice(
             f"the run ended at t = {seconds(now):.6g} s, while the agent {alarm[1]} was waiting "
             f"for t = {seconds(alarm[0]):.6g} s; a later --until includes what it does then"
+        )
+
+
+def _mention_unread(network: Network) -> None:
+    """An agent that never gets to its messages looks like one whose algorithm does not work."""
+    normal = [
+        node
+        for index, node in enumerate(network.wiring.exchanges)
+        if isinstance(node, AgentExchanges) and index not in network.faulty
+    ]
+    received, read = sum(node.received for node in normal), sum(node.read for node in normal)
+    last_round = sum(len(node.neighbours) for node in normal)
+    if 2 * read < received - 2 * last_round:
+        notice(
+            f"agents read {read:,} of the {received:,} messages that reached them. "
+            "node.inbox() reads all that have arrived; await node.receive() reads none under a "
+            "time-out of 0"
         )

@@ -98,6 +98,9 @@ class Network:
     def moving(self) -> bool:
         return bool(self.journal.active)
 
+    def follows_protocol(self) -> bool:
+        return self.wiring.lockstep or any(node.has_followed for node in self.wiring.exchanges)
+
     def last_change(self) -> int:
         self.flush()
         return self.reader.last_change(self._touched)

@@ -161,7 +161,13 @@ class Wiring:
         steps = max(2000, 200_000 // len(topology.nodes)) + 200 * topology.degree[node]
         pace, place = StepLimit(steps, least_progress(topology)), f" on node {topology.names[node]}"
         instance = partial(
-            PluginInstance, "agent", pace=pace, place=place, rank=node, turns=Turns(self._timeline)
+            PluginInstance,
+            "agent",
+            pace=pace,
+            place=place,
+            rank=node,
+            copies=len(topology.nodes),
+            turns=Turns(self._timeline),
         )
         context.first = first = instance(agent)
         below = (
