@@ -88,7 +88,23 @@ _SCENARIO: Groups = {
         Flag(
             "--schedule",
             "FILE",
-            "rows of source, target, start, end, in place of pwm; may be repeated (default: none)",
+            "rows of source, target, start, end, or of start, end for every link, in place of pwm; "
+            "may be repeated (default: none)",
+            repeats=True,
+        ),
+        Flag("--at-once", "K", "jam at most K links at any instant (default: no limit)"),
+    ],
+    "the study": [
+        Flag("--plant", "FILE.py:NAME", "a jamnet.Plant that moves the states (default: ẋ = u)"),
+        Flag(
+            "--goal",
+            "FILE.py:FUNCTION",
+            "an error of time and states, to be held within ε; needs --until (default: agreement)",
+        ),
+        Flag(
+            "--metric",
+            "NAME=FILE.py:FUNCTION",
+            "a number to compute from the result; may be repeated (default: none)",
             repeats=True,
         ),
     ],

@@ -29,6 +29,8 @@ def scenario_from(flags: Flags) -> tuple[Scenario, Flags]:
         for key, text in pairs(flags.pop("vary", []), "--vary").items()
     }
     _merge_roles(in_file, flags)
+    if "metric" in flags and isinstance(filed := in_file.get("metrics", {}), dict):
+        flags["metrics"] = filed | metrics_by_name(flags.pop("metric"))
     plugins = plugins_in(in_file | flags, in_file.get("vary", {}) | varied)
     params, varied = with_exact_owners(params, plugins), with_exact_owners(varied, plugins)
     varied = overrides.still_varied(in_file, flags, params) | varied
@@ -58,6 +60,18 @@ def agents_by_node(texts: Iterable[str], flag: str) -> dict[str, str]:
             raise InputError(f"{flag} takes NODE=NAME, such as 3=crash, not {text!r}")
         if found.setdefault(node, agent) != agent:
             raise InputError(f"{flag} gives node {node!r} two agents")
+    return found
+
+
+def metrics_by_name(texts: Iterable[str]) -> dict[str, str]:
+    """From texts such as ``closest=study.py:closest``."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, function = (part.strip() for part in text.partition("="))
+        if not name or not function:
+            raise InputError(f"--metric takes NAME=FILE.py:FUNCTION, not {text!r}")
+        if found.setdefault(name, function) != function:
+            raise InputError(f"--metric gives {name} twice")
     return found
 
 

@@ -12,8 +12,8 @@ from ..engines.slow_runs import noticing_slowness
 from ..progress import following
 from ..results import wording
 from ..results.result import Result, history_of
-from ..saving.code import has_own_agents
 from ..saving.folder import check_destination
+from ..saving.plugin_names import has_own_agents
 from ..scenarios.setup import Setup, prepare
 from .flags import Flags
 from .options import scenario_from

@@ -12,8 +12,8 @@ from channel.ticks import exact
 from ..results.result import Result, history_of
 from ..results.trajectory import Exact
 from ..scenarios.assignment import protocol_of
+from ..scenarios.link_values import delays
 from ..scenarios.plugins import is_builtin_protocol
-from ..scenarios.values import delays
 
 MOST = 200_000  # per link
 

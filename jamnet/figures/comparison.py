@@ -16,7 +16,7 @@ from ..files.text import counted, printable
 from ..results.result import Result, history_of
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
-from . import cast, style
+from . import node_styles, style
 from .curves import envelope
 from .traffic import traffic
 
@@ -48,7 +48,7 @@ def compare(
     pens, notes = _pens(len(runs)), []
     handles = [Line2D([], [], label=label, **pen) for label, pen in zip(labels, pens, strict=True)]
     if len(runs) > _MOST_LABELS:
-        handles = cast.evenly(handles, 6)
+        handles = node_styles.evenly(handles, 6)
         notes.append(f"6 of {len(runs):,} runs are named, and the colours go in their order")
     for name, panel in zip(shows, panels, strict=True):
         caveats: dict[str, list[str]] = {}
@@ -82,7 +82,7 @@ def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
     _mark(ax, run, pen, found.times, np.maximum(found.spread, float(run.scenario.eps) / 100))
     if run.stop == "diverged":
         return "diverged"
-    return "agreed outside the starting range" * bool(cast.straying(run))
+    return "agreed outside the starting range" * bool(node_styles.straying_note(run))
 
 
 def _sent(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
@@ -202,7 +202,7 @@ def _traits(run: Result) -> dict[str, str]:
         "nodes": f"{len(run.x_final):,} nodes",
         "links": counted(len(run.links), "link"),
     }
-    for name, count in Counter(cast.parts(run).values()).items():
+    for name, count in Counter(node_styles.special_nodes(run).values()).items():
         traits[f"part {name}"] = f"with {name}" if count == 1 else f"with {count} × {name}"
     if scenario.budget is not None:
         traits["budget"] = "within a budget"

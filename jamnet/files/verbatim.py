@@ -30,7 +30,8 @@ def saved_rows(data: bytes, path: FilePath) -> list[tuple[int, list[str]]] | Non
         header = rows[0][1]
         names = 1 if header[0] == "node" else 2
         if header[:names] in (["node"], ["source", "target"]) and all(
-            len(row) == len(header) and all(name in nodes for name in row[:names])
+            len(row) == len(header)
+            and (row[:2] == ["", ""] or all(name in nodes for name in row[:names]))
             for _, row in rows[1:]
         ):
             return rows

@@ -1,7 +1,7 @@
 """``Result``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -20,6 +20,7 @@ from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
 from ..verdict.record import Stop, Verdict
 from .links import LinkResult
+from .signals import Signal
 from .trajectory import Floats, Trajectory, joined
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
@@ -69,6 +70,9 @@ class History:
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
     traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
+    signals: Mapping[str, Signal] = attrs.Factory(dict)  # with a plant, "input" is among them
+    transmissions: Mapping[int, Floats] = attrs.Factory(dict)  # by node: when agents polled or sent
+    plant: str | None = None  # its name, if the run had one
     python: str = PYTHON  # the version that ran it; empty if a saved run does not say
 
     @property
@@ -134,6 +138,8 @@ class Result:
     stuck: tuple[tuple[str, str], ...] = attrs.field(repr=False)
     beyond_phi: tuple[tuple[str, str], ...] = attrs.field(repr=False)
     x_final: dict[str, Any] = attrs.field(repr=False, converter=ByName)
+    residual: float | None = attrs.field(default=None, repr=False)  # a goal's last error
+    metrics: dict[str, float] = attrs.field(factory=dict, repr=False)
     links: tuple[LinkResult, ...] = attrs.field(repr=False)
     scenario: Scenario = attrs.field(repr=False)
     _history: History = attrs.field(repr=False)

@@ -16,9 +16,9 @@ from jammer.builtin import STRATEGIES
 from ..files.text import decode
 from ..files.writing import unescape
 from ..results.result import History, Result, history_of
+from ..scenarios.link_values import delays
 from ..scenarios.plugins import CUSTOM
 from ..scenarios.scenario import Scenario, jammers_of
-from ..scenarios.values import delays
 from .file_names import SCENARIO, SUMMARY, TRAJECTORY
 from .originals import DisagreementError
 

@@ -6,7 +6,7 @@ from jammer.schedule import intervals_by_link
 from ..files.storage import reading
 from ..files.text import FilePath
 from ..results.result import History, Result
-from ..scenarios.values import initial_network
+from ..scenarios.setup import initial_network
 from .file_names import SUMMARY
 from .first_format import check_against_summary, messages_sent
 from .saved_files import SavedFiles

@@ -15,7 +15,7 @@ from ..files.storage import reading
 from ..files.text import notice, some
 from ..files.writing import Numeral, write_csv
 from ..results.result import Result, history_of
-from ..scenarios import spaces, toml
+from ..scenarios import saved_space, toml
 from ..scenarios.assignment import has_agents
 from ..scenarios.attributes import decoded, encoded
 from .file_names import SPACE, SUMMARY, per_axis
@@ -35,7 +35,7 @@ def write_network(result: Result, params: dict[str, Any], into: Staging) -> dict
     rows = zip(topology.names, *(values[axis::dims] for axis in range(dims)), strict=True)
     write_csv(x0, ["node", *per_axis("x", dims)], rows)
     fields = {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
-    data = spaces.to_data(history.space)
+    data = saved_space.to_data(history.space)
     if has_agents(result.scenario) and topology.nodes != topology.names:
         data["keys"] = [
             encoded(node if _survives_saving(node) else str(node)) for node in topology.nodes
@@ -93,4 +93,4 @@ def read_network(saved: SavedFiles, results: dict[str, Any]) -> dict[str, Any]:
         return {"graph": links, "x0": x0}
     with reading(saved.path(SPACE)):
         data = json.loads(saved.data(SPACE))
-        return spaces.saved_fields(data, Topology(x0, links, 1)) | {"x0": x0}
+        return saved_space.saved_fields(data, Topology(x0, links, 1)) | {"x0": x0}

@@ -15,8 +15,8 @@ from ..results.result import PYTHON, Result, history_of
 from ..scenarios.assignment import by_index
 from ..scenarios.plugins import CUSTOM
 from ..scenarios.setup import Setup, prepare
-from .code import agents_params
 from .originals import DisagreementError
+from .plugin_names import agents_params
 
 _FLAGS = {"roles": "--role", "faulty": "--faulty"}
 

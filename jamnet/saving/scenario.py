@@ -20,11 +20,11 @@ from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
 from ..results.result import Jam, Result, history_of
 from ..scenarios.assignment import by_index
-from ..scenarios.convert import BUDGET_KEYS
+from ..scenarios.field_checks import BUDGET_KEYS
+from ..scenarios.link_values import per_link
 from ..scenarios.plugins import CUSTOM, is_builtin, is_builtin_protocol
 from ..scenarios.scenario import Scenario, jammers_of
 from ..scenarios.toml import RECORDED, per_link_rows
-from ..scenarios.values import per_link
 from .file_names import SCENARIO, usual_name
 from .network import read_network, write_network
 from .plugin_names import agent_name, agents_params, has_own_agents, is_recorded
@@ -74,8 +74,12 @@ def _jamming(result: Result, into: Staging) -> dict[str, Any]:
         fields["jammer"] = jammers[0] if len(jammers) == 1 else jammers
         if scenario.schedule is not None:
             fields["schedule"] = into.file("schedule.csv").name
-            known = (r for r in scenario.schedule if history.topology.find(r[:2]) is not None)
-            rows = ((str(r.source), str(r.target), *map(Numeral, r[2:4])) for r in known)
+            find = history.topology.find
+            known = (r for r in scenario.schedule if r.on_every_link or find(r[:2]) is not None)
+            rows = (
+                (*(("", "") if r.on_every_link else map(str, r[:2])), *map(Numeral, r[2:4]))
+                for r in known
+            )
             write_csv(into.file("schedule.csv"), Jam._fields, rows)
     if isinstance(scenario.budget, Budget):
         fields["budget"] = {key: _plain(getattr(scenario.budget, key)) for key in BUDGET_KEYS}
@@ -165,7 +169,10 @@ def _read_agents(saved: SavedFiles, filed: dict[str, Any]) -> dict[str, Any]:
 def read_jams(saved: SavedFiles, name: str) -> list[Row]:
     with reading(saved.path(name)) as path:
         rows = enumerate(saved.rows(name), 2)
-        return [Row(a, b, start, end, f"{path}, line {i}") for i, (a, b, start, end) in rows]
+        return [
+            Row(a if a or b else None, b if a or b else None, start, end, f"{path}, line {i}")
+            for i, (a, b, start, end) in rows
+        ]
 
 
 def _only(value: str, allowed: list[str], name: str) -> str:

@@ -87,7 +87,7 @@ def _verdict_of_old_format(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
     """Raises ValueError or KeyError. A field that is newer than the summary keeps its default."""
-    own = ("links", "x_final", *_NAMES_OF_LINKS)
+    own = ("links", "x_final", "metrics", *_NAMES_OF_LINKS)
     fields = _scalars(Result, summary, [name for name in SUMMARY if name not in own])
     for name in _NAMES_OF_LINKS:
         fields[name] = tuple((_of(str, a, name), _of(str, b, name)) for a, b in summary[name])

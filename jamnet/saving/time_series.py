@@ -24,7 +24,7 @@ from ..results.trajectory import (
     pair,
     seconds,
 )
-from ..scenarios.values import InitialNetwork
+from ..scenarios.setup import InitialNetwork
 from .file_names import TRAJECTORY, per_axis
 from .saved_files import SavedFiles
 from .staging import Staging

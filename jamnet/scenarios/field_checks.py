@@ -12,6 +12,7 @@ from channel.errors import InputError, suggest
 from channel.ticks import number
 from jammer.budget import Budget
 
+from ..files.sources import is_frame, split_part
 from ..files.values import read_budgets
 from .references import pin
 
@@ -90,8 +91,10 @@ def budget(value: Any) -> Any:
     """None, a ``Budget``, or one by link; from those, from terms, or from a file."""
     if value is None or isinstance(value, Budget):
         return value
+    if is_frame(value):
+        return read_budgets(value)
     value = budget_terms(value) or value
-    if isinstance(value, str) and not os.path.exists(os.path.expanduser(value)):
+    if isinstance(value, str) and not os.path.exists(os.path.expanduser(split_part(value)[0])):
         raise InputError(
             f"the budget {value!r} is neither a file nor terms such as "
             "eta=2,kappa=0.02,tau_f=0.003125,tau_d=2"
@@ -166,3 +169,16 @@ def roles(value: Any) -> dict[Any, Any]:
 
 def faulty(value: Any) -> dict[Any, Any]:
     return _agents("faulty", value)
+
+
+def at_once(value: Any) -> int | None:
+    return None if value is None else _whole("at_once", value, least=1)
+
+
+def metrics(value: Any) -> dict[str, Any]:
+    given = {} if value is None else value
+    if not isinstance(given, Mapping) or not all(isinstance(k, str) and k for k in given):
+        raise InputError(
+            f"metrics must map names to functions, as in {{'closest': closest}}, not {value!r}"
+        )
+    return {name: pin(function) for name, function in given.items()}

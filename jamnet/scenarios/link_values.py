@@ -46,7 +46,7 @@ def schedule_rows(scenario: Scenario, topology: Topology) -> Sequence[Row]:
     rows: Sequence[Row] = scenario.schedule
     if not isinstance(topology, Component):
         return rows
-    kept = [row for row in rows if not is_dropped(topology, row.source, row.target)]
+    kept = [row for row in rows if row.on_every_link or not is_dropped(topology, *row[:2])]
     if len(kept) < len(rows):
         notice(f"left out {counted(len(rows) - len(kept), 'jam')} outside the largest component")
     return kept

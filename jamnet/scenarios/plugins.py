@@ -16,7 +16,6 @@ from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
 
 from ..files.text import notice
-from .references import FileReference as FileReference
 from .references import guarded, load
 
 CUSTOM = "custom"  # what a saved run calls a user's protocol or agent

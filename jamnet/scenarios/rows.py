@@ -17,7 +17,7 @@ from ..files.points import read_positions, read_x0
 from ..files.sources import is_frame
 from ..files.tables import cell_text
 from ..files.text import counted
-from .convert import MOST_DIMS
+from .field_checks import MOST_DIMS
 
 STATE = "state"  # as ``positions``: the states' first two axes
 MOST_COORDINATE = 1e150  # its square is still a float

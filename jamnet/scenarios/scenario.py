@@ -44,7 +44,8 @@ class Scenario:
     until: when to give up. Default: when the run stops making progress.
     jammer: a name, an async function, "FILE.py:FUNCTION", or a list of these.
     params: the keyword arguments of strategies and agents.
-    schedule: rows of (source, target, start, end), or files. Replaces the default jammer.
+    schedule: rows of (source, target, start, end), or of (start, end) for every link; or files.
+        Replaces the default jammer.
     budget: a ``Budget`` for every link, a mapping from links to budgets, or a file.
     loss: β, the share of attempts lost without jamming.
     latency, jitter: a message's delay, and its largest random addition; or mappings from links.
@@ -59,6 +60,11 @@ class Scenario:
     positions: (x, y) by node, in the graph's order, or in a file; or "state" for the states' first
         two axes. Default: the graph's own.
     reach: without a graph, link all nodes that are at most this far apart.
+    goal: a function of the time and the states that gives an error. Success is then that this
+        stays within ε, in place of agreement. It needs ``until``.
+    metrics: functions from a result to a number, by name.
+    plant: a ``Plant``, which moves the states by the agents' inputs. Default: ẋ = u.
+    at_once: the most links that may be jammed at any instant.
     """
 
     nodes: int = attrs.field(default=40, converter=checks.nodes)
@@ -93,6 +99,10 @@ class Scenario:
     dims: int | None = attrs.field(default=None, converter=checks.dims)
     positions: Any = attrs.field(default=None, repr=False)
     reach: float | Fraction | None = attrs.field(default=None, converter=checks.reach)
+    goal: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
+    metrics: Mapping[str, Any] = attrs.field(factory=dict, converter=checks.metrics, metadata=_CODE)
+    plant: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
+    at_once: int | None = attrs.field(default=None, converter=checks.at_once)
 
     def __attrs_post_init__(self) -> None:
         """Read and check the fields that depend on others. A changed copy comes here again."""

@@ -13,7 +13,7 @@ from ..engines.fast.engine import check_fit
 from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..scenarios.assignment import Assignment, Part
-from ..scenarios.convert import BUDGET_KEYS
+from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
 from ..scenarios.scenario import FIELDS, Scenario
 from ..scenarios.setup import Setup, prepare

@@ -11,7 +11,7 @@ from channel.errors import InputError, suggest
 from jammer.budget import Budget
 
 from ..files.text import notice, some
-from ..scenarios.convert import BUDGET_KEYS
+from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.plugins import STRATEGY, UnknownParameterError, find, with_params
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of
 from .labels import labels_of
@@ -19,7 +19,18 @@ from .rows import COLUMNS, Labels
 
 MOST_RUNS = 10_000_000
 # Fields that came after the first release. A strategy's parameter of such a name goes first.
-LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")
+LATER_FIELDS = (
+    "agent",
+    "roles",
+    "faulty",
+    "dims",
+    "positions",
+    "reach",
+    "goal",
+    "metrics",
+    "plant",
+    "at_once",
+)
 _AGENTS_BY_NODE = ("roles", "faulty")
 # A parameter with one of these names gets the column param.NAME. Later columns give way instead.
 _TAKEN = {*COLUMNS, "reason"} - {"sent", "sent_by_t_star", "alpha", "longest_blackout"}

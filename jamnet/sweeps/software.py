@@ -18,7 +18,7 @@ PREFIX = InputError.__module__.partition("channel")[0]  # what a wheel puts befo
 _HOME = Path(__file__).parent.parent
 _FOLDERS = {name: _HOME / f"_{name}" if PREFIX else _HOME.parent / name for name in FLAT}
 # The sub-packages that only show, save or ask for results. The others decide them.
-_PRESENTING = ("cli", "figures", "paper", "report", "saving", "testing", "files", "attacks")
+_PRESENTING = ("cli", "figures", "paper", "report", "saving", "testing", "files")
 _LIBRARIES = ("networkx", "numpy", "trio")
 
 

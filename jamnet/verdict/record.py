@@ -1,6 +1,6 @@
 """``Verdict``: how a run ended, and why."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, TypeAlias
 
 import attrs
@@ -8,7 +8,7 @@ import attrs
 from .causes import Cause
 
 Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "diverged", "interrupted"]
-CriterionName: TypeAlias = Literal["rest", "agreement"]
+CriterionName: TypeAlias = Literal["rest", "agreement", "goal"]
 
 
 @attrs.frozen
@@ -22,6 +22,7 @@ class Verdict:
     sent_by_t_star: int | None = None  # the messages that nodes had tried to send by then
     stuck: tuple[int, ...] = ()  # the links that kept the run from converging, the worst first
     figures: Mapping[str, float | str] = attrs.Factory(dict)  # those that the cause's words name
+    errors: Sequence[tuple[float, float]] = ()  # of a goal: its error at each look, by second
 
     @property
     def exit_status(self) -> int:

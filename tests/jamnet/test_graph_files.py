@@ -16,7 +16,7 @@ import scipy.sparse
 
 from jamnet import InputError, Scenario
 from jamnet.files import compression, mat_check
-from jamnet.scenarios.values import initial_network
+from jamnet.scenarios.setup import initial_network
 
 
 def links_of(path, **fields):

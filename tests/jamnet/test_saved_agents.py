@@ -13,7 +13,7 @@ import trio
 import jamnet
 from jamnet.report import page
 from jamnet.results.result import history_of
-from jamnet.scenarios import plugins, spaces
+from jamnet.scenarios import plugins, saved_space
 from tests.conftest import PAPER_BUDGET, ROOT
 
 RING = {"topology": "ring", "nodes": 4, "eps": 0.05, "until": 0.3}
@@ -62,7 +62,9 @@ def assert_same(loaded, result):
     assert loaded.jamming == result.jamming
     for name in ("x0", "dims", "end", "faulty", "agents", "discs", "touched", "jammers"):
         assert getattr(history_of(loaded), name) == getattr(history_of(result), name)
-    assert spaces.to_data(history_of(loaded).space) == spaces.to_data(history_of(result).space)
+    assert saved_space.to_data(history_of(loaded).space) == saved_space.to_data(
+        history_of(result).space
+    )
     if result.scenario.messages:
         assert loaded.messages == result.messages
     for node in result.x_final if result.scenario.record else ():

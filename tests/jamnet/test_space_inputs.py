@@ -12,8 +12,8 @@ import pytest
 import jamnet
 from jamnet import Scenario
 from jamnet.cli.options import scenario_from
-from jamnet.scenarios import spaces
-from jamnet.scenarios.values import initial_network
+from jamnet.scenarios import saved_space
+from jamnet.scenarios.setup import initial_network
 
 
 def test_a_space_comes_back_from_json_whole():
@@ -23,14 +23,14 @@ def test_a_space_comes_back_from_json_whole():
     graph.add_edge("a", "b", weight=0.25, colour="red")
     graph.add_edges_from([("b", "c"), ("c", "b"), ("c", "a", {"weight": 3})])
     topology, space, *_ = initial_network(Scenario(graph=graph))
-    text = json.dumps(spaces.to_data(space), allow_nan=False)
+    text = json.dumps(saved_space.to_data(space), allow_nan=False)
     again = initial_network(
-        Scenario(**spaces.fields_for(spaces.from_data(json.loads(text)), topology))
+        Scenario(**saved_space.fields_for(saved_space.from_data(json.loads(text)), topology))
     )
     assert again.space.weights == {(0, 1): 0, (1, 0): 0.25, (0, 2): 3, (2, 0): 0}
     assert again.space.node_data[0]["kind"] == {"x": (1, float("inf")), 3: {1, 2}}
     assert again.space.link_data[0]["colour"] == "red"
-    assert json.dumps(spaces.to_data(again.space)) == text
+    assert json.dumps(saved_space.to_data(again.space)) == text
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,13 @@ class _FastRun:
         self._timeline.overseer = self
         seed = setup.scenario.seed
         self.jammer = Jammer(
-            setup.strategies, setup.topology, setup.budgets, seed, self._timeline, setup.space
+            setup.strategies,
+            setup.topology,
+            setup.budgets,
+            seed,
+            self._timeline,
+            setup.space,
+            at_once=setup.scenario.at_once,
         )
         self._tracks = self.jammer.tracks
         self._nodes = nodes_for(setup)

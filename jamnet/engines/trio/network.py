@@ -35,6 +35,7 @@ class Network:
             setup.scenario.seed,
             timeline,
             setup.space,
+            at_once=setup.scenario.at_once,
         )
         self.wiring = wiring = Wiring(setup, timeline, self.jammer, live)
         self.journal = wiring.journal

@@ -6,7 +6,7 @@ from agents.state import DrivenCoordinate
 from channel.errors import PluginError
 from channel.ticks import FAR, NEVER
 
-from ...scenarios.values import MOST_SIZE
+from ...scenarios.field_checks import MOST_SIZE
 from ...verdict.choice import criterion_for
 from ...verdict.record import Verdict
 from ..monitor import Monitor
