@@ -1,6 +1,8 @@
 """Figures of runs and sweeps. Each draws on ``ax``, or on a new figure, and returns the axes.
 
-``over_time``, ``jamming``, ``network``, ``space``   the figures of one run
+``over_time``, ``transmissions``                     one run against time
+``panels``, ``shading``                              what those share; the jamming behind them
+``jamming``, ``network``, ``space``                  the other figures of one run
 ``comparison``, ``sweeps``                           those of several
 ``sweep_view``, ``sweep_panel``, ``sweep_labels``    the parts of a sweep's figure
 ``style``, ``node_styles``                           colours, legends, and how each node is drawn
@@ -13,17 +15,20 @@
 from .comparison import compare
 from .jamming import plane, timeline
 from .network import graph
-from .over_time import disagreement, rates, states
+from .over_time import disagreement, rates, signal, states
 from .space import paths
 from .sweeps import sweep
+from .transmissions import events
 
 __all__ = [
     "compare",
     "disagreement",
+    "events",
     "graph",
     "paths",
     "plane",
     "rates",
+    "signal",
     "states",
     "sweep",
     "timeline",

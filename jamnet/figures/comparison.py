@@ -1,4 +1,4 @@
-"""Several runs in one figure: how fast each came to agree, and how many messages that took."""
+"""Several runs in one figure: how fast each succeeded, and how many messages that took."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -14,10 +14,13 @@ from channel.errors import InputError, suggest
 
 from ..files.text import counted, printable
 from ..results.result import Result, history_of
+from ..results.trajectory import Floats
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
 from . import node_styles, style
-from .curves import envelope
+from .curves import envelope, goal_errors
+from .relevance import has_goal
+from .shading import have_same_jamming, shade
 from .traffic import traffic
 
 _SHOWS = ("spread", "sent")
@@ -32,11 +35,14 @@ def compare(
     ax: Axes | None = None,
     *,
     show: str | None = None,
+    jamming: bool = False,
 ) -> Axes:
     """The normal nodes' spread, above the messages sent so far, with a curve for each result.
 
+    A run with a goal has that goal's error in the place of its spread.
     ``results`` maps labels to results; in a list, they are labelled by what tells them apart.
     ``show`` picks one panel: "spread" or "sent". The upper one is returned.
+    ``jamming`` shades the times at which links were jammed, in the longest run that had jams.
     """
     labels, runs = _labelled(results)
     if show is not None and show not in _SHOWS:
@@ -55,12 +61,19 @@ def compare(
         for label, run, pen in zip(labels, runs, pens, strict=True):
             if caveat := (_spread if name == "spread" else _sent)(panel, run, pen):
                 caveats.setdefault(caveat, []).append(label)
+            if name == "spread" and has_goal(run) and not all(map(has_goal, runs)):
+                caveats.setdefault("the curve is the goal's error", []).append(label)
         for caveat, which in caveats.items():
             notes.append(f"{which[0] if len(which) == 1 else f'{len(which)} runs'}: {caveat}")
         _scale_time(panel, runs)
         (_scale_spread if name == "spread" else _scale_sent)(panel, runs)
     style.share_time(panels)
-    style.legend(panels[0], "\n".join(notes), handles + _key(runs, "spread" in shows), 5)
+    key: list[Any] = _key(runs, "spread" in shows)
+    if jamming:
+        longest = max(runs, key=lambda run: (any(link.jams for link in run.links), run.t_end))
+        whose = "" if have_same_jamming(runs, longest) else f" in {labels[runs.index(longest)]}"
+        key += shade(panels, longest, f"jammed{whose}")
+    style.legend(panels[0], "\n".join(notes), handles + key, 5)
     return panels[0]
 
 
@@ -72,14 +85,23 @@ def _pens(count: int) -> list[dict[str, Any]]:
     return [{"color": colours[i % len(colours)], "ls": _DASHES[i % 4]} for i in range(count)]
 
 
-def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
-    """Draws a run's spread. Returns a caveat for the legend, or nothing."""
+def _distance(run: Result) -> tuple[Floats, Floats]:
+    """How far a run was from success: its goal's error, or its spread (maybe only the last)."""
+    if has_goal(run):
+        return goal_errors(run)
     if history_of(run).trajectory is None:
+        return np.array([run.t_end]), np.array([run.spread])
+    return envelope(run).times, envelope(run).spread
+
+
+def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
+    """Draws a run's spread, or its goal's error. Returns a caveat for the legend, or nothing."""
+    if history_of(run).trajectory is None and not has_goal(run):
         ax.plot(run.t_end, run.spread, "s", color=pen["color"], ms=4, clip_on=False)
         return "no trajectory, so only the last spread is shown"
-    found = envelope(run)
-    ax.plot(found.times, found.spread, **pen)
-    _mark(ax, run, pen, found.times, np.maximum(found.spread, float(run.scenario.eps) / 100))
+    times, values = _distance(run)
+    ax.plot(times, values, **pen)
+    _mark(ax, run, pen, times, np.maximum(values, float(run.scenario.eps) / 100))
     if run.stop == "diverged":
         return "diverged"
     return "agreed outside the starting range" * bool(node_styles.straying_note(run))
@@ -112,9 +134,8 @@ def _key(runs: list[Result], with_spread: bool) -> list[Line2D]:
         if agreed in stops
     ]
     if with_spread and len(sizes := {float(run.scenario.eps) for run in runs}) == 1:
-        key.append(
-            Line2D([], [], color="grey", ls=":", lw=1, label=f"ε = {min(sizes):.3g}, per link")
-        )
+        label = f"ε = {min(sizes):.3g}" + ("" if any(map(has_goal, runs)) else ", per link")
+        key.append(Line2D([], [], color="grey", ls=":", lw=1, label=label))
     return key
 
 
@@ -135,14 +156,16 @@ def _scale_spread(ax: Axes, runs: list[Result]) -> None:
         ax.axhline(min(sizes), color="grey", ls=":", lw=1)
     low, high = min(sizes), max(sizes)
     for run in runs:
-        recorded = history_of(run).trajectory is not None
-        spread = envelope(run).spread if recorded else np.array([run.spread])
+        _, spread = _distance(run)
         is_cut = run.stop == "diverged" and any(other.stop != "diverged" for other in runs)
         top = min(spread.max(), _DIVERGED * max(max(sizes), spread[0])) if is_cut else spread.max()
         low, high = min(low, spread.min()), max(high, top)
     faulty = any(history_of(run).faulty for run in runs)
     ax.set_ylim(max(min(sizes) / 100, low) / 2, 2 * high)
-    ax.set(yscale="log", ylabel="spread of\nnormal nodes" if faulty else "spread")
+    label = "spread of\nnormal nodes" if faulty else "spread"
+    if any(map(has_goal, runs)):
+        label = "goal's error" if all(map(has_goal, runs)) else "spread, or\ngoal's error"
+    ax.set(yscale="log", ylabel=label)
 
 
 def _scale_sent(ax: Axes, runs: list[Result]) -> None:

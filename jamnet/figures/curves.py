@@ -45,19 +45,31 @@ def envelope(result: Result) -> Envelope:
     return _envelopes[result]
 
 
+def goal_errors(result: Result) -> tuple[Floats, Floats]:
+    """The times at which the goal was looked at, and its error then."""
+    times, errors = np.array(history_of(result).verdict.errors, dtype=float).reshape(-1, 2).T
+    return thinned(times, errors)
+
+
 def finite(values: Floats) -> Floats:
     return np.clip(np.nan_to_num(values), -_HUGE, _HUGE)
 
 
 def thinned(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Keep the first, last, lowest and highest point of each short span, so no peak is lost."""
+    values = np.clip(values, -_HUGE, _HUGE)  # NaN stays, and leaves a gap in the line
     if len(times) <= _MOST_CORNERS:
-        return times, finite(values)
+        return times, values
     spans = (times * (_MOST_CORNERS // 4 / times[-1])).astype(int)
     firsts = np.flatnonzero(np.diff(spans, prepend=-1))
     edges = np.concatenate([firsts, firsts[1:] - 1, [len(times) - 1]])
     kept = np.union1d(edges, np.lexsort((values, spans))[edges])
-    return times[kept], finite(values[kept])
+    return times[kept], values[kept]
+
+
+def steps(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """A line that holds each value until the next time."""
+    return thinned(np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1])
 
 
 def view(needed: Floats, wanted: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Figures as files, drawn without pyplot and so without a display."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,8 +16,9 @@ from matplotlib.layout_engine import TightLayoutEngine
 from channel.errors import InputError, suggest
 
 from ..results.result import Result, history_of
-from . import disagreement, graph, paths, plane, rates, states, style, timeline
-from .relevance import alpha_applies, inputs_are_free
+from . import disagreement, events, graph, paths, plane, rates, signal, states, style, timeline
+from .relevance import alpha_applies, has_goal, inputs_are_free
+from .transmissions import are_irregular
 
 # Each format, with the metadata that leaves the date out: the same figure gives the same file.
 FORMATS: dict[str, dict[str, None]] = {
@@ -24,6 +26,8 @@ FORMATS: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+
+_MOST_SIGNALS = 8  # in a report
 
 Drawing = Callable[[Axes], object]  # draws one figure on the given axes
 
@@ -37,16 +41,40 @@ def drawings(result: Result) -> dict[str, Drawing]:
     """The figures of a run's report, by name: all that it has data for and that apply to it."""
     history, alpha = history_of(result), alpha_applies(result)
     recorded = history.trajectory is not None
-    applies: dict[Callable[[Result, Axes], Axes], bool] = {
-        paths: recorded and history.dims > 1,
-        states: recorded,
-        disagreement: recorded,
-        rates: recorded and inputs_are_free(result),
-        timeline: alpha or history.messages is not None or any(k.jams for k in result.links),
-        plane: alpha,
-        graph: True,
+    scheduled = "schedule" in history.jammers  # as after an attack
+    has_rates = recorded and inputs_are_free(result) and not history.plant
+    has_timeline = alpha or history.messages is not None or any(k.jams for k in result.links)
+    figures: list[tuple[str, bool, Drawing]] = [
+        ("paths", recorded and history.dims > 1, partial(paths, result)),
+        ("states", recorded, partial(states, result, jamming=scheduled)),
+        (
+            "disagreement",
+            recorded or has_goal(result),
+            partial(disagreement, result, jamming=scheduled),
+        ),
+        ("rates", has_rates, partial(rates, result, jamming=scheduled)),
+        *(
+            (key, True, partial(signal, result, name, jamming=scheduled))
+            for key, name in shown_signals(result).items()
+        ),
+        ("events", are_irregular(result), partial(events, result, jamming=scheduled)),
+        ("timeline", has_timeline, partial(timeline, result)),
+        ("plane", alpha, partial(plane, result)),
+        ("graph", True, partial(graph, result)),
+    ]
+    return {name: draw for name, applies, draw in figures if applies}
+
+
+def shown_signals(result: Result) -> dict[str, str]:
+    """The names of a report's signals, the input first, each under a name that is safe for a file.
+
+    The number keeps names apart that differ only in case, or in what a file's name cannot hold.
+    """
+    names = sorted(history_of(result).signals, key=lambda name: (name != "input", name))
+    return {
+        "-".join(["signal", str(number), *re.findall("[A-Za-z0-9_]+", name[:40])]): name
+        for number, name in enumerate(names[:_MOST_SIGNALS], 1)
     }
-    return {figure.__name__: partial(figure, result) for figure in applies if applies[figure]}
 
 
 def render(draw: Drawing, form: str) -> bytes:

@@ -13,6 +13,7 @@ from ..results import wording
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import style
+from .relevance import has_goal
 
 _MOST_LINES, _SAMPLE = 100, 30
 _MOST_NAMED = 7  # nodes that get a colour and a label each
@@ -51,24 +52,33 @@ def finals(result: Result) -> Floats:
 
 def straying_note(result: Result) -> str:
     """A line for the legend if the nodes agree outside their starting range, or else nothing."""
+    if has_goal(result) or not wording.straying(result):
+        return ""
     nodes = "The normal nodes" if history_of(result).faulty else "The nodes"
-    return f"{nodes} agree on a value outside their starting range." * bool(
-        wording.straying(result)
-    )
+    return f"{nodes} agree on a value outside their starting range."
 
 
-def line_styles(result: Result, nodes: Any = None) -> tuple[dict[int, dict[str, Any]], str]:
-    """Matplotlib's options for each node that gets a line, and a note if some get none."""
+def line_styles(
+    result: Result, nodes: Any = None, among: list[int] | None = None
+) -> tuple[dict[int, dict[str, Any]], str]:
+    """Matplotlib's options for each node that gets a line, and a note if some get none.
+
+    ``nodes`` is the user's choice. Without one, they are picked from ``among``, or from all.
+    """
     history, first, special = history_of(result), starts(result)[:, 0], special_nodes(result)
-    count = len(first)
+    among = list(range(len(first))) if among is None else among
+    count = len(among)
     if nodes is not None:
-        chosen = _named(result, nodes)
+        chosen = named(result, nodes)
     elif count <= _MOST_NAMED:
-        chosen = list(range(count))
+        chosen = among
     else:
-        chosen = np.argsort(first, kind="stable").tolist()
+        chosen = sorted(among, key=first.__getitem__)
     if nodes is None and count > _MOST_LINES:
-        marked = evenly(sorted(special, key=history.faulty.__contains__), _SAMPLE // 3)
+        marked = evenly(
+            sorted(filter(set(among).__contains__, special), key=history.faulty.__contains__),
+            _SAMPLE // 3,
+        )
         chosen = evenly([n for n in chosen if n not in special], _SAMPLE - len(marked)) + marked
     plain, found = [node for node in chosen if node not in special], {}
     if len(plain) <= _MOST_NAMED - 2 * bool(special):
@@ -92,10 +102,10 @@ def groups(result: Result, nodes: list[int]) -> dict[str, list[int]]:
     """Group nodes by their agent, under a legend's labels. All are faulty, or all have roles."""
     history, special = history_of(result), special_nodes(result)
     kinds = list(dict.fromkeys(special[node] for node in nodes))
-    named = kinds if len(kinds) <= _MOST_GROUPS else kinds[: _MOST_GROUPS - 1]
+    listed = kinds if len(kinds) <= _MOST_GROUPS else kinds[: _MOST_GROUPS - 1]
     by_kind: dict[str, list[int]] = {}
     for node in nodes:
-        by_kind.setdefault(special[node] if special[node] in named else "others", []).append(node)
+        by_kind.setdefault(special[node] if special[node] in listed else "others", []).append(node)
     found = {}
     for kind, group in by_kind.items():
         names = some([style.literal(history.topology.names[node], 12) for node in group], 3)
@@ -104,7 +114,8 @@ def groups(result: Result, nodes: list[int]) -> dict[str, list[int]]:
     return found
 
 
-def _named(result: Result, nodes: Any) -> list[int]:
+def named(result: Result, nodes: Any) -> list[int]:
+    """The indices of the node, or the nodes, that a user named."""
     topology = history_of(result).topology
     one = isinstance(nodes, str) or not hasattr(nodes, "__iter__")
     found = []

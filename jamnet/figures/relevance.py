@@ -1,6 +1,6 @@
 """Which quantities mean something for a run. The figures and the report ask only here."""
 
-from ..results.result import Result
+from ..results.result import Result, history_of
 from ..scenarios.assignment import has_agents
 
 
@@ -19,9 +19,14 @@ def inputs_are_free(result: Result) -> bool:
     return not _runs_protocol(result)
 
 
+def has_goal(result: Result) -> bool:
+    """True if a goal's error judges the run. Gaps and the spread then say nothing of success."""
+    return history_of(result).verdict.criterion == "goal"
+
+
 def stays_at_rest(result: Result) -> bool:
     """True if the states are known to stay where they are after the run's end."""
-    return result.t_star is not None and _runs_protocol(result)
+    return result.t_star is not None and _runs_protocol(result) and not has_goal(result)
 
 
 def _runs_protocol(result: Result) -> bool:

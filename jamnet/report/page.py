@@ -9,10 +9,11 @@ from functools import partial
 from importlib import resources
 from string import Template
 
-from ..figures.files import drawings, render_for_report
+from ..figures.files import drawings, render_for_report, shown_signals
 from ..figures.jamming import ranking
-from ..figures.relevance import alpha_applies
-from ..files.text import printable
+from ..figures.node_styles import straying_note
+from ..figures.relevance import alpha_applies, has_goal
+from ..files.text import printable, some
 from ..results import wording
 from ..results.links import LinkResult
 from ..results.result import Result, history_of
@@ -31,9 +32,11 @@ _MEANINGS = {
     "none": "The paper's theorem does not apply here, so agreement is not guaranteed.",
 }
 _OF_AGENTS = "No theorem speaks of agents, so this run is judged by what it shows."
+_OF_GOAL = "This run is judged by its goal: the error must come within ε, and stay there."
 _CAPTIONS = {
     "paths": "Each node's path in the plane of its first two axes.",
-    "rates": "Each node's control input against time.",
+    "rates": "The rate at which each node's state moves, against time.",
+    "events": "When each node transmitted.",
     "states": "Each node's state against time.",
     "disagreement": "How far apart the nodes are.",
     "timeline": "When links were jammed, and what became of their attempts.",
@@ -60,9 +63,13 @@ def page(result: Result) -> str:
     script = "\n".join(map(_asset, ("scene.js", "player.js", "table.js")))
     note, alpha, (order, measure) = left_out(result), alpha_applies(result), ranking(result)
     columns = [name for name in _COLUMNS if alpha or name not in _ALPHA_COLUMNS]
+    meaning = _MEANINGS.get(result.guarantee, "") if alpha else _OF_AGENTS
+    if has_goal(result):
+        meaning = _OF_GOAL
+        columns.remove("gap")
     cut = f"Shown: the {MOST_ROWS:,} of {len(order):,} links {measure}; links.csv has all."
     facts = wording.setting(result) + wording.findings(result) + wording.guarantees(result)
-    is_misled = history_of(result).faulty and wording.straying(result)
+    is_misled = history_of(result).faulty and straying_note(result)
     fill = partial(
         Template(_asset("page.html")).substitute,
         style=_asset("page.css"),
@@ -73,13 +80,13 @@ def page(result: Result) -> str:
         stop=_text(result.stop),
         headline=_text(wording.headline(result)),
         mood="good" if result.stop == "converged" and not is_misled else "bad",
-        meaning=_text(_MEANINGS.get(result.guarantee, "") if alpha else _OF_AGENTS),
+        meaning=_text(meaning),
         facts="".join(f"<dt>{_text(label)}</dt><dd>{_text(text)}</dd>" for label, text in facts),
         player_note=_text(f"Shown: {note}." if note else ""),
         table_note=cut if len(order) > MOST_ROWS else "",
         header="".join(
-            f'<th scope="col" title="{meaning}"><button>{title}</button></th>'
-            for title, meaning in map(_COLUMNS.__getitem__, columns)
+            f'<th scope="col" title="{hint}"><button>{title}</button></th>'
+            for title, hint in map(_COLUMNS.__getitem__, columns)
         ),
         rows="\n".join(_row(result.links[link], columns) for link in order[:MOST_ROWS]),
         footer=_text(
@@ -93,12 +100,27 @@ def page(result: Result) -> str:
 
 def _figures(result: Result, room: int) -> str:
     """The figures as HTML, at a lower resolution if they would take more than ``room`` bytes."""
-    dpi, drawn = _DPI, drawings(result)
+    dpi, drawn, captions = _DPI, drawings(result), _captions(result)
     while True:
-        text = "\n".join(_figure(name, render_for_report(drawn[name], dpi)) for name in drawn)
+        text = "\n".join(
+            _figure(captions[name], render_for_report(drawn[name], dpi)) for name in drawn
+        )
         if len(text) <= room or dpi == _LEAST_DPI:
             return text
         dpi = max(_LEAST_DPI, int(0.9 * dpi * math.sqrt(max(0, room) / len(text))))
+
+
+def _captions(result: Result) -> dict[str, str]:
+    """What stands under each figure, by the figure's name."""
+    captions, shown = dict(_CAPTIONS), shown_signals(result)
+    if has_goal(result):
+        captions["disagreement"] = "The goal's error against time."
+    for key, name in shown.items():
+        what = "Each node's input to the plant" if name == "input" else f"The signal “{name}”"
+        captions[key] = f"{what} against time."
+    if others := sorted(set(history_of(result).signals) - set(shown.values())):
+        captions[list(shown)[-1]] += f" Not shown: {some(others)}."
+    return captions
 
 
 def _asset(name: str) -> str:
@@ -109,11 +131,8 @@ def _text(text: object) -> str:
     return html.escape(printable(str(text)))
 
 
-def _figure(name: str, png: bytes) -> str:
-    source, caption = (
-        f"data:image/png;base64,{base64.b64encode(png).decode()}",
-        _text(_CAPTIONS[name]),
-    )
+def _figure(words: str, png: bytes) -> str:
+    source, caption = f"data:image/png;base64,{base64.b64encode(png).decode()}", _text(words)
     return (
         f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>'
     )
