@@ -3,8 +3,11 @@
 ``rules``, ``custom``       the protocols, as pure objects, and the adapter for users' own
 ``state``                   a node's state on one axis, and the journal of its changes
 ``lockstep``, ``exchange``  the node task on ideal links, and on all others
-``mirror``                  lets a user's protocol run on the first of these
+``both_ends``               lets a user's protocol run on the first of these
 ``node``, ``builtin``       all that an agent can see and do, and the built-in agents
 ``context``, ``polling``    behind the node: its neighbours and plug-ins; its polls and messages
+``triggers``, ``logbook``   behind ``node.wait`` and ``node.log``
+``plant``, ``bodies``       a plant as users give it, and the true states that it moves
+``dynamics``                the arithmetic of that
 ``values``                  the numbers that agents give and get
 """

@@ -20,7 +20,7 @@ async def laplacian(node: Node, period: float = 0.01, gain: float = 1.0) -> None
     pause, gain = number("period", period, least=_SHORTEST), float(number("gain", gain))
     while True:
         heard = await node.poll()
-        node.rate = gain * _pull(node, node.state, heard)
+        node.input = gain * _pull(node, node.state, heard)
         await node.sleep(pause)
 
 
@@ -39,10 +39,10 @@ async def msr(node: Node, period: float = 0.01, gain: float = 1.0, f: int = 1) -
     while True:
         heard, own = await node.poll(), node.state
         if isinstance(own, float):
-            node.rate = gain * pull(own, heard)
+            node.input = gain * pull(own, heard)
         else:  # axis by axis
             axes = [pull(x, {j: state[i] for j, state in heard.items()}) for i, x in enumerate(own)]
-            node.rate = gain * np.array(axes)
+            node.input = gain * np.array(axes)
         await node.sleep(pause)
 
 
@@ -58,7 +58,7 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: floa
             if (told := node.tell(neighbour)) is not None:
                 node.send(told, to=neighbour)
         while True:
-            node.rate = rate = gain * _pull(node, sent, heard)
+            node.input = rate = gain * _pull(node, sent, heard)
             if (wait := _time_to_move(node.state - sent, rate, step)) <= 0:
                 break
             with trio.move_on_after(wait if scale.ticks(wait) else 0) as moved:

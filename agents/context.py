@@ -12,12 +12,16 @@ from channel.space import Space
 from channel.supervisor import PluginInstance, Supervisor
 from channel.topology import Topology
 
+from .bodies import PlantCoordinate
 from .exchange import Neighbour
+from .logbook import INPUT, Logbook
 from .polling import AgentExchanges
 from .values import to_ticks
 
 
 class NodeContext:
+    """One node's neighbours and records, and the input and the lies of each of its plug-ins."""
+
     def __init__(
         self,
         exchanges: AgentExchanges,
@@ -26,6 +30,8 @@ class NodeContext:
         supervisor: Supervisor,
         stream: int,
         clock_rate: int,
+        logbook: Logbook,
+        inputs: int,
     ) -> None:
         self.exchanges, self.supervisor, self.clock_rate = exchanges, supervisor, clock_rate
         self.timeline, self.scale, self.dims = (
@@ -35,13 +41,23 @@ class NodeContext:
         )
         self.only = exchanges.axes[0] if self.dims == 1 else None  # saves loops on the usual path
         self._topology, self._space, self._stream = topology, space, stream
-        self._index = index = exchanges.axes[0].node
+        self.index = index = exchanges.axes[0].node
         self.all = sorted(exchanges.neighbours, key=lambda neighbour: neighbour.node)
         self._by_index = {neighbour.node: neighbour for neighbour in self.all}
         self.name, self.eps = topology.nodes[index], self.scale.seconds(topology.eps)
         self.names = {node: topology.nodes[node] for node in self._by_index}
         self.neighbours = tuple(self.names.values())
         self.weights = {name: space.weight(index, node) for node, name in self.names.items()}
+        self.listeners = tuple(j for node, j in self.names.items() if space.weight(node, index))
+        self.logbook, self.inputs, axis = logbook, inputs, exchanges.axes[0]
+        self.body = axis.body if isinstance(axis, PlantCoordinate) else None
+        # Told when the course of the node's state changes.
+        self.watchers: list[Callable[[], object]] = self.body.watchers if self.body else []
+        if self.body:
+            logbook.keep(0, index, INPUT, [0.0] * inputs)
+        else:
+            for axis in exchanges.axes:
+                axis.watchers = self.watchers
         self.alarms = supervisor.alarms
         self.first: PluginInstance | None = None  # the role, or else the agent
         self.may_miss_lies = True  # until the agent reads ``tell``, or that has been said
@@ -54,9 +70,9 @@ class NodeContext:
 
     @cached_property
     def data(self) -> dict[str, Any]:
-        data = copy.deepcopy(dict(self._space.node_data.get(self._index, {})))
+        data = copy.deepcopy(dict(self._space.node_data.get(self.index, {})))
         if self._space.places is not None:
-            data["pos"] = tuple(self._space.places[self._index].tolist())
+            data["pos"] = tuple(self._space.places[self.index].tolist())
         return data
 
     def find(self, name: Any) -> Neighbour:
@@ -82,13 +98,19 @@ class NodeContext:
         return sorted(set(map(self.find, names)), key=lambda neighbour: neighbour.node)
 
     def drive(self, instance: PluginInstance, rates: list[float]) -> None:
-        """Set one plug-in's share of the rate."""
+        """Set one plug-in's share of the input, which without a plant is the rate."""
         self._rates[instance] = rates
         if len(self._rates) > 1:
             rates = [sum(shares) for shares in zip(*self._rates.values(), strict=True)]
-        if self.exchanges.crashed:
-            return
-        if self.only:
+        if not self.exchanges.crashed:
+            self.apply(rates)
+
+    def apply(self, rates: list[float]) -> None:
+        """Set the node's whole input."""
+        if self.body:
+            self.body.set_input(self.timeline.now, self.index, rates)
+            self.logbook.keep(self.timeline.now, self.index, INPUT, rates)
+        elif self.only:
             self.only.drive(self.timeline.now, rates[0])
         else:
             for axis, rate in zip(self.exchanges.axes, rates, strict=False):
@@ -119,7 +141,7 @@ class NodeContext:
 
     def release(self, instance: PluginInstance) -> None:
         """An agent is no longer followed."""
-        self.drive(instance, [0.0] * self.dims)
+        self.drive(instance, [0.0] * self.inputs)
         del self._rates[instance]
         self._tellers.pop(instance, None)
         if not self._tellers:

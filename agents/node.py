@@ -13,28 +13,37 @@ from trio.lowlevel import checkpoint_if_cancelled
 from channel.durations import sleep_of
 from channel.errors import InputError
 from channel.supervisor import PluginInstance
-from channel.ticks import FAR, Number
+from channel.ticks import FAR, Number, number
 from channel.timeline import RESUMING, TURNS
 
 from .context import NodeContext
 from .exchange import TRUE_RATE, Neighbour
-from .values import HUGE, Reading, checked, from_ticks, to_ticks
+from .triggers import Trigger, Waiting
+from .values import HUGE, Reading, floats, from_ticks, to_ticks
 
 Tell = Callable[[Any], Any]
 
 _UNCHANGING = (float, int, str, bytes, bool, type(None))  # payloads that need no copy
+_NO_RATE = "the plant decides the rate in this run, so use node.input in place of node.rate"
 
 
 class Node:
     """Given to an agent as its first argument. States are floats, or with several axes arrays."""
 
-    __slots__ = ("_below", "_context", "_instance", "_rate")  # so that a misspelt name is an error
+    __slots__ = (
+        "_below",
+        "_context",
+        "_input",
+        "_instance",
+        "_waiting",
+    )  # no misspelt name gets by
 
     def __init__(
         self, context: NodeContext, instance: PluginInstance, below: PluginInstance | None
     ) -> None:
         self._context, self._instance, self._below = context, instance, below
-        self._rate = [0.0] * context.dims
+        self._input = [0.0] * context.inputs
+        self._waiting: Waiting | None = None
 
     def __repr__(self) -> str:
         return f"<jamnet.Node {self.name!r}>"
@@ -47,6 +56,11 @@ class Node:
     @property
     def neighbours(self) -> tuple[Any, ...]:
         return self._context.neighbours
+
+    @property
+    def listeners(self) -> tuple[Any, ...]:
+        """The neighbours whose weight for this node is not 0."""
+        return self._context.listeners
 
     @property
     def eps(self) -> float:
@@ -93,18 +107,34 @@ class Node:
                 axis.jump(context.timeline.now, state)
 
     @property
+    def input(self) -> Any:
+        """What drives the plant, or without one the rate. What ``follow`` does is added to it."""
+        return self._input[0] if len(self._input) == 1 else np.array(self._input).view(Reading)
+
+    @input.setter
+    def input(self, value: Any) -> None:
+        self._drive("an input", value)
+
+    @property
     def rate(self) -> Any:
         """The state moves at this rate until it changes. What ``follow`` does is added to it."""
-        return self._rate[0] if len(self._rate) == 1 else np.array(self._rate).view(Reading)
+        if self._context.body:
+            raise InputError(_NO_RATE)
+        return self.input
 
     @rate.setter
     def rate(self, value: Any) -> None:
+        if self._context.body:
+            raise InputError(_NO_RATE)
+        self._drive("a rate", value)
+
+    def _drive(self, what: str, value: Any) -> None:
         context = self._context
-        if context.only and type(value) is float and -HUGE < value < HUGE:
-            self._rate = [value]
+        if context.inputs == 1 and type(value) is float and -HUGE < value < HUGE:
+            self._input = [value]
         else:
-            self._rate = list(map(float, checked("a rate", value, context.dims)))
-        context.drive(self._instance, self._rate)
+            self._input = floats(what, value, context.inputs)
+        context.drive(self._instance, self._input)
 
     @property
     def tell(self) -> Tell:
@@ -133,6 +163,7 @@ class Node:
             await trio.lowlevel.checkpoint()
             return {}
         await checkpoint_if_cancelled()
+        context.logbook.note_transmission(context.timeline.now, context.index)
         caller = context.supervisor.caller()
         poll = context.exchanges.poll(chosen, caller.wake)
         try:
@@ -158,6 +189,7 @@ class Node:
             if not context.exchanges.crashed:
                 own = payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)
                 neighbour.port.post(own)
+                context.logbook.note_transmission(context.timeline.now, context.index)
 
     def receive(self) -> Coroutine[Any, Any, tuple[Any, Any]]:
         """Wait for the oldest unread message, and return its sender and its payload."""
@@ -178,6 +210,33 @@ class Node:
         neighbour, payload = exchanges.unread.popleft()
         exchanges.read += 1
         return context.names[neighbour.node], payload
+
+    def inbox(self) -> list[tuple[Any, Any]]:
+        """All unread messages, the oldest first, as (sender, payload). It does not wait."""
+        names, exchanges = self._context.names, self._context.exchanges
+        messages = [(names[neighbour.node], payload) for neighbour, payload in exchanges.unread]
+        exchanges.unread.clear()
+        exchanges.read += len(messages)
+        return messages
+
+    def wait(self, trigger: Trigger, step: Number = 0.01) -> Coroutine[Any, Any, bool]:
+        """True as soon as ``trigger(t, state)`` reaches 0, or False as soon as a message is unread.
+
+        It looks every ``step`` seconds and then finds the crossing itself, so it can miss only a
+        rise above 0 that is shorter than a step.
+        """
+        context = self._context
+        if not callable(trigger):
+            raise InputError(f"a trigger is a function of (t, x), not {trigger!r:.60}")
+        ticks = sleep_of(step if step == 0.01 else number("step", step, above=0), context.scale)
+        self._waiting = self._waiting or Waiting(context, self._instance)
+        return context.supervisor.expect("node.wait", self._waiting.wait(trigger, ticks))
+
+    def log(self, /, **signals: Any) -> None:
+        """Record numbers or arrays by name, for ``result.signal``. It never changes the run."""
+        context = self._context
+        for name, value in signals.items():
+            context.logbook.log(context.timeline.now, context.index, name, value)
 
     def sleep(self, seconds: Number) -> Coroutine[Any, Any, None]:
         """Wait on the node's own clock, which may drift. ``trio.sleep`` is true time."""
@@ -221,6 +280,8 @@ class Node:
         with ExitStack() as undo:
             undo.callback(context.alarms.pending.pop, key, None)
             if self._below is None:
+                if context.body:
+                    raise InputError("there is only the protocol to follow, and it takes no plant")
                 context.exchanges.follow()
                 undo.callback(context.exchanges.unfollow)
             else:

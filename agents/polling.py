@@ -168,7 +168,7 @@ class AgentExchanges(Exchanges):
             self.timeline.at(self.timeline.now, RESUMING, self._wake_readers)
 
     def _wake_readers(self) -> bool:
-        readers, self.readers = self.readers, []
+        readers, self.readers[:] = list(self.readers), []
         woken = [wake() for wake in readers]
         return any(woken)
 

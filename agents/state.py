@@ -1,6 +1,6 @@
 """A node's state on one axis, and the journal in which all nodes note their changes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from channel.ticks import NEVER
@@ -9,7 +9,7 @@ from .rules import End
 
 
 class Journal:
-    """Written by nodes and read by the emulator. No node reads it."""
+    """Written by nodes and read by the engine. No node reads it."""
 
     __slots__ = ("active", "busy_until", "changes", "corners", "highest", "lowest", "moved")
 
@@ -65,15 +65,16 @@ class Corner(NamedTuple):
 
 
 class DrivenCoordinate(Coordinate):
-    """A coordinate that can also jump, and move at an agent's ``own`` rate. It logs each bend."""
+    """A coordinate that can also jump, and move at an agent's ``own`` rate. It logs each corner."""
 
-    __slots__ = ("_read", "_read_at", "corners", "limit", "on_escape", "own")
+    __slots__ = ("_read", "_read_at", "corners", "limit", "on_escape", "own", "watchers")
 
     def __init__(self, node: int, state: int, journal: Journal) -> None:
         super().__init__(node, state, journal)
         self.own, self._read, self._read_at = 0.0, state, 0
         self.corners = [Corner(0, state, 0, 0.0, 0, False)]
         self.limit = NEVER
+        self.watchers: Sequence[Callable[[], object]] = ()  # told when its course changes
         self.on_escape: Callable[[int], None] | None = None  # told when it will pass ``limit``
 
     def state(self, tick: int) -> int:
@@ -107,7 +108,10 @@ class DrivenCoordinate(Coordinate):
         return self.since + int(min(NEVER, room * (1 + 1e-12) / abs(speed))) + 1
 
     def _log(self, jump: int, driven: bool) -> None:
-        """One bend per tick."""
+        """One corner per tick."""
+        self._read_at, self._read = self.since, self.anchor  # a trigger may have read ahead
+        for watcher in self.watchers:
+            watcher()
         corners, tick = self.corners, self.since
         if corners and corners[-1].tick == tick:
             earlier = corners.pop()

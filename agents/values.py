@@ -10,6 +10,7 @@ import numpy as np
 from channel.errors import InputError
 from channel.ticks import Scale
 
+_FLOAT = np.dtype(np.float64)
 HUGE = 1e200  # far beyond the size limit, and small enough that no product with a time overflows
 
 
@@ -26,6 +27,15 @@ def checked(what: str, value: Any, dims: int) -> list[Any]:
         raise InputError(f"{what} must be {wanted}, not {shown}")
     plain = (x.item() if isinstance(x, np.generic) else x for x in values)
     return [max(-HUGE, min(HUGE, x)) for x in plain]
+
+
+def floats(what: str, value: Any, count: int) -> list[float]:
+    """``checked``, as floats. An ordinary array takes a short cut."""
+    if type(value) is np.ndarray and value.dtype is _FLOAT and value.shape == (count,):
+        values: list[float] = value.tolist()
+        if sum(map(abs, values)) < HUGE:
+            return values
+    return list(map(float, checked(what, value, count)))
 
 
 def _is_finite(value: Any) -> bool:
@@ -56,7 +66,7 @@ class Reading(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __setitem__(self, key: Any, value: Any) -> None:
         raise InputError(
-            "node.state and node.rate are assigned whole, as in node.rate = [1, 0]; "
+            "node.state, node.rate and node.input are assigned whole, as in node.rate = [1, 0]; "
             "to change one item of what you read, take its .copy() first"
         )
 

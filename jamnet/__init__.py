@@ -4,10 +4,10 @@ This package is the public API: the names below, and nothing in the sub-packages
 It joins the medium (``channel``), the nodes (``agents``) and the attacker (``jammer``).
 
 ``files``, ``scenarios``     users' files, and what to run
-``emulator``, ``fast``       the engine that defines the results, and a compiled one that equals it
+``engines``, ``verdict``     the two engines that run it, and how a run is judged
 ``guarantees``, ``results``  what the paper proves, and what happened
 ``saving``, ``sweeps``       one run on disk, and many runs
-``attacks``                  the search for the jamming that delays consensus most
+``attacks``                  the search for the jamming that does the most harm
 ``figures``, ``report``      pictures, and the page that holds them
 ``cli``, ``testing``         the command line, and users' async tests
 
@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
         Budget,
         InputError,
         Node,
+        Plant,
         PluginError,
         Radio,
         Result,
@@ -41,6 +42,7 @@ __all__ = [
     "Budget",
     "InputError",
     "Node",
+    "Plant",
     "PluginError",
     "Radio",
     "Result",

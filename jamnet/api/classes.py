@@ -1,6 +1,7 @@
 """The public classes. They are gathered by import statements, which the wheel's build rewrites."""
 
 from agents.node import Node
+from agents.plant import Plant
 from channel.clock import VirtualClock
 from channel.errors import InputError, PluginError
 from jammer.budget import Budget
@@ -13,6 +14,7 @@ __all__ = [
     "Budget",
     "InputError",
     "Node",
+    "Plant",
     "PluginError",
     "Radio",
     "Result",

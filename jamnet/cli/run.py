@@ -31,7 +31,7 @@ def command(flags: Flags) -> tuple[int, str]:
         check_destination(out, overwrite)
     elif scenario.messages:
         raise InputError("--messages needs --out, which says where to save them")
-    else:
+    elif not scenario.metrics:  # which may read the trajectory
         scenario = attrs.evolve(scenario, record=False)
     monitor, extra, unsaved = Monitor(), [], False
     with following(monitor):
@@ -71,7 +71,9 @@ def _unjammed(setup: Setup, result: Result, monitor: Monitor) -> wording.Lines:
     scenario = attrs.evolve(setup.scenario, record=False, messages=False)
     monitor.stage = "running again without jamming"
     clear = execute(
-        attrs.evolve(setup, scenario=scenario, strategies=[], until=until), result.engine, monitor
+        attrs.evolve(setup, scenario=scenario, strategies=[], metrics={}, until=until),
+        result.engine,
+        monitor,
     )
     if clear.stop != "converged" or clear.t_star is None:
         return []

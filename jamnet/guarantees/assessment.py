@@ -119,6 +119,8 @@ def assess(setup: Setup, terms: Sequence[Assessed], blackouts: Sequence[int] = (
     bound = math.inf
     if setup.has_agents:
         reason = "the theorems cover only the resilient protocol, not agents"
+    elif setup.goal is not None:
+        reason = "the theorems speak of agreement, not of a goal"
     elif setup.dims > 1:
         reason = "the theorems do not cover vector states"
     elif setup.imperfections:

@@ -2,6 +2,7 @@
 
 ``result``, ``links``                      the result in seconds, and its entry for each link
 ``engine_output``, ``building``            what an engine found, and how it becomes a result
+``signals``, ``metrics``                   what nodes logged, and what a study computes
 ``wording``                                a result in plain words
 ``control_recorder``, ``corner_recorder``  record a protocol's run, and any other, as it goes
 ``trajectory``, ``traffic``                the states over time, and the messages sent

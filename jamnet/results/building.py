@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from agents.plant import name_of_plant
 from channel.vectors import axes_of, gap, in_seconds, spread
 
 from ..files.text import notice, some
@@ -12,6 +13,7 @@ from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
 from .engine_output import EngineOutput
 from .links import LinkResult, link_results
+from .metrics import with_metrics
 from .result import History, Result
 
 
@@ -35,7 +37,7 @@ def build(setup: Setup, output: EngineOutput) -> Result:
     means: Any = [sum(axis) / (count * per_second) for axis in axes]
     drift = max(abs(sum(axis) - sum(start)) for axis, start in zip(axes, starts, strict=True))
     jammers = tuple(s.name for s in setup.strategies) or (("live",) if output.jammed else ())
-    return Result(
+    result = Result(
         stop=verdict.stop,
         t_star=None if verdict.t_star is None else seconds(verdict.t_star),
         t_end=seconds(end),
@@ -60,6 +62,7 @@ def build(setup: Setup, output: EngineOutput) -> Result:
         stuck=tuple(names[i] for i in verdict.stuck),
         beyond_phi=beyond_phi(links) if assessment.guarantee == "proved" else (),
         x_final=dict(zip(topology.names, in_seconds(states, dims, per_second), strict=True)),
+        residual=verdict.errors[-1][1] if verdict.errors else None,
         links=tuple(links),
         scenario=setup.scenario,
         history=History(
@@ -78,8 +81,12 @@ def build(setup: Setup, output: EngineOutput) -> Result:
             discs=sorted(d._replace(end=min(d.end, end)) for d in output.discs if d.start <= end),
             touched=output.touched,
             traffic=output.traffic,
+            signals=output.signals,
+            transmissions=output.transmissions,
+            plant=name_of_plant(setup.plant) if setup.plant else None,
         ),
     )
+    return with_metrics(result, setup.metrics)
 
 
 def _agents(setup: Setup, faulty: frozenset[int]) -> tuple[str, dict[int, str]] | None:

@@ -90,6 +90,11 @@ class CornerRecorder:
             return None
         self._batches[:] = [rows := np.concatenate(self._batches, axis=1)]
         time, owner, state, rate, jump = rows[:, np.argsort(rows[1], kind="stable")]
+        if self._setup.plant:  # its corners are true values, and straight pieces join them
+            spans = np.diff(time)
+            np.divide(np.diff(state) - jump[1:], spans, out=rate[:-1], where=spans > 0)
+            ends = np.flatnonzero(np.append(spans < 0, True))
+            rate[ends] = rate[ends - 1]
         for in_ticks in (time, state, jump):
             in_ticks /= float(self._per_second)
         return Corners(time, owner.astype(np.int64), state, rate, jump, last, states)

@@ -1,6 +1,6 @@
 """``EngineOutput``: what an engine found, from which a result is built."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
@@ -11,6 +11,7 @@ from jammer.tracks import Tracks
 from ..verdict.criterion import Tallies
 from ..verdict.record import Verdict
 from .control_recorder import Recorder
+from .signals import Signal
 from .trajectory import Floats
 
 
@@ -33,3 +34,5 @@ class EngineOutput:
     traffic: Floats | None  # rows of a time in seconds, and the messages sent by then
     messages: list[Message] | None = None
     touched: bool = False  # whether a test set a state or crashed a node
+    signals: Mapping[str, Signal] = attrs.Factory(dict)
+    transmissions: Mapping[int, Floats] = attrs.Factory(dict)

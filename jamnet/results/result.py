@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channel.errors import InputError
+from agents.logbook import INPUT
+from channel.errors import InputError, suggest
 from channel.messages import Message
 from channel.space import Space
 from channel.topology import Topology
@@ -20,7 +21,7 @@ from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
 from ..verdict.record import Stop, Verdict
 from .links import LinkResult
-from .signals import Signal
+from .signals import Series, Signal, held
 from .trajectory import Floats, Trajectory, joined
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
@@ -167,14 +168,19 @@ class Result:
         States with several axes add a third index. At a jump, the state is the new one. After the
         run's end, the states are the final ones.
         """
-        trajectory, wanted = trajectory_of(self), np.asarray(times, dtype=np.float64)
-        if not np.all(wanted >= 0):
-            raise InputError(f"times must be 0 or later, not {wanted[~(wanted >= 0)].flat[0]}")
+        trajectory, wanted = trajectory_of(self), _checked_times(times)
         count, dims = len(self.x_final), self._history.dims
         states = np.empty((*wanted.shape, count * dims))
         for coordinate in range(count * dims):
             states[..., coordinate] = np.interp(wanted, *trajectory.line(coordinate))
         return states if dims == 1 else states.reshape(*wanted.shape, count, dims)
+
+    def signal(self, name: str, times: ArrayLike) -> Floats:
+        """What each node had last logged under this name, shaped as ``states``; NaN if nothing.
+
+        The signal "input" is always there.
+        """
+        return held(signal_of(self, name), len(self.x_final), _checked_times(times))
 
     def trajectory(self, node: object) -> tuple[Floats, Floats]:
         """The times at which one node's line bends, and its states there.
@@ -201,6 +207,31 @@ SCALARS = SUMMARY[: SUMMARY.index("weakest")]
 
 def history_of(result: Result) -> History:
     return result._history
+
+
+def _checked_times(times: ArrayLike) -> Floats:
+    wanted = np.asarray(times, dtype=np.float64)
+    if not np.all(wanted >= 0):
+        raise InputError(f"times must be 0 or later, not {wanted[~(wanted >= 0)].flat[0]}")
+    return wanted
+
+
+def signal_of(result: Result, name: str) -> Signal:
+    history = result._history
+    if history.trajectory is None:
+        raise InputError("this run has no signals, because its recording was off")
+    if name in history.signals:
+        return history.signals[name]
+    if name != INPUT:
+        advice = suggest(str(name), {INPUT, *history.signals})
+        raise InputError(f"no node logged a signal {name!r}; {advice}")
+    rates = {}  # without a plant, the input is the rate
+    for node in range(len(result.x_final)):
+        axes = [history.trajectory.rates(node * history.dims + i) for i in range(history.dims)]
+        times = np.unique(np.concatenate([at for at, _ in axes]))
+        columns = [rate[np.searchsorted(at, times, side="right") - 1] for at, rate in axes]
+        rates[node] = Series(times, columns[0] if history.dims == 1 else np.stack(columns, axis=1))
+    return rates
 
 
 def trajectory_of(result: Result) -> Trajectory:

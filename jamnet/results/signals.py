@@ -1,9 +1,11 @@
-"""What nodes log during a run, and the curve of a goal's error."""
+"""What nodes log during a run, as arrays."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+
+from agents.logbook import Logbook
 
 from .trajectory import Floats
 
@@ -26,3 +28,20 @@ def held(signal: Signal, nodes: int, times: Floats) -> Floats:
         latest = np.searchsorted(series.times, times.ravel(), side="right") - 1
         found[latest >= 0, node] = series.values[latest[latest >= 0]]
     return found.reshape(*times.shape, nodes, *shape)
+
+
+def signals_in(logbook: Logbook, end: float) -> dict[str, Signal]:
+    """A copy, in the order of the names and nodes. ``end`` is the run's, in seconds."""
+    return {
+        name: {
+            node: Series(
+                np.minimum(times, end), np.array(values).reshape(-1, *logbook.shapes[name])
+            )
+            for node, (times, values) in sorted(by_node.items())
+        }
+        for name, by_node in sorted(logbook.signals.items())
+    }
+
+
+def transmissions_in(logbook: Logbook) -> dict[int, Floats]:
+    return {node: np.array(times) for node, times in sorted(logbook.transmissions.items())}

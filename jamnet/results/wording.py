@@ -63,7 +63,8 @@ def _is_protocols(result: Result) -> bool:
 def straying(result: Result) -> str:
     """An agreement is worth little if a liar, or an error that adds up, chose its value."""
     history, eps = history_of(result), float(result.scenario.eps)
-    if history.verdict.cause is Cause.IN_STEP and not history.faulty:
+    in_step = history.verdict.cause is Cause.IN_STEP and not history.faulty
+    if in_step or history.verdict.criterion == "goal":
         return ""  # they are meant to go somewhere
     if result.stop != "converged" and not (result.within_delta and result.largest_gap < eps):
         return ""
@@ -119,7 +120,10 @@ def setting(result: Result) -> Lines:
     size = f"{counted(len(result.x_final), 'node')}, {counted(len(result.links), 'link')}"
     size += f", {dims} axes" if (dims := history_of(result).dims) > 1 else ""
     jammer = (" + ".join(history_of(result).jammers) or "none") + within_budget(result)
+    if scenario.at_once:
+        jammer += f", on at most {counted(scenario.at_once, 'link')} at once"
     lines = [("Network", f"{size}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
+    lines += [("Plant", plant)] if (plant := history_of(result).plant) else []
     lines += [*_agents(result), ("Jammer", jammer)]
     protocol = protocol_of(scenario)
     unusual = [] if protocol == "resilient" else [f"protocol {name_of(protocol)}"]
@@ -150,10 +154,18 @@ def findings(result: Result) -> Lines:
             f"({result.failed / max(1, result.attempts):.0%})",
         ),
     ]
+    if has_goal := history_of(result).verdict.criterion == "goal":
+        largest = max((error for _, error in history_of(result).verdict.errors), default=0)
+        lines[0] = (
+            "Goal",
+            f"error {result.residual or 0:.4g} at the end, and {largest:.4g} at most",
+        )
+    metrics = [f"{name} = {value:.6g}" for name, value in result.metrics.items()]
+    lines[1:1] = [("" if i else "Metrics", text) for i, text in enumerate(metrics)]
     if not _is_protocols(result) and result.sent is not None:
         lines.append(("Messages", f"{result.sent:,} sent"))
     noise = 0 if _is_protocols(result) else 1e-9 * result.scenario.eps  # from rounding
-    if max(result.mean_drift, result.overshoot) > noise:
+    if max(result.mean_drift, result.overshoot) > noise and not has_goal:
         moved = f"moved by {result.mean_drift:.3g}" if result.mean_drift > noise else "stayed"
         beyond = f"states left their starting range by {result.overshoot:.3g}"
         beyond = beyond if result.overshoot > noise else "no overshoot"
@@ -164,9 +176,13 @@ def findings(result: Result) -> Lines:
         bound = f", where Φ = {darkest.phi:.4g} s" if holds else ""
         name = link_name((darkest.source, darkest.target))
         lines.append(("Blackout", f"at most {darkest.longest_blackout:.4g} s, on {name}{bound}"))
-    if result.scenario.budget is not None and history_of(result).jammers:
+    limits = ["the budget"] * (result.scenario.budget is not None)
+    limits += ["at_once"] * bool(result.scenario.at_once)
+    if limits and history_of(result).jammers:
         jams, time = counted(result.clipped_jams, "jam"), f"{result.clipped_seconds:.4g} s"
-        lines.append(("Clipped", f"the budget cut or refused {jams}, {time} over all links"))
+        lines.append(
+            ("Clipped", f"{' and '.join(limits)} cut or refused {jams}, {time} over all links")
+        )
     return lines if result.stop in ("interrupted", "diverged") else lines + _apart(result)
 
 

@@ -1,9 +1,11 @@
 """``Setup``, a scenario as the engines take it, and ``prepare``, the steps that lead to it."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import attrs
 
+from agents.plant import Plant
 from channel.errors import InputError
 from channel.loss import UNIT
 from channel.space import Space
@@ -14,7 +16,7 @@ from jammer.budget import Budget
 from jammer.schedule import playing
 
 from ..files.text import notice
-from . import link_values, network, node_values, plugins
+from . import link_values, network, node_values, plugins, study
 from .assignment import Assignment, plugins_of, protocol_of
 from .scenario import Scenario, dims_of
 from .space import space_of
@@ -36,6 +38,9 @@ class Setup:
     jitter: list[int]
     protocol: object  # the name of a built-in rule, or the user's object
     assignment: Assignment | None  # None unless some node runs an agent
+    plant: Plant | None
+    goal: Callable[..., Any] | None
+    metrics: dict[str, Callable[..., Any]]
     until: int | None
     earliest: int = 0  # the run does not stop before this tick
 
@@ -87,16 +92,27 @@ def prepare(scenario: Scenario) -> Setup:
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
 
-    # 1. The nodes and links, their space, and the starting values.
+    # 1. The study's own code. A linear plant knows how many values a state has.
+    goal, metrics, plant = (
+        study.goal_of(scenario),
+        study.metrics_of(scenario),
+        study.plant_of(scenario),
+    )
+    if scenario.x0 is None and scenario.dims is None and study.axes_of(plant):
+        scenario = attrs.evolve(scenario, dims=study.axes_of(plant))
+
+    # 2. The nodes and links, their space, and the starting values.
     topology, space, dims, x0 = initial_network(scenario)
     node_values.mention_order(scenario)
 
-    # 2. The code that runs: strategies, agents and the protocol.
+    # 3. The code that runs: strategies, agents and the protocol.
     strategies, assignment = plugins_of(scenario, topology)
     protocol = plugins.protocol(protocol_of(scenario))
+    if plant:
+        study.check_plant(plant, dims, assignment, len(topology.nodes))
     _mention_ignored_weights(assignment, topology, space)
 
-    # 3. What each link has: scheduled jams, a budget and delays.
+    # 4. What each link has: scheduled jams, a budget and delays.
     if scenario.schedule:
         strategies.append(playing(link_values.schedule_rows(scenario, topology), topology))
     budgets = link_values.budgets_of(scenario, topology)
@@ -116,6 +132,9 @@ def prepare(scenario: Scenario) -> Setup:
         jitter=jitter,
         protocol=protocol,
         assignment=assignment,
+        plant=plant,
+        goal=goal,
+        metrics=metrics,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )
 

@@ -71,6 +71,14 @@ class Cause(Enum):
         "pace they agree near t = {estimate:.2g} s; a later --until waits."
     )
 
+    # Of a goal
+    GOAL_MET = "The goal was met: its error stayed within ε from T* = {t_star:.6g} s."
+    GOAL_MET_LATE = (
+        f"At {_AT} the goal was met, but only since t = {{since:.6g}} s, which is less than the "
+        "last fifth of the run. A later --until shows whether that lasts."
+    )
+    GOAL_MISSED = f"The goal was not met: at {_AT} its error was {{error:.4g}}, not within ε."
+
     # Others
     DIVERGED = f"The states grew without bound, and passed the size limit at {_AT}."
     INTERRUPTED = f"Interrupted at {_AT}. These are the results so far."

@@ -7,9 +7,10 @@ it. So strategies, budgets and the criterion are the same code on both engines.
 import functools
 import importlib.util
 
+import attrs
 import trio
 
-from channel.errors import InputError, UnsupportedError
+from channel.errors import InputError, PluginError, UnsupportedError
 from channel.timeline import Timeline
 from jammer.builtin import WATCHING
 from jammer.task import Jammer
@@ -109,14 +110,15 @@ class _FastRun:
             at_once=setup.scenario.at_once,
         )
         self._tracks = self.jammer.tracks
-        self._nodes = nodes_for(setup)
+        self._criterion = criterion_for(self)
+        earliest = setup.earliest if self._criterion.ends_at_rest else _LAST_TICK
+        self._nodes = nodes_for(attrs.evolve(setup, earliest=earliest))
         self._meter = None
         if needs_meter(setup):  # seldom, as each count interrupts the compiled loop
             self._meter = Meter(setup, self._nodes.sent, 5, 16 * min(setup.topology.retry))
-        self._criterion = criterion_for(self)
         self._criterion.begin(setup.earliest, setup.until)
         self._verdict: Verdict | None = None
-        self._refused: UnsupportedError | None = None
+        self._refused: UnsupportedError | PluginError | None = None
         self._at_rest = False
         self._target = self._planned = 0  # the end of this stretch; the jams planned before it
         self._aim()
@@ -198,7 +200,7 @@ class _FastRun:
         self._planned = self._tracks.planned
         try:
             self._verdict = self._catch_up(now) or self._criterion.judge()
-        except UnsupportedError as error:  # raised from here, it would leave Trio's tasks hanging
+        except (UnsupportedError, PluginError) as error:  # raised here, tasks would be left hanging
             self._refused = error
         if self._verdict or self._refused or now >= _LAST_TICK:
             self.jammer.switch_off()
@@ -236,7 +238,11 @@ class _FastRun:
                 raise UnsupportedError(f"at this eps its 64-bit states may stray only {most:.4g}")
             if meter and nodes.now >= meter.due:
                 meter.count(nodes.now)
-            self._at_rest = nodes.advance(min(last, meter.due) if meter else last)
+            look = self._criterion.next_look
+            self._at_rest = nodes.advance(min(last, look, meter.due if meter else last))
+            if nodes.now >= look:
+                self._criterion.plan_look(nodes.now)
+                self._criterion.look(nodes.now, nodes.states(), nodes.sent())
             if self._at_rest:
                 return self._criterion.judge()
             if monitor.curious:

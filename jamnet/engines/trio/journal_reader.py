@@ -46,7 +46,8 @@ class JournalReader:
             self._sent.append((now, sent))
         logged = journal.corners + _WEIGHT * len(self._sent)
         if len(journal.changes) > _BATCH or logged > _BATCH + 4 * len(self._driven):
-            self.flush(now)
+            if not now % wiring.plant_step:  # at any other tick, that would add corners
+                self.flush(now)
 
     def flush(self, now: int) -> None:
         """To be called at the end of an instant."""
@@ -92,6 +93,10 @@ class JournalReader:
 
     def _flush_corners(self, recorder: CornerRecorder, now: int) -> None:
         fresh = [axis.corners for axis in self._driven]
+        if self._setup.plant and now > self._flushed:  # a straight piece needs its far end
+            for axis, corners in zip(self._driven, fresh, strict=True):
+                if axis.since < now:
+                    corners.append(Corner(now, axis.state(now), 0, 0.0, 0, False))
         for axis in self._driven:
             axis.corners = []
         self._journal.corners = 0

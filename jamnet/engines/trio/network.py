@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import trio
 
 from agents.lockstep import catch_up
-from agents.polling import AgentExchanges
 from agents.state import DrivenCoordinate
 from channel.errors import PluginError
 from channel.ticks import NEVER
@@ -14,6 +13,7 @@ from jammer.listening import AttemptListener
 from jammer.task import Jammer
 
 from ...results.engine_output import EngineOutput
+from ...results.signals import signals_in, transmissions_in
 from ...scenarios.setup import Setup
 from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
@@ -127,10 +127,9 @@ class Network:
         """The node stops and is silent for good, and counts as faulty."""
         self._touched, self.faulty = True, self.faulty | {node}
         self.wiring.exchanges[node].crash()
-        for axis in self._axes(node):
-            axis.drive(self.timeline.now, 0.0)
         self.journal.moved[node] = None
-        if isinstance(self.wiring.exchanges[node], AgentExchanges):
+        if context := self.wiring.contexts.get(node):
+            context.apply([0.0] * context.inputs)
             self._scopes[node].cancel()
 
     def _axes(self, node: int) -> list[DrivenCoordinate]:
@@ -157,4 +156,6 @@ class Network:
             traffic=reader.meter.series(now) if reader.meter else None,
             messages=None if log is None else list(log),
             touched=self._touched,
+            signals=signals_in(self.wiring.logbook, self.topology.scale.seconds(now)),
+            transmissions=transmissions_in(self.wiring.logbook),
         )

@@ -47,7 +47,7 @@ class Referee:
         """The last tick to which nodes in lockstep may go, without passing the run's end."""
         network, last = self._network, min(now + self._stride, max(now, self._criterion.due))
         if not self._criterion.ends_at_rest:
-            return last
+            return min(last, max(now, self._criterion.next_look))
         if now < self._earliest:
             return min(last, self._earliest)
         if network.journal.active:
@@ -80,6 +80,8 @@ class Referee:
                 verdict = criterion.cut_short("interrupted")
         except PluginError as fault:
             network.jammer.supervisor.fail(fault)
+            return True
+        if not network.jammer.supervisor.on:  # the plant's flow has failed
             return True
         if verdict:
             return self._finish(verdict)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -34,6 +34,8 @@ class ListStretch:
         self._setup, self._fresh, self._sent = setup, fresh, sent
         self.first, self.last = first, last
         self.lines = [[a, *new] for a, new in zip(before, fresh, strict=True)] if before else fresh
+        if setup.plant:
+            self.lines = list(map(_joined, self.lines))
         self.lows: list[int] = []  # each coordinate's lowest state in this stretch
         self.highs: list[int] = []
         for line, new in zip(self.lines, fresh, strict=True):
@@ -75,3 +77,14 @@ class ListStretch:
             for line in self.lines
         ]
         return np.array(columns, dtype=np.float64).T
+
+
+def _joined(line: list[Corner]) -> list[Corner]:
+    """A plant's corners, each with the rate that leads straight to the next."""
+    sloped = [
+        Corner(
+            a.tick, a.anchor, 0, (b.anchor - b.jump - a.anchor) / (b.tick - a.tick or 1), 0, False
+        )
+        for a, b in pairwise(line)
+    ]
+    return [*sloped, line[-1]]

@@ -3,11 +3,13 @@
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 
+from agents.bodies import Body, PlantCoordinate, bodies_of
 from agents.both_ends import BothEnds, PairedEnd
 from agents.context import NodeContext
 from agents.custom import CustomRule
 from agents.exchange import TRUE_RATE, Exchanges, Neighbour
 from agents.lockstep import LockstepNode
+from agents.logbook import INPUT, Logbook
 from agents.node import Node
 from agents.polling import AgentExchanges, PollScheduler
 from agents.rules import RULES, End, Rule
@@ -19,7 +21,7 @@ from channel.messages import Message, MessageCounter, MessageLink
 from channel.streams import Keys, bits
 from channel.supervisor import Plugin, PluginInstance, StepLimit
 from channel.ticks import exact
-from channel.timeline import Timeline
+from channel.timeline import JAMMING, Timeline
 from channel.turns import Turns
 from jammer.task import Jammer, least_progress
 
@@ -41,8 +43,14 @@ class Wiring:
         self.lockstep = setup.in_lockstep and not (live or setup.scenario.messages)
         self.log: list[Message] | None = [] if setup.scenario.messages else None
         self._counter = MessageCounter()
-        kind = DrivenCoordinate if self.traced else Coordinate
+        kind = PlantCoordinate if setup.plant else DrivenCoordinate if self.traced else Coordinate
         self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
+        scale, record = setup.topology.scale, setup.scenario.record
+        interval = 1 if record is True else max(1, scale.ticks(record)) if record else None
+        self.logbook = Logbook(interval, scale.per_second)
+        self.plant_step = max(1, scale.ticks(setup.plant.step)) if setup.plant else 1
+        self._bodies = self._start_plant()
+        self.contexts: dict[int, NodeContext] = {}  # by node, if it runs an agent
         self.rule = self._rule()
         self.both_ends: BothEnds | None = None
         self.in_lockstep: list[LockstepNode] = []
@@ -56,6 +64,24 @@ class Wiring:
             return self._counter.sent
         both_ways = 2 * sum([link.tally.attempts for link in self.links])
         return both_ways - (self.both_ends.unsent if self.both_ends else 0)
+
+    def _start_plant(self) -> Sequence[Body]:
+        if (plant := self._setup.plant) is None:
+            return ()
+        self.logbook.shapes[INPUT] = () if plant.inputs == 1 else (plant.inputs,)
+        self._timeline.at(self.plant_step, JAMMING, self._step_plant)
+        axes = [axis for axis in self.coordinates if isinstance(axis, PlantCoordinate)]
+        scale, fail = self._topology.scale, self._jammer.supervisor.fail
+        return bodies_of(plant, axes, scale, scale.seconds(self._topology.eps), fail)
+
+    def _step_plant(self) -> bool:
+        """Returns True after a fault, which has woken the jammer's task."""
+        timeline, supervisor = self._timeline, self._jammer.supervisor
+        if supervisor.on:
+            for body in self._bodies:
+                body.take_step(timeline.now)
+            timeline.at(timeline.now + self.plant_step, JAMMING, self._step_plant)
+        return not supervisor.on
 
     def _rule(self) -> Rule:
         if isinstance(protocol := self._setup.protocol, str):
@@ -140,8 +166,15 @@ class Wiring:
             if isinstance(part, Plugin):
                 traced = [axis for axis in axes if isinstance(axis, DrivenCoordinate)]
                 polling = AgentExchanges(traced, self.rule, neighbours, timeline, scheduler, name)
-                context = NodeContext(
-                    polling, topology, setup.space, supervisor, own_streams[node], own_rates[node]
+                context = self.contexts[node] = NodeContext(
+                    polling,
+                    topology,
+                    setup.space,
+                    supervisor,
+                    own_streams[node],
+                    own_rates[node],
+                    self.logbook,
+                    setup.plant.inputs if setup.plant else dims,
                 )
                 self.exchanges.append(polling)
                 self.tasks.append(partial(self._run_agent, node, context, part))

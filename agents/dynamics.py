@@ -1,0 +1,43 @@
+"""The arithmetic that advances a plant. It is pure, and numba can compile all but ``transition``.
+
+Both engines use these very operations in this order, which is why they agree to the last bit.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .plant import LinearFlow
+
+LARGEST = 1e100  # far beyond the size limit. A state stays here, and so never becomes infinite.
+
+
+def transition(flow: LinearFlow, seconds: float) -> list[list[float]]:
+    """The matrix that takes a state and a constant input, side by side, so many seconds on."""
+    from scipy.linalg import expm
+
+    top = np.hstack([flow.a, flow.b])
+    square = np.vstack([top, np.zeros((top.shape[1] - len(top), top.shape[1]))])
+    with np.errstate(all="ignore"):
+        matrix = np.nan_to_num(expm(square * seconds)[: len(top)], nan=LARGEST)
+    rows: list[list[float]] = matrix.clip(-LARGEST, LARGEST).tolist()
+    return rows
+
+
+def linear_step(row: Any, state: Any, inputs: Any) -> float:
+    """One axis of a node's next state, from that axis' row of the ``transition``."""
+    total = 0.0
+    for i in range(len(state)):
+        total += row[i] * state[i]
+    for i in range(len(inputs)):
+        total += row[len(state) + i] * inputs[i]
+    return max(-LARGEST, min(LARGEST, total))
+
+
+def runge_kutta(flow: Any, t: float, x: Any, u: Any, h: float) -> Any:
+    """One classical step of fourth order. The flow gets copies, which it may change."""
+    first = flow(t, x.copy(), u.copy()).copy()
+    second = flow(t + h / 2, x + h / 2 * first, u.copy()).copy()
+    third = flow(t + h / 2, x + h / 2 * second, u.copy()).copy()
+    fourth = flow(t + h, x + h * third, u.copy())
+    return x + h / 6 * (first + 2 * (second + third) + fourth)

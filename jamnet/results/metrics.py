@@ -1,0 +1,34 @@
+"""Computes a study's metrics from its result."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from channel.errors import InputError, blame, defined_at
+
+from .result import Result
+
+
+def with_metrics(result: Result, functions: Mapping[str, Callable[..., Any]]) -> Result:
+    """Each function sees the metrics before it, in ``result.metrics``."""
+    for name, function in functions.items():
+        value = measured(f"metric {name}", function, result)
+        result = attrs.evolve(result, metrics=result.metrics | {name: value})
+    return result
+
+
+def measured(who: str, function: Callable[..., Any], result: Result) -> float:
+    """The one number that a user's function gives for a result. ``who`` is blamed for a fault."""
+    try:
+        given = function(result)
+        if (value := np.asarray(given)).dtype.kind not in "biuf" or value.size != 1:
+            raise InputError(f"it must return one number, not {given!r:.60}")
+        if math.isnan(number := float(value.item())):
+            raise InputError("it gave NaN")
+    except (Exception, SystemExit) as error:
+        when = f"on the run that ended at t = {result.t_end:g} s"
+        raise blame(f"{who} failed {when}", error, defined_at(function)) from error
+    return number
