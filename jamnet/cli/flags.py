@@ -248,6 +248,14 @@ _OWN: dict[str, Groups] = {
                 "FILE.py:NAME",
                 "the run's own protocol, if it had one (default: as saved)",
             ),
+            Flag("--plant", "FILE.py:NAME", "the run's plant, if it had one (default: none)"),
+            Flag("--goal", "FILE.py:FUNCTION", "judge its goal again (default: the saved verdict)"),
+            Flag(
+                "--metric",
+                "NAME=FILE.py:FUNCTION",
+                "compute a metric again, or a new one (default: the saved values)",
+                repeats=True,
+            ),
         ],
     },
     "report": {

@@ -9,6 +9,7 @@ from ..scenarios.field_checks import budget_terms
 from ..scenarios.saved_space import SavedPlaces
 from ..scenarios.scenario import FIELDS
 from ..scenarios.toml import RECORDED
+from ..sweeps.grid import STUDY_FIELDS
 from .flags import Flags
 from .parameters import still_owned
 
@@ -18,6 +19,7 @@ SHAPE = {"nodes", "degree", "topology", "reach"}  # the fields that describe a g
 def still_varied(in_file: dict[str, Any], flags: Flags, params: dict[str, Any]) -> dict[str, Any]:
     """The file's ``vary`` without what a flag fixes."""
     fixed = flags.keys() & FIELDS | _displaced_by(flags) | params.keys() - FIELDS
+    fixed |= params.keys() & STUDY_FIELDS
     fixed |= {f"{table}.{key}" for key in params for table in ("param", "params")}
     if "budget" in in_file:  # otherwise the flag gives the budget whose terms the file varies
         terms = budget_terms(flags.get("budget"))

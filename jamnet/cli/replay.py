@@ -39,7 +39,9 @@ def command(flags: Flags) -> tuple[int, str]:
 
 
 def _code(flags: Flags) -> dict[str, Any]:
-    return {name: flags[name] for name in ("protocol", "agent") if name in flags} | {
+    return {
+        name: flags[name] for name in ("protocol", "agent", "plant", "goal") if name in flags
+    } | {
         "roles": agents_by_node(flags.get("role", []), "--role"),
         "faulty": agents_by_node(flags.get("faulty", []), "--faulty"),
     }

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from ..sweeps.table import MEANS, GridPoint, Sweep, values_in
+from ..sweeps.table import MEANS, GridPoint, Sweep, mean_at, values_in
 from . import style
 from .sweep_labels import axis_label, name_columns, names_of, ticks
 from .sweep_view import View, estimate, is_wide, values_of
@@ -22,6 +22,7 @@ LABELS = {
     "converged": "runs that converged (%)",
     "sent_by_t_star": MEANS["sent_by_t_star"],
     "spread": MEANS["spread"],
+    "residual": MEANS["residual"],
 }
 _MOST_CELLS, _MOST_SMALL_CELLS = 10, 4  # per side, for numbers to fit in them
 _MARKERS = "os^Dv<>"
@@ -38,7 +39,9 @@ def draw(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
 
 
 def _label(measure: str, small: bool) -> str:
-    return "T* (s), if converged" if small and measure == "t_star" else LABELS[measure]
+    if small and measure == "t_star":
+        return "T* (s), if converged"
+    return LABELS.get(measure) or style.literal(measure)
 
 
 def _say_empty(ax: Axes, measure: str) -> None:
@@ -62,9 +65,9 @@ def _histogram(ax: Axes, done: Sweep, measure: str) -> list[Any]:
     if not (known := list(filter(math.isfinite, values_in(done.rows, measure, done.varied)))):
         _say_empty(ax, measure)
     low, high = min(known, default=0), max(known, default=1)
-    pad = 0 if high - low > 1e-9 * high else 0.05 * high or 0.5
+    pad = 0 if high - low > 1e-9 * abs(high) else 0.05 * abs(high) or 0.5
     ax.hist(known, bins="sturges", range=(low - pad, high + pad), color=style.BLUE, label=label)
-    ax.set_xlabel(MEANS[measure])
+    ax.set_xlabel(MEANS.get(measure) or style.literal(measure))
     ax.xaxis.set_major_locator(MaxNLocator(5))
     return ax.get_legend_handles_labels()[0] if measure == "t_star" else []
 
@@ -113,7 +116,7 @@ def _curves(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
         low, top = min(known)[0], max(high for _, high in known)
         margin = max(2, (top / low) ** 0.06)
         ax.set_ylim(low / margin, top * margin)
-    else:
+    elif measure in LABELS:  # a metric may be negative, or far from 0
         ax.set_ylim(0, 1.15 * max(high for _, high in known) or 1)
     if not numeric:
         name_columns(ax, values, 40 if small else 56)
@@ -153,7 +156,11 @@ def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
         scale = Normalize(0, 100)
     colours = colormaps["viridis"].with_extremes(bad=style.GREY)
     image = ax.imshow(means, cmap=colours, norm=scale, origin="lower", aspect="auto")
-    label = _label(measure, small) if small or measure == "converged" else f"mean {LABELS[measure]}"
+    label = (
+        _label(measure, small)
+        if small or measure == "converged"
+        else f"mean {_label(measure, small)}"
+    )
     bar = ax.figure.colorbar(image, ax=ax, label=label)
     if np.isnan(means).all():
         bar.set_ticks([])
@@ -177,10 +184,10 @@ def _heat_map(ax: Axes, view: View, measure: str, small: bool) -> None:
 def _number(point: GridPoint, measure: str) -> str:
     if measure == "converged":
         return "{:.0f}%\n({:.0f}–{:.0f})".format(*estimate(point, measure))
-    mean, half = getattr(point, measure), getattr(point, f"{measure}_ci")
+    mean, half = mean_at(point, measure)
     if mean is None:
         return ""
     forms = (",.0f", ",.0f") if measure == "sent_by_t_star" and mean < 1e6 else (".3g", ".2g")
-    if not 1e-4 <= mean < 1e6 and mean:
+    if not 1e-4 <= abs(mean) < 1e6 and mean:
         forms = (".1e", ".0e")
     return f"{mean:{forms[0]}}" + ("" if half is None else f"\n± {half:{forms[1]}}")

@@ -8,7 +8,7 @@ from channel.errors import InputError, suggest
 
 from ..files.text import FilePath
 from ..sweeps.store import read_sweep
-from ..sweeps.table import GridPoint, Sweep, overrun, summarize
+from ..sweeps.table import GridPoint, Sweep, mean_at, overrun, summarize
 from . import style
 
 
@@ -40,7 +40,7 @@ class View:
         for row in done.rows:
             groups[tuple(row[name] for name in names)].append(row)
         self.points = [
-            summarize(dict(zip(names, values, strict=True)), rows, done.varied)
+            summarize(dict(zip(names, values, strict=True)), rows, done)
             for values, rows in groups.items()
         ]
         pooled = [style.literal(name) for name in done.varied if name not in names]
@@ -55,10 +55,10 @@ def estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:
     """The value and its interval's ends, with NaN for what is not known."""
     if measure == "converged":
         return 100 * point.converged, 100 * point.converged_ci[0], 100 * point.converged_ci[1]
-    mean, half = getattr(point, measure), getattr(point, f"{measure}_ci") or 0
+    mean, half = mean_at(point, measure)
     if mean is None or not math.isfinite(mean):
         return math.nan, math.nan, math.nan
-    return mean, mean - half, mean + half
+    return mean, mean - (half or 0), mean + (half or 0)
 
 
 def is_wide(values: Any) -> bool:

@@ -1,4 +1,4 @@
-"""A sweep's share converged, T*, messages and final spread, against one parameter or two."""
+"""A sweep's share converged, or one of its means, against one parameter or two."""
 
 from textwrap import fill
 
@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from channel.errors import InputError, suggest
 
 from ..files.text import FilePath
-from ..sweeps.table import Sweep
+from ..sweeps.table import Sweep, closeness
 from . import style
 from .sweep_panel import LABELS, draw, overlay_share
 from .sweep_view import View
@@ -29,13 +29,15 @@ def sweep(
     By default these are the first two parameters varied, but agents get a curve each. Runs that
     differ in others are pooled.
 
-    show: "converged", "t_star", "sent" (the messages up to T*), "spread", or "all" for a panel
-        each, of which T*'s is returned. Default: "all" if agents, roles or faulty nodes vary, and
-        otherwise T* with the share converged.
+    show: "converged", "t_star", "sent" (the messages up to T*), "spread", "residual" (a goal's
+        last error), a metric's name, or "all". That is a panel for each of the first four, with the
+        residual for the spread if there is a goal; T*'s is returned. Default: "all" if agents,
+        roles or faulty nodes vary, and otherwise T* with the share converged.
     """
-    if show not in (None, *(known := [*LABELS, "sent", "all"])):
+    view = View(done, x, y)
+    if show not in (None, *(known := [*LABELS, "sent", "all", *view.done.metrics])):
         raise InputError(f"a sweep's figure cannot show {show!r}; {suggest(str(show), known)}")
-    view, ax = View(done, x, y), style.axes(ax)
+    ax = style.axes(ax)
     if show == "all" or (show is None and view.compares_agents):
         return _panels(view, ax)
     handles = draw(ax, view, "sent_by_t_star" if show == "sent" else show or "t_star", small=False)
@@ -59,7 +61,8 @@ def _panels(view: View, first: Axes) -> Axes:
     cells = figure.add_gridspec(2, 2) if is_alone else room.subgridspec(2, 2)
     first.set_subplotspec(cells[1])
     panels = [first, *(figure.add_subplot(cells[i]) for i in (0, 2, 3))]
-    for ax, measure in zip(panels, LABELS, strict=True):
+    measures = ("t_star", "converged", "sent_by_t_star", closeness(view.done)[0])
+    for ax, measure in zip(panels, measures, strict=True):
         handles = draw(ax, view, measure, small=True)
         if ax is first and handles:
             style.legend(ax, view.note, handles, columns=2)

@@ -20,4 +20,5 @@ Networks, each read into the ``ParsedGraph`` of ``parsed_graph``
     ``matrix_kinds``            from a matrix's entries: adjacency, Laplacian or incidence
 Writing
     ``writing``, ``html``, ``storage``   tables that are safe to open, and files written whole
+    ``keeping``                 into a folder, without losing a file of the user's
 """

@@ -7,9 +7,10 @@ Each of these writes some of the files and reads them back:
 ``scenario``         what decides the run
 ``network``          the graph, its space and the starting values
 ``time_series``      the trajectory, the messages and the jammed discs
+``signals``          what nodes logged, when they transmitted, and a goal's curve
 ``summary``          the results
 
-``plugin_names``     what is saved in place of users' strategies and agents
+``plugin_names``     what is saved in place of users' code
 ``file_names``       the names of a run's files, and which files a folder's run lists
 ``staging``          the scratch folder in which a new run is written
 ``folder``           puts the staged run in place, whole or not at all

@@ -7,9 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SUMMARY, SCENARIO, REPORT = "summary.json", "scenario.toml", "report.html"
 TRAJECTORY, SPACE, ORIGINALS = "trajectory.npz", "space.json", "originals.zip"
+SIGNALS = "signals.npz"
 UNFINISHED = "unfinished"  # the key that marks a summary while a new run replaces the old one
 DRAWN = "drawn"  # the summary's key for the digests of the report and the figures
 

@@ -1,5 +1,7 @@
 """Opens a saved run. It reads only data, from files with fixed names in the folder itself."""
 
+import attrs
+
 from jammer.intervals import Intervals
 from jammer.schedule import intervals_by_link
 
@@ -11,6 +13,7 @@ from .file_names import SUMMARY
 from .first_format import check_against_summary, messages_sent
 from .saved_files import SavedFiles
 from .scenario import read_jams, read_scenario
+from .signals import read_signals
 from .summary import fields_of, history_fields_of
 from .time_series import read_discs, read_messages, read_traffic, read_trajectory
 
@@ -26,9 +29,13 @@ def read_run(folder: FilePath) -> Result:
     with reading(saved.path(SUMMARY)):
         known = history_fields_of(saved.summary, topology)
     jams = intervals_by_link(read_jams(saved, "jamming.csv"), topology)
+    signals, errors = read_signals(saved)
+    if errors:
+        known["verdict"] = attrs.evolve(known["verdict"], errors=errors)
     history = History(
         **network._asdict(),
         **known,
+        **signals,
         jamming=[jams.get(link) or Intervals() for link in range(len(topology.pairs))],
         trajectory=read_trajectory(saved, network, known["end"]) if scenario.record else None,
         messages=read_messages(saved, network) if scenario.messages else None,

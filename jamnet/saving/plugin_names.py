@@ -1,4 +1,4 @@
-"""What a saved run holds in place of strategies and agents: a name, but never users' code."""
+"""What a saved run holds in place of strategies, agents and other code: only a name."""
 
 from typing import Any
 
@@ -19,6 +19,16 @@ def agents_of(scenario: Scenario) -> list[Any]:
 
 def has_own_agents(scenario: Scenario) -> bool:
     return CUSTOM in map(agent_name, agents_of(scenario))
+
+
+def study_placeholders(scenario: Scenario) -> dict[str, Any]:
+    """The goal, the plant and the metrics that the scenario has, as a saved run holds them."""
+    fields: dict[str, Any] = {
+        name: CUSTOM for name in ("goal", "plant") if getattr(scenario, name) is not None
+    }
+    return fields | (
+        {"metrics": dict.fromkeys(scenario.metrics, CUSTOM)} if scenario.metrics else {}
+    )
 
 
 def is_recorded(result: Result) -> bool:

@@ -22,13 +22,17 @@ _FLAGS = {"roles": "--role", "faulty": "--faulty"}
 
 
 def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
-    """``code`` has what the user names again: any of protocol, agent, roles and faulty."""
+    """``code`` has what the user names again: any of the scenario's fields that hold code."""
     history = history_of(saved)
     if history.touched:
         raise DisagreementError("a test set a state or crashed a node in it, and that is not saved")
     scenario = attrs.evolve(saved.scenario, **{**code, **_agents(saved, code)})
     params = agents_params(scenario)
-    setup = prepare(attrs.evolve(scenario, jammer="none", params=params, schedule=None))
+    # The recording obeys ``at_once`` already, and metrics wait for the confirmed result.
+    changes: dict[str, Any] = {"jammer": "none", "schedule": None, "at_once": None, "metrics": {}}
+    if scenario.goal == CUSTOM:
+        changes["goal"] = _unnamed_goal
+    setup = prepare(attrs.evolve(scenario, params=params, **changes))
     per_second = history.topology.scale.per_second
     jams = history.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
     rows = [Row(*jam, "the saved jamming") for jam in jams]
@@ -42,15 +46,22 @@ def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
     )
 
 
+def _unnamed_goal(time: float, states: Any) -> float:
+    """Stands in for the saved run's goal. Any goal keeps a run going to its end."""
+    return 0.0
+
+
 def _agents(saved: Result, code: Mapping[str, Any]) -> dict[str, Any]:
     """The saved roles and faulty nodes with the user's code in them. Says what is still lacking."""
     scenario, history = saved.scenario, history_of(saved)
     topology, (usual, names) = history.topology, history.agents or ("", {})
     agents, faulty = by_index(scenario, topology)
-    if "agent" in code and scenario.agent is None:
-        raise InputError("the saved run had no --agent")
+    for field in ("agent", "plant", "goal"):
+        if field in code and getattr(scenario, field) is None:
+            raise InputError(f"the saved run had no --{field}")
     fields: dict[str, Any] = {}
     lacking = [f"--agent FILE.py:{usual}"] * (code.get("agent", scenario.agent) == CUSTOM)
+    lacking += ["--plant FILE.py:NAME"] * (code.get("plant", scenario.plant) == CUSTOM)
     for field, flag in _FLAGS.items():
         own = {i: agent for i, agent in agents.items() if (i in faulty) == (field == "faulty")}
         for node, agent in code.get(field, {}).items():
@@ -70,7 +81,10 @@ def _agents(saved: Result, code: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def confirmed(replayed: Result, saved: Result) -> Result:
-    """The replay, with what only the saved run knows: who jammed and where, and why it ended."""
+    """The replay, with what only the saved run knows: who jammed and where, and why it ended.
+
+    It has the saved metrics, and the saved verdict on a goal that was not named again.
+    """
     for name in ("fingerprint", "attempts", "failed", "sent"):
         ours, theirs = getattr(replayed, name), getattr(saved, name)
         if theirs not in (ours, None):
@@ -83,13 +97,18 @@ def confirmed(replayed: Result, saved: Result) -> Result:
         for link, was in zip(replayed.links, saved.links, strict=True)
     )
     # The verdict on agents depends on when it was looked for, and on when a link was known dead.
-    judged = saved if saved.stop == "interrupted" or old.agents else replayed
-    verdict = old.verdict if judged.stop == saved.stop else history_of(replayed).verdict
+    goal, verdict = replayed.scenario.goal, history_of(replayed).verdict
+    stands = old.agents if goal is None else goal is _unnamed_goal
+    judged = saved if stands or saved.stop in ("interrupted", "diverged") else replayed
+    if judged is saved or (goal is None and replayed.stop == saved.stop):
+        verdict = old.verdict
     return attrs.evolve(
         replayed,
         stop=judged.stop,
         t_star=judged.t_star,
         stuck=judged.stuck,
+        residual=judged.residual,
+        metrics=saved.metrics,
         clipped_jams=saved.clipped_jams,
         clipped_seconds=saved.clipped_seconds,
         links=links,
@@ -104,6 +123,7 @@ def _likely_cause(saved: Result) -> str:
     changed, python = "a file in it, or your own code, has changed", history_of(saved).python
     scenario = saved.scenario
     code = [scenario.agent, scenario.protocol, *scenario.roles.values(), *scenario.faulty.values()]
+    code.append(scenario.plant)
     if python == PYTHON or CUSTOM not in code:
         return changed
     rounding = "and functions such as sum round differently between versions"

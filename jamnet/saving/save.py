@@ -12,6 +12,7 @@ from .file_names import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, summa
 from .folder import replacing
 from .originals import write_originals
 from .scenario import write_scenario
+from .signals import write_signals
 from .summary import about
 from .time_series import write_discs, write_messages, write_trajectory
 
@@ -28,12 +29,13 @@ def save(result: Result, folder: FilePath, overwrite: bool) -> str:
         columns = list(attrs.fields_dict(LinkResult))
         write_csv(into.file("links.csv"), columns, map(attrs.astuple, result.links))
         write_trajectory(result, into)
+        write_signals(history, into)
         write_messages(history, into)
         write_discs(history, into)
         report, summary, originals = map(into.file, (REPORT, SUMMARY, ORIGINALS))
         report.write_text(page(result), "utf-8", "backslashreplace")
         head = {"format_version": FORMAT_VERSION, "jamnet": __version__, "files": into.names}
         head[DRAWN] = {report.name: digest(report.read_bytes())}
-        summary.write_text(summary_text(head | about(history) | result.summary()), "utf-8")
+        summary.write_text(summary_text(head | about(result) | result.summary()), "utf-8")
         write_originals(originals, (summary.with_name(name) for name in into.names))
     return report.name

@@ -23,16 +23,21 @@ from ..scenarios.assignment import by_index
 from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.link_values import per_link
 from ..scenarios.plugins import CUSTOM, is_builtin, is_builtin_protocol
-from ..scenarios.scenario import Scenario, jammers_of
+from ..scenarios.scenario import CODE_FIELDS, Scenario, jammers_of
 from ..scenarios.toml import RECORDED, per_link_rows
 from .file_names import SCENARIO, usual_name
 from .network import read_network, write_network
-from .plugin_names import agent_name, agents_params, has_own_agents, is_recorded
+from .plugin_names import agent_name, agents_params, has_own_agents, is_recorded, study_placeholders
 from .saved_files import SavedFiles
 from .staging import Staging
 
-_PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages")
+_PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages", "at_once")
 _TOUCHED = "# In the run, a test also set a state or crashed a node. That is not in this file.\n"
+_CUSTOM_CODE = (
+    '# "custom" stands for code of your own, which is never saved. Name it again, here or with\n'
+    "# {}.\n"
+)
+_CODE_FLAGS = {"roles": "--role", "metrics": "--metric"}  # the others have their field's name
 
 
 def write_scenario(result: Result, into: Staging) -> None:
@@ -54,13 +59,23 @@ def write_scenario(result: Result, into: Staging) -> None:
             links = history.topology.link_names()
             value = [[*pair, delay] for pair, delay in zip(links, delays, strict=True) if delay]
         fields[name] = _plain(value)
-    fields |= _jamming(result, into) | _agents(result)
+    fields |= _jamming(result, into) | _agents(result) | study_placeholders(scenario)
     for key, value in params.items():
         if key not in apart and value is not None:
             names = set(history.topology.names) if key.endswith("links") else ()
             fields.setdefault("params", {})[key] = _plain(value, names)
-    text = _TOUCHED * history.touched + tomli_w.dumps(fields)
+    text = _TOUCHED * history.touched + _custom_code(fields) + tomli_w.dumps(fields)
     into.file(SCENARIO).write_text(text, "utf-8", "backslashreplace")
+
+
+def _custom_code(fields: dict[str, Any]) -> str:
+    """A comment with the flags that a run of this file needs."""
+    flags = [
+        _CODE_FLAGS.get(name, f"--{name}")
+        for name, value in fields.items()
+        if name in CODE_FIELDS and CUSTOM in (value.values() if type(value) is dict else [value])
+    ]
+    return _CUSTOM_CODE.format(", ".join(flags)) if flags else ""
 
 
 def _jamming(result: Result, into: Staging) -> dict[str, Any]:
@@ -132,6 +147,11 @@ def read_scenario(saved: SavedFiles, results: dict[str, Any]) -> Scenario:
         for name in ("latency", "jitter"):
             value = filed[name]
             fields[name] = per_link_rows(value, name) if isinstance(value, list) else value
+        fields |= {
+            key: _only(filed[key], [CUSTOM], key) for key in filed.keys() & {"goal", "plant"}
+        }
+        metrics = filed.get("metrics", {})
+        fields["metrics"] = {name: _only(metrics[name], [CUSTOM], "metric") for name in metrics}
         return Scenario(**fields, **_read_jamming(saved, filed), **_read_agents(saved, filed))
 
 

@@ -12,18 +12,24 @@ import attrs
 from channel.topology import Topology
 
 from ..results.links import LinkResult
-from ..results.result import SUMMARY, History, Result
+from ..results.result import SUMMARY, History, Result, history_of
 from ..verdict.causes import Cause
 from ..verdict.record import CriterionName, Verdict
 
 _NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
 
 
-def about(history: History) -> dict[str, Any]:
+def about(result: Result) -> dict[str, Any]:
+    """What the summary holds besides the result's fields."""
+    history = history_of(result)
     names = history.topology.names
     told: dict[str, Any] = {"jammers": history.jammers, "verdict": _verdict_data(history)}
     told["python"] = history.python
     told["exact_end"] = history.topology.scale.text(history.end)
+    told["signals"], told["plant"] = list(history.signals), history.plant
+    # As text, because JSON's null stands for an infinity of either sign, and for no residual.
+    told["exact_metrics"] = {name: str(float(value)) for name, value in result.metrics.items()}
+    told["exact_residual"] = None if result.residual is None else str(float(result.residual))
     if history.agents:
         told["agent"], parts = history.agents
         told["roles"] = {names[i]: name for i, name in parts.items() if i not in history.faulty}
@@ -38,6 +44,7 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
         "verdict": _verdict(summary, topology),
         "end": topology.scale.ticks(summary["exact_end"]),
         "python": str(summary.get("python", "")),
+        "plant": _of(str | None, summary.get("plant"), "plant"),
         "touched": bool(summary.get("touched")),
     }
     if "agent" in summary:
@@ -95,6 +102,9 @@ def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
         node: [_of(float, v, "x_final") for v in x] if type(x) is list else _of(float, x, "x_final")
         for node, x in summary["x_final"].items()
     }
+    fields["metrics"] = {name: float(x) for name, x in summary.get("exact_metrics", {}).items()}
+    if (residual := summary.get("exact_residual")) is not None:
+        fields["residual"] = float(residual)
     names = list(attrs.fields_dict(LinkResult))
     fields["links"] = tuple(LinkResult(**_scalars(LinkResult, k, names)) for k in summary["links"])
     if fields["t_star"] is None and fields["stop"] == "converged":

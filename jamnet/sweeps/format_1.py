@@ -25,7 +25,9 @@ def changed_fields(scenarios: Sequence[Scenario], saved: Mapping[str, str]) -> s
     default, changed = Scenario(), set()
     for name in FIELDS:
         values = [_describe(getattr(scenario, name)) for scenario in scenarios]
-        is_usual = name in NOT_HASHED or set(values) == {_describe(getattr(default, name))}
+        is_usual = name in (*NOT_HASHED, "record") or set(values) == {
+            _describe(getattr(default, name))
+        }
         if saved.get(name) != (None if is_usual else _digest(values)):
             changed.add(name)
     return changed

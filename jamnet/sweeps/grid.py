@@ -12,28 +12,20 @@ from jammer.budget import Budget
 
 from ..files.text import notice, some
 from ..scenarios.field_checks import BUDGET_KEYS
-from ..scenarios.plugins import STRATEGY, UnknownParameterError, find, with_params
+from ..scenarios.plugins import AGENT, STRATEGY, find, is_builtin_protocol, taken_by
+from ..scenarios.references import pin
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of
 from .labels import labels_of
 from .rows import COLUMNS, Labels
 
 MOST_RUNS = 10_000_000
 # Fields that came after the first release. A strategy's parameter of such a name goes first.
-LATER_FIELDS = (
-    "agent",
-    "roles",
-    "faulty",
-    "dims",
-    "positions",
-    "reach",
-    "goal",
-    "metrics",
-    "plant",
-    "at_once",
-)
+LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")
+# Fields that came after agents did, so that an agent's parameter goes first too.
+STUDY_FIELDS = ("goal", "metrics", "plant", "at_once")
 _AGENTS_BY_NODE = ("roles", "faulty")
 # A parameter with one of these names gets the column param.NAME. Later columns give way instead.
-_TAKEN = {*COLUMNS, "reason"} - {"sent", "sent_by_t_star", "alpha", "longest_blackout"}
+_TAKEN = {*COLUMNS, "reason"} - {"sent", "sent_by_t_star", "alpha", "longest_blackout", "residual"}
 # A scenario reads its files once, so these change nothing unless the file is given anew.
 _READ_WITH = {
     "graph_columns": "graph",
@@ -72,6 +64,8 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> l
                 _agents_by_node(name, value) if isinstance(value, str) else value for value in given
             ]
         labels = labels_of(target, list(chosen) if isinstance(chosen, Mapping) else given)
+        if target in STUDY_FIELDS:
+            given = [None if isinstance(v, str) and v == "none" else v for v in given]
         axes.append([(name, *pair) for pair in zip(given, labels, strict=True)])
     return [
         Point(
@@ -107,23 +101,32 @@ def _target(name: str, scenario: Scenario, vary: dict[str, list[Any]]) -> str:
     if name.startswith("scenario.") and name.partition(".")[2] in FIELDS:
         return name.partition(".")[2]
     field = "roles" if name == "role" else name  # as the flag is spelled
-    if field not in LATER_FIELDS:
+    if field not in (*LATER_FIELDS, *STUDY_FIELDS):
         return name
-    for jammer in vary.get("jammer", [scenario.jammer]):
-        if _has_parameter(jammers_of(Scenario(jammer=jammer)), name):
-            notice(f"{name} is varied as a strategy's parameter; scenario.{field} is the field")
+    chosen = vary.get("jammer", [scenario.jammer])
+    jammers = [j for given in chosen for j in jammers_of(Scenario(jammer=given)) if j != "none"]
+    owners = [(STRATEGY, "a strategy's", jammers)]
+    if field in STUDY_FIELDS:
+        owners.append((AGENT, "an agent's", _agents(scenario, vary)))
+    for kind, whose, plugins in owners:
+        if any(list(taken_by(find(pin(plugin), kind), [name])) for plugin in plugins):
+            notice(f"{name} is varied as {whose} parameter; scenario.{field} is the field")
             return f"params.{name}"
     return field
 
 
-def _has_parameter(jammers: tuple[Any, ...], name: str) -> bool:
-    try:
-        with_params([(STRATEGY, find(j, STRATEGY)) for j in jammers if j != "none"], {name: None})
-    except UnknownParameterError:
-        return False
-    except InputError:  # it lacks another parameter here, or the checks will say what is wrong
-        pass
-    return True
+def _agents(scenario: Scenario, vary: dict[str, list[Any]]) -> list[Any]:
+    """The agents of all points."""
+    found = [scenario.agent, *scenario.roles.values(), *scenario.faulty.values()]
+    for name, values in vary.items():
+        target = name if name in STUDY_FIELDS else _target(name, scenario, vary)
+        for value in values:
+            if target == "agent":
+                found.append(value)
+            elif target in _AGENTS_BY_NODE:
+                cast = _agents_by_node(name, value) if isinstance(value, str) else value
+                found += cast.values() if isinstance(cast, Mapping) else ()
+    return [agent for agent in found if agent is not None and not is_builtin_protocol(agent)]
 
 
 def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> None:
@@ -151,7 +154,9 @@ def _changed(scenario: Scenario, values: dict[str, Any]) -> Scenario:
             raise InputError(f"a budget has no {term!r}; {suggest(term, BUDGET_KEYS)}")
         else:
             params[name.removeprefix("params.").removeprefix("param.")] = values[name]
-    fields |= {"params": params, "record": False, "messages": False}
+    fields["params"] = params
+    if not fields.get("metrics", scenario.metrics):  # nothing else reads these records
+        fields |= {"record": False, "messages": False}
     changed = attrs.evolve(scenario, **fields)
     if not terms:
         return changed

@@ -11,7 +11,7 @@ _COMPARED = [name for name in COLUMNS if name not in ("seed", "point", "engine",
 
 
 def mention_identical_runs(done: Sweep) -> None:
-    columns = [column_of(name, done.varied) for name in _COMPARED]
+    columns = [column_of(name, done.varied) for name in (*_COMPARED, *done.metrics)]
     labels: dict[int, Labels] = {}
     runs: dict[int, dict[int, int]] = defaultdict(dict)
     for row in done.rows:

@@ -16,7 +16,7 @@ from .user_code import UserCode
 Settings = dict[str, str]  # a digest by field
 
 # The options for reading files are left out, because the data that was read is hashed.
-NOT_HASHED = ("seed", "record", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
+NOT_HASHED = ("seed", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
 
 
 @attrs.frozen
@@ -78,6 +78,12 @@ def _given(scenario: Scenario, name: str) -> Any:
             return None if is_builtin_protocol(value) else name_of(value)
         case "roles" | "faulty":
             return unordered({node: name_of(agent) for node, agent in value.items()})
+        case "goal" | "plant":  # their names decide nothing
+            return name
+        case "metrics":
+            return sorted(value)
+        case "record":  # only metrics see the trajectory
+            return [value] if scenario.metrics else None
         case "schedule":
             return [(str(row.source), str(row.target), row.start, row.end) for row in value]
         case "x0" | "positions" if ordered and isinstance(value, tuple):

@@ -75,6 +75,7 @@ def kept_rows(
             f"{folder}: your code may depend on {some(doubts, 3)}, which cannot be "
             "checked; if that has changed, choose a new folder"
         )
+    store.keep_edits(folder, saved)
     return _up_to_date(folder, saved.version, rows, outdated)
 
 
@@ -166,8 +167,10 @@ def _change(before: Row, now: Row, is_outdated: bool = False) -> str:
             names = ["fingerprint"]
         else:
             names = ["t_star"] if now["stop"] == before["stop"] else []
-    for name in names:
-        if not _is_same(old := before[name], new := now.get(name)):
+    metrics = before.get("metrics", {})
+    before, now = before | metrics, now | now.get("metrics", {})
+    for name in [*names, "residual", *metrics]:
+        if not _is_same(old := before.get(name), new := now.get(name)):
             found = f"fails: {now['error']}" if "error" in now else f"has {name} {new}"
             return f"that had {name} {old} now {found}"
     return ""

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import zlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +14,8 @@ from ..files.storage import reading
 from ..files.text import printable
 from ..files.writing import csv_line, unescape
 
+# A run's *figures* are its ``COLUMNS``, and a mapping under "metrics". Its *row* is flat, with the
+# point's labels first and each metric under its name.
 Row: TypeAlias = dict[str, Any]
 Labels: TypeAlias = dict[str, Any]  # a point's values by column: numbers and text
 
@@ -43,9 +45,12 @@ COLUMNS: dict[str, type] = {
     "error": str,
     "point": int,
     "sent_by_t_star": int,
+    "residual": float,
 }
-_SINCE = {"sent": 2, "sent_by_t_star": 3}  # the format that brought a column
+_SINCE = {"sent": 2, "sent_by_t_star": 3, "residual": 3}  # the format that brought a column
 _CHECKSUM = "checksum"
+# Besides the columns: what a sweep's table or ``show=`` means by these.
+_RESERVED = (_CHECKSUM, "metrics", "runs", "converged", "all")
 _COUNTS = (
     "point",
     "seed",
@@ -67,22 +72,39 @@ class Line(NamedTuple):
     figures: Row
 
 
+class Table(NamedTuple):
+    """The lines of runs.csv, and whether it holds any text that jamnet would not have written."""
+
+    lines: list[Line]
+    is_edited: bool
+
+
 def column_of(name: str, varied: Sequence[str] | Labels) -> str:
     """A result's column gives way to a varied parameter of the same name."""
     return f"result.{name}" if name in varied else name
 
 
-def row_of(labels: Labels, figures: Row) -> Row:
-    return labels | {column_of(name, labels): figures.get(name) for name in COLUMNS}
+def check_metric_names(metrics: Sequence[str], labels: Labels) -> None:
+    for name in metrics:
+        if name in (*COLUMNS, *_RESERVED, *row_of(labels, {}, ()), column_of(_CHECKSUM, labels)):
+            raise InputError(
+                f"a sweep uses the name {name!r} already, so give that metric another name"
+            )
 
 
-def header(labels: Labels) -> str:
-    return csv_line([*labels, *(column_of(name, labels) for name in (*COLUMNS, _CHECKSUM))])
+def row_of(labels: Labels, figures: Row, metrics: Sequence[str]) -> Row:
+    own = {column_of(name, labels): figures.get(name) for name in COLUMNS}
+    return labels | own | {name: figures.get("metrics", {}).get(name) for name in metrics}
 
 
-def line(labels: Labels, figures: Row) -> str:
+def header(labels: Labels, metrics: Sequence[str]) -> str:
+    titles = [*row_of(labels, {}, ()), *map(printable, metrics), column_of(_CHECKSUM, labels)]
+    return csv_line(titles)
+
+
+def line(labels: Labels, figures: Row, metrics: Sequence[str]) -> str:
     """Always one line, so that a row that was cut short is known by its missing line end."""
-    values = [*row_of(labels, figures).values(), _checksum(figures)]
+    values = [*row_of(labels, figures, metrics).values(), _checksum(figures)]
     return csv_line(printable(str(v)) if isinstance(v, str | list) else v for v in values)
 
 
@@ -90,7 +112,8 @@ def _checksum(figures: Row, columns: Collection[str] = COLUMNS) -> str:
     """A checksum of the counts and of which cells are filled. A spreadsheet may round the rest."""
     exact = [figures.get(name) for name in _COUNTS if name in columns]
     filled = [figures.get(name) is not None for name in columns]
-    return f"x{zlib.crc32(ascii([exact, filled]).encode()):08x}"
+    text = ascii([exact, filled, *sorted(figures.get("metrics", {}))])
+    return f"x{zlib.crc32(text.encode()):08x}"
 
 
 def refusal(path: Path, number: int, cause: str) -> InputError:
@@ -99,20 +122,21 @@ def refusal(path: Path, number: int, cause: str) -> InputError:
     )
 
 
-def read(path: Path, points: Sequence[Labels], version: int) -> Iterator[Line]:
+def read(path: Path, points: Sequence[Labels], version: int, metrics: Sequence[str]) -> Table:
     varied = list(points[0])
     own = [name for name in COLUMNS if _SINCE.get(name, 1) <= version]
-    own += [_CHECKSUM] if version > 1 else []
+    own += [*metrics, _CHECKSUM] if version > 1 else []
     # Format 1 wrote a result over the parameter of the same name, and then left out its own cell.
     names = [*varied, *(column_of(name, varied) if version > 1 else name for name in own)]
-    filled = list(dict.fromkeys(names))
+    filled, lines = list(dict.fromkeys(names)), []
     with reading(path):
         data = path.read_bytes()
-        whole = data[: data.rfind(b"\n") + 1].decode("utf-8-sig")
-        table = csv.reader(io.StringIO(whole, newline=""))
-        top = next(table, names)
-        if len(top) != len(names) or top[len(varied) :] != names[len(varied) :]:
+        whole = data[: data.rfind(b"\n") + 1]
+        table = csv.reader(io.StringIO(whole.decode("utf-8-sig"), newline=""))
+        top, titles = list(map(_text_in, next(table, names))), list(map(_text_of, names))
+        if len(top) != len(titles) or top[len(varied) :] != titles[len(varied) :]:
             raise InputError(f"{path}, line 1: its columns were changed")
+        is_edited = whole != data or top != titles
         for cells in filter(None, table):
             try:
                 if not any(cells):
@@ -121,17 +145,30 @@ def read(path: Path, points: Sequence[Labels], version: int) -> Iterator[Line]:
                     raise ValueError(f"it has {len(cells)} cells, not {len(filled)}")
                 by_name = dict(zip(filled, cells, strict=True))
                 mine = {name: by_name[n] for name, n in zip(own, names[len(varied) :], strict=True)}
-                figures = _figures(mine, len(points))
+                figures = _figures(mine, len(points), metrics)
                 for name, label in points[figures["point"]].items():
                     if version > 1 or name not in own:
                         _check_label(name, label, by_name[name])
+                        is_edited |= _text_in(by_name[name]) != _text_of(label)
             except ValueError as error:
                 raise refusal(path, table.line_num, str(error)) from None
-            yield Line(table.line_num, figures)
+            values = {_CHECKSUM: mine.get(_CHECKSUM)} | figures | figures["metrics"]
+            is_edited |= any(_text_in(mine[name]) != _text_of(values.get(name)) for name in own)
+            lines.append(Line(table.line_num, figures))
+    return Table(lines, is_edited)
 
 
-def _figures(cells: Mapping[str, str], points: int) -> Row:
+def _text_of(value: Any) -> str:
+    return "" if value is None else printable(str(value))
+
+
+def _text_in(cell: str) -> str:
+    return printable(unescape(cell))
+
+
+def _figures(cells: Mapping[str, str], points: int, metrics: Sequence[str]) -> Row:
     figures = {name: _parse(name, cells.get(name, "")) for name in COLUMNS}
+    figures["metrics"] = {name: _parse(name, cells[name]) for name in metrics if cells[name]}
     needed = ["seed", "stop", "point"]
     if figures["stop"] == "error":
         needed.append("error")
@@ -157,7 +194,7 @@ def _parse(name: str, cell: str) -> Any:
     if not cell:
         return None
     try:
-        if (kind := COLUMNS[name]) is bool:
+        if (kind := COLUMNS.get(name, float)) is bool:
             return {"true": True, "false": False}[cell.lower()]
         if name == "mean" and cell[0] + cell[-1] == "[]":  # of vector states
             return list(map(float, cell[1:-1].split(",")))

@@ -61,7 +61,9 @@ def _figures(result: Result) -> Row:
     row["alpha"] = max(link.alpha for link in result.links)
     row["longest_blackout"] = max(link.longest_blackout for link in result.links)
     row["sent_by_t_star"] = history_of(result).sent_by_t_star
-    return {name: _typed(name, value) for name, value in row.items()}
+    row["residual"] = result.residual
+    metrics = {name: float(value) for name, value in result.metrics.items()}
+    return {name: _typed(name, value) for name, value in row.items()} | {"metrics": metrics}
 
 
 def _typed(name: str, value: Any) -> Any:

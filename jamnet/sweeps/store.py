@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import filelock
 
 from channel.errors import InputError
 
-from ..files.storage import check_version, reading, reporting, write_whole
-from ..files.text import FilePath
+from ..files.keeping import kept_folder
+from ..files.storage import check_version, locked, reading, reporting, write_whole
+from ..files.text import FilePath, notice
 from . import rows
 from .format_1 import find_seeds
 from .grid import MOST_RUNS
@@ -26,6 +26,8 @@ FORMAT_VERSION = 3
 ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
 # A sweep that grows changes both files, so it writes these two first and then renames them.
 _NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
+_KEYS = {"format_version", "runs", "seeds", "points", "settings", "software", "metrics"}
+_KEYS_OF_FORMAT_1 = {"format_version", "runs", "points", "identity"}
 _IMPERFECTIONS = {"latency", "jitter", "drift"}
 
 Rows = dict[tuple[int, int], Row]  # each run's figures, by point and seed
@@ -42,12 +44,21 @@ class Saved:
     settings: list[Settings]  # point by point; in format 1, one for the whole grid
     software: dict[str, str]
     rows: Rows
+    metrics: list[str]  # their names
+    edited: list[Path]  # the files that are not as jamnet would have written them
 
 
 class Store:
     """Holds the rows, and keeps them in ``folder`` unless that is None."""
 
-    def __init__(self, folder: Path | None, points: Sequence[Labels], seeds: Sequence[int]) -> None:
+    def __init__(
+        self,
+        folder: Path | None,
+        points: Sequence[Labels],
+        seeds: Sequence[int],
+        metrics: Sequence[str],
+    ) -> None:
+        self._metrics = metrics
         self._folder, self._points, self._seeds = folder, points, seeds
         self.rows: Rows = {}
 
@@ -61,6 +72,7 @@ class Store:
             "runs": len(self._points) * len(self._seeds),
             "seeds": _spans(self._seeds),
             "points": self._points,
+            "metrics": self._metrics,
             "settings": identity.settings,
             "software": identity.software,
         }
@@ -72,7 +84,7 @@ class Store:
     def add(self, point: int, seed: int, figures: Row) -> None:
         figures = self.rows[point, seed] = figures | {"point": point, "seed": seed}
         if self._folder:
-            path, line = self._folder / RUNS, rows.line(self._points[point], figures)
+            path, line = self._folder / RUNS, rows.line(self._points[point], figures, self._metrics)
             with reporting(path), path.open("ab") as file:
                 file.write(line.encode("utf-8", "backslashreplace"))
 
@@ -82,16 +94,19 @@ class Store:
             write_whole(self._folder / RUNS, self._text())
 
     def result(self) -> Sweep:
-        return _sweep(self._points, self.rows, len(self._points) * len(self._seeds))
+        return _sweep(self._points, self.rows, len(self._points) * len(self._seeds), self._metrics)
 
     def _text(self) -> str:
-        lines = (rows.line(self._points[key[0]], self.rows[key]) for key in sorted(self.rows))
-        return rows.header(self._points[0]) + "".join(lines)
+        lines = (
+            rows.line(self._points[key[0]], self.rows[key], self._metrics)
+            for key in sorted(self.rows)
+        )
+        return rows.header(self._points[0], self._metrics) + "".join(lines)
 
 
-def _sweep(points: Sequence[Labels], found: Rows, total: int) -> Sweep:
-    ordered = [rows.row_of(points[key[0]], found[key]) for key in sorted(found)]
-    return Sweep(tuple(points[0]), ordered, total - len(ordered))
+def _sweep(points: Sequence[Labels], found: Rows, total: int, metrics: Sequence[str]) -> Sweep:
+    ordered = [rows.row_of(points[key[0]], found[key], metrics) for key in sorted(found)]
+    return Sweep(tuple(points[0]), ordered, total - len(ordered), tuple(metrics))
 
 
 def _spans(seeds: Sequence[int]) -> list[tuple[int, int]]:
@@ -119,7 +134,7 @@ def _settle(folder: Path) -> None:
 def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
     about_path, path = _current(folder)
     with reading(about_path):
-        about = json.loads(about_path.read_bytes())
+        about = json.loads(text := about_path.read_bytes())
         check_version(version := about["format_version"], FORMAT_VERSION, folder)
         points, runs = [dict(labels) for labels in about["points"]], about["runs"]
         settings = list(map(dict, about["settings"] if version > 1 else [about["identity"]]))
@@ -129,7 +144,11 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
             raise ValueError("its runs, seeds and points do not agree")
         if any(list(labels) != list(points[0]) for labels in points):
             raise ValueError("its points do not vary the same parameters")
-    lines = list(rows.read(path, points, version)) if path.exists() else []
+        metrics = list(map(str, about.get("metrics", ())))
+    lines, is_edited = rows.read(path, points, version, metrics) if path.exists() else ([], False)
+    order = [(figures["point"], figures["seed"]) for _, figures in lines]
+    is_sorted_by_hand = len(order) >= runs and order != sorted(order)  # jamnet sorts at the end
+    edited = [path] * (is_edited or is_sorted_by_hand) + [about_path] * _is_edited(text, about)
     if version == 1:
         present = sorted({figures["seed"] for _, figures in lines})
         hints = present, present[1:], likely_seeds, [0]
@@ -140,7 +159,7 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
         for _, figures in lines:
             if figures["stop"] == "converged" and figures["t_end"] == figures["t_star"]:
                 figures["sent_by_t_star"] = figures["sent"]
-    saved = Saved(version, points, seeds, runs, settings, software, {})
+    saved = Saved(version, points, seeds, runs, settings, software, {}, metrics, edited)
     allowed, others, line_of = set(seeds or ()), set(), dict[tuple[int, int], int]()
     for number, figures in lines:
         key = _, seed = figures["point"], figures["seed"]
@@ -152,6 +171,12 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
             raise rows.refusal(path, number, cause)
         line_of[key] = number
     return saved
+
+
+def _is_edited(text: bytes, about: dict[str, Any]) -> bool:
+    keys = _KEYS if about["format_version"] > 1 else _KEYS_OF_FORMAT_1
+    written = json.dumps({key: about[key] for key in about if key in keys}, indent=1)
+    return text.replace(b"\r\n", b"\n").strip() != written.encode()
 
 
 def _seeds(about: dict[str, Any]) -> Sequence[int]:
@@ -179,9 +204,21 @@ def keep_old_rows(folder: Path, version: int) -> Path:
     return copy
 
 
+def keep_edits(folder: Path, saved: Saved) -> None:
+    """Copies aside the files that the user changed, before they are written anew."""
+    if not saved.edited:
+        return
+    with reporting(folder):
+        (kept := kept_folder(folder)).mkdir()
+        for path in saved.edited:
+            write_whole(kept / path.name, path.read_bytes())
+    names = " and ".join(path.name for path in saved.edited)
+    notice(f"{names} may hold changes of yours; copied to {kept}")
+
+
 def read_sweep(folder: FilePath) -> Sweep:
     saved = read(Path(folder).expanduser())
-    return _sweep(saved.points, saved.rows, saved.runs)
+    return _sweep(saved.points, saved.rows, saved.runs, saved.metrics)
 
 
 def holds_sweep(folder: Path) -> bool:
@@ -199,12 +236,5 @@ def claimed(out: FilePath | None) -> Iterator[Path | None]:
         folder.mkdir(parents=True, exist_ok=True)
         if not holds_sweep(folder) and any(path.name[0] != "." for path in folder.iterdir()):
             raise InputError(f"{out} holds files but no sweep; choose a new folder")
-        lock = filelock.FileLock(folder / _LOCK)
-        try:
-            lock.acquire(timeout=0)
-        except filelock.Timeout:
-            raise InputError(f"another sweep is running in {out}") from None
-    try:
+    with locked(folder / _LOCK, f"another sweep is running in {out}"):
         yield folder
-    finally:
-        lock.release()

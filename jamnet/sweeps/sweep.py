@@ -18,7 +18,7 @@ from .identity import identify
 from .notices import each_notice_once
 from .pickling import pickled
 from .resuming import Key, kept_rows
-from .rows import Row
+from .rows import Row, check_metric_names
 from .runs import job_for, row_from
 from .store import Store, claimed, holds_sweep
 from .table import Sweep
@@ -67,6 +67,8 @@ def _complete(
     cluster: Any,
 ) -> Sweep:
     """Makes the runs that the folder does not have yet."""
+    metrics = list(dict.fromkeys(name for point in points for name in point.scenario.metrics))
+    check_metric_names(metrics, points[0].labels)
     identity, total = identify(points), len(points) * len(seeds)
     scenarios = [pickled(point.scenario, point.plugins) for point in points]
     if len(seeds) > 1 and any(found.has_generator for found in identity.all_findings()):
@@ -85,7 +87,7 @@ def _complete(
             yield from ((key, row_from(outcome)) for key, outcome in outcomes)
 
     with claimed(out) as folder, open_pool(workers, cluster, libraries=identity.software) as pool:
-        store = Store(folder, [point.labels for point in points], seeds)
+        store = Store(folder, [point.labels for point in points], seeds, metrics)
         kept = {}
         if folder and holds_sweep(folder):
             kept = kept_rows(folder, points, seeds, identity, run)

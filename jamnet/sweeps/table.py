@@ -11,7 +11,12 @@ from ..files.text import counted, printable
 from .estimates import mean_of, share_interval
 from .rows import Row, column_of
 
-MEANS = {"t_star": "T* (s)", "sent_by_t_star": "messages sent by T*", "spread": "final spread"}
+MEANS = {
+    "t_star": "T* (s)",
+    "sent_by_t_star": "messages sent by T*",
+    "spread": "final spread",
+    "residual": "final error",
+}
 _PLAIN_ENDS = {"converged", "error"}
 
 
@@ -22,6 +27,7 @@ class GridPoint:
     ``t_star`` is the mean of the runs that converged, and the other means are of all that ended.
     ``sent`` counts a whole run's messages, and ``sent_by_t_star`` only those up to its T*, if it
     has one. Each ``_ci`` is half the 95% interval, but ``converged_ci`` is its two ends.
+    ``residual`` is a goal's last error. ``metrics`` and ``metrics_ci`` go by the metrics' names.
     """
 
     values: dict[str, Any]
@@ -37,6 +43,17 @@ class GridPoint:
     spread_ci: float | None = None
     sent_by_t_star: float | None = None
     sent_by_t_star_ci: float | None = None
+    residual: float | None = None
+    residual_ci: float | None = None
+    metrics: dict[str, float | None] = attrs.Factory(dict)
+    metrics_ci: dict[str, float | None] = attrs.Factory(dict)
+
+
+def mean_at(point: GridPoint, name: str) -> tuple[float | None, float | None]:
+    """One of the point's ``MEANS`` or metrics, and half its interval."""
+    if name in point.metrics:
+        return point.metrics[name], point.metrics_ci[name]
+    return getattr(point, name), getattr(point, f"{name}_ci")
 
 
 def values_in(rows: list[Row], name: str, varied: tuple[str, ...]) -> list[float]:
@@ -52,20 +69,24 @@ def values_in(rows: list[Row], name: str, varied: tuple[str, ...]) -> list[float
     return [value for value in values if value is not None]
 
 
-def summarize(values: dict[str, Any], rows: list[Row], varied: tuple[str, ...]) -> GridPoint:
-    times, sent, spreads, sent_by_t_star = (
-        values_in(rows, name, varied) for name in ("t_star", "sent", "spread", "sent_by_t_star")
-    )
+def summarize(values: dict[str, Any], rows: list[Row], done: "Sweep") -> GridPoint:
+    """The statistics of some of the sweep's rows."""
+    names = ("t_star", "sent", "spread", "sent_by_t_star", "residual", *done.metrics)
+    means = {name: mean_of(values_in(rows, name, done.varied)) for name in names}
+    converged = sum(row["stop"] == "converged" for row in rows)
     return GridPoint(
         values,
         len(rows),
-        len(times) / len(rows),
+        converged / len(rows),
         sum(row["stop"] == "error" for row in rows),
-        *mean_of(times),
-        share_interval(len(times), len(rows)),
-        *mean_of(sent),
-        *mean_of(spreads),
-        *mean_of(sent_by_t_star),
+        *means["t_star"],
+        share_interval(converged, len(rows)),
+        *means["sent"],
+        *means["spread"],
+        *means["sent_by_t_star"],
+        *means["residual"],
+        {name: means[name][0] for name in done.metrics},
+        {name: means[name][1] for name in done.metrics},
     )
 
 
@@ -76,6 +97,7 @@ class Sweep:
     varied: tuple[str, ...]
     rows: list[Row] = attrs.field(repr=False)
     missing: int
+    metrics: tuple[str, ...] = ()  # their names
 
     @property
     def points(self) -> list[GridPoint]:
@@ -83,7 +105,7 @@ class Sweep:
         for row in self.rows:
             groups[row["point"]].append(row)
         return [
-            summarize({name: rows[0][name] for name in self.varied}, rows, self.varied)
+            summarize({name: rows[0][name] for name in self.varied}, rows, self)
             for rows in groups.values()
         ]
 
@@ -98,14 +120,14 @@ class Sweep:
         return html.table(header, rows, "\n".join(self._notes()))
 
     def _cells(self) -> list[list[str]]:
-        points = self.points
+        points, names = self.points, ["t_star", "sent_by_t_star", *closeness(self), *self.metrics]
         columns = [
             *([str(point.values[name]) for point in points] for name in self.varied),
             [f"{point.runs:,}" for point in points],
             _lined_up([_share(point) for point in points]),
-            *(_lined_up(_means(points, name)) for name in MEANS),
+            *(_lined_up(_means(points, name)) for name in names),
         ]
-        header = [*self.varied, "runs", "converged", *MEANS.values()]
+        header = [*self.varied, "runs", "converged", *(MEANS.get(name, name) for name in names)]
         return [header, *map(list, zip(*columns, strict=True))]
 
     def _notes(self) -> list[str]:
@@ -130,11 +152,21 @@ class Sweep:
         return notes
 
 
+def closeness(done: Sweep) -> list[str]:
+    """What tells how close runs came: "residual" if they had a goal, and "spread" if not."""
+    column = column_of("residual", done.varied)
+    ended = (row for row in done.rows if row["stop"] != "error")
+    return sorted({"spread" if row.get(column) is None else "residual" for row in ended}) or [
+        "spread"
+    ]
+
+
 def overrun(done: Sweep) -> str:
     """A caveat if runs went on long after T*, as agents' do, and so came closer than others."""
     ends: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
     for row in done.rows:
-        if row["stop"] == "converged" and row["t_star"]:
+        has_goal = row.get(column_of("residual", done.varied)) is not None
+        if row["stop"] == "converged" and row["t_star"] and not has_goal:
             ends[row["point"]].append((row.get("t_end") or row["t_star"], row["t_star"]))
     ratios = [sum(end for end, _ in runs) / sum(t for _, t in runs) for runs in ends.values()]
     if (most := max(ratios, default=1)) < 1.2:
@@ -152,15 +184,16 @@ def _share(point: GridPoint) -> tuple[str, str]:
 
 def _means(points: list[GridPoint], name: str) -> list[tuple[str, str]]:
     """A column's cells, all with the decimals that give the least mean three or four digits."""
-    pairs = [(getattr(point, name), getattr(point, f"{name}_ci")) for point in points]
-    sizes = [mean for mean, _ in pairs if mean and 1e-5 <= mean < 1e9]
+    pairs = [mean_at(point, name) for point in points]
+    sizes = [abs(mean) for mean, _ in pairs if mean and 1e-5 <= abs(mean) < 1e9]
     digits = 4 if name == "t_star" else 3
     decimals = max(0, digits - 1 - math.floor(math.log10(min(sizes, default=1))))
-    fixed = {"t_star": f".{decimals}f", "sent_by_t_star": ",.0f", "spread": f".{decimals}f"}[name]
-    is_wide = name == "spread" and max(sizes, default=0) > 1000 * min(sizes, default=1)
+    fixed = ",.0f" if name == "sent_by_t_star" else f".{decimals}f"
+    is_wide = max(sizes, default=0) > 1000 * min(sizes, default=1)
+    is_wide &= name not in ("t_star", "sent_by_t_star")
     cells = []
     for mean, half in pairs:
-        form = ".2e" if is_wide or (mean and not 1e-5 <= mean < 1e9) else fixed
+        form = ".2e" if is_wide or (mean and not 1e-5 <= abs(mean) < 1e9) else fixed
         interval = "" if half is None else f" ± {half:{form}}"
         cells.append(("–" if mean is None else f"{mean:{form}}", interval))
     return cells
