@@ -72,7 +72,8 @@ def compare(
     if jamming:
         longest = max(runs, key=lambda run: (any(link.jams for link in run.links), run.t_end))
         whose = "" if have_same_jamming(runs, longest) else f" in {labels[runs.index(longest)]}"
-        key += shade(panels, longest, f"jammed{whose}")
+        patches, note = shade(panels, longest, f"jammed{whose}")
+        key, notes = key + patches, notes + [note] * bool(note)
     style.legend(panels[0], "\n".join(notes), handles + key, 5)
     return panels[0]
 
@@ -164,7 +165,7 @@ def _scale_spread(ax: Axes, runs: list[Result]) -> None:
     ax.set_ylim(max(min(sizes) / 100, low) / 2, 2 * high)
     label = "spread of\nnormal nodes" if faulty else "spread"
     if any(map(has_goal, runs)):
-        label = "goal's error" if all(map(has_goal, runs)) else "spread, or\ngoal's error"
+        label = "goal's\nerror" if all(map(has_goal, runs)) else "spread\nor error"
     ax.set(yscale="log", ylabel=label)
 
 

@@ -85,7 +85,7 @@ def rates(
     for index, panel in panels.items():
         notes += draw_lines(panel, result, index, pens, line, np.zeros(1))
         mark_end(panel, result)
-        panel.set_ylabel("rate (units of x0 per s)" if dims == 1 else f"rate of x[{index}]")
+        panel.set_ylabel("rate of x (per s)" if dims == 1 else f"rate of x[{index}]")
     if isinstance(trajectory, Sampled):
         notes.append(f"the means between {len(trajectory.times):,} samples")
     elif isinstance(trajectory, Corners) and trajectory.jump.any():

@@ -39,9 +39,9 @@ def finish(
     """Shade the jamming if that is wanted, and put one legend on the top panel. Returns that."""
     style.share_time(list(panels))
     by_label = {h.get_label(): h for p in panels for h in p.get_legend_handles_labels()[0]}
-    handles = [*by_label.values(), *(shade(panels, result) if jamming else [])]
-    note = "; ".join(dict.fromkeys(filter(None, notes)))
-    style.legend(panels[0], f"{warning}\n{note}".strip(), handles)
+    key, of_shading = shade(panels, result) if jamming else ([], "")
+    note = "; ".join(dict.fromkeys(filter(None, [*notes, of_shading])))
+    style.legend(panels[0], f"{warning}\n{note}".strip(), [*by_label.values(), *key])
     return panels[0]
 
 

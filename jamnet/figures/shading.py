@@ -11,14 +11,15 @@ from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 
 _MOST_STRIPES = 600  # across the time axis; more jams than that are averaged
-_LIGHTEST, _DARKEST = 0.06, 0.22  # opacities of black: for hardly any link, and for all
+_THINNEST = 0.003  # of the time axis: a pulse takes no time, but must be seen
+_LIGHTEST, _DARKEST = 0.08, 0.24  # opacities of black: for hardly any link, and for all
 
 
-def shade(panels: Iterable[Axes], result: Result, label: str = "jammed") -> list[Patch]:
-    """Shade each panel, darker for more links. Returns the legend's handles."""
+def shade(panels: Iterable[Axes], result: Result, label: str = "jammed") -> tuple[list[Patch], str]:
+    """Shade each panel, darker for more links. Returns the legend's handles, and a note."""
     starts, ends = _jams(result)
     if not len(starts):
-        return [Patch(visible=False, label="no link was jammed")]
+        return [], "no link was jammed"
     stripes = _stripes(starts, ends, result.t_end or result.links[0].retry)
     boxes = [[(left, 0), (left, 1), (right, 1), (right, 0)] for left, right, _ in stripes]
     shares = stripes[:, 2] / len(result.links)
@@ -27,9 +28,8 @@ def shade(panels: Iterable[Axes], result: Result, label: str = "jammed") -> list
         shading = PolyCollection(boxes, facecolors=colours, lw=0, zorder=0, gid="jamming")
         shading.set_transform(panel.get_xaxis_transform())
         panel.add_collection(shading, autolim=False)
-    if np.ptp(shares) > 0.01:
-        label += " (darker: more links)" if len(result.links) > 1 else " (darker: for longer)"
-    return [Patch(facecolor=max(colours), label=label)]
+    note = "darker: more links jammed" if len(result.links) > 1 else "darker: jammed for longer"
+    return [Patch(facecolor=max(colours), label=label)], note if np.ptp(shares) > 0.01 else ""
 
 
 def have_same_jamming(results: Sequence[Result], longest: Result) -> bool:
@@ -53,7 +53,7 @@ def _jams(result: Result) -> tuple[Floats, Floats]:
 
 def _stripes(starts: Floats, ends: Floats, last: float) -> Floats:
     """Rows of a stripe's two edges, and the mean number of links that were jammed between them."""
-    visible_ends = np.maximum(ends, starts + last / _MOST_STRIPES)  # or a pulse would have no width
+    visible_ends = np.maximum(ends, starts + _THINNEST * last)
     edges = np.unique(np.concatenate([starts, ends, visible_ends]))
     if len(edges) > _MOST_STRIPES:
         edges = np.linspace(0, last, _MOST_STRIPES + 1)

@@ -14,7 +14,7 @@ from ..results.trajectory import Floats
 from . import attempts, node_styles, style
 from .panels import finish, mark_end
 
-_MOST_ROWS = 20  # unless the user names the nodes
+_MOST_ROWS = 15  # unless the user names the nodes
 _BINS = 4000  # across the time axis: finer than any print
 
 

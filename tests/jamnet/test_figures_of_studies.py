@@ -135,7 +135,7 @@ def test_jamming_is_shaded_darker_for_more_links(study, name):
         one, both = stripes(ax)
         assert [*one[:2], *both[:2]] == [1, 2, 2, 3]
         assert one[2] < both[2]
-    assert "jammed (darker: more links)" in legend(top)
+    assert "darker: more links jammed" in legend(top)
 
 
 def test_a_pulse_is_wide_enough_to_see_and_very_many_jams_take_few_stripes(plain):
@@ -161,7 +161,7 @@ def test_a_goals_error_takes_the_place_of_gaps_and_spread(study, plain):
     unrecorded = changed(study, trajectory=None)
     for ax in draw(figures.disagreement, unrecorded), draw(figures.compare, [unrecorded]):
         np.testing.assert_array_equal(ax.lines[0].get_xydata(), ERRORS)
-        assert ax.get_ylabel() == "goal's error"
+        assert ax.get_ylabel().split() == ["goal's", "error"]
         assert not re.search("spread|gap|per link", legend(ax))
     mixed = draw(figures.compare, {"x": plain, "y": study})
     assert "y: the curve is the goal's error" in legend(mixed)
