@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from channel.errors import InputError, suggest
+from channel.errors import InputError
 
 from ..files.text import counted
-from ..results.result import Result, history_of, trajectory_of
+from ..results.result import Result, history_of, signal_of, trajectory_of
 from ..results.trajectory import Corners, Floats, Sampled
 from . import node_styles, style
 from .curves import envelope, goal_errors, steps, thinned
@@ -107,9 +107,7 @@ def signal(
     ``nodes`` picks some nodes. Each entry of an array gets a panel, unless ``axis`` picks one.
     ``jamming`` shades the times at which links were jammed.
     """
-    signals = history_of(result).signals
-    if (logged := signals.get(name)) is None:
-        raise InputError(f"no node logged a signal {name!r}; {suggest(name, signals)}")
+    logged = signal_of(result, name)
     pens, note = node_styles.line_styles(result, nodes, among=sorted(logged))
     if silent := [node for node in pens if node not in logged]:
         node_name = history_of(result).topology.names[silent[0]]

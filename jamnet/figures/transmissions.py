@@ -48,6 +48,8 @@ def events(
 
 def are_irregular(result: Result) -> bool:
     """True if some agent's transmissions are unevenly spaced, so their times tell something."""
+    if result.scenario.record is not True:  # thinned times are uneven, whatever the agents did
+        return False
     pauses = (np.diff(np.unique(times)) for times in history_of(result).transmissions.values())
     return any(len(own) > 1 and own.max() > 1.01 * own.min() for own in pauses)
 
@@ -61,7 +63,9 @@ def _transmissions(result: Result, nodes: list[int]) -> tuple[list[Floats], str]
         return np.array(list(map(topology.scale.seconds, ticks)))
 
     if history.transmissions or result.sent == 0:
-        return [history.transmissions.get(node, np.empty(0)) for node in nodes], ""
+        record = result.scenario.record
+        note = "" if isinstance(record, bool) else f"at most one tick per {float(record):g} s"
+        return [history.transmissions.get(node, np.empty(0)) for node in nodes], note
     if history.messages is not None:
         sent: dict[int, list[int]] = {}
         for message in history.messages:

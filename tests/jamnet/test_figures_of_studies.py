@@ -113,6 +113,23 @@ def test_events_have_a_row_of_ticks_for_each_node(study):
     assert ticks(draw(figures.events, study, nodes=["c", "a"])) == [[2], [0, 1, 3]]
 
 
+async def calling(node):
+    for pause in (0.25, 0.5, 1, 10):
+        node.send(0)
+        await node.sleep(pause)
+
+
+@pytest.mark.parametrize(("record", "times"), [(True, [0, 0.25, 0.75, 1.75]), (1, [0, 1.75])])
+def test_an_agents_events_say_if_they_were_thinned(record, times):
+    ax = draw(figures.events, run(agent=calling, jammer="none", record=record), nodes="a")
+    assert ticks(ax) == [times]
+    assert ("at most one tick per 1 s" in legend(ax)) == (record is not True)
+
+
+def test_without_a_plant_the_input_is_the_rate(plain):
+    assert set(draw(figures.signal, plain, "input", nodes="c").lines[0].get_ydata()) == {0.5}
+
+
 @pytest.mark.parametrize("messages", [False, True])
 def test_a_protocols_events_are_its_attempts(messages):
     # While jammed, a link retries every Δ* = ε / 2(1 + 1).
