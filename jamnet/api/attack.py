@@ -1,6 +1,9 @@
 """``attack``: the worst jamming that a search finds, as an ordinary result."""
 
-from ..attacks.finding import find
+from collections.abc import Callable
+from typing import Any
+
+from ..attacks.choice import search_for
 from ..files.text import notice
 from ..scenarios.scenario import Scenario
 from .result import Result, result_of
@@ -10,20 +13,39 @@ def attack(
     scenario: Scenario,
     links: int | None = None,
     *,
+    maximize: str | Callable[[Result], float] | None = None,
+    minimize: str | Callable[[Result], float] | None = None,
+    together: bool = False,
     tries: int | None = None,
     workers: int | None = None,
+    cluster: Any = None,
 ) -> Result:
-    """Search for the jamming within the scenario's budget that delays consensus most.
+    """Search for the worst jamming within the scenario's ``budget`` and ``at_once``.
 
     Returns an ordinary run whose ``scenario`` has that jamming as its schedule, in place of any
-    jammer. The links that it jams are those of ``result.links`` with ``jams``. Ctrl-C ends the
-    search early, with the best attack so far.
+    jammer; ``result.jamming`` lists it. Outside the paper's ideal model the scenario needs
+    ``until``. Ctrl-C ends the search early, with the best attack so far. If some jamming makes
+    your code raise, ``PluginError`` shows that jamming.
 
     links: the most links that it may jam; the search chooses them. One that has no budget is cut.
-    tries: the effort. Default: up to 30,000, and fewer on a large network or without numba.
-    workers: threads. Default: one per core. The answer does not depend on it.
+    maximize, minimize: what the attacker wants: a metric's name, a result's field, or a function
+        of the result. Default: the longest T*, and best of all no convergence.
+    together: jam all links at the same times.
+    tries: the effort. Default: by the work in one try, so that a small study takes about a minute.
+    workers: cores to use. Default: all. The answer does not depend on it.
+    cluster: a Dask client, or a scheduler's address, to make the tries on.
     """
-    finding = find(scenario, links, tries, workers)
+    finding = search_for(
+        scenario,
+        links,
+        tries,
+        workers,
+        maximize=maximize,
+        minimize=minimize,
+        together=together,
+        cluster=cluster,
+        public=result_of,
+    )
     if finding.interrupted:
         notice(f"interrupted, so this is the worst attack of {finding.tries:,} tried")
     return result_of(finding.run)

@@ -1,7 +1,9 @@
-"""The search for the jamming that delays consensus most. Imports the engines and what is below.
+"""The search for the worst jamming. Imports the sweeps' workers, the engines and what is below.
 
-``finding``  a search, and the ordinary runs that check its answer and are compared with it
+``choice``   checks the arguments, and chooses between the two searches
+``general``  the search for any scenario and objective, whose tries are ordinary runs
+``ideal``    the compiled search, for T* of the paper's protocol in its ideal model
+``finding``  the compiled search, and the ordinary runs that check its answer and compare with it
 ``cuts``     links without a budget that split the network
-``ideal``    the compiled search, for the paper's protocol in its ideal model
 ``quiet``    no notices from runs that the user did not ask for
 """

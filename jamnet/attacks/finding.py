@@ -1,4 +1,4 @@
-"""``find``: a search, and the ordinary runs that check its answer and are compared with it."""
+"""``find``: the compiled search, and the ordinary runs that check and compare its answer."""
 
 import math
 import numbers
@@ -29,8 +29,9 @@ from .ideal.search import search_for_attack
 from .ideal.timing import Found
 from .quiet import without_notices
 
-_TRIES_ALLOWED = 10_000_000
+TRIES_ALLOWED = 10_000_000
 _SLOW_COMPARISON = 3_000_000  # attempts on the attacked links while the attack lasts
+_UNRECORDED: dict[str, Any] = {"record": False, "messages": False, "metrics": {}}
 
 
 @attrs.frozen
@@ -60,13 +61,13 @@ def find(
     compare: bool = True,
 ) -> Finding:
     """``compare`` also runs ``worst-case``, and then the answer is never milder than that."""
-    links, tries = _count("links", links), _count("tries", tries, _TRIES_ALLOWED)
-    workers = _count("workers", workers) or loky.cpu_count()
+    links, tries = count_of("links", links), count_of("tries", tries, TRIES_ALLOWED)
+    workers = count_of("workers", workers) or loky.cpu_count()
     setup, monitor = searchable(scenario, links), Monitor()
     size = len(setup.budgets)
     most = min(links or size, size)
     with catching_interrupts(monitor):
-        unjammed = _run(setup, "without jamming", monitor, record=False, messages=False)
+        unjammed = _run(setup, "without jamming", monitor, **_UNRECORDED)
         cut = splitting(setup.topology, [budget is None for budget in setup.budgets], most, monitor)
         if monitor.interrupted:  # there is no attack yet
             raise KeyboardInterrupt
@@ -92,7 +93,7 @@ def find(
     return Finding(run, unjammed, worst_case, bound, spent, interrupted)
 
 
-def _count(name: str, value: Any, most: float = math.inf) -> int | None:
+def count_of(name: str, value: Any, most: float = math.inf) -> int | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
@@ -109,7 +110,7 @@ def _worst_case(setup: Setup, model: Model, found: Found, monitor: Monitor) -> R
             "the search is done; the run under worst-case, to compare it with, listens to every "
             "attempt and may take minutes here. Ctrl-C skips it and keeps the attack."
         )
-    changes: dict[str, Any] = {"jammer": "worst-case", "record": False, "messages": False}
+    changes: dict[str, Any] = {"jammer": "worst-case", **_UNRECORDED}
     if len(links) < len(model.budgets):
         changes["params"] = {"links": [setup.topology.links[link] for link in links]}
     if model.horizon < LARGEST:

@@ -4,7 +4,7 @@ import math
 
 import attrs
 
-from channel.errors import InputError, UnsupportedError
+from channel.errors import InputError
 from channel.ticks import FAR
 
 from ...files.text import notice
@@ -14,18 +14,27 @@ from ...scenarios.assignment import has_agents
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
 from ...verdict.protocol_stall import WINDOW_RETRIES
+from ..quiet import without_notices
 from .model import LARGEST
+
+
+def covers(scenario: Scenario) -> bool:
+    """Whether this is the paper's protocol in its ideal model, limited only by budgets."""
+    if has_agents(scenario) or (scenario.goal, scenario.plant, scenario.at_once) != (None,) * 3:
+        return False
+    with without_notices():
+        return _unjammed(scenario).is_the_papers
+
+
+def _unjammed(scenario: Scenario) -> Setup:
+    return prepare(
+        attrs.evolve(scenario, jammer="none", params={}, schedule=None, schedule_columns=None)
+    )
 
 
 def searchable(scenario: Scenario, links: int | None) -> Setup:
     """The scenario without its own jamming, which would only take from the attack's budget."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
-    if has_agents(scenario):
-        raise _refusal("agents, whose code it cannot rewind to try another attack")
-    setup = prepare(
-        attrs.evolve(scenario, jammer="none", params={}, schedule=None, schedule_columns=None)
-    )
+    setup = _unjammed(scenario)
     _check(setup, links)
     default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
     if not (default or scenario.jammer == "none") or scenario.schedule or scenario.params:
@@ -39,12 +48,6 @@ def searchable(scenario: Scenario, links: int | None) -> Setup:
 
 
 def _check(setup: Setup, links: int | None) -> None:
-    if setup.imperfections:
-        raise _refusal(f"{' or '.join(setup.imperfections)}, as it times each jam to one attempt")
-    if setup.protocol != "resilient":
-        raise _refusal("other protocols, as its model of the nodes is the resilient one")
-    if setup.dims > 1:
-        raise _refusal("vector states, as its model has one number per node")
     if links is None and not any(setup.budgets):
         raise InputError(
             "an attacker without limits just cuts every link; give it a budget, such as "
@@ -54,13 +57,6 @@ def _check(setup: Setup, links: int | None) -> None:
     if max(setup.x0) - min(setup.x0) > LARGEST:
         most = setup.topology.scale.seconds(LARGEST)
         raise InputError(f"at this eps the search holds a spread of only {most:.4g}; raise eps")
-
-
-def _refusal(what: str) -> InputError:
-    return UnsupportedError(
-        f"the search for an attack does not cover {what}; "
-        "an ordinary run with --jammer stall attacks it without a search"
-    )
 
 
 def horizon(setup: Setup, unjammed: Result) -> int:

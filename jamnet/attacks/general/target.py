@@ -1,0 +1,61 @@
+"""The scenario that a search attacks: without its own jamming, and with an end."""
+
+import attrs
+
+from channel.errors import InputError
+from channel.supervisor import Plugin
+from channel.ticks import FAR
+
+from ...files.text import notice
+from ...scenarios.plugins import UnknownParameterError, taken_by
+from ...scenarios.scenario import Scenario
+from ...scenarios.setup import Setup, prepare
+
+
+def target_of(scenario: Scenario, links: int | None, together: bool) -> Setup:
+    """The scenario's own jamming is set aside, as it would only take from the attack's budget."""
+    bare = attrs.evolve(scenario, jammer="none", schedule=None, schedule_columns=None)
+    try:
+        setup = prepare(bare)
+    except UnknownParameterError:  # it may be the jammer's
+        keys = {k for agent in agents_of(prepare(scenario)) for k in taken_by(agent, bare.params)}
+        setup = prepare(attrs.evolve(bare, params={key: bare.params[key] for key in sorted(keys)}))
+    _check(setup, links, together)
+    default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
+    if not (default or scenario.jammer == "none") or scenario.schedule:
+        notice("the attack takes the place of the scenario's own jammer and schedule")
+    if any(setup.budgets) and (free := setup.budgets.count(None)) and not together:
+        notice(
+            f"the budget leaves out {free:,} of {len(setup.budgets):,} links, "
+            "which the attack may cut for good"
+        )
+    return setup
+
+
+def agents_of(setup: Setup) -> list[Plugin]:
+    if setup.assignment is None:
+        return []
+    parts = setup.assignment.agent, *setup.assignment.parts.values()
+    return [part for part in parts if isinstance(part, Plugin)]
+
+
+def has_end(setup: Setup) -> bool:
+    return setup.until is not None and setup.until < FAR
+
+
+def _check(setup: Setup, links: int | None, together: bool) -> None:
+    at_once, count = setup.scenario.at_once, len(setup.budgets)
+    if not has_end(setup) and not setup.is_the_papers:
+        raise InputError(
+            "outside the paper's ideal model an attack needs until, the time at which each try "
+            "ends; give one, such as --until 10"
+        )
+    if not (links or at_once or any(setup.budgets)):
+        raise InputError(
+            "an attacker without limits just cuts every link; give it a budget, such as "
+            "--budget eta=1,kappa=3,tau_f=inf,tau_d=inf for one jam of 3 s on each link, "
+            "or --at-once K, or --links K"
+        )
+    for name, most in (("links", links), ("at_once", at_once)):
+        if together and most and most < count:
+            raise InputError(f"together jams all {count:,} links, but {name} allows only {most:,}")
