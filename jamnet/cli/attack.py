@@ -1,4 +1,4 @@
-"""``attack``: the worst jamming that a search finds, beside what else is known of T*."""
+"""``attack``: the worst jamming that a search finds, beside what it can be compared with."""
 
 import math
 from pathlib import Path
@@ -8,7 +8,9 @@ import networkx as nx
 
 from channel.errors import InputError
 
-from ..attacks.finding import Finding, find
+from ..api.result import result_of
+from ..attacks.choice import search_for
+from ..attacks.finding import Finding
 from ..engines.monitor import Monitor, catching_interrupts
 from ..files.text import counted, some
 from ..files.writing import strict
@@ -16,11 +18,13 @@ from ..progress import following
 from ..results import wording
 from ..results.result import Result
 from ..saving.folder import check_destination
+from . import attack_summary
 from .flags import Flags
 from .options import scenario_from, whole
 from .screen import as_json, layout, status_of
 from .terminal import complain
 
+_CHOICES = ("maximize", "minimize", "together", "cluster")
 _NAMED = 5  # links, unless the user asked for a number
 
 
@@ -30,10 +34,12 @@ def command(flags: Flags) -> tuple[int, str]:
     links, tries, workers = (whole(flags, name, None) for name in ("links", "tries", "workers"))
     out, overwrite = flags.get("out"), flags.get("overwrite", False)
     if out is None:
-        scenario = attrs.evolve(scenario, record=False, messages=False)
+        record = scenario.record if scenario.metrics else False
+        scenario = attrs.evolve(scenario, record=record, messages=False)
     else:
         check_destination(out, overwrite)
-    finding = find(scenario, links, tries, workers)
+    chosen = {name: flags[name] for name in _CHOICES if name in flags}
+    finding = search_for(scenario, links, tries, workers, **chosen, public=result_of)
     status, extra = 130 if finding.interrupted else status_of(finding.run), []
     if out is not None:
         from ..saving.save import save
@@ -47,15 +53,19 @@ def command(flags: Flags) -> tuple[int, str]:
             complain(str(error))
             status = 2
     if flags.get("json"):
-        return status, as_json(finding.run.summary() | {"attack": _figures(finding)})
+        figures = (
+            _figures(finding) if isinstance(finding, Finding) else attack_summary.figures(finding)
+        )
+        return status, as_json(finding.run.summary() | {"attack": figures})
+    if isinstance(finding, Finding):
+        headline, attacker = _headline(finding), _attacker(finding, links)
+        blocks = [_side_by_side(finding), _links(finding, links)]
+    else:
+        headline = attack_summary.headline(finding)
+        attacker, *blocks = attack_summary.blocks(finding, links)
     setting = [line for line in wording.setting(finding.run) if line[0] != "Jammer"]
-    return status, layout(
-        _headline(finding),
-        [*setting, *_attacker(finding, links)],
-        _side_by_side(finding),
-        _links(finding, links),
-        [("Fingerprint", finding.run.fingerprint), *extra],
-    )
+    last = [("Fingerprint", finding.run.fingerprint), *extra]
+    return status, layout(headline, [*setting, *attacker], *blocks, last)
 
 
 def _figures(finding: Finding) -> dict[str, object]:

@@ -22,7 +22,7 @@ Groups = dict[str, list[Flag]]  # by their title in the help
 COMMANDS = {
     "check": "the guarantees for a network and a budget, without a run",
     "sweep": "run many seeds over a grid of parameters",
-    "attack": "search for the jamming that delays consensus most",
+    "attack": "search for the jamming that does most harm",
     "replay": "run a saved run again and check its fingerprint",
     "report": "make the report and figures of a saved run, or the figure of a sweep",
     "paper": "redraw the figures and the table of the paper's example",
@@ -182,13 +182,22 @@ _OWN: dict[str, Groups] = {
     },
     "attack": {
         "the search": [
+            Flag(
+                "--maximize",
+                "NAME",
+                "what the attacker wants large: a metric, a result's field, or FILE.py:FUNCTION "
+                "of the result (default: T*)",
+            ),
+            Flag("--minimize", "NAME", "what it wants small, instead (default: none)"),
+            Flag("--together", None, "jam all links at the same times (default: each by itself)"),
             Flag("--links", "K", "jam at most this many links (default: any)"),
             Flag(
                 "--tries",
                 "N",
-                "the effort: how many attacks to try (default: by the network's size)",
+                "the effort: how many attacks to try (default: by the work in one)",
             ),
             _WORKERS,
+            Flag("--cluster", "ADDRESS", "a Dask scheduler to run on (default: this machine)"),
         ],
         "the output": [_JSON, *_SAVING],
     },
@@ -282,7 +291,7 @@ _COMMON = {
     "run": "--nodes --topology --graph --jammer --budget --agent --until --seed --out --json",
     "check": "--budget --nodes --topology --graph --eps --json",
     "sweep": "--vary --seeds --out --nodes --topology --graph --jammer --budget --agent --until",
-    "attack": "--budget --links --tries --nodes --topology --graph --out --json",
+    "attack": "--budget --links --maximize --minimize --tries --graph --agent --until --out --json",
 }
 
 

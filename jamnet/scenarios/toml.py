@@ -19,7 +19,7 @@ from .scenario import CODE_FIELDS, FIELDS
 # Flags that say how to run, not what. A scenario file may hold them too.
 RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
 RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
-RUN_OPTIONS |= {"links": int, "tries": int}
+RUN_OPTIONS |= {"links": int, "tries": int, "maximize": str, "minimize": str, "together": bool}
 RECORDED = "recorded_until"  # in a saved run: its schedule is what a strategy did up to this time
 SPACE = "space"  # in a saved run: the JSON file with what ``saved_space.to_data`` gave
 TOO_MUCH = "has a number that is too large, or lists that are nested too deeply"

@@ -186,20 +186,20 @@ def test_the_protocol_may_be_named_as_the_agent():
 
 
 @pytest.mark.parametrize(
-    ("fields", "reason"),
+    "fields",
     [
-        ({"agent": "laplacian"}, "agents"),
-        ({"roles": {0: "leader"}}, "agents"),
-        ({"faulty": {0: "crash"}}, "agents"),
-        ({"latency": 0.001}, "latency"),
-        ({"jitter": 0.001, "drift": 0.1}, "jitter or clock drift"),
-        ({"protocol": "nominal"}, "other protocols"),
-        ({"agent": "randomized"}, "other protocols"),
-        ({"dims": 2}, "vector states"),
+        {"agent": "laplacian"},
+        {"roles": {0: "leader"}},
+        {"faulty": {0: "crash"}},
+        {"latency": 0.001},
+        {"jitter": 0.001, "drift": 0.1},
+        {"protocol": "nominal"},
+        {"agent": "randomized"},
+        {"dims": 2},
     ],
 )
-def test_what_it_does_not_cover_is_refused_with_the_reason(fields, reason):
-    with pytest.raises(jamnet.InputError, match=f"does not cover {reason}, .*--jammer stall"):
+def test_outside_the_ideal_model_it_needs_until(fields):
+    with pytest.raises(jamnet.InputError, match="ideal model an attack needs until"):
         jamnet.attack(attrs.evolve(SMALL, **fields))
 
 

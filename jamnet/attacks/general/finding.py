@@ -45,6 +45,7 @@ class Finding:
 
     run: Result
     objective: Objective
+    together: bool
     harm: Harm | None  # None if Ctrl-C ended the run
     unjammed: Harm
     strategy: tuple[str, Harm] | None  # the best built-in one; None after an early Ctrl-C
@@ -101,7 +102,9 @@ def find(
         )
     named = ((name, trial.harm) for name, trial in search.strategies)
     strategy = max(named, key=lambda pair: pair[1], default=None)
-    return Finding(run, objective, harm, unjammed.harm, strategy, trials.count, interrupted)
+    return Finding(
+        run, objective, together, harm, unjammed.harm, strategy, trials.count, interrupted
+    )
 
 
 def _effort(setup: Setup, unjammed: Result, tries: int | None) -> tuple[int, str]:
