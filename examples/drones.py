@@ -1,11 +1,10 @@
-"""Drones take up a ring while a jammer patrols. With a folder as its argument, it saves the run.
+"""Do drones take up their ring while a jamming disc patrols among them?
 
 A drone's state is its position. It tells where it takes the ring's centre to be, and they agree on
-that. The verdict speaks of states, which stay apart here, so the formation is measured below.
+that. Their states stay apart, so a goal says what success is.
 """
 
-import sys
-
+import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 
@@ -21,8 +20,13 @@ async def drone(node: jamnet.Node, top_speed: float = 3.0) -> None:
     while True:
         centres = (await node.poll()).values()
         wish = 2 * sum((centre + slot - node.state for centre in centres), np.zeros(2))
-        node.rate = wish / max(1, np.linalg.norm(wish) / top_speed)
-        await node.sleep(0.05)
+        node.input = wish / max(1, np.linalg.norm(wish) / top_speed)
+        await node.sleep(0.1)
+
+
+def out_of_place(t: float, x: np.ndarray) -> np.ndarray:
+    """Each drone's distance from its slot, in a ring around the swarm's centre."""
+    return np.asarray(np.linalg.norm(x - x.mean(axis=0) - SLOTS, axis=1))
 
 
 SWARM = jamnet.Scenario(
@@ -31,14 +35,16 @@ SWARM = jamnet.Scenario(
     positions="state",
     agent=drone,
     jammer="patrol",
-    params={"radius": 2.5, "speed": 3},
+    params={"radius": 2, "speed": 3},
+    goal=out_of_place,
+    eps=0.05,
     until=12,
 )
 
 if __name__ == "__main__":
     result = jamnet.run(SWARM)
-    centres = np.array(list(result.x_final.values())) - SLOTS
+    print(f"{result.stop}: every drone is within 5 cm of its slot from {result.t_star:.1f} s on")
     print(f"{result.failed:,} of {result.attempts:,} attempts were jammed")
-    print(f"the drones are within {np.ptp(centres, axis=0).max():.4f} of their places in the ring")
-    if len(sys.argv) > 1:
-        result.save(sys.argv[1])
+    figure, ax = plt.subplots(figsize=(5.6, 5.6), layout="constrained")
+    jamnet.figures.paths(result, ax)
+    figure.savefig("drones.png")
