@@ -38,6 +38,7 @@ class PlantCoordinate(DrivenCoordinate):
     def jump(self, tick: int, state: int) -> None:
         if jump := state - self.state(tick):
             self.body.set_state(tick, self.place, state)
+            self.journal.jumps += 1
             self.mark(tick, state, jump)
 
     def escape(self) -> int:

@@ -24,7 +24,7 @@ class Logbook:
         self.shapes: dict[str, tuple[int, ...]] = {}
         # By name and node: the times in seconds, and the values one after the other.
         self.signals: dict[str, dict[int, tuple[array[float], array[float]]]] = {}
-        self.transmissions: dict[int, array[float]] = defaultdict(partial(array, "d"))
+        self.transmissions: dict[int, array[float]] = defaultdict(lambda: array("d"))
         self._slots: dict[int, int] = {}  # by node: the interval of its latest transmission
 
     def log(self, tick: int, node: int, name: str, value: Any) -> None:

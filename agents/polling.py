@@ -104,8 +104,17 @@ class AgentExchanges(Exchanges):
         self._scheduler, self._name = scheduler, name
         self._polls: dict[Neighbour, list[Poll]] = {}
         self._entered = False
-        self._node = axes[0].node
+        self._state: tuple[int, int, Any] = -1, 0, None  # a tick, the jumps by then, the state
+        self._node, self._journal = axes[0].node, axes[0].journal
         self.onward = [(n.node, n.port.link) for n in neighbours if not n.side]  # each link once
+
+    def state(self, now: int) -> Any:
+        """With several axes, the same tuple for as long as none of them has moved."""
+        if self._only:
+            return self._only.state(now)
+        if self._state[0] != now or self._state[1] != self._journal.jumps:
+            self._state = now, self._journal.jumps, tuple([axis.state(now) for axis in self.axes])
+        return self._state[2]
 
     def poll(self, neighbours: Sequence[Neighbour], wake: Action) -> Poll:
         """A poll makes each link's clock expire now, or joins the exchange that is under way."""

@@ -11,7 +11,16 @@ from .rules import End
 class Journal:
     """Written by nodes and read by the engine. No node reads it."""
 
-    __slots__ = ("active", "busy_until", "changes", "corners", "highest", "lowest", "moved")
+    __slots__ = (
+        "active",
+        "busy_until",
+        "changes",
+        "corners",
+        "highest",
+        "jumps",
+        "lowest",
+        "moved",
+    )
 
     def __init__(self, nodes: int, states: list[int]) -> None:
         self.changes: list[tuple[int, int, int, int]] = []  # tick, link and axis, side, control
@@ -19,6 +28,7 @@ class Journal:
         self.busy_until = 0  # in lockstep, some control stays on until this tick
         self.moved = dict.fromkeys(range(nodes))  # nodes whose gaps need a new look
         self.lowest, self.highest = min(states), max(states)
+        self.jumps = 0  # how often a state has jumped
         self.corners = 0  # how many ``DrivenCoordinate`` coordinates have logged
 
 
@@ -89,13 +99,15 @@ class DrivenCoordinate(Coordinate):
 
     def drive(self, tick: int, own: float) -> None:
         if own != self.own:
-            self.anchor, self.since, self.own = self.state(tick), tick, own
+            self.anchor = self._read if tick == self._read_at else self.state(tick)
+            self.since, self.own = tick, own
             self._log(0, True)
 
     def jump(self, tick: int, state: int) -> None:
         if jump := state - self.state(tick):
             self.anchor, self.since, self._read = state, tick, state
             self.journal.moved[self.node] = None
+            self.journal.jumps += 1
             self._log(jump, True)
 
     def escape(self) -> int:
@@ -121,5 +133,5 @@ class DrivenCoordinate(Coordinate):
         )
         self.journal.corners += 1
         # Slower than this, and from within half the limit, it takes longer than any run lasts.
-        if self.on_escape and (abs(self.own) > 1e6 or 2 * abs(self.anchor) > self.limit):
+        if (not -1e6 <= self.own <= 1e6 or 2 * abs(self.anchor) > self.limit) and self.on_escape:
             self.on_escape(self.escape())

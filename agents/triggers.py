@@ -66,7 +66,7 @@ class Waiting:
             timeline.at(due, TURNS, wake)
             undo.callback(timeline.withdraw, due, TURNS, wake)
             readers.append(wake)
-            undo.callback(lambda: wake in readers and readers.remove(wake))
+            undo.callback(lambda: readers.remove(wake) if wake in readers else None)
             context.watchers.append(wake_soon)
             undo.callback(context.watchers.remove, wake_soon)
             try:
@@ -78,7 +78,8 @@ class Waiting:
         """The trigger at ``tick``, if nothing changes until then. Of an array, its largest."""
         context = self._context
         per_second = context.scale.per_second
-        t, state = tick / per_second, from_ticks(context.exchanges.state(tick), per_second)
+        axes = tuple([axis.state(tick) for axis in context.exchanges.axes])
+        t, state = tick / per_second, from_ticks(axes[0] if context.only else axes, per_second)
         try:
             value = trigger(t, state)
             if not isinstance(value, float):

@@ -11,6 +11,7 @@ A ``Scenario`` reads its files and checks its fields when it is made:
 
 ``setup.prepare`` then takes it through these steps, once, to a ``Setup``:
 
+``study``                     the plant, the goal and the metrics
 ``network``                   nodes and links, with ``generators``, ``reach`` and ``component``
 ``space``                     positions, weights and attributes; ``saved_space`` is their JSON
 ``node_values``               starting values

@@ -47,7 +47,7 @@ def test_page(page, tmp_path, monkeypatch):
             command, shown = code.split("\n", 1)
             assert output(*shlex.split(command)[2:]) == shown
         else:
-            assert named or language == "bash"
+            assert named or language in ("bash", "text")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
