@@ -118,6 +118,7 @@ def signal(
     def line(node: int, index: int) -> tuple[Floats, Floats]:
         times, values = logged[node]
         column = values.reshape(len(times), dims)[:, index]
+        column = np.where(np.isfinite(column), column, np.nan)
         return steps(np.append(times, result.t_end), np.append(column, column[-1]))
 
     pens = {node: {"alpha": 0.8} | pen for node, pen in pens.items()}
@@ -126,6 +127,8 @@ def signal(
         notes += draw_lines(panel, result, index, pens, line, np.empty(0))
         mark_end(panel, result)
         panel.set_ylabel(style.literal(name) + f"[{index}]" * (dims > 1))
+    if not all(np.isfinite(logged[node].values).all() for node in pens):
+        notes.append("values that are not finite leave gaps")
     if len(logged) < len(result.x_final):
         notes.append(f"logged by {counted(len(logged), 'node')} of {len(result.x_final):,}")
     return finish([*panels.values()], result, jamming, [note, *notes])
@@ -199,5 +202,7 @@ def _goal_error(result: Result, ax: Axes, jamming: bool) -> Axes:
     ax.axhline(eps, color=style.RED, ls=":", lw=1, label=f"ε = {eps:.3g}")
     mark_end(ax, result)
     ax.set(yscale="log", ylabel="goal's error")
-    ax.set_ylim(max(eps / 1000, errors.min(initial=eps) / 2), 2 * errors.max(initial=eps))
-    return finish([ax], result, jamming, [])
+    lowest, bottom = errors.min(initial=eps), eps / 1000
+    ax.set_ylim(max(bottom, lowest / 2), 2 * errors.max(initial=eps))
+    notes = [f"errors under {bottom:.3g} lie below the view"] if lowest < bottom else []
+    return finish([ax], result, jamming, notes)

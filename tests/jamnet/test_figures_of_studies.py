@@ -49,7 +49,7 @@ def study(plain):
         plain,
         verdict=attrs.evolve(history_of(plain).verdict, criterion="goal", errors=ERRORS),
         signals={
-            ODD_NAME: {1: series([1, 2, 3], [5, np.nan, 7])},
+            ODD_NAME: {1: series([1, 2, 3], [5, np.inf, 7])},
             "input": {node: series([0], [[node, -node]]) for node in range(3)},
         },
         transmissions={0: np.array([0, 1, 3.0]), 2: np.array([2.0])},
@@ -84,7 +84,7 @@ def test_a_signal_is_held_from_each_log_to_the_next_and_its_name_stays_text(stud
     ax = draw(figures.signal, study, ODD_NAME)
     expected = [(1, 5), (2, 5), (2, np.nan), (3, np.nan), (3, 7), (4, 7), (4, 7)]
     np.testing.assert_array_equal(ax.lines[0].get_xydata(), expected)
-    assert "logged by 1 node of 3 | node b" in legend(ax)
+    assert "not finite leave gaps; logged by 1 node of 3 | node b" in legend(ax)
     assert ax.get_ylabel() == "../\\$\\frac\\$ <b>"
     ax.figure.draw_without_rendering()  # as a formula, the name would raise
 
@@ -182,6 +182,11 @@ def test_a_goals_error_takes_the_place_of_gaps_and_spread(study, plain):
         assert not re.search("spread|gap|per link", legend(ax))
     mixed = draw(figures.compare, {"x": plain, "y": study})
     assert "y: the curve is the goal's error" in legend(mixed)
+
+
+def test_an_error_of_zero_has_no_place_on_a_log_scale_and_the_legend_says_so():
+    result = run(agent=drifting, jammer="none", goal=lambda t, x: 0)
+    assert "errors under 0.0001 lie below the view" in legend(draw(figures.disagreement, result))
 
 
 def test_a_rate_is_labelled_as_a_rate(plain):
