@@ -7,17 +7,23 @@ from channel.errors import InputError
 from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..engines.slow_runs import noticing_slowness
+from ..files.text import some
 from ..progress import following
+from ..results.metrics import with_metrics
 from ..saving.load import read_run
 from ..saving.originals import DisagreementError
 from ..saving.replay import confirmed, replay_setup
+from ..scenarios.plugins import CUSTOM
+from ..scenarios.scenario import Scenario
+from ..scenarios.study import metrics_of
 from .flags import Flags
-from .options import agents_by_node
+from .options import agents_by_node, metrics_by_name
 from .screen import as_json, screen
 
 
 def command(flags: Flags) -> tuple[int, str]:
     monitor, engine = Monitor(), flags.get("engine", "trio")
+    metrics = metrics_of(Scenario(metrics=metrics_by_name(flags.get("metric", []))))
     try:
         with following(monitor):
             saved = read_run(flags["folder"])
@@ -26,7 +32,7 @@ def command(flags: Flags) -> tuple[int, str]:
                 result = execute(setup, engine, monitor)
         if result.stop == "interrupted":
             raise KeyboardInterrupt
-        result = confirmed(result, saved)
+        result = with_metrics(confirmed(result, saved), metrics)
     except DisagreementError as error:
         raise InputError(f"{flags['folder']} does not replay: {error}") from None
     status = 0 if result.stop == "converged" else 3  # also if the saved run was interrupted
@@ -35,6 +41,9 @@ def command(flags: Flags) -> tuple[int, str]:
     text = "the fingerprint matches the saved run's"
     if result.stop == "interrupted":
         text += ", which was interrupted at this time"
+    kept = ["the verdict"] * (result.scenario.goal == CUSTOM)
+    if kept := kept + [name for name in result.metrics if name not in metrics]:
+        text += f"; taken from it, not computed again: {some(kept)}"
     return status, screen(result, [], [("Replay", text)])
 
 

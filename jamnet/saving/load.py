@@ -31,7 +31,7 @@ def read_run(folder: FilePath) -> Result:
     jams = intervals_by_link(read_jams(saved, "jamming.csv"), topology)
     signals, errors = read_signals(saved)
     if errors:
-        known["verdict"] = attrs.evolve(known["verdict"], errors=errors)
+        known["verdict"] = attrs.evolve(known["verdict"], errors=tuple(errors))
     history = History(
         **network._asdict(),
         **known,

@@ -19,20 +19,19 @@ from .originals import DisagreementError
 from .plugin_names import agents_params
 
 _FLAGS = {"roles": "--role", "faulty": "--faulty"}
+# The recording stands for all that decided the jamming. Metrics wait for the confirmed result.
+_LEFT_OUT: dict[str, Any] = {"jammer": "none", "schedule": None, "at_once": None, "metrics": {}}
 
 
 def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
-    """``code`` has what the user names again: any of the scenario's fields that hold code."""
+    """``code`` has what the user names again: protocol, agent, roles, faulty, plant, goal."""
     history = history_of(saved)
     if history.touched:
         raise DisagreementError("a test set a state or crashed a node in it, and that is not saved")
     scenario = attrs.evolve(saved.scenario, **{**code, **_agents(saved, code)})
     params = agents_params(scenario)
-    # The recording obeys ``at_once`` already, and metrics wait for the confirmed result.
-    changes: dict[str, Any] = {"jammer": "none", "schedule": None, "at_once": None, "metrics": {}}
-    if scenario.goal == CUSTOM:
-        changes["goal"] = _unnamed_goal
-    setup = prepare(attrs.evolve(scenario, params=params, **changes))
+    goal = _unnamed_goal if scenario.goal == CUSTOM else scenario.goal
+    setup = prepare(attrs.evolve(scenario, params=params, goal=goal, **_LEFT_OUT))
     per_second = history.topology.scale.per_second
     jams = history.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
     rows = [Row(*jam, "the saved jamming") for jam in jams]
@@ -102,8 +101,14 @@ def confirmed(replayed: Result, saved: Result) -> Result:
     judged = saved if stands or saved.stop in ("interrupted", "diverged") else replayed
     if judged is saved or (goal is None and replayed.stop == saved.stop):
         verdict = old.verdict
+    scenario = attrs.evolve(
+        replayed.scenario,
+        **{name: getattr(saved.scenario, name) for name in (*_LEFT_OUT, "params")},
+        goal=CUSTOM if goal is _unnamed_goal else goal,
+    )
     return attrs.evolve(
         replayed,
+        scenario=scenario,
         stop=judged.stop,
         t_star=judged.t_star,
         stuck=judged.stuck,

@@ -15,7 +15,6 @@ from ..engines.running import execute
 from ..scenarios.assignment import Assignment, Part
 from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
-from ..scenarios.references import load
 from ..scenarios.scenario import FIELDS, Scenario
 from ..scenarios.setup import Setup, prepare
 from .grid import Point
@@ -80,17 +79,12 @@ def _code(setup: Setup) -> dict[str, list[Any]]:
         if any(function is not None for function in own):
             # Which node runs which code counts too, for two agents may have one name.
             code[field] = own if field != "jammer" else [f for f in own if f is not None]
-    scenario = setup.scenario
-    for field in ("goal", "plant"):
-        if (given := getattr(scenario, field)) is not None:
-            code[field] = [_loaded(given, field)]
-    if metrics := scenario.metrics:
-        code["metrics"] = [_loaded(metrics[name], "metric") for name in sorted(metrics)]
-    return code
-
-
-def _loaded(given: Any, noun: str) -> Any:
-    return load(given, noun) if isinstance(given, str) else given
+    study: dict[str, list[Any]] = {
+        "goal": [setup.goal] * (setup.goal is not None),
+        "plant": [setup.plant] * (setup.plant is not None),
+        "metrics": [setup.metrics[name] for name in sorted(setup.metrics)],
+    }
+    return code | {field: own for field, own in study.items() if own}
 
 
 def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:

@@ -19,6 +19,7 @@ from tests.conftest import environment
 from tests.jamnet.sweeps.conftest import SMALL, made, modules  # noqa: F401 (fixtures)
 from tests.jamnet.sweeps.test_agents import reaches_workers
 from tests.jamnet.sweeps.test_running import WEDGED, rows_in
+from tests.jamnet.sweeps.test_studies import study_travels
 
 distributed = pytest.importorskip("distributed")
 
@@ -74,6 +75,7 @@ def test_a_cluster_gives_the_local_rows_come_what_may(dask_cluster, cli, monkeyp
         assert jamnet.sweep(scenario, **arguments, out="dask", cluster=address).rows == local.rows
     assert rows_in("dask") == rows_in("local")
     reaches_workers(write, cluster=client)
+    study_travels(cluster=client)
     options = {"seeds": 1, "engine": "trio", "cluster": client}
 
     stubborn = attrs.evolve(SMALL, jammer=f"{write('wedged.py', WEDGED)}:stubborn")
