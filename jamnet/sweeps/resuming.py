@@ -18,6 +18,7 @@ from .checks import CheckedPoint
 from .identity import Identity
 from .matching import match_points, refusal
 from .rows import Row
+from .runs import DRAWN
 from .software import differences
 from .store import Rows
 
@@ -25,6 +26,7 @@ Key = tuple[int, int]  # a point and a seed
 Rerun = Callable[[list[Key]], Iterable[tuple[Key, Row]]]
 
 _MOST_CHECKS = 6
+_REPEATS = 4
 _OUTSIDE = "your code may depend on files or other things outside it"
 _COMPARED = ("stop", "fingerprint", "attempts", "failed", "sent", "guarantee", "t_star", "spread")
 
@@ -139,9 +141,8 @@ def _check(
     if not changes:
         return f"{counted(len(rows), 'run')} made again gave the same, and the rest are kept"
     # Code that never gives the same twice has not changed by giving something else.
-    twice = _made([key for key in changes if key in custom and "error" not in made[key]], rerun)
     for key, change in changes.items():
-        if key not in twice or "error" in twice[key] or not _change(made[key], twice[key]):
+        if key not in custom or _is_repeatable(key, made[key], rerun):
             why = f"{reason}, and a run of seed {key[1]} {change}"
             if fields:
                 raise refusal(folder, fields, why)
@@ -150,6 +151,19 @@ def _check(
         "the rows are kept, but cannot be repeated: your code gives another run each time, as it "
         "does if it draws from other generators than radio.rng and node.rng"
     )
+
+
+def _is_repeatable(key: Key, row: Row, rerun: Rerun) -> bool:
+    """Whether a run that was just made comes out the same again.
+
+    Random runs may agree by chance. For the shared generators ``DRAWN`` tells that for certain,
+    and for any other source of chance only further runs do.
+    """
+    for _ in range(0 if "error" in row else _REPEATS):
+        again = _made([key], rerun)[key]
+        if "error" not in again and (again[DRAWN] != row[DRAWN] or _change(row, again)):
+            return False
+    return True
 
 
 def _made(keys: list[Key], rerun: Rerun) -> Rows:

@@ -1,7 +1,9 @@
 """One run of a sweep: the job that asks for it, and the row that a worker makes of it."""
 
 import contextlib
+import pickle
 import random
+import zlib
 from typing import Any
 
 import attrs
@@ -17,6 +19,8 @@ from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 from .job import Failure, Job
 from .rows import COLUMNS, Row
+
+DRAWN = "drawn"  # a new row's key for where the run left the shared generators that it drew from
 
 
 def job_for(scenario: bytes, seed: int, engine: str, is_local: bool) -> Job:
@@ -40,19 +44,18 @@ def _run(scenario: Scenario, seed: int, engine: str, is_local: bool) -> Row:
     before = _shared_generators(is_local)
     with noticing_slowness(setup, engine, monitor) if is_local else contextlib.nullcontext():
         result = execute(setup, engine, monitor)
-    if _shared_generators(is_local) != before:
+    if drawn := sorted(_shared_generators(is_local) - before):
         notice(
             "your code draws from random or numpy.random, which a run's seed does not decide; "
             "draw from node.rng or radio.rng, so that each seed has its own, repeatable numbers"
         )
-    return _figures(result)
+    return _figures(result) | {DRAWN: drawn}
 
 
-def _shared_generators(is_local: bool) -> list[Any]:
-    """The states of ``numpy.random`` and of ``random``, from which Dask's own threads draw too."""
-    state: Any = np.random.get_state(legacy=False)
-    parts = [np.asarray(part).tobytes() for part in state["state"].values()]
-    return [parts, is_local and random.getstate()]
+def _shared_generators(is_local: bool) -> set[int]:
+    """Checksums of the states of ``numpy.random`` and ``random``. Dask draws from the latter."""
+    states = np.random.get_state(legacy=False), is_local and random.getstate()
+    return {zlib.crc32(pickle.dumps(state)) for state in states}
 
 
 def _figures(result: Result) -> Row:

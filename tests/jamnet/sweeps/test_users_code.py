@@ -196,6 +196,24 @@ def test_a_generator_that_no_seed_decides_gets_a_notice(made, write, caplog, tex
     assert sweep(scenario, seeds=3).rows[:2] == rows
 
 
+@pytest.mark.parametrize("module", ["random", "numpy.random"])
+def test_runs_that_agree_by_chance_do_not_make_a_shared_generator_repeatable(made, write, module):
+    """The file stands for the luck of the draw: every run after the first sweep has the same."""
+    draw = "0 * random() + int(__import__('pathlib').Path('luck').read_text())"
+    write("mine.py", f"from {module} import random" + JAM.format(draw))
+    scenario = attrs.evolve(PAIR, jammer="mine.py:mine")
+    write("luck", "1")
+    rows = sweep(scenario).rows
+    write("luck", "2")
+    assert sweep(scenario).rows == rows
+    write("mine.py", f"from {module} import random, seed\nseed(7)" + JAM.format(draw))
+    scenario = attrs.evolve(PAIR, jammer="mine.py:mine")
+    sweep(scenario, out="seeded")
+    write("luck", "3")
+    with pytest.raises(jamnet.InputError, match="may depend on files"):
+        sweep(scenario, out="seeded")
+
+
 NOISY = """
 import random
 import knobs
