@@ -3,6 +3,7 @@
 Both engines use these very operations in this order, which is why they agree to the last bit.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .plant import LinearFlow
 LARGEST = 1e100  # far beyond the size limit. A state stays here, and so never becomes infinite.
 
 
+@lru_cache(4096)  # across runs: scipy wakes threads for each matrix, which can take milliseconds
 def transition(flow: LinearFlow, seconds: float) -> list[list[float]]:
     """The matrix that takes a state and a constant input, side by side, so many seconds on."""
     from scipy.linalg import expm

@@ -4,6 +4,7 @@ The small functions are those that the recipes in ``pickling`` call.
 """
 
 import abc
+import builtins
 import functools
 import importlib.util
 import io
@@ -58,7 +59,7 @@ def _take_from_source(variables: list[tuple[types.ModuleType, str, str]]) -> Non
 
 def new_module(location: dict[str, Any]) -> types.ModuleType:
     module = types.ModuleType(str(location.get("__name__")))
-    vars(module).update(location)
+    vars(module).update(location, __builtins__=vars(builtins))  # numpy imports through these
     if file := location.get("__file__"):
         module.__spec__ = importlib.util.spec_from_file_location(module.__name__, file)
     return module

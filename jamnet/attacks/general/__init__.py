@@ -8,6 +8,7 @@
 ``trials``     batches of tries on the workers, and the best so far
 ``openings``   the first tries: built-in strategies, single jams and cuts
 ``widest``     the strategy that jams the links with the largest weight × gap²
+``patient``    spares a try the requests that a spent budget refuses
 ``moves``      small random changes to a schedule
 ``search``     the stages: open, improve, and drop the jams that do not matter
 """

@@ -15,12 +15,12 @@ from ...results.result import Result, history_of
 from ...scenarios.setup import Setup
 from ..cuts import splitting
 from .limits import EVERY, Jam, Limits, Schedule
+from .patient import EVERY_RETRY
 from .trial import WIDEST, Strategy
 from .widest import link_weights, widths
 
 _MOMENTS = 100  # at which the links' widths are taken
 _REPEATS = 200  # jams per link in an opening, at most
-_EVERY_RETRY = ("constant", "pulses")  # these strategies may ask for a jam every Δ*
 _MOST_REQUESTS = 3_000_000
 
 
@@ -30,7 +30,7 @@ class Openings:
     def __init__(self, setup: Setup, limits: Limits, unjammed: Result) -> None:
         self._setup, self._limits = setup, limits
         self.span = history_of(unjammed).end or limits.horizon
-        self.grid = 10 ** max(0, len(str(self.span)) - 5)  # round times are easier to read
+        self.grid: int = 10 ** max(0, len(str(self.span)) - 5)  # round times are easier to read
         states = unjammed.states(np.linspace(0, unjammed.t_end, _MOMENTS, endpoint=False))
         weights = link_weights(setup)
         self._widths = np.array([widths(setup, weights, moment) for moment in states])
@@ -55,7 +55,7 @@ class Openings:
         used = range(len(topology.pairs)) if self._limits.together else links
         if sum(self.span // topology.retry[link] for link in used) > _MOST_REQUESTS:
             notice("constant and pulses are not tried: at this eps they would take too long")
-            names = [name for name in names if name not in _EVERY_RETRY]
+            names = [name for name in names if name not in EVERY_RETRY]
         some = [topology.links[link] for link in used] if len(used) < len(topology.pairs) else None
         wanted = {"links": some, "together": self._limits.together}
         taken = {name: inspect.signature(STRATEGIES[name]).parameters for name in names}
@@ -66,7 +66,7 @@ class Openings:
         places = self._limits.at_once
         if places == len(self._limits.links):
             return []
-        plain = [(steps, []) for steps in (1000, 500, 100, 20)]
+        plain: list[tuple[int, list[int]]] = [(steps, []) for steps in (1000, 500, 100, 20)]
         beside = [(100, cut) for cut in islice(self._cuts(places), most)]
         return [
             Strategy(WIDEST, {"count": places, "step": max(1, self.span // steps), "cut": cut})

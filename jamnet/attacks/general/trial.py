@@ -1,13 +1,12 @@
 """One try: an ordinary run under a schedule or a strategy, as a worker makes it."""
 
-import builtins
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 import attrs
 
-from channel.errors import InputError, PluginError
+from channel.errors import PluginError
 from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
 
@@ -20,6 +19,7 @@ from ...verdict.criterion import Run
 from ..quiet import without_notices
 from .limits import Limits, Schedule, jams_of
 from .objective import RAISED, Harm, Objective
+from .patient import EVERY_RETRY, patiently
 from .widest import jam_widest
 
 WIDEST = "widest"
@@ -61,7 +61,6 @@ class _Witness(Monitor):
 def make_try(problem: Problem, attack: Schedule | Strategy, engine: str) -> Trial | Schedule | None:
     """None after Ctrl-C. If a strategy's jamming breaks a limit that the radio does not enforce,
     or makes the user's code raise, this gives only the schedule to try in its place."""
-    _give_builtins(problem)
     with without_notices():
         setup = prepare(problem.scenario)
         limits, witness = Limits(setup, problem.links, problem.together), _Witness(curious=True)
@@ -84,17 +83,8 @@ def make_try(problem: Problem, attack: Schedule | Strategy, engine: str) -> Tria
         schedule = tuple(jam for jam in attack if jam.start <= history.end)
     try:
         return Trial(schedule, problem.objective.harm(result), history.end)
-    except (PluginError, InputError):
+    except PluginError:
         return Trial(schedule, Harm(RAISED, 0), history.end)
-
-
-def _give_builtins(problem: Problem) -> None:
-    """The copy of a user's module lacks ``__builtins__``, which numpy needs for its own imports."""
-    scenario = problem.scenario
-    several = scenario.metrics, scenario.roles, scenario.faulty
-    functions = [function for named in several for function in named.values()]
-    for function in (problem.objective.measure, scenario.agent, scenario.goal, *functions):
-        getattr(function, "__globals__", {}).setdefault("__builtins__", vars(builtins))
 
 
 def _under(setup: Setup, limits: Limits, attack: Schedule | Strategy) -> Setup:
@@ -102,5 +92,7 @@ def _under(setup: Setup, limits: Limits, attack: Schedule | Strategy) -> Setup:
         return prepare(attrs.evolve(setup.scenario, schedule=limits.rows(attack)))
     # Not by way of the scenario, where the strategy would also take the agents' parameters.
     function = partial(jam_widest, setup) if attack.name == WIDEST else STRATEGIES[attack.name]
+    if attack.name in EVERY_RETRY:
+        function = partial(patiently, function)
     plugin = Plugin(attack.name, function, params=dict(attack.params), builtin=True)
     return attrs.evolve(setup, strategies=[plugin])

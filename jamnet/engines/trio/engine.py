@@ -27,6 +27,8 @@ def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
         scope.cancel()
         return True
 
+    if monitor.curious:  # a plug-in may fail before the first instant is over
+        monitor.measure(network)
     Referee(network, monitor, finish).begin(setup.earliest, setup.until)
     drive(network.run, scope, network.timeline, setup.topology.scale)
     if not outputs:
