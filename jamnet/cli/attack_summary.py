@@ -77,7 +77,7 @@ def _jams(finding: Finding) -> wording.Lines:
     if len(rows) > _LISTED:
         links = counted(sum(link.jams > 0 for link in finding.run.links), "link")
         return [("Jams", f"{len(rows):,} on {links}; --out saves them as jamming.csv")]
-    lines = []
+    lines: wording.Lines = []
     for row in rows:
         name = "all links" if row.on_every_link else f"{row.source}–{row.target}"
         start, end = float(row.start), float(row.end)

@@ -31,6 +31,7 @@ from .trials import Interrupted, LostTryError, Trials
 
 # Work is counted in attempts on the Trio engine.
 _DEFAULT_WORK = 3_000_000  # about a minute on two cores
+_INSTANT = 4  # the work of each moment at which something happens
 _SETTING_UP = 300  # the work of a try that ends at once
 _COMPILING = 600_000  # with less work in all, the fast engine does not pay
 _SPEED_UP = 10  # of the fast engine, with its setting up
@@ -87,14 +88,14 @@ def find(
         except Interrupted:
             best, interrupted = trials.best, True
         except LostTryError as lost:
-            raise _with_attack(PluginError, str(lost), limits, lost.attack) from None
+            raise _with_attack(str(lost), limits, lost.attack) from None
     monitor.interrupted = False
     answer = attrs.evolve(scenario, schedule=limits.rows(best.schedule))
     try:
         run = _run(answer, engine, "the attack, to check it", monitor)
         harm = None if run.stop == "interrupted" else objective.harm(run)
-    except (PluginError, InputError) as error:
-        raise _with_attack(type(error), str(error), limits, best.schedule) from error.__cause__
+    except PluginError as error:
+        raise _with_attack(str(error), limits, best.schedule) from error.__cause__
     if harm not in (None, best.harm):
         notice(
             "the attack gave another result when it was run again, so your code depends on "
@@ -109,7 +110,7 @@ def find(
 
 def _effort(setup: Setup, unjammed: Result, tries: int | None) -> tuple[int, str]:
     """The number of tries, and the engine for them."""
-    work, engine = unjammed.attempts + len(unjammed.times), "trio"
+    work, engine = unjammed.attempts + _INSTANT * len(unjammed.times), "trio"
     if (tries or _MOST) * work > _COMPILING:
         with suppress(InputError):
             check_fit(setup)
@@ -139,18 +140,16 @@ def _run(scenario: Scenario, engine: str, what: str, monitor: Monitor) -> Result
         return execute(setup, "trio", monitor)
 
 
-def _with_attack(
-    kind: type[Exception], message: str, limits: Limits, attack: Schedule | Strategy
-) -> Exception:
+def _with_attack(message: str, limits: Limits, attack: Schedule | Strategy) -> PluginError:
     """An error that shows the attack which caused it, and has all of it as ``schedule``."""
     if isinstance(attack, Strategy):
-        return kind(f"{message}\nThis happens under the strategy {attack.name}.")
+        return PluginError(f"{message}\nThis happens under the strategy {attack.name}.")
     rows = [row[2:4] if row.on_every_link else row[:4] for row in limits.rows(attack)]
     header = ("start", "end") if limits.together else ("source", "target", "start", "end")
     lines = [f"  {','.join(map(str, row))}" for row in [header, *rows[:_SHOWN]]]
     if len(rows) > _SHOWN:
         lines.append(f"  and {len(rows) - _SHOWN:,} more, which the error has as .schedule")
     said = f"This happens under a schedule of {counted(len(rows), 'jam')}:"
-    error = kind("\n".join([message, said, *lines]))
+    error = PluginError("\n".join([message, said, *lines]))
     vars(error)["schedule"] = rows
     return error

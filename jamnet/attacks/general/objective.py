@@ -1,18 +1,17 @@
 """``Objective``: what the attacker wants. It turns a run into a ``Harm``, which orders runs."""
 
 import math
-import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import attrs
-import numpy as np
 
-from channel.errors import InputError, blame, suggest
+from channel.errors import InputError, suggest
 
+from ...results.metrics import measured
 from ...results.result import Result
 from ...scenarios.references import load, pin
-from ...scenarios.scenario import Scenario
+from ...scenarios.scenario import Scenario, dims_of
 
 _FIELDS = (
     *("t_star", "t_end", "residual", "spread", "largest_gap", "mean", "mean_drift", "overshoot"),
@@ -55,22 +54,13 @@ class Objective:
 
     def _value(self, result: Result) -> float:
         measure = self.measure
+        if isinstance(measure, str) and measure in result.metrics:
+            return result.metrics[measure]
+        if measure in _FIELDS:
+            return float(getattr(result, measure))
+        function = load(measure, "objective") if isinstance(measure, str) else measure
         who = "the objective" if self.name == "objective" else f"the objective {self.name}"
-        if isinstance(measure, str) and measure in result.scenario.metrics:
-            value = result.metrics[measure]
-        elif measure in _FIELDS:
-            value = getattr(result, measure)
-        else:
-            function = load(measure, "objective") if isinstance(measure, str) else measure
-            try:
-                value = function(self.public(result) if self.public else result)
-            except (Exception, SystemExit) as error:
-                raise blame(f"{who} failed", error) from error
-        if isinstance(value, np.ndarray | np.generic) and value.size == 1:
-            value = value.item()
-        if not isinstance(value, numbers.Real) or math.isnan(value):
-            raise InputError(f"{who} must be one number, but it is {value!r:.60}")
-        return float(value)
+        return measured(who, function, self.public(result) if self.public else result)
 
 
 def objective_of(scenario: Scenario, maximize: Any, minimize: Any) -> Objective:
@@ -92,6 +82,8 @@ def objective_of(scenario: Scenario, maximize: Any, minimize: Any) -> Objective:
             f"cannot {word} {given!r}, which is no metric of the scenario and no number of a "
             f"result; {suggest(given, names)}"
         )
+    if given == "mean" and dims_of(scenario) > 1:
+        raise InputError(f"cannot {word} mean, which has a value per axis; give a function")
     if given == "residual" and scenario.goal is None:
         raise InputError(f"cannot {word} residual, because the scenario has no goal")
     return Objective(given, sign)
