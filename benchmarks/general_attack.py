@@ -7,7 +7,7 @@ random starting values. Harm is the objective's distance from its value without 
 import argparse
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -123,7 +123,7 @@ class OneJamEach:
 
 
 def against_other_searches(
-    problems: dict[str, tuple[jamnet.Scenario, Objective]], tries: int
+    problems: Mapping[str, tuple[jamnet.Scenario, Objective]], tries: int
 ) -> None:
     heading("Harm of one jam per link", "Links", "`attack`", "Random", "Annealing", "Brute force")
     for name, problem in problems.items():
