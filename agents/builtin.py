@@ -10,56 +10,69 @@ import trio
 from channel.errors import InputError
 from channel.ticks import Scale, number
 
+from .laws import amplify, checked_gain, checked_terms, pull, trimmed_pull
 from .node import Node
-
-_SHORTEST = 1e-6  # seconds per period
-
-
-async def laplacian(node: Node, period: float = 0.01, gain: float = 1.0) -> None:
-    """Poll once per ``period``, and move towards those that answered."""
-    pause, gain = number("period", period, least=_SHORTEST), float(number("gain", gain))
-    while True:
-        heard = await node.poll()
-        node.input = gain * _pull(node, node.state, heard)
-        await node.sleep(pause)
+from .sampled import View, checked_period, run_rounds, surroundings
 
 
-async def msr(node: Node, period: float = 0.01, gain: float = 1.0, f: int = 1) -> None:
+async def laplacian(node: Node, period: float = 0.01, gain: Any = 1.0, hold: bool = False) -> None:
+    """Poll once per ``period``, and move towards those that answered.
+
+    With ``hold``, a neighbour that does not answer counts with its last value.
+    """
+    await _run_law(node, pull, period, gain, *checked_terms(hold, 0))
+
+
+async def msr(
+    node: Node, period: float = 0.01, gain: Any = 1.0, f: int = 1, hold: bool = False
+) -> None:
     """W-MSR: as ``laplacian``, without the ``f`` values furthest above and below one's own."""
-    pause, gain = number("period", period, least=_SHORTEST), float(number("gain", gain))
-    if (most := number("f", f, least=0)) % 1:
-        raise InputError(f"f must be a whole number, not {f}")
+    await _run_law(node, trimmed_pull, period, gain, *checked_terms(hold, f))
 
-    def pull(own: float, heard: Mapping[Any, float]) -> float:
-        ranked = sorted(filter(node.weight, heard), key=heard.__getitem__)
-        below = [j for j in ranked if heard[j] < own][int(most) :]
-        above = [j for j in reversed(ranked) if heard[j] > own][int(most) :]
-        return float(_pull(node, own, {j: heard[j] for j in below + above}))
 
-    while True:
-        heard, own = await node.poll(), node.state
+async def _run_law(
+    node: Node, law: Callable[[View, bool, int], float], period: Any, gain: Any, hold: bool, f: int
+) -> None:
+    """Apply a built-in law axis by axis."""
+    period = checked_period(period)
+    gain = checked_gain(gain, np.size(node.state), np.size(node.input))
+    index, neighbours, weights = surroundings(node)
+
+    def decide(own: Any, heard: list[Any], answered: list[bool]) -> Any:
+        now = node.now
         if isinstance(own, float):
-            node.input = gain * pull(own, heard)
-        else:  # axis by axis
-            axes = [pull(x, {j: state[i] for j, state in heard.items()}) for i, x in enumerate(own)]
-            node.input = gain * np.array(axes)
-        await node.sleep(pause)
+            view = View(now, index, own, neighbours, weights, heard, answered, ())
+            return amplify(gain, [law(view, hold, f)])
+        axes = zip(own.tolist(), zip(*[x.tolist() for x in heard], strict=True), strict=True)
+        views = (View(now, index, x, neighbours, weights, xs, answered, ()) for x, xs in axes)
+        return amplify(gain, [law(view, hold, f) for view in views])
+
+    await run_rounds(node, period, decide)
 
 
-async def event_triggered(node: Node, threshold: float | None = None, gain: float = 1.0) -> None:
+async def event_triggered(node: Node, threshold: float | None = None, gain: Any = 1.0) -> None:
     """Send the state whenever it has moved by ``threshold`` (default: ε / 10) since last time."""
     step = node.eps / 10 if threshold is None else float(number("threshold", threshold, above=0))
-    gain = float(number("gain", gain))
+    gain = checked_gain(gain, np.size(node.state), np.size(node.input))
     heard: dict[Any, Any] = {}
-    scale = Scale.for_eps(node.eps)
+    scale, has_plant = Scale.for_eps(node.eps), _has_plant(node)
+
+    def excess(t: float, state: Any) -> float:
+        return float(np.abs(state - sent).max()) - step
+
     while True:
         sent = node.state
         for neighbour in node.neighbours:
             if (told := node.tell(neighbour)) is not None:
                 node.send(told, to=neighbour)
         while True:
-            node.input = rate = gain * _pull(node, sent, heard)
-            if (wait := _time_to_move(node.state - sent, rate, step)) <= 0:
+            node.input = _push(node, gain, sent, heard)
+            if has_plant:  # the state takes no straight line, so the crossing must be searched
+                if await node.wait(excess):
+                    break
+                heard.update(node.inbox())
+                continue
+            if (wait := _time_to_move(node.state - sent, node.input, step)) <= 0:
                 break
             with trio.move_on_after(wait if scale.ticks(wait) else 0) as moved:
                 sender, heard[sender] = await node.receive()
@@ -92,17 +105,33 @@ async def crash(node: Node, at: float = 0.0) -> None:
 
 async def liar(node: Node, value: Any) -> None:
     """Follow, but tell everyone ``value``."""
-    given = value if isinstance(value, list | tuple | np.ndarray) else [value] * np.size(node.state)
-    lie = [float(number("value", x)) for x in given]
-    node.tell = lambda _: lie[0] if len(lie) == 1 else np.array(lie)
+    lie = lie_of(value, np.size(node.state))
+    node.tell = lambda _: lie
     await node.follow()
 
 
-def _pull(node: Node, own: Any, heard: Mapping[Any, Any]) -> Any:
-    pull = 0.0
+def lie_of(value: Any, axes: int) -> Any:
+    """What a liar tells: a float, or an array."""
+    given = value if isinstance(value, list | tuple | np.ndarray) else [value] * axes
+    lie = [float(number("value", x)) for x in given]
+    return lie[0] if len(lie) == 1 else np.array(lie)
+
+
+def _has_plant(node: Node) -> bool:
+    try:
+        return node.rate is None
+    except InputError:  # with a plant, a node has no rate
+        return True
+
+
+def _push(node: Node, gain: Any, own: Any, heard: Mapping[Any, Any]) -> Any:
+    """The input of an event-triggered node."""
+    total = 0.0 if isinstance(own, float) else np.zeros(len(own))
     for neighbour, state in heard.items():
-        pull = pull + node.weight(neighbour) * (state - own)
-    return pull
+        total = total + node.weight(neighbour) * (state - own)
+    if isinstance(gain, float):
+        return gain * total
+    return amplify(gain, np.atleast_1d(total).tolist())
 
 
 def _time_to_move(moved: Any, rate: Any, step: float) -> float:

@@ -32,6 +32,7 @@ if _TYPE_CHECKING:
         Result,
         Scenario,
         VirtualClock,
+        sampled,
     )
     from .api.result import load, run
     from .guarantees.check import check
@@ -54,6 +55,7 @@ __all__ = [
     "live",
     "load",
     "run",
+    "sampled",
     "sweep",
 ]
 

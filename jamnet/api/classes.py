@@ -2,6 +2,7 @@
 
 from agents.node import Node
 from agents.plant import Plant
+from agents.sampled import sampled
 from channel.clock import VirtualClock
 from channel.errors import InputError, PluginError
 from jammer.budget import Budget
@@ -20,4 +21,5 @@ __all__ = [
     "Result",
     "Scenario",
     "VirtualClock",
+    "sampled",
 ]

@@ -36,6 +36,8 @@ STRATEGY = Kind("strategy", "jammer", "radio", STRATEGIES, "jamnet.strategies", 
 AGENT = Kind("agent", "agent", "node", AGENTS, "jamnet.agents", tuple(RULES))
 # Built-in names that are newer than entry points. A user's entry point of the same name wins.
 _NEWER_BUILTINS = ("stall", "patrol")
+# Built-in agents' parameters that users' own plug-ins may have had first, and so keep.
+_NEWER_PARAMETERS = ("hold",)
 
 
 class UnknownParameterError(InputError):
@@ -101,10 +103,12 @@ def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any])
     """Each plug-in gets the parameters that it has; ``name.key`` goes to that one only."""
     ready, known = [], set()
     takers: dict[str, dict[str, str]] = {key: {} for key in params}  # a plug-in's name by kind
+    users = {key for _, p in found if not p.builtin for key in taken_by(p, _NEWER_PARAMETERS)}
     for kind, plugin in found:
+        offered = [key for key in params if not (plugin.builtin and key in users)]
         known |= {p.name for p in _parameters(plugin) if p.kind is not p.VAR_KEYWORD}
         own = {}
-        for key in taken_by(plugin, sorted(params, key=len)):
+        for key in taken_by(plugin, sorted(offered, key=len)):
             own[key.rpartition(".")[2]], takers[key][kind.noun] = params[key], plugin.name
         ready.append(attrs.evolve(plugin, params=own))
     for key, by_kind in sorted(takers.items()):

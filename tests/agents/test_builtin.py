@@ -125,4 +125,4 @@ def test_t_star_is_where_the_gap_crosses_eps():
     result = jamnet.run(jamnet.Scenario(**fields, agent="laplacian", params={"period": 0.1}))
     t_star = 1 + (0.8**10 - 0.1) / (2 * 0.8**10)
     assert math.isclose(result.t_star, t_star, abs_tol=1e-11)
-    assert result.t_end == 50  # the stall rule's first window is 2,000 Δ*
+    assert math.isclose(result.t_end, 1.25 * t_star)  # the agreement covers the last fifth

@@ -243,7 +243,7 @@ def test_a_protocols_name_is_that_protocol_and_only_agents_are_refused_by_the_fa
     named = jamnet.run(jamnet.Scenario(**fields, agent="resilient"), "fast")
     assert named.summary() == jamnet.run(jamnet.Scenario(**fields), "fast").summary()
     with pytest.raises(jamnet.InputError, match="no agents"):
-        jamnet.run(jamnet.Scenario(**fields, agent="laplacian"), "fast")
+        jamnet.run(jamnet.Scenario(**fields, agent="event-triggered"), "fast")
 
 
 @pytest.mark.parametrize(

@@ -53,8 +53,15 @@ def observed(result):
         "engine": "",
         "jamming": result.jamming,
         "discs": record.discs,
-        "trajectory": result.states(result.times).tolist(),
+        "trajectory": record.trajectory and result.states(result.times).tolist(),
         "verdict": record.verdict,
+        "traffic": record.agents and record.traffic is not None and record.traffic.tolist(),
+        "transmissions": {node: t.tolist() for node, t in record.transmissions.items()},
+        "signals": {
+            (name, node): [part.tolist() for part in series]
+            for name, signal in record.signals.items()
+            for node, series in signal.items()
+        },
         "words": [wording.headline(result), wording.findings(result), wording.guarantees(result)],
     }
 

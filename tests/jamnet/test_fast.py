@@ -106,7 +106,7 @@ RUNAWAY["schedule"] = [(0, 1, 1, 4600), (0, 2, 1, 4600)]
         ({"jammer": listening}, "listening watches"),
         ({"positions": "state", "dims": 2, "jammer": "patrol"}, "nodes stand still"),
         ({"dims": 2}, "not vectors of 2"),
-        ({"agent": "laplacian"}, "no agents"),
+        ({"agent": "event-triggered"}, "no agents"),
         ({"messages": True}, "messages"),
         ({"x0": [0, 10**4]}, "64-bit states"),
         ({"schedule": [(0, 1, 0, 10**4)], "until": 10**5}, "64-bit clock"),

@@ -1,10 +1,11 @@
-"""The fast engine: the Trio engine's results for the built-in protocols, from compiled loops.
+"""The fast engine: the Trio engine's results for protocols and sampled laws, from compiled loops.
 
 ``engine``      runs the strategies a stretch ahead, and lets the nodes catch up
 ``nodes``       builds the arrays, calls a loop, and reads its results
 ``lockstep``    the loop for the paper's protocol in its ideal model
 ``exchange``    the loop for latency, jitter, drift and the other protocols
 ``graph``       the arrays and steps that both loops share
+``laws``        all that runs sampled laws, in a package of its own
 ``prefetch``    a hint to the processor's cache
 
 The search for an attack uses the rest too:

@@ -40,6 +40,11 @@ def inlined(function: _F) -> _F:
     return cast("_F", compiled)
 
 
+def generic(function: _F) -> _F:
+    """For a function that is compiled for a user's code, and so cannot be kept on disk."""
+    return _compile(function)
+
+
 def _widened(kind: Any) -> Any:
     kind = _numba.types.unliteral(kind)
     return _numba.int64 if isinstance(kind, _numba.types.Integer) and kind.signed else kind

@@ -6,6 +6,7 @@ it. So strategies, budgets and the criterion are the same code on both engines.
 
 import functools
 import importlib.util
+from typing import TYPE_CHECKING
 
 import attrs
 import trio
@@ -24,6 +25,10 @@ from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
 from ..event_loop import drive
 from ..monitor import Monitor
+from .laws.scope import plan_for
+
+if TYPE_CHECKING:
+    from .laws.run import LawRun
 
 _LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
 
@@ -52,12 +57,15 @@ def is_installed() -> bool:
 def check_fit(setup: Setup) -> None:
     """Raise why this engine cannot run the scenario, as far as that is known beforehand."""
     if setup.has_agents:
-        raise _refusal("it runs no agents: they are Python code, which it cannot compile")
+        try:
+            plan_for(setup)
+        except UnsupportedError as error:
+            raise _refusal(error) from None
     if setup.space.moving:
         raise _refusal("its nodes stand still, so their positions cannot be their states")
-    if setup.dims > 1:
-        raise _refusal(f"its states are single numbers, not vectors of {setup.dims}")
-    if not isinstance(setup.protocol, str):
+    if setup.dims > 1 and not setup.has_agents:
+        raise _refusal(f"a protocol's states are single numbers, not vectors of {setup.dims}")
+    if not isinstance(setup.protocol, str) and not setup.has_agents:
         raise _refusal("it has only the built-in protocols")
     if setup.scenario.messages:
         raise _refusal("it has no messages to log")
@@ -84,9 +92,19 @@ def _refusal(reason: object) -> UnsupportedError:
 def simulate(setup: Setup, monitor: Monitor) -> EngineOutput:
     check_fit(setup)
     try:
-        return _FastRun(setup, monitor).output()
+        return (_law_run if setup.has_agents else _FastRun)(setup, monitor).output()
     except UnsupportedError as error:
         raise _refusal(error) from None
+
+
+def _law_run(setup: Setup, monitor: Monitor) -> "LawRun":
+    from .compiling import COMPILED
+
+    if not COMPILED:
+        raise UnsupportedError("it runs laws only with numba's compiler, which is switched off")
+    from .laws.run import LawRun
+
+    return LawRun(setup, monitor)
 
 
 class _FastRun:

@@ -30,6 +30,15 @@ def nodes_for(setup: Setup) -> "Nodes":
     return _InLockstep(setup) if setup.is_the_papers else _Exchanging(setup)
 
 
+def jam_rows(tracks: Tracks, first: int, last: int) -> tuple[Any, Any]:
+    """``Graph.jams`` for the ticks from ``first`` to ``last``, and each link's first row."""
+    offsets, starts, stops = tracks.between(first, last)
+    jams = np.empty((len(starts) + len(tracks), 2), np.int64)
+    jams[:, 0] = np.insert(starts, offsets[1:], NEVER)
+    jams[:, 1] = np.insert((stops >> 1) + (stops & 1), offsets[1:], NEVER)
+    return jams, offsets[:-1] + np.arange(len(tracks))
+
+
 class Nodes(ABC):
     """All nodes and links of one run. They have been computed up to the tick ``now``."""
 
@@ -71,12 +80,9 @@ class Nodes(ABC):
     def learn(self, tracks: Tracks, last: int) -> None:
         """Take in the jamming from the tick after ``now`` up to ``last``."""
         self._count()
-        offsets, starts, stops = tracks.between(max(0, self.now + 1 - self._longest_flight), last)
-        jams = np.empty((len(starts) + len(tracks), 2), np.int64)
-        jams[:, 0] = np.insert(starts, offsets[1:], NEVER)
-        jams[:, 1] = np.insert((stops >> 1) + (stops & 1), offsets[1:], NEVER)
+        first = max(0, self.now + 1 - self._longest_flight)
+        jams, self._graph.links["jam"] = jam_rows(tracks, first, last)
         self._graph = self._graph._replace(jams=jams)
-        self._graph.links["jam"] = offsets[:-1] + np.arange(len(tracks))
 
     def kill(self, link: int) -> None:
         """From the next tick on, this link's gap no longer keeps the network from rest."""

@@ -1,0 +1,153 @@
+"""Sampled laws: plain functions that compute a node's input from what it heard in one round.
+
+``sampled`` makes an agent of such a function. The fast engine calls the same function, with the
+same types of arguments, from its compiled loop.
+"""
+
+import functools
+import inspect
+import re
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from channel.errors import InputError, users_line
+from channel.ticks import Number, number
+
+from .node import Node
+
+_SHORTEST = 1e-6  # seconds per period
+_MOST_MEMORY = 1_000_000  # floats per node
+
+
+class View(NamedTuple):
+    """What a law knows of one node in one round. Its arrays have an entry per neighbour."""
+
+    now: float
+    index: int  # type: ignore[assignment]  # the node's column in ``result.states``
+    state: Any  # a float, or with several axes an array
+    neighbours: Any  # their indices, in rising order
+    weights: Any
+    heard: Any  # each one's last value; this node's own until it first answers
+    answered: Any  # in this round
+    memory: Any  # this node's own floats, which the law may change
+
+
+def checked_period(period: Any) -> Number:
+    return number("period", period, least=_SHORTEST)
+
+
+def is_compiled(function: object) -> bool:
+    """Whether it is under ``numba.njit``. Asking does not import numba."""
+    return hasattr(function, "py_func") and hasattr(function, "targetoptions")
+
+
+def sampled(period: Number, memory: int = 0) -> Callable[[Callable[..., Any]], "SampledLaw"]:
+    """Turn ``law(view, ...)`` into an agent that polls every ``period`` seconds.
+
+    The node's input is what the law returns. ``view.memory`` has ``memory`` floats per node.
+    """
+    if callable(period):
+        raise InputError("jamnet.sampled needs a period, as in @jamnet.sampled(period=0.01)")
+    if (size := number("memory", memory, least=0, most=_MOST_MEMORY)) % 1:
+        raise InputError(f"memory must be a whole number, not {memory}")
+    return functools.partial(SampledLaw, period=checked_period(period), memory=int(size))
+
+
+class SampledLaw:
+    """The agent that ``sampled`` makes. Its parameters are the law's, and ``period``."""
+
+    def __init__(self, law: Callable[..., Any], period: Number, memory: int) -> None:
+        if not callable(law) or inspect.iscoroutinefunction(law):
+            raise InputError(f"a law is a plain function, written with def, not {law!r}")
+        if not _signature(law).parameters:
+            raise InputError("a law must take the view as its first argument")
+        functools.update_wrapper(self, law, updated=())
+        self.law, self.period, self.memory = law, period, memory
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        view, *own = _signature(self.law).parameters.values()
+        period = inspect.Parameter("period", view.KEYWORD_ONLY, default=self.period)
+        named = [p for p in own if p.name != "period" and p.kind is not p.VAR_KEYWORD]
+        rest = [p for p in own if p.kind is p.VAR_KEYWORD]
+        return inspect.Signature([view, *named, period, *rest])
+
+    def bind(self, params: Mapping[str, Any]) -> tuple[Number, tuple[Any, ...], dict[str, Any]]:
+        """The period, and the law's arguments after the view. A law may ask for the period too."""
+        signature, named = _signature(self.law), dict(params)
+        period = checked_period(named.pop("period", self.period))
+        if "period" in signature.parameters:
+            named["period"] = float(period)
+        if not is_compiled(self.law):
+            return period, (), named
+        bound = signature.bind(None, **named)
+        bound.apply_defaults()
+        return period, tuple(map(_for_numba, (*bound.args[1:], *bound.kwargs.values()))), {}
+
+    async def __call__(self, node: Node, /, **params: Any) -> None:
+        period, arguments, named = self.bind(params)
+        index, others, own_weights = surroundings(node)
+        neighbours, weights = np.array(others, np.int64), np.array(own_weights, np.float64)
+        memory = np.zeros(self.memory)
+
+        def decide(own: Any, values: list[Any], flags: list[bool]) -> Any:
+            state = own if isinstance(own, float) else np.array(own)
+            heard, answered = np.array(values), np.array(flags)
+            view = View(node.now, index, state, neighbours, weights, heard, answered, memory)
+            try:
+                return self.law(view, *arguments, **named)
+            except Exception as error:
+                raise explained(error) from None
+
+        await run_rounds(node, period, decide)
+
+
+async def run_rounds(
+    node: Node, period: Number, decide: Callable[[Any, list[Any], list[bool]], Any]
+) -> None:
+    """Poll, set the input, and sleep. ``decide`` gets a view's state, heard and answered."""
+    names, last = node.neighbours, dict[Any, Any]()
+    while True:
+        heard, own = await node.poll(), node.state
+        last.update(heard)
+        node.input = decide(own, [last.get(j, own) for j in names], [j in heard for j in names])
+        await node.sleep(period)
+
+
+def surroundings(node: Node) -> tuple[int, list[int], list[float]]:
+    """A view's index, neighbours and weights."""
+    context = node._context
+    weights = [float(node.weight(name)) for name in node.neighbours]
+    return context.index, list(context.names), weights
+
+
+def explained(error: Exception) -> Exception:
+    """What a law raised. numba's pages on what it cannot compile become the cause and the line."""
+    if not type(error).__module__.startswith("numba."):
+        return error
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    causes = [line for line in text.splitlines() if line.strip() and "mode pipeline" not in line]
+    cause = " ".join(causes[:2]) if causes[0].endswith(":") else causes[0]
+    places = re.findall(r'File "(.+)", line (\d+)', text)
+    where = users_line((file, int(line)) for file, line in places[:1])
+    return InputError(f"numba cannot compile it: {' '.join(cause.split())[:300]}{where}")
+
+
+def _for_numba(value: Any) -> Any:
+    """A list becomes an array. Arrays are read-only, since the fast engine's nodes share them."""
+    if not isinstance(value, list | np.ndarray):
+        return tuple(map(_for_numba, value)) if type(value) is tuple else value
+    array = np.array(value, np.float64 if isinstance(value, list) else None, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def _signature(law: Callable[..., Any]) -> inspect.Signature:
+    if sys.version_info >= (3, 14):  # which would evaluate the annotations now
+        from annotationlib import Format
+
+        return inspect.signature(law, annotation_format=Format.STRING)
+    return inspect.signature(law)

@@ -1,0 +1,116 @@
+"""A user's own algorithm in jamnet, against the numpy script that they would write for it."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import numba
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+import jamnet
+
+from .timing import best_of
+
+PERIOD = 0.01
+A, B = np.array([[0.0, 1.0], [0.0, 0.0]]), np.array([[0.0], [1.0]])  # a position and a speed
+
+
+@jamnet.sampled(period=PERIOD)
+@numba.njit
+def averaging(view: Any) -> Any:
+    return (view.weights * view.answered) @ (view.heard - view.state)
+
+
+@jamnet.sampled(period=PERIOD)
+@numba.njit
+def flocking(view: Any) -> Any:
+    pull = (view.weights * view.answered) @ (view.heard - view.state)
+    return 0.2 * pull[0] + 0.3 * pull[1]
+
+
+async def polling(node: jamnet.Node) -> None:
+    while True:
+        heard, own = await node.poll(), node.state
+        node.rate = sum(x - own for x in heard.values())
+        await node.sleep(PERIOD)
+
+
+class Script:
+    """The same run in numpy. It gets the network and the jams ready-made, and keeps its states."""
+
+    def __init__(self, result: jamnet.Result) -> None:
+        links = {(link.source, link.target): k for k, link in enumerate(result.links)}
+        self.ends = np.array(list(links), int)
+        self.jams = np.array([(links[a, b], *times) for a, b, *times in result.jamming])
+        self.x0, self.rounds = result.states([0])[0], round(result.t_end / PERIOD)
+
+    def free(self) -> Any:
+        """By round and link, whether it is not jammed."""
+        link, start, end = self.jams.T
+        marks = np.zeros((self.rounds + 1, len(self.ends)), np.int8)
+        for times, step in ((start, 1), (end, -1)):
+            rounds = np.minimum(np.ceil(times / PERIOD - 1e-11), self.rounds).astype(int)
+            np.add.at(marks, (rounds, link.astype(int)), np.int8(step))
+        return marks.cumsum(axis=0, dtype=np.int8)[:-1] == 0
+
+    def incidence(self) -> Any:
+        rows, signs = np.repeat(range(len(self.ends)), 2), np.tile([1.0, -1.0], len(self.ends))
+        matrix = scipy.sparse.csr_array((signs, (rows, self.ends.ravel())))
+        return matrix if len(self.x0) > 100 else matrix.toarray()
+
+    def averaging(self) -> Any:
+        gaps, states = self.incidence(), [self.x0]
+        pulls = -PERIOD * gaps.T
+        for free in self.free():
+            states.append(states[-1] + pulls @ (free * (gaps @ states[-1])))
+        return np.array(states)
+
+    def flocking(self) -> Any:
+        step = scipy.linalg.expm(PERIOD * np.block([[A, B], [np.zeros((1, 3))]]))
+        gaps, states, gain = self.incidence(), [self.x0], np.array([0.2, 0.3])
+        pulls, moved, pushed = -gaps.T, step[:2, :2].T, step[:2, 2]
+        for free in self.free():
+            inputs = pulls @ (free * (gaps @ (states[-1] @ gain)))
+            states.append(states[-1] @ moved + inputs[:, None] * pushed)
+        return np.array(states)
+
+
+def compare(work: str, scenario: jamnet.Scenario, script: Callable[[Script], Any]) -> None:
+    result = jamnet.run(scenario, "fast")
+    theirs = partial(script, Script(result))
+    if not np.allclose(theirs()[-1], list(result.x_final.values()), 0, 1e-9):
+        raise SystemExit(f"{work}: the script reached another final state")
+    ours = partial(jamnet.run, scenario, "fast")
+    a, b = best_of(3 if result.attempts > 1e6 else 25, {"script": theirs, "jamnet": ours}).values()
+    each = 1e6 * b / result.attempts
+    print(f"| {work} | {1e3 * a:.1f} | {1e3 * b:.1f} | {b / a:.2f} | {each:.2f} |", flush=True)
+
+
+def main() -> None:
+    began = time.perf_counter()
+    jamnet.run(jamnet.Scenario(agent=averaging, until=1), "fast")
+    print(f"The first run of a law takes {time.perf_counter() - began:.1f} s, to compile it.\n")
+    print("| Work | Script (ms) | jamnet (ms) | Ratio | µs per attempt |\n|---|---|---|---|---|")
+    for nodes in (40, 4000):
+        scenario = jamnet.Scenario(nodes=nodes, agent=averaging, until=10)
+        compare(f"{nodes:,} nodes, 1,000 rounds", scenario, Script.averaging)
+    plant = jamnet.Plant.linear(A, B, step=PERIOD)
+    scenario = jamnet.Scenario(
+        graph=nx.cycle_graph(6), dims=2, plant=plant, agent=flocking, until=40
+    )
+    compare("6 nodes with a plant, 4,000 rounds", scenario, Script.flocking)
+
+    runs: dict[str, Callable[[], object]] = {
+        f"{dims} axes": partial(jamnet.run, jamnet.Scenario(agent=polling, dims=dims, until=3))
+        for dims in (1, 4)
+    }
+    one, four = best_of(5, runs).values()
+    print(f"\nOn the Trio engine, an async agent with four axes costs {four / one:.2f} times one.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,130 @@
+"""``Plan``: what the compiled rounds need to know of a scenario's agents, or why it cannot run."""
+
+from typing import Any
+
+import attrs
+
+from agents import builtin
+from agents.laws import checked_gain, checked_terms
+from agents.plant import LinearFlow
+from agents.sampled import SampledLaw, checked_period, is_compiled
+from agents.values import to_ticks
+from channel.durations import sleep_of
+from channel.errors import InputError, UnsupportedError
+from channel.supervisor import Plugin
+from channel.ticks import FAR, number
+
+from ....scenarios.plugins import signature_of
+from ....scenarios.setup import Setup
+
+LAST_TICK = (1 << 62) - 1
+FARTHEST = 1 << 61  # of a state from 0, so that the gap between two fits 64 bits
+_MOST_ROUNDS = 10_000  # within one step of a plant
+
+
+@attrs.define
+class Plan:
+    """The agent that nodes run, and the roles of the others. Times and states are in ticks."""
+
+    agent: Plugin
+    inputs: int  # per node
+    step: int  # the plant's; 0 without one
+    period: int = 0
+    law: SampledLaw | None = None  # None for a built-in one
+    arguments: tuple[Any, ...] = ()  # the law's. Of a built-in one: hold, f and the gain
+    flow: Any = None  # the plant's, unless it is linear
+    leaders: list[int] = attrs.Factory(list)
+    crashing: list[int] = attrs.Factory(list)
+    crash: int = FAR  # when they do
+    lies: dict[int, list[int]] = attrs.Factory(dict)  # by node
+
+
+def plan_for(setup: Setup) -> Plan:
+    """Raises ``UnsupportedError`` with the reason, or ``InputError`` for a bad parameter."""
+    assignment, scale, plant = setup.assignment, setup.topology.scale, setup.plant
+    if assignment is None or (agent := assignment.agent) is None:
+        raise UnsupportedError("it runs no agents beside a protocol")
+    step = max(1, scale.ticks(plant.step)) if plant else 0
+    plan = Plan(agent, plant.inputs if plant else setup.dims, step)
+    part: Plugin | str = agent
+    try:
+        _add_law(plan, setup)
+        for node, part in assignment.parts.items():
+            _add_role(plan, setup, node, part)
+    except UnsupportedError:
+        raise
+    except InputError as error:
+        raise InputError(f"agent {getattr(part, 'name', part)}: {error}") from None
+    if setup.imperfections:
+        raise UnsupportedError(f"its agents poll in rounds, without {setup.imperfections[0]}")
+    if len(plan.leaders) + len(plan.crashing) == len(setup.topology.nodes):
+        raise UnsupportedError("it needs a node that keeps polling")
+    if plant and not isinstance(plant.flow, LinearFlow):
+        _check_compiled(plant.flow, "the plant's flow")
+        plan.flow = plant.flow
+    _check_sizes(plan, setup)
+    return plan
+
+
+def _add_law(plan: Plan, setup: Setup) -> None:
+    agent = plan.agent
+    if isinstance(law := agent.function, SampledLaw):
+        _check_compiled(law.law, f"the law {agent.name}")
+        plan.law = law
+        period, plan.arguments, _ = law.bind(agent.params)
+    elif agent.builtin and agent.function in (builtin.laplacian, builtin.msr):
+        given = _parameters(agent)
+        terms = checked_terms(given["hold"], given.get("f", 0))
+        period = checked_period(given["period"])
+        plan.arguments = *terms, checked_gain(given["gain"], setup.dims, plan.inputs)
+    else:
+        raise UnsupportedError(
+            f"it runs no agents but laplacian, msr and sampled laws, and {agent.name} is none"
+        )
+    plan.period = sleep_of(period, setup.topology.scale)
+
+
+def _add_role(plan: Plan, setup: Setup, node: int, part: Plugin | str) -> None:
+    scale = setup.topology.scale
+    if isinstance(part, str) or not (part.builtin and part.name in ("leader", "crash", "liar")):
+        name = part if isinstance(part, str) else part.name
+        raise UnsupportedError(f"its only roles are leader, crash and liar, not {name}")
+    if part.name == "leader":
+        plan.leaders.append(node)
+    elif part.name == "crash":
+        at = float(number("at", _parameters(part)["at"], least=0, infinite=True))
+        plan.crashing.append(node)
+        plan.crash = scale.ticks(at) or int(at > 0)
+    else:
+        lie = builtin.lie_of(part.params["value"], setup.dims)
+        plan.lies[node] = to_ticks("what node.tell gives", lie, setup.dims, scale)
+
+
+def _parameters(plugin: Plugin) -> dict[str, Any]:
+    bound = signature_of(plugin.function).bind(None, **plugin.params)
+    bound.apply_defaults()
+    return bound.arguments
+
+
+def _check_compiled(function: Any, what: str) -> None:
+    if not is_compiled(function):
+        raise UnsupportedError(f"{what} is plain Python; put it under @numba.njit")
+    for option in ("fastmath", "parallel", "forceobj"):
+        if function.targetoptions.get(option):
+            raise UnsupportedError(f"{what} is compiled with {option}, so its results may vary")
+
+
+def _check_sizes(plan: Plan, setup: Setup) -> None:
+    seconds = setup.topology.scale.seconds
+    until = setup.until if setup.until and setup.until < FAR else 0
+    if max(until, 2 * plan.period, 2 * plan.step, setup.topology.scale.per_second) > LAST_TICK:
+        raise too_long(setup)
+    if max(map(abs, setup.x0)) > FARTHEST or setup.topology.eps > FARTHEST:
+        raise UnsupportedError(f"at this eps its 64-bit states reach only {seconds(FARTHEST):.4g}")
+    if plan.step > _MOST_ROUNDS * plan.period:
+        raise UnsupportedError(f"it holds at most {_MOST_ROUNDS:,} rounds per step of a plant")
+
+
+def too_long(setup: Setup) -> UnsupportedError:
+    last = setup.topology.scale.seconds(LAST_TICK)
+    return UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
