@@ -40,17 +40,16 @@ async def polling(node: jamnet.Node) -> None:
 
 
 class Script:
-    """The same run in numpy. It gets the network and the jams ready-made, and keeps its states."""
+    """The same run in numpy. It gets the network and the rows of jams, and keeps its states."""
 
     def __init__(self, result: jamnet.Result) -> None:
-        links = {(link.source, link.target): k for k, link in enumerate(result.links)}
-        self.ends = np.array(list(links), int)
-        self.jams = np.array([(links[a, b], *times) for a, b, *times in result.jamming])
+        self.links = {(link.source, link.target): k for k, link in enumerate(result.links)}
+        self.ends, self.jams = np.array(list(self.links), int), result.jamming
         self.x0, self.rounds = result.states([0])[0], round(result.t_end / PERIOD)
 
     def free(self) -> Any:
         """By round and link, whether it is not jammed."""
-        link, start, end = self.jams.T
+        link, start, end = np.array([(self.links[a, b], t, u) for a, b, t, u in self.jams]).T
         marks = np.zeros((self.rounds + 1, len(self.ends)), np.int8)
         for times, step in ((start, 1), (end, -1)):
             rounds = np.minimum(np.ceil(times / PERIOD - 1e-11), self.rounds).astype(int)

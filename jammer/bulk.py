@@ -4,6 +4,7 @@ Without a budget, a planned jam is granted whole. So a link's jamming is the uni
 """
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias, overload
@@ -88,6 +89,9 @@ class PlannedIntervals(Sequence[Intervals]):
 
     def __init__(self, jams: Jams, last: int) -> None:
         self._jams, self._last = jams, last
+        # The rows of jams that run into the one before, and so must be merged with it.
+        rows = np.flatnonzero(2 * jams.starts[1:] <= jams.stops[:-1]) + 1
+        self._touching = rows[~np.isin(rows, jams.offsets)].tolist()
 
     def __len__(self) -> int:
         return len(self._jams.offsets) - 1
@@ -107,4 +111,10 @@ class PlannedIntervals(Sequence[Intervals]):
 
     def _intervals(self, a: int, b: int) -> Intervals:
         _, starts, stops = self._jams
-        return Intervals.merging(starts[a:b].tolist(), stops[a:b].tolist(), self._last)
+        intervals = Intervals()
+        if bisect_left(self._touching, a) == bisect_left(self._touching, b):
+            intervals.starts, intervals.stops = starts[a:b].tolist(), stops[a:b].tolist()
+        else:
+            for start, stop in zip(starts[a:b].tolist(), stops[a:b].tolist(), strict=True):
+                intervals.add(start, stop)
+        return intervals.up_to(self._last)

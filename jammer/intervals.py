@@ -32,16 +32,6 @@ class Intervals:
             for start, end in sorted(jams):
                 self.add(start, stop_of(start, end))
 
-    @classmethod
-    def merging(cls, starts: list[int], stops: list[int], last: int) -> "Intervals":
-        """The union of intervals that begin in order and by tick ``last``, cut after that tick."""
-        intervals = cls()
-        for start, stop in zip(starts, stops, strict=True):
-            intervals.add(start, stop)
-        if intervals.stops:
-            intervals.stops[-1] = min(intervals.stops[-1], 2 * last + 1)
-        return intervals
-
     def add(self, start: int, stop: int) -> None:
         """Add an interval that starts no earlier than any before it."""
         stops = self.stops

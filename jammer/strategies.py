@@ -24,7 +24,8 @@ from .radio import Radio
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_CYCLES = 12  # planned at a time
+_CYCLES = 12  # in one batch of a link's jams
+_FEW_ROWS = 512  # batches of all links together, up to which a link gets several at a time
 _ROWS = 4096  # links planned in one call, so that its arrays stay small
 _SHORTEST = 1e-6  # seconds per cycle
 
@@ -155,16 +156,22 @@ async def _cycles(
     """Plan pauses and jams in turn. ``lengths`` maps pairs of random numbers to (pause, jam)."""
     chosen = chosen_links(radio, links)
     planned = np.zeros(1 if _flag(together) else len(chosen))
-    lead = 0.0
+    lead, wakes = 0.0, 0
     while chosen:
         due = np.flatnonzero(planned <= radio.now + lead)
+        # On a small network a wake costs more than its jams, so a long run plans further ahead.
+        batches, wakes = max(1, min(wakes, _FEW_ROWS // len(chosen))), wakes + 1
         for skip in range(0, len(due), _ROWS):
             rows = due[skip : skip + _ROWS]
             some = [chosen[i] for i in rows.tolist()]
-            numbers = radio.draw(some, 2 * _CYCLES)
-            steps = lengths(numbers.reshape(-1, _CYCLES, 2)).reshape(numbers.shape)
-            # Whole nanoseconds read well, and hide last digits that differ between platforms.
-            edges = np.round(planned[rows, None] + np.cumsum(steps, axis=1), 9)
+            numbers = radio.draw(some, 2 * _CYCLES * batches)
+            steps = lengths(numbers.reshape(-1, _CYCLES, 2)).reshape(len(rows), batches, -1)
+            edges, start = np.cumsum(steps, axis=2), planned[rows, None]
+            for batch in range(batches):
+                # Whole nanoseconds read well, and hide last digits that differ between platforms.
+                edges[:, batch] = np.round(start + edges[:, batch], 9)
+                start = edges[:, batch, -1:]
+            edges = edges.reshape(numbers.shape)
             if together:
                 radio.plan(chosen, edges[0, ::2].tolist(), edges[0, 1::2].tolist())
             else:

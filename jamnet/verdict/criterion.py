@@ -30,8 +30,8 @@ class Stretch(Protocol):
     first: int
     last: int
 
-    def maybe_wide(self) -> Iterable[tuple[int, int]]:
-        """Links whose gap may have reached ε, each with a tick after which it surely did not."""
+    def maybe_wide(self) -> Iterable[tuple[int, int, int]]:
+        """Each link and axis whose gap may have reached ε, and a tick after which it did not."""
 
     def corners_before(self, coordinate: int, tick: int) -> Iterator[Corner]:
         """A coordinate's corners up to ``tick``, the latest first."""

@@ -1,6 +1,5 @@
 """Finds the exact tick from which all normal neighbours have stayed closer than ε."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 from agents.state import Corner
@@ -22,8 +21,8 @@ class Gaps:
 
     def __init__(self, run: Run) -> None:
         self._run, self._eps = run, run.setup.topology.eps
-        self._closings: dict[int, Closing] = {}  # by link, if it was ever wide
-        self._before_death: dict[int, Closing] = {}  # the same, up to when it was jammed for good
+        self._closings: dict[tuple[int, int], Closing] = {}  # by link and axis, if once wide
+        self._before_death: dict[tuple[int, int], Closing] = {}  # the same, up to a link's death
         self._sent_at_start = 0
 
     def last_closing(self) -> Closing:
@@ -33,7 +32,7 @@ class Gaps:
         closings = [
             closing
             for is_dead, by_link in ((False, self._closings), (True, self._before_death))
-            for link, closing in by_link.items()
+            for (link, _), closing in by_link.items()
             if (link in dead) == is_dead and run.faulty.isdisjoint(pairs[link])
         ]
         return max(closings, default=Closing(0, self._sent_at_start, (0, 0), 0))
@@ -42,24 +41,25 @@ class Gaps:
         if not stretch.first:
             self._sent_at_start = stretch.sent_by(0)
         deaths = {link: tick for tick, link in self._run.jammer.tracks.deaths(stretch.last)}
-        for link, last in stretch.maybe_wide():
-            death = deaths.get(link, stretch.last + 1)
-            if closing := self._closing(stretch, link, min(last, death), death):
-                self._closings[link] = self._before_death[link] = closing
-            if last >= death and (closing := self._closing(stretch, link, last, last + 1)):
-                self._closings[link] = closing
+        pairs, dims, latest = self._run.setup.topology.pairs, self._run.setup.dims, 0
+        for link, axis, last in stretch.maybe_wide():
+            if last + 1 < latest:
+                continue  # a gap between normal nodes closed later
+            (source, target), death = pairs[link], deaths.get(link, stretch.last + 1)
+            ends = source * dims + axis, target * dims + axis
+            if closing := self._closing(stretch, ends, min(last, death), death):
+                self._closings[link, axis] = self._before_death[link, axis] = closing
+                if self._run.faulty.isdisjoint(pairs[link]):
+                    latest = max(latest, closing.tick)
+            if last >= death and (closing := self._closing(stretch, ends, last, last + 1)):
+                self._closings[link, axis] = closing
 
-    def _closing(self, stretch: Stretch, link: int, last: int, latest: int) -> Closing | None:
-        """The link's last closing after being wide up to ``last``; at ``latest`` at the latest."""
-        dims, (source, target) = self._run.setup.dims, self._run.setup.topology.pairs[link]
-        wide = [
-            (tick, ends)
-            for ends in ((source * dims + axis, target * dims + axis) for axis in range(dims))
-            if (tick := self._last_wide(stretch, ends, last)) is not None
-        ]
-        if not wide:
+    def _closing(
+        self, stretch: Stretch, ends: tuple[int, int], last: int, latest: int
+    ) -> Closing | None:
+        """The gap's last closing after being wide up to ``last``; at ``latest`` at the latest."""
+        if (tick := self._last_wide(stretch, ends, last)) is None:
             return None
-        tick, ends = max(wide)
         tick = min(tick + 1, latest)
         if tick > stretch.last:
             return Closing(tick, 0, ends, 0)  # the next stretch tells more
@@ -86,14 +86,17 @@ class Gaps:
 
     def _exactly(self, a: Corner, b: Corner, start: int, last: int) -> int | None:
         """Without rounding, so that the answer does not depend on where the stretches end."""
-        before, after = (_exact(a, tick) - _exact(b, tick) for tick in (start, last))
-        if abs(after) >= self._eps:
+        (ours, per_a), (theirs, per_b) = a.own.as_integer_ratio(), b.own.as_integer_ratio()
+        parts = per_a * per_b  # of a tick, in which all is whole
+
+        def gap(tick: int) -> int:
+            whole = a.anchor + a.rate * (tick - a.tick) - b.anchor - b.rate * (tick - b.tick)
+            return whole * parts + ours * per_b * (tick - a.tick) - theirs * per_a * (tick - b.tick)
+
+        before, after, eps = gap(start), gap(last), self._eps * parts
+        if abs(after) >= eps:
             return last
-        if abs(before) < self._eps:
+        if abs(before) < eps:
             return None
         closed = abs(before) - (after if before > 0 else -after)
-        return start + (abs(before) - self._eps) * (last - start) // closed
-
-
-def _exact(corner: Corner, tick: int) -> Fraction:
-    return corner.anchor + (corner.rate + Fraction(corner.own)) * (tick - corner.tick)
+        return start + (abs(before) - eps) * (last - start) // closed

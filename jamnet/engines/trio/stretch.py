@@ -45,13 +45,14 @@ class ListStretch:
             self.lows.append(min(values))
             self.highs.append(max(values))
 
-    def maybe_wide(self) -> Iterator[tuple[int, int]]:
+    def maybe_wide(self) -> Iterator[tuple[int, int, int]]:
         dims, lows, highs = self._setup.dims, self.lows, self.highs
         nearly = self._setup.topology.eps - 2  # states are rounded to a tick
         for link, (source, target) in enumerate(self._setup.topology.pairs):
-            ends = ((source * dims + axis, target * dims + axis) for axis in range(dims))
-            if any(max(highs[a] - lows[b], highs[b] - lows[a]) >= nearly for a, b in ends):
-                yield link, self.last
+            for axis in range(dims):
+                a, b = source * dims + axis, target * dims + axis
+                if max(highs[a] - lows[b], highs[b] - lows[a]) >= nearly:
+                    yield link, axis, self.last
 
     def corners_before(self, coordinate: int, tick: int) -> Iterator[Corner]:
         line = self.lines[coordinate]

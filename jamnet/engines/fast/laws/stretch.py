@@ -41,17 +41,18 @@ class ArrayStretch:
         self.highs: list[int] = self._ranges[1].tolist()
         self._sent: list[int] = net.sent[: net.progress["rounds"][0]].tolist()
 
-    def maybe_wide(self) -> Iterator[tuple[int, int]]:
+    def maybe_wide(self) -> Iterator[tuple[int, int, int]]:
+        """The latest come first, so that the criterion can pass over most of the others."""
         net, nearly = self._net, self._setup.topology.eps - 2  # states are rounded to a tick
-        ticks = np.full(len(net.links), -1)
+        ticks = np.full((len(net.links), self._setup.dims), -1)
         if net.step:
             corners = net.corners[:, : net.counts.max()].copy()
             spans = np.maximum(np.diff(corners["tick"]), 1)
             corners["own"][:, :-1], corners["own"][:, -1] = np.diff(corners["anchor"]) / spans, 0
             net, nearly = net._replace(corners=corners), nearly - _SLOPE_ERROR
         _find_wide(net, self._ranges, nearly, self.first, self.last, ticks)
-        links = np.flatnonzero(ticks >= 0)
-        return zip(links.tolist(), ticks[links].tolist(), strict=True)
+        wide = np.column_stack([*np.nonzero(ticks >= 0), ticks[ticks >= 0]])
+        return map(tuple, wide[np.argsort(-wide[:, 2])].tolist())
 
     def corners_before(self, coordinate: int, tick: int) -> Iterator[Corner]:
         row, count = self._net.corners[coordinate], self._net.counts.item(coordinate)
@@ -111,7 +112,7 @@ def _find_ranges(corners: Any, counts: Any, first: int, last: int, ranges: Any) 
 
 @kernel
 def _find_wide(net: Arrays, ranges: Any, nearly: int, first: int, last: int, ticks: Any) -> None:
-    """For each link, the end of the last straight piece in which its gap reaches ``nearly``."""
+    """By link and axis, the end of the last straight piece in which the gap reaches ``nearly``."""
     dims = net.states.shape[1]
     for link in range(len(ticks)):
         for axis in range(dims):
@@ -119,7 +120,7 @@ def _find_wide(net: Arrays, ranges: Any, nearly: int, first: int, last: int, tic
             if max(ranges[1, a] - ranges[0, b], ranges[1, b] - ranges[0, a]) < nearly:
                 continue
             i, j, end = net.counts[a] - 1, net.counts[b] - 1, last
-            while end >= first and end > ticks[link]:
+            while end >= first and ticks[link, axis] < 0:
                 i -= net.corners[a, i].tick > end
                 j -= net.corners[b, j].tick > end
                 ours, theirs = net.corners[a, i], net.corners[b, j]
@@ -127,7 +128,7 @@ def _find_wide(net: Arrays, ranges: Any, nearly: int, first: int, last: int, tic
                 before = state_at(ours, start) - state_at(theirs, start)
                 after = state_at(ours, end) - state_at(theirs, end)
                 if max(abs(before), abs(after)) >= nearly:
-                    ticks[link] = end
+                    ticks[link, axis] = end
                 end = start - 1
 
 
