@@ -31,14 +31,13 @@ class Node:
     """Given to an agent as its first argument. States are floats, or with several axes arrays."""
 
     # With slots, a misspelt name is an error.
-    __slots__ = ("_below", "_context", "_input", "_instance", "_read", "_waiting")
+    __slots__ = ("_below", "_context", "_input", "_instance", "_waiting")
 
     def __init__(
         self, context: NodeContext, instance: PluginInstance, below: PluginInstance | None
     ) -> None:
         self._context, self._instance, self._below = context, instance, below
         self._input = [0.0] * context.inputs
-        self._read: tuple[Any, Any] = None, None  # the latest state with axes: in ticks; an array
         self._waiting: Waiting | None = None
 
     def __repr__(self) -> str:
@@ -91,9 +90,8 @@ class Node:
         context = self._context
         if context.only:
             return context.only.state(context.timeline.now) / context.scale.per_second
-        if (state := context.exchanges.state(context.timeline.now)) is not self._read[0]:
-            self._read = state, from_ticks(state, context.scale.per_second)
-        return self._read[1].copy().view(Reading)
+        state = context.exchanges.state(context.timeline.now)
+        return from_ticks(state, context.scale.per_second).view(Reading)
 
     @state.setter
     def state(self, value: Any) -> None:

@@ -35,9 +35,7 @@ class PollScheduler:
     def __init__(self, timeline: Timeline, failed: Callable[[], bool]) -> None:
         self._timeline, self._failed = timeline, failed
         self._busy: dict[int, AgentExchanges] = {}
-        self._polling: dict[
-            int, tuple[AgentExchanges, Poll]
-        ] = {}  # those that poll all, in this round
+        self._polling: dict[int, tuple[AgentExchanges, Poll]] = {}  # those that poll all, now
         self._round = 0
         self.overflowed = False  # whether some node has lost unread messages
 

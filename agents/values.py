@@ -3,6 +3,7 @@
 import math
 import numbers
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -54,8 +55,13 @@ def to_ticks(what: str, value: Any, dims: int, scale: Scale) -> list[int]:
 def from_ticks(state: Any, per_second: int) -> Any:
     """A float, or for a tuple an array."""
     if type(state) is tuple:
-        return np.array([x / per_second for x in state])
+        return _array_of(state, per_second).copy()
     return state / per_second
+
+
+@lru_cache(maxsize=1024)  # in one round, a node and all its neighbours ask for the same state
+def _array_of(state: tuple[int, ...], per_second: int) -> Any:
+    return np.array([x / per_second for x in state])
 
 
 class Reading(np.ndarray[Any, np.dtype[np.float64]]):
@@ -63,6 +69,8 @@ class Reading(np.ndarray[Any, np.dtype[np.float64]]):
 
     What is computed or copied from it is an ordinary array.
     """
+
+    __array_priority__ = -1.0  # with an ordinary array, numpy then skips ``__array_wrap__``
 
     def __setitem__(self, key: Any, value: Any) -> None:
         raise InputError(

@@ -33,12 +33,13 @@ class Logs:
 
     def add(self, stretch: ArrayStretch, net: Arrays) -> None:
         first, last = self._logged + 1, stretch.last
-        instants = {tick for tick in self.instants if tick <= last}
+        ticks = np.array([tick for tick in self.instants if tick <= last], np.int64)
         self.instants = [tick for tick in self.instants if tick > last]
-        for unit in filter(None, (net.period, net.step)):
-            instants.update(range(first + -first % unit, last + 1, unit))
-        for tick in sorted(instants):
-            self._sent = stretch.sent_by(tick)
+        for unit in filter(None, {net.period, net.step}):
+            ticks = np.append(ticks, unit * np.arange(-(-first // unit), last // unit + 1))
+        ticks = np.sort(ticks)
+        ticks = ticks[np.diff(ticks, prepend=-1) > 0]
+        for tick, self._sent in zip(ticks.tolist(), stretch.sent_at(ticks).tolist(), strict=True):
             self._meter.pass_instant(tick)
         self._logged = last
         if net.step and (count := net.progress["drives"][0]):

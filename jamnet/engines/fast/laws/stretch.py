@@ -39,7 +39,6 @@ class ArrayStretch:
         _find_ranges(net.corners, net.counts, first, last, self._ranges)
         self.lows: list[int] = self._ranges[0].tolist()
         self.highs: list[int] = self._ranges[1].tolist()
-        self._sent: list[int] = net.sent[: net.progress["rounds"][0]].tolist()
 
     def maybe_wide(self) -> Iterator[tuple[int, int, int]]:
         """The latest come first, so that the criterion can pass over most of the others."""
@@ -64,8 +63,11 @@ class ArrayStretch:
             yield Corner(since, anchor, 0, own, 0, True)
 
     def sent_by(self, tick: int) -> int:
-        period = self._net.period
-        return self._sent[tick // period - self.last // period - 1]
+        return int(self.sent_at(tick))
+
+    def sent_at(self, ticks: Any) -> Any:
+        net, latest = self._net, self._net.progress["rounds"][0] - 1
+        return net.sent[latest + ticks // net.period - self.last // net.period]
 
     def texts(self) -> Iterator[tuple[int, Any]]:
         corners, counts = self._net.corners, self._made
