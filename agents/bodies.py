@@ -17,6 +17,7 @@ import numpy as np
 from channel.errors import InputError, PluginError, blame, defined_at
 from channel.ticks import NEVER, Scale
 
+from .compiled import explained
 from .dynamics import LARGEST, linear_step, runge_kutta, transition
 from .plant import LinearFlow, Plant, name_of_plant
 from .state import DrivenCoordinate
@@ -153,7 +154,7 @@ class FlowBody(Body):
             return checked_rates(self._plant.flow(t, x, u), x, self._eps)
         except (Exception, SystemExit) as error:
             who = f"plant {name_of_plant(self._plant)} failed at t = {t:g} s"
-            self._fail(blame(who, error, defined_at(self._plant.flow)))
+            self._fail(blame(who, explained(error), defined_at(self._plant.flow)))
             return np.zeros(x.shape)
 
     def _check_step(self, t: float) -> None:

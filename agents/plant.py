@@ -11,6 +11,8 @@ import numpy as np
 from channel.errors import InputError
 from channel.ticks import number
 
+from .compiled import check_indices
+
 Matrix = tuple[tuple[float, ...], ...]
 
 
@@ -32,6 +34,7 @@ def _flow(value: Any) -> Any:
             f"a plant's flow must be a function of (t, x, u), not {type(value).__name__}; "
             "for matrices or a state-space system, use jamnet.Plant.linear"
         )
+    check_indices(value)
     return value
 
 

@@ -6,16 +6,16 @@ same types of arguments, from its compiled loop.
 
 import functools
 import inspect
-import re
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from channel.errors import InputError, users_line
+from channel.errors import InputError
 from channel.ticks import Number, number
 
+from .compiled import check_indices, explained, is_compiled, refuse_randomness
 from .node import Node
 
 _SHORTEST = 1e-6  # seconds per period
@@ -39,11 +39,6 @@ def checked_period(period: Any) -> Number:
     return number("period", period, least=_SHORTEST)
 
 
-def is_compiled(function: object) -> bool:
-    """Whether it is under ``numba.njit``. Asking does not import numba."""
-    return hasattr(function, "py_func") and hasattr(function, "targetoptions")
-
-
 def sampled(period: Number, memory: int = 0) -> Callable[[Callable[..., Any]], "SampledLaw"]:
     """Turn ``law(view, ...)`` into an agent that polls every ``period`` seconds.
 
@@ -64,6 +59,7 @@ class SampledLaw:
             raise InputError(f"a law is a plain function, written with def, not {law!r}")
         if not _signature(law).parameters:
             raise InputError("a law must take the view as its first argument")
+        check_indices(law)
         functools.update_wrapper(self, law, updated=())
         self.law, self.period, self.memory = law, period, memory
 
@@ -98,9 +94,12 @@ class SampledLaw:
             heard, answered = np.array(values), np.array(flags)
             view = View(node.now, index, state, neighbours, weights, heard, answered, memory)
             try:
-                return self.law(view, *arguments, **named)
+                value = self.law(view, *arguments, **named)
             except Exception as error:
                 raise explained(error) from None
+            if not view.now:
+                refuse_randomness(self.law)
+            return value
 
         await run_rounds(node, period, decide)
 
@@ -122,18 +121,6 @@ def surroundings(node: Node) -> tuple[int, list[int], list[float]]:
     context = node._context
     weights = [float(node.weight(name)) for name in node.neighbours]
     return context.index, list(context.names), weights
-
-
-def explained(error: Exception) -> Exception:
-    """What a law raised. numba's pages on what it cannot compile become the cause and the line."""
-    if not type(error).__module__.startswith("numba."):
-        return error
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    causes = [line for line in text.splitlines() if line.strip() and "mode pipeline" not in line]
-    cause = " ".join(causes[:2]) if causes[0].endswith(":") else causes[0]
-    places = re.findall(r'File "(.+)", line (\d+)', text)
-    where = users_line((file, int(line)) for file, line in places[:1])
-    return InputError(f"numba cannot compile it: {' '.join(cause.split())[:300]}{where}")
 
 
 def _for_numba(value: Any) -> Any:

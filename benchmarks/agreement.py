@@ -1,15 +1,25 @@
-"""Holds the two engines equal on 10,000 random scenarios, or on as many as the argument says."""
+"""Holds the two engines equal on 10,000 random scenarios, or on as many as the argument says.
+
+Every second one runs a sampled law, and the others a protocol.
+"""
 
 import importlib
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+from channel.errors import UnsupportedError
+
 
 def compare(seed: int) -> tuple[str, list[str]]:
     """How the run ended, and in what the engines differ."""
     runs = importlib.import_module("tests.jamnet.random_runs")  # the tests have no annotations
-    result, fields = runs.compared(runs.random_scenario(seed))
+    laws = importlib.import_module("tests.jamnet.random_laws")
+    scenario = laws.random_law_scenario(seed, True) if seed % 2 else runs.random_scenario(seed)
+    try:
+        result, fields = runs.compared(scenario)
+    except UnsupportedError:
+        return "refused", []
     stalled = result.stop == "time-limit" and result.scenario.until is None
     return "stalled" if stalled else result.stop, fields
 
@@ -28,7 +38,7 @@ def main() -> None:
     print(", ".join(f"{runs:,} {stop}" for stop, runs in stops.most_common()))
     if differing:
         raise SystemExit(f"the engines differ on {differing:,} of {count:,} scenarios")
-    print(f"the engines agree in every figure on all {count:,} scenarios")
+    print(f"the engines agree in every figure on {count - stops['refused']:,} scenarios")
 
 
 if __name__ == "__main__":

@@ -60,7 +60,12 @@ def defined_at(function: object) -> str:
     while isinstance(function, functools.partial):
         function = function.func
     code = getattr(inspect.unwrap(function), "__code__", None) if callable(function) else None
-    return users_line([(code.co_filename, code.co_firstlineno)]) if code else ""
+    if code is None:
+        return ""
+    line = code.co_firstlineno
+    while linecache.getline(code.co_filename, line).lstrip().startswith("@"):
+        line += 1
+    return users_line([(code.co_filename, line)])
 
 
 def blame(who: str, error: BaseException, fallback: str = "") -> PluginError:
@@ -73,6 +78,8 @@ def blame(who: str, error: BaseException, fallback: str = "") -> PluginError:
         what += "; use trio, not asyncio"
     if isinstance(error, SyntaxError) and error.filename:
         frames, what = [(error.filename, error.lineno)], f"SyntaxError: {error.msg}"
-    fault = PluginError(f"{who}: {what.removesuffix(': ')}{users_line(frames) or fallback}")
+    has_line = isinstance(error, InputError) and "\n  " in what
+    where = "" if has_line else users_line(frames) or fallback
+    fault = PluginError(f"{who}: {what.removesuffix(': ')}{where}")
     fault.__cause__ = error
     return fault

@@ -57,7 +57,7 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_once(tmp_path_factory):
-    """xdist's workers share out numba's three loops, which each would otherwise compile."""
+    """xdist's workers share out numba's four loops, which each would otherwise compile."""
     if "PYTEST_XDIST_WORKER" not in os.environ or not is_installed():
         return
     shared = tmp_path_factory.getbasetemp().parent
@@ -66,6 +66,8 @@ def compiled_once(tmp_path_factory):
     def lock(loop, timeout=0):
         return filelock.FileLock(shared / f"{loop}.lock", timeout=timeout)
 
+    with suppress(filelock.Timeout), lock("laws"):
+        jamnet.run(jamnet.Scenario(**pair, agent="laplacian", record=0.1), "fast")
     with suppress(filelock.Timeout), lock("lockstep"):
         jamnet.run(jamnet.Scenario(**pair), "fast")
     with suppress(filelock.Timeout), lock("exchange"):

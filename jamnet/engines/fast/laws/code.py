@@ -7,8 +7,9 @@ import numpy as np
 from numba import types
 
 from agents.bodies import checked_rates
+from agents.compiled import explained, refuse_randomness
 from agents.plant import name_of_plant
-from agents.sampled import View, explained
+from agents.sampled import View
 from agents.values import checked
 from channel.errors import InputError, PluginError, UnsupportedError, blame, defined_at
 
@@ -78,6 +79,9 @@ class Code:
         view = View(0.0, 0, views.states[0], *views[2:6], views.memory[0])
         try:
             kind = _returned_by(self._plan.law.law, view, *self._plan.arguments)
+            refuse_randomness(self._plan.law.law)
+            if kind == types.none or getattr(kind, "ndim", 0) > 1:
+                raise InputError(f"an input must be a number or a row of numbers, not {kind}")
         except Exception as error:
             net.progress["node"] = np.argmax(net.polls)
             raise self._fault(net, error) from None
@@ -88,7 +92,7 @@ class Code:
             return drivers.store_row
         raise UnsupportedError(
             f"a law must always return a number, or numbers of one type in a row, but "
-            f"{self._plan.agent.name} returns {kind}{defined_at(self._plan.law)}"
+            f"{self._plan.agent.name} returns {kind}"
         )
 
     def _body_for(self, net: Arrays) -> drivers.Flow:
@@ -96,6 +100,7 @@ class Code:
         x, u = _flat(net.bodies), _flat(net.applied)
         try:
             checked_rates(flow(0.0, x.copy(), u.copy()), x, -1.0)  # NaN is no fault before inputs
+            refuse_randomness(flow)
         except Exception as error:
             raise self._fault(net, error) from None
         kind = _returned_by(flow, 0.0, x, u)

@@ -5,9 +5,10 @@ from typing import Any
 import attrs
 
 from agents import builtin
+from agents.compiled import is_compiled
 from agents.laws import checked_gain, checked_terms
 from agents.plant import LinearFlow
-from agents.sampled import SampledLaw, checked_period, is_compiled
+from agents.sampled import SampledLaw, checked_period
 from agents.values import to_ticks
 from channel.durations import sleep_of
 from channel.errors import InputError, UnsupportedError

@@ -1,0 +1,47 @@
+"""What jamnet needs to know of a user's function under ``numba.njit``. It does not import numba."""
+
+import functools
+import os
+import re
+import warnings
+from typing import Any
+
+from channel.errors import InputError, users_line
+
+
+def is_compiled(function: object) -> bool:
+    return hasattr(function, "py_func") and hasattr(function, "targetoptions")
+
+
+def check_indices(function: Any) -> None:
+    """Let an index beyond an array raise, as in Python. numba would use whatever lies there."""
+    if is_compiled(function) and function.targetoptions.get("boundscheck") is None:
+        function.targetoptions["boundscheck"] = True
+
+
+def refuse_randomness(function: Any) -> None:
+    """To be called once the function has been compiled."""
+    if is_compiled(function) and _draws(function, len(function.signatures)):
+        raise InputError(
+            "it draws random numbers from numba's generator, which no seed decides; pass them in "
+            "as an array, or write an async agent and draw from node.rng"
+        )
+
+
+@functools.lru_cache(maxsize=64)
+def _draws(function: Any, versions: int) -> bool:
+    with warnings.catch_warnings(action="ignore"):  # code from numba's cache cannot be inspected
+        return any("_random_state" in code for code in function.inspect_llvm().values())
+
+
+def explained(error: BaseException) -> BaseException:
+    """What a function raised. numba's pages on what it cannot compile become a cause and a line."""
+    if not type(error).__module__.startswith("numba."):
+        return error
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    causes = [line for line in text.splitlines() if line.strip() and "mode pipeline" not in line]
+    cause = " ".join(causes[:2]) if causes[0].endswith(":") else causes[0]
+    cause = re.sub(r"View\(float64.*C\)\)", "View", " ".join(cause.split()))
+    places = re.findall(r'File "(.+)", line (\d+)', text)
+    where = users_line((os.path.abspath(file), int(line)) for file, line in places[:1])
+    return InputError(f"numba cannot compile it: {cause[:300]}{where}")

@@ -1,0 +1,133 @@
+"""Sampled laws on the fast engine: the Trio engine's results, or a reason why not."""
+
+import math
+import random
+import signal
+
+import attrs
+import numpy as np
+import pytest
+
+import jamnet
+
+numba = pytest.importorskip("numba")
+
+from jamnet.engines.fast.laws import drivers, rounds  # noqa: E402
+from tests.jamnet.random_laws import averaging, leaking, random_law_scenario, restless  # noqa: E402
+from tests.jamnet.random_runs import compared, differences  # noqa: E402
+
+RING = jamnet.Scenario(topology="ring", nodes=4, agent="laplacian", until=1)
+
+
+def test_the_engines_agree_on_random_scenarios():
+    scenarios = (random_law_scenario(seed) for seed in range(60))
+    for scenario in (s for s in scenarios if s.until is not None or s.seed == 11):
+        assert not differences(scenario), scenario.seed
+
+
+def test_they_agree_on_a_users_law_with_several_axes_and_on_a_compiled_flow():
+    assert not differences(attrs.evolve(RING, agent=averaging, dims=3))
+    metrics = {"last": lambda result: result.signal("input", [1])[0, 0]}
+    plant = jamnet.Plant(leaking, step=0.007)
+    assert not differences(attrs.evolve(RING, plant=plant, metrics=metrics))
+
+
+def test_they_agree_on_states_whose_ticks_no_float_holds():
+    result, different = compared(attrs.evolve(RING, x0=[1000 / 3, 1000 / 7, -900.1, 17.7]))
+    assert not different
+    assert result.spread > 10
+
+
+def test_ticks_become_seconds_as_in_python():
+    rng = random.Random(0)
+    ticks = [rng.choice([-1, 1]) * rng.getrandbits(rng.randint(50, 62)) for _ in range(20_000)]
+    for digits in (3, 12, 15, 18):
+        times = np.empty(len(ticks))
+        rounds.fill_seconds(np.array(ticks), digits, times)
+        assert times.tolist() == [tick / 10**digits for tick in ticks]
+
+
+def test_a_law_compiles_once_whatever_the_network_and_the_parameters():
+    jamnet.run(attrs.evolve(RING, agent=restless, params={"gain": 1.0}), "fast")
+    compiled = len(drivers.play.signatures), len(restless.law.signatures)
+    jamnet.run(attrs.evolve(RING, agent=restless, params={"gain": 0.3}, nodes=9), "fast")
+    assert (len(drivers.play.signatures), len(restless.law.signatures)) == compiled
+
+
+@jamnet.sampled(period=0.1)
+@numba.njit
+def faulty(view, fault):
+    rates = np.zeros(2 if fault == 0 else 1)
+    if fault == 1 and view.now > 0.25 and view.index == 2:
+        rates[0] = math.nan
+    if fault == 2:
+        view.memory[0] += 1
+    return rates
+
+
+@jamnet.sampled(period=0.1)
+@numba.njit
+def misspelt(view):
+    return view.herd.sum()
+
+
+@jamnet.sampled(period=0.1)
+@numba.njit
+def noisy(view):
+    return random.random()
+
+
+@jamnet.sampled(period=0.1)
+@numba.njit
+def silent(view):
+    pass
+
+
+@pytest.mark.parametrize("engine", ["trio", "fast"])
+def test_a_fault_in_a_law_is_named_with_its_line(engine):
+    for law, fault, words, line in [
+        (faulty, 0, "node 0 at t = 0 s: an input must be a finite number, not [0. 0.]", "def "),
+        (faulty, 1, "node 2 at t = 0.3 s: an input must be a finite number, not [nan]", "def "),
+        (faulty, 2, "IndexError", "def faulty"),
+        (misspelt, None, "cannot compile it: Unknown attribute 'herd' of type View\n", "herd"),
+        (noisy, None, "which no seed decides", "def noisy"),
+        (silent, None, "an input must be a", "def silent"),
+    ]:
+        params = {} if fault is None else {"fault": fault}
+        with pytest.raises(jamnet.PluginError) as caught:
+            jamnet.run(attrs.evolve(RING, agent=law, params=params), engine)
+        _, where = str(caught.value).splitlines()
+        assert words in str(caught.value)
+        assert __file__ in where
+        assert line in where
+
+
+async def idle(node):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"agent": jamnet.sampled(1)(lambda view: 0)}, "put it under @numba.njit"),
+        ({"agent": jamnet.sampled(1)(numba.njit(fastmath=True)(lambda view: 0))}, "fastmath"),
+        ({"plant": jamnet.Plant(lambda t, x, u: u)}, "flow is plain Python"),
+        ({"latency": 0.001}, "without latency"),
+        ({"roles": {0: idle}}, "not idle"),
+        ({"jammer": "reactive"}, "watches"),
+        ({"params": {"gain": 1000}}, "leaves that range"),
+    ],
+)
+def test_what_it_cannot_run_exactly_it_refuses(fields, words):
+    with pytest.raises(jamnet.InputError, match=f"cannot run this: .*{words}"):
+        jamnet.run(attrs.evolve(RING, **fields), "fast")
+
+
+def test_ctrl_c_ends_the_run_with_what_it_has():
+    def stop(t, x):
+        if t >= 1:
+            signal.raise_signal(signal.SIGINT)
+        return 1
+
+    result = jamnet.run(attrs.evolve(RING, goal=stop, until=1000), "fast")
+    assert (result.stop, result.t_end, result.attempts) == ("interrupted", 1, 4 * 101)
