@@ -18,16 +18,30 @@ _OUR_PACKAGES = ("jamnet", "channel", "agents", "jammer")
 _OURS = [_HERE.parent] if _HERE.name != "channel" else [_HERE.parent / p for p in _OUR_PACKAGES]
 
 
-class InputError(ValueError):
+class _Escaped(Exception):
+    """An error that may quote names and files, whose control characters are shown as text."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(printable, super().__str__().split("\n")))
+
+
+class InputError(_Escaped, ValueError):
     """A value, flag or file that the user gave cannot be used."""
 
 
-class PluginError(Exception):
+class PluginError(_Escaped):
     """A user's strategy, agent or protocol failed. The original exception is ``__cause__``."""
 
 
 class UnsupportedError(InputError):
     """The fast engine cannot give this scenario's exact result."""
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal or a font would act on instead of showing."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

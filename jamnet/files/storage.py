@@ -14,7 +14,7 @@ from pathlib import Path
 
 from channel.errors import InputError
 
-from .text import FilePath, notice
+from .text import FilePath, notice, printable
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, ArithmeticError)
 _DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error, NotImplementedError)
@@ -114,7 +114,7 @@ def reading(path: Path) -> Iterator[Path]:
     except RecursionError:
         raise InputError(f"{path} is damaged: it is nested too deeply") from None
     except (*_DAMAGE, *_DAMAGE_IN_FILES) as error:
-        if isinstance(error, InputError) and str(path.parent) in str(error):
+        if isinstance(error, InputError) and printable(str(path.parent)) in str(error):
             raise
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged: {cause}") from None

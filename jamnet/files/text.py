@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from channel.errors import InputError
+from channel.errors import printable as printable
 
 from .compression import MOST_BYTES, refuse_binary, unpacked
 
@@ -84,13 +85,6 @@ def _as_declared(data: bytes) -> str:
 
 def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), path)
-
-
-def printable(text: str) -> str:
-    """Escape what a terminal or a font would act on instead of showing."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def counted(count: int, noun: str) -> str:

@@ -91,3 +91,18 @@ def test_a_name_stays_text_in_an_error(cli, write, words):
     done = cli(*words)
     assert r"\x1b[2J" in done.err
     assert "\x1b" not in done.out + done.err
+
+
+def test_so_it_does_in_an_exception_that_nobody_catches():
+    async def fail(node):
+        raise ValueError("no")
+
+    with pytest.raises(jamnet.InputError) as refused:
+        start(graph=[(CLEAR, 0)], x0={CLEAR: "one", 0: 1})
+    with pytest.raises(jamnet.PluginError) as failed:
+        jamnet.run(jamnet.Scenario(graph=[(CLEAR, 0)], roles={CLEAR: fail}, until=1))
+    for text in (str(refused.value), str(failed.value)):
+        assert r"node \x1b[2J" in text
+        assert CLEAR not in text
+    assert str(failed.value).endswith('raise ValueError("no")')
+    assert str(failed.value).count("\n") == 1
