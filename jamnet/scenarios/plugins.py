@@ -164,6 +164,15 @@ def _entry_points(kind: Kind) -> Any:
     return entry_points(group=kind.group)
 
 
+def module_named_by(text: str, kind: Kind) -> str:
+    """The module of ``MODULE:NAME``, of ``MODULE.NAME`` or of an entry point; or else ""."""
+    if ":" in text or "." in text:
+        return text.rpartition(":" if ":" in text else ".")[0]
+    if is_builtin(text, kind) or text in (*kind.others, *RULES):
+        return ""
+    return next((point.module for point in _entry_points(kind) if point.name == text), "")
+
+
 def _function(given: Any, kind: Kind) -> Any:
     if inspect.iscoroutine(given):
         given.close()

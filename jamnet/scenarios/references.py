@@ -21,6 +21,7 @@ class FileReference(str):
 
     path: Path
     source: str
+    loaded: Any  # only in a worker's copy, if running the file again would compile it again
 
 
 def pin(reference: Any) -> Any:
@@ -39,6 +40,8 @@ def pin(reference: Any) -> Any:
 
 def load(reference: str, noun: str) -> Any:
     """The object that a reference names. ``noun``, such as "agent", is for error messages."""
+    if hasattr(reference, "loaded"):
+        return reference.loaded
     place, _, name = reference.rpartition(":" if ":" in reference else ".")
     who = f"{noun} {reference}"
     if isinstance(reference, FileReference):

@@ -23,22 +23,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-import attrs
 import cloudpickle
 import numpy as np
 
 from channel.errors import InputError
 
 from ..files.text import notice
-from ..scenarios.plugins import name_of
+from ..scenarios.plugins import AGENT, STRATEGY, module_named_by
 from ..scenarios.references import FileReference, load
-from ..scenarios.scenario import Scenario
-from . import unpickling, user_code
+from ..scenarios.scenario import CODE_FIELDS, Scenario
+from . import caches, unpickling, user_code
 from .digests import Findings, digest
 from .software import FLAT, PREFIX, is_ours
 from .user_code import UserCode
 
-_CACHED = type(functools.cache(len))
 _SINGLETONS = user_code.SHARED_GENERATORS | {"dataclasses:MISSING": dataclasses.MISSING}
 _NAMES = {id(value): name for name, value in _SINGLETONS.items()}
 _MADE_ANEW = {
@@ -140,8 +138,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 return functools.partial(type(value), **value.keywords), (value.func, *value.args)
             case weakref.WeakKeyDictionary() | weakref.WeakValueDictionary():
                 return type(value), (dict(value),)
-            case _ if isinstance(value, _CACHED) and not self._is_importable(value):
-                return unpickling.cached, (value.__wrapped__, value.cache_parameters()), vars(value)
+            case _ if isinstance(value, caches.CACHED) and not self._is_importable(value):
+                return self._cached(value)
             case _ if _is_numbas_state(value):
                 return self._compiled(value)
         return super().reducer_override(value)
@@ -226,12 +224,18 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         members = _call(unpickling.set_all, kind, rest | {"__qualname__": kind.__qualname__})
         return _then(unpickling.new_class, empty, members, _Call(close))
 
+    def _cached(self, cached: Any) -> tuple[Any, ...]:
+        """Its results come last, when their keys are whole. Those that cannot are made again."""
+        entries = [entry for entry in caches.entries_of(cached) if not _why_unpicklable(entry)]
+        self.later.append(_call(caches.refill, cached, entries))
+        return caches.new_cache, (cached.__wrapped__, cached.cache_parameters()), vars(cached)
+
     def _file(self, reference: FileReference) -> Any:
         """Each run executes the file, as a single run does, unless it would compile it again."""
         loaded, findings = load(reference, "the file"), Findings()
         digest(loaded, findings, self._code)  # also imports what its functions will import
-        if findings.has_compiled_code and name_of(loaded) == name_of(reference):
-            return unpickling.same, (loaded,)
+        if findings.has_compiled_code:
+            return FileReference, (str(reference),), vars(reference) | {"loaded": loaded}
         self._send_imports(reference.source, None)
         return NotImplemented
 
@@ -251,7 +255,7 @@ class _DataPickler(_Pickler):
     """Tries whether a value can be pickled, without following it into code."""
 
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, types.FunctionType | types.ModuleType | _CACHED | FileReference):
+        if isinstance(value, types.FunctionType | types.ModuleType | caches.CACHED | FileReference):
             return str, ()
         if (isinstance(value, type) and value is not str) or _is_numbas_state(value):
             return str, ()
@@ -284,12 +288,13 @@ def _flat_name(module: str) -> str | None:
 
 
 def _modules_named_in(scenario: Scenario) -> Iterator[str]:
-    """Of each text that may be ``MODULE:NAME`` or ``MODULE.NAME``, the module."""
-    for field in attrs.astuple(scenario, recurse=False):
-        parts = field.values() if isinstance(field, Mapping) else field
-        for text in parts if isinstance(field, Mapping | tuple) else [field]:
+    """The modules that a run will import for code that is given as text."""
+    for field in CODE_FIELDS:
+        given = getattr(scenario, field)
+        parts = given.values() if isinstance(given, Mapping) else given
+        for text in parts if isinstance(given, Mapping | tuple) else [given]:
             if type(text) is str:
-                yield text.rpartition(":" if ":" in text else ".")[0]
+                yield module_named_by(text, STRATEGY if field == "jammer" else AGENT)
 
 
 def _submodules(values: Iterable[Any], words: frozenset[str]) -> Iterator[types.ModuleType]:

@@ -5,7 +5,6 @@ The small functions are those that the recipes in ``pickling`` call.
 
 import abc
 import builtins
-import functools
 import importlib.util
 import io
 import pickle
@@ -83,10 +82,6 @@ def set_all(target: Any, members: dict[str, Any]) -> None:
     assign: Any = type.__setattr__ if isinstance(target, type) else setattr
     for name, value in members.items():
         assign(target, name, value)
-
-
-def cached(function: Any, parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)
 
 
 def find_ours(name: str) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import jamnet
-from jamnet.scenarios.references import pin
+from jamnet.scenarios.references import load, pin
 from jamnet.sweeps.job import Failure, Job, perform
 from jamnet.sweeps.pickling import pickled
 from jamnet.sweeps.unpickling import same
@@ -166,6 +166,26 @@ def test_a_module_that_cannot_be_seen_is_read_anew_with_a_notice(made, modules, 
     assert "read your module near from its file" in caplog.text
 
 
+@pytest.mark.parametrize("cache", ["cache", "lru_cache(9)", "lru_cache(typed=True)"])
+@pytest.mark.parametrize("call", ["f()", "f(1)", "f((1, 2))", "f(k=1)", "f(int, 2.0, a=3, b=str)"])
+def test_a_cached_result_travels_as_the_script_left_it(made, cache, call):
+    text = f"import functools\n@functools.{cache}\ndef f(*args, **kw): return [1, *kw.values()]\n"
+    text += f"{call}[0] = 2\nf(lost=(x for x in ''))"
+    scenario = attrs.evolve(PAIR, jammer=in_notebook(text + JAM.format(f"{call}.pop(0)"))["mine"])
+    assert [row["t_star"] for row in sweep(scenario, out=None).rows] == [0.2 + UNJAMMED] * 2
+
+
+def test_an_installed_entry_point_travels_like_the_users_own_module(made, modules, write):
+    write("plug/__init__.py", "from .inner import mine")
+    write("plug/inner.py", "left = [1]" + JAM.format("left.pop()"))
+    write("plug-1.dist-info/METADATA", "Name: plug\nVersion: 1\n")
+    write("plug-1.dist-info/entry_points.txt", "[jamnet.strategies]\nplugged = plug:mine")
+    importlib.import_module("plug.inner").left[0] = 2
+    scenario = attrs.evolve(PAIR, jammer="plugged")
+    assert [row["t_star"] for row in sweep(scenario).rows] == [0.2 + UNJAMMED] * 2
+    assert jamnet.run(scenario).t_star == 0.2 + UNJAMMED
+
+
 def in_notebook(text):
     exec(text, cell := {"__name__": "__main__"})
     return cell
@@ -295,6 +315,7 @@ LAW = """
 import numba, knobs
 @numba.njit
 def law(x): return knobs.GAIN * x
+alias = law
 """
 
 
@@ -303,8 +324,9 @@ def test_a_compiled_function_compiles_once_per_process_and_value(modules, write)
     write("knobs.py", "GAIN = 2")
     write("laws.py", LAW)
     law = importlib.import_module("laws").law
-    given = [law, pin("laws.py:law")]
-    copies = [perform(Job(same, pickled(value))) for value in given * 2]
+    copies = [perform(Job(same, pickled(law))) for _ in range(2)]
+    for name in ("law", "alias") * 2:
+        copies.append(perform(Job(load, pickled(pin(f"laws.py:{name}")), ("the law",))))
     assert all(copy is copies[0] is not law for copy in copies)
     sys.modules["knobs"].GAIN = 3
     assert (copies[0](1), perform(Job(same, pickled(law)))(1)) == (2, 3)
