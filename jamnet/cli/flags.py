@@ -166,6 +166,7 @@ _SCENARIO: Groups = {
 _JSON = Flag("--json", None, "print one JSON object (default: a summary in words)")
 _ENGINE = Flag("--engine", "NAME", "trio, or fast for the same result sooner (default: trio)")
 _WORKERS = Flag("--workers", "N", "cores to use on this machine (default: all)")
+_CLUSTER = Flag("--cluster", "ADDRESS", "a Dask scheduler to run on (default: this machine)")
 _SAVING = [
     Flag("--out", "DIR", "save the run, with report.html, in a new folder (default: do not save)"),
     Flag("--overwrite", None, "replace a saved run in --out (default: refuse)"),
@@ -197,7 +198,7 @@ _OWN: dict[str, Groups] = {
                 "the effort: how many attacks to try (default: by the work in one)",
             ),
             _WORKERS,
-            Flag("--cluster", "ADDRESS", "a Dask scheduler to run on (default: this machine)"),
+            _CLUSTER,
         ],
         "the output": [_JSON, *_SAVING],
     },
@@ -228,7 +229,7 @@ _OWN: dict[str, Groups] = {
                 "--engine", "NAME", "trio, fast, or auto for fast where it applies (default: auto)"
             ),
             _WORKERS,
-            Flag("--cluster", "ADDRESS", "a Dask scheduler to run on (default: this machine)"),
+            _CLUSTER,
         ],
     },
     "replay": {

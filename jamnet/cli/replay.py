@@ -48,9 +48,7 @@ def command(flags: Flags) -> tuple[int, str]:
 
 
 def _code(flags: Flags) -> dict[str, Any]:
-    return {
-        name: flags[name] for name in ("protocol", "agent", "plant", "goal") if name in flags
-    } | {
-        "roles": agents_by_node(flags.get("role", []), "--role"),
-        "faulty": agents_by_node(flags.get("faulty", []), "--faulty"),
-    }
+    code = {name: flags[name] for name in flags.keys() & {"protocol", "agent", "plant", "goal"}}
+    code["roles"] = agents_by_node(flags.get("role", []), "--role")
+    code["faulty"] = agents_by_node(flags.get("faulty", []), "--faulty")
+    return code

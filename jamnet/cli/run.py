@@ -51,9 +51,8 @@ def command(flags: Flags) -> tuple[int, str]:
                     unsaved = True
             unjammed = [] if flags.get("json") else _unjammed(setup, result, monitor)
     status = 2 if unsaved else status_of(result)
-    return status, as_json(result.summary()) if flags.get("json") else screen(
-        result, unjammed, extra
-    )
+    text = as_json(result.summary()) if flags.get("json") else screen(result, unjammed, extra)
+    return status, text
 
 
 def _unjammed(setup: Setup, result: Result, monitor: Monitor) -> wording.Lines:

@@ -16,14 +16,9 @@ def status_of(result: Result) -> int:
 
 
 def screen(result: Result, unjammed: wording.Lines, extra: wording.Lines) -> str:
-    word = {
-        "converged": "Converged. ",
-        "partitioned": "Partitioned. ",
-        "time-limit": "Time limit. ",
-        "diverged": "Diverged. ",
-    }
+    word = "" if result.stop == "interrupted" else f"{result.stop.replace('-', ' ').capitalize()}. "
     return layout(
-        word.get(result.stop, "") + wording.headline(result),
+        word + wording.headline(result),
         wording.setting(result) + unjammed + wording.findings(result),
         wording.guarantees(result),
         [("Fingerprint", result.fingerprint), *extra],

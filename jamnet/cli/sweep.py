@@ -30,10 +30,8 @@ def command(flags: Flags) -> tuple[int, str]:
         return status, as_json(
             strict({"points": points, "engines": engines, "missing": done.missing})
         )
-    if "out" not in flags:
-        return status, str(done)
-    again = " The same command goes on from here." if done.missing else ""
-    return (
-        status,
-        f"{done}\nThe rows are in {printable(str(Path(flags['out'], 'runs.csv')))}.{again}",
-    )
+    text = str(done)
+    if "out" in flags:
+        text += f"\nThe rows are in {printable(str(Path(flags['out'], 'runs.csv')))}."
+        text += " The same command goes on from here." if done.missing else ""
+    return status, text

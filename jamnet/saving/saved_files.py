@@ -1,8 +1,12 @@
 """An opened run folder: where the content of each of its files comes from."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from channel.errors import InputError
 
@@ -55,6 +59,13 @@ class SavedFiles:
     def data(self, usual: str) -> bytes:
         path = self.path(usual)
         return self._originals.entries[path.name] if self._originals else path.read_bytes()
+
+    @contextmanager
+    def arrays(self, usual: str) -> Iterator[Any]:
+        """An .npz file's arrays. An error in the block blames that file."""
+        with reading(self.path(usual)) as path, path.open("rb") as file:
+            with np.load(file, allow_pickle=False) as arrays:
+                yield arrays
 
     def rows(self, usual: str) -> list[list[str]]:
         """A table without its header."""

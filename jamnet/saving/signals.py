@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..files.storage import reading
 from ..results.result import History
 from ..results.signals import Series
 from ..results.trajectory import Floats
@@ -48,11 +47,7 @@ def read_signals(saved: SavedFiles) -> tuple[dict[str, Any], list[tuple[float, f
     """The history's ``signals`` and ``transmissions``, and the verdict's ``errors``."""
     if not saved.has(SIGNALS):
         return {}, []
-    with (
-        reading(saved.path(SIGNALS)) as path,
-        path.open("rb") as file,
-        np.load(file, allow_pickle=False) as arrays,
-    ):
+    with saved.arrays(SIGNALS) as arrays:
         fields: dict[str, Any] = {"signals": {}}
         for number, name in enumerate(saved.summary["signals"]):
             times, values = (_by_node(arrays, f"signal{number}", c) for c in ("time", "value"))

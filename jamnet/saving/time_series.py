@@ -70,11 +70,7 @@ def _arrays(trajectory: Trajectory, dims: int) -> dict[str, Any]:
 
 def read_trajectory(saved: SavedFiles, network: InitialNetwork, end: int) -> Trajectory:
     topology, x0 = network.topology, network.x0
-    with (
-        reading(saved.path(TRAJECTORY)) as path,
-        path.open("rb") as file,
-        np.load(file, allow_pickle=False) as arrays,
-    ):
+    with saved.arrays(TRAJECTORY) as arrays:
         if "states" in arrays:
             return Sampled(arrays["time"], arrays["states"].reshape(len(arrays["time"]), len(x0)))
         if "coordinate" in arrays:
@@ -95,11 +91,7 @@ def read_trajectory(saved: SavedFiles, network: InitialNetwork, end: int) -> Tra
 
 
 def read_traffic(saved: SavedFiles) -> Floats | None:
-    with (
-        reading(saved.path(TRAJECTORY)) as path,
-        path.open("rb") as file,
-        np.load(file, allow_pickle=False) as arrays,
-    ):
+    with saved.arrays(TRAJECTORY) as arrays:
         return arrays["sent"].astype(np.float64).reshape(-1, 2) if "sent" in arrays else None
 
 

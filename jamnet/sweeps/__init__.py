@@ -9,6 +9,7 @@ Workers
     ``workers``, ``job``          the pool, and what it is given
     ``local``, ``cluster``        processes on this machine, and Dask with its ``cluster_worker``
     ``pickling``, ``unpickling``  how a scenario gets there, with the user's code by value
+    ``caches``                    does that for a function under ``functools.cache``
     ``user_code``, ``software``   which code is the user's, and the versions of the rest
 The folder
     ``store``, ``rows``           its files, and the lines of runs.csv

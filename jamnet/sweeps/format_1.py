@@ -1,6 +1,6 @@
-"""The digests of plain data, exactly as format 1 made them, so that its folders still resume.
+"""What a sweep's folder of format 1 needs in order to open and resume.
 
-Such a folder holds one digest per field for the whole grid.
+It holds one digest per field for the whole grid, and those of plain data are made here as then.
 """
 
 import hashlib
@@ -18,6 +18,9 @@ from jammer.schedule import Row
 
 from ..scenarios.scenario import FIELDS, Scenario
 from .identity import NOT_HASHED
+from .rows import Labels
+
+_IMPERFECTIONS = {"latency", "jitter", "drift"}
 
 
 def changed_fields(scenarios: Sequence[Scenario], saved: Mapping[str, str]) -> set[str]:
@@ -40,6 +43,15 @@ def find_seeds(saved: str, count: int, hints: Iterable[Sequence[int]]) -> Sequen
             if _digest(list(seeds)) == saved:
                 return seeds
     return None
+
+
+def count_messages(figures: dict[str, Any], saved: Mapping[str, str], labels: Labels) -> None:
+    """Format 1 did not count messages, but in the ideal model each attempt is two."""
+    imperfect = any(labels.get(name) != 0 for name in saved.keys() & _IMPERFECTIONS)
+    if figures["stop"] == "error":
+        figures["within_delta"] = False
+    elif figures["guarantee"] != "none" or not imperfect:
+        figures["sent"] = 2 * figures["attempts"]
 
 
 def _digest(value: Any) -> str:

@@ -10,8 +10,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
-from channel.errors import InputError
-
 from ..files.text import counted, notice, some
 from . import store
 from .checks import CheckedPoint
@@ -28,6 +26,10 @@ Rerun = Callable[[list[Key]], Iterable[tuple[Key, Row]]]
 _MOST_CHECKS = 6
 _REPEATS = 4
 _OUTSIDE = "your code may depend on files or other things outside it"
+_UNREPEATABLE = (
+    "the rows are kept, but cannot be repeated: your code gives another run each time, as it "
+    "does if it draws from other generators than radio.rng and node.rng"
+)
 _COMPARED = ("stop", "fingerprint", "attempts", "failed", "sent", "guarantee", "t_star", "spread")
 
 
@@ -42,7 +44,7 @@ def kept_rows(
     saved = store.read(folder, seeds)
     had = saved.seeds or sorted({seed for _, seed in saved.rows})
     if lost := sorted(set(had) - set(seeds)):
-        raise refusal(folder, "seeds", f"this one lacks seed {some(list(map(str, lost)))}")
+        raise refusal(folder, ["seeds"], f"this one lacks seed {some(list(map(str, lost)))}")
     places, unsure = match_points(folder, saved, points, identity)
     rows = {
         (places[point], seed): row | {"point": places[point]}
@@ -62,13 +64,14 @@ def kept_rows(
     elif others := differences(saved.software, identity.software):
         reasons.append(f"its rows were made with {some(others)}")
         chosen += _sample(evidence.keys() - custom)
-    if fields := ", ".join(sorted(set().union(*unsure.values()))):
-        reasons.append(f"its digest of {fields} cannot be compared")
+    if fields := set().union(*unsure.values()):
+        reasons.append(f"its digest of {', '.join(sorted(fields))} cannot be compared")
         chosen += _first_and_last(key for key in evidence if unsure.get(key[0]))
     reason = ", and ".join([*reasons, _OUTSIDE] if custom else reasons)
     if chosen:
-        tried = {key: rows[key] for key in chosen}
-        found = _check(folder, tried, custom, outdated, fields, reason, rerun)
+        has_changed, found = _spot_check({k: rows[k] for k in chosen}, custom, outdated, rerun)
+        if has_changed:
+            raise refusal(folder, fields, f"{reason}, and {found}")
         notice(f"{folder}: {reason}, so that could not be checked for every row; {found}")
     elif reason and rows:
         notice(f"{folder}: {reason}, so that could not be checked")
@@ -77,20 +80,23 @@ def kept_rows(
             f"{folder}: your code may depend on {some(doubts, 3)}, which cannot be "
             "checked; if that has changed, choose a new folder"
         )
-    store.keep_edits(folder, saved)
+    if saved.edited:
+        store.keep_edits(folder, saved.edited)
+    if saved.version == store.FORMAT_VERSION:
+        return rows
+    store.keep_old_rows(folder, saved.version)
     return _up_to_date(folder, saved.version, rows, outdated)
 
 
 def _up_to_date(folder: Path, version: int, rows: Rows, outdated: dict[Key, str]) -> Rows:
     """The rows in today's format, without those that must be made again, each for its cause."""
     for cause, count in Counter(outdated.values()).items():
-        copy = store.keep_old_rows(folder, version)
         notice(
             f"{folder}: making {counted(count, 'run')} again, as the jamnet that wrote format "
-            f"{version} {cause}; {copy} has the old rows"
+            f"{version} {cause}"
         )
     kept = {key: row for key, row in rows.items() if key not in outdated}
-    for row in kept.values() if version < 3 else ():
+    for row in kept.values():
         if row["stop"] == "converged":  # a protocol's run, which sends nothing after T*
             row["sent_by_t_star"] = row["sent"]
     return kept
@@ -124,33 +130,19 @@ def _first_and_last(keys: Iterable[Key]) -> list[Key]:
     return [key for runs in by_point.values() for key in (runs[0], runs[-1])]
 
 
-def _check(
-    folder: Path,
-    rows: Rows,
-    custom: Collection[Key],
-    outdated: Collection[Key],
-    fields: str,
-    reason: str,
-    rerun: Rerun,
-) -> str:
-    """Makes these runs again. Raises if they have changed, and else says what it found."""
+def _spot_check(
+    rows: Rows, custom: Collection[Key], outdated: Collection[Key], rerun: Rerun
+) -> tuple[bool, str]:
+    """Makes these runs again. Returns whether the sweep has changed, and what was found."""
     made = _made(list(rows), rerun)
-    changes = {
-        key: text for key in rows if (text := _change(rows[key], made[key], key in outdated))
-    }
-    if not changes:
-        return f"{counted(len(rows), 'run')} made again gave the same, and the rest are kept"
-    # Code that never gives the same twice has not changed by giving something else.
-    for key, change in changes.items():
-        if key not in custom or _is_repeatable(key, made[key], rerun):
-            why = f"{reason}, and a run of seed {key[1]} {change}"
-            if fields:
-                raise refusal(folder, fields, why)
-            raise InputError(f"{folder} holds a different sweep ({why}); choose a new folder")
-    return (
-        "the rows are kept, but cannot be repeated: your code gives another run each time, as it "
-        "does if it draws from other generators than radio.rng and node.rng"
-    )
+    found = f"{counted(len(rows), 'run')} made again gave the same, and the rest are kept"
+    for key, row in rows.items():
+        if change := _change(row, made[key], key in outdated):
+            # Code that never gives the same twice has not changed by giving something else.
+            if key not in custom or _is_repeatable(key, made[key], rerun):
+                return True, f"a run of seed {key[1]} {change}"
+            found = _UNREPEATABLE
+    return False, found
 
 
 def _is_repeatable(key: Key, row: Row, rerun: Rerun) -> bool:
@@ -167,7 +159,7 @@ def _is_repeatable(key: Key, row: Row, rerun: Rerun) -> bool:
 
 
 def _made(keys: list[Key], rerun: Rerun) -> Rows:
-    made = dict(rerun(keys)) if keys else {}
+    made = dict(rerun(keys))
     if len(made) < len(keys):
         raise KeyboardInterrupt
     return made

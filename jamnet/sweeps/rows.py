@@ -4,9 +4,9 @@ import csv
 import io
 import math
 import zlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from channel.errors import InputError
 
@@ -65,20 +65,6 @@ _COUNTS = (
 _KINDS = {int: "a whole number", float: "a number", bool: "True or False"}
 
 
-class Line(NamedTuple):
-    """A row as it was read, with its line's number."""
-
-    number: int
-    figures: Row
-
-
-class Table(NamedTuple):
-    """The lines of runs.csv, and whether it holds any text that jamnet would not have written."""
-
-    lines: list[Line]
-    is_edited: bool
-
-
 def column_of(name: str, varied: Sequence[str] | Labels) -> str:
     """A result's column gives way to a varied parameter of the same name."""
     return f"result.{name}" if name in varied else name
@@ -97,9 +83,11 @@ def row_of(labels: Labels, figures: Row, metrics: Sequence[str]) -> Row:
     return labels | own | {name: figures.get("metrics", {}).get(name) for name in metrics}
 
 
-def header(labels: Labels, metrics: Sequence[str]) -> str:
-    titles = [*row_of(labels, {}, ()), *map(printable, metrics), column_of(_CHECKSUM, labels)]
-    return csv_line(titles)
+def text_of(points: Sequence[Labels], runs: Iterable[Row], metrics: Sequence[str]) -> str:
+    """All of runs.csv, from these runs' figures."""
+    first = points[0]
+    titles = [*row_of(first, {}, ()), *map(printable, metrics), column_of(_CHECKSUM, first)]
+    return csv_line(titles) + "".join(line(points[run["point"]], run, metrics) for run in runs)
 
 
 def line(labels: Labels, figures: Row, metrics: Sequence[str]) -> str:
@@ -122,48 +110,38 @@ def refusal(path: Path, number: int, cause: str) -> InputError:
     )
 
 
-def read(path: Path, points: Sequence[Labels], version: int, metrics: Sequence[str]) -> Table:
+def read(
+    path: Path, points: Sequence[Labels], version: int, metrics: Sequence[str]
+) -> dict[int, Row]:
+    """Each run's figures, by the number of its line."""
     varied = list(points[0])
     own = [name for name in COLUMNS if _SINCE.get(name, 1) <= version]
     own += [*metrics, _CHECKSUM] if version > 1 else []
     # Format 1 wrote a result over the parameter of the same name, and then left out its own cell.
-    names = [*varied, *(column_of(name, varied) if version > 1 else name for name in own)]
-    filled, lines = list(dict.fromkeys(names)), []
+    titles = [column_of(name, varied) if version > 1 else name for name in own]
+    filled, lines = list(dict.fromkeys([*varied, *titles])), {}
     with reading(path):
         data = path.read_bytes()
         whole = data[: data.rfind(b"\n") + 1]
         table = csv.reader(io.StringIO(whole.decode("utf-8-sig"), newline=""))
-        top, titles = list(map(_text_in, next(table, names))), list(map(_text_of, names))
-        if len(top) != len(titles) or top[len(varied) :] != titles[len(varied) :]:
+        top = next(table, [*varied, *titles])[len(varied) :]
+        if [printable(unescape(cell)) for cell in top] != list(map(printable, titles)):
             raise InputError(f"{path}, line 1: its columns were changed")
-        is_edited = whole != data or top != titles
         for cells in filter(None, table):
             try:
                 if not any(cells):
                     raise ValueError("it is empty")
                 if len(cells) != len(filled):
                     raise ValueError(f"it has {len(cells)} cells, not {len(filled)}")
-                by_name = dict(zip(filled, cells, strict=True))
-                mine = {name: by_name[n] for name, n in zip(own, names[len(varied) :], strict=True)}
-                figures = _figures(mine, len(points), metrics)
+                by_title = dict(zip(filled, cells, strict=True))
+                mine = {name: by_title[title] for name, title in zip(own, titles, strict=True)}
+                figures = lines[table.line_num] = _figures(mine, len(points), metrics)
                 for name, label in points[figures["point"]].items():
-                    if version > 1 or name not in own:
-                        _check_label(name, label, by_name[name])
-                        is_edited |= _text_in(by_name[name]) != _text_of(label)
+                    if name not in titles:
+                        _check_label(name, label, by_title[name])
             except ValueError as error:
                 raise refusal(path, table.line_num, str(error)) from None
-            values = {_CHECKSUM: mine.get(_CHECKSUM)} | figures | figures["metrics"]
-            is_edited |= any(_text_in(mine[name]) != _text_of(values.get(name)) for name in own)
-            lines.append(Line(table.line_num, figures))
-    return Table(lines, is_edited)
-
-
-def _text_of(value: Any) -> str:
-    return "" if value is None else printable(str(value))
-
-
-def _text_in(cell: str) -> str:
-    return printable(unescape(cell))
+    return lines
 
 
 def _figures(cells: Mapping[str, str], points: int, metrics: Sequence[str]) -> Row:
@@ -180,12 +158,8 @@ def _figures(cells: Mapping[str, str], points: int, metrics: Sequence[str]) -> R
             raise ValueError(f"its {name} is empty")
     if not 0 <= figures["point"] < points:
         raise ValueError(f"the sweep has no point {figures['point']}")
-    if (
-        cells.get(
-            _CHECKSUM, found := _checksum(figures, [name for name in COLUMNS if name in cells])
-        )
-        != found
-    ):
+    expected = _checksum(figures, [name for name in COLUMNS if name in cells])
+    if cells.get(_CHECKSUM, expected) != expected:
         raise ValueError("a cell was changed or cleared, for the row does not fit its checksum")
     return figures
 

@@ -2,7 +2,8 @@
 
 import itertools
 import json
-import shutil
+import os
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,11 +13,10 @@ import attrs
 
 from channel.errors import InputError
 
-from ..files.keeping import kept_folder
+from ..files.keeping import free_name, kept_folder
 from ..files.storage import check_version, locked, reading, reporting, write_whole
 from ..files.text import FilePath, notice
-from . import rows
-from .format_1 import find_seeds
+from . import format_1, rows
 from .grid import MOST_RUNS
 from .identity import Identity, Settings
 from .rows import Labels, Row
@@ -28,7 +28,6 @@ ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
 _NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
 _KEYS = {"format_version", "runs", "seeds", "points", "settings", "software", "metrics"}
 _KEYS_OF_FORMAT_1 = {"format_version", "runs", "points", "identity"}
-_IMPERFECTIONS = {"latency", "jitter", "drift"}
 
 Rows = dict[tuple[int, int], Row]  # each run's figures, by point and seed
 
@@ -58,8 +57,8 @@ class Store:
         seeds: Sequence[int],
         metrics: Sequence[str],
     ) -> None:
-        self._metrics = metrics
-        self._folder, self._points, self._seeds = folder, points, seeds
+        self._folder, self._points, self._seeds, self._metrics = folder, points, seeds, metrics
+        self._checksum = 0  # of what was written to runs.csv
         self.rows: Rows = {}
 
     def begin(self, identity: Identity, kept: Rows) -> None:
@@ -77,7 +76,8 @@ class Store:
             "software": identity.software,
         }
         _settle(self._folder)
-        write_whole(self._folder / _NEXT_RUNS, self._text())
+        write_whole(self._folder / _NEXT_RUNS, data := self._sorted())
+        self._checksum = zlib.crc32(data)
         write_whole(self._folder / _NEXT_ABOUT, json.dumps(about, indent=1))
         _settle(self._folder)
 
@@ -86,22 +86,28 @@ class Store:
         if self._folder:
             path, line = self._folder / RUNS, rows.line(self._points[point], figures, self._metrics)
             with reporting(path), path.open("ab") as file:
-                file.write(line.encode("utf-8", "backslashreplace"))
+                file.write(data := _encoded(line))
+            self._checksum = zlib.crc32(data, self._checksum)
 
     def tidy(self) -> None:
         """Write the rows in order of point and seed."""
         if self._folder:
-            write_whole(self._folder / RUNS, self._text())
+            path = self._folder / RUNS
+            with reporting(path):
+                if path.exists() and zlib.crc32(path.read_bytes()) != self._checksum:
+                    keep_edits(self._folder, [path])
+            write_whole(path, self._sorted())
 
     def result(self) -> Sweep:
         return _sweep(self._points, self.rows, len(self._points) * len(self._seeds), self._metrics)
 
-    def _text(self) -> str:
-        lines = (
-            rows.line(self._points[key[0]], self.rows[key], self._metrics)
-            for key in sorted(self.rows)
-        )
-        return rows.header(self._points[0], self._metrics) + "".join(lines)
+    def _sorted(self) -> bytes:
+        runs = (self.rows[key] for key in sorted(self.rows))
+        return _encoded(rows.text_of(self._points, runs, self._metrics))
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8", "backslashreplace")
 
 
 def _sweep(points: Sequence[Labels], found: Rows, total: int, metrics: Sequence[str]) -> Sweep:
@@ -134,7 +140,7 @@ def _settle(folder: Path) -> None:
 def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
     about_path, path = _current(folder)
     with reading(about_path):
-        about = json.loads(text := about_path.read_bytes())
+        about = json.loads(about_path.read_bytes())
         check_version(version := about["format_version"], FORMAT_VERSION, folder)
         points, runs = [dict(labels) for labels in about["points"]], about["runs"]
         settings = list(map(dict, about["settings"] if version > 1 else [about["identity"]]))
@@ -145,38 +151,38 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
         if any(list(labels) != list(points[0]) for labels in points):
             raise ValueError("its points do not vary the same parameters")
         metrics = list(map(str, about.get("metrics", ())))
-    lines, is_edited = rows.read(path, points, version, metrics) if path.exists() else ([], False)
-    order = [(figures["point"], figures["seed"]) for _, figures in lines]
-    is_sorted_by_hand = len(order) >= runs and order != sorted(order)  # jamnet sorts at the end
-    edited = [path] * (is_edited or is_sorted_by_hand) + [about_path] * _is_edited(text, about)
+    lines = rows.read(path, points, version, metrics) if path.exists() else {}
     if version == 1:
-        present = sorted({figures["seed"] for _, figures in lines})
+        present = sorted({figures["seed"] for figures in lines.values()})
         hints = present, present[1:], likely_seeds, [0]
-        seeds = find_seeds(settings[0].get("seeds", ""), count, hints)
-        for _, figures in lines:
-            _count_messages(figures, settings[0], points[figures["point"]])
-    if version < 3:  # a run that ended at T* sent all its messages by then
-        for _, figures in lines:
-            if figures["stop"] == "converged" and figures["t_end"] == figures["t_star"]:
-                figures["sent_by_t_star"] = figures["sent"]
-    saved = Saved(version, points, seeds, runs, settings, software, {}, metrics, edited)
-    allowed, others, line_of = set(seeds or ()), set(), dict[tuple[int, int], int]()
-    for number, figures in lines:
-        key = _, seed = figures["point"], figures["seed"]
-        others.add(seed)
-        if seed not in allowed if seeds else len(others) > count:
+        seeds = format_1.find_seeds(settings[0].get("seeds", ""), count, hints)
+        for figures in lines.values():
+            format_1.count_messages(figures, settings[0], points[figures["point"]])
+    found = _by_run(path, lines, seeds, count)
+    keys = _KEYS if version > 1 else _KEYS_OF_FORMAT_1
+    written = {about_path: json.dumps({key: about[key] for key in about if key in keys}, indent=1)}
+    if version == FORMAT_VERSION and path.exists():  # an older one is kept in any case
+        order = sorted(found) if len(found) == runs else found  # a sweep sorts them at its end
+        written[path] = rows.text_of(points, (found[key] for key in order), metrics)
+    edited = [file for file, text in written.items() if _differs(file, text)]
+    return Saved(version, points, seeds, runs, settings, software, found, metrics, edited)
+
+
+def _by_run(path: Path, lines: dict[int, Row], seeds: Sequence[int] | None, count: int) -> Rows:
+    """Refuses a line with a seed that the sweep lacks, or with other figures for the same run."""
+    allowed, seen, first_lines = set(seeds or ()), set(), dict[tuple[int, int], int]()
+    for number, figures in lines.items():
+        seen.add(seed := figures["seed"])
+        if seed not in allowed if seeds else len(seen) > count:
             raise rows.refusal(path, number, f"the sweep has no seed {seed}")
-        if saved.rows.setdefault(key, figures) != figures:
-            cause = f"line {line_of[key]} has the same point and seed {seed}"
-            raise rows.refusal(path, number, cause)
-        line_of[key] = number
-    return saved
+        if lines[first := first_lines.setdefault((figures["point"], seed), number)] != figures:
+            raise rows.refusal(path, number, f"line {first} has the same point and seed {seed}")
+    return {key: lines[number] for key, number in first_lines.items()}
 
 
-def _is_edited(text: bytes, about: dict[str, Any]) -> bool:
-    keys = _KEYS if about["format_version"] > 1 else _KEYS_OF_FORMAT_1
-    written = json.dumps({key: about[key] for key in about if key in keys}, indent=1)
-    return text.replace(b"\r\n", b"\n").strip() != written.encode()
+def _differs(path: Path, text: str) -> bool:
+    """Git and editors may change the ends of lines."""
+    return path.read_bytes().replace(b"\r\n", b"\n").strip() != _encoded(text).strip()
 
 
 def _seeds(about: dict[str, Any]) -> Sequence[int]:
@@ -186,33 +192,22 @@ def _seeds(about: dict[str, Any]) -> Sequence[int]:
     return list(itertools.islice(seeds, MOST_RUNS + 1))
 
 
-def _count_messages(figures: Row, settings: Settings, labels: Labels) -> None:
-    """Format 1 did not count messages, but in the ideal model each attempt is two."""
-    imperfect = any(labels.get(name) != 0 for name in settings.keys() & _IMPERFECTIONS)
-    if figures["stop"] == "error":
-        figures["within_delta"] = False
-    elif figures["guarantee"] != "none" or not imperfect:
-        figures["sent"] = 2 * figures["attempts"]
+def keep_old_rows(folder: Path, version: int) -> None:
+    """Copies a runs.csv of an old format aside, before it is written anew."""
+    with reporting(folder):
+        if (path := _current(folder)[1]).exists():
+            copy = folder / free_name(f"runs-format-{version}.csv", os.listdir(folder))
+            write_whole(copy, path.read_bytes())
+            notice(f"{folder} gets format {FORMAT_VERSION}; {copy} has the old rows")
 
 
-def keep_old_rows(folder: Path, version: int) -> Path:
-    """Copies runs.csv aside, before rows of an old format are replaced."""
-    copy = folder / f"runs-format-{version}.csv"
-    with reporting(copy):
-        if not copy.exists():
-            shutil.copyfile(_current(folder)[1], copy)
-    return copy
-
-
-def keep_edits(folder: Path, saved: Saved) -> None:
+def keep_edits(folder: Path, edited: list[Path]) -> None:
     """Copies aside the files that the user changed, before they are written anew."""
-    if not saved.edited:
-        return
     with reporting(folder):
         (kept := kept_folder(folder)).mkdir()
-        for path in saved.edited:
+        for path in edited:
             write_whole(kept / path.name, path.read_bytes())
-    names = " and ".join(path.name for path in saved.edited)
+    names = " and ".join(path.name for path in edited)
     notice(f"{names} may hold changes of yours; copied to {kept}")
 
 

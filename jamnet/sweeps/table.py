@@ -71,22 +71,20 @@ def values_in(rows: list[Row], name: str, varied: tuple[str, ...]) -> list[float
 
 def summarize(values: dict[str, Any], rows: list[Row], done: "Sweep") -> GridPoint:
     """The statistics of some of the sweep's rows."""
-    names = ("t_star", "sent", "spread", "sent_by_t_star", "residual", *done.metrics)
-    means = {name: mean_of(values_in(rows, name, done.varied)) for name in names}
-    converged = sum(row["stop"] == "converged" for row in rows)
+    fields: dict[str, Any] = {"metrics": {}, "metrics_ci": {}}
+    for name in (*MEANS, "sent"):
+        fields[name], fields[f"{name}_ci"] = mean_of(values_in(rows, name, done.varied))
+    for name in done.metrics:
+        mean, half = mean_of(values_in(rows, name, done.varied))
+        fields["metrics"][name], fields["metrics_ci"][name] = mean, half
+    stops = Counter(row["stop"] for row in rows)
     return GridPoint(
-        values,
-        len(rows),
-        converged / len(rows),
-        sum(row["stop"] == "error" for row in rows),
-        *means["t_star"],
-        share_interval(converged, len(rows)),
-        *means["sent"],
-        *means["spread"],
-        *means["sent_by_t_star"],
-        *means["residual"],
-        {name: means[name][0] for name in done.metrics},
-        {name: means[name][1] for name in done.metrics},
+        values=values,
+        runs=len(rows),
+        errors=stops["error"],
+        converged=stops["converged"] / len(rows),
+        converged_ci=share_interval(stops["converged"], len(rows)),
+        **fields,
     )
 
 
@@ -156,9 +154,8 @@ def closeness(done: Sweep) -> list[str]:
     """What tells how close runs came: "residual" if they had a goal, and "spread" if not."""
     column = column_of("residual", done.varied)
     ended = (row for row in done.rows if row["stop"] != "error")
-    return sorted({"spread" if row.get(column) is None else "residual" for row in ended}) or [
-        "spread"
-    ]
+    found = {"spread" if row.get(column) is None else "residual" for row in ended}
+    return sorted(found) or ["spread"]
 
 
 def overrun(done: Sweep) -> str:

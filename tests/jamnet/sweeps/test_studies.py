@@ -11,7 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import jamnet
-from jamnet.sweeps.store import read, read_sweep
+from jamnet.sweeps.store import Store, read, read_sweep
 from tests.conftest import ROOT
 from tests.jamnet.sweeps.conftest import sweep
 from tests.jamnet.sweeps.test_running import rows_in
@@ -171,6 +171,26 @@ def test_resuming_keeps_a_copy_of_an_edited_file(caplog, name, edit):
     assert [path.read_text() for path in Path("study").glob("kept*/*")] == [edited]
     assert file.read_text() == written
     assert f"{name} may hold changes of yours; copied to" in caplog.text
+
+
+def test_so_does_a_sweep_whose_rows_are_edited_while_it_runs(monkeypatch):
+    def add_and_edit(store, point, seed, figures):
+        add(store, point, seed, figures)
+        file.write_text(file.read_text().replace("converged", "noted"))
+
+    add, file = Store.add, Path("study/runs.csv")
+    monkeypatch.setattr(Store, "add", add_and_edit)
+    assert sweep(PAIR) == read_sweep("study")
+    assert Path("study/kept/runs.csv").read_text().count("noted") == 2
+
+
+def test_rows_of_an_old_format_are_kept_beside_a_file_of_that_name(cli):
+    shutil.copytree(FORMATS / "sweep-1", "old")
+    Path("old/runs-format-1.csv").write_text("mine")
+    flags = "sweep --topology ring --nodes 4 --seeds 2 --vary eps=0.05,0.1 --engine trio --out old"
+    assert "runs-format-1-2.csv has the old rows" in cli(*flags.split()).err
+    kept = [Path(f"old/runs-format-1{number}.csv").read_text() for number in ("", "-2")]
+    assert kept == ["mine", (FORMATS / "sweep-1/runs.csv").read_text()]
 
 
 def test_files_as_jamnet_wrote_them_need_no_copy():
