@@ -11,7 +11,8 @@ import numpy as np
 import jamnet
 
 COUNT = 12
-SLOTS = 3 * np.array([(np.cos(a), np.sin(a)) for a in np.arange(COUNT) * 2 * np.pi / COUNT])
+ANGLES = 2 * np.pi * np.arange(COUNT) / COUNT
+SLOTS = 3 * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 
 
 async def drone(node: jamnet.Node, top_speed: float = 3.0) -> None:

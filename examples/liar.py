@@ -12,11 +12,14 @@ import matplotlib.pyplot as plt
 import jamnet
 
 
+def lie(t: float) -> float:
+    return 1.5 + 0.3 * math.sin(3 * t)
+
+
 async def liar(node: jamnet.Node) -> None:
-    node.tell = lambda neighbour: lie
+    node.tell = lambda neighbour: lie(node.now)
     while True:
-        lie = 1.5 + 0.3 * math.sin(3 * node.now)
-        node.log(lie=lie)
+        node.log(lie=lie(node.now))
         await node.sleep(0.1)
 
 
@@ -30,16 +33,12 @@ ONE_LIAR = jamnet.Scenario(
     params={"f": 1, "period": 0.1, "on": 0.3, "off": 0.3},
     until=8,
 )
-# Each of nodes 0 to 2 keeps one link to nodes 3 to 5, and drops what it hears there as an outlier.
-CUT = [(i, j, 0, 9) for i in range(3) for j in range(3, 6) if j != i + 3]
+# Each of nodes 0 to 2 keeps one link to the other four, and drops what it hears on it as extreme.
+CUT = [(i, j, 0, 9) for i in range(3) for j in range(3, 7) if j != i + 3]
+AIMED = attrs.evolve(ONE_LIAR, jammer="none", params={"f": 1, "period": 0.1}, schedule=CUT)
 CASES = {
     "One liar, random jams": ONE_LIAR,
-    "One liar, aimed jams": attrs.evolve(
-        ONE_LIAR,
-        jammer="none",
-        params={"period": 0.1},
-        schedule=[*CUT, *[(i, 6, 0, 9) for i in range(3)]],
-    ),
+    "One liar, aimed jams": AIMED,
     "Two liars, random jams": attrs.evolve(ONE_LIAR, faulty={5: liar, 6: liar}),
 }
 
@@ -48,9 +47,7 @@ if __name__ == "__main__":
     times = [k / 10 for k in range(81)]
     for (name, scenario), ax in zip(CASES.items(), axes, strict=True):
         result = jamnet.run(scenario)
-        print(
-            f"{name}: spread {result.spread:.3f}, {result.overshoot:.3f} outside the honest range"
-        )
+        print(f"{name}: spread {result.spread:.2f}, overshoot {result.overshoot:.2f}")
         ax.plot(times, result.states(times)[:, : 7 - len(scenario.faulty)], color="C0")
         ax.plot(times, result.signal("lie", times)[:, 6], "r--", label="the lie that was sent")
         ax.set(title=name, xlabel="time (s)")

@@ -3,6 +3,7 @@
 Four inverters on a ring of power lines lower their frequency as they give more power (droop). Each
 adds a correction that restores the frequency, and they average it by radio to share load equally.
 A state is the phase, the measured power and the correction. The lines are in the plant.
+Frequencies are deviations from the nominal one.
 """
 
 import matplotlib.pyplot as plt
@@ -11,7 +12,10 @@ import numpy as np
 
 import jamnet
 
-DROOP, LINE, FILTER, RESTORE = 1.0, 2.0, 0.2, 2.0
+DROOP = 1.0  # frequency given up per unit of power
+LINE = 2.0  # the most power that a line carries
+FILTER = 0.2  # s, the lag of the measured power
+RESTORE = 2.0  # the gain from the frequency to the correction
 
 
 def grid(t: float, x: np.ndarray, u: np.ndarray) -> np.ndarray:
@@ -39,9 +43,9 @@ def errors(t: float, x: np.ndarray) -> np.ndarray:
 MICROGRID = jamnet.Scenario(
     graph=nx.path_graph(4),  # the radio links
     x0=np.zeros((4, 3)),
-    plant=jamnet.Plant(grid, inputs=1, step=0.05),
+    plant=jamnet.Plant(grid, step=0.05),
     agent=inverter,
-    schedule=[(1, 7)],
+    schedule=[(1, 7)],  # all of them are jammed from 1 to 7 s
     goal=errors,
     eps=0.01,
     until=16,
@@ -49,9 +53,11 @@ MICROGRID = jamnet.Scenario(
 
 if __name__ == "__main__":
     result = jamnet.run(MICROGRID)
-    figure, axes = plt.subplots(2, figsize=(9, 5), sharex=True, layout="constrained")
-    for name, ax in zip(("frequency", "power"), axes, strict=True):
-        print(f"{name} as the outage ends: {result.signal(name, [7])[0].round(3)}")
-        jamnet.figures.signal(result, name, ax=ax, jamming=True)
-    print(f"{result.stop}: the load is shared equally from {result.t_star:.1f} s on")
+    frequency, power = result.signal("frequency", [7])[0], result.signal("power", [7])[0]
+    print(f"as the outage ends, the frequency is off by {np.abs(frequency).max():.3f}")
+    print(f"but the inverters give {power.round(2)} of the load")
+    print(f"{result.stop}: they share it equally from {result.t_star:.1f} s on")
+    figure, (top, bottom) = plt.subplots(2, figsize=(9, 5), sharex=True, layout="constrained")
+    jamnet.figures.signal(result, "frequency", ax=top, jamming=True).label_outer()
+    jamnet.figures.signal(result, "power", ax=bottom, jamming=True)
     figure.savefig("microgrid.png")

@@ -45,12 +45,11 @@ SHARES = attrs.evolve(TOTALS, params={**TOTALS.params, "totals": False})
 if __name__ == "__main__":
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
     times = np.linspace(0, 4, 401)
-    for name, scenario, ax in zip(
-        ("Shares", "Running totals"), (SHARES, TOTALS), axes, strict=True
-    ):
+    cases = {"Shares": SHARES, "Running totals": TOTALS}
+    for (name, scenario), ax in zip(cases.items(), axes, strict=True):
         result = jamnet.run(scenario)
         lost = result.failed / result.attempts
-        print(f"{name}: {lost:.0%} lost, and {result.residual:.1e} from the average: {result.stop}")
+        print(f"{name}: {lost:.0%} of the messages lost, {result.residual:.6f} off the average")
         ax.plot(times, result.states(times))
         ax.axhline(START.mean(), color="black", linestyle=":", label="the average")
         ax.set(title=name, xlabel="time (s)", ylabel="state")

@@ -47,12 +47,12 @@ def triggered(jams):
         events.append(now)
 
 
-def leader(jams, keep):
-    step = expm(0.1 * np.array([[0, 1, 0], [-1, 0.4, 1], [0, 0, 0]]))[:2]
+def leader(jams, hold):
+    step = expm(0.1 * np.array([[0, 2, 0], [-2, 0.4, 1], [0, 0, 0]]))[:2]
     states, u = [np.array([(1, 0), (0, 0), (0.5, 1)])], np.zeros(3)
-    for k in range(120):
+    for k in range(80):
         x, answered = states[-1], np.diag(free(jams, 3, k / 10), 1)
-        u[1:] = np.where(answered, (x[:-1] - x[1:]) @ [1, 3], u[1:] if keep else 0)
+        u[1:] = np.where(answered, (x[:-1] - x[1:]) @ [2, 6], u[1:] if hold else 0)
         states.append(np.column_stack([x, u]) @ step.T)
     return np.array(states)
 

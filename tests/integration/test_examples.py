@@ -1,8 +1,12 @@
 """Runs each script in examples/, and holds each study's runs to a separate model."""
 
+import itertools
+import re
 import runpy
 
+import attrs
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -12,23 +16,37 @@ from tests.integration import study_models as models
 from tests.processes import ROOT
 
 
+def shown(name):
+    """What the gallery says that a study prints."""
+    page = (ROOT / "docs" / "gallery.md").read_text("utf-8")
+    return re.search(rf"\$ python examples/{name}.py\n(.*?)```", page, re.DOTALL)[1]
+
+
 @pytest.fixture
-def study(monkeypatch, tmp_path):
-    """Runs a study as a script, with few tries per attack, and gives its results in order."""
+def study(monkeypatch, tmp_path, capsys):
+    """Runs a study as a script, and gives its results in order.
+
+    Its attacks get only so many ``tries``, and these ``fields``. If ``exact``, it must print what
+    the gallery shows.
+    """
     results, run, attack = [], jamnet.run, jamnet.attack
 
     def kept(result):
         results.append(result)
         return result
 
-    def script(name, tries=None):
-        quick = {"tries": tries, "workers": 1}
+    def script(name, tries=None, exact=True, **fields):
+        def quick_attack(scenario, **given):
+            given.update(tries=tries, workers=1)
+            return kept(attack(attrs.evolve(scenario, **fields), **given))
+
         monkeypatch.setattr(jamnet, "run", lambda scenario: kept(run(scenario)))
-        monkeypatch.setattr(jamnet, "attack", lambda s, **given: kept(attack(s, **given | quick)))
+        monkeypatch.setattr(jamnet, "attack", quick_attack)
         monkeypatch.chdir(tmp_path)
         with plt.rc_context({"backend": "agg", "figure.dpi": 30}):
             runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
         assert (tmp_path / f"{name}.png").exists()
+        assert not exact or capsys.readouterr().out == shown(name)
         return results
 
     yield script
@@ -55,6 +73,32 @@ def test_a_trigger_saves_messages_and_an_outage_moves_the_mean(study):
     assert periodic.stop == free.stop == jammed.stop == "converged"
     assert free.sent < periodic.sent / 4
     assert free.mean_drift < 1e-9 < 0.01 < jammed.mean_drift
+
+
+def test_a_held_input_is_broken_by_less_jamming_than_a_zero_input(study):
+    results = study("leader", tries=12)
+    for result in results:
+        expected = models.leader(result.jamming, result.scenario.params["hold"])
+        assert_allclose(sampled(result), expected, rtol=1e-6, atol=1e-6)
+    assert [result.spread > 1 for result in results] == [0, 0, 0, 1, 0, 0, 1]
+
+
+def test_a_jam_crashes_the_platoon_unless_its_headway_is_longer(study):
+    short, long = study("platoon", tries=30, exact=False, goal=None, until=6)
+    assert short.metrics["closest"] < 0 < long.metrics["closest"]
+    on_page = map(float, re.findall(r"(\S+) m\n", shown("platoon")))
+    every_jam = [[(i, i + 1, k / 10, (k + 20) / 10) for i in range(3)] for k in range(0, 50, 2)]
+    for result, headway, gap in zip((short, long), (0.3, 0.5), on_page, strict=True):
+        assert_allclose(sampled(result), models.platoon(result.jamming, headway)[:61], atol=1e-3)
+        worst = min(-np.diff(models.platoon(jam, headway)[:, :, 0]).max() for jam in every_jam)
+        assert gap == pytest.approx(worst, abs=0.3)
+
+
+def test_without_jamming_the_platoon_is_safe_and_meets_its_goal():
+    result = jamnet.run(runpy.run_path(str(ROOT / "examples" / "platoon.py"))["platoon"](0.3))
+    closest = -np.diff(models.platoon([], 0.3)[:, :, 0]).max()
+    assert result.metrics["closest"] == pytest.approx(closest, abs=0.01)
+    assert (result.stop, round(closest, 1)) == ("converged", 3.8)
 
 
 def test_an_outage_delays_the_sharing_of_a_load_but_not_the_frequency(study):
@@ -89,3 +133,21 @@ def test_running_totals_give_the_exact_average_despite_losses(study):
     assert_allclose(sampled(totals)[:-1], models.ratio(totals.jamming, True)[:-1], atol=1e-8)
     assert_allclose(totals.states(12), 4, atol=1e-6)
     assert (totals.stop, shares.residual > 0.1) == ("converged", True)
+
+
+def test_the_search_beats_the_greedy_rule_with_the_best_two_links(study):
+    free, greedy, search = study("two_links", tries=30)
+    assert_allclose(sampled(free), models.two_links([]), atol=1e-8)
+    assert_allclose(sampled(greedy), models.two_links(), atol=1e-8)
+    assert_allclose(sampled(search), models.two_links(search.jamming), atol=1e-8)
+    assert max((1 - models.free(search.jamming, 6, k / 10)).sum() / 2 for k in range(30)) == 2
+    assert free.metrics["harm"] < greedy.metrics["harm"] < search.metrics["harm"]
+    pairs = itertools.combinations(nx.circular_ladder_graph(3).edges, 2)
+    runs = [models.two_links([(*link, 0, 9) for link in pair]) for pair in pairs]
+    assert search.metrics["harm"] == pytest.approx(max(0.6 * x.var(axis=1).sum() for x in runs))
+
+
+def test_no_study_has_over_45_lines_of_code():
+    for path in (ROOT / "examples").glob("*.py"):
+        code = re.sub(r'""".*?"""', "", path.read_text("utf-8"), flags=re.DOTALL)
+        assert len(re.findall(r"^ *[^ #\n]", code, re.MULTILINE)) <= 45, path.name
