@@ -56,6 +56,7 @@ def small_problems() -> dict[str, tuple[jamnet.Scenario, Objective]]:
         roles={0: mover(6, 1)},
         until=10,
         eps=0.05,
+        jammer="none",
         budget=ONE_JAM,
     )
     both_ends = attrs.evolve(chain, roles={0: mover(2, 1), 2: mover(7, -2)})
@@ -84,19 +85,20 @@ class OneJamEach:
 
     def __init__(self, scenario: jamnet.Scenario, objective: Objective) -> None:
         self._scenario, self._objective = scenario, objective
-        clear = jamnet.run(attrs.evolve(scenario, jammer="none"))
+        clear = jamnet.run(scenario)
+        self._engine = "trio" if scenario.roles else "fast"
         self._clear, self.links = objective(clear), [(k.source, k.target) for k in clear.links]
         self.latest = float(scenario.until or 0) - JAM
 
     def __call__(self, starts: Sequence[float]) -> float:
         rows = [(*link, t, t + JAM) for link, t in zip(self.links, starts, strict=True)]
-        return self._harm(jamnet.run(attrs.evolve(self._scenario, schedule=rows)))
+        return self._harm(jamnet.run(attrs.evolve(self._scenario, schedule=rows), engine=self._engine))
 
     def _harm(self, result: jamnet.Result) -> float:
         return self._objective(result) - self._clear
 
     def by_search(self, tries: int) -> float:
-        return self._harm(jamnet.attack(self._scenario, maximize=self._objective, tries=tries))
+        return self._harm(jamnet.attack(self._scenario, maximize=self._objective, tries=tries, workers=1))
 
     def by_brute_force(self) -> float:
         """A grid of half seconds, and one of tenths around its best point."""
@@ -146,9 +148,9 @@ def against_the_rule(networks: dict[str, jamnet.Scenario], tries: int) -> None:
         scenario = attrs.evolve(network, at_once=count)
         params = {**scenario.params, "count": count, "step": scenario.params["period"]}
         runs = (
-            jamnet.run(attrs.evolve(scenario, jammer="none")),
+            jamnet.run(scenario),
             jamnet.run(attrs.evolve(scenario, jammer=widest, params=params)),
-            jamnet.attack(scenario, maximize=cost, tries=tries),
+            jamnet.attack(scenario, maximize=cost, tries=tries, workers=1),
         )
         row(name, count, *map(cost, runs))
 
@@ -167,7 +169,7 @@ def around_the_threshold(tries: int) -> None:
             until=20,
             eps=0.05,
         )
-        row(share, jamnet.attack(scenario, maximize="spread", tries=tries).spread)
+        row(share, jamnet.attack(scenario, maximize="spread", tries=tries, workers=1).spread)
 
 
 def main() -> None:
@@ -180,6 +182,7 @@ def main() -> None:
         around_the_threshold(given.tries // 10)
         return
     fields: dict[str, Any] = {"agent": "laplacian", "params": {"period": 0.1}, "eps": 0.05}
+    fields |= {"jammer": "none", "largest_component": True}
     networks = {Path(f).stem: jamnet.Scenario(graph=f, until=4, **fields) for f in given.files}
     against_the_rule(networks, given.tries)
     budgeted = {name: (attrs.evolve(s, budget=ONE_JAM), cost) for name, s in networks.items()}

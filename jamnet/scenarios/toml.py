@@ -28,8 +28,9 @@ _KINDS = {str: "text", bool: "true or false", int: "a whole number", dict: "a ta
 
 def read_fields(path: FilePath) -> dict[str, Any]:
     """The file's keys and values. Paths in it are relative to its folder."""
+    text = read_text(path)
     try:
-        table = tomllib.loads(read_text(path), parse_float=Decimal)
+        table = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     except (RecursionError, ValueError, ArithmeticError):
