@@ -92,13 +92,17 @@ class OneJamEach:
 
     def __call__(self, starts: Sequence[float]) -> float:
         rows = [(*link, t, t + JAM) for link, t in zip(self.links, starts, strict=True)]
-        return self._harm(jamnet.run(attrs.evolve(self._scenario, schedule=rows), engine=self._engine))
+        return self._harm(
+            jamnet.run(attrs.evolve(self._scenario, schedule=rows), engine=self._engine)
+        )
 
     def _harm(self, result: jamnet.Result) -> float:
         return self._objective(result) - self._clear
 
     def by_search(self, tries: int) -> float:
-        return self._harm(jamnet.attack(self._scenario, maximize=self._objective, tries=tries, workers=1))
+        return self._harm(
+            jamnet.attack(self._scenario, maximize=self._objective, tries=tries, workers=1)
+        )
 
     def by_brute_force(self) -> float:
         """A grid of half seconds, and one of tenths around its best point."""

@@ -4,6 +4,7 @@
 ``target``     the scenario without its own jamming, checked for what a search needs
 ``objective``  what the attacker wants, as a harm that orders runs
 ``limits``     what the attacker may do, and how a schedule is cut to fit
+``effort``     how many tries to make, and on which engine
 ``trial``      one try, as a worker makes it
 ``trials``     batches of tries on the workers, and the best so far
 ``openings``   the first tries: built-in strategies, single jams and cuts

@@ -1,26 +1,25 @@
 """``find``: a search of any scenario, and the ordinary run of its answer."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import attrs
 
-from channel.errors import InputError, PluginError, UnsupportedError
+from channel.errors import PluginError
 
-from ...engines.fast.engine import check_fit
-from ...engines.monitor import Monitor, catching_interrupts
+from ...engines.monitor import Monitor
 from ...engines.running import execute
 from ...files.text import counted, notice
 from ...progress import counting, following
 from ...results.result import Result, history_of
 from ...scenarios.scenario import Scenario
-from ...scenarios.setup import Setup, prepare
+from ...scenarios.setup import prepare
 from ...sweeps.job import Job, perform
 from ...sweeps.pickling import pickled
 from ...sweeps.workers import Pool, open_pool
 from ..quiet import without_notices
+from .effort import effort_for
 from .limits import Limits, Schedule
 from .objective import Harm, Objective
 from .openings import Openings
@@ -29,13 +28,6 @@ from .target import agents_of, has_end, target_of
 from .trial import Problem, Strategy, Trial
 from .trials import Interrupted, LostTryError, Trials
 
-# Work is counted in attempts on the Trio engine.
-_DEFAULT_WORK = 3_000_000  # about a minute on two cores
-_INSTANT = 4  # the work of each moment at which something happens
-_SETTING_UP = 300  # the work of a try that ends at once
-_COMPILING = 600_000  # with less work in all, the fast engine does not pay
-_SPEED_UP = 10  # of the fast engine, with its setting up
-_FEWEST, _MOST = 60, 2000  # tries, by default
 _PATIENCE = 20  # without ``until``, a try may last so many times as long as the unjammed run
 _SHOWN = 40  # jams in a message
 
@@ -69,7 +61,7 @@ def find(
     scenario = attrs.evolve(setup.scenario, record=setup.scenario.record or True)
     # Pickled first, because a run may change the user's variables.
     problem = pickled(Problem(scenario, objective, links, together), agents_of(setup))
-    clear = _run(scenario, "trio", "without jamming", monitor)
+    clear = _run(scenario, "without jamming", monitor)
     if clear.stop == "interrupted":  # there is no attack yet
         raise KeyboardInterrupt
     unjammed = Trial((), objective.harm(clear), history_of(clear).end)
@@ -78,7 +70,7 @@ def find(
         setup = attrs.evolve(setup, until=setup.topology.scale.ticks(scenario.until))
         problem = pickled(Problem(scenario, objective, links, together))
     limits = Limits(setup, links, together)
-    tries, engine = _effort(setup, clear, tries)
+    tries, engine = effort_for(setup, limits, clear, tries)
     with open_pool(workers, cluster, monitor) as pool, counting(0, tries, "tries") as advance:
         do = partial(_do, None if workers == 1 and cluster is None else pool, monitor, advance)
         trials = Trials(do, problem, engine, unjammed)
@@ -92,7 +84,7 @@ def find(
     monitor.interrupted = False
     answer = attrs.evolve(scenario, schedule=limits.rows(best.schedule))
     try:
-        run = _run(answer, engine, "the attack, to check it", monitor)
+        run = _run(answer, "the attack, to check it", monitor)
         harm = None if run.stop == "interrupted" else objective.harm(run)
     except PluginError as error:
         raise _with_attack(str(error), limits, best.schedule) from error.__cause__
@@ -108,16 +100,6 @@ def find(
     )
 
 
-def _effort(setup: Setup, unjammed: Result, tries: int | None) -> tuple[int, str]:
-    """The number of tries, and the engine for them."""
-    work, engine = unjammed.attempts + _INSTANT * len(unjammed.times), "trio"
-    if (tries or _MOST) * work > _COMPILING:
-        with suppress(InputError):
-            check_fit(setup)
-            work, engine = work // _SPEED_UP, "fast"
-    return tries or max(_FEWEST, min(_MOST, _DEFAULT_WORK // (_SETTING_UP + work))), engine
-
-
 def _do(pool: Pool | None, monitor: Monitor, advance: Callable[[], None], jobs: list[Job]) -> Any:
     """The jobs' outcomes, with None for what Ctrl-C left undone. One worker needs no pool."""
     outcomes: list[Any] = [None] * len(jobs)
@@ -129,14 +111,11 @@ def _do(pool: Pool | None, monitor: Monitor, advance: Callable[[], None], jobs: 
     return outcomes
 
 
-def _run(scenario: Scenario, engine: str, what: str, monitor: Monitor) -> Result:
+def _run(scenario: Scenario, what: str, monitor: Monitor) -> Result:
     monitor.stage = f"running {what}"
     with without_notices():  # they were given when the scenario was first prepared
         setup = prepare(scenario)
-    with following(monitor), catching_interrupts(monitor):
-        if engine == "fast":
-            with suppress(UnsupportedError):
-                return execute(setup, "fast", monitor)
+    with following(monitor):
         return execute(setup, "trio", monitor)
 
 

@@ -57,6 +57,12 @@ class Limits:
             caps.append(buckets.cap)
         return min(caps)
 
+    def most_jams(self, link: int, span: int) -> int:
+        """How many jams can begin in so many ticks, if they are Δ* or more apart."""
+        seconds = self.topology.scale.seconds(span)
+        allowed = [int(budget.eta + seconds / budget.tau_f) for budget in self.budgets(link)]
+        return min([1 + span // self.topology.retry[link], *allowed])
+
     def fit(self, jams: Iterable[Jam]) -> Schedule:
         """The part of these jams that no limit clips. Where links compete, the first listed win."""
         wanted = [jam._replace(link=EVERY) for jam in jams] if self.together else list(jams)

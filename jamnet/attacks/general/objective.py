@@ -77,11 +77,13 @@ def objective_of(scenario: Scenario, maximize: Any, minimize: Any) -> Objective:
             f"{word} takes a metric's name, a result's field or a function, not {given!r}"
         )
     names = (*scenario.metrics, *_FIELDS)
-    if isinstance(given, str) and given not in names and ":" not in (given := pin(given)):
-        raise InputError(
-            f"cannot {word} {given!r}, which is no metric of the scenario and no number of a "
-            f"result; {suggest(given, names)}"
-        )
+    if isinstance(given, str) and given not in names:
+        if ":" not in (given := pin(given)):
+            raise InputError(
+                f"cannot {word} {given!r}, which is no metric of the scenario and no number of a "
+                f"result; {suggest(given, names)}"
+            )
+        load(given, "objective")
     if given == "mean" and dims_of(scenario) > 1:
         raise InputError(f"cannot {word} mean, which has a value per axis; give a function")
     if given == "residual" and scenario.goal is None:

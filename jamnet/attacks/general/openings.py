@@ -53,7 +53,7 @@ class Openings:
         topology, space = self._setup.topology, self._setup.space
         names = [n for n in STRATEGIES if n != "patrol" or space.moving or space.places is not None]
         used = range(len(topology.pairs)) if self._limits.together else links
-        if sum(self.span // topology.retry[link] for link in used) > _MOST_REQUESTS:
+        if sum(map(self._requests, used)) > _MOST_REQUESTS:
             notice("constant and pulses are not tried: at this eps they would take too long")
             names = [name for name in names if name not in EVERY_RETRY]
         some = [topology.links[link] for link in used] if len(used) < len(topology.pairs) else None
@@ -77,6 +77,13 @@ class Openings:
         """Jams as long as the budget allows, which begin at moments spread over the whole run."""
         found = dict.fromkeys(map(self._limits.fit, islice(self._spread(), 4 * most)))
         return [schedule for schedule in found if schedule][:most]
+
+    def _requests(self, link: int) -> int:
+        """How often ``pulses`` asks for a jam. Under ``at_once`` it asks even if it is refused."""
+        every_retry: int = self.span // self._setup.topology.retry[link]
+        return (
+            every_retry if self._setup.scenario.at_once else self._limits.most_jams(link, self.span)
+        )
 
     def _spread(self) -> Iterator[list[Jam]]:
         limits = self._limits

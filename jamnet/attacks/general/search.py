@@ -12,10 +12,10 @@ from .trials import Trials, merit
 
 _OPENING = 0.25  # the share of the tries that opens
 # So many of the best schedules are improved side by side, until this share of the tries is spent.
-_STAGES = ((4, 0.45), (2, 0.55), (1, 0.92))
+_STAGES = ((4, 0.45), (2, 0.55), (1, 1.0))
 _DRAWS = 20  # per try, to find a schedule that is new
 _NEGLIGIBLE = 0.001  # the share of the harm that a simpler schedule may lose
-_LEAST_PRUNING = 24  # tries
+_PRUNING = 24  # tries that may be kept for it, or more in a long search
 
 
 class Search:
@@ -33,7 +33,7 @@ class Search:
         trials, limits, openings = self._trials, self._limits, self._openings
         links = sorted(openings.widest(0, openings.span)[: limits.in_all])
         rivals = self._built_in(links) + trials.make(openings.rules(min(12, self._tries // 30)))
-        room = min(self._tries - trials.count, math.ceil(_OPENING * self._tries))
+        room = min(self._room(), math.ceil(_OPENING * self._tries))
         leaders = rivals + trials.make(openings.schedules(max(0, room)))
         for width, share in _STAGES:
             distinct = {trial.harm: trial for trial in sorted(leaders, key=merit)}
@@ -42,6 +42,13 @@ class Search:
         if limits.in_all < len(limits.links) and used and used != links:
             rivals += self._built_in(used)
         return self._pruned(trials.best, max(rival.harm for rival in rivals))
+
+    def _room(self) -> int:
+        """The tries that are left, without those that are kept for the end."""
+        tries, limits = self._tries, self._limits
+        kept = min(2 * len(self._trials.best.schedule), max(_PRUNING, tries // 12), tries // 4)
+        kept += len(self.strategies) if limits.in_all < len(limits.links) else 0
+        return tries - self._trials.count - kept
 
     def _built_in(self, links: Sequence[int]) -> list[Trial]:
         strategies = self._openings.built_in(links)
@@ -54,7 +61,7 @@ class Search:
         trials = self._trials
         merged: list[list[Schedule]] = [[] for _ in leaders]
         while trials.count < until and not trials.found_a_fault:
-            each = self._batch // len(leaders)
+            each = max(0, min(self._batch, self._room())) // len(leaders)
             batches = [self._neighbours(*pair, each) for pair in zip(leaders, merged, strict=True)]
             if not any(batches):
                 break
@@ -67,7 +74,7 @@ class Search:
         return leaders
 
     def _neighbours(self, leader: Trial, first: list[Schedule], count: int) -> list[Schedule]:
-        found = list(filter(self._trials.is_new, first))
+        found = list(filter(self._trials.is_new, first))[:count]
         for _ in range(_DRAWS * count):
             if len(found) == count:
                 break
@@ -83,11 +90,11 @@ class Search:
         gain = amount - (clear.amount if clear.rank == rank else 0)
         least = Harm(rank, amount - _NEGLIGIBLE * abs(gain) if math.isfinite(gain) else amount)
         least = max(least, rival, clear)
-        last = max(self._tries, trials.count + min(self._tries, _LEAST_PRUNING))
+        last = math.inf if trials.found_a_fault else self._tries - 1  # they come in pairs
         size = len(best.schedule)
         while size > 1:
             size, at = math.ceil(min(size, len(best.schedule)) / 4), 0
-            while at < len(best.schedule) and (trials.count < last or trials.found_a_fault):
+            while at < len(best.schedule) and trials.count < last:
                 jams = best.schedule
                 starts = range(at, len(jams), size)[:2]
                 found = trials.make([self._limits.fit(jams[:i] + jams[i + size :]) for i in starts])

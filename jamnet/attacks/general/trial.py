@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from channel.errors import PluginError
+from channel.errors import PluginError, UnsupportedError
 from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
 
@@ -69,6 +69,8 @@ def make_try(problem: Problem, attack: Schedule | Strategy, engine: str) -> Tria
         except PluginError:
             if not isinstance(attack, Strategy):
                 return Trial(attack, Harm(RAISED, 0), limits.horizon)
+            if engine == "fast":  # its strategies are ahead of its nodes
+                raise UnsupportedError("the jamming up to a fault is not known") from None
             if (run := witness.run) is None:
                 raise
             return limits.fit(jams_of(run.jammer.tracks.history(run.now)))
