@@ -63,9 +63,9 @@ class SavedFiles:
     @contextmanager
     def arrays(self, usual: str) -> Iterator[Any]:
         """An .npz file's arrays. An error in the block blames that file."""
-        with reading(self.path(usual)) as path, path.open("rb") as file:
-            with np.load(file, allow_pickle=False) as arrays:
-                yield arrays
+        path = self.path(usual)
+        with reading(path), path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            yield arrays
 
     def rows(self, usual: str) -> list[list[str]]:
         """A table without its header."""
