@@ -13,7 +13,7 @@ from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, repr=False)
 class Result(plain.Result):
     """What happened in a run. The fields have the names that ``--json`` prints."""
 

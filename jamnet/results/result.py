@@ -111,7 +111,7 @@ class ByName(dict[str, Any]):
         return super().get(str(node), default)
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, repr=False)
 class Result:
     """What happened in a run. The fields have the names that ``--json`` prints."""
 
@@ -121,29 +121,36 @@ class Result:
     spread: float
     delta: float
     within_delta: bool
-    largest_gap: float = attrs.field(repr=False)
-    mean: float | list[float] = attrs.field(repr=False)  # a list, with several axes
-    mean_drift: float = attrs.field(repr=False)
-    overshoot: float = attrs.field(repr=False)
+    largest_gap: float
+    mean: float | list[float]  # a list, with several axes
+    mean_drift: float
+    overshoot: float
     attempts: int
     failed: int
-    sent: int | None = attrs.field(default=None, repr=False)  # None if a saved run does not say
-    clipped_jams: int = attrs.field(repr=False)
-    clipped_seconds: float = attrs.field(repr=False)
+    sent: int | None = None  # None if a saved run does not say
+    clipped_jams: int
+    clipped_seconds: float
     fingerprint: str
     guarantee: Guarantee
-    reason: str = attrs.field(repr=False)
-    t_star_bound: float = attrs.field(repr=False)
-    engine: str = attrs.field(repr=False)
-    weakest: tuple[tuple[str, str], ...] = attrs.field(repr=False)
-    stuck: tuple[tuple[str, str], ...] = attrs.field(repr=False)
-    beyond_phi: tuple[tuple[str, str], ...] = attrs.field(repr=False)
-    x_final: dict[str, Any] = attrs.field(repr=False, converter=ByName)
-    residual: float | None = attrs.field(default=None, repr=False)  # a goal's last error
-    metrics: dict[str, float] = attrs.field(factory=dict, repr=False)
-    links: tuple[LinkResult, ...] = attrs.field(repr=False)
-    scenario: Scenario = attrs.field(repr=False)
-    _history: History = attrs.field(repr=False)
+    reason: str
+    t_star_bound: float
+    engine: str
+    weakest: tuple[tuple[str, str], ...]
+    stuck: tuple[tuple[str, str], ...]
+    beyond_phi: tuple[tuple[str, str], ...]
+    x_final: dict[str, Any] = attrs.field(converter=ByName)
+    residual: float | None = None  # a goal's last error
+    metrics: dict[str, float] = attrs.field(factory=dict)
+    links: tuple[LinkResult, ...]
+    scenario: Scenario
+    _history: History
+
+    def __repr__(self) -> str:
+        """With a goal, its error takes the place of the spread."""
+        measures = ["spread", "delta", "within_delta"] if self.residual is None else ["residual"]
+        names = ["stop", "t_star", "t_end", *measures, *["metrics"] * bool(self.metrics)]
+        names += ["attempts", "failed", "fingerprint", "guarantee"]
+        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property
     def times(self) -> Floats:

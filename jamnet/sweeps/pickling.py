@@ -115,6 +115,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             case type() | types.FunctionType() if flat := _flat_name(str(value.__module__)):
                 if "<" not in value.__qualname__:
                     return unpickling.find_ours, (f"{flat}:{value.__qualname__}",)
+            case types.CodeType():  # cloudpickle drops the file's name, which errors quote
+                make, parts = self.dispatch_table[types.CodeType](value)
+                return unpickling.in_file, (_call(make, *parts), value.co_filename)
             case types.CellType():
                 with suppress(ValueError):  # the variable is not assigned yet
                     contents = _call(setattr, value, "cell_contents", value.cell_contents)

@@ -64,6 +64,10 @@ def new_module(location: dict[str, Any]) -> types.ModuleType:
     return module
 
 
+def in_file(code: types.CodeType, file: str) -> types.CodeType:
+    return code.replace(co_filename=file)
+
+
 def new_function(code: types.CodeType, module: types.ModuleType, closure: Any) -> Any:
     return types.FunctionType(code, vars(module), closure=closure)
 

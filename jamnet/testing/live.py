@@ -10,7 +10,7 @@ import trio
 
 from agents.values import to_ticks
 from channel.clock import VirtualClock, driving
-from channel.errors import InputError
+from channel.errors import InputError, PluginError
 from channel.ticks import FAR, NEVER, Number, number
 from channel.timeline import JAMMING
 from channel.topology import Pair
@@ -23,6 +23,7 @@ from ..engines.trio.network import Network
 from ..engines.trio.referee import Referee
 from ..files.text import some
 from ..results.building import build
+from ..results.wording import headline
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 from ..verdict.record import Verdict
@@ -42,7 +43,7 @@ class LiveNetwork:
         self._network, self._scale = network, network.topology.scale
         self._referee = Referee(network, Monitor(), self._finish)
         self._grants: defaultdict[int, list[Grant]] = defaultdict(list)
-        self._waiting: list[tuple[trio.Event, list[Result]]] = []
+        self._waiting: list[tuple[trio.Event, list[Result | PluginError]]] = []
 
     @property
     def now(self) -> float:
@@ -92,7 +93,7 @@ class LiveNetwork:
 
         Unless a Trio deadline bounds the wait, a network that stalls raises ``trio.TooSlowError``.
         """
-        network, waiter = self._running(), (trio.Event(), list[Result]())
+        network, waiter = self._running(), (trio.Event(), list[Result | PluginError]())
         await trio.lowlevel.checkpoint_if_cancelled()
         until, now = network.setup.until, network.timeline.now
         if until is None and trio.current_effective_deadline() < math.inf:
@@ -105,9 +106,13 @@ class LiveNetwork:
             self._waiting.remove(waiter)
             if not self._waiting:
                 self._referee.begin(FAR, FAR)
-        if (result := waiter[1][0]).stop != "converged":
+        if isinstance(result := waiter[1][0], PluginError):
+            raise result
+        if result.stop != "converged":
             if result.stop == "diverged":
                 raise trio.TooSlowError("the network has not converged: its states have diverged")
+            if result.scenario.goal is not None:
+                raise trio.TooSlowError(f"the network has not converged. {headline(result)}")
             stuck = some([f"{a}–{b}" for a, b in result.stuck]) or "none"
             raise trio.TooSlowError(f"the network has not converged; stuck links: {stuck}")
         return result
@@ -115,7 +120,11 @@ class LiveNetwork:
     def _finish(self, verdict: Verdict) -> bool:
         if self._waiting:
             network = self._network
-            result = result_of(build(network.setup, network.output(verdict)))
+            result: Result | PluginError
+            try:
+                result = result_of(build(network.setup, network.output(verdict)))
+            except PluginError as error:  # of a metric. Raised here, it would break Trio's loop
+                result = error
             for event, results in self._waiting:
                 results.append(result)
                 # The nodes have acted in this tick, so the test's turn comes with the next.

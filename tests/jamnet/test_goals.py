@@ -5,6 +5,7 @@ import math
 import attrs
 import numpy as np
 import pytest
+import trio
 
 import jamnet
 from jamnet.results.result import history_of
@@ -52,6 +53,23 @@ async def test_a_live_test_waits_for_the_goal(virtual_clock):
     async with jamnet.live(scenario) as net:
         result = await net.converged()
     assert (result.t_star, result.t_end) == pytest.approx((0.999, 1.25), abs=0.002)
+
+
+async def test_a_live_test_is_told_of_a_missed_goal_and_of_a_failed_metric(virtual_clock):
+    missed = jamnet.Scenario(**PAIR, agent=rising, goal=lambda t, x: 7, until=1)
+    async with jamnet.live(missed) as net:
+        with pytest.raises(trio.TooSlowError, match=r"goal was not met.* error was 7,"):
+            await net.converged()
+    async with jamnet.live(attrs.evolve(missed, metrics={"odd": lambda _: math.nan})) as net:
+        with pytest.raises(jamnet.PluginError, match=r"metric odd failed .* NaN"):
+            await net.converged()
+
+
+def test_a_result_with_a_goal_prints_its_error_and_metrics_in_place_of_the_spread():
+    plain = jamnet.Scenario(**PAIR, agent=rising, until=1)
+    shown = repr(jamnet.run(attrs.evolve(plain, goal=lambda t, x: 7, metrics={"two": lambda _: 2})))
+    assert "t_end=1.0, residual=7.0, metrics={'two': 2.0}, attempts=" in shown
+    assert "t_end=1.0, spread=1.0, delta=" in repr(jamnet.run(plain))
 
 
 STUDY = """

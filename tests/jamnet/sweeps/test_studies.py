@@ -204,3 +204,11 @@ def test_a_sweep_runs_where_files_cannot_be_locked(monkeypatch, caplog):
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", unsupported)
     assert len(sweep(PAIR).rows) == 2
     assert "cannot be locked" in caplog.text
+
+
+def test_a_failed_run_quotes_the_users_file_and_line():
+    def goal(t, x):
+        return [1 / 0 for _ in x]
+
+    (row,) = sweep(attrs.evolve(STUDY, goal=goal), seeds=1).rows
+    assert f"{__file__}, line {goal.__code__.co_firstlineno + 1}: return [1 / 0" in row["error"]
