@@ -85,7 +85,7 @@ def rates(
     for index, panel in panels.items():
         notes += draw_lines(panel, result, index, pens, line, np.zeros(1))
         mark_end(panel, result)
-        panel.set_ylabel("rate of x (per s)" if dims == 1 else f"rate of x[{index}]")
+        style.label_panel(panel, "rate of x (per s)" if dims == 1 else f"rate of x[{index}]")
     if isinstance(trajectory, Sampled):
         notes.append(f"the means between {len(trajectory.times):,} samples")
     elif isinstance(trajectory, Corners) and trajectory.jump.any():
@@ -126,7 +126,7 @@ def signal(
         style.time_axis(panel, result, 1.02)
         notes += draw_lines(panel, result, index, pens, line, np.empty(0))
         mark_end(panel, result)
-        panel.set_ylabel(style.literal(name) + f"[{index}]" * (dims > 1))
+        style.label_panel(panel, style.literal(name) + f"[{index}]" * (dims > 1))
     if not all(np.isfinite(logged[node].values).all() for node in pens):
         notes.append("values that are not finite leave gaps")
     if len(logged) < len(result.x_final):

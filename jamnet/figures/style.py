@@ -58,6 +58,11 @@ def points(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
+def label_panel(ax: Axes, text: str) -> None:
+    """Label the y axis, in several lines if one would run into the next panel's."""
+    ax.set_ylabel(_wrapped(text, 0.7 * points(ax)[1]))
+
+
 def literal(text: object, most: int = 28) -> str:
     """Users' text, short enough for a label and never taken for a formula."""
     shown = printable(str(text))

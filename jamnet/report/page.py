@@ -39,7 +39,7 @@ _CAPTIONS = {
     "events": "When each node transmitted.",
     "states": "Each node's state against time.",
     "disagreement": "How far apart the nodes are.",
-    "timeline": "When links were jammed, and what became of their attempts.",
+    "timeline": "What happened on each link, against time.",
     "plane": "Each link's budget. A link above the curve is sure to get a message through.",
     "graph": "The network, with links coloured by how hard they were jammed.",
 }

@@ -193,6 +193,14 @@ def test_a_rate_is_labelled_as_a_rate(plain):
     assert draw(figures.rates, plain).get_ylabel().startswith("rate")
 
 
+def test_the_labels_of_panels_do_not_overlap_in_a_papers_column():
+    figure = Figure((3.5, 2.8), layout="constrained")
+    figures.rates(run(agent=drifting, x0=np.eye(3), schedule=JAMS), figure.add_subplot())
+    figure.draw_without_rendering()
+    top, middle, bottom = (ax.yaxis.label.get_window_extent() for ax in figure.axes)
+    assert top.y0 > middle.y1 > middle.y0 > bottom.y1
+
+
 def test_a_report_has_the_figures_that_tell_something_under_safe_names(study):
     drawn = files.drawings(study)
     signals = ["signal-1-input", "signal-2-frac-b"]
