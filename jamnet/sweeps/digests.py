@@ -34,6 +34,7 @@ from .software import is_ours
 from .user_code import UserCode
 
 _GENERATORS = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
+_TYPING = ("typing", "annotationlib")
 _READS_ANY_MEMBER = {"getattr", "vars", "dir", "__dict__", "attrgetter"}
 
 
@@ -160,7 +161,7 @@ class _Digester:
         """By its recipe for pickle, unless that holds caches or differs between processes."""
         kind = type(value)
         package = str(kind.__module__).partition(".")[0]
-        if any(value is shared for shared in user_code.SHARED_GENERATORS.values()):
+        if id(value) in user_code.OF_PROCESS:
             return [kind]
         self._findings.has_generator |= isinstance(value, _GENERATORS)
         self._findings.has_compiled_code |= package == "numba"
@@ -169,7 +170,7 @@ class _Digester:
                 return [kind, [list(axis) for axis in getattr(value, "axes", ())], value.to_numpy()]
             if package == "scipy" and hasattr(value, "tocoo"):
                 return [kind, value.shape, (entries := value.tocoo()).coords, entries.data]
-            if package == "typing" or isinstance(value, types.GenericAlias | types.UnionType):
+            if package in _TYPING or isinstance(value, types.GenericAlias | types.UnionType):
                 return ["annotation"]
             if package in ("functools", "numba") and hasattr(value, "__wrapped__"):
                 options = getattr(value, "targetoptions", {}), getattr(value, "locals", {})

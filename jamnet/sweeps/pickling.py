@@ -8,9 +8,9 @@ globals, separates closures that share a variable, and reuses a class that it ha
 """
 
 import abc
-import dataclasses
 import enum
 import functools
+import inspect
 import io
 import linecache
 import pkgutil
@@ -37,8 +37,6 @@ from .digests import Findings, digest
 from .software import FLAT, PREFIX, is_ours
 from .user_code import UserCode
 
-_SINGLETONS = user_code.SHARED_GENERATORS | {"dataclasses:MISSING": dataclasses.MISSING}
-_NAMES = {id(value): name for name, value in _SINGLETONS.items()}
 _MADE_ANEW = {
     type(threading.Lock()): "threading:Lock",
     type(threading.RLock()): "threading:RLock",
@@ -98,8 +96,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._postponed: list[_Call] = []
 
     def reducer_override(self, value: Any) -> Any:
-        if id(value) in _NAMES:
-            return pkgutil.resolve_name, (_NAMES[id(value)],)
+        if name := user_code.OF_PROCESS.get(id(value)):
+            return pkgutil.resolve_name, (name,)
         if type(value) in _MADE_ANEW:
             return unpickling.call, (_MADE_ANEW[type(value)],)
         match value:
@@ -135,6 +133,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 return np.ndarray, (value.shape, value.dtype, value.base, start, value.strides)
             case typing.TypeVar():
                 return typing.TypeVar, (value.__name__,)
+            case typing.ForwardRef():  # on Python 3.14 it holds all of its module's variables
+                return typing.ForwardRef, (value.__forward_arg__,)
             case typing.NewType():
                 return typing.NewType, (value.__name__, value.__supertype__)
             case functools.partialmethod():
@@ -193,6 +193,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def _function(self, function: types.FunctionType) -> tuple[Any, ...]:
         code, namespace = function.__code__, function.__globals__
         state = {name: getattr(function, name) for name in (*_OF_FUNCTION, "__kwdefaults__")}
+        state |= _annotations(function)
         calls: list[Any] = [_call(unpickling.set_all, function, state | vars(function))]
         module: Any = user_code.module_of(namespace)
         if module is None or self._code.owns(namespace):
@@ -224,8 +225,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             registered = abc._get_dump(kind)[0]  # type: ignore[attr-defined]
             self.later += [_call(abc.ABCMeta.register, kind, other()) for other in registered]
         empty = type(kind), kind.__name__, kind.__bases__, first
-        members = _call(unpickling.set_all, kind, rest | {"__qualname__": kind.__qualname__})
-        return _then(unpickling.new_class, empty, members, _Call(close))
+        rest |= {"__qualname__": kind.__qualname__} | _annotations(kind)
+        # One by one, because a later member may be an instance that needs the earlier ones.
+        members = (_call(unpickling.set_all, kind, {name: rest[name]}) for name in rest)
+        return _then(unpickling.new_class, empty, *members, _Call(close))
 
     def _cached(self, cached: Any) -> tuple[Any, ...]:
         """Its results come last, when their keys are whole. Those that cannot are made again."""
@@ -271,6 +274,14 @@ def _why_unpicklable(value: Any) -> Exception | None:
     except Exception as error:
         return error
     return None
+
+
+def _annotations(owner: Any) -> dict[str, Any]:
+    """As an attribute to set, unless they name what does not exist, as Python 3.14 allows."""
+    with suppress(Exception):
+        if (found := inspect.get_annotations(owner)) and not _why_unpicklable(found):
+            return {"__annotations__": found}
+    return {}
 
 
 def _is_view(array: Any) -> bool:

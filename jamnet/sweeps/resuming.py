@@ -169,10 +169,7 @@ def _change(before: Row, now: Row, is_outdated: bool = False) -> str:
     """How a run differs from its saved row. An outdated one may have another end and verdict."""
     names: Sequence[str] = _COMPARED
     if is_outdated and "error" not in now:
-        if _is_same(before["t_end"], now["t_end"]):
-            names = ["fingerprint"]
-        else:
-            names = ["t_star"] if now["stop"] == before["stop"] else []
+        names = ["fingerprint"] if _is_same(before["t_end"], now["t_end"]) else []
     metrics = before.get("metrics", {})
     before, now = before | metrics, now | now.get("metrics", {})
     for name in [*names, "residual", *metrics]:

@@ -8,21 +8,24 @@ import dis
 import functools
 import importlib
 import importlib.util
-import random
+import pkgutil
 import sys
 import types
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from .software import is_installed, is_ours
 
-# The generators behind ``random.gauss`` and ``numpy.random.normal``. Each process has its own.
-SHARED_GENERATORS = {
-    "random:random.__self__": random.random.__self__,  # type: ignore[attr-defined]
-    "numpy.random:normal.__self__": np.random.normal.__self__,  # type: ignore[attr-defined]
+# Objects of which each process has its own, by id. The first two are the shared random generators.
+OF_PROCESS = {
+    id(pkgutil.resolve_name(name)): name
+    for name in (
+        "random:random.__self__",
+        "numpy.random:normal.__self__",
+        "os:environ",
+        "dataclasses:MISSING",
+    )
 }
 _IMMUTABLE_TYPE = 1 << 8  # Py_TPFLAGS_IMMUTABLETYPE
 _READS_GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")

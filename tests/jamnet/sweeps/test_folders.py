@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import attrs
 import pytest
@@ -128,6 +129,21 @@ def test_a_saved_sweep_knows_its_code_and_its_settings(cli, made, sample):
     field = "jammer" if code.name == "pause.py" else "agent"
     assert f"differs in {field}" in cli(*OLD[sample].split(), "--out", "old").err
     assert rows_in("old") == rows_in(FORMATS / sample)
+
+
+def test_agents_that_format_2_judged_otherwise_are_run_again_and_not_refused(made, caplog):
+    scenario = attrs.evolve(SMALL, agent="laplacian", jammer="none", params={"gain": 10})
+    before = sweep(scenario)
+    old = [row | {"t_star": row["t_star"] / 2, "t_end": 0.01} for row in before.rows]
+    saved = attrs.evolve(
+        store.read(Path("study")),
+        version=2,
+        software={"jamnet": "older"},
+        rows={(0, row["seed"]): row for row in old},
+    )
+    with mock.patch.object(store, "read", return_value=saved):
+        assert sweep(scenario) == before
+    assert "making 2 runs again" in caplog.text
 
 
 def test_under_another_python_code_is_checked_by_its_runs(made, write, caplog):

@@ -92,6 +92,15 @@ STATEFUL = {
         "b = B(); b.d = {'x': 1}",
         "b.x * len(B.seen) * A.seen.pop() * isinstance(1, A)",
     ),
+    "a class that holds an instance": (
+        "import dataclasses as d\n@d.dataclass(frozen=True, slots=True)\n"
+        "class C:\n x: list\nC.ONE = C([1])",
+        "C.ONE.x.pop()",
+    ),
+    "annotations": (
+        "import typing\nclass C:\n a: int\ndef f(c: C, left=[1]): return left.pop()",
+        "f(0) * len(typing.get_type_hints(typing.get_type_hints(f)['c']))",
+    ),
     "a view of an array": (
         "import numpy\nA = numpy.zeros((3, 2), order='F'); B = A[::-1, 1]",
         "A.__setitem__((2, 1), A.sum() + 1) or B[0]",
@@ -184,6 +193,26 @@ def test_an_installed_entry_point_travels_like_the_users_own_module(made, module
     scenario = attrs.evolve(PAIR, jammer="plugged")
     assert [row["t_star"] for row in sweep(scenario).rows] == [0.2 + UNJAMMED] * 2
     assert jamnet.run(scenario).t_star == 0.2 + UNJAMMED
+
+
+def test_the_environment_neither_travels_nor_is_hashed(made, monkeypatch):
+    cell = in_notebook("from os import environ" + JAM.format("int(environ['LENGTH'])"))
+    scenario = attrs.evolve(PAIR, jammer=cell["mine"])
+    monkeypatch.setenv("LENGTH", "2")
+    assert sweep(scenario).rows[0]["t_star"] == 0.2 + UNJAMMED
+    monkeypatch.setenv("UNRELATED", "of this shell")
+    assert b"of this shell" not in pickled(scenario)
+    assert len(sweep(scenario, seeds=3).rows) == 3
+
+
+@pytest.mark.parametrize("kind", ["attrs.frozen", "dataclasses.dataclass(frozen=True, slots=True)"])
+def test_annotations_may_name_what_does_not_exist(made, kind):
+    missing = "Missing" if sys.version_info >= (3, 14) else "'Missing'"
+    text = f"import attrs, dataclasses\nunused = (x for x in '')\n@{kind}\nclass C:\n"
+    text += f" x: {missing} = 1\ndef f(c: {missing}): return c.x\nc = C()"
+    scenario = attrs.evolve(PAIR, jammer=in_notebook(text + JAM.format("f(c)"))["mine"])
+    for seeds in (1, 2):
+        assert sweep(scenario, seeds).rows[-1]["t_star"] == 0.1 + UNJAMMED
 
 
 def in_notebook(text):
