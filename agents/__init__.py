@@ -5,6 +5,8 @@
 ``lockstep``, ``exchange``  the node task on ideal links, and on all others
 ``both_ends``               lets a user's protocol run on the first of these
 ``node``, ``builtin``       all that an agent can see and do, and the built-in agents
+``sampled``, ``laws``       the agent that runs a plain function once per period; the built-in ones
+``compiled``                what must be known of a user's function under numba
 ``context``, ``polling``    behind the node: its neighbours and plug-ins; its polls and messages
 ``triggers``, ``logbook``   behind ``node.wait`` and ``node.log``
 ``plant``, ``bodies``       a plant as users give it, and the true states that it moves

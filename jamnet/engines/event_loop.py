@@ -1,4 +1,4 @@
-"""Runs tasks in virtual time, also from inside another event loop."""
+"""Runs the jammer and other tasks in virtual time, also from inside another event loop."""
 
 import sys
 from collections.abc import Awaitable, Callable
@@ -9,6 +9,17 @@ import trio
 from channel.clock import driving, engine_clock
 from channel.ticks import Scale
 from channel.timeline import Timeline
+from jammer.task import Jammer
+
+from ..scenarios.setup import Setup
+
+
+def jammer_for(setup: Setup, timeline: Timeline) -> Jammer:
+    """The task that runs a setup's strategies."""
+    seed, at_once, space = setup.scenario.seed, setup.scenario.at_once, setup.space
+    return Jammer(
+        setup.strategies, setup.topology, setup.budgets, seed, timeline, space, at_once=at_once
+    )
 
 
 def drive(

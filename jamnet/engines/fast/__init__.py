@@ -6,6 +6,7 @@
 ``exchange``    the loop for latency, jitter, drift and the other protocols
 ``graph``       the arrays and steps that both loops share
 ``laws``        all that runs sampled laws, in a package of its own
+``limits``      how far 64-bit times and states reach
 ``prefetch``    a hint to the processor's cache
 
 The search for an attack uses the rest too:

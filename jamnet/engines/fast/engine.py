@@ -14,7 +14,6 @@ import trio
 from channel.errors import InputError, PluginError, UnsupportedError
 from channel.timeline import Timeline
 from jammer.builtin import WATCHING
-from jammer.task import Jammer
 
 from ...files.text import notice
 from ...results.engine_output import EngineOutput
@@ -23,14 +22,13 @@ from ...scenarios.setup import Setup
 from ...verdict.choice import criterion_for
 from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
-from ..event_loop import drive
+from ..event_loop import drive, jammer_for
 from ..monitor import Monitor
 from .laws.scope import plan_for
+from .limits import FARTHEST, LAST_TICK, too_long
 
 if TYPE_CHECKING:
     from .laws.run import LawRun
-
-_LAST_TICK, _MOST_SPREAD = (1 << 62) - 1, 1 << 61
 
 
 @functools.cache
@@ -69,10 +67,10 @@ def check_fit(setup: Setup) -> None:
         raise _refusal("it has only the built-in protocols")
     if setup.scenario.messages:
         raise _refusal("it has no messages to log")
-    most = setup.topology.scale.seconds(_MOST_SPREAD)
-    if max(setup.latency) + max(setup.jitter) > _MOST_SPREAD:
+    most = setup.topology.scale.seconds(FARTHEST)
+    if max(setup.latency) + max(setup.jitter) > FARTHEST:
         raise _refusal(f"at this eps its 64-bit clock holds a delay of only {most:.4g} s")
-    if max(setup.x0) - min(setup.x0) > _MOST_SPREAD:
+    if max(setup.x0) - min(setup.x0) > FARTHEST:
         raise _refusal(f"at this eps its 64-bit states hold a spread of only {most:.4g}")
     for strategy in setup.strategies:
         if strategy.builtin and strategy.name in WATCHING:
@@ -117,19 +115,10 @@ class _FastRun:
         self.faulty: frozenset[int] = frozenset()
         self._timeline, self._scope = Timeline(), trio.CancelScope()
         self._timeline.overseer = self
-        seed = setup.scenario.seed
-        self.jammer = Jammer(
-            setup.strategies,
-            setup.topology,
-            setup.budgets,
-            seed,
-            self._timeline,
-            setup.space,
-            at_once=setup.scenario.at_once,
-        )
+        self.jammer = jammer_for(setup, self._timeline)
         self._tracks = self.jammer.tracks
         self._criterion = criterion_for(self)
-        earliest = setup.earliest if self._criterion.ends_at_rest else _LAST_TICK
+        earliest = setup.earliest if self._criterion.ends_at_rest else LAST_TICK
         self._nodes = nodes_for(attrs.evolve(setup, earliest=earliest))
         self._meter = None
         if needs_meter(setup):  # seldom, as each count interrupts the compiled loop
@@ -148,9 +137,7 @@ class _FastRun:
         if self._verdict is None and self.jammer.fault and self._timeline.now > 0:
             self._verdict = self._catch_up(self._timeline.now - 1)
         if self._verdict is None:
-            last = self._topology.scale.seconds(_LAST_TICK)
-            too_long = UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
-            raise self._refused or self.jammer.fault or too_long
+            raise self._refused or self.jammer.fault or too_long(self.setup)
         output = EngineOutput(
             engine="fast",
             verdict=self._verdict,
@@ -220,7 +207,7 @@ class _FastRun:
             self._verdict = self._catch_up(now) or self._criterion.judge()
         except (UnsupportedError, PluginError) as error:  # raised here, tasks would be left hanging
             self._refused = error
-        if self._verdict or self._refused or now >= _LAST_TICK:
+        if self._verdict or self._refused or now >= LAST_TICK:
             self.jammer.switch_off()
             self._scope.cancel()
             return True
@@ -232,7 +219,7 @@ class _FastRun:
         """Each stretch costs a pass over the links, but jamming made beyond the end is wasted."""
         least = min(512 * min(self._topology.retry), self._topology.scale.per_second // 5 + 1)
         stretch = max(least, self._target // 4) if self._target else 3 * least
-        self._target = min(self._target + stretch, self._criterion.due, _LAST_TICK)
+        self._target = min(self._target + stretch, self._criterion.due, LAST_TICK)
         self._timeline.visit(self._target)
 
     def _catch_up(self, last: int) -> Verdict | None:
@@ -252,7 +239,7 @@ class _FastRun:
         nodes, monitor, meter = self._nodes, self._monitor, self._meter
         while nodes.now < last:
             if not nodes.has_room():
-                most = self._topology.scale.seconds(_MOST_SPREAD)
+                most = self._topology.scale.seconds(FARTHEST)
                 raise UnsupportedError(f"at this eps its 64-bit states may stray only {most:.4g}")
             if meter and nodes.now >= meter.due:
                 meter.count(nodes.now)

@@ -10,13 +10,13 @@ from channel.errors import PluginError
 from channel.ticks import NEVER
 from channel.timeline import Timeline
 from jammer.listening import AttemptListener
-from jammer.task import Jammer
 
 from ...results.engine_output import EngineOutput
 from ...results.signals import signals_in, transmissions_in
 from ...scenarios.setup import Setup
 from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
+from ..event_loop import jammer_for
 from .journal_reader import JournalReader
 from .rest_check import RestCheck
 from .wiring import Wiring
@@ -28,15 +28,7 @@ class Network:
     def __init__(self, setup: Setup, live: bool = False) -> None:
         self.setup, self.topology, self.dims = setup, setup.topology, setup.dims
         self.timeline = timeline = Timeline()
-        self.jammer = Jammer(
-            setup.strategies,
-            self.topology,
-            setup.budgets,
-            setup.scenario.seed,
-            timeline,
-            setup.space,
-            at_once=setup.scenario.at_once,
-        )
+        self.jammer = jammer_for(setup, timeline)
         self.wiring = wiring = Wiring(setup, timeline, self.jammer, live)
         self.journal = wiring.journal
         shortest = 1 if wiring.both_ends else min(self.topology.retry)

@@ -11,8 +11,9 @@ from channel.loss import BURST, UNIT
 
 from ....scenarios.setup import Setup
 from ..graph import LINK_FIELDS, LOSSES
+from ..limits import LAST_TICK
 from ..link_queue import NEVER
-from .scope import LAST_TICK, Plan
+from .scope import Plan
 
 CORNER = np.dtype([("tick", "i8"), ("anchor", "i8"), ("own", "f8")])  # as ``agents.state.Corner``
 PROGRESS = np.dtype(

@@ -10,9 +10,10 @@ from ....results.signals import Series, Signal
 from ....results.traffic import Meter
 from ....results.trajectory import Floats
 from ....scenarios.setup import Setup
+from ..limits import LAST_TICK
 from .arrays import Arrays
 from .rounds import fill_seconds
-from .scope import LAST_TICK, Plan
+from .scope import Plan
 from .stretch import ArrayStretch
 
 _COUNTS = 200  # of the messages, while the run's length grows by a factor of e

@@ -11,11 +11,12 @@ from jammer.tracks import Tracks
 
 from ....scenarios.setup import Setup
 from ....verdict.criterion import Tallies
+from ..limits import FARTHEST
 from ..nodes import jam_rows
 from . import rounds
 from .arrays import Arrays, arrays_for
 from .code import Code
-from .scope import FARTHEST, Plan
+from .scope import Plan
 from .stretch import ArrayStretch
 
 _WORK = 2_000_000  # corners and attempts per stretch: it bounds the memory, and the wait for Ctrl-C

@@ -13,8 +13,8 @@ from agents.values import HUGE
 
 from ..compiling import inlined, kernel
 from ..graph import end_blackout, is_lost
+from ..limits import FARTHEST, LAST_TICK
 from .arrays import Arrays
-from .scope import FARTHEST, LAST_TICK
 
 FASTEST = 1e6  # of a rate. Beyond it the Trio engine adds instants, to watch for divergence.
 

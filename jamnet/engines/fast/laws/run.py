@@ -11,7 +11,6 @@ import trio
 from channel.errors import InputError, PluginError
 from channel.ticks import FAR, NEVER
 from channel.timeline import Timeline
-from jammer.task import Jammer
 
 from ....files.text import notice
 from ....results.control_recorder import ControlRecorder
@@ -21,12 +20,13 @@ from ....scenarios.setup import Setup
 from ....verdict.choice import criterion_for
 from ....verdict.criterion import Tallies
 from ....verdict.record import Verdict
-from ...event_loop import drive
+from ...event_loop import drive, jammer_for
 from ...monitor import Monitor
+from ..limits import LAST_TICK, too_long
 from .arrays import Arrays
 from .logs import Logs
 from .network import Network
-from .scope import LAST_TICK, plan_for, too_long
+from .scope import plan_for
 from .stretch import ArrayStretch
 
 _MOST_AHEAD = 50_000  # instants and planned jams, and 50 per link, before the rounds catch up
@@ -41,15 +41,7 @@ class LawRun:
         self._plan = plan = plan_for(setup)
         self._timeline, self._scope = Timeline(), trio.CancelScope()
         self._timeline.overseer = self
-        self.jammer = Jammer(
-            setup.strategies,
-            setup.topology,
-            setup.budgets,
-            setup.scenario.seed,
-            self._timeline,
-            setup.space,
-            at_once=setup.scenario.at_once,
-        )
+        self.jammer = jammer_for(setup, self._timeline)
         self._network = Network(setup, plan, self._record)
         self._recorder = CornerRecorder(setup, ControlRecorder(setup))
         self._logs = None if setup.scenario.record is False else Logs(setup, plan)

@@ -17,9 +17,8 @@ from channel.ticks import FAR, number
 
 from ....scenarios.plugins import signature_of
 from ....scenarios.setup import Setup
+from ..limits import FARTHEST, LAST_TICK, too_long
 
-LAST_TICK = (1 << 62) - 1
-FARTHEST = 1 << 61  # of a state from 0, so that the gap between two fits 64 bits
 _MOST_ROUNDS = 10_000  # within one step of a plant
 
 
@@ -124,8 +123,3 @@ def _check_sizes(plan: Plan, setup: Setup) -> None:
         raise UnsupportedError(f"at this eps its 64-bit states reach only {seconds(FARTHEST):.4g}")
     if plan.step > _MOST_ROUNDS * plan.period:
         raise UnsupportedError(f"it holds at most {_MOST_ROUNDS:,} rounds per step of a plant")
-
-
-def too_long(setup: Setup) -> UnsupportedError:
-    last = setup.topology.scale.seconds(LAST_TICK)
-    return UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
