@@ -12,7 +12,7 @@ from channel.ticks import Scale, number
 
 from .laws import amplify, checked_gain, checked_terms, pull, trimmed_pull
 from .node import Node
-from .sampled import View, checked_period, run_rounds, surroundings
+from .sampled import checked_period, run_rounds
 
 
 async def laplacian(node: Node, period: float = 0.01, gain: Any = 1.0, hold: bool = False) -> None:
@@ -31,21 +31,18 @@ async def msr(
 
 
 async def _run_law(
-    node: Node, law: Callable[[View, bool, int], float], period: Any, gain: Any, hold: bool, f: int
+    node: Node, law: Callable[..., float], period: Any, gain: Any, hold: bool, f: int
 ) -> None:
     """Apply a built-in law axis by axis."""
     period = checked_period(period)
     gain = checked_gain(gain, np.size(node.state), np.size(node.input))
-    index, neighbours, weights = surroundings(node)
+    weights = [float(node.weight(name)) for name in node.neighbours]
 
     def decide(own: Any, heard: list[Any], answered: list[bool]) -> Any:
-        now = node.now
-        if isinstance(own, float):
-            view = View(now, index, own, neighbours, weights, heard, answered, ())
-            return amplify(gain, [law(view, hold, f)])
-        axes = zip(own.tolist(), zip(*[x.tolist() for x in heard], strict=True), strict=True)
-        views = (View(now, index, x, neighbours, weights, xs, answered, ()) for x, xs in axes)
-        return amplify(gain, [law(view, hold, f) for view in views])
+        if type(own) is float and type(gain) is float:
+            return gain * law(own, heard, weights, answered, hold, f)
+        columns = np.array([own, *heard]).reshape(1 + len(heard), -1).T.tolist()  # one per axis
+        return amplify(gain, [law(x[0], x[1:], weights, answered, hold, f) for x in columns])
 
     await run_rounds(node, period, decide)
 

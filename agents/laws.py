@@ -1,7 +1,7 @@
 """The laws of ``laplacian`` and ``msr``, in a form that numba can also compile.
 
-Each gives the pull on one axis. On the Trio engine their views hold lists, which Python reads
-faster than arrays. ``amplify`` turns the pulls on all axes into the node's input.
+Each gives the pull on one axis, from the parts of a view. On the Trio engine those are lists, which
+Python reads faster than arrays. ``amplify`` turns the pulls on all axes into the node's input.
 """
 
 from typing import Any, TypeAlias
@@ -11,14 +11,11 @@ import numpy as np
 from channel.errors import InputError
 from channel.ticks import number
 
-from .sampled import View
-
 Gain: TypeAlias = float | list[list[float]]  # a number, or a row per input and a column per axis
 
 
-def pull(view: View, hold: bool, f: int) -> float:
+def pull(own: float, heard: Any, weights: Any, answered: Any, hold: bool, f: int) -> float:
     """The weighted sum of the gaps to the neighbours. It drops none, whatever ``f`` is."""
-    own, heard, weights, answered = view.state, view.heard, view.weights, view.answered
     total = 0.0
     for j in range(len(heard)):
         if hold or answered[j]:
@@ -26,9 +23,8 @@ def pull(view: View, hold: bool, f: int) -> float:
     return total
 
 
-def trimmed_pull(view: View, hold: bool, f: int) -> float:
+def trimmed_pull(own: float, heard: Any, weights: Any, answered: Any, hold: bool, f: int) -> float:
     """``pull``, without the ``f`` values furthest below one's own and the ``f`` furthest above."""
-    own, heard, weights, answered = view.state, view.heard, view.weights, view.answered
     ranked = [(heard[j], j) for j in range(len(heard)) if weights[j] and (hold or answered[j])]
     ranked.sort()
     total = 0.0
@@ -52,10 +48,10 @@ def weighted_sum(row: Any, pulls: Any) -> float:
 
 
 def amplify(gain: Gain, pulls: list[float]) -> Any:
-    """The input: a float, or a list of them."""
+    """The input, as an array."""
     if isinstance(gain, float):
-        return gain * pulls[0] if len(pulls) == 1 else [gain * x for x in pulls]
-    return [weighted_sum(row, pulls) for row in gain]
+        return np.array([gain * x for x in pulls])
+    return np.array([weighted_sum(row, pulls) for row in gain])
 
 
 def checked_gain(gain: Any, axes: int, inputs: int) -> Gain:

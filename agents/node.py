@@ -125,8 +125,8 @@ class Node:
 
     def _drive(self, what: str, value: Any) -> None:
         context = self._context
-        if context.inputs == 1 and type(value) is float and -HUGE < value < HUGE:
-            self._input = [value]
+        if type(value) is float and -HUGE < value < HUGE:
+            self._input = [value] * context.inputs
         else:
             self._input = floats(what, value, context.inputs)
         context.drive(self._instance, self._input)

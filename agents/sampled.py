@@ -6,6 +6,7 @@ same types of arguments, from its compiled loop.
 
 import functools
 import inspect
+import itertools
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -85,8 +86,8 @@ class SampledLaw:
 
     async def __call__(self, node: Node, /, **params: Any) -> None:
         period, arguments, named = self.bind(params)
-        index, others, own_weights = surroundings(node)
-        neighbours, weights = np.array(others, np.int64), np.array(own_weights, np.float64)
+        index, neighbours = node._context.index, np.array(list(node._context.names), np.int64)
+        weights = np.array([node.weight(name) for name in node.neighbours], np.float64)
         memory = np.zeros(self.memory)
 
         def decide(own: Any, values: list[Any], flags: list[bool]) -> Any:
@@ -112,15 +113,9 @@ async def run_rounds(
     while True:
         heard, own = await node.poll(), node.state
         last.update(heard)
-        node.input = decide(own, [last.get(j, own) for j in names], [j in heard for j in names])
+        values = list(map(last.get, names, itertools.repeat(own)))
+        node.input = decide(own, values, list(map(heard.__contains__, names)))
         await node.sleep(period)
-
-
-def surroundings(node: Node) -> tuple[int, list[int], list[float]]:
-    """A view's index, neighbours and weights."""
-    context = node._context
-    weights = [float(node.weight(name)) for name in node.neighbours]
-    return context.index, list(context.names), weights
 
 
 def _for_numba(value: Any) -> Any:

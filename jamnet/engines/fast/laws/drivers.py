@@ -130,9 +130,11 @@ def decide_builtin(
             continue
         own = slice(first[node], first[node + 1])
         for axis in range(states.shape[1]):
-            state, theirs = states[node, axis], heard[own, axis]
-            view = View(progress.seconds, node, state, (), weights[own], theirs, answered[own], ())
-            pulls[node, axis] = _trimmed_pull(view, hold, f) if trims else _pull(view, hold, f)
+            terms = states[node, axis], heard[own, axis], weights[own], answered[own], hold, f
+            if trims:
+                pulls[node, axis] = _trimmed_pull(*terms)
+            else:
+                pulls[node, axis] = _pull(*terms)
         for k in range(inputs.shape[1]):
             if len(matrix):
                 inputs[node, k] = _weighted_sum(matrix[k], pulls[node])
