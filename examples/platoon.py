@@ -47,14 +47,14 @@ def platoon(headway: float) -> jamnet.Scenario:
         goal=spacing,
         metrics={"closest": lambda result: gaps(result).min()},
         eps=0.5,
-        until=15,
+        until=12,
     )
 
 
 if __name__ == "__main__":
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
     for headway, ax in zip((0.3, 0.5), axes, strict=True):
-        result = jamnet.attack(platoon(headway), minimize="closest", together=True, tries=60)
+        result = jamnet.attack(platoon(headway), minimize="closest", together=True, tries=40)
         print(f"headway {headway} s: the closest gap is {result.metrics['closest']:.1f} m")
         ax.plot(result.times, gaps(result), label=["car 1", "car 2", "car 3"])
         ax.axvspan(result.jamming[0].start, result.jamming[0].end, color="0.9", label="jammed")

@@ -66,7 +66,7 @@ def platoon(jams, headway):
     rows = [[zero, one, zero, zero], [zero, zero, one, zero], [lagged], [np.zeros((4, 16))]]
     step = expm(0.1 * np.block(rows))[:12]
     states = [np.array([-25 * headway * np.arange(4), np.full(4, 25), np.zeros(4)])]
-    for k in range(150):
+    for k in range(120):
         u = (ahead * free(jams, 4, k / 10)) @ states[-1][2]
         u[0] = -6 if 20 <= k < 45 else 0
         states.append((step @ np.append(states[-1], u)).reshape(3, 4))
