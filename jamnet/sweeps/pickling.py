@@ -121,7 +121,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                     contents = _call(setattr, value, "cell_contents", value.cell_contents)
                     return _then(unpickling.call, ("types:CellType",), contents)
             case enum.Enum() if self._code.owns_class(type(value)):
-                base: Any = type(value)._member_type_  # type: ignore[attr-defined]
+                mixed_in = (k for k in type(value).__mro__ if not issubclass(k, enum.Enum))
+                base = next(k for k in mixed_in if "__new__" in vars(k))  # at worst, object
                 arguments = getattr(base, "__getnewargs__", lambda _: ())(value)
                 return unpickling.new_member, (type(value), base, arguments), vars(value)
             case FileReference():
@@ -222,8 +223,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         for name in rest.keys() & _HOOKS:
             self.later.append(_call(unpickling.set_all, kind, {name: rest.pop(name)}))
         if isinstance(kind, abc.ABCMeta):
-            registered = abc._get_dump(kind)[0]  # type: ignore[attr-defined]
-            self.later += [_call(abc.ABCMeta.register, kind, other()) for other in registered]
+            self.later += [_call(abc.ABCMeta.register, kind, k) for k in _registered_with(kind)]
         empty = type(kind), kind.__name__, kind.__bases__, first
         rest |= {"__qualname__": kind.__qualname__} | _annotations(kind)
         # One by one, because a later member may be an instance that needs the earlier ones.
@@ -274,6 +274,19 @@ def _why_unpicklable(value: Any) -> Exception | None:
     except Exception as error:
         return error
     return None
+
+
+def _registered_with(kind: abc.ABCMeta) -> list[type]:
+    """The topmost classes that count as its subclasses without being so. Python lists none."""
+    found, waiting, seen = list[type](), [object], set[int]()
+    while waiting:
+        for other in type.__subclasses__(waiting.pop()):
+            if id(other) not in seen and kind not in other.__mro__:
+                seen.add(id(other))
+                with suppress(TypeError):  # it cannot be hashed, or a protocol refuses the question
+                    by_hook = kind.__subclasshook__(other) is True
+                    (found if not by_hook and issubclass(other, kind) else waiting).append(other)
+    return found
 
 
 def _annotations(owner: Any) -> dict[str, Any]:
