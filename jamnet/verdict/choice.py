@@ -1,9 +1,9 @@
 """Picks the one criterion by which a run is judged."""
 
 from .agreement import Agreement
+from .at_rest import Rest
 from .criterion import Criterion, Run
 from .goal import Goal
-from .rest import Rest
 
 
 def criterion_for(run: Run) -> Criterion:

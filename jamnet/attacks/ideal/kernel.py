@@ -19,7 +19,7 @@ from ...engines.fast.draws import coin, toss_for_loss
 from ...engines.fast.law import LinkEnd, heard, resilient_missed
 from ...engines.fast.link_queue import NEVER, LinkQueue, first, put, restart
 from ...engines.fast.motion import bend, first_attempt_from, state, wide_from
-from ...engines.fast.plain import copied, signed, unsigned
+from ...engines.fast.without_numba import copied, signed, unsigned
 
 PRIME = (1 << 31) - 1
 _STRIDE = 10  # attempts that one visit may block without looking at the gap again

@@ -15,7 +15,7 @@ from jammer.intervals import Intervals
 
 from ...engines.fast import link_queue
 from ...engines.fast.motion import nodes_and_neighbours
-from ...engines.fast.plain import native
+from ...engines.fast.without_numba import native
 from ...scenarios.setup import Setup
 from .kernel import Network, State, play
 from .tactics import STANDARD, Tactics

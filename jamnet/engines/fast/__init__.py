@@ -16,5 +16,5 @@ The search for an attack uses the rest too:
 ``link_queue``  which link to visit next
 ``draws``       random numbers and genuine losses
 ``compiling``   the decorators that compile with numba, and their cache
-``plain``       what differs when the same code runs as plain Python, without numba's compiler
+``without_numba``  what differs when the same code runs as plain Python
 """

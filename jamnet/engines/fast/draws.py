@@ -6,7 +6,7 @@ from channel.loss import UNIT, toss
 from channel.streams import GAMMA, MIX_1, MIX_2
 
 from .compiling import inlined
-from .plain import signed, unsigned
+from .without_numba import signed, unsigned
 
 _MASK = (1 << 64) - 1
 

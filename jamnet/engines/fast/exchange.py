@@ -30,8 +30,8 @@ from .graph import (
 from .law import heard, nominal_missed, randomized_missed, resilient_missed
 from .link_queue import NEVER, LinkQueue, coming, first, put
 from .motion import state
-from .plain import signed, unsigned
 from .prefetch import fetch
+from .without_numba import signed, unsigned
 
 PROTOCOLS = ("resilient", "nominal", "randomized")
 _NOMINAL, _RANDOMIZED = PROTOCOLS.index("nominal"), PROTOCOLS.index("randomized")

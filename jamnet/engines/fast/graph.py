@@ -12,7 +12,7 @@ from .draws import coin, toss_for_loss
 from .law import LinkEnd
 from .link_queue import NEVER
 from .motion import bend
-from .plain import signed
+from .without_numba import signed
 
 MOST_VISITS = 200_000  # per call of a loop, so that Ctrl-C is noticed soon
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .compiling import inlined
-from .plain import native, unsigned
+from .without_numba import native, unsigned
 
 NEVER = (1 << 63) - 1
 _SHARE = 10  # a window should have a visit for one link in so many

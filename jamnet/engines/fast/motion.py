@@ -7,7 +7,7 @@ import numpy as np
 from ...scenarios.setup import Setup
 from .compiling import inlined
 from .link_queue import NEVER
-from .plain import signed, unsigned
+from .without_numba import signed, unsigned
 
 NODE = np.dtype(
     [

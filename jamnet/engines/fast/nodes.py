@@ -18,7 +18,7 @@ from .compiling import COMPILED
 from .graph import CHANGE, LOSSES, TOTALS, Graph
 from .link_queue import NEVER, queue_for
 from .motion import aligned_records, nodes_and_neighbours, origin_of
-from .plain import call
+from .without_numba import call
 
 # The recorder keeps its changes where the loop wrote them. Blocks of this many are so large that
 # freeing one gives its memory back to the system; smaller pieces would stay with the process.
