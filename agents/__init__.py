@@ -3,13 +3,13 @@
 ``rules``, ``custom``       the protocols, as pure objects, and the adapter for users' own
 ``state``                   a node's state on one axis, and the journal of its changes
 ``lockstep``, ``exchange``  the node task on ideal links, and on all others
-``both_ends``               lets a user's protocol run on the first of these
+``both_ends``               lets a user's protocol run on the node task for ideal links
 ``node``, ``builtin``       all that an agent can see and do, and the built-in agents
-``sampled``, ``laws``       the agent that runs a plain function once per period; the built-in ones
+``sampled``, ``laws``       the agent that runs a plain function (a law) each period; built-in laws
 ``compiled``                what must be known of a user's function under numba
 ``context``, ``polling``    behind the node: its neighbours and plug-ins; its polls and messages
 ``triggers``, ``logbook``   behind ``node.wait`` and ``node.log``
 ``plant``, ``bodies``       a plant as users give it, and the true states that it moves
-``dynamics``                the arithmetic of that
+``dynamics``                the arithmetic that advances a plant by one step
 ``values``                  the numbers that agents give and get
 """

@@ -1,8 +1,8 @@
 """The true states of nodes that a plant moves.
 
 A body is a set of nodes that move together: one node of a linear plant, or all nodes of any other.
-It keeps its state as floats, at its latest corner. A later state is worked out from there and not
-kept, so reading one never changes the run.
+It keeps its state as floats, at its latest corner: the last step, or change of an input or a state.
+A later state is worked out from there and not kept, so reading one never changes the run.
 """
 
 import logging
@@ -22,11 +22,11 @@ from .dynamics import LARGEST, linear_step, runge_kutta, transition
 from .plant import LinearFlow, Plant, name_of_plant
 from .state import DrivenCoordinate
 
-_CHECKED = 8  # the first so many steps of a flow are checked for accuracy, and then one in so many
+_CHECKED = 8  # a flow's first 8 steps are checked for accuracy, and then every 8th
 
 
 class PlantCoordinate(DrivenCoordinate):
-    """One axis of one node of a body. The rate of each corner is found when the next is known."""
+    """One axis of one node of a body. A corner's rate is worked out later, from the next corner."""
 
     __slots__ = ("body", "place")
 
@@ -59,13 +59,13 @@ class Body(ABC):
         self._per_second, self._step = scale.per_second, max(1, scale.ticks(plant.step))
         self._since, self._states = 0, [axis.anchor / scale.per_second for axis in axes]
         self._inputs = [0.0] * (plant.inputs * (axes[-1].node + 1 - self._first))
-        self._read: tuple[int, list[float], list[int]] = -1, [], []  # the latest, with its tick
+        self._read: tuple[int, list[float], list[int]] = -1, [], []  # tick, floats, in ticks
         self.watchers: list[Callable[[], object]] = []  # told when an input or a state is set
         for place, axis in enumerate(axes):
             axis.body, axis.place = self, place
 
     def ticks_at(self, tick: int) -> list[int]:
-        """The states at the latest corner or later, if the inputs stay as they are."""
+        """The states at ``tick``, in ticks, if the inputs stay as at the latest corner."""
         if tick != self._read[0]:
             at, states = self._since, self._states
             while at < tick:
@@ -104,7 +104,7 @@ class Body(ABC):
 
     @abstractmethod
     def _advance(self, tick: int, ticks: int, states: list[float]) -> list[float]:
-        """The states so many ``ticks`` after ``tick``, which is at most one step."""
+        """The states after ``ticks`` more ticks from ``tick``, which are at most one step."""
 
 
 class LinearBody(Body):
@@ -117,7 +117,7 @@ class LinearBody(Body):
 
 
 class FlowBody(Body):
-    """All nodes of a plant that is given by its flow. ``fail`` is told of a fault in that."""
+    """All nodes of a plant that is given as a function, its flow. ``fail`` gets its faults."""
 
     def __init__(
         self,
@@ -130,7 +130,7 @@ class FlowBody(Body):
         super().__init__(plant, axes, scale)
         self._plant, self._eps, self._fail, nodes = plant, eps, fail, axes[-1].node + 1
         self._shapes = [(nodes, -1) if len(x) > nodes else (nodes,) for x in (axes, self._inputs)]
-        self._inaccurate = 0  # how many checked steps were. One may be due to a sudden change.
+        self._inaccurate = 0  # steps that failed the check; one may be due to a sudden change
 
     def take_step(self, tick: int) -> None:
         self.make_corner(tick)
@@ -179,7 +179,7 @@ def checked_rates(given: Any, x: Any, eps: float) -> Any:
     if given is None or rates.shape not in (x.shape, (*x.shape, 1)):
         shown = "None" if given is None else f"the shape {rates.shape}"
         raise InputError(f"it must return an array of the states' shape, {x.shape}, not {shown}")
-    if np.isnan(rates).any() and np.abs(x).max() <= 1e30 * eps:  # beyond, it has diverged
+    if np.isnan(rates).any() and np.abs(x).max() <= 1e30 * eps:  # larger ones have diverged
         raise InputError("it gave NaN")
     return rates.reshape(x.shape)
 
@@ -203,7 +203,7 @@ def bodies_of(
 
 
 def check_linear_step(plant: Plant) -> None:
-    """A linear plant's corners are exact, but too few of them would hide its swings."""
+    """Warn if a linear plant's step is so long that its corners, though exact, hide its swings."""
     if isinstance(plant.flow, LinearFlow):
         fastest = np.abs(np.linalg.eigvals(plant.flow.a).imag).max()
         if fastest * plant.step > 1:

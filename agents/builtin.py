@@ -84,7 +84,7 @@ event_triggered.advice = (  # type: ignore[attr-defined]
 
 async def leader(node: Node) -> None:
     """Never move. Answer polls, as every node does, and a state that is sent with one's own."""
-    answered: dict[Any, float] = {}  # once per instant, or two who answer would never stop
+    answered: dict[Any, float] = {}  # when, by sender; two leaders must not answer without end
     while True:
         sender, payload = await node.receive()
         if isinstance(payload, float | np.ndarray) and answered.get(sender) != node.now:
@@ -108,7 +108,7 @@ async def liar(node: Node, value: Any) -> None:
 
 
 def lie_of(value: Any, axes: int) -> Any:
-    """What a liar tells: a float, or an array."""
+    """The state that a liar tells: a float, or with several axes an array."""
     given = value if isinstance(value, list | tuple | np.ndarray) else [value] * axes
     lie = [float(number("value", x)) for x in given]
     return lie[0] if len(lie) == 1 else np.array(lie)
@@ -132,7 +132,7 @@ def _push(node: Node, gain: Any, own: Any, heard: Mapping[Any, Any]) -> Any:
 
 
 def _time_to_move(moved: Any, rate: Any, step: float) -> float:
-    """Until some axis that has ``moved`` so far has moved by ``step``."""
+    """The seconds until some axis has moved by ``step``, given how far each has ``moved``."""
     if not isinstance(moved, float):
         rates = np.broadcast_to(rate, moved.shape).tolist()
         return min(_time_to_move(x, r, step) for x, r in zip(moved.tolist(), rates, strict=True))

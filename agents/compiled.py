@@ -14,13 +14,13 @@ def is_compiled(function: object) -> bool:
 
 
 def check_indices(function: Any) -> None:
-    """Let an index beyond an array raise, as in Python. numba would use whatever lies there."""
+    """Make a compiled function raise on an index out of bounds, which numba would not check."""
     if is_compiled(function) and function.targetoptions.get("boundscheck") is None:
         function.targetoptions["boundscheck"] = True
 
 
 def refuse_randomness(function: Any) -> None:
-    """To be called once the function has been compiled."""
+    """Raise if the function draws from numba's generator. Call this after it was compiled."""
     if is_compiled(function) and _draws(function, len(function.signatures)):
         raise InputError(
             "it draws random numbers from numba's generator, which no seed decides; pass them in "
@@ -29,13 +29,13 @@ def refuse_randomness(function: Any) -> None:
 
 
 @functools.lru_cache(maxsize=64)
-def _draws(function: Any, versions: int) -> bool:
+def _draws(function: Any, versions: int) -> bool:  # ``versions`` only keys the cache
     with warnings.catch_warnings(action="ignore"):  # code from numba's cache cannot be inspected
         return any("_random_state" in code for code in function.inspect_llvm().values())
 
 
 def explained(error: BaseException) -> BaseException:
-    """What a function raised. numba's pages on what it cannot compile become a cause and a line."""
+    """The error itself, or for numba's long compile errors a short one with the cause and line."""
     if not type(error).__module__.startswith("numba."):
         return error
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))

@@ -1,4 +1,8 @@
-"""What stands behind an agent's ``Node``. A role and the agent that it follows share it."""
+"""``NodeContext``: the data and the machinery behind an agent's ``Node``.
+
+A node may run two plug-ins, which share one context: a role (an agent given to this node alone),
+and the scenario's agent, which the role runs by ``node.follow``.
+"""
 
 import copy
 import logging
@@ -20,7 +24,7 @@ from .values import to_ticks
 
 
 class NodeContext:
-    """One node's neighbours and records, and the input and the lies of each of its plug-ins."""
+    """One node's neighbours and records, and the input and ``tell`` that each plug-in has set."""
 
     def __init__(
         self,
@@ -60,7 +64,7 @@ class NodeContext:
                 axis.watchers = self.watchers
         self.alarms = supervisor.alarms
         self.first: PluginInstance | None = None  # the role, or else the agent
-        self.may_miss_lies = True  # until the agent reads ``tell``, or that has been said
+        self.may_miss_lies = True  # until ``node.tell`` is read, or ``mind_lies`` has warned
         self._rates: dict[PluginInstance, list[float]] = {}
         self._tellers: dict[PluginInstance, Callable[[Any], Any]] = {}
 
@@ -120,7 +124,7 @@ class NodeContext:
         return self._tellers[self._telling()] if self._tellers else None
 
     def _telling(self) -> PluginInstance:
-        """What a role tells overrides what the agent that it follows would."""
+        """The plug-in whose ``tell`` counts: the role if it has set one, or else the agent."""
         return (
             self.first if self.first in self._tellers and self.first else next(iter(self._tellers))
         )
@@ -130,7 +134,7 @@ class NodeContext:
         self.exchanges.tell = self._told
 
     def mind_lies(self, sender: PluginInstance) -> None:
-        """A role's ``tell`` cannot reach into a payload, so its lie might go untold in silence."""
+        """Warn once if an agent sends messages without reading the ``tell`` that its role set."""
         if self.may_miss_lies and self.first in self._tellers and sender is not self.first:
             self.may_miss_lies = False
             logging.getLogger("jamnet").warning(
@@ -140,7 +144,7 @@ class NodeContext:
             )
 
     def release(self, instance: PluginInstance) -> None:
-        """An agent is no longer followed."""
+        """Take away the input and the ``tell`` of an agent that its role no longer follows."""
         self.drive(instance, [0.0] * self.inputs)
         del self._rates[instance]
         self._tellers.pop(instance, None)

@@ -14,8 +14,8 @@ from channel.ticks import Scale, exact
 
 from .rules import End, Resilient
 
-_SHORTEST_WAIT = 1000  # parts of Δ*. A rule that waits less would keep a run from ever ending.
-_PROBES = 30
+_SHORTEST_WAIT = 1000  # a wait is at least Δ* divided by this, or a run might never end
+_PROBES = 30  # how often ``would_move`` tries a protocol with ordinary random numbers
 
 
 @attrs.frozen
@@ -30,6 +30,8 @@ class LinkView:
 
 
 class _Probe(End):
+    """An idle end for ``would_move``. Its random numbers are all ``extreme``, if that is set."""
+
     __slots__ = ("extreme",)
     extreme: float | None
 
@@ -38,7 +40,7 @@ class _Probe(End):
 
 
 class CustomRule(Resilient):
-    """A method that the user's object lacks is the paper's."""
+    """A user's protocol as a ``Rule``. Where it lacks a method, the paper's protocol is used."""
 
     def __init__(self, name: str, protocol: object, scale: Scale, now: Callable[[], int]) -> None:
         self._name, self._protocol, self._scale, self._now = name, protocol, scale, now
@@ -56,10 +58,10 @@ class CustomRule(Resilient):
         return super().missed(end) if self._missed is None else self._ask(self._missed, end)
 
     def would_move(self, gaps: Iterable[tuple[int | None, End]]) -> int | None:
-        """The first of these gaps, or misses (None), at which an idle end could start a control.
+        """The index of the first gap (None: a miss) at which an idle end could start a control.
 
-        A copy is asked, so that the run goes on as if it had not been. It is asked several times,
-        in case it draws random numbers, and with the extremes first.
+        A copy of the protocol is asked, so that the run is not affected. It is asked several times,
+        in case it draws random numbers, and first with the lowest and the highest number.
         """
         try:
             protocol = copy.deepcopy(self._protocol)

@@ -10,12 +10,12 @@ import numpy as np
 
 from .plant import LinearFlow
 
-LARGEST = 1e100  # far beyond the size limit. A state stays here, and so never becomes infinite.
+LARGEST = 1e100  # states are clipped to this, long after they have diverged, to stay finite
 
 
 @lru_cache(4096)  # across runs: scipy wakes threads for each matrix, which can take milliseconds
 def transition(flow: LinearFlow, seconds: float) -> list[list[float]]:
-    """The matrix that takes a state and a constant input, side by side, so many seconds on."""
+    """The matrix that maps [state, constant input] to the state that many ``seconds`` later."""
     from scipy.linalg import expm
 
     top = np.hstack([flow.a, flow.b])
@@ -37,7 +37,7 @@ def linear_step(row: Any, state: Any, inputs: Any) -> float:
 
 
 def runge_kutta(flow: Any, t: float, x: Any, u: Any, h: float) -> Any:
-    """One classical step of fourth order. The flow gets copies, which it may change."""
+    """One classical Runge-Kutta step of length ``h``. The flow gets copies, which it may change."""
     first = flow(t, x.copy(), u.copy()).copy()
     second = flow(t + h / 2, x + h / 2 * first, u.copy()).copy()
     third = flow(t + h / 2, x + h / 2 * second, u.copy()).copy()

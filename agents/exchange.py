@@ -1,4 +1,4 @@
-"""A node's exchanges in general: requests, answers and time-outs, on clocks that may drift."""
+"""A node's exchanges of states, message by message: requests, answers and time-outs."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -30,7 +30,7 @@ class Neighbour:
 
 
 class Exchanges:
-    """One node that follows a protocol. A state is a number of ticks, or a tuple of them."""
+    """The exchanges of a node that follows a protocol. A state is in ticks; with axes, a tuple."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class Exchanges:
     ) -> None:
         self.axes, self.rule, self.neighbours, self.timeline = axes, rule, neighbours, timeline
         self.crashed = self.has_followed = False
-        self._following = 0
+        self._following = 0  # how many calls of ``follow`` are in force
         self._only = axes[0] if len(axes) == 1 else None
         self._events: list[tuple[Neighbour, Event]] = []
         self._sleeper = Sleeper()
@@ -117,7 +117,7 @@ class Exchanges:
         """A protocol has no use for one-way messages."""
 
     def _conclude(self, neighbour: Neighbour, theirs: Any, now: int) -> None:
-        """An exchange is over. ``theirs`` is None if it failed."""
+        """Apply the protocol after an exchange. ``theirs`` is the state heard, or None."""
         if self.crashed:
             return
         if only := self._only:
@@ -132,7 +132,7 @@ class Exchanges:
         neighbour.port.set_clock(now + (wait * TRUE_RATE // neighbour.clock_rate or 1))
 
     def _steer_axes(self, neighbour: Neighbour, theirs: Any, now: int) -> int:
-        """A control for each axis, and the shortest of their waits."""
+        """Set a control on each axis, and return the shortest of the axes' waits."""
         waits, rule = [], self.rule
         for i, (axis, end) in enumerate(zip(self.axes, neighbour.ends, strict=True)):
             control, wait = (

@@ -1,6 +1,7 @@
 """The laws of ``laplacian`` and ``msr``, in a form that numba can also compile.
 
-Each gives the pull on one axis, from the parts of a view. On the Trio engine those are lists, which
+Each gives the pull on one axis: a weighted sum of the gaps to the neighbours. ``heard``,
+``weights`` and ``answered`` have an entry per neighbour; on the Trio engine they are lists, which
 Python reads faster than arrays. ``amplify`` turns the pulls on all axes into the node's input.
 """
 
@@ -48,14 +49,14 @@ def weighted_sum(row: Any, pulls: Any) -> float:
 
 
 def amplify(gain: Gain, pulls: list[float]) -> Any:
-    """The input, as an array."""
+    """The node's input as an array: the gain times the pulls."""
     if isinstance(gain, float):
         return np.array([gain * x for x in pulls])
     return np.array([weighted_sum(row, pulls) for row in gain])
 
 
 def checked_gain(gain: Any, axes: int, inputs: int) -> Gain:
-    """A flat list is a matrix of one row."""
+    """Check a user's gain, which is a number or a matrix. A flat list is a matrix of one row."""
     is_number = not isinstance(gain, list | tuple | np.ndarray) or getattr(gain, "ndim", 1) == 0
     if is_number and inputs == axes:
         return float(number("gain", gain))
@@ -70,7 +71,7 @@ def checked_gain(gain: Any, axes: int, inputs: int) -> Gain:
 
 
 def checked_terms(hold: Any, f: Any) -> tuple[bool, int]:
-    """The arguments of either law."""
+    """Check the parameters ``hold`` and ``f`` of either law, and return them in that order."""
     if hold not in (True, False):
         raise InputError(f"hold must be true or false, not {hold!r}")
     if (most := number("f", f, least=0)) % 1:

@@ -12,6 +12,8 @@ from .state import Coordinate
 
 
 class LockstepNode:
+    """A node that follows a protocol, and runs at its own pace up to the timeline's horizon."""
+
     def __init__(
         self,
         state: Coordinate,
@@ -65,7 +67,7 @@ class LockstepNode:
 
 
 def catch_up(nodes: Sequence[LockstepNode], timeline: Timeline) -> None:
-    """Make the attempts that are overdue, for a strategy that has run ahead and now looks."""
+    """Make the nodes' overdue attempts, so that a strategy that ran ahead can read their states."""
     timeline.horizon = max(timeline.horizon, timeline.now - 1)
     while nodes := [node for node in nodes if node._clocks[0][0] < timeline.now]:
         for node in nodes:

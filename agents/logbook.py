@@ -13,7 +13,7 @@ INPUT = "input"  # the signal that every run has
 
 
 class Logbook:
-    """Keeps each change of a signal. With an ``interval``, it keeps one per so many ticks.
+    """Keeps the changes of each signal, at most one per ``interval`` ticks.
 
     An interval of 1 keeps all, and None keeps nothing.
     """
@@ -44,7 +44,7 @@ class Logbook:
         if node not in by_node:
             by_node[node] = array("d"), array("d")
         (times, kept), new = by_node[node], array("d", values)
-        # Thinned, a value counts from the next sample on. So it is exact at the samples' times.
+        # Round up to a multiple of the interval, so that the signal is exact at those times.
         time = -(-tick // self._interval) * self._interval / self._per_second
         if times and times[-1] == time:
             del times[-1], kept[-len(new) :]

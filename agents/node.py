@@ -36,6 +36,7 @@ class Node:
     def __init__(
         self, context: NodeContext, instance: PluginInstance, below: PluginInstance | None
     ) -> None:
+        # ``below`` is the agent that ``follow`` runs; with None it runs the protocol.
         self._context, self._instance, self._below = context, instance, below
         self._input = [0.0] * context.inputs
         self._waiting: Waiting | None = None

@@ -27,15 +27,15 @@ class Poll:
 
 
 class PollScheduler:
-    """Serves the agents' nodes in their order, so that Trio's order never shows.
+    """Serves the agents' nodes in order of index, so that Trio's order of tasks never shows.
 
-    They answer polls here and not in tasks of their own, which halves the steps of a round.
+    Nodes answer polls here and not in tasks of their own, which halves Trio's steps per poll.
     """
 
     def __init__(self, timeline: Timeline, failed: Callable[[], bool]) -> None:
         self._timeline, self._failed = timeline, failed
         self._busy: dict[int, AgentExchanges] = {}
-        self._polling: dict[int, tuple[AgentExchanges, Poll]] = {}  # those that poll all, now
+        self._polling: dict[int, tuple[AgentExchanges, Poll]] = {}  # polls of all neighbours
         self._round = 0
         self.overflowed = False  # whether some node has lost unread messages
 
@@ -56,9 +56,9 @@ class PollScheduler:
         self._polling[node] = exchanges, poll
 
     def _play(self) -> bool:
-        """Neighbours that poll each other together need no messages that travel one by one.
+        """Swap the states of neighbours that poll each other in this instant, without messages.
 
-        That halves the cost of a synchronous round.
+        That halves the cost when all nodes poll together. It returns False, as it wakes no task.
         """
         polling, self._polling, now = self._polling, {}, self._timeline.now
         plain = {
@@ -95,19 +95,19 @@ class AgentExchanges(Exchanges):
         name: str,
     ) -> None:
         super().__init__(axes, rule, neighbours, timeline)
-        self.tell: Callable[[Neighbour], Any] | None = None  # in place of the truth
+        self.tell: Callable[[Neighbour], Any] | None = None  # gives the state to send, if set
         self.unread: deque[tuple[Neighbour, object]] = deque(maxlen=MOST_UNREAD * len(neighbours))
         self.readers: list[Action] = []
-        self.received = self.read = 0  # how many one-way messages
+        self.received = self.read = 0  # counts of one-way messages
         self._scheduler, self._name = scheduler, name
         self._polls: dict[Neighbour, list[Poll]] = {}
-        self._entered = False
+        self._entered = False  # whether the scheduler holds a poll of this node
         self._state: tuple[int, int, Any] = -1, 0, None  # a tick, the jumps by then, the state
         self._node, self._journal = axes[0].node, axes[0].journal
         self.onward = [(n.node, n.port.link) for n in neighbours if not n.side]  # each link once
 
     def state(self, now: int) -> Any:
-        """With several axes, the same tuple for as long as none of them has moved."""
+        """The state now. With several axes, the tuple is reused until time moves or one jumps."""
         if self._only:
             return self._only.state(now)
         if self._state[0] != now or self._state[1] != self._journal.jumps:
@@ -137,7 +137,7 @@ class AgentExchanges(Exchanges):
         return bool(self._polls or self._following or self.crashed)
 
     def go_on(self, poll: Poll, round: int) -> None:
-        """The scheduler has done what it could of this poll."""
+        """Finish a poll with messages, on the links where the scheduler did not swap states."""
         self._entered = False
         if poll.left:
             for neighbour in self.neighbours:

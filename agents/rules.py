@@ -70,7 +70,7 @@ def random_retry(number: float, end: End) -> tuple[int, int]:
     return 0, end.retry + int(number * end.retry)
 
 
-# Each of these treats a link's two ends alike and never waits less than Δ*. Lockstep needs both.
+# Each treats a link's two ends alike and waits at least Δ*, which ``lockstep.py`` relies on.
 RULES: dict[str, Rule] = {
     "resilient": Resilient(),
     "nominal": Nominal(),

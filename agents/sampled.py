@@ -31,8 +31,8 @@ class View(NamedTuple):
     state: Any  # a float, or with several axes an array
     neighbours: Any  # their indices, in rising order
     weights: Any
-    heard: Any  # each one's last value; this node's own until it first answers
-    answered: Any  # in this round
+    heard: Any  # each neighbour's last value, or this node's state until it first answers
+    answered: Any  # whether each neighbour answered in this round
     memory: Any  # this node's own floats, which the law may change
 
 

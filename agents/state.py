@@ -9,7 +9,7 @@ from .rules import End
 
 
 class Journal:
-    """Written by nodes and read by the engine. No node reads it."""
+    """The changes of all nodes in one run. Nodes write it, and the engine reads it."""
 
     __slots__ = (
         "active",
@@ -26,20 +26,20 @@ class Journal:
         self.changes: list[tuple[int, int, int, int]] = []  # tick, link and axis, side, control
         self.active = 0  # how many controls are not 0
         self.busy_until = 0  # in lockstep, some control stays on until this tick
-        self.moved = dict.fromkeys(range(nodes))  # nodes whose gaps need a new look
+        self.moved = dict.fromkeys(range(nodes))  # nodes whose gaps must be checked again
         self.lowest, self.highest = min(states), max(states)
         self.jumps = 0  # how often a state has jumped
-        self.corners = 0  # how many ``DrivenCoordinate`` coordinates have logged
+        self.corners = 0  # how many corners all ``DrivenCoordinate`` objects have logged
 
 
 class Coordinate:
-    """It is ``anchor`` at tick ``since``, and moves by ``rate``, the controls' sum, each tick."""
+    """One node's state on one axis: ``anchor`` at tick ``since``, then moving ``rate`` per tick."""
 
     __slots__ = ("anchor", "journal", "node", "rate", "since")
 
     def __init__(self, node: int, state: int, journal: Journal) -> None:
         self.node, self.journal = node, journal
-        self.anchor, self.since, self.rate = state, 0, 0
+        self.anchor, self.since, self.rate = state, 0, 0  # the rate is the sum of the controls
 
     def state(self, tick: int) -> int:
         return self.anchor + self.rate * (tick - self.since)
@@ -60,12 +60,12 @@ class Coordinate:
 
 
 class Corner(NamedTuple):
-    """From ``tick`` on, a coordinate moves from ``anchor`` by ``rate + own`` each tick."""
+    """A change of course: from ``tick`` on, a state moves from ``anchor`` at ``rate + own``."""
 
     tick: int
     anchor: int
-    rate: int
-    own: float
+    rate: int  # the sum of the protocol's controls
+    own: float  # the rate that an agent set
     jump: int  # by how much it jumped to ``anchor``
     driven: bool  # whether an agent had a hand in it
 
@@ -111,7 +111,7 @@ class DrivenCoordinate(Coordinate):
             self._log(jump, True)
 
     def escape(self) -> int:
-        """The first tick at which it is beyond ``limit``, if nothing changes."""
+        """The first tick at which the state's size exceeds ``limit``, if nothing changes."""
         if abs(self.anchor) > self.limit:
             return self.since
         if not (speed := self.rate + self.own):
@@ -120,7 +120,7 @@ class DrivenCoordinate(Coordinate):
         return self.since + int(min(NEVER, room * (1 + 1e-12) / abs(speed))) + 1
 
     def _log(self, jump: int, driven: bool) -> None:
-        """One corner per tick."""
+        """Log a corner at ``since``, merged with any earlier corner of the same tick."""
         self._read_at, self._read = self.since, self.anchor  # a trigger may have read ahead
         for watcher in self.watchers:
             watcher()
@@ -132,6 +132,6 @@ class DrivenCoordinate(Coordinate):
             tuple.__new__(Corner, (tick, self.anchor, self.rate, self.own, jump, driven))
         )
         self.journal.corners += 1
-        # Slower than this, and from within half the limit, it takes longer than any run lasts.
+        # A state within half the limit, at a rate up to 1e6, cannot reach the limit in any run.
         if (not -1e6 <= self.own <= 1e6 or 2 * abs(self.anchor) > self.limit) and self.on_escape:
             self.on_escape(self.escape())

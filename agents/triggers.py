@@ -26,7 +26,7 @@ _MOST_FIRINGS = 1000  # within one step
 
 
 class Waiting:
-    """The waits of one agent on one node."""
+    """Carries out the calls of ``node.wait`` of one agent on one node."""
 
     def __init__(self, context: NodeContext, instance: PluginInstance) -> None:
         self._context, self._instance = context, instance
@@ -50,7 +50,7 @@ class Waiting:
         return True
 
     async def _sleep(self, due: int) -> None:
-        """Until ``due``, a message, or a change in the state's course."""
+        """Sleep until the tick ``due``, a message, or a change in the state's course."""
         context, timeline = self._context, self._context.timeline
         task, readers, asleep = context.supervisor.caller(), context.exchanges.readers, True
 
@@ -75,7 +75,7 @@ class Waiting:
                 asleep = False
 
     def _value(self, trigger: Trigger, tick: int) -> float:
-        """The trigger at ``tick``, if nothing changes until then. Of an array, its largest."""
+        """The trigger's value at ``tick`` if nothing changes; of an array, the largest entry."""
         context = self._context
         per_second = context.scale.per_second
         axes = tuple([axis.state(tick) for axis in context.exchanges.axes])
@@ -106,7 +106,7 @@ class Waiting:
             raise self._fault(trigger, seconds(now), error)
 
     def _fault(self, trigger: Trigger, t: float, error: BaseException) -> Exception:
-        """Ends the run. The agent is not blamed again for what this returns."""
+        """End the run with a fault of the trigger, and return that fault for raising."""
         name = getattr(trigger, "__name__", type(trigger).__name__)
         who = f"trigger {name} of agent {self._instance.who} failed at t = {t:g} s"
         fault = blame(who, error, defined_at(trigger))
@@ -117,7 +117,7 @@ class Waiting:
 def _crossing(
     value: Callable[[int], float], low: int, below: float, high: int, above: float
 ) -> int:
-    """A tick at which ``value`` is 0 or more, and the one before less. By the Illinois method."""
+    """A tick at which ``value`` reaches 0, by the Illinois method. Every fourth step bisects."""
     side, rounds = 0, 0
     while high - low > 1:
         rounds += 1

@@ -12,11 +12,11 @@ from channel.errors import InputError
 from channel.ticks import Scale
 
 _FLOAT = np.dtype(np.float64)
-HUGE = 1e200  # far beyond the size limit, and small enough that no product with a time overflows
+HUGE = 1e200  # agents' numbers are clipped to this, so that no product with a time overflows
 
 
 def checked(what: str, value: Any, dims: int) -> list[Any]:
-    """A finite number per axis. With several axes, one number stands for all."""
+    """Check an agent's value, and return a finite number per axis. One number stands for all."""
     if type(value) is float and -HUGE < value < HUGE:
         return [value] * dims
     values = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
@@ -53,7 +53,7 @@ def to_ticks(what: str, value: Any, dims: int, scale: Scale) -> list[int]:
 
 
 def from_ticks(state: Any, per_second: int) -> Any:
-    """A float, or for a tuple an array."""
+    """A state in ticks as a float, or a tuple of them as an array."""
     if type(state) is tuple:
         return _array_of(state, per_second).copy()
     return state / per_second
@@ -65,7 +65,7 @@ def _array_of(state: tuple[int, ...], per_second: int) -> Any:
 
 
 class Reading(np.ndarray[Any, np.dtype[np.float64]]):
-    """A state or a rate with several axes. ``node.rate[0] = 1`` must not change a copy in silence.
+    """A read-only array, so that ``node.rate[0] = 1`` raises instead of changing only a copy.
 
     What is computed or copied from it is an ordinary array.
     """
