@@ -4,7 +4,7 @@
 ``timeline``, ``clock``                the order of events, and the Trio clock that drives it
 ``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
 ``loss``                               losses that are not the jammer's doing
-``space``                              weights, attributes and positions
+``space``, ``parameters``              weights, attributes and positions; plug-ins' parameters
 ``supervisor``, ``turns``              run plug-ins: their faults, and the order of their tasks
 ``alarms``, ``durations``, ``vectors`` agents' long waits; plug-ins' times; states with axes
 ``errors``                             the errors of every package

@@ -1,4 +1,4 @@
-"""The long waits of agents. A run without ``until`` would otherwise end without regard to them."""
+"""Keeps track of agents' long waits, so that a run without ``until`` can take them into account."""
 
 import math
 
@@ -9,6 +9,8 @@ from .timeline import Timeline
 
 
 class Alarms:
+    """The long waits that are under way, and the length of the longest sleep so far."""
+
     def __init__(self, timeline: Timeline, scale: Scale) -> None:
         self._timeline, self._scale = timeline, scale
         self.longest_sleep = 0  # so far, in ticks
@@ -25,6 +27,6 @@ class Alarms:
         return ticks
 
     def outlasting(self, now: int) -> tuple[int, str] | None:
-        """The first end of a wait that has taken up the latter half of the run, and whose it is."""
+        """The end and owner of the first wait to end, of those begun in the run's first half."""
         long = ((due, who) for since, due, who in self.pending.values() if 2 * since <= now < due)
         return min(long, default=None)

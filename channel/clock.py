@@ -32,7 +32,7 @@ def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[["_Instant", An
 
 
 class _Instant(float):
-    """A float that remembers its exact value, and still does after a duration is added.
+    """A time as a float that keeps its exact value, in ``fine``, even when a duration is added.
 
     Trio computes a deadline as ``current_time() + seconds``. In plain floats that sum is a tick
     off within a few virtual seconds, and a strategy that sleeps Δ* would miss its attempt.
@@ -43,7 +43,7 @@ class _Instant(float):
     scale: Scale
 
     def __new__(cls, value: Any = 0.0) -> Any:
-        """Code such as ``statistics.mean`` makes its answer of its input's type."""
+        """Give a plain float, since ``statistics.mean`` and the like call their input's type."""
         return float(value)
 
     @staticmethod
@@ -107,7 +107,7 @@ class Waits:
                 del self.tasks[task]
 
     def patience(self) -> float:
-        """For how many real seconds to stand still. A thread may itself wait for virtual time."""
+        """The real seconds for which to hold time still. A thread may be waiting for that time."""
         if any(call.cr_code is not _IN_THREAD for call in self.tasks.values()):
             return _IDLE
         left = self._since + _THREAD_PATIENCE - time.monotonic()
@@ -121,7 +121,7 @@ class Waits:
 
 
 class _AllTasks(trio.abc.Instrument):
-    """Looks at what each of a test's own tasks waits for."""
+    """A Trio instrument that notes what each task of a test waits for, after each of its steps."""
 
     def __init__(self, waits: Waits) -> None:
         self._waits = waits
@@ -154,7 +154,7 @@ class VirtualClock(trio.abc.Clock):
         if self._waits.tasks and (patience := self._waits.patience()) > 0:
             return patience
         timeline, origin, unit = self._timeline, self._origin, self._unit
-        plain = False
+        plain = False  # whether the deadline is an ordinary float, with no exact value
         if type(deadline) is _Instant:
             due = -((origin - deadline.fine) // unit)
         elif (deadline := float(deadline)) >= 1e30:

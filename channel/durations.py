@@ -8,7 +8,7 @@ from .ticks import Scale, exact
 
 
 def length_of(what: str, seconds: Any, scale: Scale) -> int:
-    """In ticks; NEVER for infinity."""
+    """Check a duration in seconds, and return it in ticks; NEVER for infinity."""
     try:
         return _ticks(seconds if seconds.__hash__ else str(seconds), scale)
     except (TypeError, ValueError):
@@ -16,7 +16,7 @@ def length_of(what: str, seconds: Any, scale: Scale) -> int:
 
 
 def sleep_of(seconds: Any, scale: Scale) -> int:
-    """``length_of`` a sleep. Any above 0 lets time advance, however short it is."""
+    """A sleep's length in ticks. Any sleep above 0 seconds lasts at least one tick."""
     return length_of("a sleep", seconds, scale) or int(exact(seconds) > 0)
 
 

@@ -16,13 +16,13 @@ class Jamming(Protocol):
 
 
 class Tally:
-    """The attempts on one link."""
+    """Counts one link's attempts, and times its blackouts: from a failure to the next success."""
 
     __slots__ = ("_dark_since", "_longest", "attempts", "failed")
 
     def __init__(self) -> None:
         self.attempts = self.failed = self._longest = 0
-        self._dark_since = NEVER
+        self._dark_since = NEVER  # the start of the present blackout
 
     def darken(self, tick: int) -> None:
         if tick < self._dark_since:
@@ -49,6 +49,8 @@ class Port:
 
 
 class Link(Protocol):
+    """What the ideal link and the link with delays both offer."""
+
     @property
     def ports(self) -> tuple[Port, Port]: ...
 
@@ -57,7 +59,7 @@ class Link(Protocol):
 
     @property
     def used(self) -> int:
-        """The latest tick at which its jamming decided a message's fate, if that is kept."""
+        """The latest tick at which jamming was looked up for a message; -1 if that is not kept."""
 
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         """The receiving side and the state of each message that is on its way."""

@@ -2,8 +2,8 @@
 
 The two messages of an attempt cross in no time. So the end that gets there first leaves its state
 and waits, and the other takes it and hands over its own. Because a node cannot pass an attempt
-without its neighbour's message, nodes may be at different ticks of a window and still compute
-exactly what they would instant by instant.
+without its neighbour's message, nodes may be at different ticks of a window (a span of time in
+which nothing else is due) and still compute exactly what they would instant by instant.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,6 +14,8 @@ from .timeline import Sleeper
 
 
 class LockstepPort(Port):
+    """One node's end of an ideal link. ``peer`` is the other end."""
+
     __slots__ = (
         "_blocked",
         "_jamming",
@@ -21,7 +23,7 @@ class LockstepPort(Port):
         "_offer",
         "_offered_for",
         "_owes",
-        "_stable",
+        "_sensed_until",
         "inbox",
         "peer",
         "sleeper",
@@ -36,7 +38,8 @@ class LockstepPort(Port):
         self.inbox: int | None = None
         self.tally = Tally()
         self._jamming, self._losses = jamming, losses
-        self._blocked, self._stable = False, 0
+        self._blocked, self._sensed_until = False, 0
+        # The state that the peer offered, its tick, and whether the peer waits to be handed ours.
         self._offer, self._offered_for, self._owes = 0, -1, False
 
     def offer(self, tick: int, state: int) -> None:
@@ -52,7 +55,7 @@ class LockstepPort(Port):
 
         Otherwise the neighbour's state is in ``inbox`` already, or will be handed to ``sleeper``.
         """
-        if tick >= self._stable:
+        if tick >= self._sensed_until:
             self._sense(tick)
         tally = self.tally
         tally.attempts += 1
@@ -69,10 +72,10 @@ class LockstepPort(Port):
         return True
 
     def _sense(self, tick: int) -> None:
-        self._blocked, self._stable = self._jamming.status(tick)
+        self._blocked, self._sensed_until = self._jamming.status(tick)
         if self._losses is not None:
             self._blocked |= self._losses.take(self._blocked)
-            self._stable = 0
+            self._sensed_until = 0
         if self._blocked:
             self.tally.darken(tick)
         else:
@@ -80,6 +83,8 @@ class LockstepPort(Port):
 
 
 class LockstepLink:
+    """A link without delay, made of two ports that pass states straight to each other."""
+
     used = -1
 
     def __init__(self, jamming: Jamming, losses: Callable[[], Losses | None]) -> None:
@@ -94,4 +99,4 @@ class LockstepLink:
 
     def _sense_again(self) -> None:
         for port in self.ports:
-            port._stable = 0
+            port._sensed_until = 0

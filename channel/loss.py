@@ -1,13 +1,13 @@
-"""Genuine losses (section V-C): coin flips, held to ``failures <= BURST + beta * attempts``."""
+"""Losses that are not jamming (section V-C): coin flips, at most ``BURST + beta * attempts``."""
 
 from .streams import bits
 
-UNIT = 10**9  # one loss; beta is kept to nine decimals
+UNIT = 10**9  # one loss in the bucket; a ``rate`` is beta, the chance of a loss, times this
 BURST = 10  # the paper's a. With 10, the share really lost is within about 0.015 of beta.
 
 
 def toss(level: int, rate: int, coin: int) -> tuple[int, bool]:
-    """One attempt: the bucket's new level, and whether it is lost. ``coin`` is below UNIT."""
+    """One attempt: the loss bucket's new level, and whether it is lost. ``coin`` is below UNIT."""
     level += rate
     lost = coin < rate and level >= UNIT
     return min(level - UNIT * lost, BURST * UNIT), lost

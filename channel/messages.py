@@ -17,12 +17,14 @@ Fate: TypeAlias = Literal["in flight", "used", "blocked", "jammed", "lost", "lat
 
 ONE_WAY = 0  # the ``answers`` of a message that is no part of an exchange; serials begin at 1
 
-_SHORT = reprlib.Repr()  # a payload in the log
+_SHORT = reprlib.Repr()  # shortens a payload for the log
 _SHORT.maxother = _SHORT.maxstring = 200
 
 
 @attrs.define(eq=False)
 class Message:
+    """A request, an answer or a one-way message. Its times are in ticks."""
+
     link: int
     side: int  # the sender's: 0 for the link's source, 1 for its target
     serial: int
@@ -47,7 +49,7 @@ class _Attempt:
     start: int
     lost: bool
     sides: int = 0  # a bit for each side that has sent its request
-    waiting: int = 0
+    waiting: int = 0  # how many of its senders still wait for the outcome
     failed: bool = False
 
 
@@ -62,6 +64,8 @@ Event: TypeAlias = Message | Letter | Literal["expiry", "timeout", "outbox"]
 
 
 class MessagePort(Port):
+    """One node's end of a ``MessageLink``: its clock, its open request and its outbox."""
+
     __slots__ = (
         "_attempt", "_deadline", "_outbox", "_serial", "_side", "_stream", "_timeline", "awaited",
         "link", "notify",
@@ -79,7 +83,7 @@ class MessagePort(Port):
         self.awaited: int | None = None  # the serial of the request that is outstanding
 
     def set_clock(self, tick: int) -> None:
-        """Notify of "expiry" at ``tick``, and no longer when it was due before."""
+        """Set the clock to notify the node of "expiry" at ``tick``, in place of any other time."""
         self.due = tick
         self._timeline.at(tick, CLOCKS, self.ring)
         if self.tap:
@@ -122,7 +126,7 @@ class MessagePort(Port):
         self.link.leave(self._attempt, succeeded)
 
     def post(self, payload: object) -> None:
-        """Hand in a one-way message. "outbox" says when to ``flush``."""
+        """Queue a one-way message. The event "outbox" then tells the node to call ``flush``."""
         if not self._outbox:
             self.posted = now = self._timeline.now
             self._timeline.at(now, CLOCKS, partial(self.notify, "outbox"))
@@ -171,6 +175,8 @@ class MessagePort(Port):
 
 
 class MessageLink:
+    """A link with latency, jitter and losses. It carries messages, and counts attempts."""
+
     def __init__(
         self,
         index: int,
@@ -193,14 +199,14 @@ class MessageLink:
         self._latest: _Attempt | None = None
         self._jammed, self._from, self._until = False, 0, 0  # as last looked up
         self._instant = not (latency or jitter) and log is None
-        self.round = -1  # the latest in which ``cross`` applied
+        self.round = -1  # the latest round of polls in which ``cross`` applied
         jamming.on_change = self._sense_again
 
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         return [(1 - message.side, message.state) for message in self._flying]
 
     def is_jammed(self, first: int, now: int) -> bool:
-        """Whether any tick from ``first`` to now is."""
+        """Whether any tick from ``first`` to ``now`` is jammed."""
         self.used = now
         if self._from <= first and now < self._until:
             return self._jammed
@@ -216,7 +222,7 @@ class MessageLink:
     def cross(self, round: int) -> bool | None:
         """Whether the requests that both ends make in this round get through.
 
-        It is a short cut for a link with no delay and nothing else to carry. None if it is not.
+        This short cut needs a link with no delay and nothing else to carry. Others give None.
         """
         (a, b), now, latest = self.ports, self.timeline.now, self._latest
         if not self._instant or not a.due == b.due == now or a.posted == now or b.posted == now:

@@ -10,7 +10,7 @@ _MOST_BYTES = 200_000_000  # for all copies of one array
 
 
 def own_copies(params: Mapping[str, Any], copies: int) -> dict[str, Any]:
-    """One of so many ``copies``. What cannot be copied is shared; a huge array, read-only."""
+    """The parameters for one of ``copies`` instances. Huge arrays are shared, read-only."""
     return {key: _own_copy(value, copies) for key, value in params.items()}
 
 
@@ -21,5 +21,5 @@ def _own_copy(value: Any, copies: int) -> Any:
         return shared
     try:
         return copy.deepcopy(value)
-    except Exception:  # a file, a lock or a module
+    except Exception:  # a file, a lock or a module cannot be copied, and so is shared
         return value

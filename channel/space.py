@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 @attrs.frozen(eq=False)
 class Space:
-    """Nodes and links go by their index in the topology."""
+    """A network's weights, attributes and positions, by the indices of its nodes and links."""
 
     weights: Mapping[tuple[int, int], float] = attrs.Factory(dict)  # by (listener, speaker)
     directed: bool = False

@@ -1,4 +1,4 @@
-"""Random streams that are addressed, not consumed: number ``index`` of the stream ``key``.
+"""Seeded random numbers without a state: a stream's ``key`` and an ``index`` give each number.
 
 The generator is SplitMix64. Unlike one numpy Generator per link, it costs nothing to set up,
 draws for all links in one array operation, and cannot change with a library's version.

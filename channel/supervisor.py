@@ -27,7 +27,7 @@ from .turns import Turn, Turns
 
 _Call = TypeVar("_Call", bound=Coroutine[Any, Any, Any])
 
-_MOST_CALLS = 1000  # in one step, before they are checked
+_MOST_CALLS = 1000  # calls in one step, after which they are checked for a missing await
 
 
 @attrs.frozen
@@ -42,9 +42,9 @@ class Plugin:
 
 @attrs.define(eq=False)
 class StepLimit:
-    """Tells a plug-in that spins.
+    """Detects a plug-in that loops without letting time advance.
 
-    More steps than ``most``, in less time than ``least``, mean that time has all but stopped.
+    More than ``most`` steps within ``least`` ticks mean that time has all but stopped.
     """
 
     most: int
@@ -53,7 +53,7 @@ class StepLimit:
     since: int = 0
 
     def is_exceeded(self, now: int) -> bool:
-        """Count one step."""
+        """Count one step, and return whether there have been too many."""
         if now - self.since >= self.least:
             self.steps, self.since = 0, now
         self.steps += 1
@@ -71,7 +71,7 @@ class PluginInstance:
     rank: int = -1  # of faults that come together, that of the lowest rank is reported
     turns: Turns | None = None
     copies: int = 1  # how many instances of the plug-in the run may have
-    advice: str = ""  # ends the message if it does not let time advance
+    advice: str = ""  # added to the error message if the plug-in does not let time advance
 
     def __attrs_post_init__(self) -> None:
         self.advice = getattr(self.plugin.function, "advice", "") if self.plugin.builtin else ""
@@ -95,7 +95,7 @@ class PluginTask:
 
 
 class Supervisor(trio.abc.Instrument):
-    """Runs the plug-ins of one run, and as an instrument each task that they start."""
+    """Runs the plug-ins of one run. As a Trio instrument, it also catches the tasks they start."""
 
     def __init__(self, timeline: Timeline, scale: Scale, seed: int) -> None:
         self.on = True
@@ -147,7 +147,7 @@ class Supervisor(trio.abc.Instrument):
             )
 
     def expect(self, name: str, call: _Call) -> _Call:
-        """``call`` was made by the line that called our caller, which must await it at once."""
+        """Note a coroutine that a plug-in has just been given, to check that it is awaited."""
         if len(self._calls) > _MOST_CALLS and (forgotten := self._forgotten()):
             call.close()
             raise InputError(forgotten[0])  # this loop might never end its step
@@ -156,7 +156,7 @@ class Supervisor(trio.abc.Instrument):
         return call
 
     async def run(self, instance: PluginInstance, stream: int, handle: object) -> None:
-        """Be the first task of a plug-in, whose first argument is ``handle``."""
+        """Run a plug-in as its first task. ``handle``, a radio or a node, is its first argument."""
         await self._supervised(
             current_task(), PluginTask(instance, stream), self.call(instance, handle)
         )
@@ -252,7 +252,7 @@ class Supervisor(trio.abc.Instrument):
         return f"{instance.kind} {instance.plugin.name} failed{instance.place} at t = {now:g} s"
 
     def _forgotten(self) -> tuple[str, str] | None:
-        """What was called but not awaited, and where."""
+        """A message and the user's line for the first call that was not awaited, or None."""
         found = None
         for call, (name, code, offset) in self._calls.items():
             if not (call.cr_suspended or call.cr_running) and call.cr_frame is not None:
@@ -282,7 +282,7 @@ class Supervisor(trio.abc.Instrument):
 
 
 async def _wait_for(turn: Turn) -> None:
-    """Only a delay of a step that Trio has scheduled, so no cancellation may get in here."""
+    """Wait for the task's turn. Trio has scheduled its step already, so this is not cancellable."""
     turn.ask()
     await turn.sleeper.sleep_shielded()
 

@@ -121,7 +121,7 @@ class Scale:
         ]
 
     def array(self, values: NDArray[Any], limit: int) -> NDArray[np.int64] | None:
-        """``many`` for an array, if all take the short cut and stay below ``limit`` ticks."""
+        """``many`` for an array; None unless all are whole nanoseconds below ``limit`` ticks."""
         per_nanosecond = self.per_second // 10**9
         if values.dtype != np.float64 or not 0 < per_nanosecond < limit:
             return None

@@ -79,19 +79,21 @@ class Overseer(Protocol):
         """The last tick to which nodes may run from ``now`` without a review."""
 
     def is_sure(self) -> bool:
-        """Whether that holds whatever strategies do meanwhile."""
+        """True if no jam can end the run before ``reach()``."""
 
 
 class Timeline:
+    """The queue of a run's actions, by tick and phase, and the present tick, ``now``."""
+
     overseer: Overseer
 
     def __init__(self) -> None:
         self.now = 0
-        self.horizon = -1
+        self.horizon = -1  # the last tick to which nodes in lockstep may run
         self.longest_window = NEVER
         self.leading = False  # whether strategies may run ahead of the nodes
-        self._reach = -1  # of the window that they are going through
-        # By 8 × tick + phase. Much is due together, and whole numbers compare faster than tuples.
+        self._reach = -1  # the last tick of the window in which strategies are running ahead
+        # Keyed by 8 × tick + phase, as there are 8 phases and integers compare faster than tuples.
         self._actions: dict[int, list[Action]] = {}
         self._keys: list[int] = []  # a heap
         self._parked: list[tuple[int, int, Sleeper]] = []
@@ -99,7 +101,7 @@ class Timeline:
         self._reviewed = False
 
     def at(self, tick: int, phase: int, action: Action) -> None:
-        """Call ``action`` then."""
+        """Call ``action`` in this phase of this tick."""
         key = 8 * tick + phase
         if (actions := self._actions.get(key)) is None:
             self._actions[key] = [action]
@@ -123,7 +125,7 @@ class Timeline:
         self.at(tick, JAMMING, bool)
 
     def park(self, tick: int, sleeper: Sleeper) -> None:
-        """Wake ``sleeper`` for a window that includes ``tick``."""
+        """Wake ``sleeper``, a node in lockstep, once the horizon has reached ``tick``."""
         heappush(self._parked, (tick, next(self._serial), sleeper))
 
     def advance(self, deadline: int) -> bool:

@@ -18,7 +18,7 @@ _T = TypeVar("_T")
 
 
 def name_order(name: str) -> tuple[int, int, str]:
-    """Whole numbers first and by value, then all other names alphabetically."""
+    """The sort key for names: whole numbers first and by value, then the rest alphabetically."""
     return (0, len(name), name) if name.isascii() and name.isdigit() else (1, 0, name)
 
 
@@ -38,14 +38,14 @@ class Topology:
         self.links: tuple[Pair, ...] = tuple(self._at_ends(self.nodes))
         degree = np.bincount(numbered, minlength=len(index))
         self.degree: list[int] = degree.tolist()
-        self.degrees: list[int] = degree[self.ends].sum(axis=1).tolist()
+        self.degrees: list[int] = degree[self.ends].sum(axis=1).tolist()  # dⁱ + dʲ, by link
         self.scale = Scale.for_eps(eps)
         self.eps = self.scale.ticks(eps)
         retries = {degrees: self.eps // (2 * degrees) for degrees in set(self.degrees)}
-        self.retry = [retries[degrees] for degrees in self.degrees]
+        self.retry = [retries[degrees] for degrees in self.degrees]  # Δ*, by link
 
     def _at_ends(self, by_node: Iterable[_T]) -> list[tuple[_T, _T]]:
-        """For each link, what its two nodes have."""
+        """For each link, the pair of entries of ``by_node`` that belong to its two nodes."""
         sources, targets = np.fromiter(by_node, object)[self.ends.T]
         return list(zip(sources, targets, strict=True))
 
@@ -57,7 +57,7 @@ class Topology:
         return self._by_name.get(name, self._by_loose_name.get(name.strip().casefold()))
 
     def find(self, link: Any) -> int | None:
-        """The index of a pair of nodes, named from either end."""
+        """The index of the link between a pair of nodes, in either order; None if there is none."""
         try:
             return self._by_link[link]
         except (KeyError, TypeError):
@@ -99,7 +99,7 @@ class Topology:
         return len(chosen) == len(self.pairs) or self.completing(chosen) is not None
 
     def completing(self, links: Iterable[int]) -> int | None:
-        """Adding these links in order, the one with which all nodes become joined."""
+        """Add these links in order, and return the one that connects the network, or None."""
         from networkx.utils import UnionFind
 
         parts: Any = UnionFind()
@@ -114,11 +114,11 @@ class Topology:
         return None
 
     def node_streams(self, *purpose: object) -> Keys:
-        """One stream key per node. It follows the name, so other nodes may come and go."""
+        """A random stream's key per node. It depends on the node's name, not on other nodes."""
         return mix(self._node_keys ^ np.uint64(key_of(*purpose)))
 
     def link_streams(self, *purpose: object) -> Keys:
-        """One stream key per link, which follows the names of its ends."""
+        """A random stream's key per link, which depends on the names of the link's ends."""
         keys = self.node_streams(*purpose)
         return mix(mix(keys[self.ends[:, 0]]) + keys[self.ends[:, 1]])
 

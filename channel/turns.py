@@ -1,4 +1,4 @@
-"""Lets the tasks of one node run one at a time, in an order that Trio's dice cannot change.
+"""Lets the tasks of one node run one at a time, in an order that does not depend on Trio's.
 
 They share the node's state, rate and random numbers, so their order would show in the results.
 """
@@ -9,7 +9,7 @@ from .timeline import TURNS, Sleeper, Timeline
 
 
 class Turn:
-    """One task's claim. It may make a step only after ``wake``."""
+    """One task's place in its node's queue. The task may make a step only once ``granted``."""
 
     __slots__ = ("_queued", "_turns", "birth", "granted", "sleeper")
 
@@ -42,6 +42,8 @@ class Turn:
 
 
 class Turns:
+    """The queue in which the tasks of one node wait for their turns."""
+
     def __init__(self, timeline: Timeline) -> None:
         self.tasks = self.born = 0
         self._timeline = timeline
@@ -54,7 +56,7 @@ class Turns:
         self._new.append(turn)
 
     def _grant(self) -> bool:
-        """First come, first served; of those that came together, the oldest task."""
+        """Wake the task that has waited longest; of those that asked together, the oldest."""
         self._queue += sorted(self._new, key=lambda turn: turn.birth)
         self._new.clear()
         turn = self._queue.popleft()

@@ -1,4 +1,8 @@
-"""States with several axes. A network's are one flat list of ticks, node by node."""
+"""Reads a network's states, which are one flat list: node by node, with ``dims`` axes each.
+
+A control moves a state by one unit per second, so states are counted in the same ticks as times.
+``per_second`` ticks are both one second and one unit of state.
+"""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -9,7 +13,7 @@ from .topology import Topology
 
 
 def in_seconds(states: Sequence[int], dims: int, per_second: int) -> list[Any]:
-    """A float per node, or with several axes a list of floats."""
+    """The states in the user's units: a float per node, or with several axes a list of floats."""
     values = [x / per_second for x in states]
     return values if dims == 1 else [values[i : i + dims] for i in range(0, len(values), dims)]
 
@@ -21,14 +25,14 @@ def by_node(topology: Topology, states: Sequence[int], dims: int) -> dict[Hashab
 
 
 def gap(states: Sequence[int], dims: int, a: int, b: int) -> int:
-    """Between two nodes: the largest over the axes."""
+    """The distance between the states of nodes ``a`` and ``b``, on the axis where it is largest."""
     if dims == 1:
         return abs(states[a] - states[b])
     return max(abs(states[a * dims + axis] - states[b * dims + axis]) for axis in range(dims))
 
 
 def axes_of(states: Sequence[int], dims: int, without: frozenset[int]) -> list[Sequence[int]]:
-    """The values on each axis, of all nodes but some."""
+    """A list of the nodes' values for each axis, leaving out the nodes in ``without``."""
     axes = [states[axis::dims] for axis in range(dims)]
     if not without:
         return axes
@@ -36,5 +40,5 @@ def axes_of(states: Sequence[int], dims: int, without: frozenset[int]) -> list[S
 
 
 def spread(states: Sequence[int], dims: int, without: frozenset[int] = frozenset()) -> int:
-    """Of all nodes but some, on the axis where it is largest."""
+    """The highest state minus the lowest, on the widest axis. Nodes in ``without`` do not count."""
     return max(max(axis) - min(axis) for axis in axes_of(states, dims, without))
