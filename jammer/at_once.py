@@ -21,7 +21,7 @@ class AtOnce:
 
     def __init__(self, most: int, timeline: Timeline) -> None:
         self._most, self._timeline = most, timeline
-        self._placed: set[LimitedTrack] = set()  # those that were jammed at the latest round
+        self._placed: set[LimitedTrack] = set()  # the tracks that held a place at the latest round
         self._asking: dict[int, set[LimitedTrack]] = {}  # by the tick of their round
         self._sleepers: dict[Sleeper, None] = {}  # tasks that wait for the next round
 
@@ -77,7 +77,7 @@ class LimitedTrack(Track):
                 self._limit.ask(self, start)
 
     def request(self, now: int, asked: int) -> Grant:
-        """The grant gets its ``end`` in the next round."""
+        """Queue a request. The grant that is returned gets its ``end`` in the next round."""
         self._waiting.append(grant := Grant(now, asked, None))
         self._limit.ask(self)
         return grant
@@ -101,7 +101,7 @@ class LimitedTrack(Track):
         return bool(stops) and stops[-1] > 2 * now
 
     def grant_waiting(self, now: int) -> None:
-        """The link has a place, so only its budget judges what is due."""
+        """Judge the requests that are due by the budget alone, as the link has a place."""
         super().admit(now)
         for grant in sorted(self._waiting, key=lambda grant: (grant.start, grant.asked)):
             grant.end = super().request(grant.start, grant.asked).end
@@ -110,7 +110,7 @@ class LimitedTrack(Track):
             self.on_change()
 
     def refuse_waiting(self, now: int) -> None:
-        """There is no place, so all that is due counts as clipped, and costs no budget."""
+        """Refuse the requests that are due. They count as clipped, and cost no budget."""
         while self._planned and self._planned[0][0] <= now:
             self._denied.append(heappop(self._planned))
         self._denied += [(grant.start, grant.asked) for grant in self._waiting]

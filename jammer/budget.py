@@ -80,7 +80,7 @@ class Buckets:
         self.cap = 0  # the latest jam may last until this tick
 
     def _levels(self, now: int, latest_end: int) -> tuple[int, int]:
-        # Without ``min``, whose three calls cost as much as all the rest.
+        # The levels of both buckets. ``min`` is avoided, as it would double the cost.
         elapsed = now - self._start
         jammed = elapsed if now < latest_end else latest_end - self._start
         jams = self._jams + self._jam_refill * elapsed
@@ -91,12 +91,12 @@ class Buckets:
         )
 
     def remaining(self, now: int, latest_end: int) -> tuple[float, float]:
-        """The levels, in jams and in ticks."""
+        """What is left: (jams, ticks of jamming). ``latest_end`` is the end of the latest jam."""
         jams, time = self._levels(now, latest_end)
         return jams / self._jam, time / self._tick
 
     def begin(self, now: int, latest_end: int) -> bool:
-        """Pay for an off/on transition if there is enough, and set ``cap`` for the new jam."""
+        """Pay for the start of a jam, and set its ``cap``. False if no whole jam is left."""
         jams, time = self._levels(now, latest_end)
         if jams < self._jam:
             return False

@@ -16,7 +16,7 @@ from .intervals import Intervals
 
 Integers: TypeAlias = NDArray[np.int64]
 
-LAST_END = 1 << 62  # ends stay below this, so that their stops fit 64 bits
+LAST_END = 1 << 62  # ends stay below this, so that their stops (see ``intervals``) fit 64 bits
 
 
 class Jams(NamedTuple):
@@ -33,7 +33,7 @@ class Plans:
     def __init__(self, links: int) -> None:
         self._size = links
         self._links, self._starts, self._ends = array("i"), array("q"), array("q")
-        self._over = 0  # so many jams had ended when ``between`` was last asked
+        self._over = 0  # how many leading rows ``between`` may skip, as those jams have ended
 
     def add(self, link: int, starts: list[int], ends: list[int]) -> None:
         self._links.fromlist([link] * len(starts))
@@ -85,7 +85,7 @@ class Plans:
 
 
 class PlannedIntervals(Sequence[Intervals]):
-    """Every link's intervals up to tick ``last``. A link's are made when they are asked for."""
+    """Every link's ``Intervals`` up to tick ``last``. Each is made only when it is asked for."""
 
     def __init__(self, jams: Jams, last: int) -> None:
         self._jams, self._last = jams, last

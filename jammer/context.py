@@ -43,7 +43,7 @@ class Disc(NamedTuple):
 
 
 class Notes:
-    """What the radio remembers of one task. Tasks run in any order, so none may share this."""
+    """What the radio remembers of one task. Tasks run in any order, so each has its own notes."""
 
     __slots__ = ("generator", "heard", "instant", "jammed", "next_look")
 
@@ -52,7 +52,7 @@ class Notes:
         self.instant = -1  # the tick of its latest call
         self.jammed: set[int] = set()  # the links it has jammed in that instant
         self.heard = Heard()
-        self.next_look = 0  # the tick at which to look for its time-outs again
+        self.next_look = 0  # the tick at which to check again whether it runs under a deadline
 
 
 def notes_of(caller: PluginTask, now: int) -> Notes:
@@ -78,7 +78,7 @@ class RadioContext:
     budgets: Sequence[Budget | None]
     supervisor: Supervisor
     view: View | None = None  # None on the fast engine
-    is_spent: Callable[[int], bool] | None = None  # whether a link was used in this instant
+    is_spent: Callable[[int], bool] | None = None  # whether a message used a link in this instant
     discs: list[Disc] = attrs.Factory(list)
     time_out: int = 0  # the latest tick at which a long time-out is known to end some jamming
 

@@ -13,7 +13,7 @@ from operator import rshift
 
 from channel.ticks import NEVER
 
-_LONG = 10_000  # intervals
+_LONG = 10_000  # ``pack`` packs only lists of more intervals than this
 
 
 def stop_of(start: int, end: int) -> int:
@@ -67,7 +67,7 @@ class Intervals:
                 yield end, end
 
     def up_to(self, last: int, for_good: bool = False) -> "Intervals":
-        """What happened up to and including tick ``last``; the last jam may stay endless."""
+        """The intervals cut off after tick ``last``. With ``for_good`` the last is left whole."""
         past, count = Intervals(), bisect_right(self.starts, last)
         past.starts, past.stops = self.starts[:count], self.stops[:count]
         if count and not for_good:
@@ -79,6 +79,6 @@ class Intervals:
         return bool(self.stops) and self.stops[-1] >= 2 * NEVER
 
     def duration(self, last: int) -> int:
-        """The jammed ticks of intervals that were cut by ``up_to(last)``."""
+        """The number of jammed ticks. Call it on what ``up_to(last)`` returned."""
         total = sum(map(rshift, self.stops, repeat(1))) - sum(self.starts)
         return total - (NEVER - last if self.endless else 0)

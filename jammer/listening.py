@@ -19,7 +19,7 @@ class Heard(set[int]):
     __slots__ = ("check", "untold")
 
     def __init__(self) -> None:
-        self.check = -1  # the number of the check that ``untold`` comes from
+        self.check = -1  # which call of ``AttemptListener._check`` gave ``untold``
         self.untold: Iterator[int] = iter(())  # links that it has not been told of yet
 
 
@@ -71,14 +71,14 @@ class AttemptListener:
         return sleeper.sleep()
 
     def forget(self, links: list[int] | None, sleeper: Sleeper) -> None:
-        """The listener was cancelled."""
+        """Undo ``listen`` for a task that was cancelled."""
         self._for_many.pop(sleeper, None)
         if links and sleeper in self._for_one.get(links[0], ()):
             self._for_one[links[0]].remove(sleeper)
 
     def _tap(self, link: int) -> None:
         self._untapped.remove(link)
-        # Nodes run through a window unheard, so it must be shorter than any wait they may set.
+        # No attempt is heard while nodes run up to the horizon, so keep that span below any wait.
         self._timeline.longest_window = self._shortest_wait - 1
         self._timeline.leading = self._may_lead
         for port in self._links[link].ports:

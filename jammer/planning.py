@@ -13,7 +13,7 @@ from channel.topology import Pair
 from .bulk import LAST_END
 from .context import RadioContext
 
-# A run keeps every jam. These bound its memory: so many jams, and so many more for each link.
+# A run keeps every jam. To bound its memory, it may plan MOST_JAMS, plus SPARE_JAMS for each link.
 MOST_JAMS, SPARE_JAMS = 150_000_000, 100
 
 
@@ -23,7 +23,7 @@ def plan(
     starts: Iterable[Number],
     ends: Iterable[Number],
 ) -> None:
-    """``starts`` and ``ends`` hold times for all the links, or are arrays with a row per link."""
+    """Plan jams. ``starts`` and ``ends`` are the same for all links, or have a row per link."""
     chosen, tracks = context.topology.select(links), context.tracks
     if tracks.planned > (most := MOST_JAMS + SPARE_JAMS * len(tracks)):
         raise InputError(
@@ -73,7 +73,7 @@ def _plan_alike(
         start, end = next(jam for jam in zip(first, last, strict=True) if jam[1] < jam[0])
         text = topology.scale.text
         raise InputError(f"a planned jam ends at {text(end)}, before its start {text(start)}")
-    if max(last) == NEVER:  # a link's death can end the run, so that instant must be reviewed
+    if max(last) == NEVER:  # a jam for good can end the run, so its start must be reviewed
         for start, end in zip(first, last, strict=True):
             if start < end == NEVER:
                 timeline.visit(start)

@@ -92,7 +92,7 @@ class Radio:
         track.admit(now)
         starts, stops = track.intervals.starts, track.intervals.stops
         jams, ticks = track.buckets.remaining(now, stops[-1] >> 1 if stops else 0)
-        if starts and starts[-1] >= now:  # a jam began in this instant: add another task's back
+        if starts and starts[-1] >= now:  # a jam began now: count it only if it is this task's
             jams += index not in notes_of(self._supervisor.caller(), now).jammed
         # Rounded, so that the float is the same whether or not a jam was added back.
         return Remaining(round(jams, 9), ticks / self._scale.per_second)
@@ -141,7 +141,7 @@ class Radio:
         now, caller = timeline.now, supervisor.caller()
         notes = notes_of(caller, now)
         if (length == NEVER or now >= notes.next_look) and self._has_time_out(notes):
-            length = min(length, FAR)  # not for good after all
+            length = min(length, FAR)  # the deadline will end the jam, so it is not for good
         asked = NEVER if length == NEVER else min(FAR, now + length)
         grants, end = [], now if chosen else asked
         for link in chosen:
@@ -181,7 +181,7 @@ class Radio:
         return whole
 
     def _has_time_out(self, notes: Notes) -> bool:
-        """Whether this task runs under a Trio deadline. A far one is noted for the stall rule."""
+        """Whether this task runs under a Trio deadline. The stall rule learns of one over 0.5 s."""
         now, second = self._timeline.now, self._scale.per_second
         notes.next_look = now + second // 20
         if (left := trio.current_effective_deadline() - trio.current_time()) == math.inf:

@@ -29,9 +29,9 @@ class Row(NamedTuple):
 
 
 def intervals_by_link(rows: Iterable[Row], topology: Topology) -> dict[int, Intervals]:
-    """Check the rows against the network, and merge each link's.
+    """Check the rows against the network, and merge the jams of each link.
 
-    The links that have only the jams of every link share one ``Intervals``.
+    Links that have no rows of their own, only rows for every link, share one ``Intervals``.
     """
     jams: dict[int, list[tuple[int, int]]] = defaultdict(list)
     common: list[tuple[int, int]] = []

@@ -1,4 +1,4 @@
-"""``stall``: the built-in strategy that aims at T*. It uses only what the radio offers to all."""
+"""``stall``: the built-in strategy that delays convergence (T*). It uses only the radio."""
 
 import functools
 import math
@@ -14,7 +14,7 @@ from channel.topology import Pair
 from .radio import Radio
 from .strategies import chosen_links
 
-HasWork: TypeAlias = Callable[[Pair], bool]
+HasWork: TypeAlias = Callable[[Pair], bool]  # whether a link's gap is ε or more
 
 _STRIDE = 10  # attempts that one jam may cover before the gap is looked at again
 

@@ -24,8 +24,8 @@ from .radio import Radio
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_CYCLES = 12  # in one batch of a link's jams
-_FEW_ROWS = 512  # batches of all links together, up to which a link gets several at a time
+_CYCLES = 12  # cycles of a pause and a jam that are planned together, as one batch
+_FEW_ROWS = 512  # a link gets several batches at a time only while all links' total is within this
 _ROWS = 4096  # links planned in one call, so that its arrays stay small
 _SHORTEST = 1e-6  # seconds per cycle
 
@@ -131,11 +131,11 @@ async def _black_out(radio: Radio, link: Pair) -> None:
     tau_f, tau_d = float(budget.tau_f), float(budget.tau_d)
     refills = [float(budget.eta) * tau_f, float(budget.kappa) * tau_d]
     rest = max([retry, *filter(math.isfinite, refills)])
-    span = functools.cache(exact(retry).__mul__)  # of so many retries; fractions are slow
+    span = functools.cache(exact(retry).__mul__)  # span(n) is n Δ*; fractions are slow
     while True:
         await radio.attempt(link)
-        # Attempts now come every Δ*. Each new jam saves the Δ* of jamming before it, so begin one
-        # whenever the first bucket allows, and bridge the other attempts out of the second.
+        # Attempts now come every Δ*. A pulse blocks one and costs no jammed time, so use a pulse
+        # whenever the bucket of jams allows. Cover the attempts in between with one longer jam.
         while await radio.jam(link, 0):
             lacking = 1 - radio.remaining(link).jams
             if lacking > 0 and tau_f == math.inf:
@@ -146,7 +146,7 @@ async def _black_out(radio: Radio, link: Pair) -> None:
                 if not await radio.jam(link, span(bridged)):
                     break
                 await radio.jam(link, 0)
-            await radio.jam([], retry)  # a third of the cost of trio.sleep
+            await radio.jam([], retry)  # a sleep, at a third of the cost of trio.sleep
         await radio.jam([], rest)
 
 
@@ -186,7 +186,7 @@ async def _cycles(
 async def _for_each_kind(
     radio: Radio, links: Any, attack: Callable[[list[Pair]], Awaitable[None]]
 ) -> None:
-    """One task for all links that share a Δ* and a budget."""
+    """Run ``attack`` in one task for each group of links that share a Δ* and a budget."""
     kinds = defaultdict(list)
     for link in chosen_links(radio, links):
         kinds[radio.retry(link), radio.budget(link)].append(link)

@@ -1,4 +1,4 @@
-"""The jammer task, which runs each strategy."""
+"""``Jammer``: sets up one run's attacker, and runs each strategy in a Trio task of its own."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,16 +17,18 @@ from .context import RadioContext, View
 from .radio import Radio
 from .tracks import Tracks
 
-_MOST_STEPS = 50_000  # that strategies may make while time stands still, and 50 more for each link
+# Strategies are taken to be in an endless loop if, while time all but stands still, they resume
+# from an await more often than this, plus 50 times for each link.
+_MOST_STEPS = 50_000
 
 
 def least_progress(topology: Topology) -> int:
-    """The ticks by which time must advance while a plug-in uses up its ``StepLimit``."""
+    """The ticks that count as time advancing, for ``StepLimit``: the least Δ*, or at most 1 ms."""
     return min(min(topology.retry), topology.scale.per_second // 1000 + 1)
 
 
 class Jammer:
-    """One run's attacker: its strategies, every link's track, and the plug-ins' supervisor."""
+    """One run's attacker: its strategies, each link's jamming, and the supervisor of plug-ins."""
 
     def __init__(
         self,
@@ -46,19 +48,22 @@ class Jammer:
         self.context = RadioContext(
             topology, space or Space(), timeline, self.tracks, budgets, self.supervisor
         )
-        self.running = len(strategies)  # those that have not returned
+        self.running = len(strategies)  # how many strategies have not returned yet
         self._strategies, self._seed = strategies, seed
         self._pace = StepLimit(_MOST_STEPS + 50 * len(budgets), least_progress(topology))
 
     async def run(self, view: View | None) -> None:
-        """Returns only after a fault, which is then in ``fault``. ``view`` is the live network."""
+        """Run the strategies until cancelled, or until a plug-in fails and sets ``fault``.
+
+        ``view`` is the running network for strategies that watch it; the fast engine gives None.
+        """
         self.context.view = view
         seen: Counter[str] = Counter()
         trio.lowlevel.add_instrument(self.supervisor)
         try:
             async with trio.open_nursery() as nursery:
                 for strategy in self._strategies:
-                    # Streams follow a strategy's name, so adding another does not change them.
+                    # Random numbers are seeded by name, so adding a strategy changes no other's.
                     stream = key_of(self._seed, "jammer", strategy.name, seen[strategy.name])
                     seen[strategy.name] += 1
                     nursery.start_soon(self._run_one, strategy, stream)

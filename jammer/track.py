@@ -18,7 +18,7 @@ from channel.ticks import FAR, NEVER
 from .budget import Buckets
 from .intervals import Intervals, stop_of
 
-_MANY = 1000  # requests
+_MANY = 1000  # ``compact`` acts on lists of more requests than this
 
 
 @attrs.define  # not frozen, which would triple the cost of making one
@@ -53,7 +53,7 @@ class Track:
         self._planned: list[tuple[int, int]] = []  # a heap of requests not judged yet
         self._denied: list[tuple[int, int]] = []  # the parts of requests that were not granted
         self._long_denied: tuple[array[int], ...] = ()  # older ones: start, end, start, end, ...
-        self._revocable: list[int] = []  # the stops of grants that may be taken back
+        self._revocable: list[int] = []  # the stops (see ``intervals``) of grants not yet released
         self._firm = 0  # the latest stop of all other grants
 
     def plan(self, jams: Iterable[tuple[int, int]]) -> None:
@@ -67,9 +67,9 @@ class Track:
             self.on_change()
 
     def compact(self, now: int) -> None:
-        """Keep the past in an eighth of the memory. It changes no result.
+        """Judge old plans and pack the history, which then takes an eighth of the memory.
 
-        Otherwise plans would wait as tuples for the link's next attempt, which may be far off.
+        No result changes. Plans would otherwise stay tuples until the link's next attempt.
         """
         if len(self._planned) > _MANY:
             self.admit(now - 1)

@@ -54,7 +54,7 @@ class Tracks(Sequence[Track]):
         return iter(self._each)
 
     def plan(self, links: list[int], starts: list[int], ends: list[int]) -> None:
-        """The same jams on each of these links."""
+        """Plan the same jams on each of these links."""
         if self.bulk and max(ends) < LAST_END:
             for link in links:
                 self.bulk.add(link, starts, ends)
@@ -65,7 +65,7 @@ class Tracks(Sequence[Track]):
         self.planned += len(links) * len(starts)
 
     def plan_rows(self, links: list[int], starts: Integers, ends: Integers) -> None:
-        """A row of jams for each of these links. All end before ``LAST_END``."""
+        """Plan a row of jams for each of these links. All must end before ``LAST_END``."""
         if self.bulk:
             self.bulk.add_rows(links, starts, ends)
         else:
@@ -95,14 +95,14 @@ class Tracks(Sequence[Track]):
         return Jams(*(np.array(column, np.int64) for column in (offsets, starts, stops)))
 
     def deaths(self, last: int) -> list[tuple[int, int]]:
-        """The tick and the link of each death up to ``last``, in order."""
+        """(tick, link) for each link that was jammed for good by tick ``last``, in order."""
         tracks = () if self.bulk else self._each
         return sorted((t.dead_since, link) for link, t in enumerate(tracks) if t.is_dead(last))
 
     def history(self, last: int) -> Sequence[Intervals]:
-        """``Track.history`` of each."""
+        """For each link, the jamming that happened in a run that ended at tick ``last``."""
         return self.bulk.history(last) if self.bulk else [t.history(last) for t in self._each]
 
     def clipped(self, last: int) -> list[tuple[int, int]]:
-        """``Track.clipped`` of each."""
+        """For each link, how many requests were cut or refused, and the ticks that they lost."""
         return [(0, 0)] * len(self) if self.bulk else [t.clipped(last) for t in self._each]
