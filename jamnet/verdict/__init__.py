@@ -6,8 +6,8 @@ summary, the JSON, the report and the exit status all come.
 ``record``, ``causes``               the verdict; the causes that it can name, with their words
 ``criterion``, ``choice``            what all criteria share, and which one a run gets
 ``at_rest``                          the criterion for protocols: no control will come on again
-``agreement``, ``gaps``              the one for agents: neighbours stay within ε; and since when
-``goal``                             the one for a study's own goal: its error stays within ε
-``protocol_stall``, ``agent_stall``  when the first two give up on a run that has no ``until``
-``outages``                          the jamming that both wait for before they do
+``agreement``, ``gaps``              the criterion for agents: neighbours stay within ε; since when
+``goal``                             the criterion for a study's own goal: its error stays within ε
+``protocol_stall``, ``agent_stall``  the stall rules: when to give up on a run without ``until``
+``outages``                          the jamming whose end a stall rule waits for before it gives up
 """

@@ -1,9 +1,10 @@
-"""The stall rule for agents, whose states may swing, creep or grow without bound.
+"""The stall rule for agents. It ends a run without ``until`` that is getting nowhere.
 
-It looks at the peak of Σ (xⁱ − mean)² over the normal nodes, in spans that grow with the run.
-Progress is a peak that is lower than all since the highest. The run ends when there was none for
+Agents' states may swing, so it takes the peak of Σ (xⁱ − mean)², without faulty nodes, in each span
+of time. A span lasts one window (``agent_window``), or an eighth of the run if that is longer.
+Progress is a peak lower than all since the highest. The run ends when there was no progress for
 three windows, and for its last third. It goes on while the peaks grow faster than any power of the
-time, as they will then pass the size limit soon, and while the sum falls steadily enough that the
+time, as the run will then soon end as diverged, and while the sum falls steadily enough that the
 nodes will agree within an affordable number of attempts.
 """
 
@@ -20,12 +21,12 @@ from .outages import MOST_ATTEMPTS, Outages
 from .protocol_stall import least_window, protocol_window
 
 _PROGRESS = 0.99  # a peak must fall below this share of the lowest one
-_REPRIEVES = 3  # for nodes that agree, but not for long enough yet
+_REPRIEVES = 3  # how often to wait on for nodes that agree, but not yet for long enough
 _ATTEMPTS = 3200  # per link and second, as in the paper's example. It sets what a wait may cost.
 
 
 def agent_window(run: Run) -> int:
-    """Agents keep their own time, so only those that follow the protocol wait for Δ*.
+    """The rule's window in ticks. It depends on Δ* only if some agent follows the protocol.
 
     Any window is longer than the longest jam that a budget allows, if it allows a pause.
     """
@@ -38,7 +39,7 @@ def agent_window(run: Run) -> int:
 
 
 class AgentStallRule:
-    """To be asked at the tick ``due``, which then moves on."""
+    """Decides when to give up on agents. Call ``reason_to_give_up`` at each tick ``due``."""
 
     def __init__(self, run: Run, window: int) -> None:
         self._run, self._window = run, window
@@ -49,17 +50,17 @@ class AgentStallRule:
             run, window, min(topology.retry) if run.follows_protocol() else own_pace
         )
         self._peak = self._sum(run.states() if run.now else run.setup.x0)  # in the present span
-        self._highest = self._lowest = self._peak  # of the spans' peaks; the lowest since then
+        self._highest = self._lowest = self._peak  # the highest peak, and the lowest since
         self._base, self._growth = self._peak, 0.0  # the peak, and its log's rise, as last measured
         self._reprieves, self._waits_until = _REPRIEVES, 0
-        self._sums = [(run.now, self._peak)]  # at the ends of the last three spans
+        self._sums = [(run.now, self._peak)]  # (tick, sum) at the ends of the last three spans
         self.due = run.now + window
 
     def look(self, states: list[int]) -> None:
         self._peak = max(self._peak, self._sum(states))
 
-    def reason_to_give_up(self, ripe: int | None) -> Reason | None:
-        """``ripe``: if the nodes agree now, the tick at which they will have converged."""
+    def reason_to_give_up(self, converges_at: int | None) -> Reason | None:
+        """Why to end the run, or None. ``converges_at`` is a tick if the nodes agree now."""
         run, now, level = self._run, self._run.now, self._sum(self._run.states())
         peak, self._peak = max(self._peak, level), level
         self._sums = [*self._sums[-2:], (now, level)]
@@ -74,9 +75,9 @@ class AgentStallRule:
             self._reprieves = _REPRIEVES
         if now < max(self._waits_until, self._progress + max(3 * window, (now - self._began) // 3)):
             return None
-        if ripe is not None and self._reprieves:
+        if converges_at is not None and self._reprieves:
             self._reprieves -= 1
-            self.due = self._waits_until = max(ripe, now + 1)
+            self.due = self._waits_until = max(converges_at, now + 1)
         elif isinstance(release := self._outages.release(self._progress, frozen=True), int):
             self._waits_until = release + 3 * window
         elif self._grows_fast(peak):
@@ -98,7 +99,7 @@ class AgentStallRule:
         return faster
 
     def _time_to_agree(self) -> float:
-        """In ticks, if the sum goes on falling as it has; ``inf`` unless it falls steadily."""
+        """The ticks until the nodes agree at the present pace; ``inf`` if the fall is unsteady."""
         level = self._sums[-1][1]
         if len(self._sums) < 3 or not 0 < level < self._lowest:
             return math.inf
@@ -111,7 +112,7 @@ class AgentStallRule:
         return max(1.0, math.log(2 * level / self._run.setup.topology.eps**2)) / later
 
     def _attempts_per_tick(self) -> float:
-        """Jamming counts too: it costs about as much as ten attempts a second on each link."""
+        """The run's cost per tick, in attempts. Jamming counts as ten a second on each link."""
         run, topology = self._run, self._run.setup.topology
         jamming = 10 * len(topology.pairs) / topology.scale.per_second
         return sum(run.tallies().attempts) / run.now + jamming

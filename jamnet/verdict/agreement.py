@@ -1,4 +1,4 @@
-"""``Agreement``: the criterion for agents, of which no one can know that they are at rest."""
+"""``Agreement``: the criterion for agents. They may move again at any time, so it judges gaps."""
 
 from collections import deque
 
@@ -11,12 +11,12 @@ from .criterion import Criterion, Run, Stretch
 from .gaps import Closing, Gaps
 from .record import Verdict
 
-_LOOKS = 50  # per window of the stall rule, at most
-_LAST_LOOKS = (80, 87, 95)  # hundredths of ``until``; uneven, so that no period hides a motion
+_LOOKS = 50  # the most times that the states are sampled in one window of the stall rule
+_LAST_LOOKS = (80, 87, 95)  # samples, in % of ``until``; uneven, so no period hides a motion
 
 
 class Agreement(Criterion):
-    """The run has succeeded if normal neighbours stayed within ε throughout its last fifth."""
+    """Success is that neighbours, faulty nodes aside, stayed within ε for the run's last fifth."""
 
     name = "agreement"
 
@@ -25,11 +25,11 @@ class Agreement(Criterion):
         self._gaps, self._eps = Gaps(run), run.setup.topology.eps
         self._stall: AgentStallRule | None = None
         self._terms: tuple[int, int | None] = FAR, FAR  # the earliest end, and ``until``
-        self._window = 0  # the stall rule's. It depends on what the agents do first.
+        self._window = 0  # the stall rule's window; 0 until ``_set_timers`` has run
         self._eager = self._open_ended = False  # the latter: it may end before any ``until``
         self._limit = NEVER  # ``until``, or when the stall rule is asked next
-        self._check = NEVER  # before that: when they may have converged
-        self._means: deque[tuple[int, list[int]]] = deque()  # at each look in the last fifth
+        self._check = NEVER  # the next tick at which to check for success before ``_limit``
+        self._means: deque[tuple[int, list[int]]] = deque()  # (tick, mean) in the last fifth
 
     def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
         self._eager, self._open_ended = eager, until is None or until >= FAR or eager
@@ -37,7 +37,7 @@ class Agreement(Criterion):
         self.due, self.next_look = self._run.now if earliest < FAR else NEVER, NEVER
 
     def _set_timers(self, earliest: int, until: int | None) -> None:
-        """At the end of the first instant, when it is known whether agents follow the protocol."""
+        """Set the timers, after the first instant has shown if agents follow the protocol."""
         self._window = agent_window(self._run)
         self._stall = AgentStallRule(self._run, self._window) if until is None else None
         self._limit = self._stall.due if self._stall else until or 0
@@ -72,29 +72,33 @@ class Agreement(Criterion):
             return None
         self._run.flush()
         closing = self._gaps.last_closing()
-        ripe = -(-5 * closing.tick // 4)  # from then on, the agreement covers the last fifth
+        converges_at = -(-5 * closing.tick // 4)  # when agreement will cover the last fifth
         if self._eager and not closing.tick and now < self._limit:
-            ripe = self._window  # nodes that start in agreement have shown nothing yet
-        if now >= ripe and (now >= self._check or not self._stall):
+            converges_at = self._window  # nodes that start in agreement must keep it for a window
+        if now >= converges_at and (now >= self._check or not self._stall):
             waits = self._open_ended and self._is_swinging(closing)
             waits |= self._eager and not self._is_connected()  # the test may yet free a link
             if not waits or (now >= self._limit and not self._stall):
                 cause = self._kind_of_agreement(closing)
                 return self._success(closing.tick, closing.sent, cause, Cause.PARTS_AGREED)
         if now >= self._check:
-            self._check = max(ripe, now + now // 20 + 1) if now >= ripe else ripe
-        if now >= self._limit and (reason := self._reason_to_end(closing.tick, ripe)):
+            self._check = (
+                max(converges_at, now + now // 20 + 1) if now >= converges_at else converges_at
+            )
+        if now >= self._limit and (reason := self._reason_to_end(closing.tick, converges_at)):
             if not self._is_connected():
                 return self._failure("partitioned", Cause.PARTS_UNSETTLED)
             return self._failure("time-limit", reason[0], **reason[1])
         self.due = min(self._check, self._limit)
         return None
 
-    def _reason_to_end(self, since: int, ripe: int) -> Reason | None:
+    def _reason_to_end(self, since: int, converges_at: int) -> Reason | None:
         agree = since <= self._run.now
         reason: Reason | None = Cause.STILL_APART, {}
         if self._stall:
-            reason = self._stall.reason_to_give_up(max(ripe, self._check) if agree else None)
+            reason = self._stall.reason_to_give_up(
+                max(converges_at, self._check) if agree else None
+            )
             self._limit = self._stall.due
         if reason and agree:
             return Cause.AGREED_LATE, {"since": self._topology.scale.seconds(since)}
@@ -120,6 +124,7 @@ class Agreement(Criterion):
         mean = self._mean(states)
         in_all = _distance(mean, self._mean(self._setup.x0))
         lately = max((_distance(mean, earlier) for _, earlier in self._means), default=0)
+        # The mean still moves if it lately moved by ε, or by a tenth of a total above ε / 100.
         if lately >= self._eps or 10 * lately > in_all > self._eps // 100:
             return Cause.IN_STEP
         first, last = (spread(x, dims, faulty) for x in (self._setup.x0, states))

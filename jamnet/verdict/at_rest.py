@@ -45,6 +45,7 @@ class Rest(Criterion):
         return self._failure("time-limit", cause, **figures)
 
     def _at_until(self) -> Reason:
+        """Why the run had not converged at ``until``. A change in the last fifth is movement."""
         now, last = self._run.now, self._run.last_change()
         if self._run.moving() or 5 * (now - last) < now:
             return Cause.STILL_PROGRESSING if self._setup.is_the_papers else Cause.STILL_MOVING, {}

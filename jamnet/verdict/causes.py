@@ -16,7 +16,7 @@ JAM_ENDS = "The jamming of {link} is known to end at t = {release:.6g} s; a late
 
 @unique
 class Cause(Enum):
-    """Saved runs hold these names, so none may be renamed."""
+    """Why a run ended; each value is its sentence. Saved runs hold the names, so rename none."""
 
     # Converged
     AGREED = _AGREED
@@ -42,7 +42,7 @@ class Cause(Enum):
     )
     PARTS_UNSETTLED = f"{_CUT} At {_AT}, some parts had not agreed within themselves."
 
-    # The time limit, which was ``until``
+    # The run reached ``until``
     STILL_PROGRESSING = f"Time ran out at {_AT}, while the nodes were still making progress."
     STILL_MOVING = f"Time ran out at {_AT}, while the nodes were still moving."
     STILL_APART = f"Time ran out at {_AT}, with some neighbours still ε or more apart."
@@ -61,7 +61,7 @@ class Cause(Enum):
         "last fifth of the run. A later --until shows whether that lasts."
     )
 
-    # The time limit, which was the stall rule's
+    # The stall rule gave up
     STALLED = f"{_STALLED} A later --until would go on."
     SILENT = f"{_STALLED} No node had polled or sent anything."
     JAMMED = f"{_STALLED} Jamming that ends later would go unnoticed; --until waits for it."
@@ -71,7 +71,7 @@ class Cause(Enum):
         "pace they agree near t = {estimate:.2g} s; a later --until waits."
     )
 
-    # Of a goal
+    # The run had a goal
     GOAL_MET = "The goal was met: its error stayed within ε from T* = {t_star:.6g} s."
     GOAL_MET_LATE = (
         f"At {_AT} the goal was met, but only since t = {{since:.6g}} s, which is less than the "

@@ -31,7 +31,7 @@ class Stretch(Protocol):
     last: int
 
     def maybe_wide(self) -> Iterable[tuple[int, int, int]]:
-        """Each link and axis whose gap may have reached ε, and a tick after which it did not."""
+        """(link, axis, tick) for each gap that may have reached ε, but not after that tick."""
 
     def corners_before(self, coordinate: int, tick: int) -> Iterator[Corner]:
         """A coordinate's corners up to ``tick``, the latest first."""
@@ -44,13 +44,13 @@ class Run(Protocol):
 
     setup: Setup
     jammer: Jammer
-    faulty: frozenset[int]
+    faulty: frozenset[int]  # the nodes that the verdict leaves out; all others are called normal
 
     @property
     def now(self) -> int: ...
 
     def states(self) -> list[int]:
-        """Now, in ticks: node by node, with ``setup.dims`` values each."""
+        """The present states in ticks: node by node, with ``setup.dims`` values each."""
 
     def tallies(self) -> Tallies: ...
 
@@ -87,7 +87,7 @@ class Criterion(ABC):
 
     def __init__(self, run: Run) -> None:
         self.due = self.next_look = NEVER
-        self.looks_on_time = True  # or else at the first instant that the run has anyway
+        self.looks_on_time = True  # if False, ``look`` may wait until something else is due
         self._run, self._setup, self._topology = run, run.setup, run.setup.topology
 
     @abstractmethod
@@ -102,7 +102,7 @@ class Criterion(ABC):
         """The verdict, if the run is over."""
 
     def plan_look(self, now: int) -> None:  # noqa: B027
-        """Move ``next_look`` on. The states of this instant come by ``look``, perhaps later."""
+        """Set the next ``next_look``. The states of this instant come by ``look``, maybe later."""
 
     def look(self, tick: int, states: list[int], sent: int) -> None:  # noqa: B027
         """Take note of the states, and of the messages sent, at a tick that was asked for."""
@@ -118,7 +118,7 @@ class Criterion(ABC):
         return Verdict(self.name, stop, cause, stuck=self._stuck(stop), figures=figures)
 
     def _success(self, t_star: int, sent: int, cause: Cause, parted: Cause) -> Verdict:
-        """The cause is ``parted`` if success holds only within each part of a cut network."""
+        """The verdict on success. Its cause is ``parted`` if the network has been cut apart."""
         if self._is_connected():
             return Verdict(self.name, "converged", cause, t_star, sent)
         if not wide_links(self._run) and self._is_within_delta():
@@ -126,7 +126,7 @@ class Criterion(ABC):
         return Verdict(self.name, "partitioned", parted, t_star, sent, self._stuck("partitioned"))
 
     def _stuck(self, stop: Stop) -> tuple[int, ...]:
-        """Those with the longest blackout come first, as they hold up the others."""
+        """The links that kept the run from converging, those with the longest blackout first."""
         run, blackouts = self._run, self._run.tallies().blackouts
         gaps = wide_links(run)
         stuck = sorted(gaps, key=lambda link: (-blackouts[link], -gaps[link]))

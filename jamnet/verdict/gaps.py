@@ -1,4 +1,4 @@
-"""Finds the exact tick from which all normal neighbours have stayed closer than ε."""
+"""Finds the exact tick from which all neighbours, faulty nodes aside, have stayed within ε."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Closing(NamedTuple):
 
 
 class Gaps:
-    """Follows the gap of every link through the stretches of a run."""
+    """Follows each link's gap through a run. A gap is wide at ε or more, and closes below that."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._eps = run, run.setup.topology.eps
@@ -26,7 +26,7 @@ class Gaps:
         self._sent_at_start = 0
 
     def last_closing(self) -> Closing:
-        """Its tick is later than now if the nodes do not agree. Dead links no longer count."""
+        """The latest closing, which is after now if a gap is wide. A link counts until it dies."""
         run, pairs = self._run, self._run.setup.topology.pairs
         dead = {link for _, link in run.jammer.tracks.deaths(run.now)}
         closings = [
@@ -57,7 +57,7 @@ class Gaps:
     def _closing(
         self, stretch: Stretch, ends: tuple[int, int], last: int, latest: int
     ) -> Closing | None:
-        """The gap's last closing after being wide up to ``last``; at ``latest`` at the latest."""
+        """The closing that follows the last wide tick up to ``last``, capped at tick ``latest``."""
         if (tick := self._last_wide(stretch, ends, last)) is None:
             return None
         tick = min(tick + 1, latest)
@@ -67,7 +67,7 @@ class Gaps:
         return Closing(tick, stretch.sent_by(tick), ends, a - b)
 
     def _last_wide(self, stretch: Stretch, ends: tuple[int, int], last: int) -> int | None:
-        """Going back from ``last``, over the spans in which neither line has a corner."""
+        """The stretch's last tick up to ``last`` at which the gap was wide, or None."""
         if last < stretch.first:
             return None
         ours, theirs = (stretch.corners_before(end, last) for end in ends)
@@ -85,9 +85,9 @@ class Gaps:
         return None
 
     def _exactly(self, a: Corner, b: Corner, start: int, last: int) -> int | None:
-        """Without rounding, so that the answer does not depend on where the stretches end."""
+        """``_last_wide`` between two corners, unrounded, so that no stretch's end can change it."""
         (ours, per_a), (theirs, per_b) = a.own.as_integer_ratio(), b.own.as_integer_ratio()
-        parts = per_a * per_b  # of a tick, in which all is whole
+        parts = per_a * per_b  # in units of 1 / parts ticks, every gap is a whole number
 
         def gap(tick: int) -> int:
             whole = a.anchor + a.rate * (tick - a.tick) - b.anchor - b.rate * (tick - b.tick)

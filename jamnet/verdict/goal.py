@@ -14,7 +14,7 @@ from .causes import Cause
 from .criterion import Criterion, Run
 from .record import Stop, Verdict
 
-LOOKS = 2000  # even steps from 0 to ``until``
+LOOKS = 2000  # the goal's error is sampled in this many even steps from 0 to ``until``
 
 
 class Goal(Criterion):
@@ -46,7 +46,7 @@ class Goal(Criterion):
         if error >= self._eps:
             self._met = None
         elif self._met is None:
-            share = 1.0  # of the step from the look before, over which the error is taken as linear
+            share = 1.0  # how far into the last step the error, taken as linear, fell below ε
             if self._errors and (before := self._errors[-1][1]) < math.inf:
                 share = (before - self._eps) / (before - error)
             self._met = self._looked + round(share * (tick - self._looked)), sent
@@ -57,7 +57,7 @@ class Goal(Criterion):
         if (now := self._run.now) < self.due or self.due >= FAR:
             return None
         if self._met and 4 * now >= 5 * self._met[0]:
-            # A goal that is met from the start has shown nothing yet, so a test waits for a second.
+            # If the goal was met from the start, a test must see it hold for one second.
             if now >= self._limit or self._met[0] or now >= self._topology.scale.per_second:
                 return self._with_errors(
                     Verdict(self.name, "converged", Cause.GOAL_MET, *self._met)

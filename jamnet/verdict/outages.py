@@ -7,17 +7,18 @@ from channel.ticks import FAR
 from .causes import Cause, Reason
 from .criterion import Run, wide_links
 
-LONGEST_WAIT = 30  # windows; or else as long as the next constant allows
+# A jam whose end is known is waited for this many windows, or MOST_ATTEMPTS attempts if longer.
+LONGEST_WAIT = 30
 MOST_ATTEMPTS = 20_000_000
 _LONGEST_CHAIN = 10  # windows, for jams that follow each other, each known only once it begins
-_CHEAP_SECONDS, _CHEAP_ATTEMPTS = 100, 500_000  # or else as long as it is cheap to wait
+_CHEAP_SECONDS, _CHEAP_ATTEMPTS = 100, 500_000  # or longer, while the wait is within both of these
 _LAST_TICK = 1 << 61  # leaves the fast engine's clock room for the rest of the run
 
 
 class Outages:
     """Tells a stall rule until when jamming is worth waiting for.
 
-    ``window`` is the rule's, and ``retry`` the ticks between two attempts on an idle link.
+    ``window`` is the stall rule's window, and ``retry`` the ticks between an idle link's attempts.
     """
 
     def __init__(self, run: Run, window: int, retry: int) -> None:
@@ -28,7 +29,7 @@ class Outages:
         self._longest_chain = max(_LONGEST_CHAIN * window, cheap)
 
     def release(self, progress: int, frozen: bool) -> int | Reason:
-        """A tick worth waiting for, as some jamming ends then; or else why to give up.
+        """Either a tick (an int) at which jamming ends, to wait for, or a ``Reason`` to give up.
 
         ``progress`` is the tick of the latest progress, and ``frozen`` says that no state moves.
         """
@@ -70,7 +71,7 @@ class Outages:
         return bool(stops) and stops[-1] >= 2 * first
 
     def _end_of_outage(self, link: int) -> int:
-        """The end of jamming that takes up nine tenths of a window, from a window ago; else 0."""
+        """When the link's jamming ends, if since a window ago it fills 90% of one; else 0."""
         jammer, now = self._run.jammer, self._run.now
         intervals, first = jammer.tracks[link].intervals, now - self._window
         skip = max(0, bisect_right(intervals.starts, first) - 1)

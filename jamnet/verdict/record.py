@@ -21,8 +21,8 @@ class Verdict:
     t_star: int | None = None
     sent_by_t_star: int | None = None  # the messages that nodes had tried to send by then
     stuck: tuple[int, ...] = ()  # the links that kept the run from converging, the worst first
-    figures: Mapping[str, float | str] = attrs.Factory(dict)  # those that the cause's words name
-    errors: Sequence[tuple[float, float]] = ()  # of a goal: its error at each look, by second
+    figures: Mapping[str, float | str] = attrs.Factory(dict)  # values for the cause's sentence
+    errors: Sequence[tuple[float, float]] = ()  # (seconds, error) at each sample of a goal
 
     @property
     def exit_status(self) -> int:
