@@ -90,6 +90,7 @@ def build(setup: Setup, output: EngineOutput) -> Result:
 
 
 def _agents(setup: Setup, faulty: frozenset[int]) -> tuple[str, dict[int, str]] | None:
+    """The name of what most nodes run, and by node the exceptions; None if all run the protocol."""
     if setup.assignment is None and not faulty:
         return None
     agent, parts = (

@@ -11,7 +11,7 @@ from channel.ticks import exact
 from ..scenarios.setup import Setup
 from .trajectory import Codes, Exact, Floats, Sampled, Ticks, Trajectory, rate_changes, seconds
 
-_MOST_SAMPLES = 50_000_000  # values. Beyond this the interval doubles.
+_MOST_SAMPLES = 50_000_000  # values kept in all. Beyond this, the sampling interval doubles.
 _MOST_TIMES = 1_000_000
 
 
@@ -29,7 +29,7 @@ class Recorder(Protocol):
 
 
 class ControlRecorder:
-    """The record of a run that its ternary controls tell whole."""
+    """Records the changes of controls. For a protocol on one axis, they give every state."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
@@ -44,7 +44,7 @@ class ControlRecorder:
         self._sampler = None if isinstance(record, bool) else _Sampler(setup, float(exact(record)))
 
     def add(self, ticks: Ticks, codes: Codes) -> None:
-        """Changes in order of tick and link, all later than those before. The arrays are kept."""
+        """Take changes, in order of tick and link, after all earlier ones. It keeps the arrays."""
         if not len(ticks):
             return
         low = ticks & ((1 << 62) - 1)

@@ -1,4 +1,4 @@
-"""Records a run whose states do more than follow ternary controls on one axis."""
+"""Records a run of agents, or with several axes, by its corners: where a state changes course."""
 
 import hashlib
 import math
@@ -26,19 +26,19 @@ class RecordedStretch(Protocol):
         """By coordinate, "tick,state,rate in hex;" for each corner that an agent made."""
 
     def rows(self) -> Floats:
-        """The corners' ticks, coordinates, states, rates and jumps: a row of each, in ticks."""
+        """Five rows, in ticks: the corners' times, coordinates, states, rates and jumps."""
 
     def states_at(self, ticks: list[int]) -> Floats:
-        """In ticks, with a row for each of these."""
+        """The states in ticks, with a row for each of the given times."""
 
 
 class CornerRecorder:
-    """Hashes every corner, and keeps what the user asked for. ``controls`` has the controls."""
+    """Hashes corners and keeps what the user asked for. ``controls`` records control changes."""
 
     def __init__(self, setup: Setup, controls: ControlRecorder) -> None:
         self._setup, self._controls, record = setup, controls, setup.scenario.record
         self._per_second = setup.topology.scale.per_second
-        # One per coordinate that an agent drove, so that where a stretch ends makes no difference.
+        # A hash per coordinate that an agent drove, so that the stretches' ends do not matter.
         self._hashes: dict[int, Any] = {}
         self._lows, self._highs = setup.x0, setup.x0
         self._batches: list[Floats] | None = [] if record is True else None
@@ -63,14 +63,14 @@ class CornerRecorder:
 
     @property
     def fingerprint(self) -> str:
-        """Agents that only follow the protocol have its fingerprint."""
+        """The run's hash. Agents that only follow the protocol give the protocol's hash."""
         if not self._hashes:
             return self._controls.fingerprint
         own = "".join(self._hashes[index].hexdigest() for index in sorted(self._hashes))
         return hashlib.sha256((self._controls.fingerprint + own).encode()).hexdigest()[:32]
 
     def overshoot(self, faulty: frozenset[int]) -> int:
-        """How far a normal node has been outside the range in which the normal nodes started."""
+        """How far the nodes, faulty ones aside, have gone outside their starting range."""
         starts, all_lows, all_highs = (
             axes_of(values, self._setup.dims, faulty)
             for values in (self._setup.x0, self._lows, self._highs)

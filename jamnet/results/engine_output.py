@@ -17,7 +17,7 @@ from .trajectory import Floats
 
 @attrs.frozen
 class EngineOutput:
-    """A run at its end, in ticks and by index."""
+    """A run at its end. Times and states are in ticks, and nodes and links go by their index."""
 
     engine: str
     verdict: Verdict

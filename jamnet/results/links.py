@@ -30,7 +30,7 @@ class LinkResult(LinkBounds):
 def link_results(
     setup: Setup, output: EngineOutput, jamming: Iterable[Intervals], gaps: list[int]
 ) -> list[LinkResult]:
-    """In one pass, since a large network's jamming are made one at a time and not kept."""
+    """Each link's result. ``jamming`` is read once, as a large network's is made link by link."""
     names, seconds, end = setup.topology.link_names(), setup.topology.scale.seconds, output.end
     declared = declared_terms(setup, output.jammed)
     clipped = output.tracks.clipped(end)

@@ -13,7 +13,7 @@ from .result import Result
 
 
 def with_metrics(result: Result, functions: Mapping[str, Callable[..., Any]]) -> Result:
-    """Each function sees the metrics before it, in ``result.metrics``."""
+    """The result with its metrics added. Each function sees the earlier in ``result.metrics``."""
     for name, function in functions.items():
         value = measured(f"metric {name}", function, result)
         result = attrs.evolve(result, metrics=result.metrics | {name: value})

@@ -67,7 +67,7 @@ class History:
     space: Space = attrs.Factory(Space)
     dims: int = 1
     faulty: frozenset[int] = frozenset()  # the nodes that the verdict leaves out
-    agents: tuple[str, dict[int, str]] | None = None  # names: the nodes' usual one; the exceptions
+    agents: tuple[str, dict[int, str]] | None = None  # the usual agent; others by node
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
     traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
@@ -97,7 +97,7 @@ class History:
 
 
 class ByName(dict[str, Any]):
-    """Keys are names, as in JSON; the node 3 is found as 3 or as "3"."""
+    """A dict by node name. Keys are text, as in JSON, but the node 3 is found as 3 or as "3"."""
 
     def __missing__(self, node: object) -> Any:
         if isinstance(node, str):

@@ -31,7 +31,7 @@ def held(signal: Signal, nodes: int, times: Floats) -> Floats:
 
 
 def signals_in(logbook: Logbook, end: float) -> dict[str, Signal]:
-    """A copy, in the order of the names and nodes. ``end`` is the run's, in seconds."""
+    """The logbook's signals as arrays, by name and node. ``end`` is the run's end in seconds."""
     return {
         name: {
             node: Series(

@@ -7,11 +7,15 @@ import numpy as np
 from ..scenarios.setup import Setup
 from .trajectory import Floats
 
-_SPANS = 500  # of the run so far; among too many counts, each keeps its first and its last
+_SPANS = 500  # to thin counts, the run is cut into this many spans; each keeps its first and last
 
 
 def needs_meter(setup: Setup, traced: bool = False) -> bool:
-    """In the ideal model the messages follow from the controls, unless states are ``traced``."""
+    """Whether messages must be counted while the run goes on.
+
+    In the ideal model their number follows from the recorded controls, unless the states are
+    ``traced``: recorded by their corners.
+    """
     record = setup.scenario.record
     derived = record is True and setup.in_lockstep and isinstance(setup.protocol, str)
     return record is not False and (traced or not derived)
@@ -21,10 +25,12 @@ class Meter:
     """The messages sent over time. ``sent`` gives the present count, which may be costly."""
 
     def __init__(self, setup: Setup, sent: Callable[[], int], growth: int, least: int = 1) -> None:
-        """The next count is ``due`` when the time has grown by 1 / ``growth``, and ``least``."""
+        """Counts are ``due`` 1 / ``growth`` of the time so far apart, and at least ``least``."""
         self._sent, self._growth, self._least = sent, growth, least
         self._per_second = setup.topology.scale.per_second
-        self._stride = len(setup.topology.pairs) // 4  # instants that make a count cheap
+        self._stride = (
+            len(setup.topology.pairs) // 4
+        )  # instants to skip, as a count reads each link
         self._counts = [(0, 0)]  # the tick, and the count
         self.due = self._skipped = 0
 
@@ -36,7 +42,7 @@ class Meter:
             self._counts = [c for i, c in enumerate(counts) if spans[i] != spans[i + 2]]
 
     def pass_instant(self, now: int) -> None:
-        """For an engine that tells of every instant, so that nothing is sent between them."""
+        """Count, unless it is too soon. An engine that uses this must call it at every instant."""
         if now < self.due and self._skipped < self._stride:
             self._skipped += 1
             return

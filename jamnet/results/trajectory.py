@@ -16,7 +16,7 @@ Codes: TypeAlias = NDArray[np.int64]
 Ticks: TypeAlias = NDArray[Any]  # int64, or Python's integers where those could overflow
 _Whole = TypeVar("_Whole", int, Codes)
 
-_ROOMY = 1 << 62
+_ROOMY = 1 << 62  # ticks below this are safe in int64
 IDLE = 4  # the ``pair`` of two controls that are 0
 
 
@@ -52,7 +52,7 @@ def seconds(ticks: Ticks, topology: Topology) -> Floats:
 
 
 class Exact:
-    """Every control change, in order of tick and link."""
+    """A trajectory that is kept as every control change, in order of tick and link."""
 
     def __init__(
         self, topology: Topology, x0: list[int], end: int, ticks: Ticks, codes: Codes
@@ -61,7 +61,7 @@ class Exact:
 
     @cached_property
     def _by_node(self) -> tuple[Codes, Ticks, NDArray[np.int8]]:
-        """Where each node's changes begin, and their ticks and sizes."""
+        """The changes sorted by node: each node's first row, their ticks, and their rate steps."""
         ends, both = rate_changes(self.codes, self.topology)
         nodes, steps = ends.ravel(), both.ravel()
         order = np.argsort(nodes, kind="stable")
@@ -99,7 +99,7 @@ class Exact:
 
 
 class Sampled:
-    """Every node's state at some times, a row per time. Between them the lines are a guess."""
+    """A trajectory that is kept as all states at some times. Between them the lines are a guess."""
 
     def __init__(self, times: Floats, states: Floats) -> None:
         self.times, self.states = times, states
@@ -114,7 +114,7 @@ class Sampled:
 
 
 class Corners:
-    """A row for each change of a rate and each jump, in order of coordinate and then time.
+    """A trajectory with a row for each change of a rate and each jump, by coordinate and time.
 
     Each coordinate has a row at time 0. ``state`` and ``rate`` are as they were after the change,
     and ``jump`` is by how much the state jumped there. ``final`` has the states at ``end``.

@@ -56,12 +56,12 @@ def _is_only_blocked(result: Result) -> bool:
 
 
 def _is_protocols(result: Result) -> bool:
-    """Whether δ, α and Φ mean anything for this run."""
+    """Whether the run was judged as a protocol's, so that δ, α and Φ mean something for it."""
     return history_of(result).verdict.criterion == "rest"
 
 
 def straying(result: Result) -> str:
-    """An agreement is worth little if a liar, or an error that adds up, chose its value."""
+    """A remark if the nodes agree outside their starting range, as a liar may cause; else ""."""
     history, eps = history_of(result), float(result.scenario.eps)
     in_step = history.verdict.cause is Cause.IN_STEP and not history.faulty
     if in_step or history.verdict.criterion == "goal":
@@ -84,7 +84,7 @@ def straying(result: Result) -> str:
 
 
 def _value(result: Result, value: float | list[float]) -> str:
-    """With the digits that ε makes meaningful."""
+    """A state as text, with the digits that ε makes meaningful."""
     if isinstance(value, list):
         return f"({', '.join(_value(result, x) for x in value)})"
     decimals = max(0, 1 - math.floor(math.log10(result.scenario.eps)))
@@ -109,7 +109,7 @@ def _agents(result: Result) -> Lines:
 
 
 def within_budget(result: Result) -> str:
-    """To follow the jammer's name; empty if it has no budget."""
+    """The words on the budget that follow the jammer's name; empty if there is no budget."""
     if isinstance(budget := result.scenario.budget, Budget):
         return f", within {budget_text(budget)}"
     return ", within a budget per link" if budget else ""
@@ -187,7 +187,7 @@ def findings(result: Result) -> Lines:
 
 
 def _apart(result: Result) -> Lines:
-    """Only a link that was out of use for long is stuck. The others were not done yet."""
+    """Lines on the links with a gap left: "stuck" if dead or long blocked, else "still apart"."""
     long = min(result.t_end / 2, 0.9) if _is_protocols(result) else result.t_end / 2
     blocked = {
         (link.source, link.target)
