@@ -1,4 +1,7 @@
-"""Each link's α and Φ, and what follows from them for the network."""
+"""Each link's α (the share of attempts that jamming can block) and Φ (its longest blackout).
+
+From these follows the network's guarantee. β is the share of attempts that are lost at random.
+"""
 
 import functools
 import heapq
@@ -21,7 +24,7 @@ Guarantee: TypeAlias = Literal["proved", "observed", "none"]
 Basis: TypeAlias = Literal["declared", "fitted", "unjammed", "unknown"]
 
 _QUIET = Budget(eta=1, kappa=0, tau_f=math.inf, tau_d=math.inf)
-_WEAKEST = 3
+_WEAKEST = 3  # how many of the weakest links are named
 
 
 class Terms(NamedTuple):
@@ -38,7 +41,7 @@ class Terms(NamedTuple):
 
 
 class Assessed(Protocol):
-    """What the verdict needs of a link: ``Terms``, or a result's entry."""
+    """What ``assess`` needs of a link. Both ``Terms`` and a result's entry for a link have it."""
 
     @property
     def basis(self) -> Basis: ...
@@ -49,6 +52,8 @@ class Assessed(Protocol):
 
 
 class Assessment(NamedTuple):
+    """What the paper guarantees for a network, and why. ``weakest`` holds indices of links."""
+
     guarantee: Guarantee
     reason: str
     delta: float
@@ -72,7 +77,7 @@ def _float(value: Fraction) -> float:
 
 
 def declared_terms(setup: Setup, jammed: bool) -> list[Terms | None]:
-    """What is known before a run: None for a link that is jammed without a budget."""
+    """Each link's terms as known before a run; None for one that is jammed without a budget."""
     topology = setup.topology
     eps = Fraction(topology.eps, topology.scale.per_second)
 
@@ -90,7 +95,7 @@ def fitted_terms(setup: Setup, link: int, intervals: Intervals, last: int) -> Te
     topology, inf = setup.topology, math.inf
     per_second, doubled = topology.scale.per_second, 2 * topology.degrees[link]
     retry = topology.eps / (doubled * per_second)
-    if intervals.endless:  # it goes on after the run, so only the paper's second example covers it
+    if intervals.endless:  # jammed for good, which only a budget with τ_d = 1 allows
         return Terms("fitted", retry, float(len(intervals.starts)), 0.0, inf, 1.0, 1.0, inf)
     jams, jammed, eta, kappa = fit(intervals, last)
     if jams and not last:
@@ -109,7 +114,7 @@ def fitted_terms(setup: Setup, link: int, intervals: Intervals, last: int) -> Te
 
 
 def assess(setup: Setup, terms: Sequence[Assessed], blackouts: Sequence[int] = ()) -> Assessment:
-    """A run's ``blackouts`` rank the links that share an α, as many do under one budget."""
+    """The network's guarantee. A run's ``blackouts`` rank the weakest links that share an α."""
     topology = setup.topology
     eps = Fraction(topology.eps, topology.scale.per_second)
     good = [link for link, t in enumerate(terms) if t.phi < math.inf]

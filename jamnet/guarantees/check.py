@@ -36,7 +36,7 @@ class LinkBounds:
 
 @attrs.frozen
 class Check:
-    """``eps_max``: consensus is proved for every ε below it; ``inf`` for all ε, 0 for none."""
+    """What ``check`` found. Consensus is proved for every ε below ``eps_max``: 0 up to ``inf``."""
 
     guarantee: Guarantee
     reason: str
@@ -97,7 +97,7 @@ def check(scenario: Scenario) -> Check:
 
 
 def _eps_max(setup: Setup, jammed: bool) -> float:
-    """Add links from the most tolerant down: the one that connects the network sets the limit."""
+    """The limit on ε. Adding links by falling limit, it is that of the one that connects all."""
     if not setup.is_the_papers or setup.loss == UNIT:
         return 0.0
     if not jammed:

@@ -6,7 +6,7 @@ from jammer.intervals import Intervals
 
 
 class Fit(NamedTuple):
-    """Over a run of T ticks, τ_f is T / jams and τ_d is T / jammed."""
+    """A fitted budget. Over a run of T ticks, τ_f is T / ``jams`` and τ_d is T / ``jammed``."""
 
     jams: int
     jammed: int
@@ -17,8 +17,8 @@ class Fit(NamedTuple):
 def fit(intervals: Intervals, last: int) -> Fit:
     """The run's averages, and the least η and κ with which they hold on every window.
 
-    The signal ends by tick ``last``. Each burst is the deepest that its bucket was drained. Levels
-    are multiplied by ``span``, so that they stay whole numbers.
+    The jamming ends by tick ``last``. η and κ are the deepest that a bucket of jams and one of
+    jammed time were drained. Levels are multiplied by ``span``, so that they stay whole numbers.
     """
     jams, jammed, span = len(intervals.starts), intervals.duration(last), max(last, 1)
     count = time = before = after = deepest_time = 0

@@ -16,7 +16,7 @@ def retry(eps: _Real, degrees: int) -> _Real:
 
 
 def alpha(retry: _Real, frequency: _Real, duty: _Real) -> _Real:
-    """α, where ``frequency`` is 1/τ_f and ``duty`` is 1/τ_d."""
+    """α, the share of attempts that jams can block. ``frequency`` is 1/τ_f; ``duty``, 1/τ_d."""
     return duty + retry * frequency
 
 
@@ -47,6 +47,6 @@ def scatter(states: Sequence[int]) -> Fraction:
 
 
 def t_star_bound(eps: float, degree: Sequence[int], phi: float, scatter: float) -> float:
-    """Lemma 1. The protocol sees only differences, so the starting values may be centred."""
+    """Lemma 1's bound on T*. The protocol sees only gaps, so ``scatter`` is about the mean."""
     most, least = max(degree), min(degree)
     return (1 / eps + most / (eps * least) + 4 * most * phi / eps**2) * scatter
