@@ -14,7 +14,7 @@ Entry = tuple[tuple[Any, ...], dict[str, Any], Any]  # a call's arguments, keywo
 
 
 def entries_of(cached: Any) -> Iterator[Entry]:
-    """Oldest first. Python shows a cache's contents only to the garbage collector."""
+    """A cache's entries, oldest first. Python shows them only to the garbage collector."""
     _, *links, table, _, keywords_follow, _, _, _ = gc.get_referents(cached)
     for key, result in zip(links[::3], links[1::3], strict=True) if links else table.items():
         parts = key if type(key) is tuple else (key,)

@@ -1,4 +1,4 @@
-"""Checks each point before a sweep starts, and raises once what would spoil all its rows."""
+"""Checks each point before a sweep starts, so that bad input fails once and not in every run."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,14 +19,14 @@ from ..scenarios.scenario import FIELDS, Scenario
 from ..scenarios.setup import Setup, prepare
 from .grid import Point
 
-_OF_NETWORK = ("links", "waypoints")  # parameters that name nodes, which a trial lacks
+_NAMING_NODES = ("links", "waypoints")  # parameters that name nodes, which a trial run lacks
 
 
 @attrs.frozen
 class CheckedPoint(Point):
     """A point whose scenario is known to load."""
 
-    code: dict[str, list[Any]]  # the user's, as it was loaded, by the field that names it
+    code: dict[str, list[Any]]  # the user's loaded code, by the scenario's field that names it
     space: Space
     has_agents: bool
 
@@ -41,7 +41,7 @@ def checked(points: Sequence[Point], engine: str) -> list[CheckedPoint]:
     unknown: dict[str, set[str]] = {}
     tried: set[str] = set()
     for point in points:
-        setup = _prepared(point.scenario, unknown)
+        setup = _prepare_without_unknown(point.scenario, unknown)
         _try_parameters(setup, tried)
         if engine == "fast":
             check_fit(setup)
@@ -59,14 +59,14 @@ def checked(points: Sequence[Point], engine: str) -> list[CheckedPoint]:
 
 
 def _parts(setup: Setup) -> dict[str, list[Part]]:
-    """What runs, by the field that names it. Agents are in the order of their nodes."""
-    cast = setup.assignment or Assignment(None, {}, frozenset())
-    parts = sorted(cast.parts.items())
+    """The strategies and agents, by the scenario's field. Agents are in the order of nodes."""
+    assignment = setup.assignment or Assignment(None, {}, frozenset())
+    parts = sorted(assignment.parts.items())
     return {
         "jammer": list(setup.strategies),
-        "agent": [cast.agent] if cast.agent else [],
-        "roles": [part for node, part in parts if node not in cast.faulty],
-        "faulty": [part for node, part in parts if node in cast.faulty],
+        "agent": [assignment.agent] if assignment.agent else [],
+        "roles": [part for node, part in parts if node not in assignment.faulty],
+        "faulty": [part for node, part in parts if node in assignment.faulty],
     }
 
 
@@ -79,16 +79,19 @@ def _code(setup: Setup) -> dict[str, list[Any]]:
         if any(function is not None for function in own):
             # Which node runs which code counts too, for two agents may have one name.
             code[field] = own if field != "jammer" else [f for f in own if f is not None]
-    study: dict[str, list[Any]] = {
+    others: dict[str, list[Any]] = {
         "goal": [setup.goal] * (setup.goal is not None),
         "plant": [setup.plant] * (setup.plant is not None),
         "metrics": [setup.metrics[name] for name in sorted(setup.metrics)],
     }
-    return code | {field: own for field, own in study.items() if own}
+    return code | {field: own for field, own in others.items() if own}
 
 
-def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
-    """Moves each parameter that no plug-in has to ``unknown``, with those that they do have."""
+def _prepare_without_unknown(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
+    """The scenario's setup, without the parameters that none of its plug-ins takes.
+
+    Each of those is added to ``unknown``, with the names that the plug-ins do take.
+    """
     while True:
         try:
             return prepare(scenario)
@@ -99,14 +102,14 @@ def _prepared(scenario: Scenario, unknown: dict[str, set[str]]) -> Setup:
 
 
 def _try_parameters(setup: Setup, tried: set[str]) -> None:
-    """Built-in strategies and agents check their parameters as they start, so start each."""
+    """Start each built-in strategy and agent on two nodes: only then does it check parameters."""
     placed = setup.space.moving or setup.space.places is not None
     for field, parts in _parts(setup).items():
         for part in parts:
             if isinstance(part, str) or not part.builtin:
                 continue
-            params = {key: value for key, value in part.params.items() if key not in _OF_NETWORK}
-            if not params and part.name != "patrol":  # which needs positions
+            params = {key: value for key, value in part.params.items() if key not in _NAMING_NODES}
+            if not params and part.name != "patrol":  # patrol fails without positions
                 continue
             who: Any = {"jammer": "none", "jammer" if field == "jammer" else "agent": part.name}
             if (trial := f"{who}{params}{setup.dims}{placed}") not in tried:

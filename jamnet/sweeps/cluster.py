@@ -1,4 +1,4 @@
-"""Workers on a Dask cluster, as the client sees them. ``cluster_worker`` is their side."""
+"""The client's side of running jobs on a Dask cluster. ``cluster_worker`` is the workers' side."""
 
 import itertools
 import logging
@@ -44,8 +44,8 @@ class DaskWorkers:
         try:
             self._threads = self._threads or _check_workers(client, self._software)
             gather = partial(_gather, client, self._software["jamnet"], stopped)
-            # Dask moves a dead worker's jobs, and gives up on one that was there for several
-            # deaths. That may be an innocent one, so each of those gets another go, alone.
+            # Dask moves a dead worker's jobs to other workers, and gives up on a job after several
+            # deaths. That job may not be the cause, so it is tried once more, alone.
             suspects = []
             for tag, job, report in gather(jobs, max(64, 4 * self._threads)):
                 if isinstance(report, self._dask.KilledWorker):
@@ -79,7 +79,7 @@ class DaskWorkers:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs tracebacks for a lost connection, of which one sentence says enough."""
+    """Silence Dask, which logs tracebacks for a lost connection. We report it in one sentence."""
     loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
@@ -97,7 +97,7 @@ def _close(client: Any) -> None:
 
 
 def _check_workers(client: Any, software: dict[str, str]) -> int:
-    """Returns their threads. Each job checks again, as a worker may join later."""
+    """Check the workers' versions, and count their threads. Each job checks jamnet's again."""
     for address, found in client.run(versions, list(software), on_error="return").items():
         if isinstance(found, OSError):  # it has just died
             continue

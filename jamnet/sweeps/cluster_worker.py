@@ -1,4 +1,4 @@
-"""A job on a Dask worker, whose process outlives the sweep and cannot be killed for one job."""
+"""Does one job on a Dask worker, whose process outlives the sweep and so must not be killed."""
 
 import logging
 import queue
@@ -9,7 +9,7 @@ from .job import Failure, Job, perform
 from .software import versions
 
 _one_job = threading.Lock()  # a job puts its own copies of the user's modules into sys.modules
-_here = threading.local()  # the job of this thread
+_here = threading.local()  # the outcome and the notices of this thread's job
 
 
 class Report(NamedTuple):

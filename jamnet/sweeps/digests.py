@@ -1,10 +1,11 @@
-"""The digest of any value, the user's code included, which is the same in another process.
+"""Digests: hashes of any value, the user's code included, that are the same in every process.
 
-It covers what ``pickling`` sends: code with its defaults, closures, globals and classes, and the
-variables that it names in the user's modules. A library counts by its name. The pickled bytes
-would not do, since they also hold line numbers, paths and the order of sets.
+A digest covers what ``pickling`` sends: code with its defaults, closures, globals and classes, and
+the variables that it names in the user's modules. Of a library, only the name is hashed. A hash of
+the pickled bytes would not do, since they also hold line numbers, paths and the order of sets.
 
-Plain data has had the same digest since format 2, on every Python. Other values have not.
+The digests of plain data are the same in folders of format 2 and later, on every Python. Those of
+other values are not.
 """
 
 import bisect
@@ -40,18 +41,18 @@ _READS_ANY_MEMBER = {"getattr", "vars", "dir", "__dict__", "attrgetter"}
 
 @attrs.define
 class Findings:
-    """What a digest came across."""
+    """What was met while a value was hashed."""
 
-    packages: set[str] = attrs.Factory(set)  # libraries
+    packages: set[str] = attrs.Factory(set)  # the libraries that it uses
     doubts: set[str] = attrs.Factory(set)  # what could not be hashed
     is_plain: bool = True  # only numbers, text, arrays and their containers
-    has_code: bool = False  # of the user's
+    has_code: bool = False  # the user's own
     has_compiled_code: bool = False
     has_generator: bool = False  # of random numbers
 
 
 def digest(value: Any, findings: Findings, code: UserCode, typed: bool = False) -> str:
-    """``typed`` tells 1 from 1.0, as the user's code can."""
+    """Hash a value, and add to ``findings``. With ``typed``, 1 and 1.0 get different digests."""
     try:
         return _Digester(findings, code, typed).whole(value)
     except RecursionError:
@@ -60,7 +61,7 @@ def digest(value: Any, findings: Findings, code: UserCode, typed: bool = False) 
 
 
 def unordered(mapping: Mapping[Any, Any]) -> dict[str, Any]:
-    """For a mapping whose order decides nothing."""
+    """The mapping sorted by its keys, so that its order does not change its digest."""
     return dict(sorted(((str(key), value) for key, value in mapping.items()), key=lambda i: i[0]))
 
 
@@ -79,7 +80,7 @@ class _Digester:
         self._words: set[str] = set()  # the names in the user's code, met so far
 
     def whole(self, value: Any) -> str:
-        """A module's variable counts once some code names it, and may bring in more code."""
+        """The digest of a value, and of each variable that its code names in the user's modules."""
         text, members = self._text(value), dict[tuple[int, str], str]()
         while named := [item for item in self._named_members() if item[0] not in members]:
             members |= {key: self._text(member) for key, member in named}
@@ -158,7 +159,7 @@ class _Digester:
         return self._object(value)
 
     def _object(self, value: Any) -> list[Any]:
-        """By its recipe for pickle, unless that holds caches or differs between processes."""
+        """An object's parts, as pickle has them, unless those hold caches or differ by process."""
         kind = type(value)
         package = str(kind.__module__).partition(".")[0]
         if id(value) in user_code.OF_PROCESS:
@@ -188,7 +189,7 @@ class _Digester:
         return [kind, recipe[0] if isinstance(recipe[0], types.MethodType) else None, *parts]
 
     def _package(self, module: str) -> str:
-        """Only the top name, because libraries move their modules."""
+        """The top-level package of a module. The rest is left out, as libraries move modules."""
         top = "jamnet" if is_ours(module) else module.partition(".")[0]
         self._findings.packages.add(top)
         return "python" if top in sys.stdlib_module_names else top
@@ -208,11 +209,11 @@ class _Digester:
     def _class(self, kind: type) -> list[Any]:
         if not self._code.owns_class(kind):
             return [self._package(str(kind.__module__)), kind.__name__]
-        members = {name: value for name, value in vars(kind).items() if _counts(name, value)}
+        members = {name: value for name, value in vars(kind).items() if _is_hashed(name, value)}
         return [kind.__name__, kind.__bases__, unordered(members), getattr(kind, "__members__", 0)]
 
 
-def _counts(name: str, member: Any) -> bool:
+def _is_hashed(name: str, member: Any) -> bool:
     """Whether a class's member is hashed. Python's bookkeeping is not, as use changes it."""
     if name in ("_abc_impl", "__hash__", "__annotate_func__"):  # attrs salts each __hash__
         return False

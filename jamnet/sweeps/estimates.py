@@ -21,7 +21,7 @@ def t_quantile(freedom: int) -> float:
 
 
 def mean_of(values: Sequence[float]) -> tuple[float | None, float | None]:
-    """The mean, and half of Student's interval. One needs a value, and the other two."""
+    """The mean, and half the width of Student's interval. Each is None with too few values."""
     if not values:
         return None, None
     if (count := len(values)) == 1 or not all(map(math.isfinite, values)):

@@ -1,6 +1,6 @@
-"""What a sweep's folder of format 1 needs in order to open and resume.
+"""Opens and resumes a sweep's folder of format 1.
 
-It holds one digest per field for the whole grid, and those of plain data are made here as then.
+That format has one digest per field for the whole grid. For plain data, they are made again here.
 """
 
 import hashlib
@@ -24,7 +24,7 @@ _IMPERFECTIONS = {"latency", "jitter", "drift"}
 
 
 def changed_fields(scenarios: Sequence[Scenario], saved: Mapping[str, str]) -> set[str]:
-    """Those whose digests differ from the saved ones. A field that holds code always does."""
+    """The fields whose digests differ from the saved ones. A field that holds code always does."""
     default, changed = Scenario(), set()
     for name in FIELDS:
         values = [_describe(getattr(scenario, name)) for scenario in scenarios]
@@ -37,7 +37,7 @@ def changed_fields(scenarios: Sequence[Scenario], saved: Mapping[str, str]) -> s
 
 
 def find_seeds(saved: str, count: int, hints: Iterable[Sequence[int]]) -> Sequence[int] | None:
-    """The seeds that have this digest. Each hint is a guess at the first of them, in order."""
+    """The ``count`` seeds that have the digest ``saved``. Each hint guesses how they begin."""
     for hint in filter(None, hints):
         for seeds in (hint[:count], range(hint[0], hint[0] + count)):
             if _digest(list(seeds)) == saved:
@@ -45,13 +45,13 @@ def find_seeds(saved: str, count: int, hints: Iterable[Sequence[int]]) -> Sequen
     return None
 
 
-def count_messages(figures: dict[str, Any], saved: Mapping[str, str], labels: Labels) -> None:
-    """Format 1 did not count messages, but in the ideal model each attempt is two."""
+def count_messages(results: dict[str, Any], saved: Mapping[str, str], labels: Labels) -> None:
+    """Fill in what a row of format 1 lacks. In the ideal model, each attempt is two messages."""
     imperfect = any(labels.get(name) != 0 for name in saved.keys() & _IMPERFECTIONS)
-    if figures["stop"] == "error":
-        figures["within_delta"] = False
-    elif figures["guarantee"] != "none" or not imperfect:
-        figures["sent"] = 2 * figures["attempts"]
+    if results["stop"] == "error":
+        results["within_delta"] = False
+    elif results["guarantee"] != "none" or not imperfect:
+        results["sent"] = 2 * results["attempts"]
 
 
 def _digest(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""The points of a sweep's grid."""
+"""The points of a sweep's grid: one scenario for each combination of the varied values."""
 
 import itertools
 import math
@@ -19,14 +19,16 @@ from .labels import labels_of
 from .rows import COLUMNS, Labels
 
 MOST_RUNS = 10_000_000
-# Fields that came after the first release. A strategy's parameter of such a name goes first.
-LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")
-# Fields that came after agents did, so that an agent's parameter goes first too.
-STUDY_FIELDS = ("goal", "metrics", "plant", "at_once")
+# A varied name may be both a field of the scenario and a plug-in's parameter. For these fields the
+# parameter wins, so that a new field never changes the meaning of a sweep that worked without it.
+LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")  # a strategy's wins
+STUDY_FIELDS = ("goal", "metrics", "plant", "at_once")  # a strategy's or an agent's wins
 _AGENTS_BY_NODE = ("roles", "faulty")
-# A parameter with one of these names gets the column param.NAME. Later columns give way instead.
+# A varied parameter with the name of a result's column gets the column param.NAME. For the five
+# names that are left out here, it keeps its name, and the result gets the column result.NAME.
 _TAKEN = {*COLUMNS, "reason"} - {"sent", "sent_by_t_star", "alpha", "longest_blackout", "residual"}
-# A scenario reads its files once, so these change nothing unless the file is given anew.
+# Options for reading a file, each with that file's field. A scenario reads its files only once, so
+# varying an option changes nothing unless the file is varied too.
 _READ_WITH = {
     "graph_columns": "graph",
     "graph_format": "graph",
@@ -77,7 +79,7 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> l
 
 
 def _values(name: str, given: Any) -> list[Any]:
-    """From a list, or from a mapping whose keys are their labels."""
+    """The values of one varied name, given as a list or as a mapping from labels to values."""
     if isinstance(given, Mapping) and all(isinstance(label, str) for label in given):
         given = given.values()
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
@@ -90,14 +92,14 @@ def _values(name: str, given: Any) -> list[Any]:
 def _agents_by_node(name: str, text: str) -> dict[str, str]:
     """Agents by node, from text such as ``3=crash+4=liar`` or ``none``."""
     parts = [part.partition("=") for part in text.split("+") if text != "none"]
-    cast = {node.strip(): agent.strip() for node, _, agent in parts}
-    if len(cast) < len(parts) or not all([*cast, *cast.values()]):
+    agents = {node.strip(): agent.strip() for node, _, agent in parts}
+    if len(agents) < len(parts) or not all([*agents, *agents.values()]):
         raise InputError(f"a value of {name} is none, or like 3=crash+4=liar, not {text!r}")
-    return cast
+    return agents
 
 
 def _target(name: str, scenario: Scenario, vary: dict[str, list[Any]]) -> str:
-    """What a varied name stands for. ``scenario.NAME`` is always the field."""
+    """Which field or parameter a varied name stands for. ``scenario.NAME`` is always the field."""
     if name.startswith("scenario.") and name.partition(".")[2] in FIELDS:
         return name.partition(".")[2]
     field = "roles" if name == "role" else name  # as the flag is spelled
@@ -124,8 +126,8 @@ def _agents(scenario: Scenario, vary: dict[str, list[Any]]) -> list[Any]:
             if target == "agent":
                 found.append(value)
             elif target in _AGENTS_BY_NODE:
-                cast = _agents_by_node(name, value) if isinstance(value, str) else value
-                found += cast.values() if isinstance(cast, Mapping) else ()
+                agents = _agents_by_node(name, value) if isinstance(value, str) else value
+                found += agents.values() if isinstance(agents, Mapping) else ()
     return [agent for agent in found if agent is not None and not is_builtin_protocol(agent)]
 
 
@@ -145,6 +147,7 @@ def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> Non
 
 
 def _changed(scenario: Scenario, values: dict[str, Any]) -> Scenario:
+    """A copy of the scenario with these values for its fields, budget and parameters."""
     fields = {name: value for name, value in values.items() if name in FIELDS}
     terms, params = {}, dict(fields.get("params", scenario.params))
     for name in values.keys() - fields.keys():
@@ -155,7 +158,7 @@ def _changed(scenario: Scenario, values: dict[str, Any]) -> Scenario:
         else:
             params[name.removeprefix("params.").removeprefix("param.")] = values[name]
     fields["params"] = params
-    if not fields.get("metrics", scenario.metrics):  # nothing else reads these records
+    if not fields.get("metrics", scenario.metrics):  # only metrics would read the records
         fields |= {"record": False, "messages": False}
     changed = attrs.evolve(scenario, **fields)
     if not terms:

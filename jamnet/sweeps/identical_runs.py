@@ -31,14 +31,14 @@ def mention_identical_runs(done: Sweep) -> None:
 
 
 def _mention_axis(name: str, labels: dict[int, Labels], runs: dict[int, dict[int, int]]) -> None:
-    twins: dict[Any, list[Any]] = defaultdict(list)
+    by_results: dict[Any, list[Any]] = defaultdict(list)
     for point, seeds in runs.items():
         others = tuple((key, value) for key, value in labels[point].items() if key != name)
-        twins[others, tuple(seeds.items())].append(labels[point][name])
-    if same := [(others, values) for (others, _), values in twins.items() if len(values) > 1]:
+        by_results[others, tuple(seeds.items())].append(labels[point][name])
+    if same := [(others, values) for (others, _), values in by_results.items() if len(values) > 1]:
         values = same[0][1]
         places = [dict(others) for others, alike in same if alike == values]
-        everywhere = len(places) == len({others for others, _ in twins})
+        everywhere = len(places) == len({others for others, _ in by_results})
         where = "" if everywhere else f" at {_places(places)}"
         notice(f"the runs are the same for {name} = {some(list(map(str, values)))}{where}")
 

@@ -1,4 +1,4 @@
-"""A sweep's identity: all that decides each point's rows, as a digest per field."""
+"""A sweep's identity: for each point, a digest of each field that decides its results."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -21,7 +21,7 @@ NOT_HASHED = ("seed", "graph_columns", "graph_format", "x0_columns", "schedule_c
 
 @attrs.frozen
 class Identity:
-    """What a folder records of a sweep, and what else its digests came across."""
+    """The digests and versions that a sweep's folder records, and what was met while hashing."""
 
     settings: list[Settings]  # point by point
     findings: list[dict[str, Findings]]  # point by point, and by field
@@ -34,16 +34,16 @@ class Identity:
         return any(found.has_code for found in self.findings[point].values())
 
     def not_plain(self, point: int) -> set[str]:
-        """The fields whose digests hold only for these versions of the software."""
+        """The fields with more than plain data. Their digests change with software versions."""
         return {name for name, found in self.findings[point].items() if not found.is_plain}
 
 
 def identify(points: Sequence[CheckedPoint]) -> Identity:
-    """Fields at their defaults are left out, so that new ones can be added."""
+    """Hash each point's fields. Defaults are left out, so that a new field changes no identity."""
     default, settings, findings = Scenario(), [], []
     names = [name for name in FIELDS if name not in NOT_HASHED]
     usual = {name: digest(_given(default, name), Findings(), UserCode()) for name in names}
-    graphs: dict[tuple[int, bool], tuple[str, Findings]] = {}  # large, and mostly the same
+    graphs: dict[tuple[int, bool], tuple[str, Findings]] = {}  # a cache, as points share graphs
     for point in points:
         digests, found, code = {}, {name: Findings() for name in names}, UserCode(point.plugins)
         for name in names:
@@ -64,7 +64,7 @@ def identify(points: Sequence[CheckedPoint]) -> Identity:
 
 
 def _given(scenario: Scenario, name: str) -> Any:
-    """A field in one form. Code goes by its name here, wherever it is from."""
+    """A field's value in the form that is hashed. Code is reduced to its name."""
     value = getattr(scenario, name)
     if value is None:
         return None
@@ -89,14 +89,14 @@ def _given(scenario: Scenario, name: str) -> Any:
         case "x0" | "positions" if ordered and isinstance(value, tuple):
             return unordered(dict(zip(nodes_of(scenario), value, strict=False)))
         case "reach":
-            return [value, _kinds(nodes_of(scenario))]
+            return [value, _key_types(nodes_of(scenario))]
     return unordered(value) if isinstance(value, Mapping) else value
 
 
 def _network(point: CheckedPoint) -> list[Any]:
     graph, space = point.scenario.graph, point.space
     return [
-        _kinds(graph),
+        _key_types(graph),
         sorted(sorted(map(str, link)) for link in graph.edges),
         unordered({pair: weight for pair, weight in space.weights.items() if weight != 1}),
         unordered({node: unordered(data) for node, data in space.node_data.items() if data}),
@@ -104,6 +104,6 @@ def _network(point: CheckedPoint) -> list[Any]:
     ]
 
 
-def _kinds(nodes: Iterable[Hashable]) -> dict[str, str]:
-    """Users' code can tell the node 1 from the node "1"."""
+def _key_types(nodes: Iterable[Hashable]) -> dict[str, str]:
+    """The type of each node's key. The user's code can tell the node 1 from the node "1"."""
     return unordered({node: type(node).__name__ for node in nodes})

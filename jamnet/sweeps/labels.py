@@ -1,4 +1,4 @@
-"""What a table and runs.csv call each value of an axis. Format 1 finds its points by these."""
+"""The labels of varied values, in the table and runs.csv. Format 1 identifies points by them."""
 
 import functools
 import numbers
@@ -13,7 +13,7 @@ from ..scenarios.plugins import name_of
 
 
 def labels_of(field: str, values: list[Any]) -> list[Any]:
-    """Numbers and text, all different."""
+    """A different label for each value: a number or a text."""
     if field in ("agent", "roles", "faulty"):
         labels = list(map(_agents, values))
     else:
@@ -38,7 +38,7 @@ def _label(value: Any, position: int) -> Any:
 
 
 def _agents(value: Any) -> str:
-    """One agent, or agents by node."""
+    """The label of one agent, or of a mapping from nodes to agents."""
     if isinstance(value, Mapping):
         return "+".join(f"{node}={_agents(agent)}" for node, agent in value.items()) or "none"
     if isinstance(value, functools.partial):

@@ -31,7 +31,7 @@ class LocalWorkers:
         self._count = count
         self._executors: dict[int, Any] = {}  # by the worker's number
         self._pipes: dict[int, Any] = {}  # for a worker's notices, while its job goes on
-        self._last_words: dict[int, str] = {}  # why a worker ended itself
+        self._exit_reasons: dict[int, str] = {}  # why a worker ended itself
 
     def do(
         self, jobs: Iterator[tuple[Any, Job]], stopped: Callable[[], bool]
@@ -57,7 +57,7 @@ class LocalWorkers:
                 if error := future.exception():
                     if stopped():  # the signal that stops this process has ended its workers too
                         return
-                    outcome = Failure(self._last_words.pop(worker, "") or _why(error))
+                    outcome = Failure(self._exit_reasons.pop(worker, "") or _why(error))
                 else:
                     outcome = future.result()
                 tag = running.pop(worker)
@@ -98,7 +98,7 @@ class LocalWorkers:
             while ours.poll():
                 level, text = ours.recv()
                 if level >= logging.CRITICAL:
-                    self._last_words[worker] = text
+                    self._exit_reasons[worker] = text
                 else:
                     relay(text)
 
@@ -112,7 +112,7 @@ def _why(error: BaseException) -> str:
 
 @contextmanager
 def _ignoring_ctrl_c() -> Iterator[None]:
-    """Ctrl-C reaches every process of a terminal. Those started in here inherit ignoring it."""
+    """Start processes in this block, and they ignore Ctrl-C, which a terminal sends to all."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -126,7 +126,7 @@ def _ignoring_ctrl_c() -> Iterator[None]:
 class _Relay(logging.Handler):
     """Hands each of a worker's notices to the parent process, once.
 
-    A critical one means that a plug-in will never return. That should cost only its job.
+    A critical notice means that a plug-in will never return, so the worker then ends itself.
     """
 
     def __init__(self, pipe: Any) -> None:

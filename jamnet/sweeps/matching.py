@@ -28,51 +28,54 @@ def _lacks(folder: Path, labels: Labels) -> InputError:
 def match_points(
     folder: Path, saved: Saved, points: Sequence[CheckedPoint], identity: Identity
 ) -> tuple[list[int], dict[int, set[str]]]:
-    """For each saved point a new one with the same settings, and if possible the same labels.
+    """For each saved point, the index of a new one with its settings, and if possible its labels.
 
-    Also, by new point, the fields whose digests differ but prove nothing: those of code, saved
-    by an older format, or with other versions of jamnet, Python or a library.
+    Also returns, by new point, the fields whose digests differ but are *unreliable*. Those hold
+    more than plain data, and were saved in an older format or with other versions of the software.
     """
     by_labels = {frozenset(point.labels.items()): i for i, point in enumerate(points)}
-    namesakes = [by_labels.get(frozenset(labels.items())) for labels in saved.points]
+    same_labels = [by_labels.get(frozenset(labels.items())) for labels in saved.points]
     is_comparable = saved.version > 2 and not differences(saved.software, identity.software)
-    loose = [set() if is_comparable else identity.not_plain(i) for i in range(len(points))]
-    any_loose = set().union(*loose)
+    unreliable = [set() if is_comparable else identity.not_plain(i) for i in range(len(points))]
+    unreliable_anywhere = set().union(*unreliable)
 
-    if saved.version == 1:  # it knows its points by their labels, and has digests of all together
-        if None in namesakes:
-            raise _lacks(folder, saved.points[namesakes.index(None)])
-        same = [new for new in namesakes if new is not None]
+    if saved.version == 1:  # it has one digest per field for all points, so match by labels
+        if None in same_labels:
+            raise _lacks(folder, saved.points[same_labels.index(None)])
+        same = [new for new in same_labels if new is not None]
         fields = format_1.changed_fields([points[new].scenario for new in same], saved.settings[0])
-        if sure := fields - set().union(*(loose[new] & saved.settings[0].keys() for new in same)):
-            raise refusal(folder, sure)
+        excused = set().union(*(unreliable[new] & saved.settings[0].keys() for new in same))
+        if certain := fields - excused:
+            raise refusal(folder, certain)
         return same, dict.fromkeys(same, fields)
 
     def changed(old: int, new: int) -> set[str]:
         return {name for name, _ in saved.settings[old].items() ^ identity.settings[new].items()}
 
     def surely_changed(old: int, new: int) -> set[str]:
-        return changed(old, new) - (loose[new] & saved.settings[old].keys())
+        return changed(old, new) - (unreliable[new] & saved.settings[old].keys())
 
-    def firm(settings: Settings) -> frozenset[tuple[str, str]]:
-        return frozenset(item for item in settings.items() if item[0] not in any_loose)
+    def reliable(settings: Settings) -> frozenset[tuple[str, str]]:
+        return frozenset(item for item in settings.items() if item[0] not in unreliable_anywhere)
 
-    places = {
+    matches = {
         old: new
-        for old, new in enumerate(namesakes)
+        for old, new in enumerate(same_labels)
         if new is not None and not surely_changed(old, new)
     }
-    free = defaultdict(list)  # the other new points, by their firm settings
-    for new in sorted(set(range(len(points))) - set(places.values())):
-        free[firm(identity.settings[new])].append(new)
-    for old in sorted(set(range(len(saved.points))) - places.keys()):
-        labels, candidates = saved.points[old], free[firm(saved.settings[old])]
-        if twins := [new for new in candidates if not surely_changed(old, new)]:
-            places[old] = max(twins, key=lambda i: len(labels.items() & points[i].labels.items()))
-            candidates.remove(places[old])
-        elif (namesake := namesakes[old]) is None:
+    unmatched = defaultdict(list)  # the other new points, by their reliable digests
+    for new in sorted(set(range(len(points))) - set(matches.values())):
+        unmatched[reliable(identity.settings[new])].append(new)
+    for old in sorted(set(range(len(saved.points))) - matches.keys()):
+        labels, candidates = saved.points[old], unmatched[reliable(saved.settings[old])]
+        if same_settings := [new for new in candidates if not surely_changed(old, new)]:
+            matches[old] = max(
+                same_settings, key=lambda i: len(labels.items() & points[i].labels.items())
+            )
+            candidates.remove(matches[old])
+        elif (same_label := same_labels[old]) is None:
             raise _lacks(folder, labels)
         else:
-            raise refusal(folder, surely_changed(old, namesake))
-    unsure = {new: changed(old, new) for old, new in places.items()}
-    return [places[old] for old in sorted(places)], unsure
+            raise refusal(folder, surely_changed(old, same_label))
+    unreliable_changes = {new: changed(old, new) for old, new in matches.items()}
+    return [matches[old] for old in sorted(matches)], unreliable_changes

@@ -10,7 +10,7 @@ from ..files.text import notice
 
 
 def relay(text: str) -> None:
-    """A run's notice, from a worker. Those that differ only in their numbers count as one."""
+    """Pass on a worker's notice. Notices that differ only in their numbers count as the same."""
     notice(text, extra={"gist": re.sub(r"\d[\d.,e+-]*", "", text)})
 
 

@@ -63,7 +63,7 @@ def pickled(value: Any, plugins: Iterable[Any] = ()) -> bytes:
 
 
 class _Call:
-    """A call that is made during unpickling. ``plan`` gives it once the pickler gets this far."""
+    """A call to make during unpickling. ``plan`` returns it when the pickler gets here."""
 
     def __init__(self, plan: Callable[[], tuple[Any, ...]]) -> None:
         self._plan = plan
@@ -91,7 +91,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.from_source: list[tuple[_Call, str, str]] = []  # a module, its source, a variable
         self._code = code
         self._modules: dict[int, tuple[dict[str, Any], _Call]] = {}  # by the id of their globals
-        self._variables: set[tuple[int, str]] = set()  # those that are on their way
+        self._variables: set[tuple[int, str]] = set()  # module id and name of each one already sent
         self._open_classes = 0
         self._postponed: list[_Call] = []
 
@@ -205,7 +205,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return _then(unpickling.new_function, (code, module, function.__closure__), *calls)
 
     def _class(self, kind: type) -> tuple[Any, ...]:
-        """Its methods' globals wait until it is whole, since they may hold its instances."""
+        """A class's recipe. Its methods' globals come last, as they may hold its instances."""
 
         def close() -> tuple[Any, ...]:
             self._open_classes -= 1
@@ -231,13 +231,13 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return _then(unpickling.new_class, empty, *members, _Call(close))
 
     def _cached(self, cached: Any) -> tuple[Any, ...]:
-        """Its results come last, when their keys are whole. Those that cannot are made again."""
+        """A cached function's recipe. Its entries come last, if they can be pickled at all."""
         entries = [entry for entry in caches.entries_of(cached) if not _why_unpicklable(entry)]
         self.later.append(_call(caches.refill, cached, entries))
         return caches.new_cache, (cached.__wrapped__, cached.cache_parameters()), vars(cached)
 
     def _file(self, reference: FileReference) -> Any:
-        """Each run executes the file, as a single run does, unless it would compile it again."""
+        """Send a plug-in's file as source for each run to execute. Compiled code goes by value."""
         loaded, findings = load(reference, "the file"), Findings()
         digest(loaded, findings, self._code)  # also imports what its functions will import
         if findings.has_compiled_code:
@@ -246,7 +246,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return NotImplemented
 
     def _compiled(self, value: Any) -> tuple[Any, ...]:
-        """numba would use a pickler of its own, which sends the function by name.
+        """A compiled function's recipe. numba's own pickler would send the function by name.
 
         A process keeps one compiled function per uuid. With a digest in its place, equal code
         compiles once per worker, and code whose globals have changed compiles again.
@@ -277,7 +277,7 @@ def _why_unpicklable(value: Any) -> Exception | None:
 
 
 def _registered_with(kind: abc.ABCMeta) -> list[type]:
-    """The topmost classes that count as its subclasses without being so. Python lists none."""
+    """The topmost classes that were registered with an abstract class. Python has no list."""
     found, waiting, seen = list[type](), [object], set[int]()
     while waiting:
         for other in type.__subclasses__(waiting.pop()):
@@ -290,7 +290,7 @@ def _registered_with(kind: abc.ABCMeta) -> list[type]:
 
 
 def _annotations(owner: Any) -> dict[str, Any]:
-    """As an attribute to set, unless they name what does not exist, as Python 3.14 allows."""
+    """Annotations as an attribute to set; none if they name what is undefined, as 3.14 allows."""
     with suppress(Exception):
         if (found := inspect.get_annotations(owner)) and not _why_unpicklable(found):
             return {"__annotations__": found}
@@ -298,7 +298,7 @@ def _annotations(owner: Any) -> dict[str, Any]:
 
 
 def _is_view(array: Any) -> bool:
-    """Whether it should go on sharing its base's memory. A large base is not worth sending."""
+    """Whether an array is a view that should still share memory. A large base is not sent."""
     if not (type(array) is type(array.base) is np.ndarray and array.size and array.flags.writeable):
         return False
     return array.base.flags.forc and not array.dtype.hasobject and array.base.nbytes < 2**20
@@ -309,7 +309,7 @@ def _is_numbas_state(value: Any) -> bool:
 
 
 def _flat_name(module: str) -> str | None:
-    """``jammer.budget`` in a checkout is ``jamnet._jammer.budget`` in a wheel."""
+    """A module's name in a checkout: ``jammer.budget`` for a wheel's ``jamnet._jammer.budget``."""
     flat = module.removeprefix(PREFIX)
     return flat if is_ours(module) and flat.partition(".")[0] in FLAT else None
 

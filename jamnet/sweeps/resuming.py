@@ -1,8 +1,8 @@
-"""Which of a folder's rows a sweep may keep: those for which nothing that decided them changed.
+"""Decides which saved rows a resumed sweep may keep: those whose settings have not changed.
 
-Digests settle most of that. They cannot under another jamnet or Python, nor for the user's code,
-which may read any file. Then some saved runs are made again and compared, and a notice says that
-the rest is taken on trust.
+Comparing digests settles most cases. It is not enough with another version of jamnet or Python, nor
+for the user's code, which may read any file. Then some saved runs are made again and compared, and
+a notice says that the others were not checked.
 """
 
 import math
@@ -40,14 +40,14 @@ def kept_rows(
     identity: Identity,
     rerun: Rerun,
 ) -> Rows:
-    """The rows under their new points' numbers. Raises if the folder holds another sweep."""
+    """The saved rows to keep, under the new points' numbers. Raises if it is a different sweep."""
     saved = store.read(folder, seeds)
     had = saved.seeds or sorted({seed for _, seed in saved.rows})
     if lost := sorted(set(had) - set(seeds)):
         raise refusal(folder, ["seeds"], f"this one lacks seed {some(list(map(str, lost)))}")
-    places, unsure = match_points(folder, saved, points, identity)
+    matches, unreliable_changes = match_points(folder, saved, points, identity)
     rows = {
-        (places[point], seed): row | {"point": places[point]}
+        (matches[point], seed): row | {"point": matches[point]}
         for (point, seed), row in saved.rows.items()
         if row["stop"] != "error"  # the cause, such as a lack of memory, is in no digest
     }
@@ -55,7 +55,7 @@ def kept_rows(
         notice(f"{folder}: trying again the {counted(failed, 'run')} that failed")
     causes = {key: _why_outdated(saved.version, row, points[key[0]]) for key, row in rows.items()}
     outdated = {key: cause for key, cause in causes.items() if cause}
-    # Agents' outdated runs still show whether the code is the same. Those of format 1 do not.
+    # An outdated row of format 2 can still show whether the code changed. One of format 1 cannot.
     evidence = {key: row for key, row in rows.items() if saved.version > 1 or key not in outdated}
     custom = {key for key in evidence if points[key[0]].code or identity.has_code(key[0])}
     reasons, chosen = [], _sample(custom)
@@ -64,9 +64,9 @@ def kept_rows(
     elif others := differences(saved.software, identity.software):
         reasons.append(f"its rows were made with {some(others)}")
         chosen += _sample(evidence.keys() - custom)
-    if fields := set().union(*unsure.values()):
+    if fields := set().union(*unreliable_changes.values()):
         reasons.append(f"its digest of {', '.join(sorted(fields))} cannot be compared")
-        chosen += _first_and_last(key for key in evidence if unsure.get(key[0]))
+        chosen += _first_and_last(key for key in evidence if unreliable_changes.get(key[0]))
     reason = ", and ".join([*reasons, _OUTSIDE] if custom else reasons)
     if chosen:
         has_changed, found = _spot_check({k: rows[k] for k in chosen}, custom, outdated, rerun)
@@ -89,7 +89,7 @@ def kept_rows(
 
 
 def _up_to_date(folder: Path, version: int, rows: Rows, outdated: dict[Key, str]) -> Rows:
-    """The rows in today's format, without those that must be made again, each for its cause."""
+    """The rows in the present format, without the outdated ones. A notice gives each cause."""
     for cause, count in Counter(outdated.values()).items():
         notice(
             f"{folder}: making {counted(count, 'run')} again, as the jamnet that wrote format "
@@ -103,7 +103,7 @@ def _up_to_date(folder: Path, version: int, rows: Rows, outdated: dict[Key, str]
 
 
 def _why_outdated(version: int, row: Row, point: CheckedPoint) -> str:
-    """What the jamnet of an old format did that makes this row unfit to keep, if anything."""
+    """Why a row that was saved in an older format must be made again, or "" if it need not."""
     space, is_open_ended = point.space, point.scenario.until is None
     if version == 1:
         if (row["stop"] == "time-limit" and is_open_ended) or "protocol" in point.code:
@@ -134,11 +134,11 @@ def _spot_check(
     rows: Rows, custom: Collection[Key], outdated: Collection[Key], rerun: Rerun
 ) -> tuple[bool, str]:
     """Makes these runs again. Returns whether the sweep has changed, and what was found."""
-    made = _made(list(rows), rerun)
+    made = _run_again(list(rows), rerun)
     found = f"{counted(len(rows), 'run')} made again gave the same, and the rest are kept"
     for key, row in rows.items():
         if change := _change(row, made[key], key in outdated):
-            # Code that never gives the same twice has not changed by giving something else.
+            # A different result proves no change if the code gives a different one each time.
             if key not in custom or _is_repeatable(key, made[key], rerun):
                 return True, f"a run of seed {key[1]} {change}"
             found = _UNREPEATABLE
@@ -148,17 +148,18 @@ def _spot_check(
 def _is_repeatable(key: Key, row: Row, rerun: Rerun) -> bool:
     """Whether a run that was just made comes out the same again.
 
-    Random runs may agree by chance. For the shared generators ``DRAWN`` tells that for certain,
-    and for any other source of chance only further runs do.
+    Random runs may agree by chance. ``DRAWN`` reveals draws from ``random`` and ``numpy.random``,
+    but any other source of chance shows only in further runs.
     """
     for _ in range(0 if "error" in row else _REPEATS):
-        again = _made([key], rerun)[key]
+        again = _run_again([key], rerun)[key]
         if "error" not in again and (again[DRAWN] != row[DRAWN] or _change(row, again)):
             return False
     return True
 
 
-def _made(keys: list[Key], rerun: Rerun) -> Rows:
+def _run_again(keys: list[Key], rerun: Rerun) -> Rows:
+    """Make these runs again. If some are missing, Ctrl-C has stopped the pool."""
     made = dict(rerun(keys))
     if len(made) < len(keys):
         raise KeyboardInterrupt
@@ -166,7 +167,7 @@ def _made(keys: list[Key], rerun: Rerun) -> Rows:
 
 
 def _change(before: Row, now: Row, is_outdated: bool = False) -> str:
-    """How a run differs from its saved row. An outdated one may have another end and verdict."""
+    """How a run differs from its saved row, or "". An outdated row's end and verdict may differ."""
     names: Sequence[str] = _COMPARED
     if is_outdated and "error" not in now:
         names = ["fingerprint"] if _is_same(before["t_end"], now["t_end"]) else []

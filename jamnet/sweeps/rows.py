@@ -14,8 +14,8 @@ from ..files.storage import reading
 from ..files.text import printable
 from ..files.writing import csv_line, unescape
 
-# A run's *figures* are its ``COLUMNS``, and a mapping under "metrics". Its *row* is flat, with the
-# point's labels first and each metric under its name.
+# A run's *results* are its values for ``COLUMNS``, and a mapping under "metrics". Its *row* is
+# flat, with the point's labels first and each metric under its name. Both have the type ``Row``.
 Row: TypeAlias = dict[str, Any]
 Labels: TypeAlias = dict[str, Any]  # a point's values by column: numbers and text
 
@@ -47,9 +47,9 @@ COLUMNS: dict[str, type] = {
     "sent_by_t_star": int,
     "residual": float,
 }
-_SINCE = {"sent": 2, "sent_by_t_star": 3, "residual": 3}  # the format that brought a column
+_SINCE = {"sent": 2, "sent_by_t_star": 3, "residual": 3}  # the first format with that column
 _CHECKSUM = "checksum"
-# Besides the columns: what a sweep's table or ``show=`` means by these.
+# Other names that a metric cannot have, because a sweep's table or ``show=`` uses them.
 _RESERVED = (_CHECKSUM, "metrics", "runs", "converged", "all")
 _COUNTS = (
     "point",
@@ -66,7 +66,7 @@ _KINDS = {int: "a whole number", float: "a number", bool: "True or False"}
 
 
 def column_of(name: str, varied: Sequence[str] | Labels) -> str:
-    """A result's column gives way to a varied parameter of the same name."""
+    """A result's column: its name, or result.NAME if a varied parameter has that name."""
     return f"result.{name}" if name in varied else name
 
 
@@ -78,29 +78,29 @@ def check_metric_names(metrics: Sequence[str], labels: Labels) -> None:
             )
 
 
-def row_of(labels: Labels, figures: Row, metrics: Sequence[str]) -> Row:
-    own = {column_of(name, labels): figures.get(name) for name in COLUMNS}
-    return labels | own | {name: figures.get("metrics", {}).get(name) for name in metrics}
+def row_of(labels: Labels, results: Row, metrics: Sequence[str]) -> Row:
+    own = {column_of(name, labels): results.get(name) for name in COLUMNS}
+    return labels | own | {name: results.get("metrics", {}).get(name) for name in metrics}
 
 
 def text_of(points: Sequence[Labels], runs: Iterable[Row], metrics: Sequence[str]) -> str:
-    """All of runs.csv, from these runs' figures."""
+    """The whole text of runs.csv, from these runs' results."""
     first = points[0]
     titles = [*row_of(first, {}, ()), *map(printable, metrics), column_of(_CHECKSUM, first)]
     return csv_line(titles) + "".join(line(points[run["point"]], run, metrics) for run in runs)
 
 
-def line(labels: Labels, figures: Row, metrics: Sequence[str]) -> str:
-    """Always one line, so that a row that was cut short is known by its missing line end."""
-    values = [*row_of(labels, figures, metrics).values(), _checksum(figures)]
+def line(labels: Labels, results: Row, metrics: Sequence[str]) -> str:
+    """A run's line of runs.csv. It is always one line, so one without an end was cut short."""
+    values = [*row_of(labels, results, metrics).values(), _checksum(results)]
     return csv_line(printable(str(v)) if isinstance(v, str | list) else v for v in values)
 
 
-def _checksum(figures: Row, columns: Collection[str] = COLUMNS) -> str:
+def _checksum(results: Row, columns: Collection[str] = COLUMNS) -> str:
     """A checksum of the counts and of which cells are filled. A spreadsheet may round the rest."""
-    exact = [figures.get(name) for name in _COUNTS if name in columns]
-    filled = [figures.get(name) is not None for name in columns]
-    text = ascii([exact, filled, *sorted(figures.get("metrics", {}))])
+    exact = [results.get(name) for name in _COUNTS if name in columns]
+    filled = [results.get(name) is not None for name in columns]
+    text = ascii([exact, filled, *sorted(results.get("metrics", {}))])
     return f"x{zlib.crc32(text.encode()):08x}"
 
 
@@ -113,7 +113,7 @@ def refusal(path: Path, number: int, cause: str) -> InputError:
 def read(
     path: Path, points: Sequence[Labels], version: int, metrics: Sequence[str]
 ) -> dict[int, Row]:
-    """Each run's figures, by the number of its line."""
+    """Each run's results in a runs.csv, by the number of its line."""
     varied = list(points[0])
     own = [name for name in COLUMNS if _SINCE.get(name, 1) <= version]
     own += [*metrics, _CHECKSUM] if version > 1 else []
@@ -135,8 +135,8 @@ def read(
                     raise ValueError(f"it has {len(cells)} cells, not {len(filled)}")
                 by_title = dict(zip(filled, cells, strict=True))
                 mine = {name: by_title[title] for name, title in zip(own, titles, strict=True)}
-                figures = lines[table.line_num] = _figures(mine, len(points), metrics)
-                for name, label in points[figures["point"]].items():
+                results = lines[table.line_num] = _parse_results(mine, len(points), metrics)
+                for name, label in points[results["point"]].items():
                     if name not in titles:
                         _check_label(name, label, by_title[name])
             except ValueError as error:
@@ -144,24 +144,24 @@ def read(
     return lines
 
 
-def _figures(cells: Mapping[str, str], points: int, metrics: Sequence[str]) -> Row:
-    figures = {name: _parse(name, cells.get(name, "")) for name in COLUMNS}
-    figures["metrics"] = {name: _parse(name, cells[name]) for name in metrics if cells[name]}
+def _parse_results(cells: Mapping[str, str], points: int, metrics: Sequence[str]) -> Row:
+    results = {name: _parse(name, cells.get(name, "")) for name in COLUMNS}
+    results["metrics"] = {name: _parse(name, cells[name]) for name in metrics if cells[name]}
     needed = ["seed", "stop", "point"]
-    if figures["stop"] == "error":
+    if results["stop"] == "error":
         needed.append("error")
     elif _CHECKSUM not in cells:
         needed += [name for name in COLUMNS if name not in ("t_star", "error", *_SINCE)]
-    needed += ["t_star"] if figures["stop"] == "converged" else []
+    needed += ["t_star"] if results["stop"] == "converged" else []
     for name in needed:
-        if figures[name] is None:
+        if results[name] is None:
             raise ValueError(f"its {name} is empty")
-    if not 0 <= figures["point"] < points:
-        raise ValueError(f"the sweep has no point {figures['point']}")
-    expected = _checksum(figures, [name for name in COLUMNS if name in cells])
+    if not 0 <= results["point"] < points:
+        raise ValueError(f"the sweep has no point {results['point']}")
+    expected = _checksum(results, [name for name in COLUMNS if name in cells])
     if cells.get(_CHECKSUM, expected) != expected:
         raise ValueError("a cell was changed or cleared, for the row does not fit its checksum")
-    return figures
+    return results
 
 
 def _parse(name: str, cell: str) -> Any:

@@ -20,7 +20,7 @@ from ..scenarios.setup import prepare
 from .job import Failure, Job
 from .rows import COLUMNS, Row
 
-DRAWN = "drawn"  # a new row's key for where the run left the shared generators that it drew from
+DRAWN = "drawn"  # a new row's key for checksums of the global generators that the run drew from
 
 
 def job_for(scenario: bytes, seed: int, engine: str, is_local: bool) -> Job:
@@ -29,7 +29,7 @@ def job_for(scenario: bytes, seed: int, engine: str, is_local: bool) -> Job:
 
 
 def row_from(outcome: Row | Failure) -> Row:
-    """A failure is a row too."""
+    """The row for a job's outcome. A failure becomes a row whose stop is "error"."""
     if not isinstance(outcome, Failure):
         return outcome
     text = printable(" ".join(outcome.why.split())[:1000])
@@ -37,7 +37,7 @@ def row_from(outcome: Row | Failure) -> Row:
 
 
 def _run(scenario: Scenario, seed: int, engine: str, is_local: bool) -> Row:
-    """``is_local``: the run has its process to itself, and its notices reach the user at once."""
+    """Make one run, in a worker. ``is_local`` is true in a process of our own, and not on Dask."""
     if engine == "auto":
         engine = "fast" if is_installed() else "trio"
     setup, monitor = prepare(attrs.evolve(scenario, seed=seed)), Monitor()
@@ -49,7 +49,7 @@ def _run(scenario: Scenario, seed: int, engine: str, is_local: bool) -> Row:
             "your code draws from random or numpy.random, which a run's seed does not decide; "
             "draw from node.rng or radio.rng, so that each seed has its own, repeatable numbers"
         )
-    return _figures(result) | {DRAWN: drawn}
+    return _results_of(result) | {DRAWN: drawn}
 
 
 def _shared_generators(is_local: bool) -> set[int]:
@@ -58,8 +58,8 @@ def _shared_generators(is_local: bool) -> set[int]:
     return {zlib.crc32(pickle.dumps(state)) for state in states}
 
 
-def _figures(result: Result) -> Row:
-    """With the types that they have when they are read back."""
+def _results_of(result: Result) -> Row:
+    """A run's results, each with the type that it has when it is read back from runs.csv."""
     row = {name: getattr(result, name) for name in COLUMNS if name in SCALARS}
     row["alpha"] = max(link.alpha for link in result.links)
     row["longest_blackout"] = max(link.longest_blackout for link in result.links)

@@ -12,7 +12,7 @@ from channel.errors import InputError
 
 from ..version import __version__
 
-FLAT = ("channel", "agents", "jammer")
+FLAT = ("channel", "agents", "jammer")  # the packages that a wheel moves inside jamnet
 PREFIX = InputError.__module__.partition("channel")[0]  # what a wheel puts before those names
 
 _HOME = Path(__file__).parent.parent
@@ -64,7 +64,7 @@ def _version(package: str) -> str | None:
 
 
 def versions(packages: Iterable[str] = ()) -> dict[str, str]:
-    """Those of jamnet, of Python, of the libraries that any run needs, and of these packages."""
+    """The versions of jamnet, of Python, of the libraries that every run needs, and of these."""
     found = {"jamnet": _release(), "Python": "{}.{}".format(*sys.version_info)}
     for package in sorted({*_LIBRARIES, *packages} - sys.stdlib_module_names):
         if package not in found and not is_ours(package) and (version := _version(package)):

@@ -24,21 +24,21 @@ from .table import Sweep
 
 FORMAT_VERSION = 3
 ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
-# A sweep that grows changes both files, so it writes these two first and then renames them.
+# sweep.json and runs.csv must change together, so both are first written under these names.
 _NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
 _KEYS = {"format_version", "runs", "seeds", "points", "settings", "software", "metrics"}
 _KEYS_OF_FORMAT_1 = {"format_version", "runs", "points", "identity"}
 
-Rows = dict[tuple[int, int], Row]  # each run's figures, by point and seed
+Rows = dict[tuple[int, int], Row]  # each run's results, by point and seed
 
 
 @attrs.frozen
 class Saved:
-    """What a folder holds."""
+    """What a sweep's folder holds."""
 
     version: int
     points: list[Labels]
-    seeds: Sequence[int] | None  # None if format 1's digest of them is all that is known
+    seeds: Sequence[int] | None  # None if format 1's digest of the seeds could not be matched
     runs: int
     settings: list[Settings]  # point by point; in format 1, one for the whole grid
     software: dict[str, str]
@@ -48,7 +48,7 @@ class Saved:
 
 
 class Store:
-    """Holds the rows, and keeps them in ``folder`` unless that is None."""
+    """A sweep's rows so far. They are also written to ``folder``, unless that is None."""
 
     def __init__(
         self,
@@ -62,7 +62,7 @@ class Store:
         self.rows: Rows = {}
 
     def begin(self, identity: Identity, kept: Rows) -> None:
-        """Make the folder this sweep's, with these rows."""
+        """Start with the ``kept`` rows, and write the folder's two files anew."""
         self.rows = kept
         if not self._folder:
             return
@@ -75,16 +75,16 @@ class Store:
             "settings": identity.settings,
             "software": identity.software,
         }
-        _settle(self._folder)
+        _finish_replacing(self._folder)
         write_whole(self._folder / _NEXT_RUNS, data := self._sorted())
         self._checksum = zlib.crc32(data)
         write_whole(self._folder / _NEXT_ABOUT, json.dumps(about, indent=1))
-        _settle(self._folder)
+        _finish_replacing(self._folder)
 
-    def add(self, point: int, seed: int, figures: Row) -> None:
-        figures = self.rows[point, seed] = figures | {"point": point, "seed": seed}
+    def add(self, point: int, seed: int, results: Row) -> None:
+        results = self.rows[point, seed] = results | {"point": point, "seed": seed}
         if self._folder:
-            path, line = self._folder / RUNS, rows.line(self._points[point], figures, self._metrics)
+            path, line = self._folder / RUNS, rows.line(self._points[point], results, self._metrics)
             with reporting(path), path.open("ab") as file:
                 file.write(data := _encoded(line))
             self._checksum = zlib.crc32(data, self._checksum)
@@ -116,21 +116,21 @@ def _sweep(points: Sequence[Labels], found: Rows, total: int, metrics: Sequence[
 
 
 def _spans(seeds: Sequence[int]) -> list[tuple[int, int]]:
-    """The first and the last of each stretch without a gap."""
+    """The first and the last seed of each range of consecutive seeds."""
     stretches = itertools.groupby(enumerate(seeds), lambda pair: pair[1] - pair[0])
     return [(pairs[0][1], pairs[-1][1]) for pairs in (list(group) for _, group in stretches)]
 
 
-def _current(folder: Path) -> tuple[Path, Path]:
-    """The description and the rows that count, even after a kill while they were replaced."""
+def _current_files(folder: Path) -> tuple[Path, Path]:
+    """The paths to read as sweep.json and runs.csv, even if replacing them was cut short."""
     if not (folder / _NEXT_ABOUT).exists():
         return folder / ABOUT, folder / RUNS
     return folder / _NEXT_ABOUT, folder / (_NEXT_RUNS if (folder / _NEXT_RUNS).exists() else RUNS)
 
 
-def _settle(folder: Path) -> None:
-    """Gives the next files their final names."""
-    about, runs = _current(folder)
+def _finish_replacing(folder: Path) -> None:
+    """Rename any .next- files to sweep.json and runs.csv."""
+    about, runs = _current_files(folder)
     with reporting(folder):
         for path, name in ((runs, RUNS), (about, ABOUT)):
             if path.name != name:
@@ -138,7 +138,7 @@ def _settle(folder: Path) -> None:
 
 
 def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
-    about_path, path = _current(folder)
+    about_path, path = _current_files(folder)
     with reading(about_path):
         about = json.loads(about_path.read_bytes())
         check_version(version := about["format_version"], FORMAT_VERSION, folder)
@@ -153,15 +153,15 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
         metrics = list(map(str, about.get("metrics", ())))
     lines = rows.read(path, points, version, metrics) if path.exists() else {}
     if version == 1:
-        present = sorted({figures["seed"] for figures in lines.values()})
+        present = sorted({results["seed"] for results in lines.values()})
         hints = present, present[1:], likely_seeds, [0]
         seeds = format_1.find_seeds(settings[0].get("seeds", ""), count, hints)
-        for figures in lines.values():
-            format_1.count_messages(figures, settings[0], points[figures["point"]])
+        for results in lines.values():
+            format_1.count_messages(results, settings[0], points[results["point"]])
     found = _by_run(path, lines, seeds, count)
     keys = _KEYS if version > 1 else _KEYS_OF_FORMAT_1
     written = {about_path: json.dumps({key: about[key] for key in about if key in keys}, indent=1)}
-    if version == FORMAT_VERSION and path.exists():  # an older one is kept in any case
+    if version == FORMAT_VERSION and path.exists():  # an older runs.csv is always backed up
         order = sorted(found) if len(found) == runs else found  # a sweep sorts them at its end
         written[path] = rows.text_of(points, (found[key] for key in order), metrics)
     edited = [file for file, text in written.items() if _differs(file, text)]
@@ -169,19 +169,19 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
 
 
 def _by_run(path: Path, lines: dict[int, Row], seeds: Sequence[int] | None, count: int) -> Rows:
-    """Refuses a line with a seed that the sweep lacks, or with other figures for the same run."""
+    """The rows by point and seed. Refuses an unknown seed, and two lines that disagree on a run."""
     allowed, seen, first_lines = set(seeds or ()), set(), dict[tuple[int, int], int]()
-    for number, figures in lines.items():
-        seen.add(seed := figures["seed"])
+    for number, results in lines.items():
+        seen.add(seed := results["seed"])
         if seed not in allowed if seeds else len(seen) > count:
             raise rows.refusal(path, number, f"the sweep has no seed {seed}")
-        if lines[first := first_lines.setdefault((figures["point"], seed), number)] != figures:
+        if lines[first := first_lines.setdefault((results["point"], seed), number)] != results:
             raise rows.refusal(path, number, f"line {first} has the same point and seed {seed}")
     return {key: lines[number] for key, number in first_lines.items()}
 
 
 def _differs(path: Path, text: str) -> bool:
-    """Git and editors may change the ends of lines."""
+    """Whether a file differs from this text, apart from line ends, which Git may change."""
     return path.read_bytes().replace(b"\r\n", b"\n").strip() != _encoded(text).strip()
 
 
@@ -195,7 +195,7 @@ def _seeds(about: dict[str, Any]) -> Sequence[int]:
 def keep_old_rows(folder: Path, version: int) -> None:
     """Copies a runs.csv of an old format aside, before it is written anew."""
     with reporting(folder):
-        if (path := _current(folder)[1]).exists():
+        if (path := _current_files(folder)[1]).exists():
             copy = folder / free_name(f"runs-format-{version}.csv", os.listdir(folder))
             write_whole(copy, path.read_bytes())
             notice(f"{folder} gets format {FORMAT_VERSION}; {copy} has the old rows")
@@ -217,12 +217,12 @@ def read_sweep(folder: FilePath) -> Sweep:
 
 
 def holds_sweep(folder: Path) -> bool:
-    return _current(folder)[0].exists()
+    return _current_files(folder)[0].exists()
 
 
 @contextmanager
 def claimed(out: FilePath | None) -> Iterator[Path | None]:
-    """The folder, which is new or a sweep's, and which no other sweep can use meanwhile."""
+    """Lock the folder ``out`` for this sweep. It must be new, empty or a sweep's folder."""
     if out is None:
         yield None
         return

@@ -77,9 +77,9 @@ def _complete(
             "the seeds do not vary its numbers; draw from node.rng or radio.rng instead"
         )
     # Points that differ only in a parameter which their agent lacks are run once.
-    twins: dict[bytes, list[int]] = {}
+    by_scenario: dict[bytes, list[int]] = {}
     for point, scenario in enumerate(scenarios):
-        twins.setdefault(scenario, []).append(point)
+        by_scenario.setdefault(scenario, []).append(point)
 
     def run(keys: Iterable[Key]) -> Generator[tuple[Key, Row], None, None]:
         jobs = ((key, job_for(scenarios[key[0]], key[1], engine, cluster is None)) for key in keys)
@@ -98,13 +98,13 @@ def _complete(
         keys = (
             (same[0], seed)
             for seed in seeds
-            for same in twins.values()
+            for same in by_scenario.values()
             if any((point, seed) not in store.rows for point in same)
         )
         try:
             with closing(run(keys)) as rows, counting(done, total) as count:
                 for (first, seed), row in rows:
-                    for point in twins[scenarios[first]]:
+                    for point in by_scenario[scenarios[first]]:
                         if (point, seed) not in store.rows:
                             store.add(point, seed, row)
                             count()

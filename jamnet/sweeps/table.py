@@ -50,14 +50,14 @@ class GridPoint:
 
 
 def mean_at(point: GridPoint, name: str) -> tuple[float | None, float | None]:
-    """One of the point's ``MEANS`` or metrics, and half its interval."""
+    """The mean of one of ``MEANS`` or of a metric at this point, and half its interval."""
     if name in point.metrics:
         return point.metrics[name], point.metrics_ci[name]
     return getattr(point, name), getattr(point, f"{name}_ci")
 
 
 def values_in(rows: list[Row], name: str, varied: tuple[str, ...]) -> list[float]:
-    """What is averaged for one of a point's means."""
+    """The values in these rows that go into the mean called ``name``."""
     if name == "t_star":
         return [row[name] for row in rows if row["stop"] == "converged"]
     values = [row.get(column_of(name, varied)) for row in rows]
@@ -151,7 +151,7 @@ class Sweep:
 
 
 def closeness(done: Sweep) -> list[str]:
-    """What tells how close runs came: "residual" if they had a goal, and "spread" if not."""
+    """The columns that tell how close runs came: "residual" with a goal, and "spread" without."""
     column = column_of("residual", done.varied)
     ended = (row for row in done.rows if row["stop"] != "error")
     found = {"spread" if row.get(column) is None else "residual" for row in ended}
@@ -159,7 +159,7 @@ def closeness(done: Sweep) -> list[str]:
 
 
 def overrun(done: Sweep) -> str:
-    """A caveat if runs went on long after T*, as agents' do, and so came closer than others."""
+    """A caveat if runs went on long after T*, as agents' runs do, which flatters their spread."""
     ends: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
     for row in done.rows:
         has_goal = row.get(column_of("residual", done.varied)) is not None

@@ -22,7 +22,7 @@ from .user_code import UserCode
 
 @contextmanager
 def unpickled(data: bytes) -> Iterator[Any]:
-    """The copy. Within the block, ``import`` finds the copies of the user's modules."""
+    """Load a copy of the value. In the block, ``import`` finds the copies of the user's modules."""
     unpickler, before = pickle.Unpickler(io.BytesIO(data)), dict(sys.modules)
     value = unpickler.load()
     while not isinstance(last := unpickler.load(), tuple):
@@ -73,7 +73,7 @@ def new_function(code: types.CodeType, module: types.ModuleType, closure: Any) -
 
 
 def new_class(metaclass: type, name: str, bases: tuple[type, ...], members: dict[str, Any]) -> Any:
-    """The metaclass does not run again: what it made the first time is copied."""
+    """Make a class without running its metaclass. What that had added is copied in later."""
     maker: Any = abc.ABCMeta if issubclass(metaclass, abc.ABCMeta) else type
     return maker.__new__(metaclass, name, bases, members)
 
@@ -101,4 +101,4 @@ def same(value: Any) -> Any:
 
 
 def ignore(value: Any, results: Any) -> None:
-    """Takes the results of the calls that filled ``value``."""
+    """Do nothing. To call this, pickle must first make the calls that fill ``value``."""

@@ -78,7 +78,7 @@ class UserCode:
         return self.loaded(import_names(code, package))
 
     def loaded(self, names: Iterable[str]) -> list[types.ModuleType]:
-        """Those of these names that are modules of the user's, and imported."""
+        """The user's modules among these names, as far as they are imported."""
         modules = [sys.modules.get(name) for name in sorted(names) if name != "__main__"]
         return [m for m in modules if isinstance(m, types.ModuleType) and self.owns(vars(m))]
 
