@@ -14,7 +14,7 @@ Each of these writes some of the files and reads them back:
 ``file_names``       the names of a run's files, and which files a folder's run lists
 ``staging``          the scratch folder in which a new run is written
 ``folder``           puts the staged run in place, whole or not at all
-``originals``        the archive of the files as they were written
+``originals``        originals.zip, a copy of the files as jamnet wrote them
 ``saved_files``      an opened folder, whose files come from that archive
 ``first_format``     reads and checks format 1, which has no archive
 

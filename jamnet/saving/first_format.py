@@ -1,7 +1,7 @@
-"""Runs saved in format 1, which has no originals.
+"""Reads and checks runs saved in format 1, which has no originals.zip.
 
-Its tables are read as they are, also after a spreadsheet has saved them again. A short check of
-the files against the summary catches most edits of a value.
+Its tables are read as they are, also after a spreadsheet has saved them again. A short check of the
+files against the summary catches most edits of a value.
 """
 
 import csv
@@ -49,7 +49,7 @@ def table_rows(data: bytes, path: Path) -> Iterator[list[str]]:
 
 
 def messages_sent(attempts: int, scenario: Scenario, history: History) -> int | None:
-    """Format 1 does not count messages, but on ideal links each attempt is two."""
+    """The messages sent, which format 1 does not count. On ideal links, each attempt is two."""
     delayed = any(any(delays(d, history.topology, "")) for d in (scenario.latency, scenario.jitter))
     if scenario.protocol != CUSTOM and not delayed and not scenario.drift:
         return 2 * attempts
@@ -62,7 +62,7 @@ def check_against_summary(run: Result, folder: Path) -> None:
 
 
 def _contradictions(run: Result) -> Iterator[tuple[str, str]]:
-    """Each is a file's name, and what is wrong with that file."""
+    """The contradictions with the summary, each as a file's name and what is wrong with it."""
     scenario, history = run.scenario, history_of(run)
     if isinstance(run.mean, list) or any(isinstance(x, list) for x in run.x_final.values()):
         yield SUMMARY, "it has states with several axes, which this format never had"

@@ -30,12 +30,12 @@ _CLUTTER = re.compile(
     r"|\.(git)?keep|\.gitignore|\.ipynb_checkpoints|\.nfs\w+|\.saving-[0-9a-f]{8}",
     re.IGNORECASE,
 )
-# What the first release drew into a run's folder, without listing it.
+# Figures that may lie beside a run of format 1, which does not list them among its files.
 _FIGURE = re.compile(r"(states|disagreement|timeline|graph)\.(png|svg|pdf)")
 
 
 def check_destination(given: FilePath, overwrite: bool) -> Path:
-    """Raise before a run what would stop it from being saved. Returns the absolute path."""
+    """Raise now if a run could not be saved there later. Returns the absolute path."""
     with reporting(given):
         folder = Path(given).expanduser().resolve()
         nearest = next(path for path in (folder, *folder.parents) if path.exists())
@@ -61,7 +61,7 @@ def replacing(given: FilePath, overwrite: bool) -> Iterator[Staging]:
         for name in staging.names:
             sync(scratch / name)
         if check_destination(given, overwrite).exists():
-            _exchange(folder, scratch, staging.names)
+            _swap_files(folder, scratch, staging.names)
             _mention_users_files(folder, given, staging.names)
         else:
             sync(scratch)
@@ -85,7 +85,7 @@ def _users_files(folder: Path) -> set[str]:
 
 
 def _old_files(folder: Path) -> set[str]:
-    """The files there that were written for the old run, by its saving or by ``report``."""
+    """The old run's files in the folder: those that saving it or ``report`` wrote."""
     if (summary := file_names.summary_in(folder)) is None:
         return set()
     names = {SUMMARY, *file_names.listed_files(summary, folder), *read_digests(folder, "report")}
@@ -98,13 +98,13 @@ def _changed_files(folder: Path, names: set[str]) -> set[str]:
     summary = file_names.summary_in(folder)
     digests = file_names.drawn_digests(summary) | read_digests(folder, "report")
     changed = {name for name in names if not is_unchanged(folder / name, digests)}
-    with suppress(InputError):  # without originals, as in format 1, any file may have changed
+    with suppress(InputError):  # without originals.zip (format 1), any file may have changed
         originals = Originals(folder, summary)
         changed = {name for name in changed if not originals.matches(folder / name)}
     return changed - {digests_file(folder, "report").name}
 
 
-def _exchange(folder: Path, scratch: Path, new: list[str]) -> None:
+def _swap_files(folder: Path, scratch: Path, new: list[str]) -> None:
     """Swap the old run's files for the new ones. Meanwhile the summary is marked as unfinished."""
     if clash := sorted(_users_files(folder).intersection(new)):
         raise InputError(f"cannot save to {folder}: {clash[0]} appeared there in the meantime")

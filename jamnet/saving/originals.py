@@ -1,4 +1,4 @@
-"""``originals.zip``: a run's files as it wrote them.
+"""``originals.zip``: a copy of a saved run's files, as jamnet wrote them.
 
 A run is read from this archive, so it stays exact whatever a spreadsheet or an editor does to the
 files beside it. The archive also tells which of those files have changed.
@@ -20,7 +20,7 @@ from ..files.keeping import content_of
 from ..files.storage import reading
 from .file_names import DRAWN, ORIGINALS, REPORT, SUMMARY, listed_files, summary_text, usual_name
 
-_HASH = ".sha256"  # the archive has only a hash of a file of arrays, which is large
+_HASH = ".sha256"  # an .npz file is large, so the archive has only its hash
 
 
 class DisagreementError(InputError):
@@ -41,7 +41,7 @@ def write_originals(archive: Path, files: Iterable[Path]) -> None:
 
 
 class Originals:
-    """The archive in a folder. ``summary`` is the one beside it, which may give it a number."""
+    """A folder's originals.zip. ``summary`` lists its name, which may be like originals-2.zip."""
 
     def __init__(self, folder: Path, summary: dict[str, Any] | None) -> None:
         listed = listed_files(summary, folder) if summary else []
@@ -65,7 +65,7 @@ class Originals:
         return False
 
     def _lists_figures(self, content: bytes) -> bool:
-        """True for a summary to which an older ``report --figures`` only added its files."""
+        """Whether this summary differs only by the files that ``report --figures`` listed."""
         found = json.loads(content)
         files = list(dict.fromkeys([*self.names, *found[DRAWN]]))
         return (

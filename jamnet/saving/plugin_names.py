@@ -22,7 +22,7 @@ def has_own_agents(scenario: Scenario) -> bool:
 
 
 def study_placeholders(scenario: Scenario) -> dict[str, Any]:
-    """The goal, the plant and the metrics that the scenario has, as a saved run holds them."""
+    """The scenario's goal, plant and metrics, each with "custom" in place of its code."""
     fields: dict[str, Any] = {
         name: CUSTOM for name in ("goal", "plant") if getattr(scenario, name) is not None
     }

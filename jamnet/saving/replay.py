@@ -19,12 +19,12 @@ from .originals import DisagreementError
 from .plugin_names import agents_params
 
 _FLAGS = {"roles": "--role", "faulty": "--faulty"}
-# The recording stands for all that decided the jamming. Metrics wait for the confirmed result.
+# Fields that a replay resets. The saved jams replace the jammer, and saved metrics are copied over.
 _LEFT_OUT: dict[str, Any] = {"jammer": "none", "schedule": None, "at_once": None, "metrics": {}}
 
 
 def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
-    """``code`` has what the user names again: protocol, agent, roles, faulty, plant, goal."""
+    """The setup of a replay. ``code`` has the user's protocol, agents, plant and goal, by field."""
     history = history_of(saved)
     if history.touched:
         raise DisagreementError("a test set a state or crashed a node in it, and that is not saved")
@@ -35,8 +35,8 @@ def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
     per_second = history.topology.scale.per_second
     jams = history.jams(lambda ticks: "inf" if ticks >= NEVER else Fraction(ticks, per_second))
     rows = [Row(*jam, "the saved jamming") for jam in jams]
-    # The record shows a link as dead from the start of its last jam, which may be earlier than it
-    # was known to be. So the replay must not stop before the saved end, and not after it either.
+    # The saved jams show a link as dead from the start of its last jam, but the run may have learnt
+    # that later. So the replay is made to stop exactly at the saved end.
     return attrs.evolve(
         setup,
         strategies=[playing(rows, setup.topology)] if history.jammers else [],
@@ -51,7 +51,7 @@ def _unnamed_goal(time: float, states: Any) -> float:
 
 
 def _agents(saved: Result, code: Mapping[str, Any]) -> dict[str, Any]:
-    """The saved roles and faulty nodes with the user's code in them. Says what is still lacking."""
+    """The saved roles and faulty nodes, with the user's code filled in. Raises if any is absent."""
     scenario, history = saved.scenario, history_of(saved)
     topology, (usual, names) = history.topology, history.agents or ("", {})
     agents, faulty = by_index(scenario, topology)
@@ -80,9 +80,9 @@ def _agents(saved: Result, code: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def confirmed(replayed: Result, saved: Result) -> Result:
-    """The replay, with what only the saved run knows: who jammed and where, and why it ended.
+    """Check the replay against the saved run, and copy over who jammed, where, and why it ended.
 
-    It has the saved metrics, and the saved verdict on a goal that was not named again.
+    The saved metrics are copied too, and the saved verdict on a goal that was not named again.
     """
     for name in ("fingerprint", "attempts", "failed", "sent"):
         ours, theirs = getattr(replayed, name), getattr(saved, name)
@@ -95,10 +95,11 @@ def confirmed(replayed: Result, saved: Result) -> Result:
         attrs.evolve(link, clipped_jams=was.clipped_jams, clipped_seconds=was.clipped_seconds)
         for link, was in zip(replayed.links, saved.links, strict=True)
     )
-    # The verdict on agents depends on when it was looked for, and on when a link was known dead.
+    # A verdict on agents depends on when the run was checked, and on when a link was known to be
+    # dead. So for agents, the saved verdict is kept.
     goal, verdict = replayed.scenario.goal, history_of(replayed).verdict
-    stands = old.agents if goal is None else goal is _unnamed_goal
-    judged = saved if stands or saved.stop in ("interrupted", "diverged") else replayed
+    keeps_verdict = old.agents if goal is None else goal is _unnamed_goal
+    judged = saved if keeps_verdict or saved.stop in ("interrupted", "diverged") else replayed
     if judged is saved or (goal is None and replayed.stop == saved.stop):
         verdict = old.verdict
     scenario = attrs.evolve(
@@ -124,7 +125,7 @@ def confirmed(replayed: Result, saved: Result) -> Result:
 
 
 def _likely_cause(saved: Result) -> str:
-    """Built-in code gives the same on every Python. A user's may not: 3.12 changed ``sum``."""
+    """Why a replay may differ. The user's code may depend on Python: 3.12 changed ``sum``."""
     changed, python = "a file in it, or your own code, has changed", history_of(saved).python
     scenario = saved.scenario
     code = [scenario.agent, scenario.protocol, *scenario.roles.values(), *scenario.faulty.values()]

@@ -30,7 +30,7 @@ from .originals import DisagreementError, Originals
 class SavedFiles:
     """The files of a saved run, by their usual names. Nothing outside the folder is read.
 
-    Text comes from the originals, with a notice if a file differs. Format 1 has no originals.
+    Text comes from originals.zip, with a notice if a file differs. Format 1 has no such archive.
     """
 
     def __init__(self, folder: FilePath) -> None:

@@ -46,8 +46,8 @@ def write_scenario(result: Result, into: Staging) -> None:
     # Built-in plug-ins convert their parameters. A user's agent may need the very same types, so
     # values that TOML would change go to space.json.
     own = has_own_agents(scenario)
-    apart = {key: value for key, value in params.items() if own and not _fits_toml(value)}
-    fields = write_network(result, apart, into)
+    for_json = {key: value for key, value in params.items() if own and not _fits_toml(value)}
+    fields = write_network(result, for_json, into)
     for name in _PLAIN_FIELDS:
         if (value := getattr(scenario, name)) is not None:
             fields[name] = _plain(value)
@@ -61,7 +61,7 @@ def write_scenario(result: Result, into: Staging) -> None:
         fields[name] = _plain(value)
     fields |= _jamming(result, into) | _agents(result) | study_placeholders(scenario)
     for key, value in params.items():
-        if key not in apart and value is not None:
+        if key not in for_json and value is not None:
             names = set(history.topology.names) if key.endswith("links") else ()
             fields.setdefault("params", {})[key] = _plain(value, names)
     text = _TOUCHED * history.touched + _custom_code(fields) + tomli_w.dumps(fields)
@@ -124,7 +124,7 @@ def _fits_toml(value: Any) -> bool:
 
 
 def _plain(value: Any, names: Container[str] = ()) -> Any:
-    """The value in a form that TOML holds exactly. A tuple among ``names`` is a node's name."""
+    """The value in a form that TOML holds exactly. A tuple that names a node becomes that name."""
     if isinstance(value, tuple) and str(value) in names:
         return str(value)
     if isinstance(value, np.generic | np.ndarray):
@@ -137,34 +137,34 @@ def _plain(value: Any, names: Container[str] = ()) -> Any:
 
 
 def read_scenario(saved: SavedFiles, results: dict[str, Any]) -> Scenario:
-    """``results`` are the summary's fields. Any value that could name a file or code is refused."""
+    """The saved scenario. It may name no outside file or code. ``results`` are the summary's."""
     fields = read_network(saved, results)
     with reading(saved.path(SCENARIO)):
-        filed = tomllib.loads(saved.data(SCENARIO).decode("utf-8-sig"))
-        fields |= {name: filed[name] for name in _PLAIN_FIELDS if name in filed}
-        fields["params"] = fields.get("params", {}) | filed.get("params", {})
-        fields["protocol"] = _only(filed["protocol"], [CUSTOM, *RULES], "protocol")
+        stored = tomllib.loads(saved.data(SCENARIO).decode("utf-8-sig"))
+        fields |= {name: stored[name] for name in _PLAIN_FIELDS if name in stored}
+        fields["params"] = fields.get("params", {}) | stored.get("params", {})
+        fields["protocol"] = _one_of(stored["protocol"], [CUSTOM, *RULES], "protocol")
         for name in ("latency", "jitter"):
-            value = filed[name]
+            value = stored[name]
             fields[name] = per_link_rows(value, name) if isinstance(value, list) else value
         fields |= {
-            key: _only(filed[key], [CUSTOM], key) for key in filed.keys() & {"goal", "plant"}
+            key: _one_of(stored[key], [CUSTOM], key) for key in stored.keys() & {"goal", "plant"}
         }
-        metrics = filed.get("metrics", {})
-        fields["metrics"] = {name: _only(metrics[name], [CUSTOM], "metric") for name in metrics}
-        return Scenario(**fields, **_read_jamming(saved, filed), **_read_agents(saved, filed))
+        metrics = stored.get("metrics", {})
+        fields["metrics"] = {name: _one_of(metrics[name], [CUSTOM], "metric") for name in metrics}
+        return Scenario(**fields, **_read_jamming(saved, stored), **_read_agents(saved, stored))
 
 
-def _read_jamming(saved: SavedFiles, filed: dict[str, Any]) -> dict[str, Any]:
-    jammer = filed.get("jammer", "none")
+def _read_jamming(saved: SavedFiles, stored: dict[str, Any]) -> dict[str, Any]:
+    jammer = stored.get("jammer", "none")
     fields: dict[str, Any] = {
         "jammer": _strategy(jammer) if isinstance(jammer, str) else list(map(_strategy, jammer))
     }
-    if "schedule" in filed:
-        file = _only(usual_name(filed["schedule"]), ["schedule.csv", "jamming.csv"], "schedule")
+    if "schedule" in stored:
+        file = _one_of(usual_name(stored["schedule"]), ["schedule.csv", "jamming.csv"], "schedule")
         fields["schedule"] = read_jams(saved, file)
-    if isinstance(budget := filed.get("budget"), str):
-        with reading(saved.path(file := _only(usual_name(budget), ["budgets.csv"], "budget"))):
+    if isinstance(budget := stored.get("budget"), str):
+        with reading(saved.path(file := _one_of(usual_name(budget), ["budgets.csv"], "budget"))):
             fields["budget"] = {(a, b): Budget(*terms) for a, b, *terms in saved.rows(file)}
     elif budget is not None:
         fields["budget"] = Budget(**budget)
@@ -173,17 +173,21 @@ def _read_jamming(saved: SavedFiles, filed: dict[str, Any]) -> dict[str, Any]:
 
 def _strategy(name: str) -> Any:
     """The built-in strategy of this name, even if a user's entry point has taken the name."""
-    _only(name, ["none", *STRATEGIES], "jammer")
+    _one_of(name, ["none", *STRATEGIES], "jammer")
     return name if name == "none" or is_builtin(name) else STRATEGIES[name]
 
 
-def _read_agents(saved: SavedFiles, filed: dict[str, Any]) -> dict[str, Any]:
+def _read_agents(saved: SavedFiles, stored: dict[str, Any]) -> dict[str, Any]:
     allowed = [CUSTOM, *RULES, *AGENTS] if saved.version > 1 else []
     fields: dict[str, Any] = {
-        name: {node: _only(agent, allowed, "agent") for node, agent in filed.get(name, {}).items()}
+        name: {
+            node: _one_of(agent, allowed, "agent") for node, agent in stored.get(name, {}).items()
+        }
         for name in ("roles", "faulty")
     }
-    return fields | ({"agent": _only(filed["agent"], allowed, "agent")} if "agent" in filed else {})
+    return fields | (
+        {"agent": _one_of(stored["agent"], allowed, "agent")} if "agent" in stored else {}
+    )
 
 
 def read_jams(saved: SavedFiles, name: str) -> list[Row]:
@@ -195,7 +199,7 @@ def read_jams(saved: SavedFiles, name: str) -> list[Row]:
         ]
 
 
-def _only(value: str, allowed: list[str], name: str) -> str:
+def _one_of(value: str, allowed: list[str], name: str) -> str:
     if value not in allowed:
         raise ValueError(f"a saved run's {name} cannot be {value!r}")
     return value

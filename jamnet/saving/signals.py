@@ -1,6 +1,6 @@
 """``signals.npz``: what nodes logged, when they transmitted, and the curve of a goal's error.
 
-A signal's arrays go by its number. Its name is the user's text, and stays in the summary.
+A signal's arrays are named by its number. Its own name is the user's text, and is in the summary.
 """
 
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ def write_signals(history: History, into: Staging) -> None:
 
 
 def _joined(prefix: str, times: Mapping[int, Floats]) -> dict[str, Any]:
-    """The nodes, how many times each has, and those times, node after node."""
+    """Three arrays: the nodes, each node's count of times, and all times, node after node."""
     return {
         f"{prefix}_node": np.array(list(times), dtype=np.int64),
         f"{prefix}_count": np.array(list(map(len, times.values())), dtype=np.int64),

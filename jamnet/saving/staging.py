@@ -6,7 +6,7 @@ from ..files.keeping import free_name
 
 
 class Staging:
-    """A new run's files. None gets a name in ``taken``, which are those of the user's files."""
+    """A new run's files, in a scratch folder. They avoid ``taken``, the user's files' names."""
 
     def __init__(self, scratch: Path, taken: set[str]) -> None:
         self.names: list[str] = []

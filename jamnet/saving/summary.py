@@ -1,4 +1,4 @@
-"""``summary.json``: a run's fields, each of its declared type, and the rest of its history."""
+"""Writes and reads ``summary.json``: a result's fields, and the small parts of its history."""
 
 import functools
 import math
@@ -23,28 +23,28 @@ def about(result: Result) -> dict[str, Any]:
     """What the summary holds besides the result's fields."""
     history = history_of(result)
     names = history.topology.names
-    told: dict[str, Any] = {"jammers": history.jammers, "verdict": _verdict_data(history)}
-    told["python"] = history.python
-    told["exact_end"] = history.topology.scale.text(history.end)
-    told["signals"], told["plant"] = list(history.signals), history.plant
+    data: dict[str, Any] = {"jammers": history.jammers, "verdict": _verdict_data(history)}
+    data["python"] = history.python
+    data["exact_end"] = history.topology.scale.text(history.end)
+    data["signals"], data["plant"] = list(history.signals), history.plant
     # As text, because JSON's null stands for an infinity of either sign, and for no residual.
-    told["exact_metrics"] = {name: str(float(value)) for name, value in result.metrics.items()}
-    told["exact_residual"] = None if result.residual is None else str(float(result.residual))
+    data["exact_metrics"] = {name: str(float(value)) for name, value in result.metrics.items()}
+    data["exact_residual"] = None if result.residual is None else str(float(result.residual))
     if history.agents:
-        told["agent"], parts = history.agents
-        told["roles"] = {names[i]: name for i, name in parts.items() if i not in history.faulty}
-        told["faulty"] = {names[i]: name for i, name in parts.items() if i in history.faulty}
-    return told | ({"touched": True} if history.touched else {})
+        data["agent"], parts = history.agents
+        data["roles"] = {names[i]: name for i, name in parts.items() if i not in history.faulty}
+        data["faulty"] = {names[i]: name for i, name in parts.items() if i in history.faulty}
+    return data | ({"touched": True} if history.touched else {})
 
 
 def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[str, Any]:
-    """The opposite of ``about``."""
+    """The fields of a ``History``, from what ``about`` wrote into the summary."""
     fields = {
         "jammers": tuple(map(str, summary["jammers"])),
         "verdict": _verdict(summary, topology),
         "end": topology.scale.ticks(summary["exact_end"]),
         "python": str(summary.get("python", "")),
-        "plant": _of(str | None, summary.get("plant"), "plant"),
+        "plant": _checked(str | None, summary.get("plant"), "plant"),
         "touched": bool(summary.get("touched")),
     }
     if "agent" in summary:
@@ -56,7 +56,7 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
 
 
 def _verdict_data(history: History) -> dict[str, Any]:
-    """What the result's own fields do not say."""
+    """The parts of the verdict that are not among the result's own fields."""
     verdict = history.verdict
     return {
         "criterion": verdict.criterion,
@@ -67,22 +67,22 @@ def _verdict_data(history: History) -> dict[str, Any]:
 
 
 def _verdict(summary: Mapping[str, Any], topology: Topology) -> Verdict:
-    told, t_star = summary.get("verdict") or _verdict_of_old_format(summary), summary["t_star"]
-    cause, figures = Cause[told["cause"].upper()], dict(told["figures"])
-    cause.value.format(nodes="", mean="", cutters="", end=0, t_star=t_star, **figures)  # a check
+    data, t_star = summary.get("verdict") or _verdict_of_old_format(summary), summary["t_star"]
+    cause, figures = Cause[data["cause"].upper()], dict(data["figures"])
+    cause.value.format(nodes="", mean="", cutters="", end=0, t_star=t_star, **figures)  # may raise
     return Verdict(
-        criterion=_of(CriterionName, told["criterion"], "criterion"),
+        criterion=_checked(CriterionName, data["criterion"], "criterion"),
         stop=summary["stop"],
         cause=cause,
         t_star=None if t_star is None else topology.scale.ticks(t_star),
-        sent_by_t_star=_of(int | None, told.get("sent_by_t_star"), "sent_by_t_star"),
+        sent_by_t_star=_checked(int | None, data.get("sent_by_t_star"), "sent_by_t_star"),
         stuck=tuple(topology.link(tuple(ends)) for ends in summary["stuck"]),
         figures=figures,
     )
 
 
 def _verdict_of_old_format(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """Formats 1 and 2 name no cause. Format 2 has a sentence for a run that met its time limit."""
+    """The verdict of a run in format 1 or 2, which save no cause, worked out from its stop."""
     agents, stop = "agent" in summary, summary["stop"]
     parts = "parts_agreed" if agents else "parts_at_rest"
     parts = "parts_unsettled" if summary["t_star"] is None else parts
@@ -93,13 +93,17 @@ def _verdict_of_old_format(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """Raises ValueError or KeyError. A field that is newer than the summary keeps its default."""
+    """The fields of a ``Result``. Raises ValueError or KeyError. Absent ones keep any default."""
     own = ("links", "x_final", "metrics", *_NAMES_OF_LINKS)
     fields = _scalars(Result, summary, [name for name in SUMMARY if name not in own])
     for name in _NAMES_OF_LINKS:
-        fields[name] = tuple((_of(str, a, name), _of(str, b, name)) for a, b in summary[name])
+        fields[name] = tuple(
+            (_checked(str, a, name), _checked(str, b, name)) for a, b in summary[name]
+        )
     fields["x_final"] = {
-        node: [_of(float, v, "x_final") for v in x] if type(x) is list else _of(float, x, "x_final")
+        node: [_checked(float, v, "x_final") for v in x]
+        if type(x) is list
+        else _checked(float, x, "x_final")
         for node, x in summary["x_final"].items()
     }
     fields["metrics"] = {name: float(x) for name, x in summary.get("exact_metrics", {}).items()}
@@ -115,13 +119,14 @@ def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
 def _scalars(owner: Any, given: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
     declared = attrs.fields_dict(owner)
     return {
-        name: _of(declared[name].type, given[name], name)
+        name: _checked(declared[name].type, given[name], name)
         for name in names
         if name in given or declared[name].default is attrs.NOTHING
     }
 
 
-def _of(kind: Any, value: Any, name: str) -> Any:
+def _checked(kind: Any, value: Any, name: str) -> Any:
+    """A value from JSON, checked against the type ``kind``. For a float, null is infinity."""
     if type(value) is kind and value == value:
         return value
     kinds = _alternatives(kind)
@@ -132,7 +137,7 @@ def _of(kind: Any, value: Any, name: str) -> Any:
     if (type(value) in kinds and value == value) or (type(value) is str and value in kinds):
         return value
     if type(value) is list and list[float] in kinds:
-        return [_of(float, item, name) for item in value]
+        return [_checked(float, item, name) for item in value]
     raise ValueError(f"{name} cannot be {value!r:.40}")
 
 

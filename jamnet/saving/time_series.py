@@ -96,7 +96,7 @@ def read_traffic(saved: SavedFiles) -> Floats | None:
 
 
 def write_messages(history: History, into: Staging) -> None:
-    """If there are one-way messages, their payloads get a last column, as they are text."""
+    """Write messages.csv. The payloads of one-way messages are text, and get a last column."""
     if history.messages is None:
         return
     scale, dims = history.topology.scale, history.dims
