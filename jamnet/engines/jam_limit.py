@@ -1,4 +1,4 @@
-"""Refuses a run whose jams are so short, beside its length, that they would fill the memory."""
+"""Refuses a run that would have so many short jams that they would fill the memory."""
 
 import inspect
 from collections.abc import Callable
@@ -11,9 +11,9 @@ from channel.ticks import number
 from ..scenarios.setup import Setup
 from ..verdict.protocol_stall import WINDOW_RETRIES
 
-# Jams that a run is sure to make. It usually makes about three times as many.
+# The limit on the jams that a run is sure to make. It usually makes about three times as many.
 _TOO_MANY = 50_000_000
-_DENSE = 10_000  # jams per link. With fewer, it is the network that is large.
+_DENSE = 10_000  # jams per link. A run with fewer is never refused, however large its network.
 
 # The mean seconds from one jam to the next; 0 if there are none, or they merge into one.
 _CYCLES: dict[str, Callable[..., float]] = {
@@ -56,7 +56,7 @@ def _cycle(strategy: Plugin) -> float:
 
 
 def _least_seconds(setup: Setup) -> float:
-    """A link's gap closes by at most dⁱ + dʲ each second."""
+    """A lower bound on the run's length: a link's gap closes by at most dⁱ + dʲ each second."""
     topology, x0 = setup.topology, setup.x0[:: setup.dims]
     closing = max(
         (abs(x0[a] - x0[b]) - topology.eps) // degrees

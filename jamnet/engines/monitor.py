@@ -1,4 +1,4 @@
-"""How the world outside a run follows it, and stops it."""
+"""Lets other threads follow a run's progress, and lets Ctrl-C or SIGTERM stop it."""
 
 import contextvars
 import signal
@@ -14,12 +14,14 @@ from channel.vectors import spread
 
 from ..verdict.criterion import Run
 
-_ECHO = 2.0  # seconds. ``timeout`` and batch schedulers send SIGTERM to a process and its group.
+# A second SIGTERM within this many seconds is ignored, because ``timeout`` and batch schedulers
+# send one to a process and another to its group.
+_ECHO = 2.0
 
 
 @attrs.define
 class Monitor:
-    """Joins a run to the world outside it. Other threads and signal handlers may use it."""
+    """A run's progress, and a flag that stops it. Other threads and signal handlers may use it."""
 
     interrupted: bool = False
     curious: bool = False  # set this, and the run soon fills in the fields below
@@ -54,10 +56,10 @@ def alongside(work: Callable[[threading.Event], None]) -> Iterator[None]:
 
 @attrs.define
 class _Stopper:
-    """A signal handler that asks for a stop, and raises if it has asked already."""
+    """A signal handler. The first signal asks the run to stop, and the next raises."""
 
     monitor: Monitor
-    first: int = 0  # the signal that asked
+    first: int = 0  # the number of the first signal
     since: float = -_ECHO
 
     def __call__(self, number: int, _: object) -> None:

@@ -23,7 +23,7 @@ def noticing_slowness(setup: Setup, engine: str, monitor: Monitor) -> Iterator[N
 
     def wait(done: threading.Event) -> None:
         while not done.wait(0.25) and not monitor.interrupted:
-            # A busy machine is no slow run, but a strategy that blocks makes one.
+            # Count CPU time, as the machine may be busy, but also some time spent blocked.
             spent = max(time.process_time() - worked, (time.monotonic() - began) / 4)
             compiling = engine == "fast" and not monitor.seconds
             if spent >= _PATIENCE + _COMPILING * compiling:

@@ -9,7 +9,7 @@
 ``limits``      how far 64-bit times and states reach
 ``prefetch``    a hint to the processor's cache
 
-The search for an attack uses the rest too:
+The search for an attack also uses these:
 
 ``law``         the control law of ``agents.rules``, compiled
 ``motion``      how nodes move, and when a gap next reaches ε

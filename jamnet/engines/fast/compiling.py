@@ -29,7 +29,7 @@ def _compile(function: _F, **options: object) -> _F:
 
 
 def inlined(function: _F) -> _F:
-    """For a function that only compiled code calls. It gets every signed integer as 64 bits.
+    """Compile a function that only compiled code calls. It gets every signed integer as 64 bits.
 
     numba would otherwise compile it anew for each width of integer and for each constant.
     """
@@ -41,7 +41,7 @@ def inlined(function: _F) -> _F:
 
 
 def generic(function: _F) -> _F:
-    """For a function that is compiled for a user's code, and so cannot be kept on disk."""
+    """Compile a function that takes the user's code, and so cannot be cached on disk."""
     return _compile(function)
 
 
@@ -51,7 +51,7 @@ def _widened(kind: Any) -> Any:
 
 
 def cached(function: _F, **options: object) -> _F:
-    """For a function that Python calls. Its machine code is kept for later processes.
+    """Compile a function that Python calls, and cache its machine code on disk.
 
     numba looks only at the date of the function's own file, and so misses a change in anything that
     it inlines. But it files the code under the function's name, so that name gets a digest.
@@ -67,7 +67,7 @@ def cached(function: _F, **options: object) -> _F:
 
 
 def kernel(function: _F) -> _F:
-    """``cached``, for a function that makes no array, and nor do those that it inlines.
+    """Like ``cached``, for a function that allocates no array, not even in what it inlines.
 
     Then numba need not count references to arrays, which would be most of the work. Other threads
     run meanwhile.

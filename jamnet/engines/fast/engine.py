@@ -1,4 +1,4 @@
-"""Runs the strategies a stretch ahead, and then lets the compiled nodes catch up.
+"""One run on the fast engine: the strategies go some way ahead, then the compiled nodes catch up.
 
 A strategy that does not watch the network does the same whether the nodes run beside it or behind
 it. So strategies, budgets and the criterion are the same code on both engines.
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 @functools.cache
 def _fault_of_numba() -> str | None:
-    """Why a numba that is there cannot be imported, as when numpy is too new for it."""
+    """Why an installed numba cannot be imported, as when numpy is too new for it; else None."""
     try:
         importlib.import_module("numba")
     except Exception as error:
@@ -46,14 +46,14 @@ def _fault_of_numba() -> str | None:
 
 @functools.cache
 def is_installed() -> bool:
-    """Whether numba works. If it is there but does not, that is said once."""
+    """Whether numba can be imported. If it is installed but broken, a notice says so once."""
     if fault := _fault_of_numba():
         notice(f"{fault}, so the fast engine is off")
     return not fault and importlib.util.find_spec("numba") is not None
 
 
 def check_fit(setup: Setup) -> None:
-    """Raise why this engine cannot run the scenario, as far as that is known beforehand."""
+    """Raise if this engine cannot run the scenario, as far as that is known beforehand."""
     if setup.has_agents:
         try:
             plan_for(setup)
@@ -106,7 +106,7 @@ def _law_run(setup: Setup, monitor: Monitor) -> "LawRun":
 
 
 class _FastRun:
-    """One run. It oversees the strategies' timeline, and is the ``Run`` that a criterion sees."""
+    """One run of a protocol: the strategies' ``Overseer``, and the criterion's ``Run``."""
 
     def __init__(self, setup: Setup, monitor: Monitor) -> None:
         from .nodes import nodes_for
@@ -121,14 +121,15 @@ class _FastRun:
         earliest = setup.earliest if self._criterion.ends_at_rest else LAST_TICK
         self._nodes = nodes_for(attrs.evolve(setup, earliest=earliest))
         self._meter = None
-        if needs_meter(setup):  # seldom, as each count interrupts the compiled loop
+        if needs_meter(setup):  # it counts seldom, as each count interrupts the compiled loop
             self._meter = Meter(setup, self._nodes.sent, 5, 16 * min(setup.topology.retry))
         self._criterion.begin(setup.earliest, setup.until)
         self._verdict: Verdict | None = None
         self._refused: UnsupportedError | PluginError | None = None
         self._at_rest = False
-        self._target = self._planned = 0  # the end of this stretch; the jams planned before it
-        self._aim()
+        self._target = 0  # the tick at which the nodes next catch up
+        self._planned = 0  # how many jams were planned when they last did
+        self._plan_catch_up()
 
     def output(self) -> EngineOutput:
         nodes, meter = self._nodes, self._meter
@@ -156,7 +157,7 @@ class _FastRun:
         del self._nodes, self._meter  # or the cycle through the timeline would keep the arrays
         return output
 
-    # What the criterion sees
+    # The methods of ``Run``, for the criterion
 
     @property
     def now(self) -> int:
@@ -172,7 +173,7 @@ class _FastRun:
         return self._nodes.sent()
 
     def flush(self) -> None:
-        """The nodes record as they go."""
+        """Nothing to do: the nodes record as they go."""
 
     def at_rest(self) -> bool:
         return self._at_rest
@@ -189,34 +190,34 @@ class _FastRun:
     def longest_wait(self) -> int:
         return 0
 
-    # What the timeline calls
+    # The methods of ``Overseer``, for the timeline
 
     def reach(self, now: int) -> int:
-        return now  # no task parks on this timeline
+        return now  # no node waits on this timeline
 
     def is_sure(self) -> bool:
         return False
 
     def review(self, now: int) -> bool:
-        # Very short jams end a stretch early, or millions would be planned beyond the run's end.
+        # After very many jams, catch up early, or millions would be planned beyond the run's end.
         crowded = self._tracks.planned > self._planned + 500_000 + 50 * len(self._tracks)
         if now < self._target and not (crowded or self._monitor.interrupted):
             return False
         self._planned = self._tracks.planned
         try:
             self._verdict = self._catch_up(now) or self._criterion.judge()
-        except (UnsupportedError, PluginError) as error:  # raised here, tasks would be left hanging
+        except (UnsupportedError, PluginError) as error:  # raising it here would strand the tasks
             self._refused = error
         if self._verdict or self._refused or now >= LAST_TICK:
             self.jammer.switch_off()
             self._scope.cancel()
             return True
         if now >= self._target:
-            self._aim()
+            self._plan_catch_up()
         return False
 
-    def _aim(self) -> None:
-        """Each stretch costs a pass over the links, but jamming made beyond the end is wasted."""
+    def _plan_catch_up(self) -> None:
+        """Set the next catch-up. Each costs a pass over the links, but a late one wastes jams."""
         least = min(512 * min(self._topology.retry), self._topology.scale.per_second // 5 + 1)
         stretch = max(least, self._target // 4) if self._target else 3 * least
         self._target = min(self._target + stretch, self._criterion.due, LAST_TICK)

@@ -41,26 +41,27 @@ LINK = np.dtype(
     [
         *LINK_FIELDS,
         ("latest", "i1"),  # which of its two ``attempts`` began last
-        ("flying", "i4"),  # the message that arrives first; 0 for none
+        ("flying", "i4"),  # the slot of the message that arrives first; 0 for none
         ("latency", "i8"),
         ("jitter", "i8"),
         ("jam_ended", "i8"),  # when its latest jam ended
-        ("stream", "u8"),  # the protocol's
+        ("stream", "u8"),  # random numbers for the protocol
     ],
     align=True,
 )
+# One end of a link.
 PORT = np.dtype(
     [
-        ("alarm", "i8"),  # the time-out while a request is outstanding, and else the clock
+        ("alarm", "i8"),  # when the outstanding request times out, or else the next is due
         ("awaited", "i8"),  # that request's serial; 0 for none
         ("serial", "i8"),  # of the latest message that it sent
-        ("newest", "i8"),  # the highest serial that it received
-        ("draws", "i8"),  # from the protocol's stream
+        ("newest", "i8"),  # the highest serial that this end has received
+        ("draws", "i8"),  # how many numbers it drew from the protocol's stream
         ("stream", "u8"),  # for jitter
         ("clock_rate", "i8"),
         ("node", "i4"),
         ("control", "i1"),
-        ("attempt", "i1"),  # which of the link's two it took part in last
+        ("attempt", "i1"),  # which of the link's two ``attempts`` it took part in last
     ],
     align=True,
 )
@@ -71,17 +72,17 @@ ATTEMPT = np.dtype(
 MESSAGE = np.dtype(
     [
         *[(name, "i8") for name in ("sent", "arrives", "state", "serial")],
-        ("answers", "i8"),  # 0 for a request
+        ("answers", "i8"),  # the serial of the request that it answers; 0 for a request
         ("side", "i4"),  # the receiver's
-        ("next", "i4"),  # on the same link, or among the free ones
+        ("next", "i4"),  # the next slot on the same link, or among the free ones
     ]
 )
 TOTALS = np.dtype(
     [
-        ("free", "i8"),  # the first message that may be used again; 0 for none
-        ("used", "i8"),  # the last message that was ever used
+        ("free", "i8"),  # the first message slot that may be used again; 0 for none
+        ("used", "i8"),  # the highest message slot that was ever used
         ("suspect", "i8"),  # the link whose message last kept the network from rest
-        ("lowest", "i8"),
+        ("lowest", "i8"),  # the extremes of all states so far
         ("highest", "i8"),
     ]
 )
@@ -92,13 +93,13 @@ class Medium(NamedTuple):
 
     protocol: int  # an index into ``PROTOCOLS``
     ports: Any  # two for each link
-    attempts: Any  # two for each link, as each side waits for at most one
+    attempts: Any  # two for each link, as each side waits for at most one attempt
     messages: Any
     totals: Any  # one record
 
 
 @inlined
-def _share(random: Any, whole: int) -> Any:
+def _scaled(random: Any, whole: int) -> Any:
     """``random * whole >> 64``, from 32-bit halves so that nothing overflows."""
     half, low, size = unsigned(32), unsigned(0xFFFFFFFF), unsigned(whole)
     a, b, c, d = random >> half, random & low, size >> half, size & low
@@ -118,7 +119,7 @@ def _send(medium: Medium, link: Any, port: Any, to: int, tick: int, x: int, answ
         slot = totals.used
     message, arrives = messages[slot], tick + link.latency
     if link.jitter:
-        arrives += _share(bits(port.stream, port.serial), link.jitter + 1)
+        arrives += _scaled(bits(port.stream, port.serial), link.jitter + 1)
     message.sent, message.arrives, message.state = tick, arrives, x
     message.serial, message.answers, message.side = port.serial, answers, to
     before, after = 0, link.flying
@@ -165,7 +166,7 @@ def _close(link: Any, port: Any, attempt: Any, tick: int, succeeded: bool) -> No
 
 @inlined
 def _act(graph: Graph, medium: Medium, port: Any, tick: int, control: int, wait: int) -> None:
-    """Set a control, and the clock."""
+    """Set a port's control, and its clock to expire after ``wait``."""
     if control != port.control:
         steer(graph, port.node, tick, port.control, control)
         port.control, totals, x = control, medium.totals[0], graph.nodes[port.node].anchor
@@ -180,7 +181,7 @@ def _act(graph: Graph, medium: Medium, port: Any, tick: int, control: int, wait:
 
 @inlined
 def _miss(graph: Graph, medium: Medium, index: int, port: Any, tick: int) -> None:
-    """The port's request has failed."""
+    """Close the port's request as failed, and apply the protocol's rule for a miss."""
     link = graph.links[index]
     _close(link, port, medium.attempts[index, port.attempt], tick, False)
     end = end_of(graph, link, port.control)
@@ -197,7 +198,7 @@ def _miss(graph: Graph, medium: Medium, index: int, port: Any, tick: int) -> Non
 
 @inlined
 def _request(graph: Graph, medium: Medium, index: int, side: int, tick: int, jammed: bool) -> None:
-    """A clock has expired, so that side sends its state."""
+    """Send a request with this side's state, because its clock has expired."""
     link, port = graph.links[index], medium.ports[index, side]
     attempt = _join(graph, medium, index, side, tick, jammed)
     port.serial += 1
@@ -229,7 +230,7 @@ def _receive(graph: Graph, medium: Medium, index: int, message: Any, tick: int) 
 
 @inlined
 def _visit(graph: Graph, medium: Medium, index: int, tick: int) -> int:
-    """Do all that is due on a link. Returns when more is."""
+    """Do all that is due on a link at this tick. Returns the tick of its next visit."""
     link, ports, messages, jams = graph.links[index], medium.ports, medium.messages, graph.jams
     a, b, totals = ports[index, 0], ports[index, 1], medium.totals[0]
     old = a.control, b.control
@@ -257,7 +258,7 @@ def _visit(graph: Graph, medium: Medium, index: int, tick: int) -> int:
 
 @inlined
 def _is_at_rest(graph: Graph, medium: Medium) -> bool:
-    """Whether all is still, and no message in flight on a live link would start a control."""
+    """Whether ``is_still`` holds, and no message in flight on a live link would start a control."""
     if not is_still(graph):
         return False
     totals = medium.totals[0]

@@ -19,13 +19,13 @@ MOST_VISITS = 200_000  # per call of a loop, so that Ctrl-C is noticed soon
 LINK_FIELDS = [
     ("attempts", "i8"),
     ("failed", "i8"),
-    ("dark", "i8"),  # when the present blackout began
-    ("longest", "i8"),  # blackout
+    ("dark", "i8"),  # when the present blackout began; NEVER if there is none
+    ("longest", "i8"),  # the longest blackout so far
     ("retry", "i8"),  # Δ*
     ("source", "i4"),
     ("target", "i4"),
     ("jam", "i4"),  # its first row of ``jams`` that is not over
-    ("wide", "?"),  # whether it is alive, and its gap was eps or more at the latest look
+    ("wide", "?"),  # whether it is alive, and its gap was eps or more at the last check
     ("dead", "?"),
 ]
 CHANGE = np.dtype([("tick", "i8"), ("code", "i4")])
@@ -46,7 +46,7 @@ class Graph(NamedTuple):
     eps: int
     loss: int  # β, in units of ``channel.loss.UNIT``
     nodes: Any  # records of ``motion.NODE``
-    links: Any  # records with ``LINK_FIELDS`` and a loop's own
+    links: Any  # records with ``LINK_FIELDS``, and the fields that the loop adds
     around: Any  # rows of a link and the node at its far end
     losses: Any  # a record per link, if there are losses
     jams: Any  # rows of start and end, by link and start. Each link's last row is NEVER.
@@ -60,7 +60,7 @@ _code, _pair = inlined(code), inlined(pair)
 
 @inlined
 def is_lost(graph: Graph, index: int, jammed: bool) -> bool:
-    """``Losses.take``, for a link's next attempt."""
+    """Whether a link's next attempt is a genuine loss, as ``Losses.take`` decides it."""
     own, count = graph.losses[index], graph.links[index].attempts
     number = UNIT if jammed else coin(own.stream, count)
     own.level, lost = toss_for_loss(own.level, graph.loss, number)
@@ -69,7 +69,7 @@ def is_lost(graph: Graph, index: int, jammed: bool) -> bool:
 
 @inlined
 def end_blackout(link: Any, tick: int) -> None:
-    """An attempt got through, which ends any blackout."""
+    """End the link's blackout, if it has one, because an attempt got through."""
     link.longest = max(link.longest, tick - link.dark)
     link.dark = NEVER
 

@@ -1,6 +1,6 @@
 """The control law of ``agents.rules``, compiled.
 
-Those methods never use ``self``, so compiled code passes None for it.
+The rules' methods never use ``self``, so compiled code passes None for it.
 """
 
 from typing import Any, NamedTuple

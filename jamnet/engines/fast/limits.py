@@ -1,11 +1,11 @@
-"""How far times and states reach in the 64-bit integers of the compiled loops."""
+"""The limits on times and states in the 64-bit integers of the compiled loops."""
 
 from channel.errors import UnsupportedError
 
 from ...scenarios.setup import Setup
 
 LAST_TICK = (1 << 62) - 1
-FARTHEST = 1 << 61  # of a state from its origin, so that the gap between two still fits
+FARTHEST = 1 << 61  # how far a state may be from the origin, so that any gap still fits
 
 
 def too_long(setup: Setup) -> UnsupportedError:

@@ -1,8 +1,8 @@
 """Which link to visit next: a queue in order of tick and link, for compiled code.
 
-``due`` has each link's tick, and is the truth. One pass over it finds the links that are due in the
+``due`` has the tick of each link's next visit. One pass over it finds the links that are due in the
 next window of time, and sorts them into ``line``. Only what is put into that window later needs a
-heap, which stays small. An entry that ``due`` no longer agrees with is passed over.
+heap, which stays small. An entry of either that ``due`` no longer agrees with is passed over.
 
 Against one heap of all links this takes half the time. It also tells which links come soon, so that
 their memory can be fetched early, which is most of a visit's cost in a large network.
@@ -16,8 +16,8 @@ from .compiling import inlined
 from .without_numba import native, unsigned
 
 NEVER = (1 << 63) - 1
-_SHARE = 10  # a window should have a visit for one link in so many
-_MOST_SHIFTS = 12  # of one entry while sorting
+_SHARE = 10  # a window is sized to hold visits to about a tenth of the links
+_MOST_SHIFTS = 12  # how far the insertion sort may move one entry
 
 _WINDOW = np.dtype(
     [(name, "i8") for name in ("width", "horizon", "place", "length", "late", "visits")]
@@ -30,7 +30,7 @@ class LinkQueue(NamedTuple):
     due: Any  # each link's tick
     window: Any  # one record. It ends before ``horizon``; ``line[place:length]`` is still to come.
     line: Any  # rows of tick and link
-    heap: Any  # the same, of which ``late`` rows are used
+    heap: Any  # rows of tick and link that were put in later; ``window.late`` are in use
     found: Any  # room for sorting
     counts: Any
 
@@ -53,7 +53,7 @@ def restart(queue: LinkQueue, width: int) -> None:
 
 @inlined
 def put(queue: LinkQueue, link: int, tick: int) -> None:
-    """Visit the link at ``tick``, and not when it was due before."""
+    """Schedule the link's next visit for ``tick``, in place of its earlier one."""
     window = queue.window[0]
     queue.due[link] = tick
     if tick < window.horizon:
@@ -87,7 +87,7 @@ def first(queue: LinkQueue) -> tuple[int, int]:
 
 @inlined
 def coming(queue: LinkQueue, ahead: int) -> int:
-    """The link that will probably be visited so many visits from now."""
+    """The link that will probably be visited ``ahead`` visits from now."""
     window = queue.window[0]
     link: int = queue.line[min(window.place + ahead, window.length), 1]
     return link

@@ -32,7 +32,7 @@ from .prefetch import fetch
 LINK = np.dtype(  # 64 bytes, which is one line of a processor's cache
     [
         *LINK_FIELDS,
-        ("control", "i1"),  # the source's
+        ("control", "i1"),  # the source node's control
         ("next", "i8"),  # the first attempt that is not counted yet
     ],
     align=True,
@@ -72,7 +72,7 @@ def _count(graph: Graph, index: int, last: int) -> int:
 
 @inlined
 def _schedule_idle(graph: Graph, queue: LinkQueue, index: int, a: Any, b: Any, tick: int) -> None:
-    """Leave an idle link until its first attempt with a gap of eps or more."""
+    """Schedule an idle link's next visit for its first attempt with a gap of eps or more."""
     due = wide_from(a, b, graph.eps, tick)
     if due < NEVER:
         link = graph.links[index]

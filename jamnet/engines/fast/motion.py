@@ -11,7 +11,7 @@ from .without_numba import signed, unsigned
 
 NODE = np.dtype(
     [
-        ("anchor", "i8"),  # its state at the tick ``since``, less ``origin_of`` the run
+        ("anchor", "i8"),  # its state at the tick ``since``, relative to ``origin_of(setup)``
         ("since", "i8"),
         ("rate", "i4"),
         ("first", "i4"),  # its links are the rows around[first:last]
@@ -23,7 +23,7 @@ NODE = np.dtype(
 
 
 def origin_of(setup: Setup) -> int:
-    """States are kept relative to the middle of the starting values, so that they fit 64 bits."""
+    """The middle of the starting values. States are kept relative to it, to fit 64 bits."""
     return (min(setup.x0) + max(setup.x0)) // 2
 
 

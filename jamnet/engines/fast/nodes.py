@@ -20,8 +20,8 @@ from .link_queue import NEVER, queue_for
 from .motion import aligned_records, nodes_and_neighbours, origin_of
 from .without_numba import call
 
-# The recorder keeps its changes where the loop wrote them. Blocks of this many are so large that
-# freeing one gives its memory back to the system; smaller pieces would stay with the process.
+# The loop writes changes of controls into blocks of this size, which the recorder keeps. They are
+# large, because only freeing a large block gives its memory back to the system.
 _BLOCK = 3_000_000 if COMPILED else 1000
 _FARTHEST = 1 << 61  # how far a state may stray from the middle of the starting values
 
@@ -42,7 +42,7 @@ def jam_rows(tracks: Tracks, first: int, last: int) -> tuple[Any, Any]:
 class Nodes(ABC):
     """All nodes and links of one run. They have been computed up to the tick ``now``."""
 
-    _longest_flight = 0  # of a message
+    _longest_flight = 0  # the most ticks that a message can take
 
     def __init__(self, setup: Setup, link: np.dtype[Any]) -> None:
         self._setup, topology = setup, setup.topology
@@ -78,14 +78,14 @@ class Nodes(ABC):
         return self._setup.topology.link_streams(self._setup.scenario.seed, *purpose)
 
     def learn(self, tracks: Tracks, last: int) -> None:
-        """Take in the jamming from the tick after ``now`` up to ``last``."""
+        """Load the jams from the tick after ``now`` up to ``last``."""
         self._count()
         first = max(0, self.now + 1 - self._longest_flight)
         jams, self._graph.links["jam"] = jam_rows(tracks, first, last)
         self._graph = self._graph._replace(jams=jams)
 
     def kill(self, link: int) -> None:
-        """From the next tick on, this link's gap no longer keeps the network from rest."""
+        """Mark a link as dead, so that its gap no longer keeps the network from rest."""
         graph = self._graph
         graph.links["dead"][link] = True
         node = graph.links["source"][link]

@@ -1,7 +1,7 @@
-"""What differs when code that is written for numba runs as plain Python.
+"""Lets the loops that are written for numba also run as plain Python, when numba is absent.
 
-Compiled, it works on numpy's records and 64-bit integers. Without numba it works on lists of
-objects with the same attributes, which Python reads many times faster, and on Python's integers.
+Compiled, the loops work on numpy's records and 64-bit integers. As plain Python, they work on
+Python's integers, and on lists of objects with the records' attributes, which are faster to read.
 """
 
 import copy
@@ -21,13 +21,15 @@ def _itself(record: Any) -> Any:
     return record
 
 
+# Casts to 64 bits. Python's own integers need none.
 signed: Any = np.int64 if COMPILED else int
 unsigned: Any = np.uint64 if COMPILED else int
-copied: Any = _itself if COMPILED else copy.copy  # storing a record in an array copies it
+# Storing a record in a numpy array copies it. Storing an object in a list does not.
+copied: Any = _itself if COMPILED else copy.copy
 
 
 def native(array: Any) -> Any:
-    """An array in the form that the loops work on."""
+    """With numba, the array itself. Without, its items as Python objects (a list, if 1-D)."""
     if COMPILED:
         return array
     items = array.ravel().tolist()
@@ -37,20 +39,20 @@ def native(array: Any) -> Any:
 
 
 def call(loop: Callable[..., _T], *arguments: Any) -> _T:
-    """Call a loop with numpy's arrays, alone or in named tuples. It may change them."""
+    """Call a loop on arrays, or tuples of them. Without numba, its changes are copied back."""
     if COMPILED:
         return loop(*arguments)
-    copies = []
+    conversions = []
 
     def converted(value: Any) -> Any:
         if isinstance(value, tuple):
             return type(value)(*map(converted, value))
         if isinstance(value, np.ndarray) and value.dtype != object:
-            copies.append((value, value := native(value)))
+            conversions.append((value, value := native(value)))
         return value
 
     result = loop(*map(converted, arguments))
-    for array, objects in copies:
+    for array, objects in conversions:
         items = objects if array.ndim == 1 else objects.ravel().tolist()
         if array.dtype.names:
             items = [tuple(vars(record).values()) for record in items]

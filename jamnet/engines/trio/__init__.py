@@ -1,8 +1,8 @@
 """The Trio engine: a task per node, a channel per link, and the jammer. It defines the results.
 
 ``engine``                       one run
-``network``, ``wiring``          the running network, and its making
+``network``, ``wiring``          the running network, and how its parts are joined
 ``referee``                      asks the run's criterion, at the end of each instant
 ``rest_check``                   whether nodes that follow a protocol are at rest
-``journal_reader``, ``stretch``  what the nodes did, on its way to the recorders
+``journal_reader``, ``stretch``  passes what the nodes did to the recorders
 """

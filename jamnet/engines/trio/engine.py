@@ -37,7 +37,7 @@ def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
 
 
 def _mention_alarms(network: Network) -> None:
-    """A crash or a disturbance that was still to come is no part of the result."""
+    """Give a notice if the run ended while an agent still waited to act, as for its crash."""
     now, seconds = network.timeline.now, network.topology.scale.seconds
     if alarm := network.jammer.supervisor.alarms.outlasting(now):
         notice(
@@ -47,7 +47,7 @@ def _mention_alarms(network: Network) -> None:
 
 
 def _mention_unread(network: Network) -> None:
-    """An agent that never gets to its messages looks like one whose algorithm does not work."""
+    """Give a notice if agents left most messages unread, which looks like a failing algorithm."""
     normal = [
         node
         for index, node in enumerate(network.wiring.exchanges)

@@ -14,13 +14,13 @@ from ...scenarios.setup import Setup
 from .stretch import ListStretch
 from .wiring import Wiring
 
-_BATCH = 20_000  # changes between two records
-_WEIGHT = 40  # in a batch, a count of the messages weighs as much as so many changes
-_COUNTS = 200  # of the messages, while the run's length grows by a factor of e
+_BATCH = 20_000  # changes that the journal may hold before it is emptied
+_WEIGHT = 40  # an entry of ``_sent`` counts as this many changes towards a batch
+_COUNTS = 200  # how often messages are counted while the run's length grows by a factor of e
 
 
 class JournalReader:
-    """Records the controls of every run, and the corners of one whose coordinates log them."""
+    """Passes changes of controls to a recorder, and also corners if the coordinates log them."""
 
     def __init__(self, setup: Setup, wiring: Wiring) -> None:
         self._setup, self._wiring, self._journal = setup, wiring, wiring.journal
@@ -36,7 +36,7 @@ class JournalReader:
         self.on_stretch: Callable[[ListStretch], None] | None = None
 
     def keep_up(self, now: int) -> None:
-        """To be called at the end of each instant or window."""
+        """After an instant or a window: count the messages, and empty the journal if it is full."""
         journal, wiring = self._journal, self._wiring
         if (meter := self.meter) and not wiring.lockstep:
             meter.pass_instant(now)
@@ -46,17 +46,17 @@ class JournalReader:
             self._sent.append((now, sent))
         logged = journal.corners + _WEIGHT * len(self._sent)
         if len(journal.changes) > _BATCH or logged > _BATCH + 4 * len(self._driven):
-            if not now % wiring.plant_step:  # at any other tick, that would add corners
+            if not now % wiring.plant_step:  # between a plant's steps, a flush would add corners
                 self.flush(now)
 
     def flush(self, now: int) -> None:
-        """To be called at the end of an instant."""
+        """Empty the journal into the recorders. Call this only at the end of an instant."""
         self._flush_controls()
         if self._corners:
             self._flush_corners(self._corners, now)
 
     def recorder(self, touched: bool) -> Recorder:
-        """The controls alone tell a run of one axis, unless an agent or a test had a hand in it."""
+        """The run's recorder: of controls for an untouched protocol on one axis, else corners."""
         plain = self._setup.dims == 1 and not (self._setup.has_agents or touched)
         return self._recorder if plain or not self._corners else self._corners
 
@@ -74,7 +74,7 @@ class JournalReader:
         return max(min(x0) - min(journal.lowest, *states), max(journal.highest, *states) - max(x0))
 
     def _flush_controls(self) -> None:
-        """Each link's changes in one tick are merged into one."""
+        """Record the changes of controls. A link's changes in one tick are merged into one."""
         latest, ticks, codes = self._controls, [], []
         changes = self._journal.changes
         changes.sort(key=lambda change: change[:2])

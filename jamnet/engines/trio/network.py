@@ -44,7 +44,7 @@ class Network:
         self._scopes = [trio.CancelScope() for _ in wiring.tasks]
 
     async def run(self) -> None:
-        """Returns only after a plug-in's fault, which is then in ``jammer.fault``."""
+        """Run all tasks. Returns only after a plug-in's fault, kept in ``jammer.fault``."""
 
         async def run_node(node: int) -> None:
             try:
@@ -104,7 +104,7 @@ class Network:
         return getattr(self.wiring.rule, "longest_wait", 0)
 
     def reveal(self) -> None:
-        """A strategy is about to read the nodes, so from now on they keep up with it."""
+        """Keep the nodes up to date from now on, because a strategy is about to read them."""
         self._revealed = True
         if self.timeline.leading:
             catch_up(self.wiring.in_lockstep, self.timeline)
@@ -116,7 +116,7 @@ class Network:
             axis.jump(self.timeline.now, value)
 
     def crash(self, node: int) -> None:
-        """The node stops and is silent for good, and counts as faulty."""
+        """Stop a node and silence it for good. It then counts as faulty."""
         self._touched, self.faulty = True, self.faulty | {node}
         self.wiring.exchanges[node].crash()
         self.journal.moved[node] = None

@@ -16,7 +16,7 @@ _STRIDE = 20_000  # attempts between two reviews, at most
 
 
 class Referee:
-    """Calls ``finish`` when the run is over. That returns whether it woke a task."""
+    """The timeline's ``Overseer``. It ends a run by ``finish``, which says if it woke a task."""
 
     def __init__(
         self, network: Network, monitor: Monitor, finish: Callable[[Verdict], bool]
@@ -27,7 +27,7 @@ class Referee:
         self._shortest = min(network.topology.retry)
         self._stride = self._shortest * max(1, _STRIDE // len(network.topology.retry))
         self._earliest = FAR
-        self._due = self._look = NEVER  # the criterion's ticks that the timeline knows of
+        self._due = self._look = NEVER  # the criterion's ticks, as last given to the timeline
         self._escape = NEVER  # when a state may pass the size limit
         self._watched = [
             axis
@@ -58,7 +58,7 @@ class Referee:
         return min(last, now + self._shortest - 1)
 
     def is_sure(self) -> bool:
-        """A link's death can end the run only while no control is on."""
+        """True if no jam can end the run before ``reach()``: none can while a control is on."""
         return self._network.moving()
 
     def review(self, now: int) -> bool:

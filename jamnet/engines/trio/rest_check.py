@@ -11,7 +11,7 @@ from .wiring import Wiring
 
 
 class RestCheck:
-    """Keeps track of the links that still have work to do, so that each check is cheap."""
+    """A test for rest. It remembers which links have wide gaps, so that each check is cheap."""
 
     def __init__(self, setup: Setup, wiring: Wiring, tracks: Tracks) -> None:
         self._setup, self._topology, self._dims = setup, setup.topology, setup.dims
@@ -19,18 +19,18 @@ class RestCheck:
         self._custom = wiring.rule if isinstance(wiring.rule, CustomRule) else None
         self._faulty: frozenset[int] = frozenset()
         self._wide: set[int] = set()  # links between normal nodes with a gap of eps or more
-        self._witness = -1  # the one of them that was last found alive
-        self._restless: set[int] | None = None  # links on which a user's protocol would move
+        self._last_alive = -1  # the link in ``_wide`` that was last found alive; checked first
+        self._would_start: set[int] | None = None  # links on which a user's protocol would move
 
     def is_reached(self, now: int, faulty: frozenset[int], jammed: bool) -> bool:
-        """While no control is on: whether none will come on over a link that is alive."""
+        """Whether no live link will start a control again. Call this only while none is on."""
         tracks, wide, self._faulty = self._tracks, self._wide, faulty
         if self._wiring.journal.moved:
-            self._look_again()
-        if self._witness in wide and not tracks[self._witness].is_dead(now):
+            self._update_wide_links()
+        if self._last_alive in wide and not tracks[self._last_alive].is_dead(now):
             return False
-        for self._witness in wide:
-            if not tracks[self._witness].is_dead(now):
+        for self._last_alive in wide:
+            if not tracks[self._last_alive].is_dead(now):
                 return False
         if self._wiring.lockstep and not self._custom:
             return True
@@ -40,13 +40,14 @@ class RestCheck:
         can_fail = jammed or bool(self._setup.loss or faulty)
         return not self._custom or not self._would_move(self._custom, now, can_fail)
 
-    def _look_again(self) -> None:
+    def _update_wide_links(self) -> None:
+        """Update ``_wide`` for the links of the nodes that have moved since the last check."""
         topology, moved = self._topology, self._wiring.journal.moved
         for link in {link for node in moved for link in topology.links_at[node]}:
             is_wide = self._is_normal(link) and max(map(abs, self._gaps(link))) >= topology.eps
             (self._wide.add if is_wide else self._wide.discard)(link)
         moved.clear()
-        self._restless = None
+        self._would_start = None
 
     def _is_normal(self, link: int) -> bool:
         return self._faulty.isdisjoint(self._topology.pairs[link])
@@ -66,24 +67,24 @@ class RestCheck:
                         yield value - self._coordinates[node * dims + axis].anchor, index
 
     def _would_move(self, rule: CustomRule, now: int, can_fail: bool) -> bool:
-        """A user's protocol may act on a gap below eps, or after a failure. Only it can say."""
+        """Whether a user's protocol would start a control, as it may below eps or after a miss."""
         topology = self._topology
 
         def end(link: int) -> End:
             return End(topology.eps, topology.degrees[link], 0)
 
-        if self._restless is None:
-            self._restless = set()
-        if any(not self._tracks[link].is_dead(now) for link in self._restless):
+        if self._would_start is None:
+            self._would_start = set()
+        if any(not self._tracks[link].is_dead(now) for link in self._would_start):
             return True
-        asked: list[tuple[int | None, int]] = list(self._in_flight(now))
-        flying = len(asked)
+        questions: list[tuple[int | None, int]] = list(self._in_flight(now))
+        in_flight = len(questions)  # only these first questions are about messages in flight
         for link in range(len(topology.pairs)):
             if self._is_normal(link) and not self._tracks[link].is_dead(now):
-                asked += [(sign * gap, link) for gap in self._gaps(link) for sign in (1, -1)]
-            asked += [(None, link)] * can_fail
-        if (found := rule.would_move((gap, end(link)) for gap, link in asked)) is None:
+                questions += [(sign * gap, link) for gap in self._gaps(link) for sign in (1, -1)]
+            questions += [(None, link)] * can_fail
+        if (found := rule.would_move((gap, end(link)) for gap, link in questions)) is None:
             return False
-        if found >= flying:
-            self._restless.add(asked[found][1])
+        if found >= in_flight:
+            self._would_start.add(questions[found][1])
         return True

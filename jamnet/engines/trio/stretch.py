@@ -1,4 +1,4 @@
-"""``ListStretch``: a piece of the agents' trajectory, as the Trio engine has it."""
+"""``ListStretch``: a piece of the agents' trajectory on the Trio engine, as lists of corners."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator

@@ -30,7 +30,7 @@ from ...scenarios.setup import Setup
 
 
 class Wiring:
-    """A network's parts, joined up.
+    """A network's links, its nodes' coordinates, and a task for each node.
 
     With ``live``, a test may step in, so nodes exchange single messages and log each corner.
     """
@@ -75,7 +75,7 @@ class Wiring:
         return bodies_of(plant, axes, scale, scale.seconds(self._topology.eps), fail)
 
     def _step_plant(self) -> bool:
-        """Returns True after a fault, which has woken the jammer's task."""
+        """Step the plant. Returns True after a fault, which has woken the jammer's task."""
         timeline, supervisor = self._timeline, self._jammer.supervisor
         if supervisor.on:
             for body in self._bodies:
@@ -190,7 +190,7 @@ class Wiring:
     async def _run_agent(self, node: int, context: NodeContext, agent: Plugin) -> None:
         topology, assignment = self._topology, self._setup.assignment
         assert assignment
-        # Few enough that a fault in every node's code is found within seconds.
+        # A limit on steps, low enough that an endless loop on every node is found within seconds.
         steps = max(2000, 200_000 // len(topology.nodes)) + 200 * topology.degree[node]
         pace, place = StepLimit(steps, least_progress(topology)), f" on node {topology.names[node]}"
         instance = partial(

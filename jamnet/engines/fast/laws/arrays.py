@@ -20,25 +20,25 @@ PROGRESS = np.dtype(
     [
         ("round", "i8"),  # the tick of the round that is under way, or else of the next
         ("step", "i8"),  # of the plant's next step
-        ("crash", "i8"),
+        ("crash", "i8"),  # the tick at which nodes crash
         ("seconds", "f8"),  # the time of the latest round
         ("node", "i8"),  # whose law is being called; -1 if none is
         ("sent", "i8"),  # messages
         ("rounds", "i8"),  # entries of ``Arrays.sent``
         ("drives", "i8"),  # entries of ``Arrays.drive_ticks``
-        ("missing", "i8"),  # a length of time for which a linear plant lacks its matrix
-        ("inaccurate", "i8"),  # how many checked steps of a flow were
+        ("missing", "i8"),  # a span of ticks for which a linear plant needs a matrix; else 0
+        ("inaccurate", "i8"),  # how many checks found a flow's step too coarse
         ("outgrown", "i8"),  # 1 once a state or an input has passed its limit
     ]
 )
 
 
 class Arrays(NamedTuple):
-    """Times and states are in ticks if they are integers, and in the user's units if floats."""
+    """The network's data. Integer times and states are in ticks, and floats in the user's units."""
 
-    digits: int  # of a tick
+    digits: int  # a tick is 10 ** -digits
     period: int
-    step: int  # the plant's; 0 without one
+    step: int  # the plant's step; 0 without a plant
     together: bool  # whether the plant is a flow, which moves all nodes as one body
     loss: int  # this, ``links``, ``losses`` and ``jams`` are as in ``graph.Graph``
     links: Any
@@ -48,38 +48,38 @@ class Arrays(NamedTuple):
     progress: Any  # one record
 
     polls: Any  # by node: whether it runs the law
-    answers: Any
+    answers: Any  # whether it answers polls
     lies: Any
     crashes: Any
-    first: Any  # its first slot; one more entry ends the last node's
+    first: Any  # the node's first slot; one more entry ends the last node's
     states: Any  # a row of floats per node
-    told: Any
+    told: Any  # what the node tells its neighbours: its state, or its lie
     inputs: Any
 
     slots: Any  # rows of the link and the neighbour
-    known: Any  # whether the neighbour has ever answered
+    known: Any  # by slot: whether the neighbour has ever answered
     latest: Any  # its last answer. ``heard`` is a copy, so a law cannot spoil it
     heard: Any
     answered: Any
 
     ticks: Any  # by coordinate: its state at the tick that was read last
-    lines: Any  # the corner in force
+    lines: Any  # the corner that is in force
 
     bodies: Any  # with a plant, by node: its true state at that corner
-    ahead: Any  # the same at the tick that was read last
+    ahead: Any  # its true state at the tick that was read last
     applied: Any  # the input that moves it
     spans: Any  # the lengths of time, in order, for which a linear plant has ``matrices``
     matrices: Any
 
     corners: Any  # by coordinate: those of this stretch, after the one in force before it
-    counts: Any
+    counts: Any  # how many ``corners`` each coordinate has
     sent: Any  # the messages sent by the end of each round of this stretch
     drive_ticks: Any  # with a plant: when inputs were set in this stretch, and all inputs then
     drive_inputs: Any
 
 
 def arrays_for(setup: Setup, plan: Plan, room: int) -> Arrays:
-    """At the start of a run. A stretch may have ``room`` instants."""
+    """The arrays at the start of a run, with space for ``room`` instants per stretch."""
     topology, dims, per_second = setup.topology, setup.dims, setup.topology.scale.per_second
     count, size = len(topology.nodes), len(topology.ends)
     links = np.zeros(size, np.dtype(LINK_FIELDS, align=True))

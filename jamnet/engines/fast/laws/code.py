@@ -1,4 +1,4 @@
-"""``Code``: a run's law and flow, compiled into a driver, with their faults in the user's terms."""
+"""``Code``: compiles and calls a run's law and its plant's flow, and reports their errors."""
 
 from typing import Any, cast
 
@@ -20,7 +20,7 @@ from .scope import Plan
 
 
 class Code:
-    """Compiles when it is made. numba keeps what it compiled, so that happens once per process."""
+    """A run's compiled law and flow. numba compiles each of them only once per process."""
 
     def __init__(self, setup: Setup, plan: Plan, net: Arrays) -> None:
         self._setup, self._plan = setup, plan
@@ -39,14 +39,14 @@ class Code:
         self._arguments: tuple[Any, ...] = decide, terms, plan.flow, self._body
         if not (plan.law or plan.flow):
             driver, self._arguments = drivers.play_builtin, (terms,)
-        # Calling the compiled function itself saves finding the types again at each look.
+        # Keep the compiled entry points, so that numba need not find the types at each call.
         read, move = cast("Any", (rounds.read, drivers.move))
         kinds = tuple(map(numba.typeof, (net, 0, *self._arguments)))
         self._play, self._read = driver.compile(kinds), read.compile(kinds[:2])
         self._move = plan.flow and move.compile((*kinds[:2], *kinds[-2:]))
 
     def play(self, net: Arrays, last: int) -> None:
-        """Play the instants up to tick ``last``, or until something stands in the way."""
+        """Play the instants up to tick ``last``, or until ``rounds.is_due`` calls a halt."""
         try:
             wrong = self._play(net, last, *self._arguments)
             if net.progress["node"][0] >= 0:
@@ -74,7 +74,7 @@ class Code:
         return drivers.Views(net.first, states, neighbours, weights, heard, net.answered, memory)
 
     def _store_for(self, views: drivers.Views, net: Arrays) -> Any:
-        """Compile the law, and choose how to keep what it returns."""
+        """Compile the law, and return the function that stores its type of result as an input."""
         assert self._plan.law
         view = View(0.0, 0, views.states[0], *views[2:6], views.memory[0])
         try:
@@ -99,7 +99,7 @@ class Code:
         eps, flow = self._setup.topology.scale.seconds(self._setup.topology.eps), self._plan.flow
         x, u = _flat(net.bodies), _flat(net.applied)
         try:
-            checked_rates(flow(0.0, x.copy(), u.copy()), x, -1.0)  # NaN is no fault before inputs
+            checked_rates(flow(0.0, x.copy(), u.copy()), x, -1.0)  # no inputs yet, so NaN is fine
             refuse_randomness(flow)
         except Exception as error:
             raise self._fault(net, error) from None
@@ -122,7 +122,7 @@ class Code:
 
 
 def _flat(rows: Any) -> Any:
-    """The same memory, without its second axis if that has one entry."""
+    """A view of an array of rows, without its second axis if that has length 1."""
     return rows.reshape(-1) if rows.shape[1] == 1 else rows
 
 

@@ -16,7 +16,7 @@ from .rounds import begin, is_due, next_instant, seconds, steer
 _pull, _trimmed_pull = inlined(laws.pull), inlined(laws.trimmed_pull)
 _weighted_sum, _runge_kutta = inlined(laws.weighted_sum), generic(dynamics.runge_kutta)
 
-_CHECKED = 8  # as in ``agents.bodies``
+_CHECKED = 8  # the first 8 steps are checked, then every 8th, as in ``agents.bodies``
 
 
 class Views(NamedTuple):
@@ -41,7 +41,7 @@ class Flow(NamedTuple):
 
 @generic
 def play(net: Arrays, last: int, decide: Any, terms: Any, flow: Any, body: Any) -> Any:
-    """Play the instants up to tick ``last``. Returns early with what cannot be an input."""
+    """Play the instants up to tick ``last``. If a law gives an invalid input, returns that."""
     progress = net.progress[0]
     while is_due(progress, last):
         tick = next_instant(progress)
@@ -74,7 +74,7 @@ def play_builtin(net: Arrays, last: int, terms: Any) -> None:
 def decide_by_law(
     progress: Any, polls: Any, inputs: Any, views: Views, law: Any, arguments: Any, store: Any
 ) -> Any:
-    """Fill in the ``inputs``, or stop at the node whose law returns what cannot be one."""
+    """Fill ``inputs`` by the user's law. Stops at the first invalid input, and returns it."""
     first, states, neighbours, weights, heard, answered, memory = views
     for node in range(len(polls)):
         if polls[node]:
@@ -98,7 +98,7 @@ def decide_by_law(
 
 @generic
 def store_number(inputs: Any, node: int, value: Any) -> bool:
-    """One number stands for all of a node's inputs."""
+    """Store one number as all of a node's inputs. Returns whether it is finite."""
     for k in range(inputs.shape[1]):
         inputs[node, k] = value
     return math.isfinite(inputs[node, 0])
@@ -119,9 +119,10 @@ def store_row(inputs: Any, node: int, values: Any) -> bool:
 def decide_builtin(
     progress: Any, polls: Any, inputs: Any, views: Views, law: Any, gain: float, matrix: Any
 ) -> None:
-    """``law`` is whether it trims, ``hold`` and ``f``. The gain's ``matrix`` may be empty.
+    """Fill ``inputs`` by laplacian or msr. ``law`` is the tuple (is msr, hold, f).
 
-    These views have a column per axis even if there is one. ``memory`` takes each node's pulls.
+    An empty ``matrix`` means that the gain is the number ``gain``. The views have a column per
+    axis, even with one axis, and their ``memory`` holds each node's pulls.
     """
     first, states, _, weights, heard, answered, pulls = views
     trims, hold, f = law
@@ -155,7 +156,7 @@ def move(net: Arrays, tick: int, flow: Any, body: Flow) -> None:
 
 @generic
 def _check_step(net: Arrays, tick: int, flow: Any, body: Flow) -> None:
-    """Count a step that is far from two of half its length, as ``agents.bodies`` does."""
+    """Count the step as inaccurate if two half steps end far from it, as ``agents.bodies`` does."""
     count = tick // net.step
     if count <= _CHECKED or not count % _CHECKED:
         t, step = seconds(tick, net.digits), seconds(net.step, net.digits)

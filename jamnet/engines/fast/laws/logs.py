@@ -16,11 +16,11 @@ from .rounds import fill_seconds
 from .scope import Plan
 from .stretch import ArrayStretch
 
-_COUNTS = 200  # of the messages, while the run's length grows by a factor of e
+_COUNTS = 200  # how often messages are counted while the run's length grows by a factor of e
 
 
 class Logs:
-    """For a run that records. With an interval, it keeps one entry per so many ticks."""
+    """The logs of a run that records. If ``record`` is an interval, they are thinned to it."""
 
     def __init__(self, setup: Setup, plan: Plan) -> None:
         self._setup, self._plan, self._scale = setup, plan, setup.topology.scale
@@ -30,7 +30,7 @@ class Logs:
         self._sent, self._logged = 0, -1  # the messages by the latest tick that is logged
         self._meter = Meter(setup, lambda: self._sent, _COUNTS)
         self._inputs: list[tuple[Floats, Floats]] = []  # times, and all nodes' inputs from each on
-        self.instants = [plan.crash]  # other than rounds and steps, that are not logged yet
+        self.instants = [plan.crash]  # instants not yet logged, besides rounds and plant steps
 
     def add(self, stretch: ArrayStretch, net: Arrays) -> None:
         first, last = self._logged + 1, stretch.last

@@ -1,4 +1,4 @@
-"""``Network``: takes the compiled rounds to a tick, and reads them."""
+"""``Network``: advances the compiled rounds to a tick, and reads the states and counts."""
 
 from collections.abc import Callable
 
@@ -21,7 +21,7 @@ from .stretch import ArrayStretch
 
 _WORK = 2_000_000  # corners and attempts per stretch: it bounds the memory, and the wait for Ctrl-C
 _INSTANTS = 16, 8192  # per stretch, at least and at most
-_MOST_MATRICES = 4096  # and one per node
+_MOST_MATRICES = 4096  # that are kept for a linear plant, plus one per node
 
 
 class Network:
@@ -54,14 +54,14 @@ class Network:
         end = (max(self.now, 0) // self._length + 1) * self._length
         self.now = min(last, end)
         self._code.play(self._net, self.now)
-        while self._clear_the_way():
+        while self._supply_matrix():
             self._code.play(self._net, self.now)
         if self.now == end:
             self.flush()
 
     def states(self) -> list[int]:
         self._code.read(self._net, max(self.now, 0))
-        while self._clear_the_way():
+        while self._supply_matrix():
             self._code.read(self._net, self.now)
         states: list[int] = self._net.ticks.tolist()
         return states
@@ -89,8 +89,8 @@ class Network:
         net.counts[:], net.sent[0] = 1, self.sent()
         net.progress["rounds"], net.progress["drives"], self._flushed = 1, 0, self.now
 
-    def _clear_the_way(self) -> bool:
-        """True if the compiled code stopped for a linear plant's matrix, which it now has."""
+    def _supply_matrix(self) -> bool:
+        """Add a plant's matrix and return True, if the loop lacked one. Raises at any limit."""
         net, plant, scale = self._net, self._setup.plant, self._setup.topology.scale
         *_, missing, inaccurate, outgrown = net.progress.item()
         if outgrown:

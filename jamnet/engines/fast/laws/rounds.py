@@ -1,4 +1,4 @@
-"""An instant, compiled: ``begin`` fills the nodes' views, and ``steer`` applies their inputs.
+"""The compiled steps of an instant: ``begin`` fills the nodes' views, ``steer`` applies inputs.
 
 An instant is a round, a step of the plant or a crash. Nothing here depends on the law, so it is
 compiled once and kept on disk. It does what ``state``, ``bodies`` and ``polling`` in ``agents`` do.
@@ -16,7 +16,7 @@ from ..graph import end_blackout, is_lost
 from ..limits import FARTHEST, LAST_TICK
 from .arrays import Arrays
 
-FASTEST = 1e6  # of a rate. Beyond it the Trio engine adds instants, to watch for divergence.
+FASTEST = 1e6  # the highest rate; beyond it the Trio engine adds instants to watch for divergence
 
 _linear_step = inlined(dynamics.linear_step)
 
@@ -49,14 +49,17 @@ def next_instant(progress: Any) -> Any:
 
 @inlined
 def is_due(progress: Any, last: int) -> Any:
-    """Whether there is an instant up to tick ``last``, and nothing stands in its way."""
+    """Whether there is an instant up to tick ``last``, and no limit or missing matrix halts it."""
     halted = progress.outgrown or progress.missing or progress.inaccurate > 1
     return next_instant(progress) <= last and not halted
 
 
 @kernel
 def read(net: Arrays, tick: int) -> bool:
-    """Work out ``ticks``, unless a matrix is missing. A flow must have filled ``ahead``."""
+    """Fill ``net.ticks`` with the states at ``tick``. False if a linear plant lacks a matrix.
+
+    With a flow, ``drivers.move`` must have filled ``net.ahead`` first.
+    """
     progress, dims, factor = net.progress[0], net.states.shape[1], float(10**net.digits)
     if not net.step:
         for coordinate in range(len(net.lines)):
@@ -141,7 +144,7 @@ def _poll(net: Any) -> None:
 
 @inlined
 def _attempt(net: Any, index: int) -> bool:
-    """Two requests that cross are one attempt. A single one is answered if it gets through."""
+    """Make a link's attempt in this round, and count its messages. True if it succeeded."""
     link, progress = net.links[index], net.progress[0]
     requests = np.int64(net.polls[link.source]) + np.int64(net.polls[link.target])
     if not requests:
@@ -164,7 +167,7 @@ def _attempt(net: Any, index: int) -> bool:
 
 @kernel
 def steer(net: Arrays) -> None:
-    """End a round."""
+    """End a round: apply the nodes' inputs, and note the messages sent so far."""
     progress = net.progress[0]
     _drive(net, progress.round)
     net.sent[progress.rounds] = progress.sent
@@ -174,7 +177,7 @@ def steer(net: Arrays) -> None:
 
 @kernel
 def _drive(net: Arrays, tick: int) -> None:
-    """From ``tick`` on, which was read last, the nodes' ``inputs`` apply."""
+    """Apply the nodes' ``inputs`` from ``tick`` on. That tick must have been ``read`` last."""
     progress, (count, width) = net.progress[0], net.inputs.shape
     for node in range(count):
         for k in range(width):
@@ -209,7 +212,7 @@ def _has_new_input(net: Any, node: int) -> bool:
 
 @inlined
 def _move_bodies(net: Any, first: int, end: int, tick: int) -> None:
-    """Give these nodes a corner at ``tick``, which was read last."""
+    """Give the nodes ``first`` to ``end - 1`` a corner at ``tick``, the tick that was read last."""
     dims = net.states.shape[1]
     for node in range(first, end):
         if net.lines[node * dims].tick < tick:

@@ -33,7 +33,7 @@ _MOST_AHEAD = 50_000  # instants and planned jams, and 50 per link, before the r
 
 
 class LawRun:
-    """It oversees the strategies' timeline, and is the ``Run`` that a criterion sees."""
+    """One run of a sampled law: the strategies' ``Overseer``, and the criterion's ``Run``."""
 
     def __init__(self, setup: Setup, monitor: Monitor) -> None:
         assert setup.assignment
@@ -45,11 +45,12 @@ class LawRun:
         self._network = Network(setup, plan, self._record)
         self._recorder = CornerRecorder(setup, ControlRecorder(setup))
         self._logs = None if setup.scenario.record is False else Logs(setup, plan)
-        self._looks: deque[int] = deque()  # the ticks of those that are planned, and not yet given
+        self._looks: deque[int] = deque()  # ticks at which the criterion is yet to get the states
         self._verdict: Verdict | None = None
         self._fault: InputError | PluginError | None = None
-        self._due = NEVER  # the criterion's, as the timeline knows it
-        self._instants = self._caught_up_at = 0  # of the timeline; that plus the planned jams
+        self._due = NEVER  # the criterion's ``due``, as last given to the timeline
+        self._instants = 0  # how many the timeline has had
+        self._caught_up_at = 0  # the instants plus the planned jams, at the last catch-up
         self._criterion = criterion_for(self)
         self._criterion.begin(setup.earliest, setup.until)
         self._schedule()
@@ -99,7 +100,7 @@ class LawRun:
                 "it does then"
             )
 
-    # What the criterion sees
+    # The methods of ``Run``, for the criterion
 
     @property
     def now(self) -> int:
@@ -130,14 +131,14 @@ class LawRun:
         return self._network.last_change()
 
     def longest_wait(self) -> int:
-        """As ``agents.node`` notes it, which leaves out short sleeps."""
+        """The period, or 0 if it is under half a second: ``agents.node`` ignores such sleeps."""
         period = self._plan.period
         return period if 2 * period >= self.setup.topology.scale.per_second else 0
 
-    # What the timeline calls
+    # The methods of ``Overseer``, for the timeline
 
     def reach(self, now: int) -> int:
-        return now  # no task parks on this timeline
+        return now  # no node waits on this timeline
 
     def is_sure(self) -> bool:
         return False
@@ -157,7 +158,7 @@ class LawRun:
         self._caught_up_at += ahead
         try:
             self._verdict = self._catch_up(now) or self._criterion.judge()
-        except (InputError, PluginError) as fault:  # raised here, tasks would be left hanging
+        except (InputError, PluginError) as fault:  # raising it here would strand the tasks
             self._fault = fault
         if self._verdict or self._fault or now == LAST_TICK:
             self.jammer.switch_off()
@@ -172,7 +173,7 @@ class LawRun:
             self._timeline.visit(due)
 
     def _plan_looks(self, now: int) -> None:
-        """Find the ticks of the looks up to ``now``, which is an instant of the timeline."""
+        """Queue the ticks up to ``now`` at which the Trio engine would call ``Criterion.look``."""
         criterion, plan = self._criterion, self._plan
         while (tick := criterion.next_look) <= now:
             if not criterion.looks_on_time:

@@ -1,4 +1,4 @@
-"""``Plan``: what the compiled rounds need to know of a scenario's agents, or why it cannot run."""
+"""Checks that the fast engine can run a scenario's agents, and describes them in a ``Plan``."""
 
 from typing import Any
 
@@ -24,23 +24,23 @@ _MOST_ROUNDS = 10_000  # within one step of a plant
 
 @attrs.define
 class Plan:
-    """The agent that nodes run, and the roles of the others. Times and states are in ticks."""
+    """What the compiled rounds need to know of the agents. Times and states are in ticks."""
 
-    agent: Plugin
-    inputs: int  # per node
-    step: int  # the plant's; 0 without one
-    period: int = 0
-    law: SampledLaw | None = None  # None for a built-in one
-    arguments: tuple[Any, ...] = ()  # the law's. Of a built-in one: hold, f and the gain
-    flow: Any = None  # the plant's, unless it is linear
-    leaders: list[int] = attrs.Factory(list)
-    crashing: list[int] = attrs.Factory(list)
-    crash: int = FAR  # when they do
-    lies: dict[int, list[int]] = attrs.Factory(dict)  # by node
+    agent: Plugin  # what every node without a role runs
+    inputs: int  # how many inputs a node has
+    step: int  # the plant's step; 0 without a plant
+    period: int = 0  # the time from one round to the next
+    law: SampledLaw | None = None  # the user's law; None for laplacian and msr
+    arguments: tuple[Any, ...] = ()  # the law's parameters; (hold, f, gain) if it is built in
+    flow: Any = None  # the plant's compiled flow; None without a plant, or with a linear one
+    leaders: list[int] = attrs.Factory(list)  # the nodes with the role leader
+    crashing: list[int] = attrs.Factory(list)  # the nodes with the role crash
+    crash: int = FAR  # the tick at which the ``crashing`` nodes crash
+    lies: dict[int, list[int]] = attrs.Factory(dict)  # the state that each liar tells, by node
 
 
 def plan_for(setup: Setup) -> Plan:
-    """Raises ``UnsupportedError`` with the reason, or ``InputError`` for a bad parameter."""
+    """A setup's plan. Raises ``UnsupportedError``, or ``InputError`` for a bad parameter."""
     assignment, scale, plant = setup.assignment, setup.topology.scale, setup.plant
     if assignment is None or (agent := assignment.agent) is None:
         raise UnsupportedError("it runs no agents beside a protocol")

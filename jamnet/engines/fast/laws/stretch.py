@@ -1,4 +1,4 @@
-"""``ArrayStretch``: a piece of the trajectory, as the compiled rounds leave it."""
+"""``ArrayStretch``: a piece of the trajectory, read from the arrays of the compiled rounds."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,8 +13,8 @@ from ..compiling import inlined, kernel
 from .arrays import Arrays
 from .rounds import state_at
 
-_LONGEST_TEXT = 68  # of one corner
-_SLOPE_ERROR = 1 << 14  # ticks by which slopes that are rounded thrice may move a gap, at most
+_LONGEST_TEXT = 68  # the most bytes that ``_write`` needs for one corner
+_SLOPE_ERROR = 1 << 14  # the most ticks by which rounding errors in slopes may move a gap
 _COMMA, _SEMICOLON, _MINUS, _PLUS, _POINT, _ZERO, _X, _P, _A = b",;-+.0xpa"
 
 
@@ -41,7 +41,7 @@ class ArrayStretch:
         self.highs: list[int] = self._ranges[1].tolist()
 
     def maybe_wide(self) -> Iterator[tuple[int, int, int]]:
-        """The latest come first, so that the criterion can pass over most of the others."""
+        """See ``Stretch``. The latest ticks come first, so the criterion can skip most others."""
         net, nearly = self._net, self._setup.topology.eps - 2  # states are rounded to a tick
         ticks = np.full((len(net.links), self._setup.dims), -1)
         if net.step:
@@ -84,7 +84,7 @@ class ArrayStretch:
 
     def states_at(self, ticks: list[int]) -> Floats:
         states = np.empty((len(ticks), len(self._net.counts)))
-        if self._net.step:  # only Python rounds a slope once
+        if self._net.step:  # in Python, as its division of integers rounds only once
             for k, c in np.ndindex(states.shape):
                 states[k, c] = next(self.corners_before(c, ticks[k])).state(ticks[k])
             return states
