@@ -1,9 +1,9 @@
 """Figures of runs and sweeps. Each draws on ``ax``, or on a new figure, and returns the axes.
 
 ``over_time``, ``transmissions``                     one run against time
-``panels``, ``shading``                              what those share; the jamming behind them
+``panels``, ``shading``                              their shared parts, and the shading of jams
 ``jamming``, ``network``, ``space``                  the other figures of one run
-``comparison``, ``sweeps``                           those of several
+``comparison``, ``sweeps``                           figures of several runs
 ``sweep_view``, ``sweep_panel``, ``sweep_labels``    the parts of a sweep's figure
 ``style``, ``node_styles``                           colours, legends, and how each node is drawn
 ``curves``, ``layout``                               thinned curves, and where nodes are drawn

@@ -15,11 +15,11 @@ from ..scenarios.assignment import protocol_of
 from ..scenarios.link_values import delays
 from ..scenarios.plugins import is_builtin_protocol
 
-MOST = 200_000  # per link
+MOST = 200_000  # attempts that are listed per link
 
 
 def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
-    """The tick of each of the first ``MOST``, and whether it got through; None if unknown."""
+    """The tick and the success of a link's first ``MOST`` attempts; None if they are unknown."""
     if (trajectory := retraceable(result)) is not None:
         return list(itertools.islice(retraced(result, trajectory, link), MOST))
     if (messages := history_of(result).messages) is None:
@@ -28,7 +28,7 @@ def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
 
 
 def retraceable(result: Result) -> Exact | None:
-    """The trajectory, if it tells when each attempt was made."""
+    """The run's trajectory if the attempts can be worked out from it, and otherwise None."""
     trajectory, scenario = history_of(result).trajectory, result.scenario
     given = [
         v.values() if isinstance(v, Mapping) else [v] for v in (scenario.latency, scenario.jitter)

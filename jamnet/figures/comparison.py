@@ -79,7 +79,7 @@ def compare(
 
 
 def _pens(count: int) -> list[dict[str, Any]]:
-    """Dashes as well as colours, so that a curve does not hide an equal one."""
+    """A line style for each run. The dashes differ too, so that equal curves both show."""
     if count > _MOST_LABELS:
         return [{"color": c, "lw": 0.9} for c in colormaps["viridis"](np.linspace(0, 0.9, count))]
     colours = style.COLOURS
@@ -109,7 +109,7 @@ def _spread(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
 
 
 def _sent(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
-    """The same for the messages that it has sent."""
+    """Draws the messages that a run has sent. Returns a caveat for the legend, or nothing."""
     times, sent, caveat = traffic(run)
     if len(times) == 1:
         ax.plot(times, sent, "s", color=pen["color"], ms=4, clip_on=False)
@@ -151,7 +151,7 @@ def _scale_time(ax: Axes, runs: list[Result]) -> None:
 
 
 def _scale_spread(ax: Axes, runs: list[Result]) -> None:
-    """A run that diverges leaves the view, or it would flatten the others."""
+    """Scale the spread's axis. A run that diverges leaves the view, or it flattens the rest."""
     sizes = {float(run.scenario.eps) for run in runs}
     if len(sizes) == 1:
         ax.axhline(min(sizes), color="grey", ls=":", lw=1)
@@ -200,7 +200,7 @@ def _labelled(results: Any) -> tuple[list[str], list[Result]]:
 
 
 def _short(label: str) -> str:
-    """Long labels often differ only at the end."""
+    """Shorten a label in its middle, since long labels often differ only at the end."""
     if len(label := printable(label)) > _LONGEST:
         label = f"{label[: _LONGEST // 2]}…{label[1 - _LONGEST // 2 :]}"
     return style.literal(label, _LONGEST)

@@ -1,4 +1,4 @@
-"""Curves with no more points than a figure can show, and a view in which they can be read."""
+"""The data of curves, thinned to what a figure can show, and the limits of a view on them."""
 
 import weakref
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Envelope(NamedTuple):
     times: Floats
     low: Floats
     high: Floats
-    gap: Floats  # the largest between neighbours
+    gap: Floats  # the largest gap between normal neighbours
 
     @property
     def spread(self) -> Floats:
@@ -46,7 +46,7 @@ def envelope(result: Result) -> Envelope:
 
 
 def goal_errors(result: Result) -> tuple[Floats, Floats]:
-    """The times at which the goal was looked at, and its error then."""
+    """The times at which the goal was evaluated, and its error at each."""
     times, errors = np.array(history_of(result).verdict.errors, dtype=float).reshape(-1, 2).T
     return thinned(times, errors)
 

@@ -41,7 +41,7 @@ def drawings(result: Result) -> dict[str, Drawing]:
     """The figures of a run's report, by name: all that it has data for and that apply to it."""
     history, alpha = history_of(result), alpha_applies(result)
     recorded = history.trajectory is not None
-    scheduled = "schedule" in history.jammers  # as after an attack
+    scheduled = "schedule" in history.jammers  # as in the result of an attack
     has_rates = recorded and inputs_are_free(result) and not history.plant
     has_timeline = alpha or history.messages is not None or any(k.jams for k in result.links)
     figures: list[tuple[str, bool, Drawing]] = [
@@ -66,9 +66,9 @@ def drawings(result: Result) -> dict[str, Drawing]:
 
 
 def shown_signals(result: Result) -> dict[str, str]:
-    """The names of a report's signals, the input first, each under a name that is safe for a file.
+    """The signals that a report shows, "input" first, each keyed by a name that is safe for a file.
 
-    The number keeps names apart that differ only in case, or in what a file's name cannot hold.
+    Each key has a number, as names may differ only in case or in characters that are dropped.
     """
     names = sorted(history_of(result).signals, key=lambda name: (name != "input", name))
     return {

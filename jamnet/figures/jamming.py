@@ -1,4 +1,4 @@
-"""Figures of the jamming: when each link was blocked, and where its budget lies."""
+"""Figures of the jamming: when each link was blocked, and each link's (τ_d, τ_f)."""
 
 import math
 from collections.abc import Iterable
@@ -13,8 +13,9 @@ from channel.errors import InputError
 from channel.topology import Pair
 
 from ..results.result import Result, history_of
-from . import attempts as retracing
 from . import node_styles, style
+from .attempts import MOST as MOST_ATTEMPTS
+from .attempts import attempts as attempts_on
 from .relevance import alpha_applies
 
 _LINKS = 6
@@ -32,16 +33,15 @@ def timeline(
     """When some links were jammed, and their attempts. Default: the six most jammed."""
     history, notes = history_of(result), []
     topology, seconds = history.topology, history.topology.scale.seconds
-    order, measure = ranking(result)
+    order, ranked_by = ranking(result)
     chosen = order[:_LINKS] if links is None else topology.select(links)
     if not chosen:
         raise InputError("a timeline needs at least one link")
     if not any(intervals.starts for intervals in history.jamming):
-        notes, measure = ["no link was jammed"], ""
+        notes, ranked_by = ["no link was jammed"], ""
     if links is None and len(chosen) < len(result.links):
-        notes.append(
-            f"{len(chosen)} of {len(result.links):,} links{measure and ', those'} {measure}".strip()
-        )
+        which = f", those {ranked_by}" if ranked_by else ""
+        notes.append(f"{len(chosen)} of {len(result.links):,} links{which}")
     ax = style.axes(ax)
     last = style.time_axis(ax, result)
     ax.spines["left"].set_position(("outward", 5))  # or it would hide the attempts at t = 0
@@ -50,13 +50,13 @@ def timeline(
         jams = ((seconds(a), min(last, seconds(b))) for a, b in history.jamming[link].jams())
         bars = [(start, end - start) for start, end in _joined(jams, last / _BINS)]
         ax.broken_barh(bars, (row - 0.4, 0.8), color=style.GREY, lw=0.4)
-        made = retracing.attempts(result, link) if attempts else None
+        made = attempts_on(result, link) if attempts else None
         if attempts and made is None:
             notes.append("attempts need a message log")
         if made is None:
             continue
-        if len(made) == retracing.MOST:
-            notes.append(f"the first {retracing.MOST:,} attempts")
+        if len(made) == MOST_ATTEMPTS:
+            notes.append(f"the first {MOST_ATTEMPTS:,} attempts")
         for through, colour, y in ((True, style.BLUE, row - 0.25), (False, style.RED, row + 0.03)):
             times = np.array([seconds(tick) for tick, outcome in made if outcome == through])
             times = times[np.unique((times * _BINS / last).astype(int), return_index=True)[1]]

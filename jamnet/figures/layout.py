@@ -15,7 +15,7 @@ from . import node_styles
 from .relevance import alpha_applies, weights_apply
 
 MOST_NODES, MOST_LINKS = 250, 2000
-_MOST_PLACED = 20_000  # nodes, and links, where they have positions
+_MOST_PLACED = 20_000  # the most nodes, and the most links, that are drawn at real positions
 
 
 class Layout(NamedTuple):
@@ -32,7 +32,7 @@ _layouts: weakref.WeakKeyDictionary[Result, Layout] = weakref.WeakKeyDictionary(
 
 
 def layout(result: Result) -> Layout:
-    """The whole network. Of a large one: a sample if it has positions, and else one part."""
+    """The layout of the network. A large one is sampled if it has positions, and else cut down."""
     if result not in _layouts:
         space = history_of(result).space
         if space.moving or space.places is not None:
@@ -60,7 +60,7 @@ def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
 
 
 def part(result: Result) -> tuple[list[int], list[int], str]:
-    """The nodes and links around a faulty node or the worst link, and a note if some are cut."""
+    """The nodes and links around a faulty node or the worst link, and a note on any left out."""
     history = history_of(result)
     topology, centre, around = history.topology, 0, ""
     if history.faulty:
@@ -99,7 +99,7 @@ def weights(result: Result, links: list[int]) -> Floats:
 
 
 def heading(result: Result, link: int) -> int:
-    """1 if only the link's target listens, -1 if only its source does, and else 0."""
+    """A link's direction: 1 if only its target listens, -1 if only its source does, and else 0."""
     history = history_of(result)
     weight, (source, target) = history.space.weight, history.topology.pairs[link]
     return (bool(weight(target, source)) - bool(weight(source, target))) * weights_apply(result)

@@ -88,7 +88,7 @@ def _arrows(
 
 
 def _nodes(ax: Axes, result: Result, found: Layout, points: Floats, notes: list[str]) -> list[Any]:
-    """Draw the nodes, and return the legend's handles. ``points`` are their places on paper."""
+    """Draw the nodes, and return the legend's handles. ``points`` are positions on the page."""
     history, special, count = (
         history_of(result),
         node_styles.special_nodes(result),

@@ -25,7 +25,7 @@ _T = TypeVar("_T")
 
 
 def evenly(items: Sequence[_T], most: int) -> list[_T]:
-    """All of them, or ``most`` that reach from the first to the last."""
+    """At most ``most`` of the items, evenly spaced from the first to the last."""
     return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).astype(int)]
 
 
@@ -99,7 +99,7 @@ def line_styles(
 
 
 def groups(result: Result, nodes: list[int]) -> dict[str, list[int]]:
-    """Group nodes by their agent, under a legend's labels. All are faulty, or all have roles."""
+    """Group nodes by their agent, keyed by a label for the legend. All are faulty, or none is."""
     history, special = history_of(result), special_nodes(result)
     kinds = list(dict.fromkeys(special[node] for node in nodes))
     listed = kinds if len(kinds) <= _MOST_GROUPS else kinds[: _MOST_GROUPS - 1]

@@ -23,7 +23,7 @@ Line = Callable[[int, int], tuple[Floats, Floats]]  # the times and values of a 
 def per_axis(
     ax: Axes | None, dims: int, axis: int | None, subject: str = "this run's states have"
 ) -> tuple[dict[int, Axes], list[str]]:
-    """The panels, keyed by the axis that each shows, and a note if some are cut."""
+    """The panels, keyed by the axis that each shows, and a note if some axes are left out."""
     if axis is not None and axis not in range(dims):
         known = "only the axis 0" if dims == 1 else f"the axes 0 to {dims - 1}"
         raise InputError(f"{subject} {known}, not {axis!r}")
@@ -36,7 +36,7 @@ def per_axis(
 def finish(
     panels: Sequence[Axes], result: Result, jamming: bool, notes: list[str], warning: str = ""
 ) -> Axes:
-    """Shade the jamming if that is wanted, and put one legend on the top panel. Returns that."""
+    """Shade the jamming if that is wanted, and put one legend on the top panel, and return it."""
     style.share_time(list(panels))
     by_label = {h.get_label(): h for p in panels for h in p.get_legend_handles_labels()[0]}
     key, of_shading = shade(panels, result) if jamming else ([], "")

@@ -1,4 +1,4 @@
-"""Which quantities mean something for a run. The figures and the report ask only here."""
+"""Which quantities mean something for a run, so that the figures and the report agree on it."""
 
 from ..results.result import Result, history_of
 from ..scenarios.assignment import has_agents

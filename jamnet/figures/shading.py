@@ -11,7 +11,7 @@ from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 
 _MOST_STRIPES = 600  # across the time axis; more jams than that are averaged
-_THINNEST = 0.003  # of the time axis: a pulse takes no time, but must be seen
+_THINNEST = 0.003  # as a share of the time axis: a pulse takes no time, but must be seen
 _LIGHTEST, _DARKEST = 0.08, 0.24  # opacities of black: for hardly any link, and for all
 
 

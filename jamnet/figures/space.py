@@ -17,7 +17,7 @@ from .curves import finite, view
 
 _MOST_POINTS = 3000  # per path
 _MOST_LINKS, _MOST_CENTRES, _MOST_DISCS = 400, 300, 20
-_NEAR = 5  # times the starting extent: how far a figure follows nodes that diverge
+_NEAR = 5  # a path that diverges is drawn up to this many times the starting extent
 
 
 def paths(
@@ -59,7 +59,7 @@ def paths(
     ]
     handles += ax.get_legend_handles_labels()[0]
     is_place = history.space.moving and plane == [0, 1]
-    is_place &= result.largest_gap >= result.scenario.eps  # or they are too short to see
+    is_place &= result.largest_gap >= result.scenario.eps  # else the links are too short to see
     if is_place and not note and len(result.links) <= _MOST_LINKS and result.stop != "diverged":
         ends = list(final[history.topology.ends])
         handles.insert(2, Line2D([], [], color="grey", lw=0.6, label="links at the end"))
@@ -118,7 +118,7 @@ def with_discs(result: Result, low: Floats, high: Floats) -> tuple[Floats, Float
 
 
 def draw_discs(ax: Axes, result: Result) -> list[Any]:
-    """The last discs, and where the centres of the others were. Returns the legend's handles."""
+    """Draw the last jammed discs, and the earlier ones' centres. Returns the legend's handles."""
     if not (discs := history_of(result).discs):
         return []
     end = max(disc.end for disc in discs)

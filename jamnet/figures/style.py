@@ -1,4 +1,4 @@
-"""What all figures share. The colours are Okabe and Ito's, safe for colour-blind readers."""
+"""Colours, axes and legends for all figures. The colours are Okabe and Ito's colour-blind set."""
 
 import textwrap
 import warnings
@@ -33,7 +33,7 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 
 def panels(ax: Axes, count: int) -> list[Axes]:
-    """Divides the room of ``ax``, which becomes the top one of panels with one time axis."""
+    """Split the space of ``ax`` into panels that share a time axis. ``ax`` becomes the top one."""
     if count == 1:
         return [ax]
     if (room := ax.get_subplotspec()) is not None:
@@ -54,12 +54,12 @@ def share_time(panels: list[Axes]) -> None:
 
 
 def points(ax: Axes) -> tuple[float, float]:
-    """About how wide and high the axes are. The layout is not final until they are drawn."""
+    """The rough width and height of the axes in points. They are not final until drawn."""
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
 def label_panel(ax: Axes, text: str) -> None:
-    """Label the y axis, in several lines if one would run into the next panel's."""
+    """Label the y axis, wrapped so that the label does not run into the next panel's."""
     ax.set_ylabel(_wrapped(text, 0.7 * points(ax)[1]))
 
 

@@ -18,7 +18,7 @@ def axis_label(name: str) -> str:
 
 
 def names_of(values: list[Any]) -> list[str]:
-    """Of ``FILE.py:NAME``, the name. Long texts lose what all begin with, then their middle."""
+    """Short labels: NAME for ``FILE.py:NAME``. Long ones lose a shared start, then their middle."""
     texts = [f"{v:g}" if isinstance(v, float) else printable(str(v)) for v in values]
     if len(set(bare := [text.rpartition(".py:")[2] for text in texts])) == len(texts):
         texts = [text if "=" in text else name for text, name in zip(texts, bare, strict=True)]
@@ -39,7 +39,7 @@ def ticks(values: list[Any]) -> tuple[range, list[str]]:
 
 
 def name_columns(ax: Axes, values: list[Any], letters: int) -> None:
-    """``letters`` is about how many fit across the axes."""
+    """Label the x axis with these values. About ``letters`` characters fit across it."""
     at, texts = ticks(values)
     room = letters // len(texts)
     broken = [textwrap.wrap(text, max(room, 1), break_long_words=False) for text in texts]

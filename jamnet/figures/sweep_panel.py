@@ -29,7 +29,7 @@ _MARKERS = "os^Dv<>"
 
 
 def draw(ax: Axes, view: View, measure: str, small: bool) -> list[Any]:
-    """Returns what belongs in a legend."""
+    """Draw one measure, and return the legend's handles. ``small`` is for one panel of four."""
     if not view.names:
         return _histogram(ax, view.done, measure)
     if view.has_one_curve or view.by_agent:

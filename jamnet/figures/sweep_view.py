@@ -1,4 +1,4 @@
-"""What a sweep's figure shows: which axes, and the points that are left after pooling."""
+"""What a sweep's figure shows: the parameters on its axes, and the statistics at each point."""
 
 import math
 from collections import defaultdict
@@ -13,7 +13,7 @@ from . import style
 
 
 class View:
-    """The varied names on a figure's axes, and its points, with all other names pooled."""
+    """The parameters and points of a sweep's figure. Runs that differ only in others are pooled."""
 
     def __init__(self, given: Sweep | FilePath, x: str | None, y: str | None) -> None:
         self.done = done = given if isinstance(given, Sweep) else read_sweep(given)
@@ -52,7 +52,7 @@ class View:
 
 
 def estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:
-    """The value and its interval's ends, with NaN for what is not known."""
+    """A measure's value at a point, and its interval's ends, with NaN for what is not known."""
     if measure == "converged":
         return 100 * point.converged, 100 * point.converged_ci[0], 100 * point.converged_ci[1]
     mean, half = mean_at(point, measure)
@@ -62,7 +62,7 @@ def estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:
 
 
 def is_wide(values: Any) -> bool:
-    """Whether these need a logarithmic scale to be told apart."""
+    """Whether these values span so wide a range that they need a logarithmic scale."""
     known = [value for value in values if not math.isnan(value)]
     return bool(known) and min(known) > 0 and max(known) > 20 * min(known)
 

@@ -1,4 +1,4 @@
-"""A sweep's share converged, or one of its means, against one parameter or two."""
+"""The figure of a sweep: the share of runs that converged, or a mean, against its parameters."""
 
 from textwrap import fill
 

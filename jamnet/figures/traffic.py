@@ -10,7 +10,7 @@ from ..results.trajectory import Floats, seconds, tick_array
 from .attempts import retraceable, retraced
 
 _TIMES = 1000
-_MOST_ATTEMPTS = 1_000_000  # to retrace, which takes about two seconds
+_MOST_ATTEMPTS = 1_000_000  # the most that are worked out, which takes about two seconds
 
 
 class Traffic(NamedTuple):

@@ -47,7 +47,7 @@ def events(
 
 
 def are_irregular(result: Result) -> bool:
-    """True if some agent's transmissions are unevenly spaced, so their times tell something."""
+    """True if some agent transmits at uneven intervals, so that a figure of them is of use."""
     if result.scenario.record is not True:  # thinned times are uneven, whatever the agents did
         return False
     pauses = (np.diff(np.unique(times)) for times in history_of(result).transmissions.values())
@@ -55,7 +55,7 @@ def are_irregular(result: Result) -> bool:
 
 
 def _transmissions(result: Result, nodes: list[int]) -> tuple[list[Floats], str]:
-    """Each node's times, and a note if some are left out."""
+    """The times at which each of these nodes transmitted, and a note if some are left out."""
     history = history_of(result)
     topology = history.topology
 
