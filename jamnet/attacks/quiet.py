@@ -1,4 +1,4 @@
-"""Silence for runs that the user did not ask for, and so cannot change."""
+"""Hides the notices of runs that jamnet makes for itself, as in a search for an attack."""
 
 import logging
 import threading

@@ -10,5 +10,5 @@ A *try* is one run of the protocol against an attacker with certain settings, it
 ``model``     the arrays of a try, and the calls that play one
 ``kernel``    one try as a single loop, made of the fast engine's parts
 
-The model only proposes. Every figure that a user sees comes from one of the engines.
+The model only proposes. Every number that a user sees comes from one of the engines.
 """

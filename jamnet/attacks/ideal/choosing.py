@@ -23,22 +23,23 @@ _FINALISTS = (48, 12, 3, 1)  # sets that are searched in depth, round by round
 
 
 def choose(search: Search, first: Found, most: int, x0: Sequence[int], tries: int) -> Found:
-    """The worst attack on ``most`` links or fewer. ``first`` is one to fall back on."""
+    """The worst attack on ``most`` links or fewer. ``first`` is an attack to fall back on."""
     model, known = search.model, {first.plan.links: first}
     size, any_budget = len(model.budgets), any(model.budgets)
-    left = tries // 2 if any_budget else tries  # cuts need no timing
+    left = tries // 2 if any_budget else tries  # links that are cut for good need no timing
     goal = search.tries + tries
-    # A link under a budget can be left alone, but a cut may even speed the network up.
+    # A link with a budget can be left unjammed, so more such links are never worse. One without is
+    # cut for good, which may speed the network up, so then smaller sets are tried too.
     sizes = [most] if all(model.budgets) else range(most, 0, -1)
     if sum(math.comb(size, k) for k in sizes) <= left:
-        _rate(search, known, (s for k in sizes for s in combinations(range(size), k)), left)
+        _try_sets(search, known, (s for k in sizes for s in combinations(range(size), k)), left)
     else:
         before = search.tries
-        _rate(search, known, _likely(search, most, x0), left // 3)
+        _try_sets(search, known, _promising_sets(search, most, x0), left // 3)
         for rounds in range(_ROUNDS, 0, -1):
             count = (left - (search.tries - before)) // rounds
             parents = [found.plan.links for found in _best(known.values(), _PARENTS)]
-            _rate(search, known, _changed(search, parents, most, 3 * count), count)
+            _try_sets(search, known, _variations(search, parents, most, 3 * count), count)
     ranked = _best(known.values(), _FINALISTS[0])
     for done, count in enumerate(_FINALISTS):
         ranked = ranked[:count]
@@ -55,8 +56,8 @@ def _best(candidates: Iterable[Found], count: int) -> list[Found]:
     return sorted(candidates, key=lambda found: (-found.end, len(found.plan.links)))[:count]
 
 
-def _rate(search: Search, known: dict[Links, Found], sets: Iterable[Links], count: int) -> None:
-    """Give up to ``count`` new sets one try each."""
+def _try_sets(search: Search, known: dict[Links, Found], sets: Iterable[Links], count: int) -> None:
+    """Give up to ``count`` new sets of links one try each, and add the results to ``known``."""
     fresh: dict[Links, None] = {}
     for links in sets:
         if len(fresh) >= count or search.over:
@@ -72,8 +73,8 @@ def _rate(search: Search, known: dict[Links, Found], sets: Iterable[Links], coun
             known[links] = Found(end, Plan(links))
 
 
-def _likely(search: Search, most: int, x0: Sequence[int]) -> Iterator[Links]:
-    """The narrowest borders of regions that grow from one node, the most extreme nodes first."""
+def _promising_sets(search: Search, most: int, x0: Sequence[int]) -> Iterator[Links]:
+    """Promising sets of links: the borders of regions grown from each node, extreme ones first."""
     topology, mean = search.model.topology, sum(x0) // len(x0)
     for seed in sorted(range(len(x0)), key=lambda node: -abs(x0[node] - mean)):
         inside, border, excess = {seed}, set(topology.links_at[seed]), x0[seed] - mean
@@ -92,8 +93,8 @@ def _likely(search: Search, most: int, x0: Sequence[int]) -> Iterator[Links]:
             yield _filled(search, links[:most], most)
 
 
-def _changed(search: Search, parents: list[Links], most: int, count: int) -> Iterator[Links]:
-    """Sets with one or two links in place of a parent's, or with a cut fewer."""
+def _variations(search: Search, parents: list[Links], most: int, count: int) -> Iterator[Links]:
+    """Variations on the parents: one or two links are replaced, or one cut link is dropped."""
     budgets = search.model.budgets
     for i, (first, second, kind) in enumerate(search.draw(count, 3).tolist()):
         links = list(parents[i % len(parents)])
@@ -105,7 +106,7 @@ def _changed(search: Search, parents: list[Links], most: int, count: int) -> Ite
 
 
 def _filled(search: Search, links: Sequence[int], most: int) -> Links:
-    """Add links at random: half of them anywhere, and half beside one that is there."""
+    """Add random links up to ``most``: half of them anywhere, and half beside a chosen one."""
     topology, chosen = search.model.topology, list(links)
     while len(chosen) < most:
         near, link, end, pick = search.draw(1, 4)[0].tolist()

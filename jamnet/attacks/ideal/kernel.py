@@ -26,7 +26,7 @@ _STRIDE = 10  # attempts that one visit may block without looking at the gap aga
 
 
 class Network(NamedTuple):
-    """What is the same in all tries."""
+    """The arrays and numbers that are the same in all tries."""
 
     wires: Any  # each link's constants
     around: Any  # as ``motion.nodes_and_neighbours`` gives it
@@ -35,7 +35,7 @@ class Network(NamedTuple):
 
 
 class State(NamedTuple):
-    """All that changes during a try."""
+    """The arrays that change during a try."""
 
     links: Any
     nodes: Any
@@ -65,16 +65,16 @@ def _schedule_idle(
 
 @inlined
 def _block(wire: Any, link: Any, tactic: Any, tick: int, sure: int, salt: int, held: bool) -> int:
-    """Pay for blocking attempts from this one on, and return how many. The next ``sure`` ones will
-    find a gap too. ``held`` says that a jam on some link is keeping the run from its end.
+    """Block attempts from this one on, as far as the budget pays, and return how many.
 
-    ``jams`` and ``time`` are the levels of the budget's two buckets.
+    The next ``sure`` attempts are certain to find a gap of eps or more. ``held`` says that a jam
+    on some link is keeping the run from its end. ``jams`` and ``time`` are the buckets' levels.
     """
     if link.resume == NEVER or tick < tactic.wait:
         return 0
     jams = min(wire.most_jams, link.jams + wire.jam_refill * (tick - link.paid))
     time = min(wire.most_time, link.time + wire.time_refill * (tick - link.paid))
-    if tick < link.resume:  # the attacker rests, so at most a pulse from a full bucket
+    if tick < link.resume:  # the attacker rests here, and only pulses if the bucket is full
         if not (tactic.spill and wire.jam_refill and jams == wire.most_jams):
             return 0
         link.jams, link.time = jams - wire.jam_cost, time
@@ -107,7 +107,7 @@ def _block(wire: Any, link: Any, tactic: Any, tick: int, sure: int, salt: int, h
 
 @inlined
 def _is_lost(wire: Any, link: Any, loss: int, tick: int, blocked: int) -> bool:
-    """Whether this attempt is a genuine loss. Those that needed no visit are tossed for first."""
+    """Whether this attempt is a genuine loss. The coins of skipped attempts are tossed first."""
     lost = False
     for _ in range((tick - link.next) // wire.retry + (blocked == 0)):
         link.level, lost = toss_for_loss(link.level, loss, coin(wire.stream, link.attempts))

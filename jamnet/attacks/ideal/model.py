@@ -40,7 +40,7 @@ _LINK = np.dtype(
         ("resume", "i8"),  # when the attacker's rest ends; never, if the link is out of reach
         ("attempts", "i8"),  # counted only for genuine losses,
         ("level", "i8"),  # which have this bucket
-        ("control", "i4"),  # the source's
+        ("control", "i4"),  # the source node's control
         ("idle", "?"),  # whether it only waits for its gap to reach eps
     ],
     align=True,
@@ -56,7 +56,7 @@ _TOTAL = np.dtype(
 
 
 class Plan(NamedTuple):
-    """All that decides a try: the links in reach, and each tactic with the tick it starts at."""
+    """All that decides a try: the links that may be jammed, and each tactic with its first tick."""
 
     links: tuple[int, ...]
     legs: tuple[tuple[int, Tactics], ...] = ((0, STANDARD),)
@@ -64,7 +64,7 @@ class Plan(NamedTuple):
 
 @functools.lru_cache(maxsize=1024)
 def _buckets(budget: Budget | None, retry: int, per_second: int) -> tuple[int, ...]:
-    """``_BUCKETS``, in units that refill by 1 per tick, or else by 0.
+    """A budget as the values of ``_BUCKETS``, in units that refill by 1 per tick, or not at all.
 
     ``drain`` is the net cost of jamming from one attempt to the next. Exact fractions would not
     fit 64 bits, so all rounding is against the attacker: the real budget never refuses its jams.
@@ -83,7 +83,7 @@ def _buckets(budget: Budget | None, retry: int, per_second: int) -> tuple[int, .
 
 
 class Model:
-    """One scenario's tries. Each is cut off after the tick ``horizon``."""
+    """Plays tries on one scenario. Each try is cut off after the tick ``horizon``."""
 
     def __init__(self, setup: Setup, horizon: int) -> None:
         self.topology = topology = setup.topology
@@ -108,11 +108,11 @@ class Model:
         self.fresh = State(*map(native, (links, nodes, due, totals)))  # with no link in reach
 
     def ends(self, start: State, reach: Ints, tactics: Tactics) -> Ints:
-        """Each try's T*, or ``horizon + 1``. ``reach`` adds a row of links for each."""
+        """Each try's T*, or ``horizon + 1``. ``reach`` has a row per try: more links to jam."""
         return self._play(start, reach, tactics, self.horizon, _NO_LOG)[1]
 
     def begin(self, links: Sequence[int]) -> State:
-        """The state before the first tick, with these links in reach."""
+        """The state before the first tick, for an attacker that may jam these links."""
         return self._play(self.fresh, np.array([links], np.int64), STANDARD, -1, _NO_LOG)[0]
 
     def advance(self, start: State, tactic: Tactics, first: int) -> State:
@@ -120,7 +120,7 @@ class Model:
         return self._play(start, no_links(1), tactic, first - 1, _NO_LOG)[0]
 
     def measure(self, links: Sequence[int], most_jams: int) -> tuple[int, int, int]:
-        """A standard try's end, its work in visits to links, and about how many jams it has.
+        """Play the standard tactic. Returns the last tick, the visits to links, and the jams.
 
         Near α = 1 it could go on for hours, so it is given up soon after ``most_jams``.
         """

@@ -17,6 +17,8 @@ from ...verdict.protocol_stall import WINDOW_RETRIES
 from ..quiet import without_notices
 from .model import LARGEST
 
+_MARGIN = 5  # an attack counts as endless once the run lasts this many times the expected time
+
 
 def covers(scenario: Scenario) -> bool:
     """Whether this is the paper's protocol in its ideal model, limited only by budgets."""
@@ -67,9 +69,12 @@ def horizon(setup: Setup, unjammed: Result) -> int:
     elif unjammed.stop != "converged":
         last = history_of(unjammed).end
     elif any(term and term.alpha >= 1 for term in terms):
-        clear = unjammed.t_end
-        slowed = [clear / (1 - t.alpha) + t.phi for t in terms if t and t.phi < math.inf]
+        # Nothing bounds T*. Expect the unjammed time, or longer for a link with α + β < 1.
+        unjammed_end = unjammed.t_end
+        jammed_ends = [
+            unjammed_end / (1 - t.alpha) + t.phi for t in terms if t and t.phi < math.inf
+        ]
         retries = topology.scale.seconds(WINDOW_RETRIES * max(topology.retry))
-        seconds = max(1, retries, 5 * max([clear, *slowed]))
+        seconds = max(1, retries, _MARGIN * max([unjammed_end, *jammed_ends]))
         last = topology.scale.ticks(f"{seconds:.2g}")
     return min(last, LARGEST)

@@ -18,7 +18,7 @@ from .timing import Found, Search
 
 _MOST_TRIES = 30_000  # by default
 _WORK = 600_000_000 if COMPILED else 1_500_000  # visits to links in all tries, by default
-_PIECE = _WORK // 2000  # visits that a thread makes before it looks for Ctrl-C
+_PIECE = _WORK // 2000  # visits that a thread makes between two checks for Ctrl-C
 _MOST_JAMS = 3_000_000  # each takes about a kilobyte as a row of the schedule
 
 

@@ -13,11 +13,11 @@ _TACTIC = np.dtype(
     [
         ("rest", "f8"),  # after a failure, rest until the buckets are this full,
         ("jitter", "f8"),  # give or take this
-        ("skip", "f8"),  # the chance to let an attempt pass while another link is held
+        ("skip", "f8"),  # the chance to let an attempt pass while another link is jammed
         ("wait", "i8"),  # jam nothing before this tick
         ("salt", "i8"),  # picks the random numbers
-        ("spill", "?"),  # while resting, spend on pulses what a full first bucket would spill
-        ("hoard", "?"),  # within a blackout, begin a new jam only from a full first bucket
+        ("spill", "?"),  # while resting, spend on pulses what would overflow the jam bucket
+        ("hoard", "?"),  # within a blackout, begin a new jam only if the jam bucket is full
     ],
     align=True,
 )
@@ -26,10 +26,10 @@ NUMBERS = 15  # random numbers per tactic
 
 
 def varied(parent: Tactics, numbers: NDArray[np.float64], now: int, end: int) -> Tactics:
-    """A tactic per row of ``numbers``, for a run that is at ``now`` and may last until ``end``.
+    """A variation on ``parent`` per row of ``numbers``, for a run from ``now`` until ``end``.
 
     Most draws suit a budget that refills many times in a run, and the rest a scarcer one. Each
-    setting is the parent's half of the time, so what suits this budget spreads.
+    setting is inherited half of the time, so that settings which suit this budget spread.
     """
     draw, tactics = iter(numbers.T).__next__, np.zeros(len(numbers), _TACTIC)
     u = draw()

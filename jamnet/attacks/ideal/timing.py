@@ -41,8 +41,11 @@ class Batch(NamedTuple):
 
 
 class Search:
-    """Makes the tries, and keeps the best. All randomness is drawn here, in one thread, and
-    results are taken in the order of the tries, so the number of threads changes nothing."""
+    """The search for the best timing: it makes the tries, and keeps the best.
+
+    One thread draws all random numbers and takes the results in order, so the number of threads
+    changes nothing.
+    """
 
     def __init__(
         self,
@@ -66,7 +69,7 @@ class Search:
 
     @property
     def over(self) -> bool:
-        """After Ctrl-C, or once a try has lasted to the horizon, which none can beat."""
+        """True after Ctrl-C, or once a try has lasted to the horizon, which none can beat."""
         return self._monitor.interrupted or self._endless
 
     def draw(self, rows: int, columns: int) -> NDArray[np.float64]:
@@ -78,7 +81,7 @@ class Search:
         return varied(parent, self.draw(count, NUMBERS), now, end)
 
     def play(self, batches: Sequence[Batch]) -> Ints:
-        """The end of every try, in order; −1 for those that Ctrl-C came before."""
+        """The last tick of every try, in order; −1 for those that Ctrl-C prevented."""
 
         def ends(piece: Batch) -> Ints:
             if self._monitor.interrupted:
@@ -124,7 +127,7 @@ class Search:
     def _branch(
         self, runs: list[tuple[Found, State]], count: int, now: int
     ) -> list[tuple[Found, State]]:
-        """The best of these runs and of ``count`` that leave them at ``now``, best first."""
+        """Make ``count`` tries that branch off these runs at ``now``. Returns the best runs."""
         batches = []
         for i, (run, state) in enumerate(runs):
             share = len(range(i, count, len(runs)))
