@@ -15,7 +15,8 @@ from .compression import MOST_BYTES, refuse_binary, unpacked
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-notice = logging.getLogger("jamnet").warning
+_LOGGER = logging.getLogger("jamnet")
+notice = _LOGGER.warning
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,15 +54,11 @@ def decode(data: bytes, path: FilePath) -> str:
         if encoding != "utf-8":
             raise InputError(f"{path} begins as {encoding} text, but is not") from None
         # Windows-1252 text seldom holds a valid UTF-8 letter by chance, let alone mostly those.
-        lenient = data.decode("utf-8", "replace")
-        if b"\0" not in data and len(re.findall(r"[^\0-\x7f]", lenient)) > 2 * lenient.count(
-            "\ufffd"
-        ):
-            line = data.count(b"\n", 0, error.start) + 1
-            byte = f"{data[error.start]:#x}"
-            raise InputError(
-                f"{path}, line {line}: the byte {byte} is not UTF-8 like the rest"
-            ) from None
+        others = re.findall(r"[^\0-\x7f]", data.decode("utf-8", "replace"))
+        if b"\0" not in data and len(others) > 2 * others.count("\ufffd"):
+            line, byte = data.count(b"\n", 0, error.start) + 1, data[error.start]
+            cause = f"the byte {byte:#x} is not UTF-8 like the rest"
+            raise InputError(f"{path}, line {line}: {cause}") from None
         text = data.decode("cp1252", "replace")
         if "\0" not in text:
             notice(f"{path} is not UTF-8, so it was read as Windows-1252")
@@ -85,6 +82,17 @@ def _as_declared(data: bytes) -> str:
 
 def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), path)
+
+
+def _escape_controls(record: logging.LogRecord) -> bool:
+    """Keep users' text as text in every notice. Only a critical one has lines of its own."""
+    text = record.getMessage()
+    lines = text.split("\n") if record.levelno >= logging.CRITICAL else [text]
+    record.msg, record.args = "\n".join(map(printable, lines)), ()
+    return True
+
+
+_LOGGER.addFilter(_escape_controls)
 
 
 def counted(count: int, noun: str) -> str:

@@ -17,12 +17,4 @@ A ``Scenario`` reads its files and checks its fields when it is made:
 ``node_values``               starting values
 ``assignment``                who runs what; ``plugins`` finds each strategy, agent and protocol
 ``link_values``               scheduled jams, budgets and delays
-
-``notices`` escapes control characters in all notices, as every run starts from this package.
 """
-
-import logging
-
-from .notices import escape_controls
-
-logging.getLogger("jamnet").addFilter(escape_controls)

@@ -1,10 +1,14 @@
-"""The checks on single fields of a ``Scenario``. Each returns the value in its standard form."""
+"""The checks on single fields of a ``Scenario``, listed in ``CHECKS``.
+
+Each takes a field's name and its value, and returns the value in its standard form.
+"""
 
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import attrs
 
@@ -15,6 +19,8 @@ from jammer.budget import Budget
 from ..files.sources import is_frame, split_part
 from ..files.values import read_budgets
 from .references import pin
+
+Check: TypeAlias = Callable[[str, Any], Any]
 
 BUDGET_KEYS = tuple(attrs.fields_dict(Budget))
 MOST_DIMS = 1000
@@ -40,12 +46,8 @@ def _switch(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def eps(value: Any) -> float | Fraction:
-    return number("eps", number("eps", value, above=0), least=1e-12, most=1e12)
-
-
-def until(value: Any) -> float | Fraction | None:
-    return None if value is None else number("until", value, least=0, infinite=True)
+def _eps(name: str, value: Any) -> float | Fraction:
+    return number(name, number(name, value, above=0), least=1e-12, most=1e12)
 
 
 def _delay(name: str, value: Any) -> Any:
@@ -54,28 +56,28 @@ def _delay(name: str, value: Any) -> Any:
     return number(name, value, least=0)
 
 
-def drift(value: Any) -> float | Fraction:
-    if (fraction := number("drift", value, least=0)) >= 1:
-        raise InputError(f"drift must be a fraction below 1, not {value}")
+def _drift(name: str, value: Any) -> float | Fraction:
+    if (fraction := number(name, value, least=0)) >= 1:
+        raise InputError(f"{name} must be a fraction below 1, not {value}")
     return fraction
 
 
-def record(value: Any) -> bool | float | Fraction:
+def _record(name: str, value: Any) -> bool | float | Fraction:
     if isinstance(value, str):
         words = {"all": True, "true": True, "off": False, "none": False, "false": False}
         value = words.get(value.lower(), value)
-    return value if isinstance(value, bool) else number("record", value, above=0)
+    return value if isinstance(value, bool) else number(name, value, above=0)
 
 
-def jammer(value: Any) -> Any:
+def _jammer(name: str, value: Any) -> Any:
     if isinstance(value, list | tuple):
-        return tuple(map(jammer, value))
+        return tuple(_jammer(name, item) for item in value)
     return "none" if value is None else pin(value)
 
 
-def params(value: Any) -> dict[str, Any]:
+def _params(name: str, value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise InputError(f"params must map names to values, not {value!r}")
+        raise InputError(f"{name} must map names to values, not {value!r}")
     return dict(value)
 
 
@@ -87,7 +89,7 @@ def budget_terms(value: Any) -> dict[str, str]:
     return {key.strip(): text.strip() for key, _, text in pairs}
 
 
-def budget(value: Any) -> Any:
+def _budget(name: str, value: Any) -> Any:
     """None, a ``Budget``, or one by link; from those, from terms, or from a file."""
     if value is None or isinstance(value, Budget):
         return value
@@ -102,9 +104,9 @@ def budget(value: Any) -> Any:
     if isinstance(value, str | os.PathLike):
         return read_budgets(value)
     if not isinstance(value, Mapping):
-        raise InputError(f"budget must be a Budget, one per link, or a file, not {value!r}")
+        raise InputError(f"{name} must be a Budget, one per link, or a file, not {value!r}")
     if not any(isinstance(key, str) for key in value):
-        return {link: budget(given) for link, given in value.items()}
+        return {link: _budget(name, given) for link, given in value.items()}
     for key in value.keys() - BUDGET_KEYS:
         raise InputError(f"a budget has no {key!r}; {suggest(str(key), BUDGET_KEYS)}")
     if missing := [key for key in BUDGET_KEYS if key not in value]:
@@ -112,14 +114,10 @@ def budget(value: Any) -> Any:
     return Budget(**value)
 
 
-def dims(value: Any) -> int | None:
-    if value is not None and (value := _whole("dims", value, least=1)) > MOST_DIMS:
-        raise InputError(f"dims is {value:,}, more than the limit of {MOST_DIMS:,}")
-    return None if value is None else int(value)
-
-
-def reach(value: Any) -> float | Fraction | None:
-    return None if value is None else number("reach", value, above=0)
+def _dims(name: str, value: Any) -> int:
+    if (dims := _whole(name, value, least=1)) > MOST_DIMS:
+        raise InputError(f"{name} is {dims:,}, more than the limit of {MOST_DIMS:,}")
+    return dims
 
 
 def _agents(name: str, value: Any) -> dict[Any, Any]:
@@ -128,57 +126,44 @@ def _agents(name: str, value: Any) -> dict[Any, Any]:
     return {node: pin(agent) for node, agent in (value or {}).items()}
 
 
-# Each field has a named function, because a type checker cannot follow any other converter.
-
-
-def nodes(value: Any) -> int:
-    return _whole("nodes", value, least=2)
-
-
-def degree(value: Any) -> int:
-    return _whole("degree", value, least=1)
-
-
-def seed(value: Any) -> int:
-    return _whole("seed", value)
-
-
-def largest_component(value: Any) -> bool:
-    return _switch("largest_component", value)
-
-
-def messages(value: Any) -> bool:
-    return _switch("messages", value)
-
-
-def loss(value: Any) -> float | Fraction:
-    return number("loss", value, least=0, most=1)
-
-
-def latency(value: Any) -> Any:
-    return _delay("latency", value)
-
-
-def jitter(value: Any) -> Any:
-    return _delay("jitter", value)
-
-
-def roles(value: Any) -> dict[Any, Any]:
-    return _agents("roles", value)
-
-
-def faulty(value: Any) -> dict[Any, Any]:
-    return _agents("faulty", value)
-
-
-def at_once(value: Any) -> int | None:
-    return None if value is None else _whole("at_once", value, least=1)
-
-
-def metrics(value: Any) -> dict[str, Any]:
+def _metrics(name: str, value: Any) -> dict[str, Any]:
     given = {} if value is None else value
     if not isinstance(given, Mapping) or not all(isinstance(k, str) and k for k in given):
         raise InputError(
-            f"metrics must map names to functions, as in {{'closest': closest}}, not {value!r}"
+            f"{name} must map names to functions, as in {{'closest': closest}}, not {value!r}"
         )
-    return {name: pin(function) for name, function in given.items()}
+    return {key: pin(function) for key, function in given.items()}
+
+
+def _columns(name: str, value: Any) -> Any:
+    if not isinstance(value, str | list | tuple | None):
+        raise InputError(f"{name} must be a list of names or positions, not {value!r}")
+    return value
+
+
+def _optional(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+CHECKS: dict[str, Check] = {
+    "nodes": partial(_whole, least=2),
+    "degree": partial(_whole, least=1),
+    "seed": _whole,
+    "at_once": _optional(partial(_whole, least=1)),
+    "dims": _optional(_dims),
+    "eps": _eps,
+    "until": _optional(partial(number, least=0, infinite=True)),
+    "reach": _optional(partial(number, above=0)),
+    "loss": partial(number, least=0, most=1),
+    "drift": _drift,
+    "record": _record,
+    "jammer": _jammer,
+    "params": _params,
+    "budget": _budget,
+    "metrics": _metrics,
+    **dict.fromkeys(("latency", "jitter"), _delay),
+    **dict.fromkeys(("largest_component", "messages"), _switch),
+    **dict.fromkeys(("graph_columns", "x0_columns", "schedule_columns"), _columns),
+    **dict.fromkeys(("roles", "faulty"), _agents),
+    **dict.fromkeys(("protocol", "agent", "goal", "plant"), lambda _, value: pin(value)),
+}

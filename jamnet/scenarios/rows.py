@@ -153,11 +153,6 @@ def _coordinates(frame: Any) -> list[Any]:
     return axes
 
 
-def count_known(given: Any) -> int:
-    points = given.values() if isinstance(given, Mapping) else given
-    return sum(point is not None for point in points)
-
-
 def _point(name: str, value: Any) -> tuple[float, float] | None:
     if value is None:
         return None

@@ -17,9 +17,8 @@ from ..files.graphs import read_graph
 from ..files.objects import from_object
 from ..files.parsed_graph import check_size
 from ..files.text import notice
-from . import field_checks as checks
 from . import generators, graph_positions, rows, schedules, simple
-from .references import pin
+from .field_checks import CHECKS
 
 _CODE = {"code": True}  # marks a field whose value may hold references such as "FILE.py:NAME"
 
@@ -67,65 +66,60 @@ class Scenario:
     at_once: the most links that may be jammed at any instant.
     """
 
-    nodes: int = attrs.field(default=40, converter=checks.nodes)
-    degree: int = attrs.field(default=4, converter=checks.degree)
+    nodes: int = 40
+    degree: int = 4
     topology: str = "regular"
     graph: Any = attrs.field(default=None, eq=simple.essence)
     graph_columns: Wanted | None = None
     graph_format: str | None = None
-    largest_component: bool = attrs.field(default=False, converter=checks.largest_component)
+    largest_component: bool = False
     x0: Any = attrs.field(default=None, repr=False)
     x0_columns: Wanted | None = None
-    eps: float | Fraction = attrs.field(default=0.005, converter=checks.eps)
-    seed: int = attrs.field(default=0, converter=checks.seed)
-    until: float | Fraction | None = attrs.field(default=None, converter=checks.until)
-    jammer: Any = attrs.field(
-        default=_DefaultJammer("pwm"), converter=checks.jammer, metadata=_CODE
-    )
-    params: Mapping[str, Any] = attrs.field(factory=dict, converter=checks.params)
+    eps: float | Fraction = 0.005
+    seed: int = 0
+    until: Any = None
+    jammer: Any = attrs.field(default=_DefaultJammer("pwm"), metadata=_CODE)
+    params: Mapping[str, Any] = attrs.field(factory=dict)
     schedule: Any = attrs.field(default=None, repr=False)
     schedule_columns: Wanted | None = None
-    budget: Any = attrs.field(default=None, converter=checks.budget)
-    loss: float | Fraction = attrs.field(default=0.0, converter=checks.loss)
-    latency: Any = attrs.field(default=0.0, converter=checks.latency)
-    jitter: Any = attrs.field(default=0.0, converter=checks.jitter)
-    drift: float | Fraction = attrs.field(default=0.0, converter=checks.drift)
-    protocol: Any = attrs.field(default="resilient", converter=pin, metadata=_CODE)
-    record: bool | float | Fraction = attrs.field(default=True, converter=checks.record)
-    messages: bool = attrs.field(default=False, converter=checks.messages)
-    agent: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
-    roles: Mapping[Any, Any] = attrs.field(factory=dict, converter=checks.roles, metadata=_CODE)
-    faulty: Mapping[Any, Any] = attrs.field(factory=dict, converter=checks.faulty, metadata=_CODE)
-    dims: int | None = attrs.field(default=None, converter=checks.dims)
+    budget: Any = None
+    loss: float | Fraction = 0.0
+    latency: Any = 0.0
+    jitter: Any = 0.0
+    drift: float | Fraction = 0.0
+    protocol: Any = attrs.field(default="resilient", metadata=_CODE)
+    record: bool | float | Fraction = True
+    messages: bool = False
+    agent: Any = attrs.field(default=None, metadata=_CODE)
+    roles: Mapping[Any, Any] = attrs.field(factory=dict, metadata=_CODE)
+    faulty: Mapping[Any, Any] = attrs.field(factory=dict, metadata=_CODE)
+    dims: int | None = None
     positions: Any = attrs.field(default=None, repr=False)
-    reach: float | Fraction | None = attrs.field(default=None, converter=checks.reach)
-    goal: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
-    metrics: Mapping[str, Any] = attrs.field(factory=dict, converter=checks.metrics, metadata=_CODE)
-    plant: Any = attrs.field(default=None, converter=pin, metadata=_CODE)
-    at_once: int | None = attrs.field(default=None, converter=checks.at_once)
+    reach: float | Fraction | None = None
+    goal: Any = attrs.field(default=None, metadata=_CODE)
+    metrics: Mapping[str, Any] = attrs.field(factory=dict, metadata=_CODE)
+    plant: Any = attrs.field(default=None, metadata=_CODE)
+    at_once: int | None = None
 
     def __attrs_post_init__(self) -> None:
-        """Read and check the fields that depend on others. A changed copy comes here again."""
+        """Check each field, and then read those that depend on others. Copies come here too."""
         replace = partial(object.__setattr__, self)
-        for name in ("graph_columns", "x0_columns", "schedule_columns"):
-            if not isinstance(wanted := getattr(self, name), str | list | tuple | None):
-                raise InputError(f"{name} must be a list of names or positions, not {wanted!r}")
+        for name, check in CHECKS.items():
+            replace(name, check(name, getattr(self, name)))
         if self.graph is not None:
             replace("graph", _checked_graph(self))
         elif self.reach is None:
             generators.check_shape(self.topology, self.nodes, self.degree)
         unchecked = not isinstance(self.positions, rows.Positions)
         replace("positions", rows.positions(self.positions))
-        replace(
-            "x0", rows.states(self.x0, self.x0_columns, self.dims, self.positions == rows.STATE)
-        )
+        moving = self.positions == rows.STATE
+        replace("x0", rows.states(self.x0, self.x0_columns, self.dims, moving))
         if self.graph is None and self.reach is not None:
             _check_reach(self)
         replace("nodes", len(nodes_of(self)))
-        if unchecked and self.positions not in (None, rows.STATE) and self.reach is None:
-            graph_positions.mention_lacking(
-                "positions", self.nodes, rows.count_known(self.positions)
-            )
+        if unchecked and self.positions and not moving and self.reach is None:
+            points = self.positions.values() if isinstance(self.positions, dict) else self.positions
+            graph_positions.mention_lacking("positions", self.nodes, sum(map(bool, points)))
         if self.schedule is not None:
             replace("schedule", schedules.rows_of(self.schedule, self.schedule_columns))
         if isinstance(self.jammer, _DefaultJammer):
