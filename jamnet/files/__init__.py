@@ -10,6 +10,7 @@ Any table
     ``verbatim``                a saved run's own tables, where no cell is tidied
 Numbers
     ``points``                  for nodes: starting values and positions
+    ``frames``                  the same from pandas
     ``values``                  for links: schedules and budgets
 Networks, each read into the ``ParsedGraph`` of ``parsed_graph``
     ``objects``                 from a Python object

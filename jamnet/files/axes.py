@@ -1,12 +1,11 @@
 """Finds the titles of x, y and a height among a table's columns, and compares their units."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
 from channel.errors import InputError
 
-from .columns import plain
+from .columns import plain, words_in
 from .text import notice
 
 AXES = [
@@ -31,7 +30,7 @@ _UNITS = {
 def axes_among(labels: Iterable[Any], loosely: bool = False) -> list[Any]:
     """The two labels that stand for x and y, or none. ``loosely``, one word of each is enough."""
     labels = list(labels)
-    for names in (_whole, _bare, _words) if loosely else (_whole, _bare):
+    for names in (_whole, _bare, words_in) if loosely else (_whole, _bare):
         said = [(label, names(str(label))) for label in labels]
         for axes in AXES:
             x, y = ([label for label, words in said if axis.intersection(words)] for axis in axes)
@@ -58,17 +57,13 @@ def check_units(where: str, labels: Iterable[Any]) -> None:
         )
 
 
-def _words(title: str) -> list[str]:
-    return re.findall(r"[^\W_]+|°", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
-
-
 def _whole(title: str) -> list[str]:
     return [plain(title)]
 
 
 def _bare(title: str) -> list[str]:
-    return ["".join(word for word in _words(title) if word not in _UNITS)]
+    return ["".join(word for word in words_in(title) if word not in _UNITS)]
 
 
 def _unit(title: str) -> str:
-    return next((_UNITS[word] for word in reversed(_words(title)[1:]) if word in _UNITS), "")
+    return next((_UNITS[word] for word in reversed(words_in(title)[1:]) if word in _UNITS), "")

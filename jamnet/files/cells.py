@@ -38,6 +38,10 @@ class Line(NamedTuple):
             cells.pop()
         return cls(number, cells, attributes)
 
+    def at(self, column: int) -> str:
+        """The cell in a column, which is empty past the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
     @property
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")

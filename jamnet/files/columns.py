@@ -51,6 +51,15 @@ class Layout:
     above: list[Line]  # titles
     body: list[Line]
 
+    def under_first_row(self) -> "Layout":
+        """The layout with the body's first row as its header."""
+        return attrs.evolve(self, header=self.body[0], body=self.body[1:])
+
+
+def words_in(title: str) -> list[str]:
+    """A title's words in lower case: "gpsLat (°)" has "gps", "lat" and "°"."""
+    return re.findall(r"[^\W_]+|°", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
+
 
 def plain(name: str) -> str:
     """A column's name without case, punctuation or unit: "Start time (s)" is "starttime"."""
@@ -72,14 +81,10 @@ def usual_titles(cells: Iterable[str]) -> list[str]:
 
 
 def by_names(
-    table: Table,
-    roles: Mapping[str, set[str]],
-    needed: Sequence[str],
-    option: str,
-    commented: bool = True,
+    table: Table, roles: Mapping[str, set[str]], needed: Sequence[str], option: str
 ) -> Layout | None:
     """The layout under the first row, or else comment, with a usual name for every needed role."""
-    last = _commented_header(table) if commented else []
+    last = _commented_header(table)
     for at, line in enumerate(table.lines[:HEADER_WITHIN] + last):
         names = usual_titles(map(without_unit, line.cells))
         found = {r: [i for i, n in enumerate(names) if n in usual] for r, usual in roles.items()}
@@ -94,11 +99,9 @@ def by_names(
                 raise InputError(f"{table.where(line)}: the {role} could be {either}; {advice}")
             if matches:
                 columns[role] = matches[0]
-        return (
-            Layout(columns, line, [], table.lines)
-            if line in last
-            else below_header(table, at, columns)
-        )
+        if line in last:
+            return Layout(columns, line, [], table.lines)
+        return below_header(table, at, columns)
     return None
 
 
@@ -160,7 +163,8 @@ def below_header(table: Table, at: int, columns: dict[str, int]) -> Layout:
 
 def headless(table: Table, columns: dict[str, int]) -> Layout:
     """The layout of a table without a header. Each title above it gets a notice."""
-    mention_titles(table, layout := untitled(table, columns))
+    layout = untitled(table, columns)
+    mention_titles(table, layout.above)
     return layout
 
 
@@ -169,19 +173,20 @@ def untitled(table: Table, columns: dict[str, int]) -> Layout:
     return Layout(columns, None, table.lines[: len(table.lines) - len(lines)], lines)
 
 
-def mention_titles(table: Table, layout: Layout) -> None:
-    for line in layout.above:
+def mention_titles(table: Table, titles: list[Line]) -> None:
+    for line in titles:
         notice(f"{table.where(line)} was taken for a title: {' '.join(line.cells)[:60]!r}")
 
 
 def detect_header(table: Table, layout: Layout, role: str = "value") -> Layout:
     """Take a first row for the header, if it has a word where ``role`` needs a number."""
     cells, column = layout.body[0].cells if layout.body else [], layout.columns[role]
-    if layout.header or column >= len(cells) or to_number(cells[column]) is not None:
+    if layout.header or column >= len(cells) or cells[column].lower() in BLANKS[1:]:
         return layout
-    if cells[column].lower() in BLANKS[1:] or cells[column][:1].isdigit():
+    judged = [cells[column]] if cells[column] else cells  # an empty title, or a missing number?
+    if any(cell[:1].isdigit() or to_number(cell) is not None for cell in judged):
         return layout
-    return attrs.evolve(layout, header=layout.body[0], body=layout.body[1:])
+    return layout.under_first_row()
 
 
 def no_wider_than(table: Table, layout: Layout, width: int) -> Layout:
@@ -214,3 +219,8 @@ def end_columns(titles: Iterable[object]) -> list[int]:
         if [len(places) for places in ends] == [1, 1]:
             return ends[0] + ends[1]
     return []
+
+
+def are_a_series(titles: Sequence[object]) -> bool:
+    """Whether three or more titles differ only in a number, as a matrix's labels may."""
+    return len(titles) > 2 and len({str(title).rstrip("0123456789") for title in titles}) == 1

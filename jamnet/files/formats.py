@@ -82,8 +82,8 @@ def title(kind: str) -> str:
 
 
 @contextmanager
-def naming_damage(path: FilePath, kind: str) -> Iterator[None]:
-    """Turn whatever a library raises on a damaged file into one message."""
+def naming_damage(path: FilePath, kind: str, verdict: str = "") -> Iterator[None]:
+    """Turn whatever a reader raises on a damaged file into one message."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -94,4 +94,5 @@ def naming_damage(path: FilePath, kind: str) -> Iterator[None]:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         if isinstance(error, RecursionError):
             cause = "it is nested too deeply"
-        raise InputError(f"{path} is not valid {title(kind)}: {cause[:200]}") from None
+        verdict = verdict or f"not valid {title(kind)}"
+        raise InputError(f"{path} is {verdict}: {cause[:200]}") from None

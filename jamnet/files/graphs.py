@@ -1,6 +1,7 @@
 """Reads a network from a file: in the format that it announces, or else as a table."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 
@@ -8,21 +9,13 @@ import attrs
 
 from channel.errors import InputError, suggest
 
-from . import (
-    arrays,
-    formats,
-    json_graphs,
-    line_formats,
-    markup,
-    sources,
-    spreadsheets,
-    typed_matrices,
-)
+from . import arrays, formats, json_graphs, line_formats, markup, sources, typed_matrices
 from .columns import Wanted
 from .graph_tables import TABLE_FORMATS, from_table
 from .objects import from_array
 from .parsed_graph import ParsedGraph
 from .readings import COLUMNS, FORMAT
+from .spreadsheets import read_sheet
 from .tables import parse_table
 from .text import FilePath, counted, decode, notice, read_bytes, some
 from .verbatim import saved_rows
@@ -52,6 +45,14 @@ def read_graph(
     if not (wanted or form) and (rows := saved_rows(content, path)) and rows[0][1][0] == "source":
         edges = [(row[0], row[1]) for _, row in rows[1:]]
         return ParsedGraph(list({end: None for edge in edges for end in edge}), edges)
+    parsed = _parse(content, path, part, wanted, form)
+    _mention_spellings(path, parsed)
+    return parsed
+
+
+def _parse(
+    content: bytes, path: FilePath, part: str | None, wanted: Wanted | None, form: str | None
+) -> ParsedGraph:
     shape = form if form in TABLE_FORMATS else None
     kind = (None if shape else form) or formats.of_bytes(content, path)
     text = "" if kind in _BINARY else decode(content, path)
@@ -62,7 +63,7 @@ def read_graph(
     if kind in _BINARY:
         with formats.naming_damage(path, kind):
             if kind == "xlsx":
-                table = spreadsheets.read_sheet(content, path, part)
+                table = read_sheet(content, path, part)
             else:
                 array = arrays.load(content, path, kind, part, network=True)
                 if wanted is None or array.ndim != 2 or array.shape[0] == array.shape[1]:
@@ -88,6 +89,16 @@ def read_graph(
         if kind == "json":
             return _labelled(json_graphs.from_json(text, path, part), path)
         return _labelled(_TEXTS[kind](text, path), path)
+
+
+def _mention_spellings(path: FilePath, parsed: ParsedGraph) -> None:
+    """Say so if two names differ only in case, width, padding or a final full stop."""
+    seen: dict[str, str] = {}
+    for name in map(str, parsed.nodes):
+        loose = unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".")
+        if (other := seen.setdefault(loose, name)) != name:
+            notice(f"{path}: {other!r} and {name!r} were taken for different nodes")
+            return
 
 
 def _without_colons(text: str) -> str:

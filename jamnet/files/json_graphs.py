@@ -7,7 +7,8 @@ from typing import Any
 from channel.errors import InputError
 
 from .columns import NODES, end_columns, plain
-from .objects import from_object
+from .formats import naming_damage
+from .objects import from_object, link_data
 from .parsed_graph import Data, ParsedGraph, from_links
 from .text import FilePath, notice, some
 
@@ -21,13 +22,8 @@ def from_json(text: str, path: FilePath, part: str | None = None) -> ParsedGraph
         if not isinstance(data, dict) or key not in data:
             raise InputError(f"{path} has no key {part!r}")
         data, directed = data[key], directed or data.get("directed") is True
-    try:
+    with naming_damage(path, "json", "JSON, but no network"):
         return _network(data, name, directed, f"{name}." if part else f"{name}:")
-    except InputError:
-        raise
-    except (ValueError, TypeError, LookupError, AttributeError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{path} is JSON, but no network: {cause[:200]}") from None
 
 
 def _network(data: Any, name: str, directed: bool, prefix: str) -> ParsedGraph:
@@ -81,15 +77,11 @@ def _are_neighbours(given: list[Any] | dict[str, Any], nodes: dict[str, Any]) ->
     unknown = [other for other in given if other not in nodes]
     if any(set(pair) <= set(unknown) for pair in _ENDS):  # a link's own record
         return False
+    taken = {*given, "nodes", "edges", "links"}  # with such keys, a link's attributes are a network
     return not any(
-        isinstance(data, list) or (isinstance(data, dict) and _is_a_network(data, given))
+        isinstance(data, list) or (isinstance(data, dict) and not taken.isdisjoint(data))
         for data in map(given.get, unknown)
     )
-
-
-def _is_a_network(attributes: dict[str, Any], names: dict[str, Any]) -> bool:
-    """Whether what should be a link's attributes goes on to name nodes or links."""
-    return any(key in names or key in ("nodes", "edges", "links") for key in attributes)
 
 
 def _from_adjacency(data: dict[str, Any], directed: bool) -> list[dict[str, Any]]:
@@ -139,11 +131,7 @@ def _node_link(listed: Any, edges: Any, directed: bool) -> ParsedGraph:
 
 def _link(edge: Any, number: int) -> tuple[Any, Any, Data]:
     if isinstance(edge, list) and len(edge) in (2, 3):
-        extra = edge[2] if edge[2:] else {}
-        edge = (extra if isinstance(extra, dict) else {"weight": extra}) | {
-            "source": edge[0],
-            "target": edge[1],
-        }
+        edge = {**link_data(*edge[2:]), "source": edge[0], "target": edge[1]}
     edge = _unwrapped(edge) if isinstance(edge, dict) else {}
     roles = next((pair for pair in _ENDS if None not in map(edge.get, pair)), None)
     roles = roles or tuple(list(edge)[at] for at in end_columns(edge))
@@ -155,12 +143,12 @@ def _link(edge: Any, number: int) -> tuple[Any, Any, Data]:
 
 def _ids(listed: list[dict[str, Any]], ends: set[Any]) -> list[Hashable]:
     """By "id"; or by the key that holds what the edges name; or else by their place in the list."""
-    if not any("id" in node for node in listed) and any(isinstance(end, str) for end in ends):
+    by_name = any(isinstance(end, str) for end in ends)
+    if by_name and not any("id" in node for node in listed):
         for key in listed[0] if listed else ():
             values = [_key(node.get(key)) for node in listed]
             if plain(key) in NODES | {"key"} and set(map(str, ends)) <= set(map(str, values)):
                 return values
-    by_name = any(isinstance(end, str) for end in ends)
     return [
         _key(node.get("id", node.get("name", i) if by_name else i)) for i, node in enumerate(listed)
     ]

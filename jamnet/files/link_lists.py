@@ -30,16 +30,15 @@ def requested(table: Table, wanted: Wanted, directed: bool) -> ParsedGraph:
     layout = columns.by_request(table, wanted, _ENDS, COLUMNS)
     if layout.header is None:
         layout = _detect_header(table, layout)
-    return to_graph(table, layout, directed, guessed=False)
+    return to_graph(table, layout, directed)
 
 
 def reading(table: Table, directed: bool) -> Reading:
     """The table as a list of links, with its grade."""
     roles = {"source": SOURCES, "target": TARGETS}
-    named = columns.by_names(table, roles, _ENDS, COLUMNS, commented=False)
-    if named is None and (named := columns.by_names(table, roles, _ENDS, COLUMNS)):
-        named = None if list(named.columns.values()) == [0, 1] else named
-    if named:
+    named = columns.by_names(table, roles, _ENDS, COLUMNS)
+    # A comment that gives the usual order adds nothing, so the rows are judged as they are.
+    if named and (named.body is not table.lines or named.columns != {"source": 0, "target": 1}):
         return Reading(Grade.DECLARED, _WHAT, _FLAG, partial(_declared, table, named, directed))
     layout = _weakly_named(table) or _indexed(table)
     if layout is None:
@@ -55,11 +54,11 @@ def reading(table: Table, directed: bool) -> Reading:
 def _declared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
     if (header := layout.header) and _recurs(header, layout):
         notice(f"{table.where(header)} was taken for the header, though a node is named alike")
-    return to_graph(table, layout, directed, guessed=False)
+    return to_graph(table, layout, directed)
 
 
 def _undeclared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
-    columns.mention_titles(table, layout)
+    columns.mention_titles(table, layout.above)
     first = layout.body[0]
     if not layout.header and any(len(line.cells) > 2 for line in layout.body):
         pandas = first.cells == ["0", "1", "2"] and table.delimiter == ","
@@ -108,7 +107,7 @@ def _detect_header(table: Table, layout: Layout) -> Layout:
     ends = _ends(first, layout)
     if rest and not first.cells[0] and all(line.cells[0] for line in rest):
         if first.cells[1:] == list(map(str, range(len(first.cells) - 1))):  # pandas
-            return attrs.evolve(layout, header=first, body=rest)
+            return layout.under_first_row()
     if not rest or len(ends) < 2 or _recurs(first, layout):
         return layout
     usual = SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
@@ -120,27 +119,17 @@ def _detect_header(table: Table, layout: Layout) -> Layout:
 
 
 def _obstacle(table: Table, layout: Layout) -> str:
-    """Why columns 1 and 2 cannot be taken for the ends unasked."""
-    header = layout.header
-    titles = header.cells[2:] if header else None
-    wide = [line for line in layout.body if len(line.cells) > 2]
+    """The question to ask if the rows hold more than two ends and numbers, such as a weight."""
+    header, wide = layout.header, [line for line in layout.body if len(line.cells) > 2]
+    unknown = header and list(map(columns.plain, header.cells[2:])) != ["weight"]
+    ragged = len({len(line.cells) for line in layout.body}) > 2
     for line in wide:
-        unknown = titles is not None and list(map(columns.plain, titles)) != ["weight"]
-        if unknown or any(to_number(cell) is None for cell in line.cells[2:]):
-            line = header or line
+        if unknown or ragged or None in map(to_number, line.cells[2:]):
             return (
-                f"{table.where(line)} has {columns.listed(line)}; say which two columns are a "
-                f"link's ends with {COLUMNS}, by name or position, or use {FORMAT} matrix or "
-                "adjacency"
+                f"{table.where(header or line)} has {columns.listed(header or line)}; say which "
+                f"two columns are a link's ends with {COLUMNS}, by name or position, or use "
+                f"{FORMAT} matrix or adjacency"
             )
-    if wide and len({len(line.cells) for line in layout.body}) > 2:
-        return (
-            f"{table.where(wide[0])}: rows differ in length; give one link per row, or "
-            f"{FORMAT} adjacency if each is a node and its neighbours"
-        )
-    for line in layout.body:
-        if len(line.cells) < 2:
-            return f"{table.where(line)}: the target is missing in {line.cells[0][:80]!r}"
     return ""
 
 
@@ -169,7 +158,7 @@ def _recurs(line: Line, layout: Layout) -> bool:
     return any(not names.isdisjoint(_ends(row, layout)) for row in layout.body if row is not line)
 
 
-def to_graph(table: Table, layout: Layout, directed: bool, guessed: bool) -> ParsedGraph:
+def to_graph(table: Table, layout: Layout, directed: bool, guessed: bool = False) -> ParsedGraph:
     """Read the links. If the header was ``guessed``, a notice says so."""
     if (header := layout.header) and (guessed or header.cells[:2] == ["0", "1"]):
         shown = next(line for line in table.lines if line.number == header.number)
@@ -185,11 +174,6 @@ def to_graph(table: Table, layout: Layout, directed: bool, guessed: bool) -> Par
     for line in layout.above:
         if len(ends := _ends(line, layout)) == 2 and all(end in nodes for end in ends):
             raise InputError(f"{table.where(line)} looks like a link, but stands above the header")
-    spellings: dict[str, str] = {}
-    for name in nodes:
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
-            notice(f"{table.path}: {other!r} and {name!r} were taken for different nodes")
-            break
     data = _link_data(table, layout)
     ways = [_ONE_WAY.get(str(d.get("Type", d.get("type"))).lower()) for d in data]
     if not directed and any(ways) and None not in ways:
@@ -213,7 +197,7 @@ def _link_data(table: Table, layout: Layout) -> list[dict[str, Any]]:
         return []
     data = [dict(attributes(table, line)) for line in body]
     for at, title in titles.items():
-        filled = [i for i, line in enumerate(body) if any(line.cells[at : at + 1])]
+        filled = [i for i, line in enumerate(body) if line.at(at)]
         is_weight = columns.plain(title) == "weight"
         if is_weight and layout.header and 0 < len(filled) < len(body):
             line = body[min(set(range(len(body))) - set(filled))]

@@ -124,9 +124,7 @@ def counted_links(table: Table) -> ParsedGraph:
     if (counts := _counts(table)) is None or counts[1] != len(body):
         raise InputError(f"{table.where(first)} does not count the {len(body):,} links below it")
     check_size(str(table.path), *counts)
-    found = link_lists.to_graph(
-        table, Layout({"source": 0, "target": 1}, None, [], body), False, False
-    )
+    found = link_lists.to_graph(table, Layout({"source": 0, "target": 1}, None, [], body), False)
     nodes = list(found.nodes)
     if len(nodes) != counts[0]:
         start = 0 if "0" in nodes else 1

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -10,15 +10,7 @@ from channel.errors import InputError
 
 from . import columns
 from .cells import Line
-from .columns import Layout
-from .matrix_kinds import (
-    Entries,
-    from_matrix,
-    has_usual_diagonal,
-    incidence_cause,
-    is_incidence,
-    is_symmetric,
-)
+from .matrix_kinds import Entries, check_incidence, from_matrix, has_usual_diagonal, is_symmetric
 from .parsed_graph import ParsedGraph
 from .readings import FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, node_name, to_number
@@ -50,52 +42,23 @@ def readings(table: Table, insist: bool) -> list[Reading]:
             lines = [above, *lines]
     if lines[0].cells == [str(size := len(lines) - 1)] * 2 and table.width == size > 2:
         lines = lines[1:]  # its shape
-    if not insist and _is_incidence(lines):
-        return [refusal(Grade.STRIKING, "an incidence matrix", "", incidence_cause(table.path))]
-    if gap := _gap_in_square(lines):
-        return [refusal(Grade.STRIKING, _BARE, _FLAG, _no_number(table, *gap))]
-    found = [_graded(table, lines, matrix) for matrix in _candidates(lines)]
+    if not insist:
+        check_incidence(_without_labels(lines), cache(_entry), table.path)
+    matrices = list(_candidates(lines))
+    if insist and any(_entry(c) is None and not _GAP.fullmatch(c) for c in lines[0].cells[1:]):
+        matrices = [matrix for matrix in matrices if matrix.what != _BARE]  # those are labels
+    found = [_graded(table, lines, matrix) for matrix in matrices]
     if not any(reading.grade > Grade.ODD for reading in found):
         found += _near_misses(table, lines, insist and not found)
     return found
 
 
-def _is_incidence(lines: list[Line]) -> bool:
-    rows = [line.cells for line in lines]
-    if not rows[0][0]:  # the corner between labels
-        if any(row[0] in rows[0] and not row[0].isdecimal() for row in rows[1:]):
-            return False
-        rows = [row[1:] for row in rows[1:]]
-    return is_incidence(rows, cache(_entry))
-
-
-def _gap_in_square(lines: list[Line]) -> tuple[Line, str] | None:
-    """The first word in a bare matrix that has words, such as inf, where there is no link."""
-    size = len(lines)
-    if size < 2 or max(len(line.cells) for line in lines) != size:
-        return None
-    words = {c for c in {c for line in lines for c in line.cells} if c and _entry(c) is None}
-    known = all(map(_GAP.fullmatch, words))
-    full = size > 2 and all(len(line.cells) == size for line in lines)
-    if not words or not (known or (full and len(words) == 1)):
-        return None
-    rows = [line.cells + [""] * (size - len(line.cells)) for line in lines]
-    gaps = [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell in words]
-    if rows[0][0] != rows[1][1] and gaps[0] == (0, 0):
-        del gaps[0]  # it may be the corner between labels
-    if not gaps:
-        return None
-    hollow = not any(_entry(row[i]) for i, row in enumerate(rows))
-    mirrored = all(rows[j][i] in words for i, j in gaps)
-    as_node = size > 2 and any(j < 2 for _, j in gaps)
-    if (hollow and mirrored) or (known and (as_node or (hollow and size > 2))):
-        return lines[gaps[0][0]], rows[gaps[0][0]][gaps[0][1]]
-    return None
-
-
-def _no_number(table: Table, line: Line, cell: str) -> str:
-    advice = "; write 0 where there is no link" if _GAP.fullmatch(cell) else ""
-    return f"{table.where(line)}: the entry {cell!r} is not a finite number{advice}"
+def _without_labels(lines: list[Line]) -> list[list[str]]:
+    """The cells, without labels that name other things above than at the side."""
+    top, *rest = rows = [line.cells for line in lines]
+    if top[0] or any(row[0] in top and not row[0].isdecimal() for row in rest):
+        return rows
+    return [row[1:] for row in rest]
 
 
 def _candidates(lines: list[Line]) -> Iterator[_Matrix]:
@@ -104,8 +67,7 @@ def _candidates(lines: list[Line]) -> Iterator[_Matrix]:
         return
     side = [node_name(line.cells[0]) for line in lines]
     labels = [node_name(cell) for cell in top]
-    words = sum(_entry(cell) is None for cell in top)
-    if widths == {size} and (not words or (words == 1 and size > 3 and not _has_corner(top))):
+    if widths == {size} and not _has_corner(lines):
         numbers = [str(i) for i in range(size)]
         yield _Matrix(_BARE, numbers, numbers, lines, 0)
     if widths == {size - 1} and size > 2 and all(top):
@@ -128,13 +90,16 @@ def _candidates(lines: list[Line]) -> Iterator[_Matrix]:
             yield _Matrix(_BOTH, across, down, lines[1:], 1)
 
 
-def _has_corner(top: list[str]) -> bool:
-    """Whether a row is a corner and then labels, and not entries of which the first is spoilt."""
-    if to_number(top[0]) is not None or top[0].lower() in columns.BLANKS[1:]:
+def _has_corner(lines: list[Line]) -> bool:
+    """Whether the top is a corner and labels, and not entries of which the first is spoilt."""
+    corner, *labels = top = lines[0].cells
+    if _entry(corner) is not None or corner.lower() in columns.BLANKS[1:]:
         return False
-    if any(to_number(label) is None for label in top[1:]):
+    if any(to_number(label) is None for label in labels):
         return True
-    return len(set(top)) == len(top) and len(set(map(is_fraction, top[1:]))) < 2
+    if corner and lines[1:] and corner == lines[1].at(1):  # a word that fills the diagonal
+        return False
+    return len(set(top)) == len(top) and len(set(map(is_fraction, labels))) < 2
 
 
 def _is_numbering(labels: list[str]) -> bool:
@@ -150,53 +115,50 @@ def _is_by_pandas(lines: list[Line]) -> bool:
 
 
 def _graded(table: Table, lines: list[Line], matrix: _Matrix) -> Reading:
-    top = lines[0].cells
+    """The reading of one division. If it has a flaw, the reading is a refusal that names it."""
+    top, size = lines[0].cells, len(matrix.down)
     matching = {line.cells[0].casefold() for line in matrix.body} <= set(map(str.casefold, top))
-    cornered = len(top) < len(lines) or _has_corner(top)
+    cornered = len(top) < len(lines) or _has_corner(lines)
     declared = matrix.what == _BOTH and matching and cornered and not _is_by_pandas(lines)
-    try:
-        entries = _entries(table, matrix)
-    except InputError as error:
-        cells = Counter(cell for line in matrix.body for cell in line.cells[matrix.skip :])
-        faults = sum(count for cell, count in cells.items() if cell and _entry(cell) is None)
-        mostly = len(matrix.down) > 3 and 0 < 10 * faults <= cells.total() and "0" in cells
-        sure = mostly or (declared and (len(matrix.down) > 2 or not top[0]))
-        grade = Grade.USUAL if sure else Grade.REMOTE
-        if (declared or matrix.what not in (_BARE, _BOTH)) and _is_striking_with_gaps(
-            table, matrix
-        ):
-            grade = Grade.STRIKING
-        return refusal(grade, matrix.what, _FLAG, str(error))
+    least = Grade.USUAL if declared and (size > 2 or not top[0]) else Grade.REMOTE
+    if cause := _misfit(table, matrix):
+        return refusal(least, matrix.what, _FLAG, cause)
+    entries, words = _entries(matrix)
     grade = _grade(lines, matrix, entries)
-    if declared and (grade > Grade.ODD or len(matrix.down) > 2 or not top[0]):
+    if words:
+        grade = max(least, _grade_with_words(matrix, grade, words))
+    elif least == Grade.USUAL or (declared and grade > Grade.ODD):
         grade = Grade.DECLARED
-    elif matrix.what == _BOTH and not cornered and _entry(top[0]) is None:
-        grade = Grade.REMOTE
-    elif matrix.what == _BOTH and not cornered:  # the corner may be the first number of a list
-        grade = min(
-            grade, Grade.USUAL if {len(x.cells) for x in lines} == {len(top)} else Grade.REMOTE
-        )
-    words = [name for name in matrix.down if _entry(name) is None]
-    if words and all(map(_GAP.fullmatch, words)):  # among numbers, these are no labels
-        line = next((line for line in lines if words[0] in line.cells), lines[0])
-        return refusal(grade, matrix.what, _FLAG, _no_number(table, line, words[0]))
+    if matrix.what == _BOTH and not cornered:  # the corner may be the first number of a list
+        full = _entry(top[0]) is not None and all(len(line.cells) == len(top) for line in lines)
+        signed = any(label[:1] == "-" for label in matrix.down)
+        grade = min(grade, Grade.USUAL if full and not signed else Grade.REMOTE)
+    names = [name for name in matrix.down if _entry(name) is None]
+    if names and all(map(_GAP.fullmatch, names)):  # among numbers, these are no labels
+        words = {names[0]: next((line for line in lines if names[0] in line.cells), lines[0])}
+    for word, line in words.items():
+        advice = "; write 0 where there is no link" if _GAP.fullmatch(word) else ""
+        cause = f"{table.where(line)}: the entry {word!r} is not a finite number{advice}"
+        return refusal(grade, matrix.what, _FLAG, cause)
     needs_notice = grade < Grade.STRIKING or (matrix.what == _BOTH and not matching)
-    return Reading(
-        grade, matrix.what, _FLAG, partial(_to_graph, table, lines, matrix, entries), needs_notice
-    )
+    parse = partial(_to_graph, table, lines, matrix, entries)
+    return Reading(grade, matrix.what, _FLAG, parse, needs_notice)
 
 
-def _is_striking_with_gaps(table: Table, matrix: _Matrix) -> bool:
-    """Whether its diagonal is empty, once the words for "no link" are taken for 0."""
-    body = [
-        line._replace(cells=["0" if _GAP.fullmatch(cell) else cell for cell in line.cells])
-        for line in matrix.body
-    ]
-    try:
-        entries = _entries(table, matrix._replace(body=body))
-    except InputError:
-        return False
-    return all(i != j for i, j in entries) and (len(matrix.down) > 2 or is_symmetric(entries))
+def _grade_with_words(matrix: _Matrix, grade: Grade, words: Collection[str]) -> Grade:
+    """The grade of a matrix with words in it, from the ``grade`` that it has with 0 for them."""
+    size, rows = len(matrix.down), [line.cells[matrix.skip :] for line in matrix.body]
+    if all(map(_GAP.fullmatch, words)):  # as links, they would become nodes
+        as_node = any(cell in words for row in rows for cell in row[:2])
+        return Grade.STRIKING if as_node and matrix.what == _BARE and size > 2 else grade
+    few = 10 * sum(cell in words for row in rows for cell in row) <= size**2
+    if few and any("0" in row for row in rows):
+        return max(grade, Grade.USUAL)
+    if size < 3 or len(words) > 1 or any(len(row) != size for row in rows):
+        return Grade.REMOTE
+    places = {(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell in words}
+    hollow = not any(_entry(row[i]) for i, row in enumerate(rows))
+    return grade if hollow and places == {(j, i) for i, j in places} else Grade.REMOTE
 
 
 def _grade(lines: list[Line], matrix: _Matrix, entries: Entries) -> Grade:
@@ -223,22 +185,30 @@ def _grade(lines: list[Line], matrix: _Matrix, entries: Entries) -> Grade:
     return Grade.REMOTE
 
 
-def _entries(table: Table, matrix: _Matrix) -> Entries:
-    if len(index := {name: i for i, name in enumerate(matrix.down)}) < len(matrix.down):
-        twice = next(name for name in matrix.down if matrix.down.count(name) > 1)
-        raise InputError(f"{table.path}: two nodes of the matrix have the name {twice!r}")
-    across, entries, values = [index[name] for name in matrix.across], {}, {"": 0.0}
+def _misfit(table: Table, matrix: _Matrix) -> str:
+    """Why the entries do not fit the labels, if they do not."""
+    for name, count in Counter(matrix.down).items():
+        if count > 1:
+            return f"{table.path}: two nodes of the matrix have the name {name!r}"
+    for line in matrix.body:
+        if len(line.cells) - matrix.skip > len(matrix.across):
+            return f"{table.where(line)} has more entries than the matrix has nodes"
+    return ""
+
+
+def _entries(matrix: _Matrix) -> tuple[Entries, dict[str, Line]]:
+    """The entries, and where each cell that is no number first stands. Such cells count as 0."""
+    index = {name: i for i, name in enumerate(matrix.down)}
+    across, number = [index[name] for name in matrix.across], cache(_entry)
+    entries: dict[tuple[int, int], float] = {}
+    words: dict[str, Line] = {}
     for i, line in enumerate(matrix.body):
-        if len(line.cells) - matrix.skip > len(across):
-            raise InputError(f"{table.where(line)} has more entries than the matrix has nodes")
         for j, cell in zip(across, line.cells[matrix.skip :], strict=False):
-            if (value := values.get(cell)) is None:
-                if (value := _entry(cell)) is None:
-                    raise InputError(_no_number(table, line, cell))
-                values[cell] = value
-            if value:
+            if value := number(cell):
                 entries[i, j] = value
-    return entries
+            elif cell and value is None:
+                words.setdefault(cell, line)
+    return entries, words
 
 
 def _entry(cell: str) -> float | None:
@@ -252,7 +222,7 @@ def _entry(cell: str) -> float | None:
 
 
 def _to_graph(table: Table, lines: list[Line], matrix: _Matrix, entries: Entries) -> ParsedGraph:
-    columns.mention_titles(table, Layout({}, None, table.lines[: -len(lines)], lines))
+    columns.mention_titles(table, table.lines[: -len(lines)])
     last = len(matrix.down) - 1
     if columns.plain(matrix.down[last]) in _TOTALS and last > 1:
         total = sum(entry for (i, j), entry in entries.items() if j == 0 and i != last)
@@ -267,7 +237,7 @@ def _to_graph(table: Table, lines: list[Line], matrix: _Matrix, entries: Entries
 def _near_misses(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]:
     """Refusals for a matrix with a flaw, which would otherwise be read as a list of links."""
     top, size = lines[0].cells, len(lines)
-    titled = _has_corner(top) and not _is_by_pandas(lines)
+    titled = _has_corner(lines) and not _is_by_pandas(lines)
     if size > 2 and len(top) > 2 and (titled or insist):
         across = top if len(top) < max(len(line.cells) for line in lines) and top[0] else top[1:]
         down = {line.cells[0].casefold(): line for line in lines[1:]}

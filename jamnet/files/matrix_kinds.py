@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import islice
+from operator import neg
 from typing import Any, TypeAlias
 
 from channel.errors import InputError
@@ -44,7 +45,7 @@ def _with_diagonal(names: Sequence[Hashable], entries: Entries, source: object) 
     """The links' weights, from a matrix whose diagonal is not zero. It may be a Laplacian."""
     signs, size = _signs(entries), len(names)
     by_row, by_column = _excesses(entries, size, abs)
-    sums = _excesses(entries, size, lambda entry: -entry)
+    sums = _excesses(entries, size, neg)
     balanced = not all(map(any, (by_row, by_column, *sums)))
     laplacian = signs == _LAPLACIAN or _is_signed_laplacian(entries, size)
     if laplacian:
@@ -73,7 +74,9 @@ def _signs(entries: Entries) -> set[tuple[bool, bool]]:
     return {(i == j, entry > 0) for (i, j), entry in entries.items()}
 
 
-def _excesses(entries: Entries, size: int, term: Callable[[float], float]) -> list[list[float]]:
+def _excesses(
+    entries: Entries, size: int, term: Any, rounding: float = _ROUNDING
+) -> list[list[float]]:
     """For rows and for columns: each diagonal entry less the sum of ``term`` over the others."""
     diagonal = [entries.get((i, i), 0.0) for i in range(size)]
     rows, columns = list(diagonal), list(diagonal)
@@ -82,7 +85,7 @@ def _excesses(entries: Entries, size: int, term: Callable[[float], float]) -> li
             rows[i] -= term(entry)
             columns[j] -= term(entry)
     return [
-        [x if abs(x) > _ROUNDING * abs(d) + 1e-12 else 0 for x, d in zip(e, diagonal, strict=True)]
+        [x if abs(x) > rounding * abs(d) + 1e-12 else 0 for x, d in zip(e, diagonal, strict=True)]
         for e in (rows, columns)
     ]
 
@@ -91,7 +94,7 @@ def _is_signed_laplacian(entries: Entries, size: int) -> bool:
     """Whether links of both signs add up to the diagonal, with their signs or in magnitude."""
     if _signs(entries) != _LAPLACIAN | {(False, True)}:
         return False
-    if not all(map(any, _excesses(entries, size, lambda entry: -entry))):
+    if not all(map(any, _excesses(entries, size, neg))):
         return True
     level = len({entries.get((i, i)) for i in range(size)}) == 1  # as with a self-loop everywhere
     for excess in _excesses(entries, size, abs):
@@ -101,35 +104,33 @@ def _is_signed_laplacian(entries: Entries, size: int) -> bool:
     return False
 
 
-def is_incidence(rows: Sequence[Sequence[Any]], number: Callable[[Any], Any]) -> bool:
-    """Whether each column, or each row, marks a link's two ends: with w and -w, or 1 and 1."""
+def check_incidence(rows: Sequence[Any], number: Callable[[Any], Any], source: object) -> None:
+    """Refuse rows in which each column, or each row, marks a link's ends: w and -w, or 1 and 1."""
 
     def marks_ends(cells: Iterable[Any]) -> bool:
         ends = list(islice((n for n in map(number, cells) if n != 0), 3))
         if len(ends) != 2 or None in ends:
             return False
-        return bool(ends[0] == -ends[1] or (ends == [1, 1] and len(rows) != width))
+        return bool(ends[0] == -ends[1] or (ends == [1, 1] and height != width))
 
-    width = len(rows[0]) if len(rows) else 0
-    if min(len(rows), width) < 2 or max(len(rows), width) < 3:
-        return False
-    if not all(map(marks_ends, rows)) and not all(
-        marks_ends(row[at] if at < len(row) else None for row in rows) for at in range(width)
-    ):
-        return False
-    if any(len(row) != width for row in rows):
-        return False
-    if len(rows) == width:  # with one value along its diagonal, it reads well as a square matrix
-        return len({number(row[i]) for i, row in enumerate(rows)} - {0}) > 1
-    ends = [(number(row[0]), number(row[1])) for row in rows]
-    return width > 3 or any(a == b or min(a, b) < 0 for a, b in ends)  # else they may be links
-
-
-def incidence_cause(source: object) -> str:
-    return (
-        f"{source} looks like an incidence matrix, which is not read; give one link per row, or "
-        "the Laplacian: for a signed B with a row per node, B times its transpose"
-    )
+    height, width = len(rows), len(rows[0]) if len(rows) else 0
+    if min(height, width) < 2 or height + width < 5 or any(len(row) != width for row in rows):
+        return
+    by_column = ((row[at] for row in rows) for at in range(width))
+    if not all(map(marks_ends, rows)) and not all(map(marks_ends, by_column)):
+        return
+    if height == width:  # with one sign along its diagonal, it may be a directed ring's Laplacian
+        diagonal = [number(row[i]) for i, row in enumerate(rows)]
+        is_nothing_else = min(diagonal) < 0 < max(diagonal)
+    else:  # two or three columns may hold links
+        ends = [(number(row[0]), number(row[1])) for row in rows]
+        is_nothing_else = width > 3 or any(a == b or min(a, b) < 0 for a, b in ends)
+    if is_nothing_else:
+        raise InputError(
+            f"{source} looks like an incidence matrix, which is not read; give one link per row "
+            "(in a file, with --graph-format edges), or the Laplacian: for a signed B with a row "
+            "per node, B times its transpose"
+        )
 
 
 def has_usual_diagonal(entries: Entries, size: int) -> bool:
@@ -137,11 +138,9 @@ def has_usual_diagonal(entries: Entries, size: int) -> bool:
     if _signs(entries) == _LAPLACIAN or all(i != j for i, j in entries):
         return True
     if any(entry < 0 for (_, j), entry in entries.items() if j < 2):  # so it is no list of links
-        if _signs(entries) == _NEGATED or _is_signed_laplacian(entries, size):
+        negated = _signs(entries) == _NEGATED and all((i, i) in entries for i, _ in entries)
+        if negated or _is_signed_laplacian(entries, size):
             return True
-    rows, columns = [0.0] * size, [0.0] * size
-    for (i, j), entry in entries.items():
-        rows[i] += entry
-        columns[j] += entry
     totals = (0,) if set(entries.values()) == {1} else (0, 1)
-    return any(all(abs(s - t) < 0.02 for s in sums) for sums in (rows, columns) for t in totals)
+    sums = _excesses(entries, size, neg, rounding=0)
+    return any(all(abs(x - total) < 0.02 for x in side) for side in sums for total in totals)

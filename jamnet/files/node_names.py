@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterable, Sequence
 from channel.errors import InputError
 from channel.topology import name_order
 
-from .columns import NODES, RARER_NOUNS, plain
+from .columns import NODES, RARER_NOUNS, plain, words_in
 from .tables import is_fraction
 from .text import notice, some
 
+_NOUNS = NODES.union(RARER_NOUNS)
 _ROW_NUMBERS = {"", "index", "idx", "row", "unnamed0", "level0"}
 _SUMMARY = re.compile(
     r"(grand|sub|column|overall)?(totals?|totale|sums?|summe|gesamt|all|overall|mean|average|avg|"
@@ -19,10 +20,10 @@ _SUMMARY = re.compile(
 
 def is_name_title(title: str) -> bool:
     """Whether a title such as "sensor_id" or "Bus No" announces names."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
+    words = words_in(title)
     if words[1:] and words[-1] in ("no", "nr", "num", "number"):
-        return words[-2] in NODES or words[-2] in RARER_NOUNS
-    return plain(title) in NODES or "".join(words[-1:]) in ("id", "name", "label")
+        return words[-2] in _NOUNS
+    return plain(title) in _NOUNS or "".join(words[-1:]) in ("id", "name", "label")
 
 
 def node_column(

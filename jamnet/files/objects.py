@@ -10,15 +10,8 @@ import numpy as np
 
 from channel.errors import InputError
 
-from .columns import end_columns
-from .matrix_kinds import (
-    Entries,
-    from_matrix,
-    has_usual_diagonal,
-    incidence_cause,
-    is_incidence,
-    is_symmetric,
-)
+from .columns import are_a_series, end_columns
+from .matrix_kinds import Entries, check_incidence, from_matrix, has_usual_diagonal, is_symmetric
 from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
 from .sources import is_frame
 from .text import notice, some
@@ -40,8 +33,7 @@ def from_object(given: Any, name: str) -> ParsedGraph:
         if np.ma.is_masked(given) or (len(rows) and isinstance(rows[0], np.ma.MaskedArray)):
             rows = _unmasked(np.ma.array(rows), name)
         rows = np.asarray(rows) if isinstance(rows, np.ndarray) else rows
-        _refuse_incidence(rows, name)
-        return from_square(np.asarray(rows), name) if _is_matrix(rows) else _links(rows, name)
+        return from_square(np.asarray(rows), name) if _is_matrix(rows, name) else _links(rows, name)
     except InputError:
         raise
     except (TypeError, ValueError):
@@ -53,19 +45,14 @@ def from_object(given: Any, name: str) -> ParsedGraph:
 
 def _unmasked(array: Any, name: str) -> Any:
     if np.ma.is_masked(array):
-        if not _is_matrix(array.filled(0)):
+        if not _is_matrix(array.filled(0), name):
             raise InputError(f"{name} has masked entries, but is no square matrix; delete them")
         notice(f"{name}: its masked entries were taken for no link")
     return array.filled(0)
 
 
-def _refuse_incidence(rows: Any, name: str) -> None:
-    def number(cell: Any) -> float | None:
-        return float(cell) if isinstance(cell, numbers.Real | np.bool_) else None
-
-    if all(isinstance(row, list | tuple | np.ndarray) for row in rows):
-        if is_incidence(rows, number):
-            raise InputError(incidence_cause(name))
+def _real(cell: Any) -> float | None:
+    return float(cell) if isinstance(cell, numbers.Real | np.bool_) else None
 
 
 def from_networkx(graph: Any) -> ParsedGraph:
@@ -79,17 +66,15 @@ def from_networkx(graph: Any) -> ParsedGraph:
     )
 
 
-def _is_matrix(rows: Any) -> bool:
+def _is_matrix(rows: Any, name: str) -> bool:
     """Whether rows are a square matrix. Two or three rows need a pattern, as they may be links."""
-    size = len(rows)
-    if size < 2 or not all(isinstance(r, list | tuple | np.ndarray) for r in rows):
+    if (size := len(rows)) < 2 or not all(isinstance(r, list | tuple | np.ndarray) for r in rows):
         return False
+    check_incidence(rows, _real, name)
     if any(len(row) != size for row in rows):
         return False
-    if size > 3:
-        return True
-    if not all(isinstance(cell, numbers.Real | np.bool_) for row in rows for cell in row):
-        return False
+    if size > 3 or any(_real(cell) is None for row in rows for cell in row):
+        return size > 3
     entries = _entries(np.asarray(rows, dtype=float))
     links = {frozenset(row[:2]) for row in rows}
     if any(end % 1 for link in links for end in link):
@@ -127,32 +112,35 @@ def from_array(array: Any, name: str, shape: str | None) -> ParsedGraph:
     """A matrix, or a link per row. ``shape`` is the user's word on which."""
     if shape == "matrix" or hasattr(array, "tocoo") or array.ndim != 2:
         return from_square(array, name)
-    if shape is None:
-        _refuse_incidence(array, name)
-    if shape is None and _is_matrix(array):
+    if shape is None and _is_matrix(array, name):
         return from_square(array, name)
     if array.shape[1] not in (2, 3):
         raise InputError(
             f"{name} has the shape {array.shape}, but a matrix is square, and links have two or "
             "three columns"
         )
-    if array.dtype.kind == "f":
-        if not (np.isfinite(array[:, :2]).all() and not (array[:, :2] % 1).any()):
-            raise InputError(f"{name} is not square, and its first two columns number no nodes")
-        array = [(int(a), int(b), *more) for a, b, *more in array.tolist()]
-    found = _links(array.tolist() if isinstance(array, np.ndarray) else array, name)
-    return attrs.evolve(found, directed=shape == "directed")
+    rows = _with_whole_ends(array) if array.dtype.kind == "f" else array.tolist()
+    if rows is None:
+        raise InputError(f"{name} is not square, and its first two columns number no nodes")
+    return attrs.evolve(_links(rows, name), directed=shape == "directed")
 
 
-def _data(extra: Any) -> Data:
+def _with_whole_ends(array: Any) -> list[tuple[Any, ...]] | None:
+    """Rows of floats with the first two as integers, if they all are whole."""
+    if array.dtype.kind != "f" or (array[:, :2] % 1).any():
+        return None
+    return [(int(a), int(b), *more) for a, b, *more in array.tolist()]
+
+
+def link_data(extra: Any = None) -> Data:
+    """The attributes that follow a link's ends. A bare value is its weight."""
     return extra if isinstance(extra, Mapping) else {} if extra is None else {"weight": extra}
 
 
 def _links(rows: Any, name: str) -> ParsedGraph:
-    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.shape[1] == 3:
-        if rows.dtype.kind == "f" and not (rows[:, :2] % 1).any():  # the weights made them floats
-            rows = [(int(a), int(b), weight) for a, b, weight in rows.tolist()]
-    edges, data = [], {}
+    if isinstance(rows, np.ndarray) and rows.shape[1:] == (3,):  # weights may make them floats
+        rows = _with_whole_ends(rows) or rows
+    edges, data = [], []
     for i, row in enumerate(rows):
         a, b, *more = row if not isinstance(row, str) or len(row) == 2 else (None,) * 4
         if len(more) > 1 or a is None or b is None:
@@ -161,13 +149,11 @@ def _links(rows: Any, name: str) -> ParsedGraph:
                 f"not {str(row)[:80]}; a matrix must be square"
             )
         edges.append((a, b))
-        if more:
-            data[i] = _data(more[0])
+        data.append(link_data(*more))
     nodes = list(dict.fromkeys(end for edge in edges for end in edge))
     if any(isinstance(node, complex | np.complexfloating) for node in nodes):
         raise InputError(f"{name} must hold real numbers, not complex ones")
-    link_data = [data.get(i, {}) for i in range(len(edges))] if data else []
-    return ParsedGraph(nodes, edges, link_data=link_data)
+    return ParsedGraph(nodes, edges, link_data=data)
 
 
 def _neighbours(given: Mapping[Any, Any], name: str) -> ParsedGraph:
@@ -183,7 +169,7 @@ def _neighbours(given: Mapping[Any, Any], name: str) -> ParsedGraph:
     links: dict[tuple[Any, Any], Data] = {}
     for node, value in given.items():
         for other in listed(value):
-            data = _data(value[other]) if isinstance(value, Mapping) else {}
+            data = link_data(value[other]) if isinstance(value, Mapping) else {}
             if links.get((other, node)) != data:
                 links[node, other] = data
     return from_links(
@@ -201,10 +187,12 @@ def _frame(frame: Any, name: str) -> ParsedGraph:
     if square and not (unlabelled and across == down):
         in_order = frame.iloc[:, [by_text[str(label)] for label in down]]
         return from_square(in_order.to_numpy(dtype=kind), name, down)
-    if not (ends := end_columns(across)):
-        _refuse_incidence(frame.to_numpy(), name)
-        if unlabelled and _is_matrix(frame.to_numpy()):
+    ends = end_columns(across)
+    # Titles such as Bus1 and Bus2 may be a link's ends, or the first labels of a matrix.
+    if not ends or are_a_series(across):
+        if _is_matrix(frame.to_numpy(), name) and unlabelled:
             return from_square(frame.to_numpy(dtype=kind), name, across)
+    if not ends:
         if not unlabelled and (odd := sorted(by_text.keys() ^ set(map(str, down)))):
             if len(odd) < len(across):
                 raise InputError(f"{name}: {odd[0]!r} labels a row or a column, but not both")

@@ -53,19 +53,18 @@ def read_positions(path: FilePath) -> Any:
         raise InputError(f"{path} holds no positions")
     x, y = (at for role, at in layout.columns.items() if role != "node")
     if header := layout.header:
-        check_units(table.where(header), header.cells[x : x + 1] + header.cells[y : y + 1])
+        check_units(table.where(header), [header.at(x), header.at(y)])
         for at, title in enumerate(header.cells):
             if is_height(title) and at not in (x, y):
-                cells = [cell for line in layout.body for cell in line.cells[at : at + 1]]
-                mention_height(table.where(header), title, map(to_number, cells))
+                heights = (to_number(line.at(at)) for line in layout.body if line.at(at))
+                mention_height(table.where(header), title, heights)
 
     def is_placed(line: Line) -> bool:
-        cells = line.cells[x : x + 1] + line.cells[y : y + 1]
-        return "node" not in layout.columns or any(c.lower() not in columns.BLANKS for c in cells)
+        return any(line.at(axis).lower() not in columns.BLANKS for axis in (x, y))
 
+    if "node" not in layout.columns:
+        return _by_node(table, layout, layout.body, "position")
     found = _by_node(table, layout, list(filter(is_placed, layout.body)), "position")
-    if not isinstance(found, dict):
-        return found
     names = {table.name(line, layout.columns["node"], "node") for line in layout.body}
     return {name: found.get(name) for name in sorted(names, key=name_order)}
 
@@ -113,10 +112,9 @@ def _skip_pandas_header(table: Table, layout: Layout, named: bool) -> Layout:
     if layout.header or len(layout.body) < 2 or table.origin == "array":
         return layout
     first, *rest = layout.body
-    below = attrs.evolve(layout, header=first, body=rest)
     titles = [str(i) for i in range(len(first.cells))]
     if first.cells == ["", *titles[:-1]]:  # above its index
-        return below
+        return layout.under_first_row()
     if first.cells != titles:
         return layout
     side = [line.cells[0] for line in rest]
@@ -128,7 +126,7 @@ def _skip_pandas_header(table: Table, layout: Layout, named: bool) -> Layout:
             f"{table.where(first)} was taken for pandas' header: {columns.listed(first)}; if it "
             f"holds numbers, write {titles[-1]}.0"
         )
-        return below
+        return layout.under_first_row()
     if floats or (len(titles) > 1 and table.delimiter != " "):
         notice(
             f"{table.where(first)} was taken for numbers: {columns.listed(first)}; if it is "
@@ -145,7 +143,7 @@ def _layout_of(layout: Layout, node: int | None, values: Iterable[int]) -> Layou
 
 def _node_column(table: Table, layout: Layout, values: list[int]) -> int | None:
     titles = layout.header.cells if layout.header else []
-    cells = [["".join(row.cells[at : at + 1]) for row in layout.body] for at in range(len(titles))]
+    cells = [[row.at(at) for row in layout.body] for at in range(len(titles))]
     return node_column(str(table.path), titles, cells, values)
 
 
@@ -220,13 +218,14 @@ def _requested(table: Table, given: list[str], dims: int | None, vector: bool) -
 
 def _names_nodes(layout: Layout, column: int) -> bool:
     """Whether a column holds names rather than values."""
-    title = plain("".join(layout.header.cells[column : column + 1])) if layout.header else ""
-    cells = ["".join(line.cells[column : column + 1]) for line in layout.body]
-    if title in NODES or _AXIS.fullmatch(title):
-        return title in NODES
+    title = layout.header.at(column) if layout.header else ""
+    cells = [line.at(column) for line in layout.body]
+    if plain(title) in NODES or _AXIS.fullmatch(plain(title)):
+        return plain(title) in NODES
     if 2 * sum(to_number(cell) is None for cell in cells) > len(cells):
         return True
-    return column == 0 and all(map(is_whole, cells)) and len(set(cells)) == len(cells)
+    numbered = all(map(is_whole, cells)) and len(set(cells)) == len(cells)
+    return numbered and (column == 0 or is_name_title(title))
 
 
 def _scalars(table: Table, dims: int | None) -> Layout | None:
@@ -265,7 +264,7 @@ def _vectors(table: Table, dims: int | None) -> Layout:
     layout = _skip_pandas_header(table, layout, dims != table.width)
     first = layout.header or layout.body[0]
     if layout.header is None and not first.cells[0] and layout.body[1:]:  # pandas, unlabelled
-        layout = attrs.evolve(layout, header=first, body=layout.body[1:])
+        layout = layout.under_first_row()
     width, names = len(first.cells), [plain(cell) for cell in first.cells]
     for line in layout.body:
         if len(line.cells) != width and (not layout.header or len(line.cells) > width):
@@ -285,9 +284,7 @@ def _vectors(table: Table, dims: int | None) -> Layout:
         return _layout_of(layout, None, range(width))
     values = [i for i in range(width) if i != node or not (named or dims)]
     if dims and (len(values) == dims or width <= dims):
-        return _layout_of(
-            layout, node, values or [0]
-        )  # too few are refused later, with both counts
+        return _layout_of(layout, node, values or [0])  # too few are refused later
     cells = [cell for line in layout.body for cell in line.cells[1:]]
     split_decimals = table.delimiter == "," and width == 3 and not any("." in c for c in cells)
     if dims or layout.header or split_decimals or any(to_number(c) is None for c in cells):

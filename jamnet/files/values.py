@@ -29,13 +29,17 @@ _TIMES = {
 for _names in _TIMES.values():
     _names |= {form.format(n) for n in _names if len(n) > 2 for form in ("t{}", "{}time", "{}s")}
 _UNITS = ("unit", "units", "timeunit")
+_OPTION = "--schedule-columns"
 _EXACT = Context(prec=MAX_PREC)
 
 
 def read_schedule(source: Any, wanted: Wanted | None) -> tuple[Row, ...]:
     """The jams in a file or a pandas table."""
     table = read_table(source, "schedule")
-    if not table.lines or not (layout := _schedule_layout(table, wanted)).body:
+    layout = table.lines and (
+        _schedule_layout(table) if wanted is None else _requested(table, wanted)
+    )
+    if not layout or not layout.body:
         if not table.verbatim:
             notice(f"{table.path} holds no jams, so this schedule jams nothing")
         return ()
@@ -55,7 +59,7 @@ def read_schedule(source: Any, wanted: Wanted | None) -> tuple[Row, ...]:
 def _link(table: Table, layout: Layout, line: Line) -> list[str | None]:
     """A row's source and target. Both are None if it names neither, and so jams every link."""
     places = {role: at for role, at in layout.columns.items() if role in _ENDS}
-    if not any(any(line.cells[at : at + 1]) for at in places.values()):
+    if not any(map(line.at, places.values())):
         return [None, None]
     return [table.name(line, places[role], role) for role in _ENDS]
 
@@ -65,22 +69,19 @@ def _seconds(table: Table, layout: Layout, role: str, infinite: bool = True) -> 
     values = table.numbers(layout.body, column := layout.columns[role], role, infinite)
     if (header := layout.header) is None or column >= len(header.cells):
         return values
-    own = units.seconds_in(header.cells[column], table.where(header))
+    own = _unit_of(table, header, column)
     sizes = [own or Fraction(1)] * len(values)
     named = [at for at, title in enumerate(header.cells) if columns.plain(title) in _UNITS]
     if own is None and named:
-        cells = ["".join(line.cells[named[0] : named[0] + 1]) for line in layout.body]
-        if any(map(units.of_word, cells)):  # a unit may also be a machine
-            sizes = [_unit(table, line, c) for line, c in zip(layout.body, cells, strict=True)]
-    elif own is None and role in ("start", "end", "duration"):
-        for other in (at for name, at in layout.columns.items() if name in _TIMES):
-            title = header.cells[other]
-            if role != "duration" and other != layout.columns.get("duration"):
-                if units.seconds_in(title, table.where(header)) not in (None, 1):
-                    raise InputError(
-                        f"{table.where(header)}: {title!r} has a unit, but "
-                        f"{header.cells[column]!r} has none; give it one"
-                    )
+        if any(units.of_word(line.at(named[0])) for line in layout.body):  # it may name a machine
+            sizes = [_unit_in(table, line, named[0]) for line in layout.body]
+    elif own is None and role in ("start", "end"):
+        other = layout.columns.get("end" if role == "start" else "start", column)
+        if _unit_of(table, header, other) not in (None, 1):
+            raise InputError(
+                f"{table.where(header)}: {header.cells[other]!r} has a unit, but "
+                f"{header.cells[column]!r} has none; give it one"
+            )
     if any(size != 1 for size in sizes):
         notice(f"{table.path}: {header.cells[column]!r} was converted to seconds")
     return [
@@ -89,9 +90,13 @@ def _seconds(table: Table, layout: Layout, role: str, infinite: bool = True) -> 
     ]
 
 
-def _unit(table: Table, line: Line, cell: str) -> Fraction:
-    if (size := units.of_word(cell)) is None:
-        raise InputError(f"{table.where(line)}: the unit {cell!r} is not one of time")
+def _unit_of(table: Table, header: Line, column: int) -> Fraction | None:
+    return units.seconds_in(header.at(column), table.where(header))
+
+
+def _unit_in(table: Table, line: Line, column: int) -> Fraction:
+    if (size := units.of_word(line.at(column))) is None:
+        raise InputError(f"{table.where(line)}: the unit {line.at(column)!r} is not one of time")
     return size
 
 
@@ -113,41 +118,37 @@ def _sum(start: Exact, length: Exact) -> Exact:
     return length if length == Decimal("inf") else Fraction(start) + Fraction(length)
 
 
-def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
-    option, roles = "--schedule-columns", ["source", "target", "start", "end"]
-    if wanted is not None:
-        given = columns.split_wanted(wanted)
-        roles = roles[2:] if len(given) == 2 else roles
-        if (
-            given[-1].startswith("+")
-            or columns.plain(units.without_unit(given[-1])) in _TIMES["duration"]
-        ):
-            given[-1], roles[-1] = given[-1].removeprefix("+"), "duration"
-        return columns.detect_header(
-            table, columns.by_request(table, given, roles, option), "start"
-        )
-    layout = columns.by_names(table, _ENDS | _TIMES, roles[:3], option)
-    if layout is None and (layout := _times_only(table, option)):
+def _requested(table: Table, wanted: Wanted) -> Layout:
+    *given, last = columns.split_wanted(wanted) or [""]
+    is_length = last[:1] == "+" or _bare(last) in _TIMES["duration"]
+    roles = [*(_ENDS if len(given) != 1 else ()), "start", "duration" if is_length else "end"]
+    layout = columns.by_request(table, [*given, last.removeprefix("+")], roles, _OPTION)
+    return columns.detect_header(table, layout, "start")
+
+
+def _bare(title: str) -> str:
+    return columns.plain(units.without_unit(title))
+
+
+def _schedule_layout(table: Table) -> Layout:
+    layout = columns.by_names(table, _ENDS | _TIMES, [*_ENDS, "start"], _OPTION)
+    if layout is None and (layout := _times_only(table)):
         return layout
     if layout is None:
         if any(len(line.cells) == 4 for line in table.lines):
             table = attrs.evolve(table, lines=list(map(_with_empty_ends, table.lines)))
-        places = {role: column for column, role in enumerate(roles)}
-        layout = columns.detect_header(table, columns.headless(table, places), "start")
+        places = {"source": 0, "target": 1, "start": 2}
+        layout = columns.detect_header(table, columns.headless(table, places | {"end": 3}), "start")
         header = layout.header or layout.body[0]
         if not layout.header and (len(header.cells), table.width) != (2, 2):
             return columns.no_wider_than(table, layout, 4)
-        layout = attrs.evolve(layout, header=header)
-        names = [columns.plain(units.without_unit(cell)) for cell in header.cells]
-        if len(names) == 4 and names[2] in _TIMES["start"]:
-            del places["end"]
-            places.update({role: 3 for role in ("end", "duration") if names[3] in _TIMES[role]})
-        else:
-            places.clear()
+        if len(header.cells) == 4 and _bare(header.cells[2]) in _TIMES["start"]:
+            places |= {r: 3 for r in ("end", "duration") if _bare(header.cells[3]) in _TIMES[r]}
+        layout = attrs.evolve(layout, header=header, columns=places)
     if layout.header and not {"end", "duration"} & set(layout.columns):
         raise InputError(
             f"{table.where(layout.header)} has {columns.listed(layout.header)}; name the columns "
-            f"with {option} SOURCE,TARGET,START,END (or +DURATION for END), or with START,END "
+            f"with {_OPTION} SOURCE,TARGET,START,END (or +DURATION for END), or with START,END "
             "to jam every link"
         )
     for line in filter(_is_two_numbers, layout.body):
@@ -158,9 +159,9 @@ def _schedule_layout(table: Table, wanted: Wanted | None) -> Layout:
     return layout
 
 
-def _times_only(table: Table, option: str) -> Layout | None:
+def _times_only(table: Table) -> Layout | None:
     """The layout of a table with only a start and an end or a duration."""
-    layout = columns.by_names(table, _TIMES, ["start"], option)
+    layout = columns.by_names(table, _TIMES, ["start"], _OPTION)
     if layout and layout.header and len(layout.columns) == 2:
         others = [
             t for at, t in enumerate(layout.header.cells) if at not in layout.columns.values()
@@ -200,12 +201,9 @@ def read_budgets(source: Any) -> dict[tuple[str, str], Budget]:
             raise InputError(f"{table.path} needs the columns {', '.join(roles)}")
     at = layout.columns
     _mention_stray_units(table, layout)
-    if header := layout.header:
-        if units.seconds_in(title := header.cells[at["tau_d"]], table.where(header)) not in (
-            None,
-            1,
-        ):
-            raise InputError(f"{table.where(header)}: tau_d is a ratio, so it cannot be {title!r}")
+    if (header := layout.header) and _unit_of(table, header, at["tau_d"]) not in (None, 1):
+        title = header.cells[at["tau_d"]]
+        raise InputError(f"{table.where(header)}: tau_d is a ratio, so it cannot be {title!r}")
     numbers = [
         _seconds(table, layout, name)
         if name in ("kappa", "tau_f")

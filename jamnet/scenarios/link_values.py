@@ -5,7 +5,6 @@ from typing import Any
 
 from channel.errors import InputError
 from channel.topology import Topology
-from jammer.budget import Budget
 from jammer.schedule import Row
 
 from ..files.text import counted, notice
@@ -35,10 +34,6 @@ def delays(given: Any, topology: Topology, name: str) -> list[int]:
     if max(ticks) > MOST_SIZE * topology.eps:
         raise InputError(f"{name} is over {MOST_SIZE:.0e} times eps, which is the limit")
     return ticks
-
-
-def budgets_of(scenario: Scenario, topology: Topology) -> list[Budget | None]:
-    return per_link(scenario.budget, None, topology, "budget")
 
 
 def schedule_rows(scenario: Scenario, topology: Topology) -> Sequence[Row]:

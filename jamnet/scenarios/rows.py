@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,10 @@ import numpy as np
 from channel.errors import InputError
 from channel.ticks import number
 
-from ..files.axes import axes_among, check_units, is_height, mention_height
-from ..files.columns import NODES, Wanted, plain, split_wanted
-from ..files.node_names import is_name_title, mention_summaries, node_column
+from ..files import frames
+from ..files.columns import Wanted
 from ..files.points import read_positions, read_x0
 from ..files.sources import is_frame
-from ..files.tables import cell_text
 from ..files.text import counted
 from .field_checks import MOST_DIMS
 
@@ -35,12 +33,9 @@ def states(given: Any, columns: Wanted | None, dims: int | None, moving: bool) -
         return None
     if isinstance(given, str | os.PathLike):
         given = read_x0(given, columns, dims, moving)
-    elif is_frame(given) and columns and (labels := _labels(given, columns)):
-        named = len(labels) > (dims or 1) and bool(dims or (len(labels) == 2 and not moving))
-        given = given.set_index(labels.pop(0)) if named else given
-        names = [c for c in given if not named and c not in labels and is_name_title(str(c))]
-        given = given[names + labels]
-    given = _unframed(given, "x0", list)
+    elif is_frame(given):
+        given = frames.starting_values(given, columns, dims)
+    given = np.asarray(given) if isinstance(given, np.matrix) else given
     if hasattr(given, "items"):
         found: Any = {n: _state(f"the starting value of node {n}", x) for n, x in given.items()}
     elif _is_row(given):
@@ -78,13 +73,10 @@ def _state(name: str, value: Any) -> Any:
 def _check_widths(x0: Any, dims: int | None, moving: bool) -> None:
     first = width(x0)
     has = f"x0 has {counted(first, 'value')}"
-    named = isinstance(x0, Mapping)
-    for key, state in x0.items() if named else enumerate(x0, 1):
-        if _length(state) != first:
-            one, other = (
-                (f"node {next(iter(x0))}", f"node {key}") if named else ("row 1", f"row {key}")
-            )
-            raise InputError(f"{has} for {one}, but {_length(state)} for {other}")
+    noun, states = ("node", x0) if isinstance(x0, Mapping) else ("row", dict(enumerate(x0, 1)))
+    for key, state in states.items():
+        if (other := _length(state)) != first:
+            raise InputError(f"{has} for {noun} {next(iter(states))}, but {other} for {noun} {key}")
     if dims not in (None, first):
         raise InputError(f"{has} per node, but dims is {dims}")
     if first > MOST_DIMS:
@@ -93,64 +85,20 @@ def _check_widths(x0: Any, dims: int | None, moving: bool) -> None:
         raise InputError(f'{has} per node, but positions="state" needs at least 2')
 
 
-def _labels(frame: Any, wanted: Wanted) -> list[Any]:
-    """The labels of a pandas table's columns, asked for by name or by position from 1."""
-    known = {str(at): label for at, label in enumerate(frame.columns, 1)}
-    given = [name.casefold() for name in split_wanted(wanted)]
-    titles = {str(label).casefold(): label for label in frame.columns}
-    if not all(name.isdecimal() and name != "0" for name in given):
-        known = titles
-    return [known[name] for name in given] if known.keys() >= set(given) else []
-
-
-def _unframed(given: Any, field: str, choose: Callable[[Any], list[Any]]) -> Any:
-    """A pandas table as rows by node. ``choose`` gives the labels of its columns of values."""
-    if isinstance(given, np.matrix):
-        return np.asarray(given)
-    if not is_frame(given):
-        return given
-    labels = list(given.columns)
-    names = [c for c in labels if plain(str(c)) in NODES or (labels[1:] and is_name_title(str(c)))]
-    chosen = choose(given.drop(columns=names))
-    titles = [str(label) for label in (given.index.name or "", *labels)]
-    cells = [list(map(cell_text, c)) for c in (given.index, *(c for _, c in given.items()))]
-    if any(plain(title) in NODES for title in titles[1:]):
-        titles[0] = ""  # such a column comes before the index, whatever that is called
-    elif names and field == "x0" and not titles[0]:
-        titles[labels.index(names[0]) + 1] = "node"
-    values = [at for at, label in enumerate(labels, 1) if label in chosen]
-    if node := node_column(field, titles, cells, values):
-        given = given.set_index(labels[node - 1])
-    if given.index.has_duplicates:
-        raise InputError(f"node {given.index[given.index.duplicated()][0]} has two rows")
-    mention_summaries(field, given.index)
-    rows = given[chosen].itertuples(index=False)
-    return dict(zip(given.index.tolist(), map(tuple, rows), strict=True))
-
-
 def positions(given: Any) -> Any:
     """None, "state", ``Positions``, or a tuple of points in the nodes' order."""
     if given is None or isinstance(given, Positions) or (isinstance(given, str) and given == STATE):
         return given
     if isinstance(given, str | os.PathLike):
         given = read_positions(given)
-    given = _unframed(given, "positions", _coordinates)
+    elif is_frame(given):
+        given = frames.positions(given)
+    given = np.asarray(given) if isinstance(given, np.matrix) else given
     if hasattr(given, "items"):
         return Positions({n: _point(f"the position of node {n}", p) for n, p in given.items()})
     if not _is_row(given):
         raise InputError(f'positions must be (x, y) per node, a file or "state", not {given!r}')
     return tuple(_point(f"position {i}", point) for i, point in enumerate(given, 1))
-
-
-def _coordinates(frame: Any) -> list[Any]:
-    """The labels of a pandas table's x and y."""
-    labels = list(frame.columns)
-    if not (axes := axes_among(labels, loosely=len(labels) == 2)):
-        return labels
-    check_units("positions", axes)
-    for label in filter(is_height, labels):
-        mention_height("positions", label, frame[label].dropna())
-    return axes
 
 
 def _point(name: str, value: Any) -> tuple[float, float] | None:

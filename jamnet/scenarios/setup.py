@@ -115,7 +115,7 @@ def prepare(scenario: Scenario) -> Setup:
     # 4. What each link has: scheduled jams, a budget and delays.
     if scenario.schedule:
         strategies.append(playing(link_values.schedule_rows(scenario, topology), topology))
-    budgets = link_values.budgets_of(scenario, topology)
+    budgets = link_values.per_link(scenario.budget, None, topology, "budget")
     latency = link_values.delays(scenario.latency, topology, "latency")
     jitter = link_values.delays(scenario.jitter, topology, "jitter")
 

@@ -33,7 +33,12 @@ def simplify(parsed: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashabl
     graph.add_edges_from(edges)
     if loops := len(parsed.edges) - len(edges):
         notice(f"{name}: dropped {counted(loops, 'self-loop')}")
-    added = _keep_data(graph, parsed, name)
+    lost: set[str] = set()
+    for node, data in parsed.node_data.items():
+        graph.nodes[node].update(_own(data, lost))
+    added = (parsed.directed or any(parsed.link_data)) and _keep_links(graph, parsed, lost, name)
+    if lost:
+        notice(f"{name}: dropped the attribute {some(sorted(lost))}, which cannot be copied")
     if parallel := len(edges) - (len(set(edges)) if parsed.directed else graph.number_of_edges()):
         how = ", adding up the weights" if added else ""
         notice(f"{name}: merged {counted(parallel, 'parallel link')}{how}")
@@ -97,21 +102,8 @@ def bare(data: Data) -> dict[Any, Any]:
     return {k: v for k, v in data.items() if k != LISTENS or not isinstance(v, dict)}
 
 
-def _keep_data(graph: Any, parsed: ParsedGraph, name: str) -> bool:
-    """Copy the attributes. Returns whether the weights of parallel links were added up."""
-    lost: set[str] = set()
-    for node, data in parsed.node_data.items():
-        graph.nodes[node].update(_own(data, lost))
-    added = False
-    if parsed.directed or any(parsed.link_data):
-        given = [_own(data, lost) for data in parsed.link_data or [{}] * len(parsed.edges)]
-        added = _keep_links(graph, parsed, given, name)
-    if lost:
-        notice(f"{name}: dropped the attribute {some(sorted(lost))}, which cannot be copied")
-    return added
-
-
 def _own(data: Data, lost: set[str]) -> dict[Any, Any]:
+    """A private copy. The names of what cannot be copied are added to ``lost``."""
     own = {}
     for key, value in data.items():
         try:
@@ -121,7 +113,9 @@ def _own(data: Data, lost: set[str]) -> dict[Any, Any]:
     return own
 
 
-def _keep_links(graph: Any, parsed: ParsedGraph, given: list[dict[Any, Any]], name: str) -> bool:
+def _keep_links(graph: Any, parsed: ParsedGraph, lost: set[str], name: str) -> bool:
+    """Copy the links' attributes. Returns whether the weights of parallel links were added up."""
+    given = [_own(data, lost) for data in parsed.link_data or [{}] * len(parsed.edges)]
     odd: list[str] = []
     arrows: dict[Pair, list[float | None]] = {}  # the weights given for each way round
     for (a, b), data in zip(parsed.edges, given, strict=True):

@@ -201,3 +201,29 @@ def test_a_third_bus_is_no_end(write):
 def test_an_empty_weight_is_mentioned(write, caplog):
     assert weights_of(write("net.csv", "from,to,weight\np,q,2\nq,r,\n")) == {"pq": 2, "qr": 1}
     assert "line 3: took 1" in caplog.text
+
+
+def test_the_laplacian_of_a_weighted_one_way_ring_is_no_incidence_matrix(write):
+    rows = [[1, -1, 0], [0, 2, -2], [-4, 0, 4]]
+    for given in (rows, write("net.txt", text_of(rows))):
+        assert weights_of(given) == {"01": 1, "12": 2, "02": 4}
+
+
+def test_a_matrix_may_leave_whole_rows_empty(write):
+    assert weights_of(write("net.csv", ",0,1,2\n0,,1,\n1,,,1\n2,,,\n")) == {"01": 1, "12": 1}
+
+
+def test_a_spoilt_first_entry_makes_no_list_of_a_matrix(write):
+    with pytest.raises(InputError, match="line 1: the entry '#DIV/0!'"):
+        weights_of(write("net.csv", "#DIV/0!,2,0,0\n2,0,1,0\n0,1,0,4\n0,0,4,0\n"))
+
+
+def test_a_frames_labels_may_look_like_a_links_ends():
+    frame = pd.DataFrame(PATH, columns=["Bus1", "Bus2", "Bus3"])
+    assert weights_of(frame) == {"Bus1Bus2": 1, "Bus2Bus3": 1}
+
+
+@pytest.mark.parametrize("other", ["HUB", " Hub", "Hub.", "Ｈｕｂ"])
+def test_names_that_nearly_agree_are_mentioned(write, caplog, other):
+    Scenario(graph=write("net.json", json.dumps({"Hub": ["a"], "a": [other]})))
+    assert f"'Hub' and {other!r} were taken for different nodes" in caplog.text

@@ -170,3 +170,21 @@ def test_a_further_column_leaves_the_rows_numbers_as_names(write, more):
     frame = pd.DataFrame({"x": [5, 6, 7], "y": 0} | more)
     assert Scenario(positions=frame).positions[0] == (5, 0)
     assert Scenario(positions=write("at.csv", frame.to_csv())).positions["0"] == (5, 0)
+
+
+@pytest.mark.parametrize("title", ["node", "robot", "Bus No"])
+@pytest.mark.parametrize("columns", [None, "p,v", [3, 4], [2, 3, 4]])
+def test_a_frames_names_and_row_numbers_are_no_values(title, columns):
+    frame = pd.DataFrame({title: [8, 7], "p": [1, 2], "v": [3, 4]}).reset_index()
+    assert Scenario(x0=frame, x0_columns=columns).x0 == {8: (1, 3), 7: (2, 4)}
+
+
+def test_a_frames_labels_beat_a_column_of_groups(caplog):
+    frame = pd.DataFrame({"switch": [1, 1], "v": [3, 4], "group_id": [5, 5]}, index=["a", "b"])
+    assert Scenario(x0=frame).x0 == {"a": (1, 3), "b": (1, 4)}
+    assert "'group_id' was left out" in caplog.text
+
+
+def test_a_first_jam_without_a_start_is_no_header(write):
+    with pytest.raises(InputError, match="line 1: the start is missing"):
+        Scenario(schedule=write("jams.csv", "a,b,,3\nb,c,1,2\n"), schedule_columns="1,2,3,4")
