@@ -26,21 +26,29 @@ def starting_values(frame: Any, wanted: Wanted | None, dims: int | None) -> dict
         values = _value_labels(frame)
         for label in (n for n in names if not frame[n].is_unique and plain(str(n)) not in NODES):
             notice(f"x0: the column {label!r} was left out; x0_columns chooses the values")
-    only_numbered = frame.index.name is None and frame.index.dtype.kind == "i"
-    keys = [label for label in names if label not in values and frame[label].is_unique]
-    if only_numbered and keys and NODES.isdisjoint(plain(str(label)) for label in names):
-        frame = frame.set_index(keys[0])[values]
-    return _by_node(frame, values, "x0")
+    return _by_node(_indexed_by_names(frame, values), values, "x0")
 
 
 def positions(frame: Any) -> dict[Any, Any]:
     """A row by node: x and y if the titles tell which they are, or else all values."""
     values = _value_labels(frame)
-    if axes := axes_among(values, loosely=len(values) == 2):
-        check_units("positions", axes)
-        for label in filter(is_height, values):
-            mention_height("positions", label, frame[label].dropna())
-    return _by_node(frame, axes or values, "positions")
+    if not (axes := axes_among(values, loosely=len(values) == 2)):
+        return _by_node(_indexed_by_names(frame, values), values, "positions")
+    check_units("positions", axes)
+    for label in filter(is_height, values):
+        mention_height("positions", label, frame[label].dropna())
+    return _by_node(frame, axes, "positions")
+
+
+def _indexed_by_names(frame: Any, values: list[Any]) -> Any:
+    """If the index only numbers the rows, a column such as "robot_id" takes its place."""
+    names = _name_labels(frame)
+    only_numbered = frame.index.name is None and frame.index.dtype.kind == "i"
+    if only_numbered and NODES.isdisjoint(plain(str(label)) for label in names):
+        for label in names:
+            if label not in values and not frame.duplicated(label).any():
+                return frame.set_index(label)[values]
+    return frame
 
 
 def _name_labels(frame: Any) -> list[Any]:

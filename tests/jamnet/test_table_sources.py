@@ -176,7 +176,8 @@ def test_a_further_column_leaves_the_rows_numbers_as_names(write, more):
 @pytest.mark.parametrize("columns", [None, "p,v", [3, 4], [2, 3, 4]])
 def test_a_frames_names_and_row_numbers_are_no_values(title, columns):
     frame = pd.DataFrame({title: [8, 7], "p": [1, 2], "v": [3, 4]}).reset_index()
-    assert Scenario(x0=frame, x0_columns=columns).x0 == {8: (1, 3), 7: (2, 4)}
+    scenario = Scenario(x0=frame, x0_columns=columns, positions=frame)
+    assert scenario.x0 == scenario.positions == {8: (1, 3), 7: (2, 4)}
 
 
 def test_a_frames_labels_beat_a_column_of_groups(caplog):
