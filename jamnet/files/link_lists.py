@@ -124,7 +124,7 @@ def _obstacle(table: Table, layout: Layout) -> str:
     unknown = header and list(map(columns.plain, header.cells[2:])) != ["weight"]
     ragged = len({len(line.cells) for line in layout.body}) > 2
     for line in wide:
-        if unknown or ragged or None in map(to_number, line.cells[2:]):
+        if unknown or ragged or any(to_number(cell) is None for cell in line.cells[2:]):
             return (
                 f"{table.where(header or line)} has {columns.listed(header or line)}; say which "
                 f"two columns are a link's ends with {COLUMNS}, by name or position, or use "

@@ -16,6 +16,8 @@ from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
 from .sources import is_frame
 from .text import notice, some
 
+_NO_DATA: Data = {}  # shared, as a network may have millions of links
+
 
 def from_object(given: Any, name: str) -> ParsedGraph:
     if isinstance(given, nx.Graph):
@@ -134,7 +136,7 @@ def _with_whole_ends(array: Any) -> list[tuple[Any, ...]] | None:
 
 def link_data(extra: Any = None) -> Data:
     """The attributes that follow a link's ends. A bare value is its weight."""
-    return extra if isinstance(extra, Mapping) else {} if extra is None else {"weight": extra}
+    return _NO_DATA if extra is None else extra if isinstance(extra, Mapping) else {"weight": extra}
 
 
 def _links(rows: Any, name: str) -> ParsedGraph:
