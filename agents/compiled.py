@@ -8,6 +8,8 @@ from typing import Any
 
 from channel.errors import InputError, users_line
 
+_VIEW = "View, which has now, index, state, neighbours, weights, heard, answered and memory"
+
 
 def is_compiled(function: object) -> bool:
     return hasattr(function, "py_func") and hasattr(function, "targetoptions")
@@ -41,7 +43,7 @@ def explained(error: BaseException) -> BaseException:
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     causes = [line for line in text.splitlines() if line.strip() and "mode pipeline" not in line]
     cause = " ".join(causes[:2]) if causes[0].endswith(":") else causes[0]
-    cause = re.sub(r"View\(float64.*C\)\)", "View", " ".join(cause.split()))
+    cause = re.sub(r"(?<=of type )View\(float64.*C\)\)", _VIEW, " ".join(cause.split()))
     places = re.findall(r'File "(.+)", line (\d+)', text)
     where = users_line((os.path.abspath(file), int(line)) for file, line in places[:1])
     return InputError(f"numba cannot compile it: {cause[:300]}{where}")

@@ -13,23 +13,24 @@ from .fast.engine import check_fit
 from .monitor import Monitor, alongside
 
 _PATIENCE = 5.0  # seconds of work after which a run counts as slow
-_COMPILING = 15.0  # what the fast engine may need before its first step
+_COMPILING = 35.0  # what the fast engine may need before its first step
 
 
 @contextmanager
 def noticing_slowness(setup: Setup, engine: str, monitor: Monitor) -> Iterator[None]:
     """Give one notice if the run in this block turns out to be slow. It changes no result."""
-    began, worked = time.monotonic(), time.process_time()
 
     def wait(done: threading.Event) -> None:
+        began, worked, compiling = time.monotonic(), time.process_time(), engine == "fast"
         while not done.wait(0.25) and not monitor.interrupted:
+            if compiling and monitor.seconds:  # only the time from here on is the run's own
+                began, worked, compiling = time.monotonic(), time.process_time(), False
             # Count CPU time, as the machine may be busy, but also some time spent blocked.
             spent = max(time.process_time() - worked, (time.monotonic() - began) / 4)
-            compiling = engine == "fast" and not monitor.seconds
             if spent >= _PATIENCE + _COMPILING * compiling:
                 notice(explanation(setup, engine, monitor))
                 return
-            monitor.curious = spent >= _PATIENCE / 2 or monitor.curious
+            monitor.curious = compiling or spent >= _PATIENCE / 2 or monitor.curious
 
     with alongside(wait):
         yield

@@ -16,6 +16,7 @@ from channel.topology import Topology
 from jammer.context import Disc
 from jammer.intervals import Intervals
 
+from ..files.text import notice
 from ..files.writing import strict
 from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
@@ -173,9 +174,15 @@ class Result:
         """A row per time and a column per node, in the order of ``x_final``.
 
         States with several axes add a third index. At a jump, the state is the new one. After the
-        run's end, the states are the final ones.
+        run's end, the states are the final ones, with a notice unless the nodes had come to rest.
         """
         trajectory, wanted = trajectory_of(self), _checked_times(times)
+        is_at_rest = self._history.verdict.criterion == "rest" and self.t_star is not None
+        if not is_at_rest and wanted.max(initial=0) > self.t_end * (1 + 1e-9):
+            notice(
+                "states were asked for after the run's end, when the nodes were not at rest; "
+                "these are the final states, so ask only up to result.t_end"
+            )
         count, dims = len(self.x_final), self._history.dims
         states = np.empty((*wanted.shape, count * dims))
         for coordinate in range(count * dims):

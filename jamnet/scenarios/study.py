@@ -77,7 +77,7 @@ def _loaded(given: Any, noun: str, flag: str) -> Any:
     if given == CUSTOM:
         raise InputError(
             f"this run had a {noun} of your own, and code is never saved or run from a saved run; "
-            f"name it with {flag}"
+            f"give it to the scenario again, or name it with {flag}"
         )
     if ":" not in given and "." not in given:
         raise InputError(f"{given!r} does not say where the {noun} is; write {flag}")

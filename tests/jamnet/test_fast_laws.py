@@ -89,7 +89,7 @@ def test_a_fault_in_a_law_is_named_with_its_line(engine):
         (faulty, 0, "node 0 at t = 0 s: an input must be a finite number, not [0. 0.]", "def "),
         (faulty, 1, "node 2 at t = 0.3 s: an input must be a finite number, not [nan]", "def "),
         (faulty, 2, "IndexError", "def faulty"),
-        (misspelt, None, "cannot compile it: Unknown attribute 'herd' of type View\n", "herd"),
+        (misspelt, None, "Unknown attribute 'herd' of type View, which", "herd"),
         (noisy, None, "which no seed decides", "def noisy"),
         (silent, None, "an input must be a", "def silent"),
     ]:

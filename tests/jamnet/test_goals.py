@@ -130,3 +130,13 @@ def test_logging_never_changes_a_fingerprint():
 
     runs = (jamnet.run(jamnet.Scenario(**PAIR, agent=a, until=2)) for a in (rising, quiet))
     assert len({result.fingerprint for result in runs}) == 1
+
+
+def test_states_after_the_end_get_a_notice_unless_the_nodes_are_at_rest(caplog):
+    pair = {"graph": [(0, 1)], "x0": [0, 1], "jammer": "none", "eps": 0.1}
+    moving = jamnet.run(jamnet.Scenario(**pair, agent="laplacian", until=0.3))
+    moving.states([0.1 + 0.2])
+    jamnet.run(jamnet.Scenario(**pair)).states([100])
+    assert not caplog.messages
+    assert moving.states([5])[0].tolist() == list(moving.x_final.values())
+    assert "after the run's end" in caplog.text

@@ -10,4 +10,7 @@ FARTHEST = 1 << 61  # how far a state may be from the origin, so that any gap st
 
 def too_long(setup: Setup) -> UnsupportedError:
     last = setup.topology.scale.seconds(LAST_TICK)
-    return UnsupportedError(f"at this eps its 64-bit clock ends at t = {last:.4g} s")
+    return UnsupportedError(
+        f"at this eps its 64-bit clock ends at t = {last:.4g} s, and ten times the eps would let "
+        "it last ten times as long"
+    )
