@@ -18,11 +18,9 @@ from channel.errors import InputError, PluginError, blame, defined_at
 from channel.ticks import NEVER, Scale
 
 from .compiled import explained
-from .dynamics import LARGEST, linear_step, runge_kutta, transition
+from .dynamics import LARGEST, is_checked, linear_step, runge_kutta, transition
 from .plant import LinearFlow, Plant, name_of_plant
 from .state import DrivenCoordinate
-
-_CHECKED = 8  # a flow's first 8 steps are checked for accuracy, and then every 8th
 
 
 class PlantCoordinate(DrivenCoordinate):
@@ -134,8 +132,7 @@ class FlowBody(Body):
 
     def take_step(self, tick: int) -> None:
         self.make_corner(tick)
-        count = tick // self._step
-        if self._inaccurate < 2 and (count <= _CHECKED or not count % _CHECKED):
+        if self._inaccurate < 2 and is_checked(tick // self._step):
             self._check_step(tick / self._per_second)
 
     def _advance(self, tick: int, ticks: int, states: list[float]) -> list[float]:

@@ -36,6 +36,11 @@ def linear_step(row: Any, state: Any, inputs: Any) -> float:
     return max(-LARGEST, min(LARGEST, total))
 
 
+def is_checked(count: int) -> bool:
+    """Whether a flow's step is checked for accuracy: the first 8 are, and then every 8th."""
+    return count <= 8 or not count % 8
+
+
 def runge_kutta(flow: Any, t: float, x: Any, u: Any, h: float) -> Any:
     """One classical Runge-Kutta step of length ``h``. The flow gets copies, which it may change."""
     first = flow(t, x.copy(), u.copy()).copy()

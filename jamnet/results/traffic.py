@@ -24,7 +24,9 @@ def needs_meter(setup: Setup, traced: bool = False) -> bool:
 class Meter:
     """The messages sent over time. ``sent`` gives the present count, which may be costly."""
 
-    def __init__(self, setup: Setup, sent: Callable[[], int], growth: int, least: int = 1) -> None:
+    def __init__(
+        self, setup: Setup, sent: Callable[[], int], growth: int = 200, least: int = 1
+    ) -> None:
         """Counts are ``due`` 1 / ``growth`` of the time so far apart, and at least ``least``."""
         self._sent, self._growth, self._least = sent, growth, least
         self._per_second = setup.topology.scale.per_second

@@ -16,6 +16,7 @@ from ...scenarios.setup import Setup
 from . import exchange, lockstep
 from .compiling import COMPILED
 from .graph import CHANGE, LOSSES, TOTALS, Graph
+from .limits import FARTHEST
 from .link_queue import NEVER, queue_for
 from .motion import aligned_records, nodes_and_neighbours, origin_of
 from .without_numba import call
@@ -23,7 +24,6 @@ from .without_numba import call
 # The loop writes changes of controls into blocks of this size, which the recorder keeps. They are
 # large, because only freeing a large block gives its memory back to the system.
 _BLOCK = 3_000_000 if COMPILED else 1000
-_FARTHEST = 1 << 61  # how far a state may stray from the middle of the starting values
 
 
 def nodes_for(setup: Setup) -> "Nodes":
@@ -217,8 +217,8 @@ class _Exchanging(Nodes):
         return call(exchange.advance, self._graph, self._queue, medium, self._setup.earliest, last)
 
     def has_room(self) -> bool:
-        if self.now >= self._safe_until and np.abs(self._offsets()).max() < _FARTHEST:
-            self._safe_until = self.now + _FARTHEST // max(self._setup.topology.degree)
+        if self.now >= self._safe_until and np.abs(self._offsets()).max() < FARTHEST:
+            self._safe_until = self.now + FARTHEST // max(self._setup.topology.degree)
         return self.now < self._safe_until
 
     def _count(self) -> None:

@@ -16,7 +16,6 @@ from .wiring import Wiring
 
 _BATCH = 20_000  # changes that the journal may hold before it is emptied
 _WEIGHT = 40  # an entry of ``_sent`` counts as this many changes towards a batch
-_COUNTS = 200  # how often messages are counted while the run's length grows by a factor of e
 
 
 class JournalReader:
@@ -32,7 +31,7 @@ class JournalReader:
         self._flushed = 0
         self._sent = [(-1, 0)]  # in this batch: each tick at which agents sent, and the count then
         needed = needs_meter(setup, wiring.traced)
-        self.meter = Meter(setup, wiring.sent, _COUNTS) if needed else None
+        self.meter = Meter(setup, wiring.sent) if needed else None
         self.on_stretch: Callable[[ListStretch], None] | None = None
 
     def keep_up(self, now: int) -> None:

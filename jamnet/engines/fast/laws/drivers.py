@@ -15,8 +15,7 @@ from .rounds import begin, is_due, next_instant, seconds, steer
 
 _pull, _trimmed_pull = inlined(laws.pull), inlined(laws.trimmed_pull)
 _weighted_sum, _runge_kutta = inlined(laws.weighted_sum), generic(dynamics.runge_kutta)
-
-_CHECKED = 8  # the first 8 steps are checked, then every 8th, as in ``agents.bodies``
+_is_checked = inlined(dynamics.is_checked)
 
 
 class Views(NamedTuple):
@@ -157,8 +156,7 @@ def move(net: Arrays, tick: int, flow: Any, body: Flow) -> None:
 @generic
 def _check_step(net: Arrays, tick: int, flow: Any, body: Flow) -> None:
     """Count the step as inaccurate if two half steps end far from it, as ``agents.bodies`` does."""
-    count = tick // net.step
-    if count <= _CHECKED or not count % _CHECKED:
+    if _is_checked(tick // net.step):
         t, step = seconds(tick, net.digits), seconds(net.step, net.digits)
         whole = _runge_kutta(flow, t, body.states, body.inputs, step)
         half = _runge_kutta(flow, t, body.states, body.inputs, step / 2)

@@ -16,8 +16,6 @@ from .rounds import fill_seconds
 from .scope import Plan
 from .stretch import ArrayStretch
 
-_COUNTS = 200  # how often messages are counted while the run's length grows by a factor of e
-
 
 class Logs:
     """The logs of a run that records. If ``record`` is an interval, they are thinned to it."""
@@ -28,7 +26,7 @@ class Logs:
         interval = 1 if record is True else max(1, self._scale.ticks(record))
         self._interval = min(interval, LAST_TICK + 1)
         self._sent, self._logged = 0, -1  # the messages by the latest tick that is logged
-        self._meter = Meter(setup, lambda: self._sent, _COUNTS)
+        self._meter = Meter(setup, lambda: self._sent)
         self._inputs: list[tuple[Floats, Floats]] = []  # times, and all nodes' inputs from each on
         self.instants = [plan.crash]  # instants not yet logged, besides rounds and plant steps
 
