@@ -20,6 +20,7 @@ from tests.jamnet.sweeps.conftest import SMALL, made, modules  # noqa: F401 (fix
 from tests.jamnet.sweeps.test_agents import reaches_workers
 from tests.jamnet.sweeps.test_running import WEDGED, rows_in
 from tests.jamnet.sweeps.test_studies import study_travels
+from tests.jamnet.test_general_attack import PAIR
 
 distributed = pytest.importorskip("distributed")
 
@@ -76,6 +77,10 @@ def test_a_cluster_gives_the_local_rows_come_what_may(dask_cluster, cli, monkeyp
     assert rows_in("dask") == rows_in("local")
     reaches_workers(write, cluster=client)
     study_travels(cluster=client)
+    found = jamnet.attack(PAIR, maximize=lambda r: r.spread, tries=20, cluster=address)
+    assert (
+        found.jamming == jamnet.attack(PAIR, maximize="spread", tries=20, workers=1).jamming != []
+    )
     options = {"seeds": 1, "engine": "trio", "cluster": client}
 
     stubborn = attrs.evolve(SMALL, jammer=f"{write('wedged.py', WEDGED)}:stubborn")

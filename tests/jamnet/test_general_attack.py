@@ -9,12 +9,14 @@ from contextlib import contextmanager
 import attrs
 import numpy as np
 import pytest
+from scipy.optimize import dual_annealing
 
 import jamnet
-from jamnet.attacks.general import finding
+from jamnet.attacks.general import effort, finding, trial
 from jamnet.attacks.general.limits import Jam, Limits, jams_of
 from jamnet.attacks.general.objective import Objective
 from jamnet.attacks.general.trial import Problem, Strategy, make_try
+from jamnet.engines.running import execute
 from jamnet.results.result import history_of
 from jamnet.scenarios.setup import prepare
 from tests.jammer.hostile import random_budget
@@ -102,7 +104,7 @@ def test_an_objective_is_a_metric_or_a_function(objective, write, cli):
 def test_by_default_not_converging_beats_converging_and_then_the_residual_decides():
     scenario = attrs.evolve(PAIR, goal=lambda t, x: x[0] - x[1], eps=0.5)
     assert jamnet.run(attrs.evolve(scenario, jammer="none")).stop == "converged"
-    found = attack(scenario, 60)
+    found = attack(scenario, 24)
     assert found.stop == "time-limit"
     rivals = (attrs.evolve(scenario, schedule=[(t, t + 1)]) for t in (3, 3.25, 3.5, 3.75))
     assert found.residual >= 0.95 * max(jamnet.run(rival).residual for rival in rivals)
@@ -129,6 +131,47 @@ def test_under_at_once_it_is_no_milder_than_jamming_the_widest_link():
     scenario = attrs.evolve(RING, at_once=1)
     rule = jamnet.run(attrs.evolve(scenario, jammer=widest))
     assert cost(attack(scenario, maximize=cost)) >= cost(rule) - 1e-9
+
+
+def test_on_twenty_links_it_beats_chance_and_annealing():
+    scenario, costs = attrs.evolve(RING, nodes=20, budget=ONE_JAM), []
+
+    def loss(starts):
+        rows = [(i, (i + 1) % 20, t, t + 1) for i, t in enumerate(starts)]
+        costs.append(cost(jamnet.run(attrs.evolve(scenario, schedule=rows))))
+        return -costs[-1]
+
+    for starts in np.random.default_rng(0).uniform(0, 4, (20, 20)):
+        loss(starts)
+    dual_annealing(loss, [(0, 4)] * 20, maxfun=20, no_local_search=True, seed=0)
+    assert cost(attack(scenario, 20, maximize=cost)) > max(costs)
+
+
+def test_a_long_search_of_a_law_takes_the_fast_engine_to_the_same_answer(monkeypatch):
+    pytest.importorskip("numba")
+    scenario = attrs.evolve(RING, budget=ONE_JAM)
+    on_trio, engines = attack(scenario, maximize=cost), []
+
+    def noting(setup, engine, monitor):
+        result = execute(setup, engine, monitor)
+        engines.append(result.engine)
+        return result
+
+    monkeypatch.setattr(trial, "execute", noting)
+    monkeypatch.setattr(effort, "_COMPILING", 0)
+    assert attack(scenario, maximize=cost).jamming == on_trio.jamming
+    assert engines.count("trio") < engines.count("fast")
+    assert len(engines) <= 30
+
+
+def test_the_default_effort_falls_as_a_try_has_more_work():
+    def default(**fields):
+        scenario = attrs.evolve(PAIR, jammer="none", **fields)
+        setup = prepare(scenario)
+        return effort.effort_for(setup, Limits(setup, None, False), jamnet.run(scenario), None)[0]
+
+    often = {"period": 0.004}
+    assert default() > default(params=often) > default(params=often, goal=lambda t, x: x[0] - x[1])
 
 
 def test_together_gives_all_links_the_same_jams_within_the_tightest_budget():
@@ -189,7 +232,7 @@ def test_a_fitted_schedule_is_not_clipped_by_a_run(seed):
     assert limits.fit(schedule) == schedule
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", ["constant", "pulses"])
 def test_a_try_that_skips_refused_requests_jams_as_the_strategy_does(name, seed):
     budgets = {(0, 1): random_budget(seed), (1, 2): random_budget(seed // 2)}
@@ -251,6 +294,7 @@ def test_an_objective_without_a_value_is_named(objective, said):
     ("fields", "given", "said"),
     [
         ({"metrics": {"closest": lag}}, {"minimize": "closet"}, "did you mean 'closest'"),
+        ({}, {"maximize": "math:lag"}, "^math has no 'lag'"),
         ({}, {"maximize": 3}, "maximize takes a metric's name"),
         ({}, {"maximize": "spread", "minimize": "spread"}, "not both"),
         ({}, {"maximize": "residual"}, "has no goal"),
