@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import jamnet
-from jamnet.attacks.finding import Finding, find
+from jamnet.attacks.ideal.finding import Finding, find
 
 BUDGET = jamnet.Budget(eta=2, kappa=0.02, tau_f=0.003125, tau_d=2)
 EFFORTS = (1, 30, 300, 3000)  # and then the default

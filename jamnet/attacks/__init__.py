@@ -3,7 +3,6 @@
 ``choice``   checks the arguments, and chooses between the two searches
 ``general``  the search for any scenario and objective, whose tries are ordinary runs
 ``ideal``    the compiled search, for T* of the paper's protocol in its ideal model
-``finding``  the compiled search, and the ordinary runs that check its answer and compare with it
-``cuts``     links without a budget that split the network
+``cuts``     links without a budget, and those of them that split the network
 ``quiet``    no notices from runs that the user did not ask for
 """

@@ -1,5 +1,7 @@
 """``search_for``: checks the user's arguments, and hands them to the search that covers them."""
 
+import math
+import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -10,10 +12,12 @@ from channel.errors import InputError
 from ..files.text import notice
 from ..results.result import Result
 from ..scenarios.scenario import Scenario
-from . import finding as ideal
 from .general import finding as general
 from .general.objective import objective_of
+from .ideal import finding as ideal
 from .ideal.scope import covers
+
+_MOST_TRIES = 10_000_000
 
 
 def search_for(
@@ -33,6 +37,8 @@ def search_for(
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
     if together not in (True, False):
         raise InputError(f"together must be true or false, not {together!r}")
+    links, workers = _count("links", links), _count("workers", workers)
+    tries = _count("tries", tries, _MOST_TRIES)
     if maximize is None and minimize is None and not together and covers(scenario):
         if cluster is not None:
             notice("the cluster is not used: the paper's ideal model is searched on this machine")
@@ -40,9 +46,19 @@ def search_for(
     return general.find(
         scenario,
         attrs.evolve(objective_of(scenario, maximize, minimize), public=public),
-        links=ideal.count_of("links", links),
+        links=links,
         together=bool(together),
-        tries=ideal.count_of("tries", tries, ideal.TRIES_ALLOWED),
-        workers=ideal.count_of("workers", workers),
+        tries=tries,
+        workers=workers,
         cluster=cluster,
     )
+
+
+def _count(name: str, value: Any, most: float = math.inf) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
+    if int(value) > most:
+        raise InputError(f"{name} must be at most {most:,}, not {int(value):,}")
+    return int(value)

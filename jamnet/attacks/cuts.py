@@ -1,4 +1,4 @@
-"""Links without a budget that split the network, once they are cut for good."""
+"""Links without a budget, which an attack may cut for good, and so split the network."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,19 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from channel.topology import Topology
 
 from ..engines.monitor import Monitor
+from ..files.text import notice
+from ..scenarios.setup import Setup
 
 _ENOUGH = 500  # nodes to look behind, once some cut is known
+
+
+def mention_free_links(setup: Setup) -> None:
+    """A budget file may have left a link out by mistake."""
+    if any(setup.budgets) and (free := setup.budgets.count(None)):
+        notice(
+            f"the budget leaves out {free:,} of {len(setup.budgets):,} links, "
+            "which the attack may cut for good"
+        )
 
 
 def splitting(topology: Topology, free: Sequence[bool], most: int, monitor: Monitor) -> list[int]:

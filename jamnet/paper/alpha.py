@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from jammer.budget import Budget
 
-from ..attacks.finding import find
+from ..attacks.ideal.finding import find
 from ..attacks.quiet import without_notices
 from ..engines.fast.engine import is_installed
 from ..figures import style

@@ -10,9 +10,9 @@ import networkx as nx
 import pytest
 
 import jamnet
-from jamnet.attacks import finding
-from jamnet.attacks.finding import find
+from jamnet.attacks.ideal import finding
 from jamnet.attacks.ideal import search as ideal_search
+from jamnet.attacks.ideal.finding import find
 from tests.jammer.hostile import excess, random_budget
 from tests.model import as_fields, random_case, simulate
 

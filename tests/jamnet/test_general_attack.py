@@ -104,7 +104,7 @@ def test_an_objective_is_a_metric_or_a_function(objective, write, cli):
 def test_by_default_not_converging_beats_converging_and_then_the_residual_decides():
     scenario = attrs.evolve(PAIR, goal=lambda t, x: x[0] - x[1], eps=0.5)
     assert jamnet.run(attrs.evolve(scenario, jammer="none")).stop == "converged"
-    found = attack(scenario, 24)
+    found = attack(scenario, 60)
     assert found.stop == "time-limit"
     rivals = (attrs.evolve(scenario, schedule=[(t, t + 1)]) for t in (3, 3.25, 3.5, 3.75))
     assert found.residual >= 0.95 * max(jamnet.run(rival).residual for rival in rivals)

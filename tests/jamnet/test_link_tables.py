@@ -84,6 +84,11 @@ def test_several_schedules_are_all_used(write):
     assert [row.start for row in scenario.schedule] == [2, 5]
 
 
+def test_a_missing_scenario_file_is_named_as_that(tmp_path):
+    with pytest.raises(InputError, match="no such file"):
+        scenario_from({"scenario": tmp_path / "study.toml"})
+
+
 @pytest.mark.parametrize("value", ["[" * 5000 + "]" * 5000, "9" * 5000], ids=["deep", "huge"])
 def test_a_value_past_pythons_limits_is_refused(write, value):
     with pytest.raises(InputError, match=r"too large, or lists .* nested"):

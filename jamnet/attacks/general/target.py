@@ -10,6 +10,7 @@ from ...files.text import notice
 from ...scenarios.plugins import UnknownParameterError, taken_by
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
+from ..cuts import mention_free_links
 
 
 def target_of(scenario: Scenario, links: int | None, together: bool) -> Setup:
@@ -24,11 +25,8 @@ def target_of(scenario: Scenario, links: int | None, together: bool) -> Setup:
     default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
     if not (default or scenario.jammer == "none") or scenario.schedule:
         notice("the attack takes the place of the scenario's own jammer and schedule")
-    if any(setup.budgets) and (free := setup.budgets.count(None)) and not together:
-        notice(
-            f"the budget leaves out {free:,} of {len(setup.budgets):,} links, "
-            "which the attack may cut for good"
-        )
+    if not together:
+        mention_free_links(setup)
     return setup
 
 

@@ -2,8 +2,9 @@
 
 A *try* is one run of the protocol against an attacker with certain settings, its *tactic*.
 
+``finding``   a search, and the ordinary runs that check its answer and compare with it
 ``scope``     which scenarios this search covers, and how far in time it looks
-``search``    the entry: how many tries to make, and on what
+``search``    how many tries to make, and on what
 ``choosing``  which links to jam, if the attacker can reach only a few
 ``timing``    when to jam them: tries that branch off the best runs so far
 ``tactics``   a tactic's fields, and how they are drawn

@@ -14,6 +14,7 @@ from ...scenarios.assignment import has_agents
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
 from ...verdict.protocol_stall import WINDOW_RETRIES
+from ..cuts import mention_free_links
 from ..quiet import without_notices
 from .model import LARGEST
 
@@ -41,11 +42,7 @@ def searchable(scenario: Scenario, links: int | None) -> Setup:
     default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
     if not (default or scenario.jammer == "none") or scenario.schedule or scenario.params:
         notice("the attack takes the place of the scenario's own jammer, parameters and schedule")
-    if any(setup.budgets) and (free := setup.budgets.count(None)):
-        notice(
-            f"the budget leaves out {free:,} of {len(setup.budgets):,} links, "
-            "which the attack may cut for good"
-        )
+    mention_free_links(setup)
     return setup
 
 

@@ -1,7 +1,6 @@
 """``find``: the compiled search, and the ordinary runs that check and compare its answer."""
 
 import math
-import numbers
 from typing import Any
 
 import attrs
@@ -12,24 +11,23 @@ from channel.ticks import NEVER
 from jammer.intervals import Intervals
 from jammer.schedule import Row
 
-from ..engines.fast.engine import check_fit
-from ..engines.monitor import Monitor, catching_interrupts
-from ..engines.running import execute
-from ..files.text import notice
-from ..guarantees.assessment import assess, declared_terms
-from ..progress import following
-from ..results.links import LinkResult
-from ..results.result import Result, history_of
-from ..scenarios.scenario import Scenario
-from ..scenarios.setup import Setup, prepare
-from .cuts import splitting
-from .ideal.model import LARGEST, Model
-from .ideal.scope import horizon, searchable
-from .ideal.search import search_for_attack
-from .ideal.timing import Found
-from .quiet import without_notices
+from ...engines.fast.engine import check_fit
+from ...engines.monitor import Monitor, catching_interrupts
+from ...engines.running import execute
+from ...files.text import notice
+from ...guarantees.assessment import assess, declared_terms
+from ...progress import following
+from ...results.links import LinkResult
+from ...results.result import Result, history_of
+from ...scenarios.scenario import Scenario
+from ...scenarios.setup import Setup, prepare
+from ..cuts import splitting
+from ..quiet import without_notices
+from .model import LARGEST, Model
+from .scope import horizon, searchable
+from .search import search_for_attack
+from .timing import Found
 
-TRIES_ALLOWED = 10_000_000
 _SLOW_COMPARISON = 3_000_000  # attempts on the attacked links while the attack lasts
 _UNRECORDED: dict[str, Any] = {"record": False, "messages": False, "metrics": {}}
 
@@ -54,15 +52,14 @@ class Finding:
 
 def find(
     scenario: Scenario,
-    links: Any = None,
-    tries: Any = None,
-    workers: Any = None,
+    links: int | None = None,
+    tries: int | None = None,
+    workers: int | None = None,
     *,
     compare: bool = True,
 ) -> Finding:
     """``compare`` also runs ``worst-case``, and then the answer is never milder than that."""
-    links, tries = count_of("links", links), count_of("tries", tries, TRIES_ALLOWED)
-    workers = count_of("workers", workers) or loky.cpu_count()
+    workers = workers or loky.cpu_count()
     setup, monitor = searchable(scenario, links), Monitor()
     size = len(setup.budgets)
     most = min(links or size, size)
@@ -91,16 +88,6 @@ def find(
     known = [term for term in declared_terms(setup, True) if term and term.phi < math.inf]
     bound = assess(setup, known).t_star_bound if len(known) == size else math.inf
     return Finding(run, unjammed, worst_case, bound, spent, interrupted)
-
-
-def count_of(name: str, value: Any, most: float = math.inf) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
-    if int(value) > most:
-        raise InputError(f"{name} must be at most {most:,}, not {int(value):,}")
-    return int(value)
 
 
 def _worst_case(setup: Setup, model: Model, found: Found, monitor: Monitor) -> Result | None:
