@@ -15,6 +15,7 @@ import jamnet
 from jamnet.attacks.general import effort, finding, trial
 from jamnet.attacks.general.limits import Jam, Limits, jams_of
 from jamnet.attacks.general.objective import Objective
+from jamnet.attacks.general.openings import Openings
 from jamnet.attacks.general.trial import Problem, Strategy, make_try
 from jamnet.engines.running import execute
 from jamnet.results.result import history_of
@@ -84,6 +85,17 @@ def test_each_link_gets_its_own_worst_moment():
     brute = max(cost(jamnet.run(attrs.evolve(scenario, schedule=row))) for row in rows)
     clear = cost(jamnet.run(attrs.evolve(scenario, jammer="none")))
     assert cost(attack(scenario, 100, maximize=cost)) - clear >= 0.95 * (brute - clear) > 0
+
+
+def test_it_opens_with_frequent_jams_as_well_as_long_ones():
+    """One jam may last 4 s. Only short ones can come every second."""
+    budget = jamnet.Budget(eta=1, kappa=2, tau_f=1, tau_d=2)
+    scenario = attrs.evolve(PAIR, jammer="none", budget=budget, until=12)
+    setup = prepare(scenario)
+    limits = Limits(setup, None, False)
+    schedules = Openings(setup, limits, jamnet.run(scenario)).schedules(4)
+    lengths = {setup.topology.scale.seconds(jams[0].end - jams[0].start) for jams in schedules}
+    assert {0.5, 4} <= {round(length, 6) for length in lengths}
 
 
 def test_a_jam_that_does_not_matter_is_dropped():

@@ -93,20 +93,23 @@ class Openings:
         for turn in count():
             start = int(_evenly(turn) * self.span) // self.grid * self.grid
             ranked = self.widest(start, limits.longest(links[0]))
-            yield [jam for link in ranked[: limits.at_once] for jam in self._train(link, start)]
+            many, dense = ranked[: limits.at_once], turn % 2 == 1
+            yield [jam for link in many for jam in self._train(link, start, dense)]
             # All links at once may undo each other's harm, so also try a few by themselves.
-            few = [*([link] for link in ranked[:4]), *cuts]
-            yield [jam for link in few[turn % len(few)] for jam in self._train(link, start)]
+            choices = [*([link] for link in ranked[:4]), *cuts]
+            few, dense = choices[turn % len(choices)], turn // len(choices) % 2 == 0
+            yield [jam for link in few for jam in self._train(link, start, dense)]
 
-    def _train(self, link: int, start: int) -> list[Jam]:
-        """The longest jam, again whenever the budget has recovered from it."""
+    def _train(self, link: int, start: int, dense: bool = False) -> list[Jam]:
+        """Equal jams that the budget keeps up: the longest, or if ``dense`` the most frequent."""
         limits, scale = self._limits, self._setup.topology.scale
-        length = limits.longest(link)
-        waits = [
-            max(float(budget.tau_f), float(budget.tau_d) * scale.seconds(length or 1))
-            for budget in limits.budgets(link)
-        ]
-        cycle = max(scale.ticks(max(waits, default=math.inf)), self.span // _REPEATS, 1)
+        tau_f = max((float(budget.tau_f) for budget in limits.budgets(link)), default=math.inf)
+        tau_d = max((float(budget.tau_d) for budget in limits.budgets(link)), default=math.inf)
+        length, cycle = limits.longest(link), max(scale.ticks(tau_f), self.span // _REPEATS, 1)
+        if dense and math.isfinite(tau_f):
+            length = min(length, int(cycle / tau_d))
+        else:
+            cycle = max(cycle, scale.ticks(tau_d * scale.seconds(length or 1)))
         starts = islice(range(start, limits.horizon, cycle), _REPEATS)
         return [Jam(link, tick, min(tick + length, limits.horizon)) for tick in starts]
 
