@@ -179,7 +179,7 @@ async def _cycles(
             planned[rows] = edges[:, -1]
         # Wake a little before the shortest plan runs out, and extend all that are nearly as short.
         ahead = float(planned.min()) - radio.now
-        lead = max(lead, ahead / 2)
+        lead = max(lead, batches * ahead / 2)
         await trio.sleep(0.99 * ahead)
 
 
