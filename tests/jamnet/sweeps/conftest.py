@@ -1,5 +1,4 @@
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -53,7 +52,7 @@ def modules(write, tmp_path, monkeypatch):
         for name, module in list(sys.modules.items()):
             spec = getattr(module, "__spec__", None)
             place = spec and (spec.origin or next(iter(spec.submodule_search_locations or ()), ""))
-            if place and Path(place).is_relative_to(tmp_path):
+            if place and place.startswith(str(tmp_path)):
                 del sys.modules[name]
         sys.path_importer_cache.pop(str(tmp_path), None)
 
