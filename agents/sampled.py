@@ -7,13 +7,13 @@ same types of arguments, from its compiled loop.
 import functools
 import inspect
 import itertools
-import sys
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from channel.errors import InputError
+from channel.parameters import signature_of
 from channel.ticks import Number, number
 
 from .compiled import check_indices, explained, is_compiled, refuse_randomness
@@ -58,7 +58,7 @@ class SampledLaw:
     def __init__(self, law: Callable[..., Any], period: Number, memory: int) -> None:
         if not callable(law) or inspect.iscoroutinefunction(law):
             raise InputError(f"a law is a plain function, written with def, not {law!r}")
-        if not _signature(law).parameters:
+        if not signature_of(law).parameters:
             raise InputError("a law must take the view as its first argument")
         check_indices(law)
         functools.update_wrapper(self, law, updated=())
@@ -66,7 +66,7 @@ class SampledLaw:
 
     @property
     def __signature__(self) -> inspect.Signature:
-        view, *own = _signature(self.law).parameters.values()
+        view, *own = signature_of(self.law).parameters.values()
         period = inspect.Parameter("period", view.KEYWORD_ONLY, default=self.period)
         named = [p for p in own if p.name != "period" and p.kind is not p.VAR_KEYWORD]
         rest = [p for p in own if p.kind is p.VAR_KEYWORD]
@@ -74,7 +74,7 @@ class SampledLaw:
 
     def bind(self, params: Mapping[str, Any]) -> tuple[Number, tuple[Any, ...], dict[str, Any]]:
         """The period, and the law's arguments after the view. A law may ask for the period too."""
-        signature, named = _signature(self.law), dict(params)
+        signature, named = signature_of(self.law), dict(params)
         period = checked_period(named.pop("period", self.period))
         if "period" in signature.parameters:
             named["period"] = float(period)
@@ -125,11 +125,3 @@ def _for_numba(value: Any) -> Any:
     array = np.array(value, np.float64 if isinstance(value, list) else None, order="C")
     array.flags.writeable = False
     return array
-
-
-def _signature(law: Callable[..., Any]) -> inspect.Signature:
-    if sys.version_info >= (3, 14):  # which would evaluate the annotations now
-        from annotationlib import Format
-
-        return inspect.signature(law, annotation_format=Format.STRING)
-    return inspect.signature(law)

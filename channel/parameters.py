@@ -1,12 +1,26 @@
-"""Plug-ins' parameters. Each node and each run gets its own, so that none can change another's."""
+"""Plug-ins' parameters: which ones a function takes, and copies of their values.
+
+Each node and each run gets its own copy, so that none can change another's.
+"""
 
 import copy
-from collections.abc import Mapping
+import inspect
+import sys
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 _MOST_BYTES = 200_000_000  # for all copies of one array
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """The signature of a user's function. Its annotations may name what was never imported."""
+    if sys.version_info >= (3, 14):  # which would evaluate them now
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.STRING)
+    return inspect.signature(function)
 
 
 def own_copies(params: Mapping[str, Any], copies: int) -> dict[str, Any]:

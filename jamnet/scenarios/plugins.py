@@ -3,7 +3,6 @@
 import difflib
 import functools
 import inspect
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ import attrs
 from agents.builtin import AGENTS
 from agents.rules import RULES
 from channel.errors import InputError, PluginError, defined_at, suggest
+from channel.parameters import signature_of
 from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
 
@@ -74,15 +74,6 @@ def find(given: Any, kind: Kind) -> Plugin:
     function = kind.builtin[given] if builtin else _function(given, kind)
     _check_function(name, function, kind)
     return Plugin(name, function, {}, builtin)
-
-
-def signature_of(function: Callable[..., Any]) -> inspect.Signature:
-    """The signature of a user's function. Its annotations may name what was never imported."""
-    if sys.version_info >= (3, 14):  # which would evaluate them now
-        from annotationlib import Format
-
-        return inspect.signature(function, annotation_format=Format.STRING)
-    return inspect.signature(function)
 
 
 def _parameters(plugin: Plugin) -> list[inspect.Parameter]:

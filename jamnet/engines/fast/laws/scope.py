@@ -12,10 +12,10 @@ from agents.sampled import SampledLaw, checked_period
 from agents.values import to_ticks
 from channel.durations import sleep_of
 from channel.errors import InputError, UnsupportedError
+from channel.parameters import signature_of
 from channel.supervisor import Plugin
 from channel.ticks import FAR, number
 
-from ....scenarios.plugins import signature_of
 from ....scenarios.setup import Setup
 from ..limits import FARTHEST, LAST_TICK, too_long
 
