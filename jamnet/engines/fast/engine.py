@@ -167,7 +167,7 @@ class _FastRun:
         return self._nodes.states()
 
     def tallies(self) -> Tallies:
-        return Tallies(*self._nodes.tallies())
+        return self._nodes.tallies()
 
     def sent(self) -> int:
         return self._nodes.sent()

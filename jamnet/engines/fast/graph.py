@@ -7,6 +7,7 @@ import numpy as np
 from channel.loss import UNIT
 
 from ...results.trajectory import code, pair
+from ...verdict.criterion import Tallies
 from .compiling import inlined
 from .draws import coin, toss_for_loss
 from .law import LinkEnd
@@ -53,6 +54,12 @@ class Graph(NamedTuple):
     moved: Any  # the nodes that ``totals.moved`` counts
     totals: Any  # one record
     changes: Any  # room to record changes of controls
+
+
+def tallies_of(links: Any, now: int) -> Tallies:
+    """Each link's attempts, failures and longest blackout, from records with ``LINK_FIELDS``."""
+    blackouts = np.maximum(links["longest"], now - links["dark"])
+    return Tallies(links["attempts"].tolist(), links["failed"].tolist(), blackouts.tolist())
 
 
 _code, _pair = inlined(code), inlined(pair)

@@ -13,9 +13,10 @@ from jammer.tracks import Tracks
 
 from ...results.control_recorder import ControlRecorder
 from ...scenarios.setup import Setup
+from ...verdict.criterion import Tallies
 from . import exchange, lockstep
 from .compiling import COMPILED
-from .graph import CHANGE, LOSSES, TOTALS, Graph
+from .graph import CHANGE, LOSSES, TOTALS, Graph, tallies_of
 from .limits import FARTHEST
 from .link_queue import NEVER, queue_for
 from .motion import aligned_records, nodes_and_neighbours, origin_of
@@ -117,12 +118,10 @@ class Nodes(ABC):
         nodes = self._graph.nodes
         return nodes["anchor"] + nodes["rate"] * (self.now - nodes["since"])
 
-    def tallies(self) -> tuple[list[int], list[int], list[int]]:
+    def tallies(self) -> Tallies:
         """Each link's attempts, failures and longest blackout so far."""
         self._count()
-        links = self._graph.links
-        blackouts = np.maximum(links["longest"], self.now - links["dark"])
-        return links["attempts"].tolist(), links["failed"].tolist(), blackouts.tolist()
+        return tallies_of(self._graph.links, self.now)
 
     @abstractmethod
     def has_room(self) -> bool:

@@ -11,6 +11,7 @@ from jammer.tracks import Tracks
 
 from ....scenarios.setup import Setup
 from ....verdict.criterion import Tallies
+from ..graph import tallies_of
 from ..limits import FARTHEST
 from ..nodes import jam_rows
 from . import rounds
@@ -67,9 +68,7 @@ class Network:
         return states
 
     def tallies(self) -> Tallies:
-        links = self._net.links
-        blackouts = np.maximum(links["longest"], self.now - links["dark"])
-        return Tallies(links["attempts"].tolist(), links["failed"].tolist(), blackouts.tolist())
+        return tallies_of(self._net.links, self.now)
 
     def sent(self) -> int:
         return int(self._net.progress["sent"][0])
