@@ -9,12 +9,13 @@ import pytest
 
 import jamnet
 from tests.conftest import ROOT
-from tests.integration import released_2
+from tests.integration import released_2, released_3
 from tests.integration.released import PINNED, SCENARIOS, pinned
 
 GAVE = json.loads(Path(__file__).with_name("released.json").read_text("utf-8"))
 GAVE_2 = json.loads(Path(__file__).with_name("released_2.json").read_text("utf-8"))
-# That release ran these for a time that grew with ε. They end sooner, and are the same up to then.
+GAVE_3 = json.loads(Path(__file__).with_name("released_3.json").read_text("utf-8"))
+# The second release ran these for a time that grew with ε. They now end sooner, but are the same.
 ENDED_BY_EPS = (
     "laplacian",
     "laplacian directed",
@@ -43,6 +44,20 @@ def test_agents_and_vector_states_keep_their_results(name):
         assert jamnet.run(jamnet.Scenario(**fields)).t_end < gave["t_end"]
         fields = fields | {"until": gave["t_end"]}
     assert released_2.pinned(jamnet.run(jamnet.Scenario(**fields))) == gave
+
+
+@pytest.mark.parametrize("name", GAVE_3["runs"])
+def test_plants_laws_and_triggers_keep_their_results(name):
+    result = jamnet.run(jamnet.Scenario(**released_3.SCENARIOS[name]))
+    assert released_3.pinned(result) == GAVE_3["runs"][name]
+
+
+@pytest.mark.parametrize("name", GAVE_3["goals"])
+def test_a_goal_keeps_its_results_and_its_t_star_to_one_look(name):
+    fields = released_3.GOALS[name]
+    gave = GAVE_3["goals"][name]
+    t_star = pytest.approx(gave["t_star"], abs=fields["until"] / 2000)
+    assert released_3.pinned(jamnet.run(jamnet.Scenario(**fields))) == gave | {"t_star": t_star}
 
 
 @pytest.mark.parametrize("name", GAVE_2["attacks"])
