@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from channel.notices import notice
+
 from ..attacks.choice import search_for
-from ..files.text import notice
 from ..scenarios.scenario import Scenario
 from .result import Result, result_of
 

@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 
-from ..files.text import notice
 from ..results.result import Result
 from ..scenarios.scenario import Scenario
 from .general import finding as general

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from channel.notices import notice
 from channel.topology import Topology
 
 from ..engines.monitor import Monitor
-from ..files.text import notice
 from ..scenarios.setup import Setup
 
 _ENOUGH = 500  # nodes to look behind, once some cut is known

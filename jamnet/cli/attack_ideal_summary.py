@@ -4,8 +4,9 @@ import math
 
 import networkx as nx
 
+from channel.notices import counted, some
+
 from ..attacks.ideal.finding import Finding
-from ..files.text import counted, some
 from ..files.writing import strict
 from ..results import wording
 from ..results.result import Result

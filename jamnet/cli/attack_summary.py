@@ -1,8 +1,9 @@
 """What ``attack`` prints of a search of any scenario: three values side by side, and the jams."""
 
+from channel.notices import counted
+
 from ..attacks.general.finding import Finding
 from ..attacks.general.objective import Harm
-from ..files.text import counted
 from ..files.writing import strict
 from ..results import wording
 

@@ -1,6 +1,7 @@
 """``check``: the guarantees without a run."""
 
-from ..files.text import counted
+from channel.notices import counted
+
 from ..guarantees.check import check, eps_limit, headline
 from ..results import wording
 from .flags import Flags

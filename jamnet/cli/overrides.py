@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from channel.notices import notice
 from channel.ticks import number
 
-from ..files.text import notice
 from ..scenarios.field_checks import budget_terms
 from ..scenarios.saved_space import SavedPlaces
 from ..scenarios.scenario import FIELDS

@@ -3,11 +3,11 @@
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import some
 
 from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..engines.slow_runs import noticing_slowness
-from ..files.text import some
 from ..progress import following
 from ..results.metrics import with_metrics
 from ..saving.load import read_run

@@ -5,7 +5,8 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from ..files.text import printable
+from channel.errors import printable
+
 from ..results import wording
 from ..results.result import Result, history_of
 from .terminal import spelled

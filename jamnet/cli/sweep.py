@@ -4,7 +4,8 @@ from pathlib import Path
 
 import attrs
 
-from ..files.text import printable
+from channel.errors import printable
+
 from ..files.writing import strict
 from ..sweeps.sweep import sweep
 from .flags import Flags

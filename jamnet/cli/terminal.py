@@ -10,9 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from channel.errors import InputError
-
-from ..files.text import printable
+from channel.errors import InputError, printable
 
 _SPELL = "jamnet.spell"
 _SYMBOLS = {"ε": "eps", "λ": "lambda", "Σ": "sum", "∞": "inf", "…": "...", "±": "+/-", "×": "x"}

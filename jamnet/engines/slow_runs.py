@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from channel.errors import InputError
+from channel.notices import notice
 
-from ..files.text import notice
 from ..scenarios.setup import Setup
 from .fast.engine import check_fit
 from .monitor import Monitor, alongside

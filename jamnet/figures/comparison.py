@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
-from channel.errors import InputError, suggest
+from channel.errors import InputError, printable, suggest
+from channel.notices import counted
 
-from ..files.text import counted, printable
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from ..scenarios.assignment import protocol_of

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib import colormaps
 
 from channel.errors import InputError
+from channel.notices import some
 
-from ..files.text import some
 from ..results import wording
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats

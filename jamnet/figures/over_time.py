@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from channel.errors import InputError
+from channel.notices import counted
 
-from ..files.text import counted
 from ..results.result import Result, history_of, signal_of, trajectory_of
 from ..results.trajectory import Corners, Floats, Sampled
 from . import node_styles, style

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from channel.errors import InputError
+from channel.errors import InputError, printable
 
-from ..files.text import printable
 from ..results.result import Result
 
 BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"

@@ -6,7 +6,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..files.text import printable
+from channel.errors import printable
+
 from . import style
 
 _SECONDS = ("until", "latency", "jitter", "kappa", "tau_f", "period", "on", "off", "at")

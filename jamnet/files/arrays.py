@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from .compression import check_unpacked
 from .mat_check import check_variables
 from .parsed_graph import check_size
-from .text import FilePath, notice, some
+from .text import FilePath
 
 FORMATS = ("npy", "npz", "mat")
 

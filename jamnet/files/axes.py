@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from .columns import plain, words_in
-from .text import notice
 
 AXES = [
     ({"x", "posx", "xpos", "xcoord", "coordx"}, {"y", "posy", "ypos", "ycoord", "coordy"}),

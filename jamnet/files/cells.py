@@ -10,8 +10,9 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from channel.errors import InputError
+from channel.notices import notice
 
-from .text import FilePath, notice
+from .text import FilePath
 from .writing import unescape
 
 COMMENT = re.compile(r"\s*(#(?!(DIV/0|REF|VALUE|NUM)!|N/A|NAME\?)|%|//)")  # not a sheet's error

@@ -7,10 +7,10 @@ from typing import TypeAlias
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from .cells import Line
 from .tables import Table, to_number
-from .text import notice, some
 from .units import without_unit
 
 Wanted: TypeAlias = str | Sequence[str | int]  # names, or positions from 1

@@ -3,12 +3,12 @@
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from .axes import axes_among, check_units, is_height, mention_height
 from .columns import NODES, RARER_NOUNS, Wanted, plain, split_wanted
 from .node_names import is_name_title, mention_summaries, node_column
 from .tables import cell_text, is_fraction
-from .text import notice
 
 _ROW_NUMBERS = ("index", "level_0", "Unnamed: 0")  # as reset_index and read_csv leave them
 

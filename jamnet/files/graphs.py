@@ -8,6 +8,7 @@ from collections.abc import Callable
 import attrs
 
 from channel.errors import InputError, suggest
+from channel.notices import counted, notice, some
 
 from . import arrays, formats, json_graphs, line_formats, markup, sources, typed_matrices
 from .columns import Wanted
@@ -17,7 +18,7 @@ from .parsed_graph import ParsedGraph
 from .readings import COLUMNS, FORMAT
 from .spreadsheets import read_sheet
 from .tables import parse_table
-from .text import FilePath, counted, decode, notice, read_bytes, some
+from .text import FilePath, decode, read_bytes
 from .verbatim import saved_rows
 
 _TEXTS: dict[str, Callable[[str, FilePath], ParsedGraph]] = {

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable
 
-from .text import printable
+from channel.errors import printable
 
 
 def table(header: Iterable[object], rows: Iterable[Iterable[object]], caption: str = "") -> str:

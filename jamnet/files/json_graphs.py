@@ -5,12 +5,13 @@ from collections.abc import Hashable
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from .columns import NODES, end_columns, plain
 from .formats import naming_damage
 from .objects import from_object, link_data
 from .parsed_graph import Data, ParsedGraph, from_links
-from .text import FilePath, notice, some
+from .text import FilePath
 
 _ENDS: list[tuple[str, ...]] = [("source", "target"), ("from", "to"), ("src", "dst")]
 

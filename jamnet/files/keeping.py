@@ -12,8 +12,9 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePath
 
+from channel.notices import notice
+
 from .storage import reporting, write_whole
-from .text import notice
 
 Digests = Mapping[str, str]  # of files as jamnet wrote them, by name
 

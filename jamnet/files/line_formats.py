@@ -12,12 +12,13 @@ import attrs
 import networkx as nx
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from .graph_tables import from_table
 from .objects import from_networkx, from_square
 from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
 from .tables import parse_table, to_number
-from .text import FilePath, notice
+from .text import FilePath
 
 _Link = tuple[int, int, Data, bool]
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"|(\S+)')

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from . import columns
 from .cells import Line
@@ -16,7 +17,6 @@ from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wante
 from .parsed_graph import Data, ParsedGraph, from_links
 from .readings import COLUMNS, FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, to_number
-from .text import notice
 
 _ENDS = ("source", "target")
 _WHAT, _FLAG = "a link per row", f"{FORMAT} edges"

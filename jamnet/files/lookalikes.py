@@ -7,13 +7,13 @@ import attrs
 import networkx as nx
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from . import columns, link_lists
 from .columns import Layout
 from .parsed_graph import ParsedGraph, check_size
 from .readings import COLUMNS, FORMAT, Grade, Reading, refusal
 from .tables import Table, is_fraction, is_whole, node_name, to_number
-from .text import notice
 
 _COUNTED = "links under a line that counts nodes and links"
 

@@ -10,9 +10,11 @@ from xml.etree.ElementTree import Element
 
 import networkx as nx
 
+from channel.notices import counted, notice, some
+
 from .objects import from_networkx
 from .parsed_graph import ParsedGraph
-from .text import FilePath, counted, notice, some
+from .text import FilePath
 
 _GRAPHML, _GEXF = "http://graphml.graphdrawing.org/xmlns", "http://www.gexf.net/1.2draft"
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}

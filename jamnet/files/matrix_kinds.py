@@ -7,10 +7,10 @@ from operator import neg
 from typing import Any, TypeAlias
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from .node_names import mention_summaries
 from .parsed_graph import ParsedGraph
-from .text import notice, some
 
 Entries: TypeAlias = Mapping[tuple[int, int], float]  # by row and column, without zeros
 

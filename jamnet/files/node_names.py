@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from channel.errors import InputError
+from channel.notices import notice, some
 from channel.topology import name_order
 
 from .columns import NODES, RARER_NOUNS, plain, words_in
 from .tables import is_fraction
-from .text import notice, some
 
 _NOUNS = NODES.union(RARER_NOUNS)
 _ROW_NUMBERS = {"", "index", "idx", "row", "unnamed0", "level0"}

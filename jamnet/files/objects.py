@@ -9,12 +9,12 @@ import networkx as nx
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from .columns import are_a_series, end_columns
 from .matrix_kinds import Entries, check_incidence, from_matrix, has_usual_diagonal, is_symmetric
 from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
 from .sources import is_frame
-from .text import notice, some
 
 _NO_DATA: Data = {}  # shared, as a network may have millions of links
 

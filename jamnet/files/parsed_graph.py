@@ -6,9 +6,8 @@ from typing import Any, TypeAlias
 import attrs
 
 from channel.errors import InputError
+from channel.notices import counted
 from channel.topology import Pair
-
-from .text import counted
 
 MOST_NODES, MOST_LINKS = 1_000_000, 5_000_000
 

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from channel.errors import InputError
+from channel.notices import counted, notice
 from channel.topology import name_order
 
 from . import columns
@@ -16,7 +17,7 @@ from .columns import NODES, Layout, Wanted, plain
 from .node_names import is_name_title, mention_summaries, node_column
 from .sources import read_table
 from .tables import Table, is_fraction, is_whole, to_number
-from .text import FilePath, counted, notice
+from .text import FilePath
 
 _VALUES = {"x", "x0", "value", "state", "initial", "initialvalue", "initialstate", "startingvalue"}
 _AXIS = re.compile(r"[pv]?[xyz]0?|(x0?|value|state|axis)\d+")

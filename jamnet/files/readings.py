@@ -10,12 +10,12 @@ from enum import IntEnum
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from . import columns
 from .cells import Line
 from .parsed_graph import ParsedGraph
 from .tables import Table
-from .text import notice
 
 COLUMNS, FORMAT = "--graph-columns", "--graph-format"
 

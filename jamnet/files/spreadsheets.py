@@ -8,11 +8,12 @@ from contextlib import closing
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from .cells import COMMENT, Line
 from .compression import check_unpacked
 from .tables import Table, cell_text
-from .text import FilePath, notice, some
+from .text import FilePath
 
 
 def read_sheet(data: bytes, path: FilePath, name: str | None) -> Table:

@@ -12,9 +12,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from channel.errors import InputError
+from channel.errors import InputError, printable
+from channel.notices import notice
 
-from .text import FilePath, notice, printable
+from .text import FilePath
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, EOFError, ArithmeticError)
 _DAMAGE_IN_FILES = (csv.Error, zipfile.BadZipFile, zlib.error, NotImplementedError)

@@ -1,7 +1,6 @@
-"""Reads a file's bytes and decodes them. Also the small pieces that messages are made of."""
+"""Reads a file's bytes and decodes them."""
 
 import codecs
-import logging
 import os
 import re
 import unicodedata
@@ -9,14 +8,11 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from channel.errors import InputError
-from channel.errors import printable as printable
+from channel.notices import notice
 
 from .compression import MOST_BYTES, refuse_binary, unpacked
 
 FilePath: TypeAlias = str | os.PathLike[str]
-
-_LOGGER = logging.getLogger("jamnet")
-notice = _LOGGER.warning
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -82,24 +78,3 @@ def _as_declared(data: bytes) -> str:
 
 def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), path)
-
-
-def _escape_controls(record: logging.LogRecord) -> bool:
-    """Keep users' text as text in every notice. Only a critical one has lines of its own."""
-    text = record.getMessage()
-    lines = text.split("\n") if record.levelno >= logging.CRITICAL else [text]
-    record.msg, record.args = "\n".join(map(printable, lines)), ()
-    return True
-
-
-_LOGGER.addFilter(_escape_controls)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def some(items: list[str], most: int = 5) -> str:
-    """The first few, and how many more there are."""
-    rest = len(items) - most
-    return ", ".join(items[:most]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -3,11 +3,12 @@
 import re
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from .arrays import choose
 from .cells import Line
 from .tables import Table
-from .text import FilePath, notice
+from .text import FilePath
 
 _TYPED = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+|/\d+)?|true|false", re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?((np|numpy|math)\.)?(inf|nan)|none", re.IGNORECASE)

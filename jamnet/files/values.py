@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 from jammer.budget import Budget
 from jammer.schedule import Row
 
@@ -16,7 +17,6 @@ from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
 from .sources import read_table
 from .tables import Table, to_number
-from .text import notice
 
 Exact: TypeAlias = Decimal | Fraction
 

@@ -11,11 +11,11 @@ from fractions import Fraction
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from channel.loss import UNIT
+from channel.notices import counted
 from channel.ticks import exact
 from jammer.budget import Budget, inverse
 from jammer.intervals import Intervals
 
-from ..files.text import counted
 from ..scenarios.setup import Setup
 from . import formulas
 from .fitting import fit

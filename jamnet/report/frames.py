@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from channel.errors import printable
 from jammer.context import Disc
 from jammer.intervals import Intervals
 
 from ..figures import node_styles
 from ..figures.curves import finite
 from ..figures.layout import MOST_LINKS, MOST_NODES, Layout, heading, layout, part, sample, weights
-from ..files.text import printable
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 

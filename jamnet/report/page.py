@@ -9,11 +9,13 @@ from functools import partial
 from importlib import resources
 from string import Template
 
+from channel.errors import printable
+from channel.notices import some
+
 from ..figures.files import drawings, render_for_report, shown_signals
 from ..figures.jamming import ranking
 from ..figures.node_styles import straying_note
 from ..figures.relevance import alpha_applies, has_goal
-from ..files.text import printable, some
 from ..results import wording
 from ..results.links import LinkResult
 from ..results.result import Result, history_of

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from agents.plant import name_of_plant
+from channel.notices import notice, some
 from channel.vectors import axes_of, gap, in_seconds, spread
 
-from ..files.text import notice, some
 from ..guarantees.assessment import assess
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from agents.logbook import INPUT
 from channel.errors import InputError, suggest
 from channel.messages import Message
+from channel.notices import notice
 from channel.space import Space
 from channel.topology import Topology
 from jammer.context import Disc
 from jammer.intervals import Intervals
 
-from ..files.text import notice
 from ..files.writing import strict
 from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from channel.notices import counted, some
 from channel.vectors import axes_of
 from jammer.budget import Budget
 
-from ..files.text import counted, some
 from ..guarantees.check import Check, LinkBounds
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of

@@ -13,11 +13,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from ..engines.monitor import postponing_interrupts
 from ..files.keeping import digests_file, is_unchanged, kept_folder, read_digests
 from ..files.storage import reporting, sync, write_whole
-from ..files.text import FilePath, notice, some
+from ..files.text import FilePath
 from ..version import __version__
 from . import file_names
 from .file_names import FORMAT_VERSION, SUMMARY, UNFINISHED

@@ -8,11 +8,11 @@ import itertools
 import json
 from typing import Any
 
+from channel.notices import notice, some
 from channel.ticks import number
 from channel.topology import Topology, name_order
 
 from ..files.storage import reading
-from ..files.text import notice, some
 from ..files.writing import Numeral, write_csv
 from ..results.result import Result, history_of
 from ..scenarios import saved_space, toml

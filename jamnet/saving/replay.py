@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 
 from channel.errors import InputError
+from channel.notices import some
 from channel.ticks import NEVER
 from jammer.schedule import Row, playing
 
-from ..files.text import some
 from ..results.result import PYTHON, Result, history_of
 from ..scenarios.assignment import by_index
 from ..scenarios.plugins import CUSTOM

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import notice, some
 
 from ..files.storage import check_version, reading
-from ..files.text import FilePath, notice, some
+from ..files.text import FilePath
 from ..files.writing import csv_rows
 from .file_names import (
     FORMAT_VERSION,

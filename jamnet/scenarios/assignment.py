@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 import attrs
 
 from channel.errors import InputError, PluginError
+from channel.notices import some
 from channel.supervisor import Plugin
 from channel.topology import Topology
 
-from ..files.text import some
 from . import plugins
 from .plugins import AGENT, STRATEGY, is_builtin_protocol
 from .scenario import Scenario, jammers_of

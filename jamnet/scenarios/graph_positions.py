@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from channel.notices import notice
+
 from ..files.axes import AXES, is_height, mention_height
 from ..files.columns import plain
-from ..files.text import notice
 from .generators import Point
 from .rows import MOST_COORDINATE
 

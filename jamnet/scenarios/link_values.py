@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import counted, notice
 from channel.topology import Topology
 from jammer.schedule import Row
 
-from ..files.text import counted, notice
 from .component import Component, is_dropped
 from .field_checks import MOST_SIZE
 from .scenario import Scenario

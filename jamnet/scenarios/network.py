@@ -3,9 +3,9 @@
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import some
 from channel.topology import Topology
 
-from ..files.text import some
 from . import generators, reach
 from .component import Component
 from .node_values import known_positions, starting_values

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import counted, notice, some
 from channel.streams import bits
 from channel.ticks import exact
 from channel.topology import Topology, name_order
 from channel.vectors import spread
 
-from ..files.text import counted, notice, some
 from . import generators, graph_positions
 from .component import is_dropped
 from .field_checks import MOST_SIZE, MOST_SPREAD

@@ -11,11 +11,11 @@ import attrs
 from agents.builtin import AGENTS
 from agents.rules import RULES
 from channel.errors import InputError, PluginError, defined_at, suggest
+from channel.notices import notice
 from channel.parameters import signature_of
 from channel.supervisor import Plugin
 from jammer.builtin import STRATEGIES
 
-from ..files.text import notice
 from .references import guarded, load
 
 CUSTOM = "custom"  # what a saved run calls a user's protocol or agent

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from channel.errors import InputError
+from channel.notices import notice
 from channel.topology import Pair
 
 from ..files.parsed_graph import check_size
-from ..files.text import notice
 from .generators import components
 from .simple import by_size
 

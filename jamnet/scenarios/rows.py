@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import counted
 from channel.ticks import number
 
 from ..files import frames
 from ..files.columns import Wanted
 from ..files.points import read_positions, read_x0
 from ..files.sources import is_frame
-from ..files.text import counted
 from .field_checks import MOST_DIMS
 
 STATE = "state"  # as ``positions``: the states' first two axes

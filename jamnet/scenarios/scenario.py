@@ -10,13 +10,13 @@ import attrs
 import networkx as nx
 
 from channel.errors import InputError
+from channel.notices import notice
 from channel.topology import name_order
 
 from ..files.columns import Wanted
 from ..files.graphs import read_graph
 from ..files.objects import from_object
 from ..files.parsed_graph import check_size
-from ..files.text import notice
 from . import generators, graph_positions, rows, schedules, simple
 from .field_checks import CHECKS
 

@@ -8,6 +8,7 @@ import attrs
 from agents.plant import Plant
 from channel.errors import InputError
 from channel.loss import UNIT
+from channel.notices import notice
 from channel.space import Space
 from channel.supervisor import Plugin
 from channel.ticks import FAR, exact
@@ -15,7 +16,6 @@ from channel.topology import Topology
 from jammer.budget import Budget
 from jammer.schedule import playing
 
-from ..files.text import notice
 from . import link_values, network, node_values, plugins, study
 from .assignment import Assignment, plugins_of, protocol_of
 from .scenario import Scenario, dims_of

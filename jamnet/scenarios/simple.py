@@ -13,11 +13,11 @@ import networkx as nx
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import counted, notice, some
 from channel.topology import Pair, name_order
 
 from ..files.parsed_graph import Data, ParsedGraph, check_size
 from ..files.tables import to_number
-from ..files.text import counted, notice, some
 from .attributes import copied, encoded
 
 LISTENS = "listens"

@@ -8,8 +8,8 @@ from typing import Any
 from agents.bodies import check_linear_step
 from agents.plant import LinearFlow, Plant
 from channel.errors import InputError
+from channel.notices import counted
 
-from ..files.text import counted
 from .assignment import Assignment
 from .plugins import CUSTOM
 from .references import load

@@ -11,11 +11,10 @@ from functools import partial
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import notice, relay, some
 
-from ..files.text import notice, some
 from .cluster_worker import Report, attempt
 from .job import Failure, Job
-from .notices import relay
 from .software import differences, versions
 
 _TIMEOUT = 10  # seconds to reach the scheduler

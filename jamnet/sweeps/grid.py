@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from channel.errors import InputError, suggest
+from channel.notices import notice, some
 from jammer.budget import Budget
 
-from ..files.text import notice, some
 from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.plugins import AGENT, STRATEGY, find, is_builtin_protocol, taken_by
 from ..scenarios.references import pin

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from ..files.text import counted, notice, some
+from channel.notices import counted, notice, some
+
 from .rows import COLUMNS, Labels, column_of
 from .table import Sweep
 

@@ -20,8 +20,9 @@ from typing import Any
 
 import loky
 
+from channel.notices import relay
+
 from .job import Failure, Job, perform
-from .notices import relay
 
 
 class LocalWorkers:

@@ -27,8 +27,8 @@ import cloudpickle
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import notice
 
-from ..files.text import notice
 from ..scenarios.plugins import AGENT, STRATEGY, module_named_by
 from ..scenarios.references import FileReference, load
 from ..scenarios.scenario import CODE_FIELDS, Scenario

@@ -10,7 +10,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
-from ..files.text import counted, notice, some
+from channel.notices import counted, notice, some
+
 from . import store
 from .checks import CheckedPoint
 from .identity import Identity

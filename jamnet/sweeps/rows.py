@@ -8,10 +8,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from channel.errors import InputError
+from channel.errors import InputError, printable
 
 from ..files.storage import reading
-from ..files.text import printable
 from ..files.writing import csv_line, unescape
 
 # A run's *results* are its values for ``COLUMNS``, and a mapping under "metrics". Its *row* is

@@ -9,11 +9,13 @@ from typing import Any
 import attrs
 import numpy as np
 
+from channel.errors import printable
+from channel.notices import notice
+
 from ..engines.fast.engine import is_installed
 from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..engines.slow_runs import noticing_slowness
-from ..files.text import notice, printable
 from ..results.result import SCALARS, Result, history_of
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare

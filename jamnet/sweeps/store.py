@@ -12,10 +12,11 @@ from typing import Any
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from ..files.keeping import free_name, kept_folder
 from ..files.storage import check_version, locked, reading, reporting, write_whole
-from ..files.text import FilePath, notice
+from ..files.text import FilePath
 from . import format_1, rows
 from .grid import MOST_RUNS
 from .identity import Identity, Settings

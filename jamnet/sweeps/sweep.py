@@ -6,16 +6,16 @@ from contextlib import closing
 from typing import Any
 
 from channel.errors import InputError, suggest
+from channel.notices import counted, each_notice_once, notice
 
 from ..engines.running import ENGINES
-from ..files.text import FilePath, counted, notice
+from ..files.text import FilePath
 from ..progress import counting
 from ..scenarios.scenario import Scenario
 from .checks import CheckedPoint, checked
 from .grid import MOST_RUNS, grid
 from .identical_runs import mention_identical_runs
 from .identity import identify
-from .notices import each_notice_once
 from .pickling import pickled
 from .resuming import Key, kept_rows
 from .rows import Row, check_metric_names

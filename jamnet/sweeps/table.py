@@ -6,8 +6,10 @@ from typing import Any
 
 import attrs
 
+from channel.errors import printable
+from channel.notices import counted
+
 from ..files import html
-from ..files.text import counted, printable
 from .estimates import mean_of, share_interval
 from .rows import Row, column_of
 

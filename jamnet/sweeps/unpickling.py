@@ -15,7 +15,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..files.text import notice
+from channel.notices import notice
+
 from .software import PREFIX
 from .user_code import UserCode
 

@@ -16,12 +16,12 @@ from typing import Any, TypeVar
 import loky
 
 from channel.errors import InputError
+from channel.notices import each_notice_once
 
 from ..engines.monitor import Monitor, catching_interrupts
 from .cluster import DaskWorkers
 from .job import Job
 from .local import LocalWorkers
-from .notices import each_notice_once
 
 Tag = TypeVar("Tag")
 

@@ -11,6 +11,7 @@ import trio
 from agents.values import to_ticks
 from channel.clock import VirtualClock, driving
 from channel.errors import InputError, PluginError
+from channel.notices import some
 from channel.ticks import FAR, NEVER, Number, number
 from channel.timeline import JAMMING
 from channel.topology import Pair
@@ -21,7 +22,6 @@ from ..api.result import Result, result_of
 from ..engines.monitor import Monitor
 from ..engines.trio.network import Network
 from ..engines.trio.referee import Referee
-from ..files.text import some
 from ..results.building import build
 from ..results.wording import headline
 from ..scenarios.scenario import Scenario

@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 
 from channel.errors import PluginError
+from channel.notices import counted, notice
 
 from ...engines.monitor import Monitor
 from ...engines.running import execute
-from ...files.text import counted, notice
 from ...progress import counting, following
 from ...results.result import Result, history_of
 from ...scenarios.scenario import Scenario

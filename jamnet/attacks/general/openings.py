@@ -7,10 +7,10 @@ from itertools import count, islice
 
 import numpy as np
 
+from channel.notices import notice
 from jammer.builtin import STRATEGIES
 
 from ...engines.monitor import Monitor
-from ...files.text import notice
 from ...results.result import Result, history_of
 from ...scenarios.setup import Setup
 from ..cuts import splitting

@@ -3,10 +3,10 @@
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 from channel.supervisor import Plugin
 from channel.ticks import FAR
 
-from ...files.text import notice
 from ...scenarios.plugins import UnknownParameterError, taken_by
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare

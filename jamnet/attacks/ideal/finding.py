@@ -7,6 +7,7 @@ import attrs
 import loky
 
 from channel.errors import InputError
+from channel.notices import notice
 from channel.ticks import NEVER
 from jammer.intervals import Intervals
 from jammer.schedule import Row
@@ -14,7 +15,6 @@ from jammer.schedule import Row
 from ...engines.fast.engine import check_fit
 from ...engines.monitor import Monitor, catching_interrupts
 from ...engines.running import execute
-from ...files.text import notice
 from ...guarantees.assessment import assess, declared_terms
 from ...progress import following
 from ...results.links import LinkResult

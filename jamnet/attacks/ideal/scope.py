@@ -5,9 +5,9 @@ import math
 import attrs
 
 from channel.errors import InputError
+from channel.notices import notice
 from channel.ticks import FAR
 
-from ...files.text import notice
 from ...guarantees.assessment import declared_terms
 from ...results.result import Result, history_of
 from ...scenarios.assignment import has_agents

@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from channel.errors import InputError
+from channel.notices import notice
 
 from ...engines.fast.compiling import COMPILED
 from ...engines.fast.engine import is_installed
 from ...engines.monitor import Monitor
-from ...files.text import notice
 from ...progress import counting, following
 from ...scenarios.setup import Setup
 from .choosing import choose

@@ -12,10 +12,10 @@ import attrs
 import trio
 
 from channel.errors import InputError, PluginError, UnsupportedError
+from channel.notices import notice
 from channel.timeline import Timeline
 from jammer.builtin import WATCHING
 
-from ...files.text import notice
 from ...results.engine_output import EngineOutput
 from ...results.traffic import Meter, needs_meter
 from ...scenarios.setup import Setup

@@ -3,8 +3,8 @@
 import trio
 
 from agents.polling import AgentExchanges
+from channel.notices import notice
 
-from ...files.text import notice
 from ...results.engine_output import EngineOutput
 from ...scenarios.setup import Setup
 from ...verdict.record import Verdict

@@ -9,10 +9,10 @@ from collections import deque
 import trio
 
 from channel.errors import InputError, PluginError
+from channel.notices import notice
 from channel.ticks import FAR, NEVER
 from channel.timeline import Timeline
 
-from ....files.text import notice
 from ....results.control_recorder import ControlRecorder
 from ....results.corner_recorder import CornerRecorder
 from ....results.engine_output import EngineOutput
