@@ -8,10 +8,10 @@ import attrs
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import is_builtin_protocol, name_of
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of, nodes_of
+from ..workers.digests import Findings, digest, unordered
+from ..workers.software import versions
+from ..workers.user_code import UserCode
 from .checks import CheckedPoint
-from .digests import Findings, digest, unordered
-from .software import versions
-from .user_code import UserCode
 
 Settings = dict[str, str]  # a digest by field
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from channel.errors import InputError
 
+from ..workers.software import differences
 from . import format_1
 from .checks import CheckedPoint
 from .identity import Identity, Settings
 from .rows import Labels
-from .software import differences
 from .store import Saved
 
 

@@ -12,13 +12,13 @@ from pathlib import Path
 
 from channel.notices import counted, notice, some
 
+from ..workers.software import differences
 from . import store
 from .checks import CheckedPoint
 from .identity import Identity
 from .matching import match_points, refusal
 from .rows import Row
 from .runs import DRAWN
-from .software import differences
 from .store import Rows
 
 Key = tuple[int, int]  # a point and a seed

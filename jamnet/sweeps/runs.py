@@ -19,7 +19,7 @@ from ..engines.slow_runs import noticing_slowness
 from ..results.result import SCALARS, Result, history_of
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
-from .job import Failure, Job
+from ..workers.job import Failure, Job
 from .rows import COLUMNS, Row
 
 DRAWN = "drawn"  # a new row's key for checksums of the global generators that the run drew from

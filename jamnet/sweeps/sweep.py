@@ -12,17 +12,17 @@ from ..engines.running import ENGINES
 from ..files.text import FilePath
 from ..progress import counting
 from ..scenarios.scenario import Scenario
+from ..workers.pickling import pickled
+from ..workers.pool import check_count, open_pool
 from .checks import CheckedPoint, checked
 from .grid import MOST_RUNS, grid
 from .identical_runs import mention_identical_runs
 from .identity import identify
-from .pickling import pickled
 from .resuming import Key, kept_rows
 from .rows import Row, check_metric_names
 from .runs import job_for, row_from
 from .store import Store, claimed, holds_sweep
 from .table import Sweep
-from .workers import check_count, open_pool
 
 
 def sweep(

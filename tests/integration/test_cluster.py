@@ -12,9 +12,9 @@ import attrs
 import pytest
 
 import jamnet
-from jamnet.sweeps import cluster, cluster_worker, software
-from jamnet.sweeps.job import Job
 from jamnet.sweeps.store import Store
+from jamnet.workers import cluster, cluster_worker, software
+from jamnet.workers.job import Job
 from tests.conftest import environment
 from tests.jamnet.sweeps.conftest import SMALL, made, modules  # noqa: F401 (fixtures)
 from tests.jamnet.sweeps.test_agents import reaches_workers

@@ -15,9 +15,9 @@ from ...progress import counting, following
 from ...results.result import Result, history_of
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import prepare
-from ...sweeps.job import Job, perform
-from ...sweeps.pickling import pickled
-from ...sweeps.workers import Pool, open_pool
+from ...workers.job import Job, perform
+from ...workers.pickling import pickled
+from ...workers.pool import Pool, open_pool
 from ..quiet import without_notices
 from .effort import effort_for
 from .limits import Limits, Schedule

@@ -5,7 +5,7 @@ from typing import Any
 
 from channel.errors import PluginError
 
-from ...sweeps.job import Failure, Job
+from ...workers.job import Failure, Job
 from .limits import Schedule
 from .objective import RAISED, Harm
 from .trial import Strategy, Trial, make_try

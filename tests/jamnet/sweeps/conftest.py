@@ -3,9 +3,9 @@ import sys
 import pytest
 
 import jamnet
-from jamnet.sweeps import workers
-from jamnet.sweeps.job import perform
-from jamnet.sweeps.local import LocalWorkers
+from jamnet.workers import pool as workers
+from jamnet.workers.job import perform
+from jamnet.workers.local import LocalWorkers
 
 SMALL = jamnet.Scenario(nodes=6, eps=0.05)
 

@@ -10,8 +10,9 @@ import attrs
 import pytest
 
 import jamnet
-from jamnet.sweeps import checks, runs, software, store
+from jamnet.sweeps import checks, runs, store
 from jamnet.sweeps.store import read_sweep
+from jamnet.workers import software
 from tests.conftest import ROOT
 from tests.jamnet.sweeps.conftest import SMALL, sweep
 from tests.jamnet.sweeps.test_running import rows_in

@@ -12,10 +12,10 @@ import pytest
 
 import jamnet
 from jamnet.scenarios.references import load, pin
-from jamnet.sweeps.job import Failure, Job, perform
-from jamnet.sweeps.pickling import pickled
-from jamnet.sweeps.unpickling import same
-from jamnet.sweeps.workers import open_pool
+from jamnet.workers.job import Failure, Job, perform
+from jamnet.workers.pickling import pickled
+from jamnet.workers.pool import open_pool
+from jamnet.workers.unpickling import same
 from tests.conftest import environment
 from tests.jamnet.sweeps.conftest import sweep
 
@@ -368,7 +368,7 @@ def test_digests_are_the_same_in_another_process(modules, write):
     for i, (text, expression) in enumerate([*STATEFUL.values(), (LAW, "law(1) in {'a', 'b'}")]):
         write(f"mine{i}.py", text + JAM.format(expression))
     script = (
-        "import importlib\nfrom jamnet.sweeps.digests import Findings, UserCode, digest\n"
+        "import importlib\nfrom jamnet.workers.digests import Findings, UserCode, digest\n"
         f"modules = [importlib.import_module(f'mine{{i}}') for i in range({len(STATEFUL) + 1})]\n"
         "found = [digest(module.mine, Findings(), UserCode()) for module in modules]"
     )
