@@ -16,11 +16,11 @@ from jamnet.sweeps.store import Store
 from jamnet.workers import cluster, cluster_worker, software
 from jamnet.workers.job import Job
 from tests.conftest import environment
+from tests.jamnet.attacks.test_general_attack import PAIR
 from tests.jamnet.sweeps.conftest import SMALL, made, modules  # noqa: F401 (fixtures)
 from tests.jamnet.sweeps.test_agents import reaches_workers
 from tests.jamnet.sweeps.test_running import WEDGED, rows_in
 from tests.jamnet.sweeps.test_studies import study_travels
-from tests.jamnet.test_general_attack import PAIR
 
 distributed = pytest.importorskip("distributed")
 

@@ -179,7 +179,7 @@ def test_a_newer_format_asks_for_an_upgrade(cli, write):
 
 
 def test_a_run_saved_in_format_1_opens_and_replays(cli):
-    folder = Path(__file__).parent.parent / "formats" / "run-1"
+    folder = Path(__file__).parents[2] / "formats" / "run-1"
     loaded = jamnet.load(folder)
     # Two nodes at 0 and 1, jammed until 0.5, and then the closed form.
     assert (loaded.t_star, loaded.jamming) == (0.5 + 15 / 32, [("a", "b", 0, 0.5)])

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 import jamnet
-from tests.jamnet.random_runs import random_scenario
+from tests.jamnet.engines.fast.random_runs import random_scenario
 
 
 @jamnet.sampled(period=0.025, memory=1)

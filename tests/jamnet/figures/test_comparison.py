@@ -12,7 +12,7 @@ from jamnet.figures import traffic
 from jamnet.results.result import history_of
 
 PAIR = {"graph": [("a", "b")], "x0": [0, 1], "eps": 0.1, "jammer": "none"}
-FORMATS = Path(__file__).parent.parent / "formats"
+FORMATS = Path(__file__).parents[2] / "formats"
 
 
 def run(engine="trio", **fields):

@@ -13,8 +13,8 @@ import jamnet
 numba = pytest.importorskip("numba")
 
 from jamnet.engines.fast.laws import drivers, rounds  # noqa: E402
-from tests.jamnet.random_laws import averaging, leaking, random_law_scenario, restless  # noqa: E402
-from tests.jamnet.random_runs import compared, differences  # noqa: E402
+from tests.jamnet.engines.fast.random_laws import averaging, leaking, random_law_scenario, restless  # noqa: E402
+from tests.jamnet.engines.fast.random_runs import compared, differences  # noqa: E402
 
 RING = jamnet.Scenario(topology="ring", nodes=4, agent="laplacian", until=1)
 
