@@ -5,7 +5,6 @@ It keeps its state as floats, at its latest corner: the last step, or change of 
 A later state is worked out from there and not kept, so reading one never changes the run.
 """
 
-import logging
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from channel.errors import InputError, PluginError, blame, defined_at
+from channel.notices import notice
 from channel.ticks import NEVER, Scale
 
 from .compiled import explained
@@ -209,7 +209,7 @@ def check_linear_step(plant: Plant) -> None:
 
 
 def _mention_coarse(plant: Plant, why: str, better: float) -> None:
-    logging.getLogger("jamnet").warning(
+    notice(
         f"step={float(plant.step):g} is too coarse for the plant {name_of_plant(plant)}: {why}; "
         f"use step={better:g}"
     )

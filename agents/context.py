@@ -5,13 +5,13 @@ and the scenario's agent, which the role runs by ``node.follow``.
 """
 
 import copy
-import logging
 import random
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
 from channel.errors import InputError
+from channel.notices import notice
 from channel.space import Space
 from channel.supervisor import PluginInstance, Supervisor
 from channel.topology import Topology
@@ -137,7 +137,7 @@ class NodeContext:
         """Warn once if an agent sends messages without reading the ``tell`` that its role set."""
         if self.may_miss_lies and self.first in self._tellers and sender is not self.first:
             self.may_miss_lies = False
-            logging.getLogger("jamnet").warning(
+            notice(
                 f"node {self.name} has a role that sets node.tell, but {sender.plugin.name} sends "
                 "without reading it, so those messages are honest; send node.tell(neighbour) in "
                 "place of node.state"

@@ -1,11 +1,11 @@
 """Agents' polls and one-way messages, and the order in which they are served."""
 
-import logging
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from channel.messages import Event, Letter
+from channel.notices import notice
 from channel.timeline import CLOCKS, RESUMING, SERVICE, Action, Timeline
 
 from .exchange import Exchanges, Neighbour
@@ -166,9 +166,7 @@ class AgentExchanges(Exchanges):
     def _receive(self, neighbour: Neighbour, letter: Letter) -> None:
         if len(self.unread) == self.unread.maxlen and not self._scheduler.overflowed:
             self._scheduler.overflowed = True
-            logging.getLogger("jamnet").warning(
-                f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go"
-            )
+            notice(f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go")
         self.received += 1
         self.unread.append((neighbour, letter.payload))
         if self.readers:

@@ -13,9 +13,8 @@ from channel.errors import UnsupportedError
 
 def compare(seed: int) -> tuple[str, list[str]]:
     """How the run ended, and in what the engines differ."""
-    runs = importlib.import_module(
-        "tests.jamnet.engines.fast.random_runs"
-    )  # the tests have no annotations
+    # Imported by name, as the tests have no annotations.
+    runs = importlib.import_module("tests.jamnet.engines.fast.random_runs")
     laws = importlib.import_module("tests.jamnet.engines.fast.random_laws")
     scenario = laws.random_law_scenario(seed, True) if seed % 2 else runs.random_scenario(seed)
     try:

@@ -3,9 +3,11 @@
 ``ticks``, ``streams``, ``topology``   exact numbers, seeded randomness, the canonical graph
 ``timeline``, ``clock``                the order of events, and the Trio clock that drives it
 ``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
+``condition``, ``intervals``, ``past`` whether a link passes, as spans of time; a whole run's
+``absences``                           links that are absent at times known in advance
 ``loss``                               losses that are not the jammer's doing
 ``space``, ``parameters``              weights, attributes and positions; plug-ins' parameters
 ``supervisor``, ``turns``              run plug-ins: their faults, and the order of their tasks
 ``alarms``, ``durations``, ``vectors`` agents' long waits; plug-ins' times; states with axes
-``errors``                             the errors of every package
+``errors``, ``notices``                the errors and the notices of every package
 """

@@ -1,7 +1,6 @@
 """A Trio clock that jumps to whatever is due next, and keeps time exactly."""
 
 import gc
-import logging
 import math
 import numbers
 import operator
@@ -12,6 +11,7 @@ from typing import Any
 
 import trio
 
+from .notices import notice
 from .ticks import FAR, NEVER, Scale
 from .timeline import Timeline
 
@@ -113,7 +113,7 @@ class Waits:
         left = self._since + _THREAD_PATIENCE - time.monotonic()
         if left <= 0 and not self._warned:
             self._warned = True
-            logging.getLogger("jamnet").warning(
+            notice(
                 f"a thread has worked for {_THREAD_PATIENCE:g} real seconds, so virtual time goes "
                 "on without it, and this run may not be repeatable"
             )

@@ -1,18 +1,9 @@
-"""What every link has: two ports, the jamming that it suffers, and a tally of attempts."""
+"""What every link has: two ports and a tally of attempts."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from .ticks import NEVER
-
-
-class Jamming(Protocol):
-    """One link's jamming, as the medium sees it."""
-
-    on_change: Callable[[], None] | None
-
-    def status(self, tick: int) -> tuple[bool, int]:
-        """Whether ``tick`` is jammed, and the first tick at which that may differ."""
 
 
 class Tally:
@@ -59,7 +50,7 @@ class Link(Protocol):
 
     @property
     def used(self) -> int:
-        """The latest tick at which jamming was looked up for a message; -1 if that is not kept."""
+        """The latest tick at which a message asked for its condition; -1 if that is not kept."""
 
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         """The receiving side and the state of each message that is on its way."""

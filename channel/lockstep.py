@@ -8,7 +8,8 @@ which nothing else is due) and still compute exactly what they would instant by 
 
 from collections.abc import Callable, Iterable
 
-from .link import Jamming, Port, Tally
+from .condition import LinkCondition
+from .link import Port, Tally
 from .loss import Losses
 from .timeline import Sleeper
 
@@ -18,7 +19,7 @@ class LockstepPort(Port):
 
     __slots__ = (
         "_blocked",
-        "_jamming",
+        "_condition",
         "_losses",
         "_offer",
         "_offered_for",
@@ -33,11 +34,12 @@ class LockstepPort(Port):
     peer: "LockstepPort"
     sleeper: Sleeper
 
-    def __init__(self, jamming: Jamming, losses: Losses | None) -> None:
+    def __init__(self, condition: LinkCondition, losses: Losses | None) -> None:
         super().__init__()
         self.inbox: int | None = None
         self.tally = Tally()
-        self._jamming, self._losses = jamming, losses
+        self._condition = condition
+        self._losses = losses
         self._blocked, self._sensed_until = False, 0
         # The state that the peer offered, its tick, and whether the peer waits to be handed ours.
         self._offer, self._offered_for, self._owes = 0, -1, False
@@ -72,7 +74,7 @@ class LockstepPort(Port):
         return True
 
     def _sense(self, tick: int) -> None:
-        self._blocked, self._sensed_until = self._jamming.status(tick)
+        self._blocked, self._sensed_until = self._condition.status(tick)
         if self._losses is not None:
             self._blocked |= self._losses.take(self._blocked)
             self._sensed_until = 0
@@ -87,12 +89,12 @@ class LockstepLink:
 
     used = -1
 
-    def __init__(self, jamming: Jamming, losses: Callable[[], Losses | None]) -> None:
+    def __init__(self, condition: LinkCondition, losses: Callable[[], Losses | None]) -> None:
         # The ends may be at different ticks, so each has its own copy of the same losses.
-        self.ports = a, b = LockstepPort(jamming, losses()), LockstepPort(jamming, losses())
+        self.ports = a, b = LockstepPort(condition, losses()), LockstepPort(condition, losses())
         a.peer, b.peer = b, a
         self.tally = a.tally
-        jamming.on_change = self._sense_again
+        condition.watch(self._sense_again)
 
     def in_flight(self) -> Iterable[tuple[int, int]]:
         return ()

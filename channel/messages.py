@@ -7,7 +7,8 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from .link import Jamming, Port, Tally
+from .condition import LinkCondition
+from .link import Port, Tally
 from .loss import Losses
 from .streams import bits
 from .ticks import NEVER
@@ -101,7 +102,7 @@ class MessagePort(Port):
         With a state of None nothing is sent, so only the neighbour's own request can close it.
         """
         link, now = self.link, self._timeline.now
-        jammed = link.is_jammed(now, now)
+        jammed = link.is_down(now, now)
         self._attempt = attempt = link.join(self._side, jammed)
         if state is None:
             self.awaited = -1
@@ -138,7 +139,7 @@ class MessagePort(Port):
         link, now = self.link, self._timeline.now
         payloads, self._outbox = self._outbox, []
         for payload in payloads:
-            jammed = link.is_jammed(now, now)
+            jammed = link.is_down(now, now)
             attempt = link.begin(jammed)
             attempt.waiting = 1
             text = "" if link.log is None else _SHORT.repr(payload)
@@ -181,7 +182,7 @@ class MessageLink:
         self,
         index: int,
         timeline: Timeline,
-        jamming: Jamming,
+        condition: LinkCondition,
         losses: Losses | None,
         latency: int,
         jitter: int,
@@ -194,25 +195,26 @@ class MessageLink:
         self.longest_round_trip = 2 * (latency + jitter)
         self.tally, self.used = Tally(), -1
         self.ports = MessagePort(self, 0, streams[0]), MessagePort(self, 1, streams[1])
-        self._jamming, self._losses = jamming, losses
+        self._condition = condition
+        self._losses = losses
         self._flying: set[Message] = set()
         self._latest: _Attempt | None = None
         self._jammed, self._from, self._until = False, 0, 0  # as last looked up
         self._instant = not (latency or jitter) and log is None
         self.round = -1  # the latest round of polls in which ``cross`` applied
-        jamming.on_change = self._sense_again
+        condition.watch(self._sense_again)
 
     def in_flight(self) -> Iterable[tuple[int, Any]]:
         return [(1 - message.side, message.state) for message in self._flying]
 
-    def is_jammed(self, first: int, now: int) -> bool:
-        """Whether any tick from ``first`` to ``now`` is jammed."""
+    def is_down(self, first: int, now: int) -> bool:
+        """Whether the link is down at any tick from ``first`` to ``now``."""
         self.used = now
         if self._from <= first and now < self._until:
             return self._jammed
-        jammed, until = self._jamming.status(first)
+        jammed, until = self._condition.status(first)
         while not jammed and until <= now:
-            jammed, until = self._jamming.status(first := until)
+            jammed, until = self._condition.status(first := until)
         self._jammed, self._from, self._until = jammed, first, until
         return jammed
 
@@ -230,7 +232,7 @@ class MessageLink:
         if latest and (latest.waiting or latest.start == now):
             return None
         self.round, a.due, b.due = round, NEVER, NEVER
-        tally, failed = self.tally, self.is_jammed(now, now)
+        tally, failed = self.tally, self.is_down(now, now)
         if self._losses:
             failed |= self._losses.take(failed)
         self.counter.sent += 2
@@ -248,14 +250,14 @@ class MessageLink:
 
     def _deliver(self, message: Message) -> bool:
         self._flying.remove(message)
-        if self.is_jammed(message.sent, message.arrives):
+        if self.is_down(message.sent, message.arrives):
             message.fate = "jammed"
             return False
         return self.ports[1 - message.side].notify(message)
 
     def carry_letter(self, message: Message, payload: object, attempt: _Attempt) -> None:
         def deliver() -> bool:
-            jammed = self.is_jammed(message.sent, message.arrives)
+            jammed = self.is_down(message.sent, message.arrives)
             message.fate = "jammed" if jammed else "used"
             self.leave(attempt, not jammed)
             return not jammed and self.ports[1 - message.side].notify(Letter(payload))

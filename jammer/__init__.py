@@ -13,7 +13,6 @@ What becomes of its jams:
 ``tracks``      every link's track
 ``budget``      the two token buckets that limit a link's jamming
 ``at_once``     the limit on how many links are jammed at any instant
-``intervals``   a link's jammed time, as merged intervals
 ``bulk``        planned jams in arrays, for large networks without a limit
 
 What runs:

@@ -97,8 +97,7 @@ class LimitedTrack(Track):
 
     def needs_place(self, now: int) -> bool:
         """Whether a jam that was granted covers this tick or a later one."""
-        stops = self.intervals.stops
-        return bool(stops) and stops[-1] > 2 * now
+        return self.intervals.reaches(now)
 
     def grant_waiting(self, now: int) -> None:
         """Judge the requests that are due by the budget alone, as the link has a place."""

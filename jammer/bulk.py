@@ -7,14 +7,12 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .intervals import Intervals
-
-Integers: TypeAlias = NDArray[np.int64]
+from channel.intervals import Integers, Intervals
 
 LAST_END = 1 << 62  # ends stay below this, so that their stops (see ``intervals``) fit 64 bits
 

@@ -90,8 +90,8 @@ class Radio:
         if track.buckets is None:
             return Remaining(math.inf, math.inf)
         track.admit(now)
-        starts, stops = track.intervals.starts, track.intervals.stops
-        jams, ticks = track.buckets.remaining(now, stops[-1] >> 1 if stops else 0)
+        starts = track.intervals.starts
+        jams, ticks = track.buckets.remaining(now, track.intervals.last_end)
         if starts and starts[-1] >= now:  # a jam began now: count it only if it is this task's
             jams += index not in notes_of(self._supervisor.caller(), now).jammed
         # Rounded, so that the float is the same whether or not a jam was added back.

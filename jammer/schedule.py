@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from channel.errors import InputError
+from channel.intervals import Intervals
 from channel.supervisor import Plugin
 from channel.ticks import NEVER, Number
 from channel.topology import Topology
 
-from .intervals import Intervals
 from .radio import Radio
 
 

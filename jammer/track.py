@@ -5,18 +5,17 @@ granted in one instant does not depend on the order of that instant's requests.
 """
 
 from array import array
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import chain
 
 import attrs
 
+from channel.intervals import Intervals, stop_of
 from channel.ticks import FAR, NEVER
 
 from .budget import Buckets
-from .intervals import Intervals, stop_of
 
 _MANY = 1000  # ``compact`` acts on lists of more requests than this
 
@@ -163,7 +162,7 @@ class Track:
     def latest_end(self, now: int, limit: int) -> int:
         """The latest tick up to ``limit`` at which a running or planned jam ends; else 0."""
         self.admit(now)
-        ends = [end for _, end in self._planned] + [stop >> 1 for stop in self.intervals.stops[-1:]]
+        ends = [end for _, end in self._planned] + [self.intervals.last_end]
         return max((end for end in ends if end <= min(limit, FAR - 1)), default=0)
 
     def history(self, last: int) -> Intervals:
@@ -171,12 +170,10 @@ class Track:
         for_good = self.is_dead(last)
         return self.intervals.up_to(last, for_good)
 
-    def since(self, first: int, last: int) -> tuple[Sequence[int], Sequence[int]]:
-        """The starts and stops of the intervals that may cover ticks ``first`` to ``last``."""
+    def since(self, first: int, last: int) -> Intervals:
+        """The intervals that may cover ticks ``first`` to ``last``."""
         self.admit(last)
-        starts = self.intervals.starts
-        skip = max(0, bisect_right(starts, first) - 1)
-        return starts[skip:], self.intervals.stops[skip:]
+        return self.intervals.around(first)
 
     def clipped(self, last: int) -> tuple[int, int]:
         """How many requests were cut or refused up to ``last``, and the ticks that they lost."""

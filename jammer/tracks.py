@@ -4,17 +4,16 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
 
-import numpy as np
+from channel.intervals import Integers, Intervals, Outages
 
 from .at_once import AtOnce, LimitedTrack
 from .budget import Buckets, Budget
-from .bulk import LAST_END, Integers, Jams, Plans
-from .intervals import Intervals
+from .bulk import LAST_END, Plans
 from .track import Track
 
 
 class Tracks(Sequence[Track]):
-    """Every link's track, by the link's index.
+    """Every link's track, by the link's index. To the link condition they are ``Obstacles``.
 
     The tracks are made when the first is asked for, which the Trio engine does at once. Until then,
     plans that need no judging are only noted in ``bulk``. So a fast run with only such plans never
@@ -78,21 +77,16 @@ class Tracks(Sequence[Track]):
         for link in () if self.bulk else links:
             self._each[link].compact(now)
 
-    def between(self, first: int, last: int) -> Jams:
+    def between(self, first: int, last: int) -> Outages:
         """The jams that may cover ticks ``first`` to ``last``. ``first`` must never go back."""
         if self.bulk:
-            return self.bulk.between(first, last)
-        offsets = [0]
-        starts: list[int] = []
-        stops: list[int] = []
-        for track in self._each:
-            own_starts, own_stops = track.since(first, last)
-            if own_stops:
-                starts += own_starts
-                stops += own_stops
-                stops[-1] = min(stops[-1], 2 * last + 1)  # what comes later may still change
-            offsets.append(len(starts))
-        return Jams(*(np.array(column, np.int64) for column in (offsets, starts, stops)))
+            return Outages.of_stops(*self.bulk.between(first, last))
+        return Outages.of((track.since(first, last) for track in self._each), last)
+
+    def total(self) -> int:
+        """About how many jams there have been, with those that are planned."""
+        made = 0 if self.bulk else sum(len(track.intervals.starts) for track in self._each)
+        return max(made, self.planned)
 
     def deaths(self, last: int) -> list[tuple[int, int]]:
         """(tick, link) for each link that was jammed for good by tick ``last``, in order."""

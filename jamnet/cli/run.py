@@ -65,7 +65,7 @@ def _unjammed(setup: Setup, result: Result, monitor: Monitor) -> wording.Lines:
     affordable = _CHEAP[result.engine] // (2 if setup.in_lockstep else 10)
     retries = setup.topology.retry
     until = history_of(result).end
-    if history_of(result).verdict.criterion == "rest":  # any other run takes all the time it gets
+    if history_of(result).verdict.waits_for_rest:  # any other run takes all the time it gets
         until = max(until, affordable * min(retries) // len(retries))
     scenario = attrs.evolve(setup.scenario, record=False, messages=False)
     monitor.stage = "running again without jamming"

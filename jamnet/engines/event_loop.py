@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import trio
 
 from channel.clock import driving, engine_clock
+from channel.condition import Conditions
 from channel.ticks import Scale
 from channel.timeline import Timeline
 from jammer.task import Jammer
@@ -20,6 +21,11 @@ def jammer_for(setup: Setup, timeline: Timeline) -> Jammer:
     return Jammer(
         setup.strategies, setup.topology, setup.budgets, seed, timeline, space, at_once=at_once
     )
+
+
+def conditions_for(setup: Setup, jammer: Jammer) -> Conditions:
+    """The links' conditions: the one place that lists the obstacles of a run."""
+    return Conditions(jammer.tracks)
 
 
 def drive(

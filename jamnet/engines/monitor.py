@@ -33,11 +33,12 @@ class Monitor:
     watched: bool = False  # whether a strategy has listened to the nodes or read their states
 
     def measure(self, run: Run) -> None:
-        tracks, seconds = run.jammer.tracks, run.setup.topology.scale.seconds
-        made = 0 if tracks.bulk else sum(len(track.intervals.starts) for track in tracks)
-        self.attempts, self.jams = sum(run.tallies().attempts), max(made, tracks.planned)
+        seconds = run.setup.topology.scale.seconds
+        self.attempts = sum(run.tallies().attempts)
+        self.jams = run.jammer.tracks.total()
         self.spread = seconds(spread(run.states(), run.setup.dims, run.faulty))
-        self.seconds, self.curious = seconds(run.now), False
+        self.seconds = seconds(run.now)
+        self.curious = False
 
 
 @contextmanager

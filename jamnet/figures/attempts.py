@@ -2,7 +2,7 @@
 
 import itertools
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 
 from agents.rules import RULES, End
 from channel.loss import UNIT, Losses
@@ -12,10 +12,19 @@ from channel.ticks import exact
 from ..results.result import Result, history_of
 from ..results.trajectory import Exact
 from ..scenarios.assignment import protocol_of
+from ..scenarios.features import (
+    AT_ONCE,
+    GOAL,
+    LOSS,
+    MESSAGE_LOG,
+    OTHER_PROTOCOL,
+    features_of,
+    lacking,
+)
 from ..scenarios.link_values import delays
-from ..scenarios.plugins import is_builtin_protocol
 
 MOST = 200_000  # attempts that are listed per link
+_RETRACEABLE = frozenset({GOAL, OTHER_PROTOCOL, LOSS, AT_ONCE, MESSAGE_LOG})
 
 
 def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
@@ -29,13 +38,10 @@ def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
 
 def retraceable(result: Result) -> Exact | None:
     """The run's trajectory if the attempts can be worked out from it, and otherwise None."""
-    trajectory, scenario = history_of(result).trajectory, result.scenario
-    given = [
-        v.values() if isinstance(v, Mapping) else [v] for v in (scenario.latency, scenario.jitter)
-    ]
-    ideal = not scenario.drift and not any(map(any, given))
-    known = ideal and is_builtin_protocol(protocol_of(scenario))
-    return trajectory if known and isinstance(trajectory, Exact) else None
+    trajectory = history_of(result).trajectory
+    if lacking(features_of(result.scenario), _RETRACEABLE):
+        return None
+    return trajectory if isinstance(trajectory, Exact) else None
 
 
 def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tuple[int, bool]]:
@@ -61,7 +67,7 @@ def retraced(result: Result, trajectory: Exact, link: int) -> Iterator[tuple[int
     history, scenario = history_of(result), result.scenario
     topology, intervals, rule = (
         history.topology,
-        history.jamming[link],
+        history.past.down(link),
         RULES[protocol_of(scenario)],
     )
     streams = [int(topology.link_streams(scenario.seed, use)[link]) for use in ("protocol", "loss")]

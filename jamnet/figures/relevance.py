@@ -21,12 +21,12 @@ def inputs_are_free(result: Result) -> bool:
 
 def has_goal(result: Result) -> bool:
     """True if a goal's error judges the run. Gaps and the spread then say nothing of success."""
-    return history_of(result).verdict.criterion == "goal"
+    return history_of(result).verdict.has_goal
 
 
 def stays_at_rest(result: Result) -> bool:
     """True if the states are known to stay where they are after the run's end."""
-    return result.t_star is not None and _runs_protocol(result) and not has_goal(result)
+    return history_of(result).verdict.is_at_rest and _runs_protocol(result)
 
 
 def _runs_protocol(result: Result) -> bool:

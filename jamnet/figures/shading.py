@@ -47,8 +47,8 @@ def _jams(result: Result) -> tuple[Floats, Floats]:
     history = history_of(result)
     per_second = float(history.topology.scale.per_second)
     starts = np.concatenate([np.array(link.starts, dtype=float) for link in history.jamming])
-    stops = np.concatenate([np.array(link.stops, dtype=float) for link in history.jamming])
-    return starts / per_second, np.minimum(stops // 2 / per_second, result.t_end)
+    ends = np.concatenate([np.array(link.ends(), dtype=float) for link in history.jamming])
+    return starts / per_second, np.minimum(ends / per_second, result.t_end)
 
 
 def _stripes(starts: Floats, ends: Floats, last: float) -> Floats:

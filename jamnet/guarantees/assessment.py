@@ -10,12 +10,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
+from channel.intervals import Intervals
 from channel.loss import UNIT
 from channel.notices import counted
 from channel.ticks import exact
 from jammer.budget import Budget, inverse
-from jammer.intervals import Intervals
 
+from ..scenarios import features
+from ..scenarios.features import Feature, lacking
 from ..scenarios.setup import Setup
 from . import formulas
 from .fitting import fit
@@ -23,6 +25,16 @@ from .fitting import fit
 Guarantee: TypeAlias = Literal["proved", "observed", "none"]
 Basis: TypeAlias = Literal["declared", "fitted", "unjammed", "unknown"]
 
+_COVERED = frozenset({features.LOSS, features.AT_ONCE, features.MESSAGE_LOG})
+_ONLY_RESILIENT = "the theorems cover only the resilient protocol"
+_REASONS = {
+    features.AGENTS: f"{_ONLY_RESILIENT}, not agents",
+    features.GOAL: "the theorems speak of agreement, not of a goal",
+    features.VECTORS: "the theorems do not cover vector states",
+    features.OTHER_PROTOCOL: _ONLY_RESILIENT,
+    features.OWN_PROTOCOL: _ONLY_RESILIENT,
+    features.TOUCHES: "the test set a state or crashed a node",
+}
 _QUIET = Budget(eta=1, kappa=0, tau_f=math.inf, tau_d=math.inf)
 _WEAKEST = 3  # how many of the weakest links are named
 
@@ -113,6 +125,19 @@ def fitted_terms(setup: Setup, link: int, intervals: Intervals, last: int) -> Te
     return Terms("fitted", retry, eta, kappa, tau_f, tau_d, taken / whole, phi)
 
 
+def _beyond_the_theorems(uncovered: list[Feature]) -> str:
+    """Why there is no guarantee for a run with these features."""
+    if uncovered[0] in _REASONS:
+        return _REASONS[uncovered[0]]
+    named = [feature for feature in uncovered if feature not in _REASONS]
+    return f"the theorems do not cover {' or '.join(named)}"
+
+
+def covers(setup: Setup) -> bool:
+    """Whether the paper's theorems speak of this setup."""
+    return not lacking(setup.features, _COVERED)
+
+
 def assess(setup: Setup, terms: Sequence[Assessed], blackouts: Sequence[int] = ()) -> Assessment:
     """The network's guarantee. A run's ``blackouts`` rank the weakest links that share an α."""
     topology = setup.topology
@@ -122,16 +147,8 @@ def assess(setup: Setup, terms: Sequence[Assessed], blackouts: Sequence[int] = (
     guarantee: Guarantee = "none"
     condition = "α + β < 1" if setup.loss else "α < 1"
     bound = math.inf
-    if setup.has_agents:
-        reason = "the theorems cover only the resilient protocol, not agents"
-    elif setup.goal is not None:
-        reason = "the theorems speak of agreement, not of a goal"
-    elif setup.dims > 1:
-        reason = "the theorems do not cover vector states"
-    elif setup.imperfections:
-        reason = f"the theorems do not cover {' or '.join(setup.imperfections)}"
-    elif setup.protocol != "resilient":
-        reason = "the theorems cover only the resilient protocol"
+    if uncovered := lacking(setup.features, _COVERED):
+        reason = _beyond_the_theorems(uncovered)
     elif not topology.connects(good):
         unknown = any(t.basis == "unknown" for t in terms)
         fault = "no budget bounds the jammer" if unknown else condition.replace("<", "≥")

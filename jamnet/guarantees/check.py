@@ -15,7 +15,7 @@ from ..files.writing import strict
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
 from . import formulas
-from .assessment import Basis, Guarantee, Terms, assess, declared_terms
+from .assessment import Basis, Guarantee, Terms, assess, covers, declared_terms
 
 
 @attrs.frozen
@@ -98,7 +98,7 @@ def check(scenario: Scenario) -> Check:
 
 def _eps_max(setup: Setup, jammed: bool) -> float:
     """The limit on ε. Adding links by falling limit, it is that of the one that connects all."""
-    if not setup.is_the_papers or setup.loss == UNIT:
+    if not covers(setup) or setup.loss == UNIT:
         return 0.0
     if not jammed:
         return math.inf

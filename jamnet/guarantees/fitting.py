@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jammer.intervals import Intervals
+from channel.intervals import Intervals
 
 
 class Fit(NamedTuple):
@@ -23,8 +23,7 @@ def fit(intervals: Intervals, last: int) -> Fit:
     jams, jammed, span = len(intervals.starts), intervals.duration(last), max(last, 1)
     count = time = before = after = deepest_time = 0
     deepest_count = span
-    for start, stop in zip(intervals.starts, intervals.stops, strict=True):
-        end = stop >> 1
+    for start, end in zip(intervals.starts, intervals.ends(), strict=True):
         count -= (start - before) * jams
         count = count + span if count > 0 else span
         time -= (start - after) * jammed

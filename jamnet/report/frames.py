@@ -8,8 +8,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from channel.errors import printable
+from channel.intervals import Intervals
 from jammer.context import Disc
-from jammer.intervals import Intervals
 
 from ..figures import node_styles
 from ..figures.curves import finite

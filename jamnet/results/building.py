@@ -3,12 +3,15 @@
 import math
 from typing import Any
 
+import attrs
+
 from agents.plant import name_of_plant
 from channel.notices import notice, some
 from channel.vectors import axes_of, gap, in_seconds, spread
 
 from ..guarantees.assessment import assess
 from ..scenarios.assignment import protocol_of
+from ..scenarios.features import TOUCHES
 from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
 from .engine_output import EngineOutput
@@ -22,13 +25,11 @@ def build(setup: Setup, output: EngineOutput) -> Result:
     seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
     faulty, count = output.faulty, len(topology.nodes) - len(output.faulty)
     trajectory = output.recorder.trajectory(end, states)  # first: it briefly needs twice its size
-    jamming = output.tracks.history(end)
+    past = output.conditions.past(end)
     gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
-    links = link_results(setup, output, jamming, gaps)
-    assessment = assess(setup, links, output.tallies.blackouts)
-    if output.touched and assessment.guarantee != "none":
-        reason = "the test set a state or crashed a node"
-        assessment = assessment._replace(guarantee="none", reason=reason, t_star_bound=math.inf)
+    links = link_results(setup, output, past.jamming, gaps)
+    as_run = attrs.evolve(setup, features=setup.features + output.features)
+    assessment = assess(as_run, links, output.tallies.blackouts)
     names = topology.link_names()
     if faulty:  # from here on, only normal nodes count
         gaps = [g * faulty.isdisjoint(ends) for g, ends in zip(gaps, topology.pairs, strict=True)]
@@ -69,7 +70,7 @@ def build(setup: Setup, output: EngineOutput) -> Result:
             topology=topology,
             x0=setup.x0,
             end=end,
-            jamming=jamming,
+            past=past,
             trajectory=trajectory,
             messages=output.messages,
             jammers=jammers,
@@ -79,7 +80,7 @@ def build(setup: Setup, output: EngineOutput) -> Result:
             faulty=faulty,
             agents=_agents(setup, faulty),
             discs=sorted(d._replace(end=min(d.end, end)) for d in output.discs if d.start <= end),
-            touched=output.touched,
+            touched=TOUCHES in output.features,
             traffic=output.traffic,
             signals=output.signals,
             transmissions=output.transmissions,

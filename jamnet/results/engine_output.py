@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
+from channel.condition import Conditions
 from channel.messages import Message
 from jammer.context import Disc
 from jammer.tracks import Tracks
 
+from ..scenarios.features import Feature
 from ..verdict.criterion import Tallies
 from ..verdict.record import Verdict
 from .control_recorder import Recorder
@@ -25,7 +27,8 @@ class EngineOutput:
     states: list[int]  # node by node, with the setup's ``dims`` values each
     tallies: Tallies
     sent: int  # the messages that nodes tried to send
-    tracks: Tracks
+    conditions: Conditions
+    tracks: Tracks  # only for what the budgets clipped
     jammed: bool  # whether anything could jam
     discs: Sequence[Disc]
     faulty: frozenset[int]
@@ -33,6 +36,6 @@ class EngineOutput:
     overshoot: int
     traffic: Floats | None  # rows of a time in seconds, and the messages sent by then
     messages: list[Message] | None = None
-    touched: bool = False  # whether a test set a state or crashed a node
+    features: tuple[Feature, ...] = ()  # those that a test or a strategy brought into the run
     signals: Mapping[str, Signal] = attrs.Factory(dict)
     transmissions: Mapping[int, Floats] = attrs.Factory(dict)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import attrs
 
-from jammer.intervals import Intervals
+from channel.intervals import Intervals
 
 from ..guarantees.assessment import declared_terms, fitted_terms
 from ..guarantees.check import LinkBounds

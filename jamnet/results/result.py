@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from agents.logbook import INPUT
 from channel.errors import InputError, suggest
+from channel.intervals import Intervals
 from channel.messages import Message
 from channel.notices import notice
+from channel.past import Past
 from channel.space import Space
 from channel.topology import Topology
 from jammer.context import Disc
-from jammer.intervals import Intervals
 
 from ..files.writing import strict
 from ..guarantees.assessment import Guarantee
@@ -60,7 +61,7 @@ class History:
     topology: Topology
     x0: list[int]
     end: int
-    jamming: Sequence[Intervals]
+    past: Past
     trajectory: Trajectory | None
     messages: list[Message] | None
     jammers: tuple[str, ...]  # their names
@@ -76,6 +77,10 @@ class History:
     transmissions: Mapping[int, Floats] = attrs.Factory(dict)  # by node: when agents polled or sent
     plant: str | None = None  # its name, if the run had one
     python: str = PYTHON  # the version that ran it; empty if a saved run does not say
+
+    @property
+    def jamming(self) -> Sequence[Intervals]:
+        return self.past.jamming
 
     @property
     def sent_by_t_star(self) -> int | None:
@@ -177,7 +182,7 @@ class Result:
         run's end, the states are the final ones, with a notice unless the nodes had come to rest.
         """
         trajectory, wanted = trajectory_of(self), _checked_times(times)
-        is_at_rest = self._history.verdict.criterion == "rest" and self.t_star is not None
+        is_at_rest = self._history.verdict.is_at_rest
         if not is_at_rest and wanted.max(initial=0) > self.t_end * (1 + 1e-9):
             notice(
                 "states were asked for after the run's end, when the nodes were not at rest; "

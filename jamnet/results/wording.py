@@ -57,14 +57,14 @@ def _is_only_blocked(result: Result) -> bool:
 
 def _is_protocols(result: Result) -> bool:
     """Whether the run was judged as a protocol's, so that δ, α and Φ mean something for it."""
-    return history_of(result).verdict.criterion == "rest"
+    return history_of(result).verdict.waits_for_rest
 
 
 def straying(result: Result) -> str:
     """A remark if the nodes agree outside their starting range, as a liar may cause; else ""."""
     history, eps = history_of(result), float(result.scenario.eps)
     in_step = history.verdict.cause is Cause.IN_STEP and not history.faulty
-    if in_step or history.verdict.criterion == "goal":
+    if in_step or not history.verdict.seeks_agreement:
         return ""  # they are meant to go somewhere
     if result.stop != "converged" and not (result.within_delta and result.largest_gap < eps):
         return ""
@@ -154,7 +154,7 @@ def findings(result: Result) -> Lines:
             f"({result.failed / max(1, result.attempts):.0%})",
         ),
     ]
-    if has_goal := history_of(result).verdict.criterion == "goal":
+    if has_goal := history_of(result).verdict.has_goal:
         largest = max((error for _, error in history_of(result).verdict.errors), default=0)
         lines[0] = (
             "Goal",

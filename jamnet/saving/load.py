@@ -2,7 +2,8 @@
 
 import attrs
 
-from jammer.intervals import Intervals
+from channel.intervals import Intervals
+from channel.past import Past
 from jammer.schedule import intervals_by_link
 
 from ..files.storage import reading
@@ -36,7 +37,7 @@ def read_run(folder: FilePath) -> Result:
         **network._asdict(),
         **known,
         **signals,
-        jamming=[jams.get(link) or Intervals() for link in range(len(topology.pairs))],
+        past=Past([jams.get(link) or Intervals() for link in range(len(topology.pairs))]),
         trajectory=read_trajectory(saved, network, known["end"]) if scenario.record else None,
         messages=read_messages(saved, network) if scenario.messages else None,
         discs=read_discs(saved, topology),

@@ -17,4 +17,5 @@ A ``Scenario`` reads its files and checks its fields when it is made:
 ``node_values``               starting values
 ``assignment``                who runs what; ``plugins`` finds each strategy, agent and protocol
 ``link_values``               scheduled jams, budgets and delays
+``features``                  what sets it apart from the paper's model, for each path to check
 """

@@ -18,8 +18,22 @@ from jammer.schedule import playing
 
 from . import link_values, network, node_values, plugins, study
 from .assignment import Assignment, plugins_of, protocol_of
+from .features import (
+    AT_ONCE,
+    GOAL,
+    LOSS,
+    MESSAGE_LOG,
+    OTHER_PROTOCOL,
+    OWN_PROTOCOL,
+    Feature,
+    features_of,
+    lacking,
+)
 from .scenario import Scenario, dims_of
 from .space import space_of
+
+_AS_IN_THE_PAPER = frozenset({GOAL, LOSS, AT_ONCE, MESSAGE_LOG})
+_IN_LOCKSTEP = _AS_IN_THE_PAPER | {OTHER_PROTOCOL, OWN_PROTOCOL}
 
 
 @attrs.frozen
@@ -27,6 +41,7 @@ class Setup:
     """A scenario ready to run: nodes and links by index, quantities in ticks, and code loaded."""
 
     scenario: Scenario
+    features: tuple[Feature, ...]
     topology: Topology
     space: Space
     dims: int
@@ -45,29 +60,19 @@ class Setup:
     earliest: int = 0  # the run does not stop before this tick
 
     @property
-    def imperfections(self) -> list[str]:
-        """What sets this run apart from the paper's ideal model."""
-        present = {
-            "latency": any(self.latency),
-            "jitter": any(self.jitter),
-            "clock drift": bool(self.scenario.drift),
-        }
-        return [name for name, is_there in present.items() if is_there]
-
-    @property
     def has_agents(self) -> bool:
         """Whether some node runs an agent, and not just the protocol."""
         return self.assignment is not None
 
     @property
     def in_lockstep(self) -> bool:
-        """Whether both ends of each link are sure to attempt together, under any protocol."""
-        return self.dims == 1 and not self.has_agents and not self.imperfections
+        """Whether both ends of each link are sure to attempt together."""
+        return not lacking(self.features, _IN_LOCKSTEP)
 
     @property
     def is_the_papers(self) -> bool:
-        """Whether this is the protocol and the model that the theorems speak of."""
-        return self.protocol == "resilient" and self.in_lockstep
+        """Whether the nodes move as the paper's protocol does in its ideal model."""
+        return not lacking(self.features, _AS_IN_THE_PAPER)
 
 
 class InitialNetwork(NamedTuple):
@@ -93,11 +98,9 @@ def prepare(scenario: Scenario) -> Setup:
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
 
     # 1. The study's own code. A linear plant knows how many values a state has.
-    goal, metrics, plant = (
-        study.goal_of(scenario),
-        study.metrics_of(scenario),
-        study.plant_of(scenario),
-    )
+    goal = study.goal_of(scenario)
+    metrics = study.metrics_of(scenario)
+    plant = study.plant_of(scenario)
     if scenario.x0 is None and scenario.dims is None and study.axes_of(plant):
         scenario = attrs.evolve(scenario, dims=study.axes_of(plant))
 
@@ -121,6 +124,7 @@ def prepare(scenario: Scenario) -> Setup:
 
     return Setup(
         scenario=scenario,
+        features=features_of(scenario),
         topology=topology,
         space=space,
         dims=dims,

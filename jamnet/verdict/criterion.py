@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Protocol
 from networkx.utils import UnionFind
 
 from agents.state import Corner
+from channel.condition import Conditions
 from channel.ticks import NEVER
 from channel.vectors import gap, spread
 from jammer.task import Jammer
@@ -44,6 +45,7 @@ class Run(Protocol):
 
     setup: Setup
     jammer: Jammer
+    conditions: Conditions
     faulty: frozenset[int]  # the nodes that the verdict leaves out; all others are called normal
 
     @property
@@ -131,7 +133,7 @@ class Criterion(ABC):
         gaps = wide_links(run)
         stuck = sorted(gaps, key=lambda link: (-blackouts[link], -gaps[link]))
         if stop == "partitioned":
-            dead = (link for link, track in enumerate(run.jammer.tracks) if track.is_dead(run.now))
+            dead = sorted(link for _, link in run.conditions.deaths(run.now))
             stuck += [link for link in dead if link not in gaps]
         return tuple(stuck)
 
@@ -143,7 +145,7 @@ class Criterion(ABC):
     def _is_connected(self) -> bool:
         """Whether the links that are alive connect the normal nodes."""
         topology, faulty = self._topology, self._run.faulty
-        dead = {link for _, link in self._run.jammer.tracks.deaths(self._run.now)}
+        dead = {link for _, link in self._run.conditions.deaths(self._run.now)}
         if not dead and not faulty:
             return True
         parts = UnionFind(node for node in range(len(topology.nodes)) if node not in faulty)

@@ -28,7 +28,7 @@ class Gaps:
     def last_closing(self) -> Closing:
         """The latest closing, which is after now if a gap is wide. A link counts until it dies."""
         run, pairs = self._run, self._run.setup.topology.pairs
-        dead = {link for _, link in run.jammer.tracks.deaths(run.now)}
+        dead = {link for _, link in run.conditions.deaths(run.now)}
         closings = [
             closing
             for is_dead, by_link in ((False, self._closings), (True, self._before_death))
@@ -40,7 +40,7 @@ class Gaps:
     def follow(self, stretch: Stretch) -> None:
         if not stretch.first:
             self._sent_at_start = stretch.sent_by(0)
-        deaths = {link: tick for tick, link in self._run.jammer.tracks.deaths(stretch.last)}
+        deaths = {link: tick for tick, link in self._run.conditions.deaths(stretch.last)}
         pairs, dims, latest = self._run.setup.topology.pairs, self._run.setup.dims, 0
         for link, axis, last in stretch.maybe_wide():
             if last + 1 < latest:

@@ -1,6 +1,4 @@
-"""What is known of the jamming that holds a run up, so that no stall rule gives up too soon."""
-
-from bisect import bisect_right
+"""What is known of the outages that hold a run up, so that no stall rule gives up too soon."""
 
 from channel.ticks import FAR
 
@@ -16,7 +14,7 @@ _LAST_TICK = 1 << 61  # leaves the fast engine's clock room for the rest of the 
 
 
 class Outages:
-    """Tells a stall rule until when jamming is worth waiting for.
+    """Tells a stall rule until when a link that is down is worth waiting for.
 
     ``window`` is the stall rule's window, and ``retry`` the ticks between an idle link's attempts.
     """
@@ -51,33 +49,35 @@ class Outages:
             end, link = min(ends)
             name = "–".join(topology.names[node] for node in topology.pairs[link])
             return Cause.JAMMED_UNTIL, {"link": name, "release": topology.scale.seconds(end)}
-        jammed = run.jammer.running and any(self._was_jammed(k, now - window) for k in wide)
+        jammed = run.jammer.running and any(self._was_down(k, now - window) for k in wide)
         return Cause.JAMMED if jammed else Cause.STALLED, {}
 
     def _known_ends(self, link: int, progress: int, frozen: bool) -> list[int]:
         jammer, now = self._run.jammer, self._run.now
-        if (track := jammer.tracks[link]).is_dead(now):
+        condition = self._run.conditions[link]
+        if condition.is_dead(now):
             return []
-        if frozen and not jammer.running:  # then all the jamming to come is known
-            return [track.latest_end(now, FAR)]
+        if frozen and not jammer.running:  # then all the outages to come are known
+            return [condition.latest_end(now, FAR)]
         if now > progress + self._longest_chain:
             return []
-        if frozen and self._was_jammed(link, now - self._window // 2):
+        if frozen and self._was_down(link, now - self._window // 2):
             return [self._end_of_outage(link), jammer.context.time_out]
         return [self._end_of_outage(link)]
 
-    def _was_jammed(self, link: int, first: int) -> bool:
-        stops = self._run.jammer.tracks[link].intervals.stops
-        return bool(stops) and stops[-1] >= 2 * first
+    def _was_down(self, link: int, first: int) -> bool:
+        down = self._run.conditions[link].since(first, self._run.now)
+        return bool(down.starts) and down.last_end >= first
 
     def _end_of_outage(self, link: int) -> int:
-        """When the link's jamming ends, if since a window ago it fills 90% of one; else 0."""
-        jammer, now = self._run.jammer, self._run.now
-        intervals, first = jammer.tracks[link].intervals, now - self._window
-        skip = max(0, bisect_right(intervals.starts, first) - 1)
-        jams = zip(intervals.starts[skip:], intervals.stops[skip:], strict=True)
-        jammed = sum(max(0, (stop >> 1) - max(start, first)) for start, stop in jams)
-        if 10 * jammed < 9 * self._window:
+        """When the link comes back, if since a window ago it is down for 90% of one; else 0."""
+        now = self._run.now
+        first = now - self._window
+        down = self._run.conditions[link].since(first, now)
+        spans = zip(down.starts, down.ends(), strict=True)
+        ticks_down = sum(max(0, end - max(start, first)) for start, end in spans)
+        if 10 * ticks_down < 9 * self._window:
             return 0
-        end: int = intervals.stops[-1] >> 1
-        return end if end < FAR else max(now, jammer.context.time_out)
+        if down.last_end < FAR:
+            return down.last_end
+        return max(now, self._run.jammer.context.time_out)

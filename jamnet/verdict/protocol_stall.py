@@ -88,7 +88,7 @@ class ProtocolStallRule:
         return sum(map(scatter, axes), Fraction(0))
 
     def _end_of_known_jams(self) -> int:
-        """When the last running or planned jam ends, on the links with a gap of ε or more."""
+        """When the last outage that is known of ends, on the links with a gap of ε or more."""
         run, limit = self._run, self._run.now + LONGEST_WAIT * self._window
-        ends = (run.jammer.tracks[link].latest_end(run.now, limit) for link in wide_links(run))
+        ends = (run.conditions[link].latest_end(run.now, limit) for link in wide_links(run))
         return max(ends, default=0)

@@ -25,5 +25,25 @@ class Verdict:
     errors: Sequence[tuple[float, float]] = ()  # (seconds, error) at each sample of a goal
 
     @property
+    def waits_for_rest(self) -> bool:
+        """Whether the run was to end once the protocol rests. δ, α and Φ speak of such runs."""
+        return self.criterion == "rest"
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether the states are known to stay where they are after the run's end."""
+        return self.waits_for_rest and self.t_star is not None
+
+    @property
+    def has_goal(self) -> bool:
+        """Whether a goal's error judged the run."""
+        return self.criterion == "goal"
+
+    @property
+    def seeks_agreement(self) -> bool:
+        """Whether success meant agreement. If not, gaps and the spread say nothing of it."""
+        return self.criterion in ("rest", "agreement")
+
+    @property
     def exit_status(self) -> int:
         return {"converged": 0, "interrupted": 130}.get(self.stop, 3)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from channel.intervals import Intervals
 from channel.ticks import NEVER
 from jammer.budget import Buckets, Budget
-from jammer.intervals import Intervals
 from jammer.schedule import Row
 from jammer.track import Track
 

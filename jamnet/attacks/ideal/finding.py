@@ -7,9 +7,9 @@ import attrs
 import loky
 
 from channel.errors import InputError
+from channel.intervals import Intervals
 from channel.notices import notice
 from channel.ticks import NEVER
-from jammer.intervals import Intervals
 from jammer.schedule import Row
 
 from ...engines.fast.engine import check_fit

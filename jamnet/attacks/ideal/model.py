@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from channel.intervals import Intervals
 from channel.loss import BURST, UNIT
 from channel.ticks import NEVER, exact
 from jammer.budget import Budget
-from jammer.intervals import Intervals
 
 from ...engines.fast import link_queue
 from ...engines.fast.motion import nodes_and_neighbours

@@ -10,23 +10,20 @@ from channel.ticks import FAR
 
 from ...guarantees.assessment import declared_terms
 from ...results.result import Result, history_of
-from ...scenarios.assignment import has_agents
+from ...scenarios.features import LOSS, MESSAGE_LOG, features_of, lacking
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
 from ...verdict.protocol_stall import WINDOW_RETRIES
 from ..cuts import mention_free_links
-from ..quiet import without_notices
 from .model import LARGEST
 
+_SUPPORTED = frozenset({LOSS, MESSAGE_LOG})
 _MARGIN = 5  # an attack counts as endless once the run lasts this many times the expected time
 
 
 def covers(scenario: Scenario) -> bool:
     """Whether this is the paper's protocol in its ideal model, limited only by budgets."""
-    if has_agents(scenario) or (scenario.goal, scenario.plant, scenario.at_once) != (None,) * 3:
-        return False
-    with without_notices():
-        return _unjammed(scenario).is_the_papers
+    return not lacking(features_of(scenario), _SUPPORTED)
 
 
 def _unjammed(scenario: Scenario) -> Setup:

@@ -18,11 +18,21 @@ from jammer.builtin import WATCHING
 
 from ...results.engine_output import EngineOutput
 from ...results.traffic import Meter, needs_meter
+from ...scenarios.features import (
+    AT_ONCE,
+    DRIFT,
+    GOAL,
+    JITTER,
+    LATENCY,
+    LOSS,
+    OTHER_PROTOCOL,
+    lacking,
+)
 from ...scenarios.setup import Setup
 from ...verdict.choice import criterion_for
 from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
-from ..event_loop import drive, jammer_for
+from ..event_loop import conditions_for, drive, jammer_for
 from ..monitor import Monitor
 from .laws.scope import plan_for
 from .limits import FARTHEST, LAST_TICK, too_long
@@ -52,6 +62,9 @@ def is_installed() -> bool:
     return not fault and importlib.util.find_spec("numba") is not None
 
 
+_SUPPORTED = frozenset({GOAL, LATENCY, JITTER, DRIFT, OTHER_PROTOCOL, LOSS, AT_ONCE})
+
+
 def check_fit(setup: Setup) -> None:
     """Raise if this engine cannot run the scenario, as far as that is known beforehand."""
     if setup.has_agents:
@@ -67,6 +80,8 @@ def check_fit(setup: Setup) -> None:
         raise _refusal("it has only the built-in protocols")
     if setup.scenario.messages:
         raise _refusal("it has no messages to log")
+    for feature in () if setup.has_agents else lacking(setup.features, _SUPPORTED):
+        raise _refusal(f"it does not support {feature}")
     most = setup.topology.scale.seconds(FARTHEST)
     if max(setup.latency) + max(setup.jitter) > FARTHEST:
         raise _refusal(f"at this eps its 64-bit clock holds a delay of only {most:.4g} s")
@@ -117,6 +132,7 @@ class _FastRun:
         self._timeline.overseer = self
         self.jammer = jammer_for(setup, self._timeline)
         self._tracks = self.jammer.tracks
+        self.conditions = conditions_for(setup, self.jammer)
         self._criterion = criterion_for(self)
         earliest = setup.earliest if self._criterion.ends_at_rest else LAST_TICK
         self._nodes = nodes_for(attrs.evolve(setup, earliest=earliest))
@@ -146,6 +162,7 @@ class _FastRun:
             states=nodes.states(),
             tallies=self.tallies(),
             sent=nodes.sent(),
+            conditions=self.conditions,
             tracks=self._tracks,
             jammed=bool(self.setup.strategies),
             discs=self.jammer.context.discs,
@@ -226,8 +243,8 @@ class _FastRun:
     def _catch_up(self, last: int) -> Verdict | None:
         """Take the nodes to tick ``last``, or to an earlier end of the run."""
         nodes = self._nodes
-        nodes.learn(self._tracks, last)
-        deaths = [death for death in self._tracks.deaths(last) if death[0] > nodes.now]
+        nodes.learn(self.conditions, last)
+        deaths = [death for death in self.conditions.deaths(last) if death[0] > nodes.now]
         for i, (tick, link) in enumerate(deaths, 1):
             if verdict := self._go_to(tick - 1):
                 return verdict

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from agents.exchange import TRUE_RATE
+from channel.condition import Conditions
 from channel.loss import BURST, UNIT
 from channel.streams import bits
 from channel.ticks import exact
-from jammer.tracks import Tracks
 
 from ...results.control_recorder import ControlRecorder
 from ...scenarios.setup import Setup
@@ -31,13 +31,13 @@ def nodes_for(setup: Setup) -> "Nodes":
     return _InLockstep(setup) if setup.is_the_papers else _Exchanging(setup)
 
 
-def jam_rows(tracks: Tracks, first: int, last: int) -> tuple[Any, Any]:
+def jam_rows(conditions: Conditions, first: int, last: int) -> tuple[Any, Any]:
     """``Graph.jams`` for the ticks from ``first`` to ``last``, and each link's first row."""
-    offsets, starts, stops = tracks.between(first, last)
-    jams = np.empty((len(starts) + len(tracks), 2), np.int64)
+    offsets, starts, ends = conditions.between(first, last)
+    jams = np.empty((len(starts) + len(conditions), 2), np.int64)
     jams[:, 0] = np.insert(starts, offsets[1:], NEVER)
-    jams[:, 1] = np.insert((stops >> 1) + (stops & 1), offsets[1:], NEVER)
-    return jams, offsets[:-1] + np.arange(len(tracks))
+    jams[:, 1] = np.insert(ends, offsets[1:], NEVER)
+    return jams, offsets[:-1] + np.arange(len(conditions))
 
 
 class Nodes(ABC):
@@ -78,11 +78,11 @@ class Nodes(ABC):
     def _streams(self, *purpose: object) -> Any:
         return self._setup.topology.link_streams(self._setup.scenario.seed, *purpose)
 
-    def learn(self, tracks: Tracks, last: int) -> None:
+    def learn(self, conditions: Conditions, last: int) -> None:
         """Load the jams from the tick after ``now`` up to ``last``."""
         self._count()
         first = max(0, self.now + 1 - self._longest_flight)
-        jams, self._graph.links["jam"] = jam_rows(tracks, first, last)
+        jams, self._graph.links["jam"] = jam_rows(conditions, first, last)
         self._graph = self._graph._replace(jams=jams)
 
     def kill(self, link: int) -> None:

@@ -13,10 +13,11 @@ from jammer.listening import AttemptListener
 
 from ...results.engine_output import EngineOutput
 from ...results.signals import signals_in, transmissions_in
+from ...scenarios.features import TOUCHES
 from ...scenarios.setup import Setup
 from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
-from ..event_loop import jammer_for
+from ..event_loop import conditions_for, jammer_for
 from .journal_reader import JournalReader
 from .rest_check import RestCheck
 from .wiring import Wiring
@@ -29,14 +30,15 @@ class Network:
         self.setup, self.topology, self.dims = setup, setup.topology, setup.dims
         self.timeline = timeline = Timeline()
         self.jammer = jammer_for(setup, timeline)
-        self.wiring = wiring = Wiring(setup, timeline, self.jammer, live)
+        self.conditions = conditions_for(setup, self.jammer)
+        self.wiring = wiring = Wiring(setup, timeline, self.jammer, self.conditions, live)
         self.journal = wiring.journal
         shortest = 1 if wiring.both_ends else min(self.topology.retry)
         self.listener = AttemptListener(wiring.links, timeline, shortest)
         if setup.has_agents:
             self.jammer.context.is_spent = lambda link: wiring.links[link].used == timeline.now
         self.reader = JournalReader(setup, wiring)
-        self._rest = RestCheck(setup, wiring, self.jammer.tracks)
+        self._rest = RestCheck(setup, wiring, self.conditions)
         self.faulty = setup.assignment.faulty if setup.assignment else frozenset()
         self.jammed = bool(setup.strategies)
         self._touched = False  # whether a test has set a state or crashed a node
@@ -139,6 +141,7 @@ class Network:
             states=states,
             tallies=self.tallies(),
             sent=self.sent(),
+            conditions=self.conditions,
             tracks=self.jammer.tracks,
             jammed=self.jammed,
             discs=self.jammer.context.discs,
@@ -147,7 +150,7 @@ class Network:
             overshoot=reader.overshoot(states, self.faulty),
             traffic=reader.meter.series(now) if reader.meter else None,
             messages=None if log is None else list(log),
-            touched=self._touched,
+            features=(TOUCHES,) if self._touched else (),
             signals=signals_in(self.wiring.logbook, self.topology.scale.seconds(now)),
             transmissions=transmissions_in(self.wiring.logbook),
         )

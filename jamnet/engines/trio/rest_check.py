@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from agents.custom import CustomRule
 from agents.rules import End
-from jammer.tracks import Tracks
+from channel.condition import Conditions
 
 from ...scenarios.setup import Setup
 from .wiring import Wiring
@@ -13,9 +13,9 @@ from .wiring import Wiring
 class RestCheck:
     """A test for rest. It remembers which links have wide gaps, so that each check is cheap."""
 
-    def __init__(self, setup: Setup, wiring: Wiring, tracks: Tracks) -> None:
+    def __init__(self, setup: Setup, wiring: Wiring, conditions: Conditions) -> None:
         self._setup, self._topology, self._dims = setup, setup.topology, setup.dims
-        self._wiring, self._coordinates, self._tracks = wiring, wiring.coordinates, tracks
+        self._wiring, self._coordinates, self._conditions = wiring, wiring.coordinates, conditions
         self._custom = wiring.rule if isinstance(wiring.rule, CustomRule) else None
         self._faulty: frozenset[int] = frozenset()
         self._wide: set[int] = set()  # links between normal nodes with a gap of eps or more
@@ -24,13 +24,13 @@ class RestCheck:
 
     def is_reached(self, now: int, faulty: frozenset[int], jammed: bool) -> bool:
         """Whether no live link will start a control again. Call this only while none is on."""
-        tracks, wide, self._faulty = self._tracks, self._wide, faulty
+        conditions, wide, self._faulty = self._conditions, self._wide, faulty
         if self._wiring.journal.moved:
             self._update_wide_links()
-        if self._last_alive in wide and not tracks[self._last_alive].is_dead(now):
+        if self._last_alive in wide and not conditions[self._last_alive].is_dead(now):
             return False
         for self._last_alive in wide:
-            if not tracks[self._last_alive].is_dead(now):
+            if not conditions[self._last_alive].is_dead(now):
                 return False
         if self._wiring.lockstep and not self._custom:
             return True
@@ -62,7 +62,7 @@ class RestCheck:
         for index, link in enumerate(self._wiring.links):
             for side, state in link.in_flight():
                 node = self._topology.pairs[index][side]
-                if node not in faulty and not self._tracks[index].is_dead(now):
+                if node not in faulty and not self._conditions[index].is_dead(now):
                     for axis, value in enumerate(state if dims > 1 else [state]):
                         yield value - self._coordinates[node * dims + axis].anchor, index
 
@@ -75,12 +75,12 @@ class RestCheck:
 
         if self._would_start is None:
             self._would_start = set()
-        if any(not self._tracks[link].is_dead(now) for link in self._would_start):
+        if any(not self._conditions[link].is_dead(now) for link in self._would_start):
             return True
         questions: list[tuple[int | None, int]] = list(self._in_flight(now))
         in_flight = len(questions)  # only these first questions are about messages in flight
         for link in range(len(topology.pairs)):
-            if self._is_normal(link) and not self._tracks[link].is_dead(now):
+            if self._is_normal(link) and not self._conditions[link].is_dead(now):
                 questions += [(sign * gap, link) for gap in self._gaps(link) for sign in (1, -1)]
             questions += [(None, link)] * can_fail
         if (found := rule.would_move((gap, end(link)) for gap, link in questions)) is None:

@@ -14,9 +14,9 @@ from agents.node import Node
 from agents.polling import AgentExchanges, PollScheduler
 from agents.rules import RULES, End, Rule
 from agents.state import Coordinate, DrivenCoordinate, Journal
+from channel.condition import Conditions
 from channel.link import Link
 from channel.lockstep import LockstepLink
-from channel.loss import Losses
 from channel.messages import Message, MessageCounter, MessageLink
 from channel.streams import Keys, bits
 from channel.supervisor import Plugin, PluginInstance, StepLimit
@@ -27,6 +27,7 @@ from jammer.task import Jammer, least_progress
 
 from ...scenarios.plugins import name_of
 from ...scenarios.setup import Setup
+from .links import link_streams, lockstep_links, message_links
 
 
 class Wiring:
@@ -35,9 +36,12 @@ class Wiring:
     With ``live``, a test may step in, so nodes exchange single messages and log each corner.
     """
 
-    def __init__(self, setup: Setup, timeline: Timeline, jammer: Jammer, live: bool) -> None:
+    def __init__(
+        self, setup: Setup, timeline: Timeline, jammer: Jammer, conditions: Conditions, live: bool
+    ) -> None:
         self._setup, self._topology = setup, setup.topology
         self._timeline, self._jammer = timeline, jammer
+        self._conditions = conditions
         self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
         self.traced = live or setup.has_agents or setup.dims > 1
         self.lockstep = setup.in_lockstep and not (live or setup.scenario.messages)
@@ -89,13 +93,6 @@ class Wiring:
         name = name_of(self._setup.scenario.protocol)
         return CustomRule(name, protocol, self._topology.scale, lambda: self._timeline.now)
 
-    def _streams(self, *purpose: object) -> list[int]:
-        keys: list[int] = self._topology.link_streams(self._setup.scenario.seed, *purpose).tolist()
-        return keys
-
-    def _losses(self, stream: int) -> Losses | None:
-        return Losses(self._setup.loss, stream) if self._setup.loss else None
-
     def _clock_rates(self, keys: Keys) -> list[int]:
         most = int(exact(self._setup.scenario.drift) * TRUE_RATE)
         return [TRUE_RATE - most + bits(key, 0) % (2 * most + 1) for key in keys.tolist()]
@@ -105,11 +102,8 @@ class Wiring:
         return [(k, self._topology.pairs[k].index(node)) for k in self._topology.links_at[node]]
 
     def _in_lockstep(self) -> list[LockstepLink]:
-        streams = self._streams("protocol")
-        links = [
-            LockstepLink(track, partial(self._losses, stream))
-            for track, stream in zip(self._jammer.tracks, self._streams("loss"), strict=True)
-        ]
+        streams = link_streams(self._setup, "protocol")
+        links = lockstep_links(self._setup, self._conditions)
         ends = [self._ends(link, stream) for link, stream in enumerate(streams)]
         if isinstance(rule := self.rule, CustomRule):
             rule = self.both_ends = BothEnds(rule, self._timeline, self._jammer.supervisor.fail)
@@ -129,23 +123,10 @@ class Wiring:
 
     def _by_message(self) -> list[MessageLink]:
         setup, topology, timeline = self._setup, self._topology, self._timeline
-        seed, dims, streams = setup.scenario.seed, setup.dims, self._streams("protocol")
-        losses = list(map(self._losses, self._streams("loss")))
-        jitters = list(zip(self._streams("jitter", 0), self._streams("jitter", 1), strict=True))
-        links = [
-            MessageLink(
-                k,
-                timeline,
-                track,
-                losses[k],
-                setup.latency[k],
-                setup.jitter[k],
-                jitters[k],
-                self.log,
-                self._counter,
-            )
-            for k, track in enumerate(self._jammer.tracks)
-        ]
+        seed, dims, streams = setup.scenario.seed, setup.dims, link_streams(self._setup, "protocol")
+        links = message_links(
+            setup, timeline, self._jammer, self._conditions, self.log, self._counter
+        )
         rates = [self._clock_rates(topology.link_streams(seed, "drift", side)) for side in (0, 1)]
         own_rates = self._clock_rates(topology.node_streams(seed, "drift"))
         own_streams = topology.node_streams(seed, "agent").tolist()

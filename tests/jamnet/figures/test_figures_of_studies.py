@@ -8,7 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import jamnet
-from jammer.intervals import Intervals
+from channel.intervals import Intervals
+from channel.past import Past
 from jamnet import figures
 from jamnet.figures import files
 from jamnet.report import page
@@ -157,7 +158,7 @@ def test_jamming_is_shaded_darker_for_more_links(study, name):
 
 def test_a_pulse_is_wide_enough_to_see_and_very_many_jams_take_few_stripes(plain):
     second = history_of(plain).topology.scale.per_second
-    pulse = changed(plain, jamming=[Intervals([(second, second)]), Intervals()])
+    pulse = changed(plain, past=Past([Intervals([(second, second)]), Intervals()]))
     ((left, right, _),) = stripes(draw(figures.states, pulse, jamming=True))
     assert left == 1
     assert 1.004 < right < 1.02

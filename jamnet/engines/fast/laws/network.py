@@ -6,8 +6,8 @@ import numpy as np
 
 from agents.dynamics import transition
 from agents.plant import LinearFlow
+from channel.condition import Conditions
 from channel.errors import UnsupportedError
-from jammer.tracks import Tracks
 
 from ....scenarios.setup import Setup
 from ....verdict.criterion import Tallies
@@ -45,9 +45,9 @@ class Network:
         self._net = arrays_for(setup, plan, int(self._length / unit * per_unit) + 8)
         self._code = Code(setup, plan, self._net)
 
-    def learn(self, tracks: Tracks, last: int) -> None:
+    def learn(self, conditions: Conditions, last: int) -> None:
         """Take in the jamming from the tick after ``now`` up to ``last``."""
-        jams, self._net.links["jam"] = jam_rows(tracks, self.now + 1, last)
+        jams, self._net.links["jam"] = jam_rows(conditions, self.now + 1, last)
         self._net = self._net._replace(jams=jams)
 
     def advance(self, last: int) -> None:

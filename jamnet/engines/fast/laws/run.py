@@ -20,7 +20,7 @@ from ....scenarios.setup import Setup
 from ....verdict.choice import criterion_for
 from ....verdict.criterion import Tallies
 from ....verdict.record import Verdict
-from ...event_loop import drive, jammer_for
+from ...event_loop import conditions_for, drive, jammer_for
 from ...monitor import Monitor
 from ..limits import LAST_TICK, too_long
 from .arrays import Arrays
@@ -51,6 +51,7 @@ class LawRun:
         self._due = NEVER  # the criterion's ``due``, as last given to the timeline
         self._instants = 0  # how many the timeline has had
         self._caught_up_at = 0  # the instants plus the planned jams, at the last catch-up
+        self.conditions = conditions_for(setup, self.jammer)
         self._criterion = criterion_for(self)
         self._criterion.begin(setup.earliest, setup.until)
         self._schedule()
@@ -71,6 +72,7 @@ class LawRun:
             states=network.states(),
             tallies=network.tallies(),
             sent=network.sent(),
+            conditions=self.conditions,
             tracks=jammer.tracks,
             jammed=bool(self.setup.strategies),
             discs=jammer.context.discs,
@@ -187,7 +189,7 @@ class LawRun:
     def _catch_up(self, last: int) -> Verdict | None:
         """Take the rounds to tick ``last``, unless the run is interrupted."""
         network, monitor, looks = self._network, self._monitor, self._looks
-        network.learn(self.jammer.tracks, last)
+        network.learn(self.conditions, last)
         while network.now < last:
             network.advance(min(last, looks[0]) if looks else last)
             if looks and looks[0] == network.now:

@@ -16,9 +16,26 @@ from channel.parameters import signature_of
 from channel.supervisor import Plugin
 from channel.ticks import FAR, number
 
+from ....scenarios.features import (
+    AGENTS,
+    AT_ONCE,
+    GOAL,
+    LOSS,
+    MESSAGE_LOG,
+    MOVING,
+    OTHER_PROTOCOL,
+    OWN_PROTOCOL,
+    PLANT,
+    VECTORS,
+    lacking,
+)
 from ....scenarios.setup import Setup
 from ..limits import FARTHEST, LAST_TICK, too_long
 
+# The protocol is never followed here. ``check_fit`` has words of its own for the last two.
+_SUPPORTED = frozenset(
+    {AGENTS, GOAL, VECTORS, PLANT, LOSS, AT_ONCE, OTHER_PROTOCOL, OWN_PROTOCOL, MOVING, MESSAGE_LOG}
+)
 _MOST_ROUNDS = 10_000  # within one step of a plant
 
 
@@ -55,8 +72,8 @@ def plan_for(setup: Setup) -> Plan:
         raise
     except InputError as error:
         raise InputError(f"agent {getattr(part, 'name', part)}: {error}") from None
-    if setup.imperfections:
-        raise UnsupportedError(f"its agents poll in rounds, without {setup.imperfections[0]}")
+    for feature in lacking(setup.features, _SUPPORTED):
+        raise UnsupportedError(f"its agents poll in rounds, without {feature}")
     if len(plan.leaders) + len(plan.crashing) == len(setup.topology.nodes):
         raise UnsupportedError("it needs a node that keeps polling")
     if plant and not isinstance(plant.flow, LinearFlow):

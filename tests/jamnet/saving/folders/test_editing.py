@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import jamnet
-from tests.jamnet.saving.conftest import FORMATS, OLD
+from tests.jamnet.saving.folders.conftest import FORMATS, OLD
 
 
 def with_cell(row, column, change):

@@ -12,7 +12,7 @@ import pytest
 import jamnet
 from jamnet.files.keeping import digest
 from jamnet.report import page
-from tests.jamnet.saving.conftest import OLD
+from tests.jamnet.saving.folders.conftest import OLD
 
 SMALL = ["--topology", "ring", "--nodes", 4, "--eps", 0.2]
 JAMS = "source,target,start,end\n0,1,0,0.1\n"
