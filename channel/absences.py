@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from .intervals import Intervals, Outages
 from .ticks import FAR, NEVER
+from .topology import Topology
 
 
 class Absence:
@@ -31,9 +32,11 @@ class Absence:
 
 
 class Absences:
-    """Every link's ``Absence``. See ``Obstacles`` for the methods."""
+    """Every link's ``Absence``. See ``AbsenceKind`` for the methods."""
 
-    def __init__(self, by_link: Mapping[int, Intervals], links: int) -> None:
+    def __init__(self, by_link: Mapping[int, Intervals], topology: Topology) -> None:
+        self._topology = topology
+        links = len(topology.pairs)
         never = Absence(Intervals())
         self._each = [Absence(by_link[k]) if k in by_link else never for k in range(links)]
         deaths = [(absence.dead_since, link) for link, absence in enumerate(self._each)]
@@ -44,6 +47,10 @@ class Absences:
 
     def __getitem__(self, link: int) -> Absence:
         return self._each[link]
+
+    def present(self, node: int, now: int) -> Sequence[int]:
+        links = self._topology.links_at[node]
+        return [link for link in links if not self._each[link].status(now)[0]]
 
     def between(self, first: int, last: int) -> Outages:
         return Outages.of((absence.since(first, last) for absence in self._each), last)

@@ -48,6 +48,13 @@ class Obstacles(Protocol):
         """For each link, its intervals in a run that ended at tick ``last``."""
 
 
+class AbsenceKind(Obstacles, Protocol):
+    """A kind of obstacle that is no jamming. Nodes know of it, so they need not attempt."""
+
+    def present(self, node: int, now: int) -> Sequence[int]:
+        """A node's links that it does not cover now, in order."""
+
+
 class LinkCondition:
     """One link's condition. ``status(tick)`` says if it is down, and when that may change."""
 
@@ -94,11 +101,11 @@ class Conditions:
     object per link.
     """
 
-    def __init__(self, jamming: Obstacles, absences: Sequence[Obstacles] = ()) -> None:
-        """``absences`` are all obstacles but the jamming."""
+    def __init__(self, jamming: Obstacles, absences: Sequence[AbsenceKind] = ()) -> None:
+        self.has_absences = bool(absences)
         self._jamming = jamming
         self._absences = absences
-        self._kinds = [jamming, *absences]
+        self._kinds: list[Obstacles] = [jamming, *absences]
 
     @cached_property
     def _each(self) -> list[LinkCondition]:
@@ -129,6 +136,14 @@ class Conditions:
         for tick, link in sorted(death for kind in self._kinds for death in kind.deaths(last)):
             earliest.setdefault(link, tick)
         return [(tick, link) for link, tick in earliest.items()]
+
+    def present(self, node: int, now: int) -> Sequence[int]:
+        """A node's links that are present now, in order. Ask only if ``has_absences``."""
+        first, *others = self._absences
+        links = first.present(node, now)
+        for kind in others:
+            links = [link for link in links if not kind[link].status(now)[0]]
+        return links
 
     def absent(self, now: int) -> set[int]:
         """The links that are absent now."""

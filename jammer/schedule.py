@@ -22,13 +22,16 @@ class Row(NamedTuple):
     start: Number
     end: Number
     where: str  # the file and line, for messages
+    one_way: bool = False  # whether only messages from the source to the target are lost
 
     @property
     def on_every_link(self) -> bool:
         return self.source is None and self.target is None
 
 
-def intervals_by_link(rows: Iterable[Row], topology: Topology) -> dict[int, Intervals]:
+def intervals_by_link(
+    rows: Iterable[Row], topology: Topology, noun: str = "jam"
+) -> dict[int, Intervals]:
     """Check the rows against the network, and merge the jams of each link.
 
     Links that have no rows of their own, only rows for every link, share one ``Intervals``.
@@ -46,10 +49,10 @@ def intervals_by_link(rows: Iterable[Row], topology: Topology) -> dict[int, Inte
         except ValueError as error:
             raise InputError(f"{row.where}: {error}") from None
         if not 0 <= start < NEVER:
-            raise InputError(f"{row.where}: a jam cannot start at {row.start}")
+            raise InputError(f"{row.where}: the {noun} cannot start at {row.start}")
         if end < start:
             raise InputError(
-                f"{row.where}: the jam ends at {row.end}, before it starts at {row.start}"
+                f"{row.where}: the {noun} ends at {row.end}, before it starts at {row.start}"
             )
         (common if link is None else jams[link]).append((start, end))
     merged = dict.fromkeys(range(len(topology.pairs)), Intervals(common)) if common else {}

@@ -49,6 +49,12 @@ _SCENARIO: Groups = {
             None,
             "keep a disconnected graph's largest part (default: refuse)",
         ),
+        Flag(
+            "--absent",
+            "FILE",
+            "rows as in a schedule, for when a link is absent; may be repeated (default: never)",
+            repeats=True,
+        ),
     ],
     "the states and positions": [
         Flag("--x0", "FILE", "rows of a node and its starting values (default: random in [0, 1))"),
@@ -60,6 +66,11 @@ _SCENARIO: Groups = {
         ),
         Flag(
             "--reach", "R", "build the network by linking all nodes at most R apart (default: no)"
+        ),
+        Flag(
+            "--mobile",
+            None,
+            "a link is present only while its moving ends are within --reach (default: always)",
         ),
     ],
     "the jamming": [
@@ -89,7 +100,8 @@ _SCENARIO: Groups = {
             "--schedule",
             "FILE",
             "rows of source, target, start, end, or of start, end for every link, in place of pwm; "
-            "may be repeated (default: none)",
+            "a column one_way stops only messages from source to target; may be repeated "
+            "(default: none)",
             repeats=True,
         ),
         Flag("--at-once", "K", "jam at most K links at any instant (default: no limit)"),
@@ -102,6 +114,11 @@ _SCENARIO: Groups = {
             "an error of time and states, to be held within ε; needs --until (default: agreement)",
         ),
         Flag(
+            "--invariant",
+            "FILE.py:NAME",
+            "what must always hold, as a truth value or a margin; needs --until (default: none)",
+        ),
+        Flag(
             "--metric",
             "NAME=FILE.py:FUNCTION",
             "a number to compute from the result; may be repeated (default: none)",
@@ -112,8 +129,8 @@ _SCENARIO: Groups = {
         Flag(
             "--agent",
             "NAME",
-            "what every node runs: laplacian, event-triggered, msr, leader, crash, liar, a "
-            "built-in protocol, or your own FILE.py:FUNCTION (default: the protocol)",
+            "what every node runs: laplacian, event-triggered, msr, leader, crash, restart, liar, "
+            "a built-in protocol, or your own FILE.py:FUNCTION (default: the protocol)",
         ),
         Flag(
             "--role",
@@ -172,6 +189,23 @@ _SAVING = [
     Flag("--overwrite", None, "replace a saved run in --out (default: refuse)"),
     Flag("--record", "HOW", "the trajectory to keep: all, off, or every S seconds (default: all)"),
 ]
+_SEARCH = [
+    Flag(
+        "--maximize",
+        "NAME",
+        "what the attacker wants large: a metric, a result's field, or FILE.py:FUNCTION "
+        "of the result (default: a violation of the invariant, or else T*)",
+    ),
+    Flag("--minimize", "NAME", "what it wants small, instead (default: none)"),
+    Flag("--together", None, "jam all links at the same times (default: each by itself)"),
+    Flag("--one-way", None, "jam in one direction only (default: in both)"),
+    Flag("--links", "K", "jam at most this many links (default: any)"),
+    Flag(
+        "--tries",
+        "N",
+        "the effort: how many attacks to try (default: by the work in one)",
+    ),
+]
 _OWN: dict[str, Groups] = {
     "run": {
         "the output": [
@@ -183,20 +217,7 @@ _OWN: dict[str, Groups] = {
     },
     "attack": {
         "the search": [
-            Flag(
-                "--maximize",
-                "NAME",
-                "what the attacker wants large: a metric, a result's field, or FILE.py:FUNCTION "
-                "of the result (default: T*)",
-            ),
-            Flag("--minimize", "NAME", "what it wants small, instead (default: none)"),
-            Flag("--together", None, "jam all links at the same times (default: each by itself)"),
-            Flag("--links", "K", "jam at most this many links (default: any)"),
-            Flag(
-                "--tries",
-                "N",
-                "the effort: how many attacks to try (default: by the work in one)",
-            ),
+            *_SEARCH,
             _WORKERS,
             _CLUSTER,
         ],
@@ -215,6 +236,10 @@ _OWN: dict[str, Groups] = {
                 repeats=True,
             ),
             Flag("--seeds", "N", "runs per grid point, with seeds from --seed on (default: 20)"),
+        ],
+        "attacks in place of runs": [
+            Flag("--attack", None, "make each row the worst attack found (default: a run)"),
+            *_SEARCH,
         ],
         "the output": [
             Flag(
@@ -260,6 +285,15 @@ _OWN: dict[str, Groups] = {
             ),
             Flag("--plant", "FILE.py:NAME", "the run's plant, if it had one (default: none)"),
             Flag("--goal", "FILE.py:FUNCTION", "judge its goal again (default: the saved verdict)"),
+            Flag(
+                "--invariant", "FILE.py:NAME", "the run's invariant, if it had one (default: none)"
+            ),
+            Flag(
+                "--jammer",
+                "FILE.py:FUNCTION",
+                "the run's strategies, if one tampered; may be repeated (default: the saved jams)",
+                repeats=True,
+            ),
             Flag(
                 "--metric",
                 "NAME=FILE.py:FUNCTION",

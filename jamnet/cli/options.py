@@ -19,7 +19,7 @@ def scenario_from(flags: Flags) -> tuple[Scenario, Flags]:
     """The scenario, and the flags that are no part of it."""
     flags = dict(flags)
     in_file = read_fields(flags.pop("scenario")) if "scenario" in flags else {}
-    for name in ("jammer", "schedule"):
+    for name in ("jammer", "schedule", "absent"):
         if len(flags.get(name, ())) == 1:
             flags[name] = flags[name][0]
     given = [part for text in flags.pop("param", []) for part in _split_params(text)]

@@ -11,7 +11,7 @@ from ..version import __version__
 from .flags import COMMANDS, Flags, groups_of
 
 _STATUS = (
-    "exit status: 0 converged, 3 ended without converging or diverged, 2 bad input,\n"
+    "exit status: 0 converged or held, 3 did not converge, diverged or violated, 2 bad input,\n"
     "1 your strategy, agent or protocol failed, 130 interrupted"
 )
 
@@ -30,6 +30,8 @@ def parse(argv: Sequence[str], program: str) -> tuple[str, Flags]:
     for word in unknown[:1]:
         if word.startswith("-"):
             names = [flag.name for flags in groups_of(command).values() for flag in flags]
+            if owners := _commands_with(word.partition("=")[0], program):
+                raise InputError(f"unknown flag {word} here; it is for {', '.join(owners)}")
             advice = suggest(word.partition("=")[0], names)
             raise InputError(f"unknown flag {word}; {advice if '?' in advice else 'see --help'}")
         if word.endswith(".toml"):
@@ -40,8 +42,17 @@ def parse(argv: Sequence[str], program: str) -> tuple[str, Flags]:
     return command, vars(known)
 
 
+def _commands_with(name: str, program: str) -> list[str]:
+    """The commands that have this flag."""
+    return [
+        "a plain run" if command == "run" else f"{program} {command}"
+        for command in ("run", *COMMANDS)
+        if any(flag.name == name for flags in groups_of(command).values() for flag in flags)
+    ]
+
+
 def _parser(command: str, program: str) -> _Parser:
-    listing = "".join(f"\n  {name:8}{text}" for name, text in COMMANDS.items())
+    listing = "".join(f"\n  {name:11}{text}" for name, text in COMMANDS.items())
     takes_folder = command in ("replay", "report")
     parser = _Parser(
         prog=program if command == "run" else f"{program} {command}",

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import trio
 
+from channel.absences import Absences
 from channel.clock import driving, engine_clock
-from channel.condition import Conditions
+from channel.condition import AbsenceKind, Conditions
 from channel.ticks import Scale
 from channel.timeline import Timeline
 from jammer.task import Jammer
@@ -25,7 +26,10 @@ def jammer_for(setup: Setup, timeline: Timeline) -> Jammer:
 
 def conditions_for(setup: Setup, jammer: Jammer) -> Conditions:
     """The links' conditions: the one place that lists the obstacles of a run."""
-    return Conditions(jammer.tracks)
+    absences: list[AbsenceKind] = []
+    if setup.absences:
+        absences.append(Absences(setup.absences, setup.topology))
+    return Conditions(jammer.tracks, absences)
 
 
 def drive(

@@ -8,6 +8,8 @@ feature that is added here is refused by them all, until one of them names it.
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, NewType
 
+from channel.delivery import FALSE_DATA, ONE_WAY_JAMS
+
 from . import rows
 from .assignment import has_agents, protocol_of
 from .plugins import is_builtin_protocol
@@ -28,8 +30,14 @@ MOVING = Feature("positions that follow the states")
 LOSS = Feature("random losses")
 AT_ONCE = Feature("the limit at_once")
 MESSAGE_LOG = Feature("a message log")
+INVARIANT = Feature("an invariant")
+ABSENCES = Feature("absent links")
+MOBILE = Feature("links that follow their range")
+NOISE = Feature("noise")  # only a setup shows it, as a plant may be code that is yet to be loaded
 
-# No field shows these. A test or a strategy brings them into a run as it goes.
+# A strategy or a test brings these into a run as it goes. A schedule shows the first in advance.
+ONE_WAY = Feature(ONE_WAY_JAMS)
+TAMPERING = Feature(FALSE_DATA)
 TOUCHES = Feature("a test that sets a state or crashes a node")
 
 
@@ -64,6 +72,10 @@ SIGNS: dict[Feature, Sign] = {
     LOSS: Sign(("loss",), lambda s: s.loss),
     AT_ONCE: Sign(("at_once",), lambda s: s.at_once is not None),
     MESSAGE_LOG: Sign(("messages",), lambda s: s.messages),
+    INVARIANT: Sign(("invariant",), lambda s: s.invariant is not None),
+    ABSENCES: Sign(("absent",), lambda s: s.absent),
+    MOBILE: Sign(("mobile",), lambda s: s.mobile),
+    ONE_WAY: Sign(("schedule",), lambda s: any(row.one_way for row in s.schedule or ())),
 }
 
 # The fields that bring in no feature, by the reason why every path can take them.
@@ -80,7 +92,7 @@ HARMLESS: dict[str, tuple[str, ...]] = {
     ),
     "they only say how a file is read": ("x0_columns", "schedule_columns"),
     "the paper's model has them": ("eps", "seed", "until", "budget"),
-    "they reach a run only as jams, or through its agents": ("jammer", "params", "schedule"),
+    "they reach a run only as jams, or through its agents": ("jammer", "params"),
     "they only look at a run": ("record", "metrics"),
 }
 

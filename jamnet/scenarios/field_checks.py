@@ -110,7 +110,8 @@ def _budget(name: str, value: Any) -> Any:
     for key in value.keys() - BUDGET_KEYS:
         raise InputError(f"a budget has no {key!r}; {suggest(str(key), BUDGET_KEYS)}")
     if missing := [key for key in BUDGET_KEYS if key not in value]:
-        raise InputError(f"the budget lacks {' and '.join(missing)}")
+        advice = "; a tau of inf leaves only the burst" if missing[-1].startswith("tau") else ""
+        raise InputError(f"the budget lacks {' and '.join(missing)}{advice}")
     return Budget(**value)
 
 
@@ -162,8 +163,10 @@ CHECKS: dict[str, Check] = {
     "budget": _budget,
     "metrics": _metrics,
     **dict.fromkeys(("latency", "jitter"), _delay),
-    **dict.fromkeys(("largest_component", "messages"), _switch),
+    **dict.fromkeys(("largest_component", "messages", "mobile"), _switch),
     **dict.fromkeys(("graph_columns", "x0_columns", "schedule_columns"), _columns),
     **dict.fromkeys(("roles", "faulty"), _agents),
-    **dict.fromkeys(("protocol", "agent", "goal", "plant"), lambda _, value: pin(value)),
+    **dict.fromkeys(
+        ("protocol", "agent", "goal", "plant", "invariant"), lambda _, value: pin(value)
+    ),
 }

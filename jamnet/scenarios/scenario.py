@@ -64,6 +64,11 @@ class Scenario:
     metrics: functions from a result to a number, by name.
     plant: a ``Plant``, which moves the states by the agents' inputs. Default: ẋ = u.
     at_once: the most links that may be jammed at any instant.
+    invariant: a function of ``now`` that must always hold. It gives a truth value, or a margin
+        that must stay at 0 or above, or it asserts. It needs ``until``.
+    absent: rows as in a schedule, for when a link is absent. That is no jamming.
+    mobile: a link is present only while its ends, whose positions are their states, are within
+        ``reach``. Without a graph any two nodes may meet.
     """
 
     nodes: int = 40
@@ -100,12 +105,17 @@ class Scenario:
     metrics: Mapping[str, Any] = attrs.field(factory=dict, metadata=_CODE)
     plant: Any = attrs.field(default=None, metadata=_CODE)
     at_once: int | None = None
+    invariant: Any = attrs.field(default=None, metadata=_CODE)
+    absent: Any = attrs.field(default=None, repr=False)
+    mobile: bool = False
 
     def __attrs_post_init__(self) -> None:
         """Check each field, and then read those that depend on others. Copies come here too."""
         replace = partial(object.__setattr__, self)
         for name, check in CHECKS.items():
             replace(name, check(name, getattr(self, name)))
+        if self.mobile:
+            _check_mobile(self)
         if self.graph is not None:
             replace("graph", _checked_graph(self))
         elif self.reach is None:
@@ -122,6 +132,8 @@ class Scenario:
             graph_positions.mention_lacking("positions", self.nodes, sum(map(bool, points)))
         if self.schedule is not None:
             replace("schedule", schedules.rows_of(self.schedule, self.schedule_columns))
+        if self.absent is not None:
+            replace("absent", schedules.rows_of(self.absent, None))
         if isinstance(self.jammer, _DefaultJammer):
             replace("jammer", _DefaultJammer("pwm" if self.schedule is None else "none"))
 
@@ -167,11 +179,21 @@ def _checked_graph(scenario: Scenario) -> Any:
     else:
         parsed = from_object(given, name)
     graph = simple.simplify(parsed, name, scenario.largest_component)
-    if scenario.reach is not None:
+    if scenario.reach is not None and not scenario.mobile:
         notice("reach is not used, because a graph is given")
     if scenario.positions is None:
         graph_positions.mention_unused(name, graph)
     return graph
+
+
+def _check_mobile(scenario: Scenario) -> None:
+    if not (isinstance(scenario.positions, str) and scenario.positions == rows.STATE):
+        raise InputError(
+            'mobile needs positions that move: give positions="state" (--positions state), which '
+            "makes them the states' first two axes"
+        )
+    if scenario.reach is None:
+        raise InputError("mobile needs reach (--reach), the distance up to which a link is present")
 
 
 def _check_reach(scenario: Scenario) -> None:

@@ -7,6 +7,7 @@ import attrs
 
 from agents.plant import Plant
 from channel.errors import InputError
+from channel.intervals import Intervals
 from channel.loss import UNIT
 from channel.notices import notice
 from channel.space import Space
@@ -14,7 +15,7 @@ from channel.supervisor import Plugin
 from channel.ticks import FAR, exact
 from channel.topology import Topology
 from jammer.budget import Budget
-from jammer.schedule import playing
+from jammer.schedule import intervals_by_link, playing
 
 from . import link_values, network, node_values, plugins, study
 from .assignment import Assignment, plugins_of, protocol_of
@@ -23,6 +24,7 @@ from .features import (
     GOAL,
     LOSS,
     MESSAGE_LOG,
+    NOISE,
     OTHER_PROTOCOL,
     OWN_PROTOCOL,
     Feature,
@@ -47,6 +49,7 @@ class Setup:
     dims: int
     x0: list[int]  # node by node, with ``dims`` values each
     strategies: list[Plugin]
+    absences: dict[int, Intervals]  # by link, for those that the scenario's ``absent`` names
     budgets: list[Budget | None]
     loss: int  # β in parts of ``channel.loss.UNIT``
     latency: list[int]
@@ -55,6 +58,7 @@ class Setup:
     assignment: Assignment | None  # None unless some node runs an agent
     plant: Plant | None
     goal: Callable[..., Any] | None
+    invariant: Callable[..., Any] | None
     metrics: dict[str, Callable[..., Any]]
     until: int | None
     earliest: int = 0  # the run does not stop before this tick
@@ -92,13 +96,19 @@ def initial_network(scenario: Scenario) -> InitialNetwork:
     return InitialNetwork(topology, space, dims_of(scenario), x0)
 
 
-def prepare(scenario: Scenario) -> Setup:
-    """Take a scenario through each step once. A step checks its fields against the network."""
+def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
+    """Take a scenario through each step once. A step checks its fields against the network.
+
+    With ``live``, a test decides how long the run lasts.
+    """
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
 
     # 1. The study's own code. A linear plant knows how many values a state has.
     goal = study.goal_of(scenario)
+    invariant = study.invariant_of(scenario)
+    if not live:
+        study.check_until(scenario)
     metrics = study.metrics_of(scenario)
     plant = study.plant_of(scenario)
     if scenario.x0 is None and scenario.dims is None and study.axes_of(plant):
@@ -115,21 +125,25 @@ def prepare(scenario: Scenario) -> Setup:
         study.check_plant(plant, dims, assignment, len(topology.nodes))
     _mention_ignored_weights(assignment, topology, space)
 
-    # 4. What each link has: scheduled jams, a budget and delays.
+    # 4. What each link has: scheduled jams, absences, a budget and delays.
     if scenario.schedule:
         strategies.append(playing(link_values.schedule_rows(scenario, topology), topology))
+    absences = intervals_by_link(scenario.absent or (), topology, "absence")
     budgets = link_values.per_link(scenario.budget, None, topology, "budget")
     latency = link_values.delays(scenario.latency, topology, "latency")
     jitter = link_values.delays(scenario.jitter, topology, "jitter")
 
+    noise = (NOISE,) if getattr(plant, "noise", None) is not None else ()
+
     return Setup(
         scenario=scenario,
-        features=features_of(scenario),
+        features=features_of(scenario) + noise,
         topology=topology,
         space=space,
         dims=dims,
         x0=x0,
         strategies=strategies,
+        absences=absences,
         budgets=budgets,
         loss=round(exact(scenario.loss) * UNIT),
         latency=latency,
@@ -138,6 +152,7 @@ def prepare(scenario: Scenario) -> Setup:
         assignment=assignment,
         plant=plant,
         goal=goal,
+        invariant=invariant,
         metrics=metrics,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )

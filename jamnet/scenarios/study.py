@@ -1,4 +1,4 @@
-"""What a study brings of its own: its plant, its goal and its metrics, loaded and checked."""
+"""What a study brings of its own: its plant, goal, invariant and metrics, loaded and checked."""
 
 import inspect
 import math
@@ -56,6 +56,20 @@ def goal_of(scenario: Scenario) -> Callable[..., Any] | None:
     return _function(scenario.goal, "goal", "--goal FILE.py:FUNCTION")
 
 
+def invariant_of(scenario: Scenario) -> Callable[..., Any] | None:
+    if scenario.invariant is None:
+        return None
+    return _function(scenario.invariant, "invariant", "--invariant FILE.py:NAME")
+
+
+def check_until(scenario: Scenario) -> None:
+    """An invariant never ends a run by holding. A live test needs no end, as it has its own."""
+    if scenario.invariant is not None and scenario.until in (None, math.inf):
+        raise InputError(
+            "an invariant needs until (--until), a finite time up to which it is to hold"
+        )
+
+
 def metrics_of(scenario: Scenario) -> dict[str, Callable[..., Any]]:
     return {
         name: _function(given, f"metric {name}", f"--metric {name}=FILE.py:FUNCTION")
@@ -75,9 +89,10 @@ def _loaded(given: Any, noun: str, flag: str) -> Any:
     if not isinstance(given, str):
         return given
     if given == CUSTOM:
+        article = "an" if noun == "invariant" else "a"
         raise InputError(
-            f"this run had a {noun} of your own, and code is never saved or run from a saved run; "
-            f"give it to the scenario again, or name it with {flag}"
+            f"this run had {article} {noun} of your own, and code is never saved or run from a "
+            f"saved run; give it to the scenario again, or name it with {flag}"
         )
     if ":" not in given and "." not in given:
         raise InputError(f"{given!r} does not say where the {noun} is; write {flag}")

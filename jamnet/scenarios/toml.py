@@ -20,6 +20,7 @@ from .scenario import CODE_FIELDS, FIELDS
 RUN_OPTIONS = {"engine": str, "out": str, "json": bool, "overwrite": bool}
 RUN_OPTIONS |= {"seeds": int, "vary": dict, "workers": int, "cluster": str}
 RUN_OPTIONS |= {"links": int, "tries": int, "maximize": str, "minimize": str, "together": bool}
+RUN_OPTIONS |= {"one_way": bool, "attack": bool}
 RECORDED = "recorded_until"  # in a saved run: its schedule is what a strategy did up to this time
 SPACE = "space"  # in a saved run: the JSON file with what ``saved_space.to_data`` gave
 TOO_MUCH = "has a number that is too large, or lists that are nested too deeply"
@@ -91,12 +92,12 @@ def per_link_rows(rows: list[Any], name: str) -> dict[tuple[str, str], Any]:
 
 def _anchored(key: str, value: Any, folder: Path) -> Any:
     """The value, with each relative path in it taken from the scenario file's folder."""
-    if isinstance(value, list) and key in (*CODE_FIELDS, "schedule"):
+    if isinstance(value, list) and key in (*CODE_FIELDS, "schedule", "absent"):
         return [item if isinstance(item, list) else _anchored(key, item, folder) for item in value]
     if isinstance(value, dict) and key in CODE_FIELDS:
         return {name: _anchored(key, item, folder) for name, item in value.items()}
     if isinstance(value, str) and (
-        key in ("graph", "x0", "schedule", "out")
+        key in ("graph", "x0", "schedule", "absent", "out")
         or (key == "budget" and "=" not in value)
         or (key == "positions" and value != "state")
         or (key in CODE_FIELDS and ".py:" in value)
