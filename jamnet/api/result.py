@@ -30,9 +30,7 @@ class Result(plain.Result):
 
 
 def result_of(found: plain.Result) -> Result:
-    return Result(
-        **{f.name.lstrip("_"): getattr(found, f.name) for f in attrs.fields(plain.Result)}
-    )
+    return Result.deferring(found)
 
 
 def run(scenario: Scenario, engine: str = "trio") -> Result:

@@ -2,6 +2,9 @@
 
 ``result``, ``links``                      the result in seconds, and its entry for each link
 ``engine_output``, ``building``            what an engine found, and how it becomes a result
+``history_building``                       likewise its history, in ticks
+``deferred``                               how its fields wait until they are asked for
+``attack``                                 the search that a run came from
 ``signals``, ``metrics``                   what nodes logged, and what a study computes
 ``wording``                                a result in plain words
 ``control_recorder``, ``corner_recorder``  record a protocol's run, and any other, as it goes

@@ -1,117 +1,236 @@
-"""Turns an engine's output into a ``Result``, and checks the guarantees against it."""
+"""Turns an engine's output into a ``Result``, whose fields are computed when first asked for."""
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
 
-from agents.plant import name_of_plant
 from channel.notices import notice, some
 from channel.vectors import axes_of, gap, in_seconds, spread
 
-from ..guarantees.assessment import assess
-from ..scenarios.assignment import protocol_of
-from ..scenarios.features import TOUCHES
-from ..scenarios.plugins import name_of
+from ..guarantees.assessment import Assessment, Guarantee, assess, covers, declared_terms
 from ..scenarios.setup import Setup
+from ..verdict.record import Stop
 from .engine_output import EngineOutput
-from .links import LinkResult, link_results
+from .history_building import history_from
+from .links import LinkRecords, LinkResult, link_results
 from .metrics import with_metrics
-from .result import History, Result
+from .result import ByName, History, Result
+
+Ends = tuple[str, str]
 
 
 def build(setup: Setup, output: EngineOutput) -> Result:
-    topology, end, states, verdict = setup.topology, output.end, output.states, output.verdict
-    seconds, per_second, dims = topology.scale.seconds, topology.scale.per_second, setup.dims
-    faulty, count = output.faulty, len(topology.nodes) - len(output.faulty)
-    trajectory = output.recorder.trajectory(end, states)  # first: it briefly needs twice its size
-    past = output.conditions.past(end)
-    gaps = [gap(states, dims, a, b) for a, b in topology.pairs]
-    links = link_results(setup, output, past.jamming, gaps)
-    as_run = attrs.evolve(setup, features=setup.features + output.features)
-    assessment = assess(as_run, links, output.tallies.blackouts)
-    names = topology.link_names()
-    if faulty:  # from here on, only normal nodes count
-        gaps = [g * faulty.isdisjoint(ends) for g, ends in zip(gaps, topology.pairs, strict=True)]
-    axes, starts = axes_of(states, dims, faulty), axes_of(setup.x0, dims, faulty)
-    width = spread(states, dims, faulty)
-    means: Any = [sum(axis) / (count * per_second) for axis in axes]
-    drift = max(abs(sum(axis) - sum(start)) for axis, start in zip(axes, starts, strict=True))
-    jammers = tuple(s.name for s in setup.strategies) or (("live",) if output.jammed else ())
-    result = Result(
-        stop=verdict.stop,
-        t_star=None if verdict.t_star is None else seconds(verdict.t_star),
-        t_end=seconds(end),
-        spread=seconds(width),
-        delta=seconds(topology.eps * (count - 1)) if faulty else assessment.delta,
-        within_delta=width < topology.eps * max(1, count - 1),
-        largest_gap=seconds(max(gaps)),
-        mean=means[0] if dims == 1 else means,
-        mean_drift=drift / (count * per_second),
-        overshoot=seconds(output.overshoot),
-        attempts=sum(output.tallies.attempts),
-        failed=sum(output.tallies.failed),
-        sent=output.sent,
-        clipped_jams=sum(link.clipped_jams for link in links),
-        clipped_seconds=math.fsum(link.clipped_seconds for link in links),
-        fingerprint=output.recorder.fingerprint,
-        guarantee=assessment.guarantee,
-        reason=assessment.reason,
-        t_star_bound=assessment.t_star_bound,
-        engine=output.engine,
-        weakest=tuple(names[i] for i in assessment.weakest),
-        stuck=tuple(names[i] for i in verdict.stuck),
-        beyond_phi=beyond_phi(links) if assessment.guarantee == "proved" else (),
-        x_final=dict(zip(topology.names, in_seconds(states, dims, per_second), strict=True)),
-        residual=verdict.errors[-1][1] if verdict.errors else None,
-        links=tuple(links),
-        scenario=setup.scenario,
-        history=History(
-            topology=topology,
-            x0=setup.x0,
-            end=end,
-            past=past,
-            trajectory=trajectory,
-            messages=output.messages,
-            jammers=jammers,
-            space=setup.space,
-            dims=dims,
-            verdict=verdict,
-            faulty=faulty,
-            agents=_agents(setup, faulty),
-            discs=sorted(d._replace(end=min(d.end, end)) for d in output.discs if d.start <= end),
-            touched=TOUCHES in output.features,
-            traffic=output.traffic,
-            signals=output.signals,
-            transmissions=output.transmissions,
-            plant=name_of_plant(setup.plant) if setup.plant else None,
-        ),
-    )
-    return with_metrics(result, setup.metrics)
+    """The run's result. Nothing that a live network does afterwards changes it."""
+    fields = _ResultFields(setup, output.lasting())
+    if covers(setup):
+        fields.mention_beyond_phi()
+    return with_metrics(Result.deferring(fields), setup.metrics)
 
 
-def _agents(setup: Setup, faulty: frozenset[int]) -> tuple[str, dict[int, str]] | None:
-    """The name of what most nodes run, and by node the exceptions; None if all run the protocol."""
-    if setup.assignment is None and not faulty:
-        return None
-    agent, parts = (
-        (setup.assignment.agent, setup.assignment.parts) if setup.assignment else (None, {})
-    )
-    named = {node: part if isinstance(part, str) else part.name for node, part in parts.items()}
-    crashed = dict.fromkeys(
-        faulty - (setup.assignment.faulty if setup.assignment else set()), "crash"
-    )
-    usual = agent.name if agent else name_of(protocol_of(setup.scenario))
-    return usual, dict(sorted((named | crashed).items()))
+class _ResultFields:
+    """The source of a ``Result``. Each field reads no more of the output than it needs."""
 
+    notices: tuple[str, ...] = ()
 
-def beyond_phi(links: list[LinkResult]) -> tuple[tuple[str, str], ...]:
-    """The links whose blackout Proposition 2 rules out. There should never be one."""
-    broken = [k for k in links if k.basis != "fitted" and k.longest_blackout > k.phi]
-    if broken:
+    def __init__(self, setup: Setup, output: EngineOutput) -> None:
+        self._setup = setup
+        self._output = output
+        self._seconds = setup.topology.scale.seconds
+        self._states = output.states
+        self._faulty = output.faulty
+        self.engine = output.engine
+        self.scenario = setup.scenario
+        self.metrics: dict[str, float] = {}
+
+    @cached_property
+    def _history(self) -> History:
+        return history_from(self._setup, self._output)
+
+    # The verdict
+
+    @property
+    def stop(self) -> Stop:
+        return self._output.verdict.stop
+
+    @property
+    def t_star(self) -> float | None:
+        tick = self._output.verdict.t_star
+        return None if tick is None else self._seconds(tick)
+
+    @property
+    def t_end(self) -> float:
+        return self._seconds(self._output.end)
+
+    @property
+    def residual(self) -> float | None:
+        errors = self._output.verdict.errors
+        return errors[-1][1] if errors else None
+
+    @property
+    def margin(self) -> float | None:
+        return getattr(self._output.verdict, "margin", None)
+
+    @property
+    def stuck(self) -> tuple[Ends, ...]:
+        return self._named(self._output.verdict.stuck)
+
+    @property
+    def fingerprint(self) -> str:
+        return self._output.recorder.fingerprint
+
+    # The final states. Apart from ``x_final`` and ``_gaps``, only normal nodes count.
+
+    @property
+    def x_final(self) -> ByName:
+        topology = self._setup.topology
+        values = in_seconds(self._states, self._setup.dims, topology.scale.per_second)
+        return ByName(zip(topology.names, values, strict=True))
+
+    @cached_property
+    def _gaps(self) -> list[int]:
+        dims = self._setup.dims
+        return [gap(self._states, dims, a, b) for a, b in self._setup.topology.pairs]
+
+    @property
+    def largest_gap(self) -> float:
+        by_link = zip(self._gaps, self._setup.topology.pairs, strict=True)
+        normal = (width for width, ends in by_link if self._faulty.isdisjoint(ends))
+        return self._seconds(max(normal, default=0))
+
+    @property
+    def _normal_nodes(self) -> int:
+        return len(self._setup.topology.nodes) - len(self._faulty)
+
+    @property
+    def _spread(self) -> int:
+        return spread(self._states, self._setup.dims, self._faulty)
+
+    @property
+    def spread(self) -> float:
+        return self._seconds(self._spread)
+
+    @property
+    def delta(self) -> float:
+        return self._seconds(self._setup.topology.eps * (self._normal_nodes - 1))
+
+    @property
+    def within_delta(self) -> bool:
+        return self._spread < self._setup.topology.eps * max(1, self._normal_nodes - 1)
+
+    def _sums(self, states: Sequence[int]) -> list[int]:
+        return [sum(axis) for axis in axes_of(states, self._setup.dims, self._faulty)]
+
+    def _per_node(self, ticks: int) -> float:
+        return ticks / (self._normal_nodes * self._setup.topology.scale.per_second)
+
+    @property
+    def mean(self) -> Any:
+        means = [self._per_node(total) for total in self._sums(self._states)]
+        return means[0] if self._setup.dims == 1 else means
+
+    @property
+    def mean_drift(self) -> float:
+        sums = zip(self._sums(self._states), self._sums(self._setup.x0), strict=True)
+        return self._per_node(max(abs(last - first) for last, first in sums))
+
+    @property
+    def overshoot(self) -> float:
+        return self._seconds(self._output.overshoot)
+
+    # The links
+
+    @property
+    def sent(self) -> int:
+        return self._output.sent
+
+    @property
+    def tampered(self) -> int:
+        return self._output.tampered
+
+    @property
+    def attempts(self) -> int:
+        return sum(self._output.tallies.attempts)
+
+    @property
+    def failed(self) -> int:
+        return sum(self._output.tallies.failed)
+
+    @cached_property
+    def _clipped(self) -> Sequence[tuple[int, int]]:
+        return self._output.tracks.clipped(self._output.end)
+
+    @property
+    def clipped_jams(self) -> int:
+        return sum(count for count, _ in self._clipped)
+
+    @property
+    def clipped_seconds(self) -> float:
+        return math.fsum(self._seconds(ticks) for _, ticks in self._clipped)
+
+    @cached_property
+    def links(self) -> tuple[LinkResult, ...]:
+        records = LinkRecords(self._history.past, self._output.tallies, self._clipped, self._gaps)
+        return link_results(self._setup, records, self._output.end, self._output.jammed)
+
+    def _named(self, links: Sequence[int]) -> tuple[Ends, ...]:
+        topology = self._setup.topology
+        pairs = (topology.pairs[link] for link in links)
+        return tuple((topology.names[a], topology.names[b]) for a, b in pairs)
+
+    # The guarantees
+
+    @cached_property
+    def _as_run(self) -> Setup:
+        """The setup, with the features that came in as the run went."""
+        return attrs.evolve(self._setup, features=self._setup.features + self._output.features)
+
+    @cached_property
+    def _assessment(self) -> Assessment:
+        return assess(self._as_run, self.links, self._output.tallies.blackouts)
+
+    @property
+    def guarantee(self) -> Guarantee:
+        return self._assessment.guarantee if covers(self._as_run) else "none"
+
+    @property
+    def reason(self) -> str:
+        return self._assessment.reason
+
+    @property
+    def t_star_bound(self) -> float:
+        return self._assessment.t_star_bound if covers(self._as_run) else math.inf
+
+    @property
+    def weakest(self) -> tuple[Ends, ...]:
+        return self._named(self._assessment.weakest)
+
+    @cached_property
+    def _beyond_phi(self) -> list[int]:
+        """The links whose blackout Proposition 2 rules out. There should never be one."""
+        if not covers(self._as_run):
+            return []
+        declared = declared_terms(self._setup, self._output.jammed)
+        broken = [
+            link
+            for link, terms in enumerate(declared)
+            if terms and self._seconds(self._output.tallies.blackouts[link]) > terms.phi
+        ]
+        return broken if broken and self.guarantee == "proved" else []
+
+    @property
+    def beyond_phi(self) -> tuple[Ends, ...]:
+        return self._named(self._beyond_phi)
+
+    def mention_beyond_phi(self) -> None:
+        """This notice is given at once, whether or not anyone asks for the field."""
+        if not self._beyond_phi:
+            return
+        broken = [self.links[link] for link in self._beyond_phi]
         shown = [f"{k.source}–{k.target} ({k.longest_blackout:g} s > {k.phi:g} s)" for k in broken]
         notice(
             f"BUG IN JAMNET: a blackout lasted longer than its proved bound Φ, on {some(shown)}. "
             "Do not trust this run, and please report it with its scenario."
         )
-    return tuple((link.source, link.target) for link in broken)

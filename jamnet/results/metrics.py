@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import attrs
 import numpy as np
 
 from channel.errors import InputError, blame, defined_at
 
+from .deferred import changed
 from .result import Result
 
 
@@ -16,7 +16,7 @@ def with_metrics(result: Result, functions: Mapping[str, Callable[..., Any]]) ->
     """The result with its metrics added. Each function sees the earlier in ``result.metrics``."""
     for name, function in functions.items():
         value = measured(f"metric {name}", function, result)
-        result = attrs.evolve(result, metrics=result.metrics | {name: value})
+        result = changed(result, metrics=result.metrics | {name: value})
     return result
 
 

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
@@ -22,6 +22,8 @@ from ..files.writing import strict
 from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
 from ..verdict.record import Stop, Verdict
+from .attack import Attack, Outcome
+from .deferred import Deferred, changed
 from .links import LinkResult
 from .signals import Series, Signal, held
 from .trajectory import Floats, Trajectory, joined
@@ -54,8 +56,16 @@ class Sent(NamedTuple):
     fate: str
 
 
+class Downtime(NamedTuple):
+    """From a node's crash to its restart, in ticks."""
+
+    node: int
+    start: int
+    end: int | None  # None if it was still down at the run's end
+
+
 @attrs.frozen
-class History:
+class History(Deferred):
     """A run in ticks, for figures and for saving."""
 
     topology: Topology
@@ -77,6 +87,9 @@ class History:
     transmissions: Mapping[int, Floats] = attrs.Factory(dict)  # by node: when agents polled or sent
     plant: str | None = None  # its name, if the run had one
     python: str = PYTHON  # the version that ran it; empty if a saved run does not say
+    downtimes: Sequence[Downtime] = ()
+    attack: Attack | None = None  # the search whose answer this run is
+    unjammed: Outcome | None = None  # the same scenario without jamming, where that is known
 
     @property
     def jamming(self) -> Sequence[Intervals]:
@@ -118,7 +131,7 @@ class ByName(dict[str, Any]):
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
-class Result:
+class Result(Deferred):
     """What happened in a run. The fields have the names that ``--json`` prints."""
 
     stop: Stop
@@ -146,6 +159,9 @@ class Result:
     beyond_phi: tuple[tuple[str, str], ...]
     x_final: dict[str, Any] = attrs.field(converter=ByName)
     residual: float | None = None  # a goal's last error
+    margin: float | None = None  # an invariant's least margin
+    tampered: int = 0  # the messages that a strategy changed
+    notices: tuple[str, ...] = ()
     metrics: dict[str, float] = attrs.field(factory=dict)
     links: tuple[LinkResult, ...]
     scenario: Scenario
@@ -182,8 +198,8 @@ class Result:
         run's end, the states are the final ones, with a notice unless the nodes had come to rest.
         """
         trajectory, wanted = trajectory_of(self), _checked_times(times)
-        is_at_rest = self._history.verdict.is_at_rest
-        if not is_at_rest and wanted.max(initial=0) > self.t_end * (1 + 1e-9):
+        is_past_end = wanted.max(initial=0) > self.t_end * (1 + 1e-9)
+        if is_past_end and not self._history.verdict.is_at_rest:
             notice(
                 "states were asked for after the run's end, when the nodes were not at rest; "
                 "these are the final states, so ask only up to result.t_end"
@@ -222,10 +238,22 @@ class Result:
 
 SUMMARY = tuple(name for name in attrs.fields_dict(Result) if name not in ("scenario", "_history"))
 SCALARS = SUMMARY[: SUMMARY.index("weakest")]
+_Result = TypeVar("_Result", bound=Result)
 
 
 def history_of(result: Result) -> History:
     return result._history
+
+
+def with_history(result: _Result, **fields: Any) -> _Result:
+    """The result with these fields of its ``History`` changed."""
+    return changed(result, _history=changed(result._history, **fields))
+
+
+def outcome_of(result: Result, value: float | None = None) -> Outcome:
+    """How a run ended. ``value`` is that of an attack's objective."""
+    error = result.spread if result.residual is None else result.residual
+    return Outcome(result.stop, result.t_end, result.t_star, error, result.margin, value)
 
 
 def _checked_times(times: ArrayLike) -> Floats:

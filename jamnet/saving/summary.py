@@ -94,7 +94,7 @@ def _verdict_of_old_format(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a ``Result``. Raises ValueError or KeyError. Absent ones keep any default."""
-    own = ("links", "x_final", "metrics", *_NAMES_OF_LINKS)
+    own = ("links", "x_final", "metrics", "notices", *_NAMES_OF_LINKS)
     fields = _scalars(Result, summary, [name for name in SUMMARY if name not in own])
     for name in _NAMES_OF_LINKS:
         fields[name] = tuple(
