@@ -20,6 +20,7 @@ class Journal:
         "jumps",
         "lowest",
         "moved",
+        "turned",
     )
 
     def __init__(self, nodes: int, states: list[int]) -> None:
@@ -30,6 +31,7 @@ class Journal:
         self.lowest, self.highest = min(states), max(states)
         self.jumps = 0  # how often a state has jumped
         self.corners = 0  # how many corners all ``DrivenCoordinate`` objects have logged
+        self.turned = True  # whether a state's course has changed since the engine cleared this
 
 
 class Coordinate:
@@ -53,6 +55,7 @@ class Coordinate:
         journal.changes.append((tick, link, side, control))
         journal.active += abs(control) - abs(end.control)
         journal.moved[self.node] = None
+        journal.turned = True
         if not journal.lowest <= state <= journal.highest:
             journal.lowest = min(journal.lowest, state)
             journal.highest = max(journal.highest, state)
@@ -132,6 +135,7 @@ class DrivenCoordinate(Coordinate):
             tuple.__new__(Corner, (tick, self.anchor, self.rate, self.own, jump, driven))
         )
         self.journal.corners += 1
+        self.journal.turned = True
         # A state within half the limit, at a rate up to 1e6, cannot reach the limit in any run.
         if (not -1e6 <= self.own <= 1e6 or 2 * abs(self.anchor) > self.limit) and self.on_escape:
             self.on_escape(self.escape())

@@ -9,6 +9,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 # The standard library's folder, and the packages that stand between a user's line and its error.
 _STDLIB = sysconfig.get_path("stdlib")
@@ -30,7 +31,17 @@ class InputError(_Escaped, ValueError):
 
 
 class PluginError(_Escaped):
-    """A user's strategy, agent or protocol failed. The original exception is ``__cause__``."""
+    """A user's strategy, agent or protocol failed. The original exception is ``__cause__``.
+
+    ``result`` is the run up to the failure, or None if the run had not begun.
+    """
+
+    result: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the result out: it holds the user's code, which may not pickle."""
+        state = {name: value for name, value in vars(self).items() if name != "result"}
+        return type(self), self.args, state
 
 
 class UnsupportedError(InputError):

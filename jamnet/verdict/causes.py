@@ -79,7 +79,12 @@ class Cause(Enum):
     )
     GOAL_MISSED = f"The goal was not met: at {_AT} its error was {{error:.4g}}, not within ε."
 
+    # The run had an invariant
+    HELD = f"The invariant {{invariant}} held until {_AT}."
+    VIOLATED = f"The invariant {{invariant}} was violated at {_AT}: {{how}}."
+
     # Others
+    FAILED = f"The run failed at {_AT}, and these are the results so far: {{error}}"
     DIVERGED = f"The states grew without bound, and passed the size limit at {_AT}."
     INTERRUPTED = f"Interrupted at {_AT}. These are the results so far."
     AS_SAVED = "{words}"  # formats 1 and 2 hold a sentence, and no cause

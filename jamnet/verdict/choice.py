@@ -4,9 +4,13 @@ from .agreement import Agreement
 from .at_rest import Rest
 from .criterion import Criterion, Run
 from .goal import Goal
+from .invariant import Endurance, Invariant
 
 
 def criterion_for(run: Run) -> Criterion:
-    if run.setup.goal is not None:
+    setup = run.setup
+    if setup.invariant is not None:
+        return Invariant(run, Endurance(run) if setup.goal is None else Goal(run))
+    if setup.goal is not None:
         return Goal(run)
-    return Agreement(run) if run.setup.has_agents else Rest(run)
+    return Agreement(run) if setup.has_agents else Rest(run)

@@ -1,8 +1,8 @@
 """``Criterion``, the rule by which a run is judged, and ``Run``, what it sees of an engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
-from typing import ClassVar, NamedTuple, Protocol
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 from networkx.utils import UnionFind
 
@@ -15,6 +15,15 @@ from jammer.task import Jammer
 from ..scenarios.setup import Setup
 from .causes import Cause
 from .record import CriterionName, Stop, Verdict
+
+Logged: TypeAlias = Sequence[Mapping[str, Any]]  # by node, the last value of each of its signals
+
+_CUT_SHORT_BY: dict[Stop, Cause] = {
+    "diverged": Cause.DIVERGED,
+    "interrupted": Cause.INTERRUPTED,
+    "violated": Cause.VIOLATED,
+    "failed": Cause.FAILED,
+}
 
 
 class Tallies(NamedTuple):
@@ -81,11 +90,13 @@ class Criterion(ABC):
     """Decides when a run is over, and gives its verdict.
 
     The engine calls ``look`` at ``next_look`` and ``judge`` at ``due``, each when all else in that
-    instant has happened. It may call ``judge`` at other instants too.
+    instant has happened. It may call ``judge`` at other instants too. Within an instant, the order
+    is ``look``, ``witness``, ``judge``.
     """
 
     name: ClassVar[CriterionName]
     ends_at_rest: ClassVar[bool] = False  # if so, the engine also calls ``judge`` at rest
+    watches: ClassVar[bool] = False  # if so, the engine also calls ``witness``
 
     def __init__(self, run: Run) -> None:
         self.due = self.next_look = NEVER
@@ -112,9 +123,16 @@ class Criterion(ABC):
     def trace(self, stretch: Stretch) -> None:  # noqa: B027
         """Take note of a piece of the trajectory. Only runs of agents give these."""
 
-    def cut_short(self, stop: Stop) -> Verdict:
-        """The verdict on a run that was interrupted, or has diverged."""
-        return self._failure(stop, Cause.DIVERGED if stop == "diverged" else Cause.INTERRUPTED)
+    def witness(self, tick: int, states: list[int], logged: Logged | None = None) -> Verdict | None:
+        """The verdict, if this instant ends the run. ``logged`` is None if no node can log.
+
+        It is for tick 0, and each instant in which a signal or a state's course has changed.
+        """
+        return None
+
+    def cut_short(self, stop: Stop, **figures: float | str) -> Verdict:
+        """The verdict on a run that something else has ended. "failed" needs ``error``, a text."""
+        return self._failure(stop, _CUT_SHORT_BY[stop], **figures)
 
     def _failure(self, stop: Stop, cause: Cause, **figures: float | str) -> Verdict:
         return Verdict(self.name, stop, cause, stuck=self._stuck(stop), figures=figures)

@@ -7,8 +7,10 @@ import attrs
 
 from .causes import Cause
 
-Stop: TypeAlias = Literal["converged", "partitioned", "time-limit", "diverged", "interrupted"]
-CriterionName: TypeAlias = Literal["rest", "agreement", "goal"]
+Stop: TypeAlias = Literal[
+    "converged", "held", "violated", "partitioned", "time-limit", "diverged", "interrupted", "failed"
+]
+CriterionName: TypeAlias = Literal["rest", "agreement", "goal", "invariant"]
 
 
 @attrs.frozen
@@ -23,6 +25,9 @@ class Verdict:
     stuck: tuple[int, ...] = ()  # the links that kept the run from converging, the worst first
     figures: Mapping[str, float | str] = attrs.Factory(dict)  # values for the cause's sentence
     errors: Sequence[tuple[float, float]] = ()  # (seconds, error) at each sample of a goal
+    invariant: str | None = None  # its name, if the run had one
+    margin: float | None = None  # the least that the invariant gave, if it gave any
+    margin_tick: int | None = None  # when it first gave that
 
     @property
     def waits_for_rest(self) -> bool:
@@ -40,10 +45,21 @@ class Verdict:
         return self.criterion == "goal"
 
     @property
+    def has_invariant(self) -> bool:
+        """Whether an invariant was watched. It held, unless ``stop`` is "violated"."""
+        return self.invariant is not None
+
+    @property
+    def is_success(self) -> bool:
+        return self.stop in ("converged", "held")
+
+    @property
     def seeks_agreement(self) -> bool:
         """Whether success meant agreement. If not, gaps and the spread say nothing of it."""
         return self.criterion in ("rest", "agreement")
 
     @property
     def exit_status(self) -> int:
-        return {"converged": 0, "interrupted": 130}.get(self.stop, 3)
+        if self.is_success:
+            return 0
+        return 130 if self.stop == "interrupted" else 3

@@ -3,6 +3,7 @@
 import trio
 
 from agents.polling import AgentExchanges
+from channel.errors import PluginError
 from channel.notices import notice
 
 from ...results.engine_output import EngineOutput
@@ -15,7 +16,8 @@ from .referee import Referee
 
 
 def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
-    network, scope = Network(setup), trio.CancelScope()
+    network = Network(setup)
+    scope = trio.CancelScope()
     outputs: list[EngineOutput] = []
 
     def finish(verdict: Verdict) -> bool:
@@ -29,11 +31,15 @@ def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
 
     if monitor.curious:  # a plug-in may fail before the first instant is over
         monitor.measure(network)
-    Referee(network, monitor, finish).begin(setup.earliest, setup.until)
+    referee = Referee(network, monitor, finish)
+    referee.begin(setup.earliest, setup.until)
     drive(network.run, scope, network.timeline, setup.topology.scale)
-    if not outputs:
-        raise network.jammer.fault or RuntimeError("the network's tasks ended before the run did")
-    return outputs[0]
+    if outputs:
+        return outputs[0]
+    fault = network.jammer.fault
+    if isinstance(fault, PluginError):
+        referee.keep_run(fault)
+    raise fault or RuntimeError("the network's tasks ended before the run did")
 
 
 def _mention_alarms(network: Network) -> None:

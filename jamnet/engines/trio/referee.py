@@ -9,6 +9,7 @@ from channel.ticks import FAR, NEVER
 from ...scenarios.field_checks import MOST_SIZE
 from ...verdict.choice import criterion_for
 from ...verdict.record import Verdict
+from ..failures import keep_run
 from ..monitor import Monitor
 from .network import Network
 
@@ -75,7 +76,8 @@ class Referee:
             if now >= criterion.next_look:
                 criterion.plan_look(now)
                 criterion.look(now, network.states(), network.sent())
-            verdict = criterion.judge()
+            verdict = self._witness(now) if criterion.watches else None
+            verdict = verdict or criterion.judge()
             if verdict is None and monitor.interrupted:
                 verdict = criterion.cut_short("interrupted")
         except PluginError as fault:
@@ -88,6 +90,20 @@ class Referee:
         if criterion.due != self._due or criterion.next_look != self._look:
             self._schedule()
         return False
+
+    def _witness(self, now: int) -> Verdict | None:
+        """Show the criterion this instant, if a signal or a state's course has changed in it."""
+        journal = self._network.journal
+        logbook = self._network.wiring.logbook
+        if not (journal.turned or logbook.changed):
+            return None
+        journal.turned = logbook.changed = False
+        return self._criterion.witness(now, self._network.states(), logbook.latest)
+
+    def keep_run(self, fault: PluginError) -> None:
+        """Give a plug-in's failure the run up to it."""
+        verdict = self._criterion.cut_short("failed", error=str(fault).split("\n")[0])
+        keep_run(fault, self._network.setup, self._network.output(verdict))
 
     def _schedule(self) -> None:
         """Make instants of the ticks that the criterion asks for."""

@@ -51,7 +51,7 @@ class Wiring:
         self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
         scale, record = setup.topology.scale, setup.scenario.record
         interval = 1 if record is True else max(1, scale.ticks(record)) if record else None
-        self.logbook = Logbook(interval, scale.per_second)
+        self.logbook = Logbook(len(setup.topology.nodes), interval, scale.per_second)
         self.plant_step = max(1, scale.ticks(setup.plant.step)) if setup.plant else 1
         self._bodies = self._start_plant()
         self.contexts: dict[int, NodeContext] = {}  # by node, if it runs an agent
