@@ -1,4 +1,4 @@
-"""The built-in agents. They use only what the node offers to every agent."""
+"""The built-in agents. But to go down and come back, they use only what every agent can."""
 
 import math
 from collections.abc import Awaitable, Callable, Mapping
@@ -98,6 +98,26 @@ async def crash(node: Node, at: float = 0.0) -> None:
         with trio.move_on_after(left):
             await node.follow()
     node.tell = None
+    context = node._context
+    context.logbook.note_down(context.timeline.now, context.index)
+
+
+async def restart(node: Node, at: float = 0.0, down: float = 1.0) -> None:
+    """Follow until ``at``, crash, and ``down`` seconds later follow afresh."""
+    time_up = float(number("at", at, least=0, infinite=True)) - node.now
+    time_down = float(number("down", down, least=0, infinite=True))
+    if time_up < 0:  # a test has restarted this role itself
+        time_down += time_up
+    if time_down >= 0:
+        async with trio.open_nursery() as nursery:
+            if time_up > 0:
+                nursery.start_soon(node.follow)
+                await trio.sleep(time_up)
+            node._context.crash()
+            nursery.cancel_scope.cancel()
+        await trio.sleep(time_down)
+        node._context.revive()
+    await node.follow()
 
 
 async def liar(node: Node, value: Any) -> None:
@@ -148,4 +168,5 @@ AGENTS: dict[str, Callable[..., Awaitable[None]]] = {
     "leader": leader,
     "crash": crash,
     "liar": liar,
+    "restart": restart,
 }

@@ -12,6 +12,7 @@ from typing import Any
 
 from channel.errors import InputError
 from channel.notices import notice
+from channel.parameters import own_copies
 from channel.space import Space
 from channel.supervisor import PluginInstance, Supervisor
 from channel.topology import Topology
@@ -67,6 +68,8 @@ class NodeContext:
         self.may_miss_lies = True  # until ``node.tell`` is read, or ``mind_lies`` has warned
         self._rates: dict[PluginInstance, list[float]] = {}
         self._tellers: dict[PluginInstance, Callable[[Any], Any]] = {}
+        self.disk: dict[Any, Any] = {}
+        self._disk_at_crash: dict[Any, Any] = {}
 
     @cached_property
     def rng(self) -> random.Random:
@@ -119,6 +122,28 @@ class NodeContext:
         else:
             for axis, rate in zip(self.exchanges.axes, rates, strict=False):
                 axis.drive(self.timeline.now, rate)
+
+    def crash(self) -> None:
+        """Make the node still and silent. The caller then cancels its agent.
+
+        A real crash runs no ``finally``, so nothing that the agent does from now on may last.
+        """
+        if not self.exchanges.crashed:
+            self._disk_at_crash = own_copies(self.disk, 1)
+        self.exchanges.crash()
+        self.apply([0.0] * self.inputs)
+        self.logbook.note_down(self.timeline.now, self.index)
+
+    def revive(self) -> None:
+        """Make the node as new, but for its state, its disk and its stream of random numbers."""
+        self._rates.clear()
+        self._tellers.clear()
+        self.exchanges.tell = None
+        vars(self).pop("data", None)
+        self.disk.clear()
+        self.disk.update(self._disk_at_crash)
+        self.exchanges.revive()
+        self.logbook.note_up(self.timeline.now, self.index)
 
     def teller(self) -> Callable[[Any], Any] | None:
         return self._tellers[self._telling()] if self._tellers else None

@@ -59,9 +59,7 @@ class Exchanges:
         self._following += 1
         self.has_followed = True
         if self._following == 1 and not self.crashed:
-            for neighbour in self.neighbours:
-                if neighbour.port.awaited is None:
-                    neighbour.port.set_clock(self.timeline.now)
+            self._start()
 
     def unfollow(self) -> None:
         self._following -= 1
@@ -69,9 +67,14 @@ class Exchanges:
             self._stop()
 
     def crash(self) -> None:
-        """Stop for good, and be silent."""
+        """Stop, and be silent until ``revive``."""
         self.crashed = True
         self._stop()
+
+    def revive(self) -> None:
+        self.crashed = False
+        if self._following:
+            self._start()
 
     def state(self, now: int) -> Any:
         return self._only.state(now) if self._only else tuple([a.state(now) for a in self.axes])
@@ -146,6 +149,11 @@ class Exchanges:
         if control != (end := neighbour.ends[axis]).control:
             link = neighbour.link * len(self.axes) + axis
             self.axes[axis].steer(self.timeline.now, link, neighbour.side, end, control)
+
+    def _start(self) -> None:
+        for neighbour in self.neighbours:
+            if neighbour.port.awaited is None:
+                neighbour.port.set_clock(self.timeline.now)
 
     def _stop(self) -> None:
         for neighbour in self.neighbours:

@@ -48,7 +48,8 @@ class Logbook:
             values = given.ravel().tolist()
             value = given if given.shape else values[0]
         latest = self.latest[node]
-        if name not in latest or _differ(latest[name], value):
+        is_new = name not in latest or _differ(latest[name], value)
+        if is_new and not self.is_down(node):
             latest[name] = value
             self.changed = True
         self.keep(tick, node, name, values)

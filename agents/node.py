@@ -77,6 +77,11 @@ class Node:
         """This node's attributes in the graph."""
         return self._context.data
 
+    @property
+    def disk(self) -> dict[Any, Any]:
+        """A dict that outlives a restart, as it was at the crash."""
+        return self._context.disk
+
     def weight(self, neighbour: Hashable) -> float:
         """How much this node listens to a neighbour: 1, unless the graph says otherwise."""
         context = self._context
@@ -229,7 +234,7 @@ class Node:
         return context.supervisor.expect("node.wait", self._waiting.wait(trigger, ticks))
 
     def log(self, /, **signals: Any) -> None:
-        """Record numbers or arrays by name, for ``result.signal``. It never changes the run."""
+        """Record numbers, arrays, truth values or text, for ``result.signal`` and an invariant."""
         context = self._context
         for name, value in signals.items():
             context.logbook.log(context.timeline.now, context.index, name, value)

@@ -147,6 +147,11 @@ class AgentExchanges(Exchanges):
         elif poll.wake:
             self.timeline.at(self.timeline.now, RESUMING, poll.wake)
 
+    def revive(self) -> None:
+        self.received -= len(self.unread)  # the agent is not to blame for not reading these
+        self.unread.clear()
+        super().revive()
+
     def serve(self) -> None:
         if len(self._events) > 1:  # on one link, a request goes out before one-way messages
             self._events.sort(key=lambda pair: (pair[0].link, pair[1] == "outbox"))
@@ -164,6 +169,8 @@ class AgentExchanges(Exchanges):
         return self.tell(neighbour) if self.tell else self.state(now)
 
     def _receive(self, neighbour: Neighbour, letter: Letter) -> None:
+        if self.crashed:
+            return
         if len(self.unread) == self.unread.maxlen and not self._scheduler.overflowed:
             self._scheduler.overflowed = True
             notice(f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go")

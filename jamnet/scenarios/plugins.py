@@ -35,7 +35,7 @@ class Kind(NamedTuple):
 STRATEGY = Kind("strategy", "jammer", "radio", STRATEGIES, "jamnet.strategies", ("none",))
 AGENT = Kind("agent", "agent", "node", AGENTS, "jamnet.agents", tuple(RULES))
 # Built-in names that are newer than entry points. A user's entry point of the same name wins.
-_NEWER_BUILTINS = ("stall", "patrol")
+_NEWER_BUILTINS = ("stall", "patrol", "restart")
 # Built-in agents' parameters that users' own plug-ins may have had first, and so keep.
 _NEWER_PARAMETERS = ("hold",)
 

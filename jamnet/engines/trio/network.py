@@ -19,6 +19,7 @@ from ...verdict.criterion import Tallies
 from ...verdict.record import Verdict
 from ..event_loop import conditions_for, jammer_for
 from .journal_reader import JournalReader
+from .life import Life
 from .rest_check import RestCheck
 from .wiring import Wiring
 
@@ -43,15 +44,15 @@ class Network:
         self.jammed = bool(setup.strategies)
         self._touched = False  # whether a test has set a state or crashed a node
         self._revealed = False  # whether a strategy has read the nodes
-        self._scopes = [trio.CancelScope() for _ in wiring.tasks]
+        self._lives = {node: Life(context) for node, context in wiring.contexts.items()}
 
     async def run(self) -> None:
         """Run all tasks. Returns only after a plug-in's fault, kept in ``jammer.fault``."""
 
         async def run_node(node: int) -> None:
+            task = self.wiring.tasks[node]
             try:
-                with self._scopes[node]:
-                    await self.wiring.tasks[node]()
+                await (self._lives[node].run(task) if node in self._lives else task())
             except PluginError as fault:
                 self.jammer.supervisor.fail(fault, node)
 
@@ -118,13 +119,27 @@ class Network:
             axis.jump(self.timeline.now, value)
 
     def crash(self, node: int) -> None:
-        """Stop a node and silence it for good. It then counts as faulty."""
-        self._touched, self.faulty = True, self.faulty | {node}
-        self.wiring.exchanges[node].crash()
+        """Stop a node and silence it. It counts as faulty until it is restarted."""
+        self._touched = True
+        self.faulty |= {node}
         self.journal.moved[node] = None
-        if context := self.wiring.contexts.get(node):
-            context.apply([0.0] * context.inputs)
-            self._scopes[node].cancel()
+        if node in self._lives:
+            self._lives[node].end()
+        else:
+            self.wiring.exchanges[node].crash()
+            self.wiring.logbook.note_down(self.now, node)
+
+    def restart(self, node: int) -> None:
+        """Crash a node, and start it afresh. It is normal, unless the scenario calls it faulty."""
+        self.crash(node)
+        assignment = self.setup.assignment
+        if not (assignment and node in assignment.faulty):
+            self.faulty -= {node}
+        if node in self._lives:
+            self._lives[node].begin_again()
+        else:
+            self.wiring.exchanges[node].revive()
+            self.wiring.logbook.note_up(self.now, node)
 
     def _axes(self, node: int) -> list[DrivenCoordinate]:
         return [
