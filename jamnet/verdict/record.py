@@ -8,7 +8,14 @@ import attrs
 from .causes import Cause
 
 Stop: TypeAlias = Literal[
-    "converged", "held", "violated", "partitioned", "time-limit", "diverged", "interrupted", "failed"
+    "converged",
+    "held",
+    "violated",
+    "partitioned",
+    "time-limit",
+    "diverged",
+    "interrupted",
+    "failed",
 ]
 CriterionName: TypeAlias = Literal["rest", "agreement", "goal", "invariant"]
 
