@@ -1,56 +1,69 @@
-"""Runs each script in examples/, and holds each study's runs to a separate model."""
+"""Runs each script in examples/, and holds the gallery to it, and its runs to a separate model."""
 
 import itertools
 import re
 import runpy
+from pathlib import Path
 
-import attrs
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import jamnet
+from tests.integration import pages, pictures
 from tests.integration import study_models as models
 from tests.processes import ROOT
 
-
-def shown(name):
-    """What the gallery says that a study prints."""
-    page = (ROOT / "docs" / "gallery.md").read_text("utf-8")
-    return re.search(rf"\$ python examples/{name}.py\n(.*?)```", page, re.DOTALL)[1]
+GALLERY = {
+    section.pictures[0].stem: section
+    for section in pages.sections(ROOT / "docs" / "gallery.md")
+    if section.pictures
+}
 
 
 @pytest.fixture
 def study(monkeypatch, tmp_path, capsys):
-    """Runs a study as a script, and gives its results in order.
+    """Runs a study as a script, holds the gallery to it, and gives its results in order."""
+    results = []
 
-    Its attacks get only so many ``tries``, and these ``fields``. If ``exact``, it must print what
-    the gallery shows.
-    """
-    results, run, attack = [], jamnet.run, jamnet.attack
+    def keeping(function, **options):
+        def call(*given, **named):
+            results.append(function(*given, **named | options))
+            return results[-1]
 
-    def kept(result):
-        results.append(result)
-        return result
+        return call
 
-    def script(name, tries=None, exact=True, **fields):
-        def quick_attack(scenario, **given):
-            given.update(tries=tries, workers=1)
-            return kept(attack(attrs.evolve(scenario, **fields), **given))
-
-        monkeypatch.setattr(jamnet, "run", lambda scenario: kept(run(scenario)))
-        monkeypatch.setattr(jamnet, "attack", quick_attack)
+    def script(name):
+        path = ROOT / "examples" / f"{name}.py"
+        monkeypatch.setattr(jamnet, "run", keeping(jamnet.run))
+        monkeypatch.setattr(jamnet, "attack", keeping(jamnet.attack, workers=1))
+        monkeypatch.setattr(Figure, "savefig", pictures.savefig)
+        monkeypatch.syspath_prepend(path.parent)
         monkeypatch.chdir(tmp_path)
-        with plt.rc_context({"backend": "agg", "figure.dpi": 30}):
-            runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
-        assert (tmp_path / f"{name}.png").exists()
-        assert not exact or capsys.readouterr().out == shown(name)
+        with plt.rc_context({"backend": "agg"}):
+            runpy.run_path(str(path), run_name="__main__")
+        check_section(GALLERY[name], path, capsys.readouterr().out)
         return results
 
     yield script
     plt.close("all")
+
+
+def check_section(section, script, printed):
+    """The gallery shows a study's output and picture, and its prose has no other figures."""
+    (picture,) = section.pictures
+    pictures.check(picture, Path(picture.name))
+    assert section.blocks == [("text", f"$ python examples/{script.name}\n{printed}")]
+    given = pages.constants(script.read_text("utf-8"))
+    assert not pages.unfounded(section.prose, pages.numbers(printed), given)
+
+
+def test_each_study_of_the_gallery_has_a_test():
+    tested = re.findall(r'study\("(\w+)"\)', Path(__file__).read_text("utf-8"))
+    assert sorted(tested) == sorted(GALLERY)
 
 
 def sampled(result):
@@ -76,7 +89,7 @@ def test_a_trigger_saves_messages_and_an_outage_moves_the_mean(study):
 
 
 def test_a_held_input_is_broken_by_less_jamming_than_a_zero_input(study):
-    results = study("leader", tries=12)
+    results = study("leader")
     for result in results:
         expected = models.leader(result.jamming, result.scenario.params["hold"])
         assert_allclose(sampled(result), expected, rtol=1e-6, atol=1e-6)
@@ -84,21 +97,13 @@ def test_a_held_input_is_broken_by_less_jamming_than_a_zero_input(study):
 
 
 def test_a_jam_crashes_the_platoon_unless_its_headway_is_longer(study):
-    short, long = study("platoon", tries=30, exact=False, goal=None, until=6)
+    short, long = study("platoon")
     assert short.metrics["closest"] < 0 < long.metrics["closest"]
-    on_page = map(float, re.findall(r"(\S+) m\n", shown("platoon")))
     every_jam = [[(i, i + 1, k / 10, (k + 20) / 10) for i in range(3)] for k in range(0, 50, 2)]
-    for result, headway, gap in zip((short, long), (0.3, 0.5), on_page, strict=True):
-        assert_allclose(sampled(result), models.platoon(result.jamming, headway)[:61], atol=1e-3)
+    for result, headway in ((short, 0.3), (long, 0.5)):
+        assert_allclose(sampled(result), models.platoon(result.jamming, headway), atol=1e-3)
         worst = min(-np.diff(models.platoon(jam, headway)[:, :, 0]).max() for jam in every_jam)
-        assert gap == pytest.approx(worst, abs=0.3)
-
-
-def test_without_jamming_the_platoon_is_safe_and_meets_its_goal():
-    result = jamnet.run(runpy.run_path(str(ROOT / "examples" / "platoon.py"))["platoon"](0.3))
-    closest = -np.diff(models.platoon([], 0.3)[:, :, 0]).max()
-    assert result.metrics["closest"] == pytest.approx(closest, abs=0.01)
-    assert (result.stop, round(closest, 1)) == ("converged", 3.8)
+        assert result.metrics["closest"] == pytest.approx(worst, abs=0.3)
 
 
 def test_an_outage_delays_the_sharing_of_a_load_but_not_the_frequency(study):
@@ -136,7 +141,7 @@ def test_running_totals_give_the_exact_average_despite_losses(study):
 
 
 def test_the_search_beats_the_greedy_rule_with_the_best_two_links(study):
-    free, greedy, search = study("two_links", tries=30)
+    free, greedy, search = study("two_links")
     assert_allclose(sampled(free), models.two_links([]), atol=1e-8)
     assert_allclose(sampled(greedy), models.two_links(), atol=1e-8)
     assert_allclose(sampled(search), models.two_links(search.jamming), atol=1e-8)
