@@ -1,4 +1,4 @@
-"""What a flag overrides in a scenario file, besides the key of its own name."""
+"""What --vary lists, and what a flag overrides in a scenario file besides the key of its name."""
 
 from typing import Any
 
@@ -14,6 +14,21 @@ from .flags import Flags
 from .parameters import still_owned
 
 SHAPE = {"nodes", "degree", "topology", "reach"}  # the fields that describe a generated network
+
+
+def split_values(text: str) -> list[str]:
+    """The values of one --vary. A list, such as the matrix ``[[1,2],[3,4]]``, is one value."""
+    values: list[str] = []
+    for part in text.split(","):
+        if values and _is_open_list(values[-1]):
+            values[-1] += f",{part}"
+        else:
+            values.append(part)
+    return text.split(",") if _is_open_list(values[-1]) else values
+
+
+def _is_open_list(text: str) -> bool:
+    return text.lstrip().startswith("[") and text.count("[") > text.count("]")
 
 
 def still_varied(in_file: dict[str, Any], flags: Flags, params: dict[str, Any]) -> dict[str, Any]:
