@@ -37,7 +37,9 @@ class NodeContext:
         clock_rate: int,
         logbook: Logbook,
         inputs: int,
+        until: int,  # NEVER in a run without one
     ) -> None:
+        self.until = until
         self.exchanges, self.supervisor, self.clock_rate = exchanges, supervisor, clock_rate
         self.timeline, self.scale, self.dims = (
             exchanges.timeline,

@@ -9,7 +9,7 @@ from .invariant import Endurance, Invariant
 
 def criterion_for(run: Run) -> Criterion:
     setup = run.setup
-    if getattr(setup, "invariant", None) is not None:
+    if setup.invariant is not None:
         return Invariant(run, Endurance(run) if setup.goal is None else Goal(run))
     if setup.goal is not None:
         return Goal(run)

@@ -20,7 +20,7 @@ from channel.lockstep import LockstepLink
 from channel.messages import Message, MessageCounter, MessageLink
 from channel.streams import Keys, bits
 from channel.supervisor import Plugin, PluginInstance, StepLimit
-from channel.ticks import exact
+from channel.ticks import NEVER, exact
 from channel.timeline import JAMMING, Timeline
 from channel.turns import Turns
 from jammer.task import Jammer, least_progress
@@ -42,6 +42,7 @@ class Wiring:
         self._setup, self._topology = setup, setup.topology
         self._timeline, self._jammer = timeline, jammer
         self._conditions = conditions
+        self._is_live = live  # a test may go on after ``until``
         self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
         self.traced = live or setup.has_agents or setup.dims > 1
         self.lockstep = setup.in_lockstep and not (live or setup.scenario.messages)
@@ -156,6 +157,7 @@ class Wiring:
                     own_rates[node],
                     self.logbook,
                     setup.plant.inputs if setup.plant else dims,
+                    NEVER if setup.until is None or self._is_live else setup.until,
                 )
                 self.exchanges.append(polling)
                 self.tasks.append(partial(self._run_agent, node, context, part))
