@@ -118,7 +118,7 @@ class _Digester:
             data = value.tolist() if value.dtype.hasobject else _hash(value.tobytes())
             return ["array", str(value.dtype), value.shape, data]
         if attrs.has(kind) and is_ours(kind.__module__):
-            return [kind, attrs.asdict(value, recurse=False)]
+            return [kind, attrs.asdict(value, recurse=False, filter=_counts)]
         if isinstance(value, type) and is_ours(str(value.__module__)):
             return ["jamnet", value.__name__]
         self._findings.is_plain = False
@@ -211,6 +211,11 @@ class _Digester:
             return [self._package(str(kind.__module__)), kind.__name__]
         members = {name: value for name, value in vars(kind).items() if _is_hashed(name, value)}
         return [kind.__name__, kind.__bases__, unordered(members), getattr(kind, "__members__", 0)]
+
+
+def _counts(field: "attrs.Attribute[Any]", value: Any) -> bool:
+    """Whether a field is hashed. One added in a later release is not, while it has its default."""
+    return not (field.metadata.get("added") and value == field.default)
 
 
 def _is_hashed(name: str, member: Any) -> bool:
