@@ -11,7 +11,8 @@ Any table
 Numbers
     ``points``                  for nodes: starting values and positions
     ``frames``                  the same from pandas
-    ``values``                  for links: schedules and budgets
+    ``schedules``, ``budgets``  for links: jams and absences; budgets
+    ``link_tables``             what those two share
 Networks, each read into the ``ParsedGraph`` of ``parsed_graph``
     ``objects``                 from a Python object
     ``graphs``, ``formats``     from a file, by the format that it announces

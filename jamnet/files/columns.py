@@ -1,7 +1,7 @@
 """Finds a table's header, and which column holds what."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 import attrs
@@ -39,6 +39,7 @@ _RARER_ENDS = {
 _FIRST_ENDS = {f"{noun}0" for noun in (*_NOUNS[1:], *RARER_NOUNS)}
 NODES = {"node", "id", "name", "label", "agent", "bus", "vertex"}
 NODES |= {noun + tail for noun in NODES for tail in ("id", "name")}
+ROW_NUMBERS = ("", "index", "level_0", "Unnamed: 0")  # titles that pandas and R leave
 BLANKS = ("", "nan", "na", "n/a", "null", "none")
 
 
@@ -176,6 +177,23 @@ def untitled(table: Table, columns: dict[str, int]) -> Layout:
 def mention_titles(table: Table, titles: list[Line]) -> None:
     for line in titles:
         notice(f"{table.where(line)} was taken for a title: {' '.join(line.cells)[:60]!r}")
+
+
+def mention_unused(table: Table, layout: Layout, used: Collection[int], outcome: str) -> None:
+    """Name the columns that hold something and were not used. One that numbers the rows is not."""
+    header = layout.header or Line(0, [])
+    width = max((len(line.cells) for line in layout.body), default=0)
+    unused = []
+    for at in range(width):
+        if at in used:
+            continue
+        cells = [line.at(at) for line in layout.body]
+        is_numbering = header.at(at) in ROW_NUMBERS and all(map(str.isdecimal, cells))
+        if any(cells) and not (is_numbering and at < min(used)):
+            unused.append(repr(header.at(at)[:30]) if header.at(at) else str(at + 1))
+    if unused:
+        noun = "column {} was" if len(unused) == 1 else "columns {} were"
+        notice(f"{table.path}: the {noun.format(some(unused))} not used, so {outcome}")
 
 
 def detect_header(table: Table, layout: Layout, role: str = "value") -> Layout:

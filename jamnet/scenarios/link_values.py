@@ -37,11 +37,15 @@ def delays(given: Any, topology: Topology, name: str) -> list[int]:
 
 
 def schedule_rows(scenario: Scenario, topology: Topology) -> Sequence[Row]:
-    """The schedule, without the jams on links that ``largest_component`` dropped."""
-    rows: Sequence[Row] = scenario.schedule
+    """The scenario's scheduled jams on the links of this network."""
+    return kept_rows(scenario.schedule, topology, "jam")
+
+
+def kept_rows(rows: Sequence[Row], topology: Topology, noun: str) -> Sequence[Row]:
+    """The rows, without those for links that ``largest_component`` dropped."""
     if not isinstance(topology, Component):
         return rows
     kept = [row for row in rows if row.on_every_link or not is_dropped(topology, *row[:2])]
     if len(kept) < len(rows):
-        notice(f"left out {counted(len(rows) - len(kept), 'jam')} outside the largest component")
+        notice(f"left out {counted(len(rows) - len(kept), noun)} outside the largest component")
     return kept

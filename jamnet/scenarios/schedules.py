@@ -1,5 +1,6 @@
-"""Turns what was given as a scenario's schedule into ``Row``s: rows, files or pandas tables."""
+"""Turns a scenario's ``schedule`` or ``absent`` into ``Row``s, from rows, files or pandas."""
 
+import datetime
 import os
 from collections.abc import Iterable
 from typing import Any
@@ -10,31 +11,59 @@ from channel.errors import InputError
 from jammer.schedule import Row
 
 from ..files.columns import Wanted
+from ..files.schedules import ABSENCES, JAMS, read_schedule
 from ..files.sources import is_frame
-from ..files.values import read_schedule
+
+_SUBJECTS = {"schedule": JAMS, "absent": ABSENCES}
 
 
-def rows_of(given: Any, columns: Wanted | None) -> tuple[Row, ...]:
-    """The jams in one table, or in a list of tables and rows."""
+def rows_of(given: Any, columns: Wanted | None = None, field: str = "schedule") -> tuple[Row, ...]:
+    """The rows of one table, or of a list of tables and rows. ``field`` is the scenario's."""
     given = np.asarray(given) if isinstance(given, np.matrix) else given
     items = [given] if _is_table(given) or not isinstance(given, Iterable) else given
-    jams: list[Row] = []
-    for i, item in enumerate(items, 1):
-        jams += read_schedule(item, columns) if _is_table(item) else [_row(item, i)]
-    return tuple(jams)
+    rows: list[Row] = []
+    for number, item in enumerate(items, 1):
+        if _is_table(item):
+            rows += read_schedule(item, columns, _SUBJECTS[field])
+        else:
+            rows.append(item if isinstance(item, Row) else _row(item, f"{field} row {number}"))
+    for row in rows:
+        if row.one_way and field == "absent":
+            raise InputError(
+                f"{row.where}: a link is absent in both directions; only a jam can be one_way"
+            )
+        if row.one_way and row.on_every_link:
+            raise InputError(f"{row.where}: a one-way jam needs a source and a target")
+    return tuple(rows)
 
 
 def _is_table(given: Any) -> bool:
     return isinstance(given, str | os.PathLike) or is_frame(given)
 
 
-def _row(given: Any, number: int) -> Row:
-    if isinstance(given, Row):
-        return given
-    where = f"schedule row {number}"
-    match list(given) if np.iterable(given) else []:
+def _row(given: Any, where: str) -> Row:
+    is_ordered = np.iterable(given) and not isinstance(given, set | frozenset)
+    match list(given) if is_ordered else []:
         case [source, target, start, end]:
-            return Row(source, target, start, end, where)
-        case [start, end] if not isinstance(given, set | frozenset):
-            return Row(None, None, start, end, where)
-    raise InputError(f"{where} must be (source, target, start, end) or (start, end), not {given!r}")
+            row = Row(source, target, start, end, where)
+        case [source, target, start, end, one_way]:
+            row = Row(source, target, start, end, where, _truth(one_way, where))
+        case [start, end]:
+            row = Row(None, None, start, end, where)
+        case _:
+            raise InputError(
+                f"{where} must be (source, target, start, end) or (start, end), not {given!r}"
+            )
+    for time in (start, end):
+        if isinstance(time, datetime.timedelta | np.timedelta64):
+            raise InputError(
+                f"{where}: a time is a number of seconds, not {time!r}; divide it by "
+                'np.timedelta64(1, "s")'
+            )
+    return row
+
+
+def _truth(value: Any, where: str) -> bool:
+    if not isinstance(value, int | float | np.number | np.bool_) or value not in (0, 1):
+        raise InputError(f"{where}: its fifth value, one_way, must be True or False, not {value!r}")
+    return bool(value)

@@ -11,7 +11,7 @@ import pytest
 import scipy.io
 
 from jamnet import Budget, InputError, Scenario
-from jamnet.files.values import read_budgets
+from jamnet.files.budgets import read_budgets
 
 ARRAYS = {
     "A": np.array([[0.0, 1, 0], [1, 0, 1], [0, 1, 0]]),
