@@ -9,17 +9,20 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from channel.errors import InputError, PluginError, blame, defined_at
-from channel.notices import notice
 from channel.ticks import NEVER, Scale
+from channel.topology import Topology
 
+from .accuracy import check_linear_step as check_linear_step
+from .accuracy import mention_flawed, mention_random
 from .compiled import explained
-from .dynamics import LARGEST, is_checked, linear_step, runge_kutta, transition
-from .plant import LinearFlow, Plant, name_of_plant
+from .dynamics import LARGEST, MOST_FLAWS, advance, flaw, linear_step, transition
+from .noise import Noise
+from .plant import LinearFlow, Plant, name_of_plant, step_ticks
 from .state import DrivenCoordinate
 
 
@@ -45,38 +48,64 @@ class PlantCoordinate(DrivenCoordinate):
 
     def mark(self, tick: int, state: int, jump: int = 0) -> None:
         """Log a corner."""
-        self.anchor, self.since = state, tick
+        self.anchor = state
+        self.since = tick
         self._log(jump, True)
+
+
+class Reading(NamedTuple):
+    """A body's states at one tick."""
+
+    tick: int
+    floats: list[float]
+    ticks: list[int]
+
+
+_UNREAD = Reading(-1, [], [])
 
 
 class Body(ABC):
     """Nodes that move together. States and inputs are flat lists, node by node."""
 
-    def __init__(self, plant: Plant, axes: Sequence[PlantCoordinate], scale: Scale) -> None:
-        self._axes, self._first, self._width = axes, axes[0].node, plant.inputs
-        self._per_second, self._step = scale.per_second, max(1, scale.ticks(plant.step))
-        self._since, self._states = 0, [axis.anchor / scale.per_second for axis in axes]
-        self._inputs = [0.0] * (plant.inputs * (axes[-1].node + 1 - self._first))
-        self._read: tuple[int, list[float], list[int]] = -1, [], []  # tick, floats, in ticks
+    def __init__(
+        self, plant: Plant, axes: Sequence[PlantCoordinate], scale: Scale, noise: Noise | None
+    ) -> None:
+        self._axes = axes
+        self._nodes = range(axes[0].node, axes[-1].node + 1)
+        self._width = plant.inputs
+        self._noise = noise
+        self._per_second = scale.per_second
+        self._step = step_ticks(plant, scale)
+        self._since = 0
+        self._states = [axis.anchor / scale.per_second for axis in axes]
+        self._inputs = [0.0] * (plant.inputs * len(self._nodes))
+        self._read = _UNREAD
         self.watchers: list[Callable[[], object]] = []  # told when an input or a state is set
         for place, axis in enumerate(axes):
-            axis.body, axis.place = self, place
+            axis.body = self
+            axis.place = place
 
     def ticks_at(self, tick: int) -> list[int]:
         """The states at ``tick``, in ticks, if the inputs stay as at the latest corner."""
-        if tick != self._read[0]:
-            at, states = self._since, self._states
+        if tick != self._read.tick:
+            at = self._since
+            states = self._states
             while at < tick:
-                following = min(tick, at - at % self._step + self._step)
-                at, states = following, self._advance(at, following - at, states)
+                step_end = at - at % self._step + self._step
+                following = min(tick, step_end)
+                states = self._advance(at, following - at, states)
+                if self._noise and following == step_end:
+                    states = self._disturbed(states, self._noise.at(step_end // self._step))
+                at = following
             factor = float(self._per_second)
-            self._read = tick, states, [round(x * factor) for x in states]
-        return self._read[2]
+            self._read = tuple.__new__(Reading, (tick, states, [round(x * factor) for x in states]))
+        return self._read.ticks
 
     def make_corner(self, tick: int) -> None:
         if tick > self._since:
             ticks = self.ticks_at(tick)
-            self._since, self._states = tick, self._read[1]
+            self._since = tick
+            self._states = self._read.floats
             for axis, state in zip(self._axes, ticks, strict=True):
                 axis.mark(tick, state)
 
@@ -85,7 +114,8 @@ class Body(ABC):
         self.make_corner(tick)
 
     def set_input(self, tick: int, node: int, values: list[float]) -> None:
-        own = slice((node - self._first) * self._width, (node + 1 - self._first) * self._width)
+        first = (node - self._nodes.start) * self._width
+        own = slice(first, first + self._width)
         if self._inputs[own] != values:
             self._change(tick)
             self._inputs[own] = values
@@ -96,9 +126,13 @@ class Body(ABC):
 
     def _change(self, tick: int) -> None:
         self.make_corner(tick)
-        self._read = -1, [], []
+        self._read = _UNREAD
         for watcher in self.watchers:
             watcher()
+
+    def _disturbed(self, states: list[float], draws: Any) -> list[float]:
+        own = draws[self._nodes.start : self._nodes.stop].ravel().tolist()
+        return [state + draw for state, draw in zip(states, own, strict=True)]
 
     @abstractmethod
     def _advance(self, tick: int, ticks: int, states: list[float]) -> list[float]:
@@ -114,71 +148,131 @@ class LinearBody(Body):
         return [linear_step(row, states, self._inputs) for row in self.transitions(ticks)]
 
 
+class Step(NamedTuple):
+    """One step of a flow: what ``dynamics.advance`` was given, and what it gave."""
+
+    t: float
+    x: Any
+    u: Any
+    h: float
+    until: float
+    end: Any
+    bend: float
+
+
 class FlowBody(Body):
     """All nodes of a plant that is given as a function, its flow. ``fail`` gets its faults."""
+
+    _latest: Step  # the one that was worked out last
 
     def __init__(
         self,
         plant: Plant,
         axes: Sequence[PlantCoordinate],
         scale: Scale,
+        noise: Noise | None,
         eps: float,
+        until: int,
         fail: Callable[[PluginError], None],
     ) -> None:
-        super().__init__(plant, axes, scale)
-        self._plant, self._eps, self._fail, nodes = plant, eps, fail, axes[-1].node + 1
+        super().__init__(plant, axes, scale, noise)
+        self._plant = plant
+        self._eps = eps
+        self._until = until
+        self._fail = fail
+        nodes = len(self._nodes)
         self._shapes = [(nodes, -1) if len(x) > nodes else (nodes,) for x in (axes, self._inputs)]
-        self._inaccurate = 0  # steps that failed the check; one may be due to a sudden change
+        self._steps = 0  # from corner to corner
+        self._flaws = 0
 
-    def take_step(self, tick: int) -> None:
-        self.make_corner(tick)
-        if self._inaccurate < 2 and is_checked(tick // self._step):
-            self._check_step(tick / self._per_second)
+    def make_corner(self, tick: int) -> None:
+        is_later = tick > self._since
+        super().make_corner(tick)
+        if is_later and self._flaws < MOST_FLAWS:
+            self._steps += 1
+            self._check(self._latest)
 
     def _advance(self, tick: int, ticks: int, states: list[float]) -> list[float]:
-        moved = self._moved(tick / self._per_second, ticks / self._per_second, states)
-        flat: list[float] = moved.tolist()
-        return flat
-
-    def _moved(self, t: float, seconds: float, states: Any) -> Any:
-        x, u = np.reshape(states, self._shapes[0]), np.reshape(self._inputs, self._shapes[1])
+        t = tick / self._per_second
+        h = ticks / self._per_second
+        x = np.reshape(states, self._shapes[0])
+        u = np.reshape(self._inputs, self._shapes[1])
+        is_last = tick + ticks == self._until
+        until = self._until / self._per_second if is_last else math.inf
         with np.errstate(all="ignore"):  # overflow is how an unstable plant ends
-            moved = runge_kutta(self._flow, t, x, u, seconds).ravel()
-        return np.fmax(-LARGEST, np.fmin(LARGEST, moved))
+            end, bend = advance(self._flow, t, x, u, h, until)
+        self._latest = Step(t, x, u, h, until, end, bend)
+        flat: list[float] = np.fmax(-LARGEST, np.fmin(LARGEST, end.ravel())).tolist()
+        return flat
 
     def _flow(self, t: float, x: Any, u: Any) -> Any:
         try:
             return checked_rates(self._plant.flow(t, x, u), x, self._eps)
         except (Exception, SystemExit) as error:
             who = f"plant {name_of_plant(self._plant)} failed at t = {t:g} s"
+            self._flaws = MOST_FLAWS  # the zeros below are no cause for a notice
             self._fail(blame(who, explained(error), defined_at(self._plant.flow)))
             return np.zeros(x.shape)
 
-    def _check_step(self, t: float) -> None:
-        step = self._step / self._per_second
-        self._inaccurate += not self._is_accurate(t, step)
-        if self._inaccurate == 2:
-            finer = (10.0 ** math.floor(math.log10(step) - k) for k in range(1, 10))
-            better = next((h for h in finer if self._is_accurate(t, h)), step / 10)
-            _mention_coarse(self._plant, f"it is inaccurate near t = {t:g} s", better)
-
-    def _is_accurate(self, t: float, step: float) -> bool:
-        """Whether one step comes close to two of half its length."""
-        whole, half = (self._moved(t, h, self._states) for h in (step, step / 2))
-        halves = self._moved(t + step / 2, step / 2, half)
-        error, moved = np.abs(whole - halves).max(), np.abs(halves - self._states).max()
-        return bool(error <= max(1e-4 * moved, 1e-4 * self._eps))
+    def _check(self, step: Step) -> None:
+        t, x, u, h, until, _, _ = step
+        with np.errstate(all="ignore"):
+            if self._steps == 1 and mention_random(self._plant, self._flow, t, x, u):
+                self._flaws = MOST_FLAWS
+                return
+            found = flaw(self._flow, *step, self._steps, self._eps)
+        if self._flaws < MOST_FLAWS <= self._flaws + found:
+            mention_flawed(self._plant, self._flow, t, x, u, h, until, self._eps)
+        self._flaws += found
 
 
 def checked_rates(given: Any, x: Any, eps: float) -> Any:
     """What a flow returned for the states ``x``, as an array of their shape."""
-    rates = np.asarray(given, dtype=np.float64)
+    rates = np.asarray(given)
+    if rates.dtype != np.float64:
+        rates = _real(rates)
     if given is None or rates.shape not in (x.shape, (*x.shape, 1)):
         shown = "None" if given is None else f"the shape {rates.shape}"
         raise InputError(f"it must return an array of the states' shape, {x.shape}, not {shown}")
     if np.isnan(rates).any() and np.abs(x).max() <= 1e30 * eps:  # larger ones have diverged
         raise InputError("it gave NaN")
     return rates.reshape(x.shape)
+
+
+def _real(rates: Any) -> Any:
+    """The rates as floats. An imaginary part may only be a rounding error, as an FFT leaves."""
+    if rates.dtype.kind == "c":
+        if np.abs(rates.imag).max() > 1e-9 * max(1, np.abs(rates.real).max()):
+            raise InputError(
+                "it gave complex numbers, but states are real; give a complex state two axes, or "
+                "return the real part if that is what you mean"
+            )
+        rates = rates.real
+    return rates.astype(np.float64)
+
+
+def start_bodies(
+    plant: Plant,
+    coordinates: Sequence[PlantCoordinate],
+    topology: Topology,
+    seed: int,
+    until: int | None,
+    fail: Callable[[PluginError], None],
+) -> Sequence[Body]:
+    scale = topology.scale
+    dims = len(coordinates) // len(topology.nodes)
+    noise = Noise(plant, dims, topology, seed) if plant.noise else None
+    flow = plant.flow
+    if not isinstance(flow, LinearFlow):
+        last = NEVER if until is None else until
+        eps = scale.seconds(topology.eps)
+        return [FlowBody(plant, coordinates, scale, noise, eps, last, fail)]
+    transitions = lru_cache(4096)(lambda ticks: transition(flow, ticks / scale.per_second))
+    starts = range(0, len(coordinates), dims)
+    bodies = [LinearBody(plant, coordinates[i : i + dims], scale, noise) for i in starts]
+    for body in bodies:
+        body.transitions = transitions
+    return bodies
 
 
 def bodies_of(
@@ -188,28 +282,14 @@ def bodies_of(
     eps: float,
     fail: Callable[[PluginError], None],
 ) -> Sequence[Body]:
+    if plant.noise:
+        raise InputError("a plant's noise needs start_bodies")
     if not isinstance(flow := plant.flow, LinearFlow):
-        return [FlowBody(plant, coordinates, scale, eps, fail)]
+        return [FlowBody(plant, coordinates, scale, None, eps, NEVER, fail)]
     dims = len(flow.a)
     transitions = lru_cache(4096)(lambda ticks: transition(flow, ticks / scale.per_second))
     starts = range(0, len(coordinates), dims)
-    bodies = [LinearBody(plant, coordinates[i : i + dims], scale) for i in starts]
+    bodies = [LinearBody(plant, coordinates[i : i + dims], scale, None) for i in starts]
     for body in bodies:
         body.transitions = transitions
     return bodies
-
-
-def check_linear_step(plant: Plant) -> None:
-    """Warn if a linear plant's step is so long that its corners, though exact, hide its swings."""
-    if isinstance(plant.flow, LinearFlow):
-        fastest = np.abs(np.linalg.eigvals(plant.flow.a).imag).max()
-        if fastest * plant.step > 1:
-            better = 10.0 ** math.floor(math.log10(0.5 / fastest))
-            _mention_coarse(plant, f"it swings at {fastest:.3g} rad/s", better)
-
-
-def _mention_coarse(plant: Plant, why: str, better: float) -> None:
-    notice(
-        f"step={float(plant.step):g} is too coarse for the plant {name_of_plant(plant)}: {why}; "
-        f"use step={better:g}"
-    )

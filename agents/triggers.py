@@ -29,7 +29,8 @@ class Waiting:
     """Carries out the calls of ``node.wait`` of one agent on one node."""
 
     def __init__(self, context: NodeContext, instance: PluginInstance) -> None:
-        self._context, self._instance = context, instance
+        self._context = context
+        self._instance = instance
         self._firings: deque[int] = deque(maxlen=_MOST_FIRINGS)  # the latest, as ticks
         instance.advice = ", as its trigger fires without end (Zeno behaviour)"
 
@@ -37,26 +38,39 @@ class Waiting:
         await checkpoint_if_cancelled()
         timeline = self._context.timeline
         look = timeline.now + step
-        while (below := self._value(trigger, now := timeline.now)) < 0:
+        while (below := self._value(trigger, timeline.now)) < 0:
             if self._context.exchanges.unread:
                 return False
-            look += step * (now >= look)
-            due, ahead = look, self._value(trigger, look)
-            if ahead >= 0:
-                due = _crossing(lambda tick: self._value(trigger, tick), now, below, look, ahead)
-            await self._sleep(due)
+            if timeline.now >= look:
+                look += step
+            await self._sleep(self._next_due(trigger, below, look))
         self._count_firing(trigger, step)
-        await self._sleep(now)  # lets the other tasks of this instant take their turns
+        await self._sleep(timeline.now)  # lets the other tasks of this instant take their turns
         return True
+
+    def _next_due(self, trigger: Trigger, below: float, look: int) -> int:
+        """When the trigger, which is now at ``below``, reaches 0; or else the tick ``look``."""
+        now = self._context.timeline.now
+        last = min(look, self._context.until)  # nothing is worked out past the run's end
+        if last <= now:
+            return look
+        ahead = self._value(trigger, last)
+        if ahead < 0:
+            return look
+        return _crossing(lambda tick: self._value(trigger, tick), now, below, last, ahead)
 
     async def _sleep(self, due: int) -> None:
         """Sleep until the tick ``due``, a message, or a change in the state's course."""
-        context, timeline = self._context, self._context.timeline
-        task, readers, asleep = context.supervisor.caller(), context.exchanges.readers, True
+        context = self._context
+        timeline = context.timeline
+        task = context.supervisor.caller()
+        readers = context.exchanges.readers
+        asleep = True
 
         def wake() -> bool:
             nonlocal asleep
-            was_asleep, asleep = asleep, False
+            was_asleep = asleep
+            asleep = False
             return was_asleep and task.wake()
 
         def wake_soon() -> None:
@@ -79,7 +93,8 @@ class Waiting:
         context = self._context
         per_second = context.scale.per_second
         axes = tuple([axis.state(tick) for axis in context.exchanges.axes])
-        t, state = tick / per_second, from_ticks(axes[0] if context.only else axes, per_second)
+        t = tick / per_second
+        state = from_ticks(axes[0] if context.only else axes, per_second)
         try:
             value = trigger(t, state)
             if not isinstance(value, float):
@@ -96,7 +111,8 @@ class Waiting:
         return float(value)
 
     def _count_firing(self, trigger: Trigger, step: int) -> None:
-        now, seconds = self._context.timeline.now, self._context.scale.seconds
+        now = self._context.timeline.now
+        seconds = self._context.scale.seconds
         self._firings.append(now)
         if len(self._firings) == _MOST_FIRINGS and now - self._firings[0] < step:
             error = InputError(
@@ -118,14 +134,24 @@ def _crossing(
     value: Callable[[int], float], low: int, below: float, high: int, above: float
 ) -> int:
     """A tick at which ``value`` reaches 0, by the Illinois method. Every fourth step bisects."""
-    side, rounds = 0, 0
+    side = 0  # which end moved last
+    rounds = 0
     while high - low > 1:
         rounds += 1
         share = below / (below - above) if below < above and rounds % 4 else 0.5
         share = share if 0 <= share <= 1 else 0.5  # one of them is infinite
         tick = min(high - 1, low + max(1, int(share * (high - low))))
-        if (found := value(tick)) >= 0:
-            high, above, below, side = tick, found, below / 2 if side > 0 else below, 1
+        found = value(tick)
+        if found >= 0:
+            high = tick
+            above = found
+            if side > 0:
+                below /= 2
+            side = 1
         else:
-            low, below, above, side = tick, found, above / 2 if side < 0 else above, -1
+            low = tick
+            below = found
+            if side < 0:
+                above /= 2
+            side = -1
     return high
