@@ -4,7 +4,8 @@
 ``timeline``, ``clock``                the order of events, and the Trio clock that drives it
 ``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
 ``condition``, ``intervals``, ``past`` whether a link passes, as spans of time; a whole run's
-``absences``                           links that are absent at times known in advance
+``absences``, ``mobility``             links that are absent: at given times, or out of reach
+``delivery``, ``payloads``             filters that stop or change a message; its payload as text
 ``loss``                               losses that are not the jammer's doing
 ``space``, ``parameters``              weights, attributes and positions; plug-ins' parameters
 ``supervisor``, ``turns``              run plug-ins: their faults, and the order of their tasks

@@ -4,12 +4,13 @@ A link is *down* while an *obstacle* stands in its way. Jamming is one kind of o
 verdicts and figures ask the condition and never an obstacle, so a new kind needs no edit to them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Protocol
 
+from .delivery import Delivery
 from .intervals import Intervals, Outages, union
-from .past import Past
+from .past import Past, Ways
 from .ticks import NEVER
 
 
@@ -48,6 +49,13 @@ class Obstacles(Protocol):
         """For each link, its intervals in a run that ended at tick ``last``."""
 
 
+class Jamming(Obstacles, Protocol):
+    """The jammer's obstacles. A jam in one direction is in no ``status``, as no node senses it."""
+
+    def one_way(self, last: int) -> Mapping[int, Ways]:
+        """``history`` by direction, for the links that had a one-way jam."""
+
+
 class AbsenceKind(Obstacles, Protocol):
     """A kind of obstacle that is no jamming. Nodes know of it, so they need not attempt."""
 
@@ -61,6 +69,7 @@ class LinkCondition:
     __slots__ = ("_obstacles", "status")
 
     def __init__(self, obstacles: Sequence[Obstacle]) -> None:
+        """The first obstacle is the jamming, and all others are absences."""
         self._obstacles = obstacles
         # Every attempt may ask for this, so a lone obstacle answers for itself.
         self.status = obstacles[0].status if len(obstacles) == 1 else self._joint_status
@@ -85,6 +94,10 @@ class LinkCondition:
         """Whether the link is down for good by now."""
         return any(obstacle.is_dead(now) for obstacle in self._obstacles)
 
+    def was_absent(self, first: int, last: int) -> bool:
+        """Whether the link was absent at any tick from ``first`` to ``last``."""
+        return any(absence.since(first, last).meets(first, last) for absence in self._obstacles[1:])
+
     def latest_end(self, now: int, limit: int) -> int:
         """The latest tick up to ``limit`` at which the link is known to come back; else 0."""
         return max(obstacle.latest_end(now, limit) for obstacle in self._obstacles)
@@ -101,7 +114,10 @@ class Conditions:
     object per link.
     """
 
-    def __init__(self, jamming: Obstacles, absences: Sequence[AbsenceKind] = ()) -> None:
+    def __init__(
+        self, jamming: Jamming, absences: Sequence[AbsenceKind], delivery: Delivery
+    ) -> None:
+        self._delivery = delivery
         self.has_absences = bool(absences)
         self._jamming = jamming
         self._absences = absences
@@ -153,4 +169,10 @@ class Conditions:
     def past(self, last: int) -> Past:
         """What happened to the links in a run that ended at tick ``last``."""
         by_link = zip(*(kind.history(last) for kind in self._absences), strict=True)
-        return Past(self._jamming.history(last), list(map(union, by_link)))
+        return Past(
+            jamming=self._jamming.history(last),
+            absences=list(map(union, by_link)),
+            one_way=self._jamming.one_way(last),
+            tampering=self._delivery.history(last),
+            tampered=self._delivery.tampered,
+        )

@@ -52,6 +52,13 @@ class Intervals:
             self.starts, self.stops = list(self.starts), list(stops)
             self.add(start, stop)
 
+    def end_last(self, end: int) -> None:
+        """End the last interval before the tick ``end``. If that leaves it no tick, it goes."""
+        if end > self.starts[-1]:
+            self.stops[-1] = 2 * end
+        else:
+            del self.starts[-1], self.stops[-1]
+
     def pack(self) -> None:
         """Keep many intervals in a fifth of the memory, for as long as their ticks fit 64 bits."""
         stops = self.stops
@@ -85,6 +92,11 @@ class Intervals:
     def reaches(self, tick: int) -> bool:
         """Whether this tick or a later one is covered."""
         return bool(self.stops) and self.stops[-1] > 2 * tick
+
+    def meets(self, first: int, last: int) -> bool:
+        """Whether any tick from ``first`` to ``last`` is covered."""
+        covered, following = self.status(first)
+        return covered or following <= last
 
     def around(self, first: int, last: int = NEVER) -> "Intervals":
         """The intervals that may cover ticks ``first`` to ``last``, each of them whole."""

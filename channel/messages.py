@@ -1,25 +1,25 @@
 """A link on which each message travels by itself: it takes time, and may be lost or overtaken."""
 
-import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 
 from .condition import LinkCondition
+from .delivery import Filter
 from .link import Port, Tally
 from .loss import Losses
+from .payloads import text_of
 from .streams import bits
 from .ticks import NEVER
 from .timeline import ARRIVALS, CLOCKS, TIMEOUTS, Timeline
 
-Fate: TypeAlias = Literal["in flight", "used", "blocked", "jammed", "lost", "late", "overtaken"]
+Fate: TypeAlias = Literal[
+    "in flight", "used", "blocked", "jammed", "absent", "lost", "late", "overtaken"
+]
 
 ONE_WAY = 0  # the ``answers`` of a message that is no part of an exchange; serials begin at 1
-
-_SHORT = reprlib.Repr()  # shortens a payload for the log
-_SHORT.maxother = _SHORT.maxstring = 200
 
 
 @attrs.define(eq=False)
@@ -34,6 +34,7 @@ class Message:
     sent: int
     arrives: int
     fate: Fate = "in flight"
+    original: Any = None  # what ``state`` was when it was sent, if it arrived changed
 
 
 @attrs.define
@@ -59,6 +60,36 @@ class Letter:
     """A one-way message that has arrived."""
 
     payload: object
+
+
+class Units(NamedTuple):
+    """How a state in ticks becomes what users see, and back."""
+
+    shown: Callable[[Any], Any]
+    in_ticks: Callable[[Any], Any]
+
+
+class _Parcel:
+    """A message that is arriving, as filters get it. See ``Parcel``."""
+
+    def __init__(self, message: Message, letter: Letter | None, link: "MessageLink") -> None:
+        self.side = message.side
+        self.sent = message.sent
+        self.arrives = message.arrives
+        self._message = message
+        self._letter = letter
+        self._link = link
+
+    def change(self, function: Callable[[Any], Any]) -> None:
+        message, letter, units = self._message, self._letter, self._link.units
+        if letter is None:
+            state = units.in_ticks(function(units.shown(message.state)))
+        else:
+            letter.payload = function(letter.payload)
+            state = "" if self._link.log is None else text_of(letter.payload)
+        if message.original is None:
+            message.original = message.state
+        message.state = state
 
 
 Event: TypeAlias = Message | Letter | Literal["expiry", "timeout", "outbox"]
@@ -135,6 +166,11 @@ class MessagePort(Port):
                 self.tap(now)
         self._outbox.append(payload)
 
+    @property
+    def outbox(self) -> Sequence[object]:
+        """The payloads that go out in this instant."""
+        return self._outbox
+
     def flush(self) -> None:
         link, now = self.link, self._timeline.now
         payloads, self._outbox = self._outbox, []
@@ -142,7 +178,7 @@ class MessagePort(Port):
             jammed = link.is_down(now, now)
             attempt = link.begin(jammed)
             attempt.waiting = 1
-            text = "" if link.log is None else _SHORT.repr(payload)
+            text = "" if link.log is None else text_of(payload)
             if jammed or attempt.lost:
                 self._lose(text, ONE_WAY, jammed)
                 link.leave(attempt, False)
@@ -166,7 +202,8 @@ class MessagePort(Port):
             self._serial += 1
             self.link.counter.sent += 1
         else:
-            self._message(state, answers).fate = "blocked" if jammed else "lost"
+            message = self._message(state, answers)
+            message.fate = self.link.fate_of(message.sent, "blocked") if jammed else "lost"
 
     def _time_out(self) -> bool:
         if self.awaited is None or self._deadline != self._timeline.now:
@@ -189,7 +226,10 @@ class MessageLink:
         streams: tuple[int, int],  # for each side's jitter
         log: list[Message] | None,
         counter: MessageCounter,
+        units: Units,
     ) -> None:
+        self.units = units
+        self._filters: tuple[Filter, ...] = ()
         self.index, self.timeline, self.log, self.counter = index, timeline, log, counter
         self.latency, self.jitter = latency, jitter
         self.longest_round_trip = 2 * (latency + jitter)
@@ -221,6 +261,21 @@ class MessageLink:
     def _sense_again(self) -> None:
         self._until = 0
 
+    def fate_of(self, sent: int, if_jammed: Fate) -> Fate:
+        """The fate of a message that was sent at this tick, and has found the link down."""
+        if self.log is not None and self._condition.was_absent(sent, self.timeline.now):
+            return "absent"
+        return if_jammed
+
+    def add_filter(self, new: Filter, first: bool) -> None:
+        """Show each arriving message to this filter too, before or after the others."""
+        self._filters = (new, *self._filters) if first else (*self._filters, new)
+        self._instant = False
+        # A filter may run a user's code, which must not see the order in which Trio's tasks sent.
+        self.timeline.preludes["order of arrivals"] = partial(
+            self.timeline.sort, ARRIVALS, _order_of_arrival
+        )
+
     def cross(self, round: int) -> bool | None:
         """Whether the requests that both ends make in this round get through.
 
@@ -251,18 +306,31 @@ class MessageLink:
     def _deliver(self, message: Message) -> bool:
         self._flying.remove(message)
         if self.is_down(message.sent, message.arrives):
-            message.fate = "jammed"
+            message.fate = self.fate_of(message.sent, "jammed")
+            return False
+        if self._filters and not self._passes_filters(message, None):
             return False
         return self.ports[1 - message.side].notify(message)
 
     def carry_letter(self, message: Message, payload: object, attempt: _Attempt) -> None:
-        def deliver() -> bool:
-            jammed = self.is_down(message.sent, message.arrives)
-            message.fate = "jammed" if jammed else "used"
-            self.leave(attempt, not jammed)
-            return not jammed and self.ports[1 - message.side].notify(Letter(payload))
-
+        deliver = partial(self._deliver_letter, message, Letter(payload), attempt)
         self.timeline.at(message.arrives, ARRIVALS, deliver)
+
+    def _deliver_letter(self, message: Message, letter: Letter, attempt: _Attempt) -> bool:
+        if self.is_down(message.sent, message.arrives):
+            message.fate = self.fate_of(message.sent, "jammed")
+        elif not self._filters or self._passes_filters(message, letter):
+            message.fate = "used"
+        has_arrived = message.fate == "used"
+        self.leave(attempt, has_arrived)
+        return has_arrived and self.ports[1 - message.side].notify(letter)
+
+    def _passes_filters(self, message: Message, letter: Letter | None) -> bool:
+        parcel = _Parcel(message, letter, self)
+        if all(passes(parcel) for passes in self._filters):
+            return True
+        message.fate = "jammed"
+        return False
 
     def begin(self, jammed: bool) -> _Attempt:
         self.tally.attempts += 1
@@ -291,3 +359,8 @@ class MessageLink:
             self.tally.darken(attempt.start)
         elif not attempt.waiting:
             self.tally.clear(self.timeline.now)
+
+
+def _order_of_arrival(deliver: "partial[bool]") -> tuple[int, int, int]:
+    message: Message = deliver.args[0]
+    return message.link, message.side, message.serial

@@ -23,6 +23,8 @@ class Past:
     jamming: Sequence[Intervals]  # in any direction: what the link's budget paid for
     absences: Sequence[Intervals] = ()  # empty in a run whose links could not be absent
     one_way: Mapping[int, Ways] = attrs.Factory(dict)  # only for links that had a one-way jam
+    tampering: Mapping[tuple[int, int], Intervals] = attrs.Factory(dict)  # by link and side
+    tampered: int = 0  # how many messages arrived changed
 
     def absent(self, link: int) -> Intervals:
         return self.absences[link] if self.absences else Intervals()

@@ -13,7 +13,7 @@ before it is made, so as long as none reads a state, they go through the window 
 import itertools
 from collections.abc import Awaitable, Callable
 from heapq import heapify, heappop, heappush
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from trio.lowlevel import Abort, Task, current_task, reschedule, wait_task_rescheduled
 
@@ -92,6 +92,8 @@ class Timeline:
         self.horizon = -1  # the last tick to which nodes in lockstep may run
         self.longest_window = NEVER
         self.leading = False  # whether strategies may run ahead of the nodes
+        # Called whenever time has moved or tasks have run, before anything else happens.
+        self.preludes: dict[str, Callable[[], None]] = {}  # by purpose
         self._reach = -1  # the last tick of the window in which strategies are running ahead
         # Keyed by 8 × tick + phase, as there are 8 phases and integers compare faster than tuples.
         self._actions: dict[int, list[Action]] = {}
@@ -120,6 +122,10 @@ class Timeline:
             keys[:] = self._actions
             heapify(keys)
 
+    def sort(self, phase: int, key: Callable[[Any], Any]) -> None:
+        """Put the actions of one phase of this tick in order."""
+        self._actions.get(8 * self.now + phase, []).sort(key=key)
+
     def visit(self, tick: int) -> None:
         """Make ``tick`` an instant of the run, to be reviewed even if nothing else is due."""
         self.at(tick, JAMMING, bool)
@@ -130,8 +136,13 @@ class Timeline:
 
     def advance(self, deadline: int) -> bool:
         """Go on until a task wakes or Trio's next deadline is due; False if neither ever will."""
-        keys, parked = self._keys, self._parked
-        while deadline > (now := self.now):
+        keys, parked, preludes = self._keys, self._parked, self.preludes
+        while True:
+            if preludes:
+                for prelude in preludes.values():
+                    prelude()
+            if deadline <= (now := self.now):
+                return True
             following = keys[0] >> 3 if keys else deadline
             if following <= now:
                 woke = False
@@ -166,4 +177,3 @@ class Timeline:
             if following >= NEVER:
                 return False
             self.now, self._reviewed = following, False
-        return True

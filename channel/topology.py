@@ -90,6 +90,18 @@ class Topology:
             links = tuple(links)
         return [self.link(links)]
 
+    def ways(self, links: Any) -> list[tuple[int, int]]:
+        """As ``select``, but each link comes with the side of the node that was named first."""
+        is_many = self.find(links) is None and isinstance(links, Iterable)
+        if is_many and not isinstance(links, str):
+            links = list(links)
+        chosen = self.select(links)
+        named = links if is_many else [links]
+        return [
+            (link, int(self.node(pair[0]) != self.pairs[link][0]))
+            for link, pair in zip(chosen, named, strict=True)
+        ]
+
     def link_names(self) -> list[tuple[str, str]]:
         return self._at_ends(self.names)
 

@@ -5,6 +5,7 @@ What a strategy uses:
 ``radio``       all that a strategy can see and do
 ``listening``   how it hears attempts
 ``planning``    how it commits to jams ahead of time
+``tampering``   how it changes messages
 ``area``        where the nodes are
 
 What becomes of its jams:

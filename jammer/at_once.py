@@ -13,7 +13,7 @@ from channel.ticks import NEVER
 from channel.timeline import JAMMING, Sleeper, Timeline
 
 from .budget import Buckets
-from .track import Grant, Track
+from .track import BOTH, Grant, Request, Track
 
 
 class AtOnce:
@@ -70,22 +70,25 @@ class LimitedTrack(Track):
         self.link, self._limit = link, limit
         self._waiting: list[Grant] = []  # requests for the next round
 
-    def plan(self, jams: Iterable[tuple[int, int]]) -> None:
-        super().plan(jams := list(jams))
-        for start, _ in jams:
+    def plan(self, jams: Iterable[Request]) -> None:
+        jams = list(jams)
+        super().plan(jams)
+        for start, *_ in jams:
             if start < NEVER:
                 self._limit.ask(self, start)
 
-    def request(self, now: int, asked: int) -> Grant:
+    def request(self, now: int, asked: int, side: int = BOTH) -> Grant:
         """Queue a request. The grant that is returned gets its ``end`` in the next round."""
-        self._waiting.append(grant := Grant(now, asked, None))
+        grant = Grant(now, asked, None, side)
+        self._waiting.append(grant)
         self._limit.ask(self)
         return grant
 
     def release(self, grant: Grant, now: int) -> None:
         if any(other is grant for other in self._waiting):  # it ends as it begins, as a pulse
             self._waiting = [other for other in self._waiting if other is not grant]
-            self.plan([(grant.start, grant.start)])
+            pulse = grant.start, grant.start
+            self.plan([pulse if grant.side == BOTH else (*pulse, grant.side)])
         else:
             super().release(grant, now)
 
@@ -93,7 +96,7 @@ class LimitedTrack(Track):
         pass
 
     def status(self, tick: int) -> tuple[bool, int]:
-        return self.intervals.status(tick)  # ``on_change`` tells of each later grant
+        return self._sensed.status(tick)  # ``on_change`` tells of each later grant
 
     def needs_place(self, now: int) -> bool:
         """Whether a jam that was granted covers this tick or a later one."""
@@ -102,8 +105,10 @@ class LimitedTrack(Track):
     def grant_waiting(self, now: int) -> None:
         """Judge the requests that are due by the budget alone, as the link has a place."""
         super().admit(now)
-        for grant in sorted(self._waiting, key=lambda grant: (grant.start, grant.asked)):
-            grant.end = super().request(grant.start, grant.asked).end
+        for grant in sorted(
+            self._waiting, key=lambda grant: (grant.start, grant.asked, grant.side)
+        ):
+            grant.end = super().request(grant.start, grant.asked, grant.side).end
         self._waiting.clear()
         if self.on_change:
             self.on_change()
@@ -111,6 +116,7 @@ class LimitedTrack(Track):
     def refuse_waiting(self, now: int) -> None:
         """Refuse the requests that are due. They count as clipped, and cost no budget."""
         while self._planned and self._planned[0][0] <= now:
-            self._denied.append(heappop(self._planned))
+            start, asked, *_ = heappop(self._planned)
+            self._denied.append((start, asked))
         self._denied += [(grant.start, grant.asked) for grant in self._waiting]
         self._waiting.clear()

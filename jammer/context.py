@@ -1,11 +1,13 @@
 """What the radios of one run share, and what they keep for each task of a strategy."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
 import attrs
 
+from channel.delivery import Delivery, MessagesNeededError
 from channel.errors import UnsupportedError
 from channel.space import Space
 from channel.supervisor import PluginTask, Supervisor
@@ -27,6 +29,9 @@ class View(Protocol):
     def dims(self) -> int: ...
 
     def states(self) -> list[int]: ...
+
+    def pending(self, link: int) -> list[tuple[int, Any]]:
+        """What is about to be sent over a link: each sender's index, and a state or a payload."""
 
     def reveal(self) -> None:
         """A strategy is about to read states, so the nodes must keep up with it from now on."""
@@ -77,7 +82,9 @@ class RadioContext:
     tracks: Tracks
     budgets: Sequence[Budget | None]
     supervisor: Supervisor
+    delivery: Delivery
     view: View | None = None  # None on the fast engine
+    author: PluginTask | None = None  # the task whose ``change`` of a message is being called
     is_spent: Callable[[int], bool] | None = None  # whether a message used a link in this instant
     discs: list[Disc] = attrs.Factory(list)
     time_out: int = 0  # the latest tick at which a long time-out is known to end some jamming
@@ -91,6 +98,23 @@ class RadioContext:
             raise error
         return self.view
 
+    def one_way(self, links: Any) -> list[tuple[int, int]]:
+        """Make these links ready for one-way jams. Returns each, with the side named first."""
+        ways = self.topology.ways(links)
+        with self.needing_messages():
+            for link, _ in ways:
+                self.delivery.stop_one_way(link, self.tracks.split(link).stops_one_way)
+        return ways
+
+    @contextmanager
+    def needing_messages(self) -> Iterator[None]:
+        """If the path plays no single messages, the run fails, whatever the strategy catches."""
+        try:
+            yield
+        except MessagesNeededError as error:
+            self.supervisor.fail(error)
+            raise
+
 
 class TaskRandom(random.Random):
     """``radio.rng``: a generator that draws from the stream of whichever task calls it."""
@@ -99,7 +123,7 @@ class TaskRandom(random.Random):
         self._context = context
 
     def _generator(self) -> random.Random:
-        caller = self._context.supervisor.caller()
+        caller = self._context.author or self._context.supervisor.caller()
         notes: Notes = caller.notes or notes_of(caller, self._context.timeline.now)
         if notes.generator is None:
             notes.generator = random.Random(caller.stream)

@@ -24,17 +24,41 @@ def plan(
     ends: Iterable[Number],
 ) -> None:
     """Plan jams. ``starts`` and ``ends`` are the same for all links, or have a row per link."""
-    chosen, tracks = context.topology.select(links), context.tracks
-    if tracks.planned > (most := MOST_JAMS + SPARE_JAMS * len(tracks)):
-        raise InputError(
-            f"over {most:,} jams have been planned, which is more than a run can keep; "
-            "make jams and pauses longer, or end the run sooner with until"
-        )
-    tracks.compact(chosen, context.timeline.now)
+    chosen = context.topology.select(links)
+    _make_room(context, chosen)
     if getattr(starts, "ndim", 1) == 2:
         _plan_rows(context, chosen, np.asarray(starts), ends)
     else:
         _plan_alike(context, chosen, starts, ends)
+
+
+def plan_one_way(
+    context: RadioContext,
+    links: Pair | Iterable[Pair],
+    starts: Iterable[Number],
+    ends: Iterable[Number],
+) -> None:
+    """Plan the same jams on these links, for the messages of the node that is named first."""
+    ways = context.one_way(links)
+    _make_room(context, [link for link, _ in ways])
+    first, last = _checked_ticks(context, starts, ends)
+    for link, side in ways:
+        if context.is_spent and context.is_spent(link):
+            jams = zip(_from_next_tick(context, first), _from_next_tick(context, last), strict=True)
+        else:
+            jams = zip(first, last, strict=True)
+        context.tracks.plan_one_way(link, side, jams)
+
+
+def _make_room(context: RadioContext, links: list[int]) -> None:
+    tracks = context.tracks
+    most = MOST_JAMS + SPARE_JAMS * len(tracks)
+    if tracks.planned > most:
+        raise InputError(
+            f"over {most:,} jams have been planned, which is more than a run can keep; "
+            "make jams and pauses longer, or end the run sooner with until"
+        )
+    tracks.compact(links, context.timeline.now)
 
 
 def _plan_rows(context: RadioContext, links: list[int], starts: Any, ends: Any) -> None:
@@ -58,6 +82,25 @@ def _plan_alike(
     starts: Iterable[Number],
     ends: Iterable[Number],
 ) -> None:
+    first, last = _checked_ticks(context, starts, ends)
+    if not first:
+        return
+    is_spent = context.is_spent
+    if is_spent and min(first) == context.timeline.now:
+        spent = list(filter(is_spent, links))
+        context.tracks.plan(spent, _from_next_tick(context, first), _from_next_tick(context, last))
+        links = [link for link in links if not is_spent(link)]
+    context.tracks.plan(links, first, last)
+
+
+def _from_next_tick(context: RadioContext, ticks: list[int]) -> list[int]:
+    """A message that has crossed a link in this instant cannot be jammed any more."""
+    return [max(tick, context.timeline.now + 1) for tick in ticks]
+
+
+def _checked_ticks(
+    context: RadioContext, starts: Iterable[Number], ends: Iterable[Number]
+) -> tuple[list[int], list[int]]:
     topology, timeline = context.topology, context.timeline
     try:
         first, last = topology.scale.many(starts), topology.scale.many(ends)
@@ -66,7 +109,7 @@ def _plan_alike(
     if len(first) != len(last):
         raise InputError(f"a plan has {len(first)} starts but {len(last)} ends")
     if not first:
-        return
+        return first, last
     if min(first) < timeline.now:
         raise InputError(f"a planned jam starts at {topology.scale.text(min(first))}, in the past")
     if any(map(operator.lt, last, first)):
@@ -77,8 +120,4 @@ def _plan_alike(
         for start, end in zip(first, last, strict=True):
             if start < end == NEVER:
                 timeline.visit(start)
-    if (is_spent := context.is_spent) and min(first) == timeline.now:  # as in ``Radio.jam``
-        later = ([max(tick, timeline.now + 1) for tick in ticks] for ticks in (first, last))
-        context.tracks.plan(list(filter(is_spent, links)), *later)
-        links = [link for link in links if not is_spent(link)]
-    context.tracks.plan(links, first, last)
+    return first, last

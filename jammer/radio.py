@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Coroutine, Hashable, Iterable
+from collections.abc import Coroutine, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,10 +18,10 @@ from channel.timeline import JAMMING
 from channel.topology import Pair
 from channel.vectors import by_node
 
-from . import area, planning
+from . import area, planning, tampering
 from .budget import Budget
 from .context import Disc, Notes, RadioContext, TaskRandom, notes_of
-from .track import Track
+from .track import BOTH, Grant, Track
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -50,6 +50,11 @@ class Spy:
         return self._topology.scale.seconds(
             self._view.listener.next_attempt(self._topology.link(link))
         )
+
+    def pending(self, link: Pair) -> list[tuple[Hashable, Any]]:
+        """After ``radio.attempt``: each sender on this link, with the state or payload it sends."""
+        messages = self._view.pending(self._topology.link(link))
+        return [(self._topology.nodes[sender], value) for sender, value in messages]
 
 
 class Radio:
@@ -98,18 +103,36 @@ class Radio:
         return Remaining(round(jams, 9), ticks / self._scale.per_second)
 
     def jam(
-        self, links: Pair | Iterable[Pair], duration: Number = math.inf
+        self, links: Pair | Iterable[Pair], duration: Number = math.inf, *, one_way: bool = False
     ) -> Coroutine[Any, Any, bool]:
         """Jam one link or many from now, and return when the jam ends.
 
         A duration of 0 is a pulse, and ``inf`` is for good. Cancelling the call ends a finite jam.
         Returns False if a limit cut the jam short or refused it. A call that could make no time
         pass waits Δ* instead, so a greedy loop is safe; only a first pulse returns at once.
+
+        With ``one_way``, the link (a, b) loses only messages from a to b, and no node senses it.
         """
         # Not async itself, so that the supervisor can notice a forgotten await.
-        chosen = self._topology.select(links)
         length = length_of("a jam's duration", duration, self._scale)
-        return self._supervisor.expect("radio.jam", self._jam(chosen, length))
+        if one_way:
+            ways = self._context.one_way(links)
+            call = self._jam([link for link, _ in ways], length, [side for _, side in ways])
+        else:
+            call = self._jam(self._topology.select(links), length)
+        return self._supervisor.expect("radio.jam", call)
+
+    def tamper(
+        self, links: Pair | Iterable[Pair], change: tampering.Change, duration: Number = math.inf
+    ) -> Coroutine[Any, Any, None]:
+        """Let each message from a to b arrive as ``change(value)``, for a link (a, b) or many.
+
+        The value is a state or a payload. It returns after ``duration``, and costs no budget.
+        """
+        ways = self._topology.ways(links)
+        length = length_of("the duration of tampering", duration, self._scale)
+        call = tampering.tamper(self._context, ways, tampering.checked_change(change), length)
+        return self._supervisor.expect("radio.tamper", call)
 
     def jam_area(
         self, centre: ArrayLike, radius: Number, duration: Number = math.inf
@@ -133,7 +156,7 @@ class Radio:
             if self._supervisor.on:
                 discs[place] = disc._replace(end=self._timeline.now)
 
-    async def _jam(self, chosen: list[int], length: int) -> bool:
+    async def _jam(self, chosen: list[int], length: int, sides: Sequence[int] = ()) -> bool:
         await checkpoint_if_cancelled()
         context, timeline, supervisor = self._context, self._timeline, self._supervisor
         if not supervisor.on:
@@ -143,12 +166,14 @@ class Radio:
         if (length == NEVER or now >= notes.next_look) and self._has_time_out(notes):
             length = min(length, FAR)  # the deadline will end the jam, so it is not for good
         asked = NEVER if length == NEVER else min(FAR, now + length)
-        grants, end = [], now if chosen else asked
+        grants: list[tuple[int, Track, Grant]] = []
+        end = now if chosen else asked
         for link in chosen:
             track = self._tracks[link]
             # A message that has crossed the link in this instant cannot be jammed any more.
             start = now + 1 if context.is_spent and context.is_spent(link) else now
-            grants.append((link, track, track.request(start, asked if length else start)))
+            side = sides[len(grants)] if sides else BOTH
+            grants.append((link, track, track.request(start, asked if length else start, side)))
         try:
             if self._at_once and chosen:
                 await self._at_once.next_round(caller.sleeper)
@@ -191,11 +216,20 @@ class Radio:
         return True
 
     def plan(
-        self, links: Pair | Iterable[Pair], starts: Iterable[Number], ends: Iterable[Number]
+        self,
+        links: Pair | Iterable[Pair],
+        starts: Iterable[Number],
+        ends: Iterable[Number],
+        *,
+        one_way: bool = False,
     ) -> None:
         """Commit to jams ahead of time, in seconds since the run began. The budget applies to each
         when it starts. For a fixed pattern on many links this is far cheaper than ``jam``."""
-        if self._supervisor.on:
+        if not self._supervisor.on:
+            return
+        if one_way:
+            planning.plan_one_way(self._context, links, starts, ends)
+        else:
             planning.plan(self._context, links, starts, ends)
 
     def draw(self, links: Iterable[Pair], count: int) -> NDArray[np.float64]:

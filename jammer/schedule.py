@@ -1,12 +1,13 @@
 """Jamming that is known in advance, as rows of source, target, start and end."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from channel.errors import InputError
 from channel.intervals import Intervals
+from channel.past import Ways
 from channel.supervisor import Plugin
 from channel.ticks import NEVER, Number
 from channel.topology import Topology
@@ -59,17 +60,51 @@ def intervals_by_link(
     return merged | {link: Intervals(own + common) for link, own in jams.items()}
 
 
-def playing(rows: Iterable[Row], topology: Topology) -> Plugin:
+def ways_by_link(rows: Sequence[Row], topology: Topology) -> dict[int, Ways]:
+    """``intervals_by_link`` by direction, for the links that have a one-way row."""
+    by_side: tuple[list[Row], list[Row]] = [], []
+    for row in rows:
+        if row.one_way:
+            intervals_by_link([row], topology)  # names the row, if it is wrong
+            if row.on_every_link:
+                raise InputError(f"{row.where}: a one-way jam needs a source and a target")
+            [(_, side)] = topology.ways((row.source, row.target))
+            by_side[side].append(row)
+    if not any(by_side):
+        return {}
+    both = intervals_by_link([row for row in rows if not row.one_way], topology)
+    forth, back = (intervals_by_link(own, topology) for own in by_side)
+    return {
+        link: Ways(*(way.get(link) or Intervals() for way in (both, forth, back)))
+        for link in sorted(forth.keys() | back.keys())
+    }
+
+
+def playing(rows: Sequence[Row], topology: Topology) -> Plugin:
     """The strategy that plays a schedule."""
-    per_second, sharing = topology.scale.per_second, defaultdict(list)
-    for link, intervals in intervals_by_link(rows, topology).items():
-        sharing[intervals].append(link)
+    two_way = intervals_by_link([row for row in rows if not row.one_way], topology)
+    one_way = ways_by_link(rows, topology)
+    sharing = defaultdict(list)
+    for link, intervals in two_way.items():
+        sharing[intervals].append(topology.links[link])
 
     async def schedule(radio: Radio) -> None:
         for intervals, links in sharing.items():
-            jams = list(intervals.jams())
-            starts = [Fraction(start, per_second) for start, _ in jams]
-            ends = ["inf" if end == NEVER else Fraction(end, per_second) for _, end in jams]
-            radio.plan([radio.links[link] for link in links], starts, ends)
+            radio.plan(links, *_in_seconds(intervals, topology))
+        for link, ways in one_way.items():
+            source, target = topology.links[link]
+            radio.plan((source, target), *_in_seconds(ways.forth, topology), one_way=True)
+            radio.plan((target, source), *_in_seconds(ways.back, topology), one_way=True)
 
     return Plugin("schedule", schedule, builtin=True)
+
+
+def _in_seconds(intervals: Intervals, topology: Topology) -> tuple[list[Number], list[Number]]:
+    """The starts and the ends of the jams, as exact numbers."""
+    per_second = topology.scale.per_second
+    starts: list[Number] = []
+    ends: list[Number] = []
+    for start, end in intervals.jams():
+        starts.append(Fraction(start, per_second))
+        ends.append("inf" if end == NEVER else Fraction(end, per_second))
+    return starts, ends

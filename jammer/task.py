@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import trio
 
+from channel.delivery import Delivery
 from channel.space import Space
 from channel.streams import key_of
 from channel.supervisor import Plugin, PluginInstance, StepLimit, Supervisor
@@ -45,8 +46,15 @@ class Jammer:
         limit = None if at_once is None or at_once >= len(budgets) else AtOnce(at_once, timeline)
         self.tracks = Tracks(budgets, topology.scale.per_second, limit)
         self.supervisor = Supervisor(timeline, topology.scale, seed)
+        self.delivery = Delivery()
         self.context = RadioContext(
-            topology, space or Space(), timeline, self.tracks, budgets, self.supervisor
+            topology,
+            space or Space(),
+            timeline,
+            self.tracks,
+            budgets,
+            self.supervisor,
+            self.delivery,
         )
         self.running = len(strategies)  # how many strategies have not returned yet
         self._strategies, self._seed = strategies, seed

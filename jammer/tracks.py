@@ -1,10 +1,11 @@
 """The jamming of the whole network: a track for each link."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
 
 from channel.intervals import Integers, Intervals, Outages
+from channel.past import Ways
 
 from .at_once import AtOnce, LimitedTrack
 from .budget import Buckets, Budget
@@ -13,7 +14,7 @@ from .track import Track
 
 
 class Tracks(Sequence[Track]):
-    """Every link's track, by the link's index. To the link condition they are ``Obstacles``.
+    """Every link's track, by the link's index. To the link condition they are ``Jamming``.
 
     The tracks are made when the first is asked for, which the Trio engine does at once. Until then,
     plans that need no judging are only noted in ``bulk``. So a fast run with only such plans never
@@ -26,6 +27,7 @@ class Tracks(Sequence[Track]):
         self._budgets, self._per_second, self.at_once = budgets, per_second, at_once
         self.bulk = None if at_once or any(budgets) else Plans(len(budgets))
         self.planned = 0  # how many jams have been planned
+        self._split: set[int] = set()  # the links that may have one-way jams
 
     @cached_property
     def _each(self) -> list[Track]:
@@ -63,6 +65,18 @@ class Tracks(Sequence[Track]):
                 self._each[link].plan(jams)
         self.planned += len(links) * len(starts)
 
+    def split(self, link: int) -> Track:
+        """A link's track, made ready for one-way jams."""
+        self._split.add(link)
+        self._each[link].split()
+        return self._each[link]
+
+    def plan_one_way(self, link: int, side: int, jams: Iterable[tuple[int, int]]) -> None:
+        """Plan jams of what one side sends, on a link that has been ``split``."""
+        requests = [(start, end, side) for start, end in jams]
+        self._each[link].plan(requests)
+        self.planned += len(requests)
+
     def plan_rows(self, links: list[int], starts: Integers, ends: Integers) -> None:
         """Plan a row of jams for each of these links. All must end before ``LAST_END``."""
         if self.bulk:
@@ -91,11 +105,16 @@ class Tracks(Sequence[Track]):
     def deaths(self, last: int) -> list[tuple[int, int]]:
         """(tick, link) for each link that was jammed for good by tick ``last``, in order."""
         tracks = () if self.bulk else self._each
-        return sorted((t.dead_since, link) for link, t in enumerate(tracks) if t.is_dead(last))
+        return sorted((t.death, link) for link, t in enumerate(tracks) if t.is_dead(last))
 
     def history(self, last: int) -> Sequence[Intervals]:
         """For each link, the jamming that happened in a run that ended at tick ``last``."""
         return self.bulk.history(last) if self.bulk else [t.history(last) for t in self._each]
+
+    def one_way(self, last: int) -> dict[int, Ways]:
+        """``history`` by direction, for the links that had a one-way jam."""
+        found = {link: self._each[link].ways(last) for link in sorted(self._split)}
+        return {link: ways for link, ways in found.items() if ways}
 
     def clipped(self, last: int) -> list[tuple[int, int]]:
         """For each link, how many requests were cut or refused, and the ticks that they lost."""

@@ -88,7 +88,9 @@ def _merge_roles(in_file: dict[str, Any], flags: Flags) -> None:
 
 
 def _refuse_clashes(merged: dict[str, Any]) -> None:
-    if "graph" in merged and (clash := sorted(overrides.SHAPE & merged.keys())):
+    shape = overrides.SHAPE - {"reach"} if merged.get("mobile") else overrides.SHAPE
+    clash = sorted(shape & merged.keys())
+    if "graph" in merged and clash:
         raise InputError(f"--{clash[0]} is for a generated network, but --graph gives one")
     if "reach" in merged and "degree" in merged:
         raise InputError("--degree is for a random network, but --reach decides the links")

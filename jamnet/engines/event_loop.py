@@ -9,6 +9,7 @@ import trio
 from channel.absences import Absences
 from channel.clock import driving, engine_clock
 from channel.condition import AbsenceKind, Conditions
+from channel.mobility import Mobility
 from channel.ticks import Scale
 from channel.timeline import Timeline
 from jammer.task import Jammer
@@ -27,9 +28,17 @@ def jammer_for(setup: Setup, timeline: Timeline) -> Jammer:
 def conditions_for(setup: Setup, jammer: Jammer) -> Conditions:
     """The links' conditions: the one place that lists the obstacles of a run."""
     absences: list[AbsenceKind] = []
+    if setup.scenario.mobile:
+        context = jammer.context
+        reach = float(setup.scenario.reach or 0)
+
+        def states() -> list[int]:
+            return context.watch().states()
+
+        absences.append(Mobility(setup.topology, reach, setup.x0, states, context.timeline))
     if setup.absences:
         absences.append(Absences(setup.absences, setup.topology))
-    return Conditions(jammer.tracks, absences)
+    return Conditions(jammer.tracks, absences, jammer.delivery)
 
 
 def drive(

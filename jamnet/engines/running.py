@@ -1,13 +1,19 @@
 """``execute``: one run, on the engine that was asked for."""
 
+import attrs
+
+from channel.delivery import MessagesNeededError
 from channel.errors import InputError, suggest
 
 from ..results.building import build
+from ..results.engine_output import EngineOutput
 from ..results.result import Result
+from ..scenarios.features import Feature
 from ..scenarios.setup import Setup
 from .fast.engine import simulate
 from .jam_limit import refuse_too_many_jams
 from .monitor import Monitor, catching_interrupts
+from .reach_notice import mention_stretched_links
 from .trio.engine import emulate
 
 ENGINES = ("trio", "fast")
@@ -18,6 +24,15 @@ def execute(setup: Setup, engine: str, monitor: Monitor) -> Result:
         raise InputError(f"unknown engine {engine!r}; {suggest(str(engine), ENGINES)}")
     refuse_too_many_jams(setup)
     with catching_interrupts(monitor):
-        if engine == "trio":
-            return build(setup, emulate(setup, monitor))
-        return build(setup, simulate(setup, monitor))
+        output = _emulate(setup, monitor) if engine == "trio" else simulate(setup, monitor)
+        mention_stretched_links(setup, output.states)
+        return build(setup, output)
+
+
+def _emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
+    """A run on Trio. It starts afresh if a strategy turns out to need single messages."""
+    try:
+        return emulate(setup, monitor)
+    except MessagesNeededError as refusal:
+        features = (*setup.features, Feature(refusal.feature))
+    return emulate(attrs.evolve(setup, features=features), monitor)

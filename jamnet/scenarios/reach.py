@@ -5,17 +5,15 @@ from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from channel.errors import InputError
+from channel.mobility import Points, slack
 from channel.notices import notice
 from channel.topology import Pair
 
 from ..files.parsed_graph import check_size
 from .generators import components
 from .simple import by_size
-
-Points = NDArray[np.float64]
 
 
 def network(
@@ -25,7 +23,7 @@ def network(
     from scipy.spatial import KDTree
 
     name, tree = f"the network with a reach of {reach:g}", KDTree(points)
-    radius = min(reach + _slack(points), 1e152)
+    radius = min(reach + slack(points), 1e152)
     check_size(name, len(nodes), (int(tree.count_neighbors(tree, radius)) - len(nodes)) // 2)
     ends = tree.query_pairs(radius, output_type="ndarray")
     links = [(nodes[a], nodes[b]) for a, b in zip(*ends.T.tolist(), strict=True)]
@@ -44,18 +42,14 @@ def network(
     return kept, [link for link in links if link[0] in kept]
 
 
-def _slack(points: Points) -> float:
-    """What rounding can add to a distance: 0.8 - 0.7 is to be within a reach of 0.1."""
-    return 8 * float(np.spacing(np.abs(points).max()))
-
-
 def _smallest(points: Points) -> str:
     """The least reach that connects the points: their minimum spanning tree's longest link."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import minimum_spanning_tree
     from scipy.spatial import Delaunay
 
-    slack, points = _slack(points), np.unique(points, axis=0)
+    rounding = slack(points)
+    points = np.unique(points, axis=0)
     count = len(points)
     ends: Any = np.column_stack(np.triu_indices(min(count, 5), 1))
     if count > 5:  # that tree is part of the triangulation; "QJ" copes with points on one line
@@ -64,5 +58,5 @@ def _smallest(points: Points) -> str:
         ends = np.unique(np.sort(corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
     lengths = np.hypot(*(points[ends[:, 0]] - points[ends[:, 1]]).T)
     tree = minimum_spanning_tree(coo_matrix((lengths, ends.T), shape=(count, count)))
-    longest = float(tree.data.max()) - slack / 2
+    longest = float(tree.data.max()) - rounding / 2
     return f"{float(Context(6, ROUND_CEILING).create_decimal(longest)):g}"

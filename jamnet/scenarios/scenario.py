@@ -20,6 +20,7 @@ from ..files.parsed_graph import check_size
 from . import generators, graph_positions, rows, schedules, simple
 from .field_checks import CHECKS
 
+_SHAPELESS = ("regular", "geometric")  # the topologies that give way to ``reach``
 _CODE = {"code": True}  # marks a field whose value may hold references such as "FILE.py:NAME"
 
 
@@ -118,13 +119,13 @@ class Scenario:
             _check_mobile(self)
         if self.graph is not None:
             replace("graph", _checked_graph(self))
-        elif self.reach is None:
+        elif not is_by_reach(self):
             generators.check_shape(self.topology, self.nodes, self.degree)
         unchecked = not isinstance(self.positions, rows.Positions)
         replace("positions", rows.positions(self.positions))
         moving = self.positions == rows.STATE
         replace("x0", rows.states(self.x0, self.x0_columns, self.dims, moving))
-        if self.graph is None and self.reach is not None:
+        if is_by_reach(self):
             _check_reach(self)
         replace("nodes", len(nodes_of(self)))
         if unchecked and self.positions and not moving and self.reach is None:
@@ -153,11 +154,18 @@ def dims_of(scenario: Scenario) -> int:
     return scenario.dims or (2 if scenario.positions == rows.STATE else 1)
 
 
+def is_by_reach(scenario: Scenario) -> bool:
+    """Whether positions decide the links. A mobile network may name a shape for them instead."""
+    if scenario.graph is not None or scenario.reach is None:
+        return False
+    return not scenario.mobile or scenario.topology in _SHAPELESS
+
+
 def nodes_of(scenario: Scenario) -> Collection[Hashable]:
     """The nodes, in the order that a list of starting values or positions follows."""
     if scenario.graph is not None:
         return list(scenario.graph)
-    if scenario.reach is not None:
+    if is_by_reach(scenario):
         points = scenario.x0 if scenario.positions == rows.STATE else scenario.positions
         if points is not None:
             return list(points) if isinstance(points, Mapping) else range(len(points))
@@ -197,7 +205,7 @@ def _check_mobile(scenario: Scenario) -> None:
 
 
 def _check_reach(scenario: Scenario) -> None:
-    if scenario.topology not in ("regular", "geometric"):
+    if scenario.topology not in _SHAPELESS:
         raise InputError(
             f"reach decides the links, so the topology cannot be {scenario.topology!r}"
         )

@@ -128,7 +128,7 @@ def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
     # 4. What each link has: scheduled jams, absences, a budget and delays.
     if scenario.schedule:
         strategies.append(playing(link_values.schedule_rows(scenario, topology), topology))
-    absences = intervals_by_link(scenario.absent or (), topology, "absence")
+    absences = _absences(scenario, topology)
     budgets = link_values.per_link(scenario.budget, None, topology, "budget")
     latency = link_values.delays(scenario.latency, topology, "latency")
     jitter = link_values.delays(scenario.jitter, topology, "jitter")
@@ -156,6 +156,14 @@ def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
         metrics=metrics,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )
+
+
+def _absences(scenario: Scenario, topology: Topology) -> dict[int, Intervals]:
+    rows = scenario.absent or ()
+    for row in rows:
+        if row.one_way:
+            raise InputError(f"{row.where}: a link is absent in both directions, so not one_way")
+    return intervals_by_link(rows, topology, "absence")
 
 
 def _mention_ignored_weights(
