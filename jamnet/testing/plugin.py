@@ -37,14 +37,18 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(
-    item: pytest.Item,
+    item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    """Show the seed and the virtual time with every failure, also one outside ``live``."""
+    """Tell of the network with every failure. One inside ``live`` has that in its notes already."""
     report = yield
     clock = item.stash.get(_CLOCK, None)
     if report.failed and clock:
         from channel.clock import story_of
 
-        if story := story_of(clock):
+        story = story_of(clock)
+        notes = getattr(call.excinfo and call.excinfo.value, "__notes__", [])
+        if story in "\n".join(map(str, notes)):
+            story = story.partition("\n")[0]
+        if story:
             report.sections.append(("jamnet", story))
     return report

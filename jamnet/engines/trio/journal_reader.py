@@ -37,6 +37,7 @@ class JournalReader:
     def keep_up(self, now: int) -> None:
         """After an instant or a window: count the messages, and empty the journal if it is full."""
         journal, wiring = self._journal, self._wiring
+        wiring.forget_old_messages()
         if (meter := self.meter) and not wiring.lockstep:
             meter.pass_instant(now)
         elif meter and now >= meter.due:

@@ -12,6 +12,7 @@ from channel.timeline import Timeline
 from jammer.listening import AttemptListener
 
 from ...results.engine_output import EngineOutput
+from ...results.result import Downtime
 from ...results.signals import signals_in, transmissions_in
 from ...scenarios.features import TOUCHES
 from ...scenarios.setup import Setup
@@ -164,8 +165,16 @@ class Network:
             recorder=reader.recorder(self._touched),
             overshoot=reader.overshoot(states, self.faulty),
             traffic=reader.meter.series(now) if reader.meter else None,
-            messages=None if log is None else list(log),
+            messages=list(log or ()) if self.setup.scenario.messages else None,
             features=(TOUCHES,) if self._touched else (),
             signals=signals_in(self.wiring.logbook, self.topology.scale.seconds(now)),
             transmissions=transmissions_in(self.wiring.logbook),
+            downtimes=self._downtimes(),
         )
+
+    def _downtimes(self) -> list[Downtime]:
+        return [
+            Downtime(node, start, None if end == NEVER else end)
+            for node, spans in sorted(self.wiring.logbook.downtime.items())
+            for start, end in spans
+        ]

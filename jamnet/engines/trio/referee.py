@@ -28,6 +28,8 @@ class Referee:
         self._shortest = min(network.topology.retry)
         self._stride = self._shortest * max(1, _STRIDE // len(network.topology.retry))
         self._earliest = FAR
+        self._terms: tuple[int, int | None, bool] = FAR, FAR, False  # as last given to ``begin``
+        self._has_begun = False  # whether the first instant is over
         self._due = self._look = NEVER  # the criterion's ticks, as last given to the timeline
         self._escape = NEVER  # when a state may pass the size limit
         self._watched = [
@@ -40,7 +42,9 @@ class Referee:
 
     def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
         """See ``Criterion.begin``."""
-        self._earliest, self._due, self._look = earliest, NEVER, NEVER
+        self._terms = earliest, until, eager
+        self._earliest = earliest
+        self._due = self._look = NEVER
         self._criterion.begin(earliest, until, eager)
         self._schedule()
 
@@ -66,6 +70,7 @@ class Referee:
         network, criterion, monitor = self._network, self._criterion, self._monitor
         if not network.jammer.supervisor.on:
             return False
+        self._has_begun = True
         try:
             network.reader.keep_up(now)
             if monitor.curious:
@@ -99,6 +104,30 @@ class Referee:
             return None
         journal.turned = logbook.changed = False
         return self._criterion.witness(now, self._network.states(), logbook.latest)
+
+    def look_now(self) -> None:
+        """Show an invariant the present, for a test that may end here. A violation ends the run."""
+        if self._has_begun and self._criterion.watches:
+            network = self._network
+            logged = network.wiring.logbook.latest
+            try:
+                verdict = self._criterion.witness(network.now, network.states(), logged)
+            except PluginError as fault:
+                network.jammer.supervisor.fail(fault)
+                raise
+            if verdict:
+                self._finish(verdict)
+
+    def verdict_so_far(self) -> Verdict:
+        """The verdict if ``until`` were now. The run goes on."""
+        now = self._network.now
+        if now >= self._escape and self._has_escaped(now):
+            return self._criterion.cut_short("diverged")
+        self._criterion.begin(now, now)
+        verdict = self._criterion.judge()
+        self.begin(*self._terms)
+        assert verdict
+        return verdict
 
     def keep_run(self, fault: PluginError) -> None:
         """Give a plug-in's failure the run up to it."""

@@ -29,6 +29,8 @@ from ...scenarios.plugins import name_of
 from ...scenarios.setup import Setup
 from .links import link_streams, lockstep_links, message_links
 
+RECENT_MESSAGES = 20  # how many a live network keeps for a failing test, without a message log
+
 
 class Wiring:
     """A network's links, its nodes' coordinates, and a task for each node.
@@ -46,7 +48,7 @@ class Wiring:
         self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
         self.traced = live or setup.has_agents or setup.dims > 1
         self.lockstep = setup.in_lockstep and not (live or setup.scenario.messages)
-        self.log: list[Message] | None = [] if setup.scenario.messages else None
+        self.log: list[Message] | None = [] if setup.scenario.messages or live else None
         self._counter = MessageCounter()
         kind = PlantCoordinate if setup.plant else DrivenCoordinate if self.traced else Coordinate
         self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
@@ -69,6 +71,10 @@ class Wiring:
             return self._counter.sent
         both_ways = 2 * sum([link.tally.attempts for link in self.links])
         return both_ways - (self.both_ends.unsent if self.both_ends else 0)
+
+    def forget_old_messages(self) -> None:
+        if self.log and not self._setup.scenario.messages:
+            del self.log[:-RECENT_MESSAGES]
 
     def _start_plant(self) -> Sequence[Body]:
         if (plant := self._setup.plant) is None:
