@@ -17,6 +17,7 @@ def attack(
     maximize: str | Callable[[Result], float] | None = None,
     minimize: str | Callable[[Result], float] | None = None,
     together: bool = False,
+    one_way: bool = False,
     tries: int | None = None,
     workers: int | None = None,
     cluster: Any = None,
@@ -36,17 +37,15 @@ def attack(
     workers: cores to use. Default: all. The answer does not depend on it.
     cluster: a Dask client, or a scheduler's address, to make the tries on.
     """
-    finding = search_for(
-        scenario,
-        links,
-        tries,
-        workers,
-        maximize=maximize,
-        minimize=minimize,
-        together=together,
-        cluster=cluster,
-        public=result_of,
-    )
+    options = {
+        "links": links,
+        "maximize": maximize,
+        "minimize": minimize,
+        "together": together,
+        "one_way": one_way,
+        "tries": tries,
+    }
+    finding = search_for(scenario, options, workers, cluster, public=result_of)
     if finding.interrupted:
         notice(f"interrupted, so this is the worst attack of {finding.tries:,} tried")
     return result_of(finding.run)

@@ -1,8 +1,6 @@
 """``search_for``: checks the user's arguments, and hands them to the search that covers them."""
 
-import math
-import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -14,51 +12,65 @@ from ..results.result import Result
 from ..scenarios.scenario import Scenario
 from .general import finding as general
 from .general.objective import objective_of
+from .general.target import target_of
 from .ideal import finding as ideal
-from .ideal.scope import covers
+from .ideal.scope import covers, searchable
+from .options import Options, checked_count, options_of
 
-_MOST_TRIES = 10_000_000
+OPTIONS = Options._fields
 
 
 def search_for(
     scenario: Scenario,
-    links: Any = None,
-    tries: Any = None,
+    given: Mapping[str, Any],
     workers: Any = None,
-    *,
-    maximize: Any = None,
-    minimize: Any = None,
-    together: Any = False,
     cluster: Any = None,
+    *,
     public: Callable[[Result], Result] | None = None,
+    shows_progress: bool = True,
 ) -> ideal.Finding | general.Finding:
-    """``public`` turns a run into the result that the user's objective gets."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
-    if together not in (True, False):
-        raise InputError(f"together must be true or false, not {together!r}")
-    links, workers = _count("links", links), _count("workers", workers)
-    tries = _count("tries", tries, _MOST_TRIES)
-    if maximize is None and minimize is None and not together and covers(scenario):
+    """``given`` has ``OPTIONS``. ``public`` turns a run into what the user's objective gets."""
+    options = _checked(scenario, given)
+    workers = checked_count("workers", workers)
+    if _is_ideal(scenario, options):
         if cluster is not None:
             notice("the cluster is not used: the paper's ideal model is searched on this machine")
-        return ideal.find(scenario, links, tries, workers)
+        return ideal.find(
+            scenario, options.links, options.tries, workers, shows_progress=shows_progress
+        )
+    objective = objective_of(scenario, options.maximize, options.minimize)
     return general.find(
         scenario,
-        attrs.evolve(objective_of(scenario, maximize, minimize), public=public),
-        links=links,
-        together=bool(together),
-        tries=tries,
+        attrs.evolve(objective, public=public),
+        options=options,
         workers=workers,
         cluster=cluster,
+        shows_progress=shows_progress,
     )
 
 
-def _count(name: str, value: Any, most: float = math.inf) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
-    if int(value) > most:
-        raise InputError(f"{name} must be at most {most:,}, not {int(value):,}")
-    return int(value)
+def check_search(scenario: Scenario, given: Mapping[str, Any]) -> str:
+    """Raises what ``search_for`` would before its first run. Returns the objective's name."""
+    options = _checked(scenario, given)
+    objective = objective_of(scenario, options.maximize, options.minimize)
+    if _is_ideal(scenario, options):
+        searchable(scenario, options.links)
+    else:
+        target_of(scenario, options.links, options.together)
+    return objective.name
+
+
+def attacked(scenario: Scenario, given: Mapping[str, Any]) -> Result:
+    """The run under the worst attack found, searched in this process and with nothing shown."""
+    return search_for(scenario, given, workers=1, shows_progress=False).run
+
+
+def _checked(scenario: Scenario, given: Mapping[str, Any]) -> Options:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
+    return options_of(given)
+
+
+def _is_ideal(scenario: Scenario, options: Options) -> bool:
+    has_objective = options.maximize is not None or options.minimize is not None
+    return not (has_objective or options.together or options.one_way) and covers(scenario)

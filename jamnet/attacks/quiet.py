@@ -1,8 +1,8 @@
-"""Hides the notices of runs that jamnet makes for itself, as in a search for an attack."""
+"""Hides the notices and the progress of runs that jamnet makes for itself."""
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -19,3 +19,9 @@ def without_notices() -> Iterator[None]:
         yield
     finally:
         logger.removeFilter(is_from_elsewhere)
+
+
+@contextmanager
+def no_bar() -> Iterator[Callable[[], None]]:
+    """Stands in for ``progress.counting`` in a search that is only one row of a sweep."""
+    yield lambda: None

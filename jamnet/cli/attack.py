@@ -8,7 +8,7 @@ import attrs
 from channel.errors import InputError
 
 from ..api.result import result_of
-from ..attacks.choice import search_for
+from ..attacks.choice import OPTIONS, search_for
 from ..attacks.ideal.finding import Finding
 from ..engines.monitor import Monitor, catching_interrupts
 from ..progress import following
@@ -20,21 +20,27 @@ from .options import scenario_from, whole
 from .screen import as_json, layout, status_of
 from .terminal import complain
 
-_CHOICES = ("maximize", "minimize", "together", "cluster")
+
+def options_from(flags: Flags) -> dict[str, Any]:
+    """Those of the search's options that the flags give."""
+    options = {name: flags[name] for name in OPTIONS if name in flags}
+    for name in options.keys() & {"links", "tries"}:
+        options[name] = whole(flags, name, None)
+    return options
 
 
 def command(flags: Flags) -> tuple[int, str]:
     # As a flag, "none" also sets aside a saved run's recording, and with it the time that ends at.
     scenario, flags = scenario_from({"jammer": ["none"], **flags})
-    links, tries, workers = (whole(flags, name, None) for name in ("links", "tries", "workers"))
+    options = options_from(flags)
+    workers = whole(flags, "workers", None)
     out, overwrite = flags.get("out"), flags.get("overwrite", False)
     if out is None:
         record = scenario.record if scenario.metrics else False
         scenario = attrs.evolve(scenario, record=record, messages=False)
     else:
         check_destination(out, overwrite)
-    chosen = {name: flags[name] for name in _CHOICES if name in flags}
-    finding = search_for(scenario, links, tries, workers, **chosen, public=result_of)
+    finding = search_for(scenario, options, workers, flags.get("cluster"), public=result_of)
     status, extra = 130 if finding.interrupted else status_of(finding.run), []
     if out is not None:
         from ..saving.save import save
@@ -50,7 +56,7 @@ def command(flags: Flags) -> tuple[int, str]:
     summary: Any = attack_ideal_summary if isinstance(finding, Finding) else attack_summary
     if flags.get("json"):
         return status, as_json(finding.run.summary() | {"attack": summary.figures(finding)})
-    attacker, *blocks = summary.blocks(finding, links)
+    attacker, *blocks = summary.blocks(finding, options.get("links"))
     setting = [line for line in wording.setting(finding.run) if line[0] != "Jammer"]
     last = [("Fingerprint", finding.run.fingerprint), *extra]
     return status, layout(summary.headline(finding), [*setting, *attacker], *blocks, last)

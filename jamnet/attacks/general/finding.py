@@ -12,12 +12,14 @@ from channel.notices import counted, notice
 from ...engines.monitor import Monitor
 from ...engines.running import execute
 from ...progress import counting, following
-from ...results.result import Result, history_of
+from ...results.attack import Attack
+from ...results.result import Result, history_of, outcome_of, with_history
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import prepare
 from ...workers.job import Job, perform
 from ...workers.pickling import pickled
 from ...workers.pool import Pool, open_pool
+from ..options import Options
 from ..quiet import without_notices
 from .effort import effort_for
 from .limits import Limits, Schedule
@@ -50,13 +52,13 @@ def find(
     scenario: Scenario,
     objective: Objective,
     *,
-    links: int | None = None,
-    together: bool = False,
-    tries: int | None = None,
+    options: Options,
     workers: int | None = None,
     cluster: Any = None,
+    shows_progress: bool = True,
 ) -> Finding:
     """Raises ``PluginError``, with the schedule, if a try makes the user's code raise."""
+    links, together, tries = options.links, options.together, options.tries
     setup, monitor = target_of(scenario, links, together), Monitor()
     scenario = attrs.evolve(setup.scenario, record=setup.scenario.record or True)
     # Pickled first, because a run may change the user's variables.
@@ -95,6 +97,15 @@ def find(
         )
     named = ((name, trial.harm) for name, trial in search.strategies)
     strategy = max(named, key=lambda pair: pair[1], default=None)
+    record = Attack(
+        objective=objective.name,
+        maximized=objective.sign > 0,
+        value=objective.value(harm) if harm else None,
+        tries=trials.count,
+    )
+    run = with_history(
+        run, attack=record, unjammed=outcome_of(clear, objective.value(unjammed.harm))
+    )
     return Finding(
         run, objective, together, harm, unjammed.harm, strategy, trials.count, interrupted
     )

@@ -17,8 +17,9 @@ from ...engines.monitor import Monitor, catching_interrupts
 from ...engines.running import execute
 from ...guarantees.assessment import assess, declared_terms
 from ...progress import following
+from ...results.attack import Attack, Outcome
 from ...results.links import LinkResult
-from ...results.result import Result, history_of
+from ...results.result import Result, history_of, outcome_of, with_history
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
 from ..cuts import splitting
@@ -57,79 +58,107 @@ def find(
     workers: int | None = None,
     *,
     compare: bool = True,
+    shows_progress: bool = True,
 ) -> Finding:
     """``compare`` also runs ``worst-case``, and then the answer is never milder than that."""
     workers = workers or loky.cpu_count()
-    setup, monitor = searchable(scenario, links), Monitor()
+    setup = searchable(scenario, links)
+    monitor = Monitor()
+    runs = _Runs(setup, monitor, shows_progress)
     size = len(setup.budgets)
     most = min(links or size, size)
     with catching_interrupts(monitor):
-        unjammed = _run(setup, "without jamming", monitor, **_UNRECORDED)
+        unjammed = runs.make("without jamming", **_UNRECORDED)
         cut = splitting(setup.topology, [budget is None for budget in setup.budgets], most, monitor)
         if monitor.interrupted:  # there is no attack yet
             raise KeyboardInterrupt
-        jamming, spent, worst_case = {link: Intervals([(0, NEVER)]) for link in cut}, 0, None
+        jamming = {link: Intervals([(0, NEVER)]) for link in cut}
+        spent = 0
+        worst_case = None
         until = None
         if not cut:
             model = Model(setup, horizon(setup, unjammed))
-            found, spent = search_for_attack(setup, model, most, tries, workers, monitor)
+            found, spent = search_for_attack(
+                setup, model, most, tries, workers, monitor, shows_progress
+            )
             jamming = model.jamming(found.plan)
             until = model.horizon if found.end > model.horizon else None
             if compare and not monitor.interrupted:
-                worst_case = _worst_case(setup, model, found, monitor)
-        interrupted, monitor.interrupted = monitor.interrupted, False
-        run = _replay(setup, jamming, until, monitor)
+                worst_case = runs.worst_case(model, found)
+        interrupted = monitor.interrupted
+        monitor.interrupted = False
+        run = runs.replay(jamming, until)
         # A little jamming can even speed the nodes up, and a few tries may find nothing better.
         rival = max(unjammed, worst_case or unjammed, key=_delay)
         if _delay(rival) > _delay(run):
             history = history_of(rival)
             until = history.end if rival.stop == "time-limit" else None
-            run = _replay(setup, dict(enumerate(history.jamming)), until, monitor)
+            run = runs.replay(dict(enumerate(history.jamming)), until)
     known = [term for term in declared_terms(setup, True) if term and term.phi < math.inf]
     bound = assess(setup, known).t_star_bound if len(known) == size else math.inf
+    record = Attack(
+        objective="t_star",
+        value=_outcome(run).value,
+        tries=spent,
+        interrupted=interrupted,
+        links=links,
+        strategy="worst-case" if worst_case else None,
+        under_strategy=_outcome(worst_case) if worst_case else None,
+    )
+    run = with_history(run, attack=record, unjammed=_outcome(unjammed))
     return Finding(run, unjammed, worst_case, bound, spent, interrupted)
 
 
-def _worst_case(setup: Setup, model: Model, found: Found, monitor: Monitor) -> Result | None:
-    links, retries = found.plan.links, setup.topology.retry
-    if sum(found.end // retries[link] for link in links) > _SLOW_COMPARISON:
-        notice(
-            "the search is done; the run under worst-case, to compare it with, listens to every "
-            "attempt and may take minutes here. Ctrl-C skips it and keeps the attack."
-        )
-    changes: dict[str, Any] = {"jammer": "worst-case", **_UNRECORDED}
-    if len(links) < len(model.budgets):
-        changes["params"] = {"links": [setup.topology.links[link] for link in links]}
-    if model.horizon < LARGEST:
-        changes["until"] = setup.topology.scale.text(model.horizon)
-    run = _run(setup, "under worst-case, to compare (Ctrl-C skips this)", monitor, **changes)
-    return None if run.stop == "interrupted" else run
+@attrs.frozen
+class _Runs:
+    """The ordinary runs of one search."""
+
+    setup: Setup
+    monitor: Monitor
+    shows_progress: bool
+
+    def worst_case(self, model: Model, found: Found) -> Result | None:
+        topology = self.setup.topology
+        links = found.plan.links
+        if sum(found.end // topology.retry[link] for link in links) > _SLOW_COMPARISON:
+            notice(
+                "the search is done; the run under worst-case, to compare it with, listens to "
+                "every attempt and may take minutes here. Ctrl-C skips it and keeps the attack."
+            )
+        changes: dict[str, Any] = {"jammer": "worst-case", **_UNRECORDED}
+        if len(links) < len(model.budgets):
+            changes["params"] = {"links": [topology.links[link] for link in links]}
+        if model.horizon < LARGEST:
+            changes["until"] = topology.scale.text(model.horizon)
+        run = self.make("under worst-case, to compare (Ctrl-C skips this)", **changes)
+        return None if run.stop == "interrupted" else run
+
+    def replay(self, jamming: dict[int, Intervals], until: int | None) -> Result:
+        setup = self.setup
+        text = setup.topology.scale.text
+        rows = [
+            Row(*setup.topology.links[link], text(start), text(end), "the attack")
+            for link, intervals in sorted(jamming.items())
+            for start, end in intervals.jams()
+        ]
+        limit = setup.scenario.until if until in (None, setup.until) else text(until or 0)
+        return self.make("the attack, to check it", schedule=rows, until=limit)
+
+    def make(self, what: str, **changes: Any) -> Result:
+        """One run, on the fast engine if that can make it."""
+        self.monitor.stage = f"running {what}"
+        with following(self.monitor, self.shows_progress):
+            with without_notices():  # they were given when the scenario was first prepared
+                setup = prepare(attrs.evolve(self.setup.scenario, **changes))
+            try:
+                check_fit(setup)
+            except InputError:
+                return execute(setup, "trio", self.monitor)
+            return execute(setup, "fast", self.monitor)
 
 
-def _replay(
-    setup: Setup, jamming: dict[int, Intervals], until: int | None, monitor: Monitor
-) -> Result:
-    text, names = setup.topology.scale.text, setup.topology.links
-    rows = [
-        Row(*names[link], text(start), text(end), "the attack")
-        for link, intervals in sorted(jamming.items())
-        for start, end in intervals.jams()
-    ]
-    limit = setup.scenario.until if until in (None, setup.until) else text(until or 0)
-    return _run(setup, "the attack, to check it", monitor, schedule=rows, until=limit)
-
-
-def _run(setup: Setup, what: str, monitor: Monitor, **changes: Any) -> Result:
-    """An ordinary run, on the fast engine if that can make it."""
-    monitor.stage = f"running {what}"
-    with following(monitor):
-        with without_notices():  # they were given when the scenario was first prepared
-            setup = prepare(attrs.evolve(setup.scenario, **changes))
-        try:
-            check_fit(setup)
-        except InputError:
-            return execute(setup, "trio", monitor)
-        return execute(setup, "fast", monitor)
+def _outcome(run: Result) -> Outcome:
+    return outcome_of(run, run.t_star if run.stop == "converged" else None)
 
 
 def _delay(run: Result) -> float:

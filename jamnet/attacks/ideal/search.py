@@ -12,6 +12,7 @@ from ...engines.fast.engine import is_installed
 from ...engines.monitor import Monitor
 from ...progress import counting, following
 from ...scenarios.setup import Setup
+from ..quiet import no_bar
 from .choosing import choose
 from .model import LARGEST, Model, Plan
 from .timing import Found, Search
@@ -23,7 +24,13 @@ _MOST_JAMS = 3_000_000  # each takes about a kilobyte as a row of the schedule
 
 
 def search_for_attack(
-    setup: Setup, model: Model, most: int, tries: int | None, workers: int, monitor: Monitor
+    setup: Setup,
+    model: Model,
+    most: int,
+    tries: int | None,
+    workers: int,
+    monitor: Monitor,
+    shows_progress: bool = True,
 ) -> tuple[Found, int]:
     """The worst attack found on at most ``most`` links, and how many tries were made."""
     if not COMPILED:
@@ -37,7 +44,7 @@ def search_for_attack(
     gaps = [abs(x0[a] - x0[b]) for a, b in setup.topology.pairs]
     plan = Plan(tuple(sorted(np.argsort(gaps, kind="stable")[-most:].tolist())))
     monitor.stage = "preparing the search"
-    with following(monitor):
+    with following(monitor, shows_progress):
         end, work, jams = model.measure(plan.links, _MOST_JAMS)
     if jams > _MOST_JAMS:
         raise InputError(
@@ -50,7 +57,8 @@ def search_for_attack(
     tries = tries or max(1, min(_MOST_TRIES, _WORK // work // (1 if most == size else 2)))
     per_piece = max(1, min(_PIECE // work, 200))
     threads = ThreadPoolExecutor(workers if COMPILED else 1)
-    with threads, counting(1, tries, "tries") as count:
+    bar = counting(1, tries, "tries") if shows_progress else no_bar()
+    with threads, bar as count:
         search = Search(model, setup.scenario.seed, threads, per_piece, monitor, count)
         if found.end <= model.horizon:
             if most == size:

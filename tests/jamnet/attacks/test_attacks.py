@@ -59,7 +59,7 @@ def test_a_separate_model_of_the_protocol_agrees_on_the_attack():
 @pytest.mark.parametrize("seed", range(20))
 def test_the_engine_does_what_the_search_foresaw(seed, monkeypatch):
     """Budgets of every kind, on all links or some, with losses and with links to choose."""
-    foreseen, runs, search, replay = [], [], finding.search_for_attack, finding._replay
+    foreseen, runs, search, replay = [], [], finding.search_for_attack, finding._Runs.replay
     case, rng = random_case(seed), random.Random(seed)
     budgets = {link: random_budget(seed + i % 2) for i, link in enumerate(case["links"])}
     if seed % 4 == 0 and len(budgets) > 1:
@@ -69,7 +69,7 @@ def test_the_engine_does_what_the_search_foresaw(seed, monkeypatch):
     monkeypatch.setattr(
         finding, "search_for_attack", lambda *a: foreseen.append(search(*a)) or foreseen[0]
     )
-    monkeypatch.setattr(finding, "_replay", lambda *a: runs.append(replay(*a)) or runs[-1])
+    monkeypatch.setattr(finding._Runs, "replay", lambda *a: runs.append(replay(*a)) or runs[-1])
     links = rng.choice([None, 1, 2])
     find(scenario, links, tries=30, compare=False)
     run = runs[0]
