@@ -1,6 +1,11 @@
 """``Result``, and the functions that give one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import attrs
+
+from channel.errors import PluginError
 
 from ..engines.monitor import Monitor
 from ..engines.running import execute
@@ -9,6 +14,7 @@ from ..files.text import FilePath
 from ..progress import following
 from ..results import result as plain
 from ..results import wording
+from ..results.attack_wording import attack_headline, attack_lines
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import prepare
 
@@ -24,8 +30,11 @@ class Result(plain.Result):
         save(self, folder, overwrite)
 
     def _repr_html_(self) -> str:
-        lines = wording.setting(self) + wording.findings(self) + wording.guarantees(self)
-        rows = [("Stop", self.stop), *lines, ("Fingerprint", self.fingerprint)]
+        rows = [("Stop", self.stop), *wording.setting(self), *wording.findings(self)]
+        rows += [*wording.guarantees(self), *wording.notices(self)]
+        rows.append(("Fingerprint", self.fingerprint))
+        if plain.history_of(self).attack:
+            return html.table([], attack_lines(self) + rows, attack_headline(self))
         return html.table([], rows, wording.headline(self))
 
 
@@ -33,13 +42,25 @@ def result_of(found: plain.Result) -> Result:
     return Result.deferring(found)
 
 
+@contextmanager
+def publishing_failures() -> Iterator[None]:
+    """Make the ``result`` of a ``PluginError`` from the block a public one, which can be saved."""
+    try:
+        yield
+    except PluginError as error:
+        if error.result is not None:
+            error.result = result_of(error.result)
+        raise
+
+
 def run(scenario: Scenario, engine: str = "trio") -> Result:
     """Run a scenario to its end. Ctrl-C ends it early, with ``stop == "interrupted"``.
 
     ``engine="fast"`` gives the same result far sooner, or raises ``InputError`` to say why not.
     """
-    setup, monitor = prepare(scenario), Monitor()
-    with following(monitor, on_terminal=False):
+    setup = prepare(scenario)
+    monitor = Monitor()
+    with following(monitor, on_terminal=False), publishing_failures():
         return result_of(execute(setup, engine, monitor))
 
 

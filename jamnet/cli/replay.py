@@ -44,7 +44,7 @@ def command(flags: Flags) -> tuple[int, str]:
     kept = ["the verdict"] * (result.scenario.goal == CUSTOM)
     if kept := kept + [name for name in result.metrics if name not in metrics]:
         text += f"; taken from it, not computed again: {some(kept)}"
-    return status, screen(result, [], [("Replay", text)])
+    return status, screen(result, [("Replay", text)])
 
 
 def _code(flags: Flags) -> dict[str, Any]:

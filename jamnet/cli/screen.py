@@ -16,11 +16,13 @@ def status_of(result: Result) -> int:
     return history_of(result).verdict.exit_status
 
 
-def screen(result: Result, unjammed: wording.Lines, extra: wording.Lines) -> str:
-    word = "" if result.stop == "interrupted" else f"{result.stop.replace('-', ' ').capitalize()}. "
+def screen(result: Result, extra: wording.Lines) -> str:
+    word = f"{result.stop.replace('-', ' ').capitalize()}. "
+    if result.stop in ("interrupted", "failed"):  # their sentences begin by saying so
+        word = ""
     return layout(
         word + wording.headline(result),
-        wording.setting(result) + unjammed + wording.findings(result),
+        wording.setting(result) + wording.unjammed(result) + wording.findings(result),
         wording.guarantees(result),
         [("Fingerprint", result.fingerprint), *extra],
     )

@@ -6,7 +6,9 @@
 ``deferred``                               how its fields wait until they are asked for
 ``attack``                                 the search that a run came from
 ``signals``, ``metrics``                   what nodes logged, and what a study computes
+``rows``, ``instants``                     its jams and messages; the times asked of it
 ``wording``                                a result in plain words
+``link_wording``, ``attack_wording``       likewise what befell the links, and an attack
 ``control_recorder``, ``corner_recorder``  record a protocol's run, and any other, as it goes
 ``trajectory``, ``traffic``                the states over time, and the messages sent
 """

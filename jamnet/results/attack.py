@@ -29,5 +29,6 @@ class Attack:
     interrupted: bool = False
     links: int | None = None  # the most links that the attacker could jam
     together: bool = False
+    one_way: bool = False  # whether it could jam one direction of a link
     strategy: str | None = None  # the built-in strategy that did the most harm
     under_strategy: Outcome | None = None

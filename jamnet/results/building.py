@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from channel.errors import PluginError
 from channel.notices import notice, some
 from channel.vectors import axes_of, gap, in_seconds, spread
 
@@ -71,7 +72,7 @@ class _ResultFields:
 
     @property
     def margin(self) -> float | None:
-        return getattr(self._output.verdict, "margin", None)
+        return self._output.verdict.margin
 
     @property
     def stuck(self) -> tuple[Ends, ...]:
@@ -148,7 +149,7 @@ class _ResultFields:
 
     @property
     def tampered(self) -> int:
-        return self._output.tampered
+        return self._history.past.tampered
 
     @property
     def attempts(self) -> int:

@@ -14,6 +14,7 @@ from ..scenarios.features import Feature
 from ..verdict.criterion import Tallies
 from ..verdict.record import Verdict
 from .control_recorder import Recorder
+from .deferred import Deferred
 from .result import Downtime
 from .signals import Signal
 from .trajectory import Floats, Trajectory
@@ -32,7 +33,7 @@ class HasClipped(Protocol):
 
 
 @attrs.frozen
-class EngineOutput:
+class EngineOutput(Deferred):
     """A run at its end. Times and states are in ticks, and nodes and links go by their index."""
 
     engine: str

@@ -6,16 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from channel.errors import InputError, blame, defined_at
+from channel.errors import InputError, PluginError, blame, defined_at
 
 from .deferred import changed
+from .instants import measuring
 from .result import Result
 
 
 def with_metrics(result: Result, functions: Mapping[str, Callable[..., Any]]) -> Result:
     """The result with its metrics added. Each function sees the earlier in ``result.metrics``."""
     for name, function in functions.items():
-        value = measured(f"metric {name}", function, result)
+        try:
+            value = measured(f"metric {name}", function, result)
+        except PluginError as error:
+            error.result = result  # the run itself is whole
+            raise
         result = changed(result, metrics=result.metrics | {name: value})
     return result
 
@@ -23,10 +28,13 @@ def with_metrics(result: Result, functions: Mapping[str, Callable[..., Any]]) ->
 def measured(who: str, function: Callable[..., Any], result: Result) -> float:
     """The one number that a user's function gives for a result. ``who`` is blamed for a fault."""
     try:
-        given = function(result)
-        if (value := np.asarray(given)).dtype.kind not in "biuf" or value.size != 1:
+        with measuring(who):
+            given = function(result)
+        value = np.asarray(given)
+        if value.dtype.kind not in "biuf" or value.size != 1:
             raise InputError(f"it must return one number, not {given!r:.60}")
-        if math.isnan(number := float(value.item())):
+        number = float(value.item())
+        if math.isnan(number):
             raise InputError("it gave NaN")
     except (Exception, SystemExit) as error:
         when = f"on the run that ended at t = {result.t_end:g} s"

@@ -1,12 +1,12 @@
 """``Result``: a run's summary, its links and its trajectory, in seconds and ordinary floats."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from agents.logbook import INPUT
 from channel.errors import InputError, suggest
@@ -22,38 +22,15 @@ from ..files.writing import strict
 from ..guarantees.assessment import Guarantee
 from ..scenarios.scenario import Scenario
 from ..verdict.record import Stop, Verdict
+from . import instants
 from .attack import Attack, Outcome
 from .deferred import Deferred, changed
 from .links import LinkResult
-from .signals import Series, Signal, held
-from .trajectory import Floats, Trajectory, joined
+from .rows import FromTicks, Jam, OneWayJam, Sent, jam_rows, message_rows
+from .signals import Series, Signal, changes_of, held
+from .trajectory import Corners, Floats, Sampled, Trajectory, joined
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-
-
-class Jam(NamedTuple):
-    """One jam of one link, in seconds."""
-
-    source: str
-    target: str
-    start: float
-    end: float
-
-
-class Sent(NamedTuple):
-    """One message. ``answers`` is the ``serial`` of the request that it answers, or None.
-
-    For a one-way message ``answers`` is 0, and ``state`` is its payload as text.
-    """
-
-    sender: str
-    receiver: str
-    serial: int
-    answers: int | None
-    state: Any  # a float, or with several axes a list
-    sent: float
-    arrives: float
-    fate: str
 
 
 class Downtime(NamedTuple):
@@ -87,6 +64,7 @@ class History(Deferred):
     transmissions: Mapping[int, Floats] = attrs.Factory(dict)  # by node: when agents polled or sent
     plant: str | None = None  # its name, if the run had one
     python: str = PYTHON  # the version that ran it; empty if a saved run does not say
+    first_format: int | None = None  # of a loaded run: the format in which it was first saved
     downtimes: Sequence[Downtime] = ()
     attack: Attack | None = None  # the search whose answer this run is
     unjammed: Outcome | None = None  # the same scenario without jamming, where that is known
@@ -99,20 +77,11 @@ class History(Deferred):
     def sent_by_t_star(self) -> int | None:
         return self.verdict.sent_by_t_star
 
-    def jams(self, number: Callable[[int], Any]) -> Iterator[Jam]:
-        for (a, b), intervals in zip(self.topology.link_names(), self.jamming, strict=True):
-            for start, end in intervals.jams():
-                yield Jam(a, b, number(start), number(end))
+    def jams(self, number: FromTicks) -> Iterator[Jam | OneWayJam]:
+        return jam_rows(self.past, self.topology, number)
 
-    def sent(self, number: Callable[[int], Any]) -> Iterator[Sent]:
-        names, pairs = self.topology.names, self.topology.pairs
-        for m in sorted(self.messages or (), key=lambda m: (m.sent, m.link, m.side, m.serial)):
-            ends = names[pairs[m.link][m.side]], names[pairs[m.link][1 - m.side]]
-            state = m.state
-            if not isinstance(state, str):
-                state = list(map(number, state)) if isinstance(state, tuple) else number(state)
-            numbers = state, number(m.sent), number(m.arrives)
-            yield Sent(*ends, m.serial, m.answers, *numbers, m.fate)
+    def sent(self, number: FromTicks) -> Iterator[Sent]:
+        return message_rows(self.messages or (), self.topology, number)
 
 
 class ByName(dict[str, Any]):
@@ -168,20 +137,34 @@ class Result(Deferred):
     _history: History
 
     def __repr__(self) -> str:
-        """With a goal, its error takes the place of the spread."""
-        measures = ["spread", "delta", "within_delta"] if self.residual is None else ["residual"]
+        """A goal's error and an invariant's margin take the place of the spread."""
+        measures = [name for name in ("residual", "margin") if getattr(self, name) is not None]
+        if not measures and not self._history.verdict.has_invariant:
+            measures = ["spread", "delta", "within_delta"]
         names = ["stop", "t_star", "t_end", *measures, *["metrics"] * bool(self.metrics)]
         names += ["attempts", "failed", "fingerprint", "guarantee"]
         return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property
     def times(self) -> Floats:
-        """The start, the end and each control change. ``states(times)`` is the whole trajectory."""
-        return trajectory_of(self).times.copy()
+        """The start, the end, and each change of a state's course or of a signal.
+
+        ``states`` and ``signal`` at these times are the whole run. So a state that was on the move
+        when it jumped adds a time just before the jump.
+        """
+        trajectory = trajectory_of(self)
+        _mention_thinning(self)
+        parts = [trajectory.times, *map(changes_of, self._history.signals.values())]
+        if isinstance(trajectory, Corners):
+            parts.append(instants.just_before(trajectory.jumps_on_the_move))
+        return np.unique(np.concatenate(parts))
 
     @property
-    def jamming(self) -> list[Jam]:
-        """The jamming that really happened, as rows of source, target, start and end."""
+    def jamming(self) -> list[Jam | OneWayJam]:
+        """The jamming that really happened, as rows of source, target, start and end.
+
+        A one-way jam's row has a fifth entry, True. The rows can be a scenario's ``schedule``.
+        """
         return list(self._history.jams(self._history.topology.scale.seconds))
 
     @property
@@ -197,25 +180,48 @@ class Result(Deferred):
         States with several axes add a third index. At a jump, the state is the new one. After the
         run's end, the states are the final ones, with a notice unless the nodes had come to rest.
         """
-        trajectory, wanted = trajectory_of(self), _checked_times(times)
+        trajectory = trajectory_of(self)
+        wanted = instants.checked(times)
+        _mention_thinning(self, wanted)
+        if isinstance(trajectory, Corners):
+            wanted = instants.snapped(wanted, trajectory.jumps)
         is_past_end = wanted.max(initial=0) > self.t_end * (1 + 1e-9)
         if is_past_end and not self._history.verdict.is_at_rest:
             notice(
                 "states were asked for after the run's end, when the nodes were not at rest; "
                 "these are the final states, so ask only up to result.t_end"
             )
-        count, dims = len(self.x_final), self._history.dims
+        count = len(self._history.topology.nodes)
+        dims = self._history.dims
         states = np.empty((*wanted.shape, count * dims))
         for coordinate in range(count * dims):
             states[..., coordinate] = np.interp(wanted, *trajectory.line(coordinate))
         return states if dims == 1 else states.reshape(*wanted.shape, count, dims)
 
-    def signal(self, name: str, times: ArrayLike) -> Floats:
+    def signal(self, name: str, times: ArrayLike) -> NDArray[Any]:
         """What each node had last logged under this name, shaped as ``states``; NaN if nothing.
 
-        The signal "input" is always there.
+        A truth value is 0 or 1. Texts come in an array of objects, with None for nothing. The
+        signal "input" is always there.
         """
-        return held(signal_of(self, name), len(self.x_final), _checked_times(times))
+        signal = signal_of(self, name)
+        wanted = instants.checked(times)
+        _mention_thinning(self, wanted)
+        return held(signal, len(self.x_final), instants.snapped(wanted, changes_of(signal)))
+
+    def up(self, times: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each link was present and not jammed: a row per time, a column per link.
+
+        The columns are in the order of ``links``. A jam in one direction counts as a jam. After the
+        run's end, each link stays as it was at the end.
+        """
+        past = self._history.past
+        topology = self._history.topology
+        wanted = np.minimum(instants.checked(times), self.t_end)
+        up = np.empty((*wanted.shape, len(topology.pairs)), bool)
+        for link in range(len(topology.pairs)):
+            up[..., link] = ~instants.covered(past.down(link), wanted, topology.scale)
+        return up
 
     def trajectory(self, node: object) -> tuple[Floats, Floats]:
         """The times at which one node's line bends, and its states there.
@@ -224,6 +230,7 @@ class Result(Deferred):
         """
         if (index := self._history.topology.node(node)) is None:
             raise InputError(f"{node!r} is not a node of this network")
+        _mention_thinning(self)
         dims = self._history.dims
         lines = [trajectory_of(self).line(index * dims + axis) for axis in range(dims)]
         return lines[0] if dims == 1 else joined(lines)
@@ -256,11 +263,20 @@ def outcome_of(result: Result, value: float | None = None) -> Outcome:
     return Outcome(result.stop, result.t_end, result.t_star, error, result.margin, value)
 
 
-def _checked_times(times: ArrayLike) -> Floats:
-    wanted = np.asarray(times, dtype=np.float64)
-    if not np.all(wanted >= 0):
-        raise InputError(f"times must be 0 or later, not {wanted[~(wanted >= 0)].flat[0]}")
-    return wanted
+def noted(result: _Result, notices: Iterable[str]) -> _Result:
+    """The result with these notices too. Each text counts once."""
+    return changed(result, notices=tuple(dict.fromkeys([*result.notices, *notices])))
+
+
+def _mention_thinning(result: Result, wanted: Floats | None = None) -> None:
+    """Warn a metric that reads a thinned run, unless all the ``wanted`` times are samples."""
+    trajectory = result._history.trajectory
+    if not isinstance(trajectory, Sampled):
+        return
+    samples = trajectory.times
+    if wanted is None or not np.isin(instants.snapped(wanted, samples), samples).all():
+        interval = max(float(result.scenario.record), np.diff(samples).max(initial=0))
+        instants.mention_thinning(interval)
 
 
 def signal_of(result: Result, name: str) -> Signal:

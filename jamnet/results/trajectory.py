@@ -152,6 +152,17 @@ class Corners:
     def times(self) -> Floats:
         return np.unique(np.append(self.time, self.end))
 
+    @cached_property
+    def jumps(self) -> Floats:
+        """The times at which any state jumped."""
+        return np.unique(self.time[self.jump != 0])
+
+    @property
+    def jumps_on_the_move(self) -> Floats:
+        """Those at which the state had been moving. Its last value before has no row of its own."""
+        was_moving = (self.rate[:-1] != 0) & (self.time[1:] > self.time[:-1])
+        return np.unique(self.time[1:][was_moving & (self.jump[1:] != 0)])
+
 
 Trajectory: TypeAlias = Exact | Sampled | Corners
 

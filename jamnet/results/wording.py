@@ -1,7 +1,7 @@
 """A result in plain words, for the terminal and the report. Users' text is not escaped here."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from channel.notices import counted, some
@@ -12,14 +12,12 @@ from ..guarantees.check import Check, LinkBounds
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
 from ..verdict.causes import JAM_ENDS, Cause
+from . import link_wording
+from .attack import Outcome
+from .link_wording import Lines as Lines
+from .link_wording import link_name as link_name
 from .links import LinkResult
 from .result import Result, history_of
-
-Lines = list[tuple[str, str]]
-
-
-def link_name(pair: Sequence[str]) -> str:
-    return "–".join(name if len(name) <= 40 else f"{name[:39]}…" for name in pair)
 
 
 def headline(result: Result) -> str:
@@ -31,21 +29,43 @@ def headline(result: Result) -> str:
             f"The nodes were within δ of each other at t = {result.t_end:.6g} s, but a link that "
             f"is blocked, though not for good, still had a gap to close. {known}"
         ).rstrip()
-    remark = straying(result) if verdict.stop in ("converged", "time-limit") else ""
-    return f"{cause_in_words(result)} {remark}".rstrip()
+    sentences = [cause_in_words(result)]
+    if verdict.stop in ("converged", "time-limit"):
+        sentences.append(straying(result))
+        if verdict.has_invariant:
+            sentences.append(f"The invariant {verdict.invariant} held.")
+    return " ".join(filter(None, sentences))
 
 
 def cause_in_words(result: Result) -> str:
     history = history_of(result)
-    cutters = ["links jammed for good"] * any(link.dead for link in result.links)
     return history.verdict.cause.value.format(
         nodes="The normal nodes" if history.faulty else "The nodes",
         mean=_value(result, result.mean),
         t_star=result.t_star,
         end=result.t_end,
-        cutters=" and ".join(cutters + ["faulty nodes"] * bool(history.faulty)),
+        cutters=_cutters(result) if result.stop == "partitioned" else "",
         **history.verdict.figures,
     )
+
+
+def _cutters(result: Result) -> str:
+    """What cut the network apart."""
+    absent = _absent_at_end(result)
+    dead = {i for i, link in enumerate(result.links) if link.dead}
+    cutters = []
+    if dead - absent:
+        cutters.append("links jammed for good")
+    if absent:
+        cutters.append("absent links")
+    if history_of(result).faulty:
+        cutters.append("faulty nodes")
+    return " and ".join(cutters)
+
+
+def _absent_at_end(result: Result) -> set[int]:
+    history = history_of(result)
+    return {i for i, times in enumerate(history.past.absences) if times.status(history.end)[0]}
 
 
 def _is_only_blocked(result: Result) -> bool:
@@ -108,6 +128,15 @@ def _agents(result: Result) -> Lines:
     return lines
 
 
+def _restarts(result: Result) -> Lines:
+    history = history_of(result)
+    nodes = [down.node for down in history.downtimes if down.end is not None]
+    if not nodes:
+        return []
+    names = [link_name([history.topology.names[node]]) for node in sorted(set(nodes))]
+    return [("Restarts", f"{len(nodes):,}, of {some(names)}")]
+
+
 def within_budget(result: Result) -> str:
     """The words on the budget that follow the jammer's name; empty if there is no budget."""
     if isinstance(budget := result.scenario.budget, Budget):
@@ -124,13 +153,15 @@ def setting(result: Result) -> Lines:
         jammer += f", on at most {counted(scenario.at_once, 'link')} at once"
     lines = [("Network", f"{size}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
     lines += [("Plant", plant)] if (plant := history_of(result).plant) else []
-    lines += [*_agents(result), ("Jammer", jammer)]
+    lines += [*_agents(result), *_restarts(result), ("Jammer", jammer)]
     protocol = protocol_of(scenario)
     unusual = [] if protocol == "resilient" else [f"protocol {name_of(protocol)}"]
     for name, unit in (("loss", ""), ("latency", " s"), ("jitter", " s"), ("drift", "")):
         if value := getattr(scenario, name):
             shown = "per link" if isinstance(value, Mapping) else f"{float(value):g}{unit}"
             unusual.append(f"{name} {shown}")
+    if scenario.mobile:
+        unusual.append(f"links only within a reach of {float(scenario.reach or 0):g}")
     return [*lines, ("Model", ", ".join(unusual))] if unusual else lines
 
 
@@ -140,59 +171,115 @@ def budget_text(budget: Budget | LinkBounds) -> str:
     return ", ".join(f"{s} = {float(v):.4g}" for s, v in zip(symbols, values, strict=True))
 
 
+def unjammed(result: Result) -> Lines:
+    """A line on an ordinary run's scenario without jamming, if that says anything."""
+    history = history_of(result)
+    clear = history.unjammed
+    if clear is None or history.attack:
+        return []
+    if clear.stop in ("held", "violated"):
+        return [("No jamming", invariant_outcome(clear))]
+    if clear.stop != "converged" or clear.t_star is None:
+        return []
+    text = f"T* = {clear.t_star:.6g} s"
+    if result.stop == "converged" and result.t_star and clear.t_star:
+        text += f", so under jamming it took {result.t_star / clear.t_star:.1f} times as long"
+    return [("No jamming", text)]
+
+
+def invariant_outcome(outcome: Outcome) -> str:
+    if outcome.stop == "violated":
+        return f"violated at t = {outcome.t_end:.6g} s"
+    margin = "" if outcome.margin is None else f", with a least margin of {outcome.margin:.4g}"
+    return f"held until t = {outcome.t_end:.6g} s{margin}"
+
+
+def notices(result: Result) -> Lines:
+    return [("" if i else "Notices", text) for i, text in enumerate(result.notices)]
+
+
 def findings(result: Result) -> Lines:
-    within = f", {'within' if result.within_delta else 'not within'} δ = {result.delta:.4g}"
-    lines = [
-        (
-            "Agreement",
-            f"spread {result.spread:.4g}{within if _is_protocols(result) else ''}; "
-            f"neighbours differ by at most {result.largest_gap:.4g}",
-        ),
-        (
-            "Attempts",
-            f"{result.attempts:,}, of which {result.failed:,} were lost "
-            f"({result.failed / max(1, result.attempts):.0%})",
-        ),
-    ]
-    if has_goal := history_of(result).verdict.has_goal:
-        largest = max((error for _, error in history_of(result).verdict.errors), default=0)
-        lines[0] = (
-            "Goal",
-            f"error {result.residual or 0:.4g} at the end, and {largest:.4g} at most",
-        )
+    verdict = history_of(result).verdict
     metrics = [f"{name} = {value:.6g}" for name, value in result.metrics.items()]
-    lines[1:1] = [("" if i else "Metrics", text) for i, text in enumerate(metrics)]
+    lines = _criteria(result)
+    lines += [("" if i else "Metrics", text) for i, text in enumerate(metrics)]
+    share = result.failed / max(1, result.attempts)
+    lines.append(
+        ("Attempts", f"{result.attempts:,}, of which {result.failed:,} were lost ({share:.0%})")
+    )
     if not _is_protocols(result) and result.sent is not None:
         lines.append(("Messages", f"{result.sent:,} sent"))
-    noise = 0 if _is_protocols(result) else 1e-9 * result.scenario.eps  # from rounding
-    if max(result.mean_drift, result.overshoot) > noise and not has_goal:
-        moved = f"moved by {result.mean_drift:.3g}" if result.mean_drift > noise else "stayed"
-        beyond = f"states left their starting range by {result.overshoot:.3g}"
-        beyond = beyond if result.overshoot > noise else "no overshoot"
-        lines.append(("Drift", f"the mean {moved}; {beyond}"))
-    darkest = max(result.links, key=lambda link: link.longest_blackout)
-    if darkest.longest_blackout:
-        holds = darkest.phi < math.inf and result.guarantee != "none"
-        bound = f", where Φ = {darkest.phi:.4g} s" if holds else ""
-        name = link_name((darkest.source, darkest.target))
-        lines.append(("Blackout", f"at most {darkest.longest_blackout:.4g} s, on {name}{bound}"))
-    limits = ["the budget"] * (result.scenario.budget is not None)
-    limits += ["at_once"] * bool(result.scenario.at_once)
-    if limits and history_of(result).jammers:
-        jams, time = counted(result.clipped_jams, "jam"), f"{result.clipped_seconds:.4g} s"
+    if verdict.seeks_agreement:
+        lines += _drift(result)
+    lines += link_wording.blackout(result)
+    lines += link_wording.dead(result)
+    lines += link_wording.absences(result)
+    lines += link_wording.one_way(result)
+    lines += link_wording.tampering(result)
+    lines += _clipped(result)
+    if result.stop not in ("interrupted", "diverged", "failed"):
+        lines += _apart(result)
+    return lines
+
+
+def _criteria(result: Result) -> Lines:
+    """How the run did by what it was judged on: an invariant, a goal, or agreement."""
+    history = history_of(result)
+    verdict = history.verdict
+    lines = []
+    if verdict.has_invariant:
+        text = f"{verdict.invariant}: {'violated' if result.stop == 'violated' else 'held'}"
+        if result.stop in ("interrupted", "diverged", "failed"):
+            text = f"{verdict.invariant}: not violated before the run was cut short"
+        if verdict.margin is not None and verdict.margin_tick is not None:
+            when = history.topology.scale.seconds(verdict.margin_tick)
+            text += f"; its least margin was {verdict.margin:.4g}, at t = {when:.6g} s"
+        lines.append(("Invariant", text))
+    if verdict.has_goal:
+        largest = max((error for _, error in verdict.errors), default=0)
+        last = result.residual or 0
+        lines.append(("Goal", f"error {last:.4g} at the end, and {largest:.4g} at most"))
+    if verdict.seeks_agreement:
+        text = f"spread {result.spread:.4g}"
+        if _is_protocols(result):
+            text += f", {'within' if result.within_delta else 'not within'} δ = {result.delta:.4g}"
         lines.append(
-            ("Clipped", f"{' and '.join(limits)} cut or refused {jams}, {time} over all links")
+            ("Agreement", f"{text}; neighbours differ by at most {result.largest_gap:.4g}")
         )
-    return lines if result.stop in ("interrupted", "diverged") else lines + _apart(result)
+    return lines
+
+
+def _drift(result: Result) -> Lines:
+    noise = 0 if _is_protocols(result) else 1e-9 * result.scenario.eps  # from rounding
+    if max(result.mean_drift, result.overshoot) <= noise:
+        return []
+    moved = f"moved by {result.mean_drift:.3g}" if result.mean_drift > noise else "stayed"
+    beyond = "no overshoot"
+    if result.overshoot > noise:
+        beyond = f"states left their starting range by {result.overshoot:.3g}"
+    return [("Drift", f"the mean {moved}; {beyond}")]
+
+
+def _clipped(result: Result) -> Lines:
+    limits = []
+    if result.scenario.budget is not None:
+        limits.append("the budget")
+    if result.scenario.at_once:
+        limits.append("at_once")
+    if not limits or not history_of(result).jammers:
+        return []
+    denied = f"{counted(result.clipped_jams, 'jam')}, {result.clipped_seconds:.4g} s"
+    return [("Clipped", f"{' and '.join(limits)} cut or refused {denied} over all links")]
 
 
 def _apart(result: Result) -> Lines:
     """Lines on the links with a gap left: "stuck" if dead or long blocked, else "still apart"."""
     long = min(result.t_end / 2, 0.9) if _is_protocols(result) else result.t_end / 2
+    absent = _absent_at_end(result)
     blocked = {
         (link.source, link.target)
-        for link in (result.links if result.stuck else ())
-        if link.dead or (link.failed and link.longest_blackout >= long)
+        for i, link in enumerate(result.links if result.stuck else ())
+        if link.dead or i in absent or (link.failed and link.longest_blackout >= long)
     }
     lines = []
     for label, is_blocked in (("Stuck links", True), ("Still apart", False)):
@@ -202,6 +289,8 @@ def _apart(result: Result) -> Lines:
 
 
 def guarantees(found: Result | Check) -> Lines:
+    if isinstance(found, Result) and history_of(found).verdict.has_invariant:
+        return [("Guarantee", "none: the theorems say nothing of an invariant")]
     lines = [("Guarantee", f"{found.guarantee}: {found.reason}")]
     if found.t_star_bound < math.inf:
         bound = f"T* ≤ {found.t_star_bound:.3g} s by Lemma 1 (a worst case, not an estimate)"
@@ -215,7 +304,7 @@ def guarantees(found: Result | Check) -> Lines:
         text = f"{link_name(pair)}: α = {link.alpha:.4g}, Φ = {link.phi:.4g} s"
         text = text.replace("Φ = inf s", "no Φ")
         if isinstance(link, LinkResult):
-            text += f", longest blackout {link.longest_blackout:.4g} s"
+            text += ", dead" if link.dead else f", longest blackout {link.longest_blackout:.4g} s"
         lines.append(("" if i else "Weakest links", text))
         if not i:
             lines.append(("", f"({link.basis}: {budget_text(link)}; Δ* = {link.retry:.4g} s)"))

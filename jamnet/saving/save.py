@@ -6,7 +6,8 @@ from ..files.keeping import digest
 from ..files.text import FilePath
 from ..files.writing import Numeral, write_csv
 from ..results.links import LinkResult
-from ..results.result import Jam, Result, history_of
+from ..results.result import Result, history_of
+from ..results.rows import Jam
 from ..version import __version__
 from .file_names import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, summary_text
 from .folder import replacing

@@ -18,7 +18,8 @@ from jammer.schedule import Row
 
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
-from ..results.result import Jam, Result, history_of
+from ..results.result import Result, history_of
+from ..results.rows import Jam
 from ..scenarios.assignment import by_index
 from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.link_values import per_link

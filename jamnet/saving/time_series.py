@@ -11,7 +11,8 @@ from jammer.context import Disc
 
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
-from ..results.result import History, Result, Sent, history_of
+from ..results.result import History, Result, history_of
+from ..results.rows import Sent
 from ..results.trajectory import (
     IDLE,
     Corners,
