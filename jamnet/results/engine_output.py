@@ -54,7 +54,6 @@ class EngineOutput(Deferred):
     features: tuple[Feature, ...] = ()  # those that a test or a strategy brought into the run
     signals: Mapping[str, Signal] = attrs.Factory(dict)
     transmissions: Mapping[int, Floats] = attrs.Factory(dict)
-    tampered: int = 0  # the messages that a strategy changed
     downtimes: Sequence[Downtime] = ()
 
     def lasting(self) -> "EngineOutput":
