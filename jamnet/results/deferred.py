@@ -11,6 +11,7 @@ class Deferred:
     """
 
     __slots__ = ("_source",)
+    _source: object
 
     @classmethod
     def deferring(cls, source: object, **fields: Any) -> Self:
