@@ -13,18 +13,20 @@ from ..results.result import Result, history_of
 from ..results.trajectory import Exact
 from ..scenarios.assignment import protocol_of
 from ..scenarios.features import (
+    ABSENCES,
     AT_ONCE,
     GOAL,
+    INVARIANT,
     LOSS,
     MESSAGE_LOG,
     OTHER_PROTOCOL,
-    features_of,
     lacking,
 )
 from ..scenarios.link_values import delays
+from .relevance import features_in
 
 MOST = 200_000  # attempts that are listed per link
-_RETRACEABLE = frozenset({GOAL, OTHER_PROTOCOL, LOSS, AT_ONCE, MESSAGE_LOG})
+_RETRACEABLE = frozenset({GOAL, INVARIANT, OTHER_PROTOCOL, LOSS, AT_ONCE, MESSAGE_LOG, ABSENCES})
 
 
 def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
@@ -39,7 +41,7 @@ def attempts(result: Result, link: int) -> list[tuple[int, bool]] | None:
 def retraceable(result: Result) -> Exact | None:
     """The run's trajectory if the attempts can be worked out from it, and otherwise None."""
     trajectory = history_of(result).trajectory
-    if lacking(features_of(result.scenario), _RETRACEABLE):
+    if lacking(features_in(result), _RETRACEABLE):
         return None
     return trajectory if isinstance(trajectory, Exact) else None
 
@@ -65,11 +67,9 @@ def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tupl
 def retraced(result: Result, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
     """Attempts on an ideal link, worked out from the exact states, the jamming and the rule."""
     history, scenario = history_of(result), result.scenario
-    topology, intervals, rule = (
-        history.topology,
-        history.past.down(link),
-        RULES[protocol_of(scenario)],
-    )
+    topology = history.topology
+    intervals = history.past.down(link)
+    rule = RULES[protocol_of(scenario)]
     streams = [int(topology.link_streams(scenario.seed, use)[link]) for use in ("protocol", "loss")]
     end = End(topology.eps, topology.degrees[link], streams[0])
     losses = Losses(round(exact(scenario.loss) * UNIT), streams[1])

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
-from channel.errors import InputError, printable, suggest
+from channel.errors import InputError, suggest
 from channel.notices import counted
 
 from ..results.result import Result, history_of
@@ -19,7 +19,7 @@ from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import name_of
 from . import node_styles, style
 from .curves import envelope, goal_errors
-from .relevance import has_goal
+from .relevance import has_distance, has_goal
 from .shading import have_same_jamming, shade
 from .traffic import traffic
 
@@ -28,6 +28,7 @@ _MOST_LABELS, _LONGEST = 14, 64
 _UNEVEN = 20  # lengths or totals that differ by more than this factor get a logarithmic scale
 _DIVERGED = 100  # a run that diverges is shown until it has this many times its first spread
 _DASHES = ("-", "--", "-.", (0, (1, 1)))
+_MARKERS = {"at T*": "o", "held": "D", "did not converge": "X", "violated": "v", "cut short": "P"}
 
 
 def compare(
@@ -40,6 +41,7 @@ def compare(
     """The normal nodes' spread, above the messages sent so far, with a curve for each result.
 
     A run with a goal has that goal's error in the place of its spread.
+    Runs that only an invariant judged show their messages alone.
     ``results`` maps labels to results; in a list, they are labelled by what tells them apart.
     ``show`` picks one panel: "spread" or "sent". The upper one is returned.
     ``jamming`` shades the times at which links were jammed, in the longest run that had jams.
@@ -47,7 +49,8 @@ def compare(
     labels, runs = _labelled(results)
     if show is not None and show not in _SHOWS:
         raise InputError(f"a comparison cannot show {show!r}; {suggest(str(show), _SHOWS)}")
-    shows = [show] if show else list(_SHOWS)
+    shows = list(_SHOWS) if any(map(has_distance, runs)) else ["sent"]
+    shows = [show] if show else shows
     lines = min(len(runs), _MOST_LABELS) * min(1, max(map(len, labels)) / 50)  # of the legend
     size = style.SIZE[0], 2.8 + 1.3 * len(shows) + 0.18 * lines  # inches
     panels = style.panels(style.axes(ax, size), len(shows))
@@ -120,19 +123,26 @@ def _sent(ax: Axes, run: Result, pen: dict[str, Any]) -> str:
 
 
 def _mark(ax: Axes, run: Result, pen: dict[str, Any], times: Any, values: Any) -> None:
-    agreed = run.stop == "converged"
-    time = (run.t_star or 0.0) if agreed else run.t_end
-    ax.plot(time, np.interp(time, times, values), "o" if agreed else "X", color=pen["color"],
+    time = (run.t_star or 0.0) if run.stop == "converged" else run.t_end
+    ax.plot(time, np.interp(time, times, values), _MARKERS[_ending(run)], color=pen["color"],
             ms=7, mec="white", mew=0.6, zorder=3)  # fmt: skip
 
 
+def _ending(run: Result) -> str:
+    """The legend's words for how a run ended."""
+    if run.stop in ("held", "violated"):
+        return run.stop
+    if run.stop == "converged":
+        return "at T*"
+    return "did not converge" if has_distance(run) else "cut short"
+
+
 def _key(runs: list[Result], with_spread: bool) -> list[Line2D]:
-    stops = {run.stop == "converged" for run in runs}
-    kinds = [(True, "o", "at T*"), (False, "X", "did not converge")]
+    endings = set(map(_ending, runs))
     key = [
         Line2D([], [], ls="", marker=marker, color="grey", mec="white", ms=7, label=label)
-        for agreed, marker, label in kinds
-        if agreed in stops
+        for label, marker in _MARKERS.items()
+        if label in endings
     ]
     if with_spread and len(sizes := {float(run.scenario.eps) for run in runs}) == 1:
         label = f"ε = {min(sizes):.3g}" + ("" if any(map(has_goal, runs)) else ", per link")
@@ -194,16 +204,9 @@ def _labelled(results: Any) -> tuple[list[str], list[Result]]:
                 f"not a {type(run).__name__}"
             )
     names = list(map(str, results)) if isinstance(results, Mapping) else _differences(runs)
-    labels = [_short(name) for name in names]
+    labels = [style.literal(name, _LONGEST) for name in names]
     counts = Counter(labels)
     return [f"{x} (run {i})" if counts[x] > 1 else x for i, x in enumerate(labels, 1)], runs
-
-
-def _short(label: str) -> str:
-    """Shorten a label in its middle, since long labels often differ only at the end."""
-    if len(label := printable(label)) > _LONGEST:
-        label = f"{label[: _LONGEST // 2]}…{label[1 - _LONGEST // 2 :]}"
-    return style.literal(label, _LONGEST)
 
 
 def _differences(runs: list[Result]) -> list[str]:

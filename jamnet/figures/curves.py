@@ -1,6 +1,7 @@
 """The data of curves, thinned to what a figure can show, and the limits of a view on them."""
 
 import weakref
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..results.trajectory import Floats
 from . import node_styles
 
 _MOST_CORNERS = 5000  # per line
+BINS = 4000  # across a time axis: finer than any print
 _MOST_VALUES = 20_000_000
 _HUGE = 1e100  # a faulty node's state has no limit, but its square must not overflow
 
@@ -70,6 +72,21 @@ def thinned(times: Floats, values: Floats) -> tuple[Floats, Floats]:
 def steps(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     """A line that holds each value until the next time."""
     return thinned(np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1])
+
+
+def sparse(times: Floats, last: float) -> Floats:
+    """One of the times in each bin of an axis that ends at ``last``."""
+    return times[np.unique((times * BINS / last).astype(int), return_index=True)[1]]
+
+
+def bars(spans: Iterable[tuple[float, float]], last: float) -> list[tuple[float, float]]:
+    """The start and the length of each span. Those are joined whose gap no figure could show."""
+    joined: list[tuple[float, float]] = []
+    for start, end in spans:
+        if joined and start - joined[-1][1] < last / BINS:
+            start = joined.pop()[0]
+        joined.append((start, min(end, last)))
+    return [(start, end - start) for start, end in joined]
 
 
 def view(needed: Floats, wanted: Floats) -> tuple[Floats, Floats]:

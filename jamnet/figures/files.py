@@ -14,11 +14,19 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
 
 from channel.errors import InputError, suggest
+from channel.messages import ONE_WAY
 
 from ..results.result import Result, history_of
-from . import disagreement, events, graph, paths, plane, rates, signal, states, style, timeline
-from .relevance import alpha_applies, has_goal, inputs_are_free
-from .transmissions import are_irregular
+from . import sequence_diagram, style
+from .budgets import plane
+from .jamming import timeline
+from .network import graph
+from .outages import outages
+from .over_time import disagreement, rates, signal, states
+from .relevance import alpha_applies, has_goal, inputs_are_free, seeks_agreement, states_matter
+from .space import paths
+from .story import ENDINGS, story
+from .transmissions import are_irregular, events
 
 # Each format, with the metadata that leaves the date out: the same figure gives the same file.
 FORMATS: dict[str, dict[str, None]] = {
@@ -39,17 +47,20 @@ def check_format(form: str) -> None:
 
 def drawings(result: Result) -> dict[str, Drawing]:
     """The figures of a run's report, by name: all that it has data for and that apply to it."""
-    history, alpha = history_of(result), alpha_applies(result)
-    recorded = history.trajectory is not None
+    history = history_of(result)
+    alpha = alpha_applies(result)
+    has_states = history.trajectory is not None and states_matter(result)
     scheduled = "schedule" in history.jammers  # as in the result of an attack
-    has_rates = recorded and inputs_are_free(result) and not history.plant
-    has_timeline = alpha or history.messages is not None or any(k.jams for k in result.links)
+    has_rates = has_states and inputs_are_free(result) and not history.plant
+    has_spread = has_states and seeks_agreement(result)
+    has_outages = any(outages(result, link) for link in range(len(result.links)))
     figures: list[tuple[str, bool, Drawing]] = [
-        ("paths", recorded and history.dims > 1, partial(paths, result)),
-        ("states", recorded, partial(states, result, jamming=scheduled)),
+        ("sequence", has_story(result), partial(_whole_sequence, result)),
+        ("paths", has_states and history.dims > 1, partial(paths, result)),
+        ("states", has_states, partial(states, result, jamming=scheduled)),
         (
             "disagreement",
-            recorded or has_goal(result),
+            has_spread or has_goal(result),
             partial(disagreement, result, jamming=scheduled),
         ),
         ("rates", has_rates, partial(rates, result, jamming=scheduled)),
@@ -58,11 +69,27 @@ def drawings(result: Result) -> dict[str, Drawing]:
             for key, name in shown_signals(result).items()
         ),
         ("events", are_irregular(result), partial(events, result, jamming=scheduled)),
-        ("timeline", has_timeline, partial(timeline, result)),
+        ("timeline", alpha or has_outages or bool(history.messages), partial(timeline, result)),
         ("plane", alpha, partial(plane, result)),
         ("graph", True, partial(graph, result)),
     ]
     return {name: draw for name, applies, draw in figures if applies}
+
+
+def has_story(result: Result) -> bool:
+    """True if a run's last messages tell something: it went wrong there, or they have payloads."""
+    messages = history_of(result).messages
+    if messages is None:
+        return False
+    return result.stop in ENDINGS or any(message.answers == ONE_WAY for message in messages)
+
+
+def _whole_sequence(result: Result, ax: Axes) -> None:
+    """The last messages, on a figure that is made high enough for them."""
+    told = story(result)
+    assert isinstance(ax.figure, Figure)
+    ax.figure.set_size_inches(sequence_diagram.size_of(told))
+    sequence_diagram.draw(result, told, ax)
 
 
 def shown_signals(result: Result) -> dict[str, str]:

@@ -12,6 +12,7 @@ import numpy as np
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import node_styles
+from .outages import ever_present
 from .relevance import alpha_applies, weights_apply
 
 MOST_NODES, MOST_LINKS = 250, 2000
@@ -47,8 +48,10 @@ def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
     history, special = history_of(result), node_styles.special_nodes(result)
     places = node_styles.starts(result)[:, :2] if history.space.moving else history.space.places
     assert places is not None
-    nodes, links = list(range(len(places))), list(range(len(result.links)))
-    shuffled, notes = np.random.default_rng(0).permutation, []
+    nodes = list(range(len(places)))
+    links = drawable(result)
+    shuffled = np.random.default_rng(0).permutation
+    notes = []
     if len(nodes) > most_nodes:
         notes.append(f"{most_nodes:,} of {len(nodes):,} nodes")
         first = [*node_styles.evenly(list(special), most_nodes // 2), *shuffled(nodes).tolist()]
@@ -57,6 +60,11 @@ def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
         notes.append(f"{most_links:,} of {len(links):,} links")
         links = sorted(shuffled(links)[:most_links].tolist())
     return Layout(nodes, links, places, True, " and ".join(notes))
+
+
+def drawable(result: Result) -> list[int]:
+    """The links that are worth a line. Among mobile nodes, those that were ever in range."""
+    return ever_present(result) if result.scenario.mobile else list(range(len(result.links)))
 
 
 def part(result: Result) -> tuple[list[int], list[int], str]:
@@ -70,6 +78,7 @@ def part(result: Result) -> tuple[list[int], list[int], str]:
         around = " around the most jammed link" * bool(result.links[centre].duty)
     elif result.weakest:
         centre, around = topology.link(result.weakest[0]), " around the weakest link"
+    worth = set(drawable(result))
     nodes = list(topology.pairs[centre])
     seen, tree = set(nodes), [centre]
     for node in nodes:  # breadth first: the list grows meanwhile
@@ -80,12 +89,12 @@ def part(result: Result) -> tuple[list[int], list[int], str]:
                 nodes.append(other)
                 tree.append(link)
     inside = (k for n in nodes for k in topology.links_at[n] if seen >= {*topology.pairs[k]})
-    links = sorted(list(dict.fromkeys([*tree, *inside]))[:MOST_LINKS])
+    links = sorted([k for k in dict.fromkeys([*tree, *inside]) if k in worth][:MOST_LINKS])
     note = ""
     if len(nodes) < len(topology.nodes):
         note = f"{len(nodes)} of {len(topology.nodes):,} nodes{around}"
-    elif len(links) < len(topology.pairs):
-        note = f"{len(links):,} of {len(topology.pairs):,} links"
+    elif len(links) < len(worth):
+        note = f"{len(links):,} of {len(worth):,} links"
     return nodes, links, note
 
 

@@ -1,19 +1,20 @@
 """Which nodes a figure shows, and how it tells faulty nodes and roles from the others."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib import colormaps
 
-from channel.errors import InputError
+from channel.errors import InputError, printable
 from channel.notices import some
 
 from ..results import wording
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import style
-from .relevance import has_goal
+from .labels import distinct
+from .relevance import seeks_agreement
 
 _MOST_LINES, _SAMPLE = 100, 30
 _MOST_NAMED = 7  # nodes that get a colour and a label each
@@ -27,6 +28,17 @@ _T = TypeVar("_T")
 def evenly(items: Sequence[_T], most: int) -> list[_T]:
     """At most ``most`` of the items, evenly spaced from the first to the last."""
     return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).astype(int)]
+
+
+def short_names(result: Result, nodes: Iterable[int], most: int) -> dict[int, str]:
+    """Names for these nodes of about ``most`` letters, which no other node of the network has."""
+    names = distinct(history_of(result).topology.names, most)
+    return {node: printable(names[node]) for node in nodes}
+
+
+def labels(result: Result, nodes: Iterable[int], most: int) -> dict[int, str]:
+    """``short_names``, as matplotlib needs them."""
+    return {node: style.plain(name) for node, name in short_names(result, nodes, most).items()}
 
 
 def special_nodes(result: Result) -> dict[int, str]:
@@ -52,7 +64,7 @@ def finals(result: Result) -> Floats:
 
 def straying_note(result: Result) -> str:
     """A line for the legend if the nodes agree outside their starting range, or else nothing."""
-    if has_goal(result) or not wording.straying(result):
+    if not seeks_agreement(result) or not wording.straying(result):
         return ""
     nodes = "The normal nodes" if history_of(result).faulty else "The nodes"
     return f"{nodes} agree on a value outside their starting range."
@@ -83,9 +95,8 @@ def line_styles(
     plain, found = [node for node in chosen if node not in special], {}
     if len(plain) <= _MOST_NAMED - 2 * bool(special):
         colours = [c for c in style.COLOURS if not (special and c in (style.RED, "black"))]
-        for node, colour in zip(plain, colours, strict=False):
-            label = f"node {style.literal(history.topology.names[node], 20)}"
-            found[node] = {"color": colour, "lw": 1.1, "label": label}
+        for (node, name), colour in zip(labels(result, plain, 28).items(), colours, strict=False):
+            found[node] = {"color": colour, "lw": 1.1, "label": f"node {name}"}
     else:
         shades = colormaps["viridis"](np.linspace(0, 0.9, len(plain)))
         found = {node: {"color": c, "lw": 0.9} for node, c in zip(plain, shades, strict=True)}
@@ -108,7 +119,7 @@ def groups(result: Result, nodes: list[int]) -> dict[str, list[int]]:
         by_kind.setdefault(special[node] if special[node] in listed else "others", []).append(node)
     found = {}
     for kind, group in by_kind.items():
-        names = some([style.literal(history.topology.names[node], 12) for node in group], 3)
+        names = some(list(labels(result, group, 14).values()), 3)
         word = "faulty" if group[0] in history.faulty else "role"
         found[f"{word}: {style.literal(kind, 24)} (node{'s' * (len(group) > 1)} {names})"] = group
     return found

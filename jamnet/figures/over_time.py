@@ -12,8 +12,9 @@ from ..results.result import Result, history_of, signal_of, trajectory_of
 from ..results.trajectory import Corners, Floats, Sampled
 from . import node_styles, style
 from .curves import envelope, goal_errors, steps, thinned
+from .lanes import is_discrete, lanes
 from .panels import draw_lines, finish, mark_end, per_axis
-from .relevance import has_goal, stays_at_rest
+from .relevance import has_goal, seeks_agreement, stays_at_rest
 
 
 def states(
@@ -47,7 +48,7 @@ def states(
                 times, low[:, index], high[:, index], color=style.GREY, alpha=0.5, lw=0,
                 label=_all_nodes(result),
             )  # fmt: skip
-        if not has_goal(result):
+        if seeks_agreement(result):
             _bands(panel, result, index)
         notes += draw_lines(panel, result, index, pens, line, others)
         mark_end(panel, result)
@@ -105,6 +106,7 @@ def signal(
     """What nodes logged under ``name``, or their "input", against time. Each value is held.
 
     ``nodes`` picks some nodes. Each entry of an array gets a panel, unless ``axis`` picks one.
+    Text and truth values get a row of coloured bars per node.
     ``jamming`` shades the times at which links were jammed.
     """
     logged = signal_of(result, name)
@@ -114,6 +116,11 @@ def signal(
         raise InputError(f"node {node_name!r} did not log the signal {name!r}")
     dims = next(iter(logged.values())).values[0].size
     panels, notes = per_axis(ax, dims, axis, f"the signal {name!r} has")
+    if len(logged) < len(result.x_final):
+        notes.append(f"logged by {counted(len(logged), 'node')} of {len(result.x_final):,}")
+    if is_discrete(logged):
+        notes += lanes(panels[0], result, name, None if nodes is None else list(pens))
+        return finish([panels[0]], result, jamming, notes)
 
     def line(node: int, index: int) -> tuple[Floats, Floats]:
         times, values = logged[node]
@@ -128,9 +135,7 @@ def signal(
         mark_end(panel, result)
         style.label_panel(panel, style.literal(name) + f"[{index}]" * (dims > 1))
     if not all(np.isfinite(logged[node].values).all() for node in pens):
-        notes.append("values that are not finite leave gaps")
-    if len(logged) < len(result.x_final):
-        notes.append(f"logged by {counted(len(logged), 'node')} of {len(result.x_final):,}")
+        notes.insert(0, "values that are not finite leave gaps")
     return finish([*panels.values()], result, jamming, [note, *notes])
 
 
@@ -184,7 +189,7 @@ def disagreement(result: Result, ax: Axes | None = None, *, jamming: bool = Fals
     for values, colour, dashes, label in curves:
         ax.plot(times, np.append(values, values[-1]), color=colour, ls=dashes, label=label)
     top = max(eps, found.spread.max())
-    if result.guarantee != "none":
+    if result.guarantee != "none" and seeks_agreement(result):
         top = max(top, result.delta)
         ax.axhline(result.delta, color=style.BLUE, ls=":", lw=1, label=f"δ = {result.delta:.3g}")
     ax.axhline(eps, color=style.RED, ls=":", lw=1, label=f"ε = {eps:.3g}")

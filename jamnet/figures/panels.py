@@ -12,6 +12,7 @@ from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import style
 from .curves import view
+from .relevance import has_distance
 from .shading import shade
 
 _MOST_PANELS = 4
@@ -79,7 +80,13 @@ def draw_lines(
 
 
 def mark_end(ax: Axes, result: Result) -> None:
-    if result.t_star is None:
+    if result.stop == "violated":
+        label = f"violated at {result.t_end:.4g} s"
+        ax.axvline(result.t_end, color=style.RED, ls="--", lw=1.2, label=label, clip_on=False)
+    elif not has_distance(result):
+        word = "until" if result.stop == "held" else "at"
+        ax.plot([], [], " ", label=f"{result.stop} {word} {result.t_end:.4g} s")
+    elif result.t_star is None:
         ax.plot([], [], " ", label=f"no T*: {result.stop} at {result.t_end:.4g} s")
     else:
         word = "T*" if result.stop == "converged" else "partitioned, T*"

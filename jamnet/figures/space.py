@@ -14,6 +14,8 @@ from ..results.result import Result, history_of, trajectory_of
 from ..results.trajectory import Floats, joined
 from . import node_styles, style
 from .curves import finite, view
+from .layout import drawable
+from .outages import Kind, kind_at
 
 _MOST_POINTS = 3000  # per path
 _MOST_LINKS, _MOST_CENTRES, _MOST_DISCS = 400, 300, 20
@@ -27,10 +29,8 @@ def paths(
     history, trajectory = history_of(result), trajectory_of(result)
     plane = _plane(history.dims, axes)
     (pens, note), ax = node_styles.line_styles(result, nodes), style.axes(ax)
-    first, final = (
-        node_styles.starts(result)[:, plane],
-        finite(node_styles.finals(result)[:, plane]),
-    )
+    first = node_styles.starts(result)[:, plane]
+    final = finite(node_styles.finals(result)[:, plane])
     lines, notes = {}, [note]
     reach = _NEAR * max(np.ptp(first, axis=0).max(), float(result.scenario.eps))
     for node, pen in pens.items():
@@ -59,11 +59,8 @@ def paths(
     ]
     handles += ax.get_legend_handles_labels()[0]
     is_place = history.space.moving and plane == [0, 1]
-    is_place &= result.largest_gap >= result.scenario.eps  # else the links are too short to see
-    if is_place and not note and len(result.links) <= _MOST_LINKS and result.stop != "diverged":
-        ends = list(final[history.topology.ends])
-        handles.insert(2, Line2D([], [], color="grey", lw=0.6, label="links at the end"))
-        ax.add_collection(LineCollection(ends, colors="grey", lw=0.6, zorder=1))
+    if is_place and not note and result.stop != "diverged":
+        handles[2:2] = _last_links(ax, result, final)
     normal = [line for node, line in lines.items() if node not in history.faulty]
     needed = np.concatenate(normal or list(lines.values()))
     if result.stop == "diverged":
@@ -81,6 +78,28 @@ def paths(
     ax.spines[["top", "right"]].set_visible(False)
     style.legend(ax, "; ".join(dict.fromkeys(filter(None, notes))), handles)
     return ax
+
+
+def _last_links(ax: Axes, result: Result, places: Floats) -> list[Any]:
+    """Draw the links that are present at the end. Returns the legend's handles."""
+    history = history_of(result)
+    moment = max(0, history.end - 1)  # the run's end cut the outages short
+    kinds = {link: kind_at(result, link, moment) for link in drawable(result)}
+    present = [link for link, kind in kinds.items() if kind is not Kind.ABSENT]
+    segments = places[history.topology.ends[present]]
+    if len(present) > _MOST_LINKS or np.all(np.ptp(segments, axis=1) < result.scenario.eps):
+        return []  # too many, or too short to see
+    jammed = np.array([(kind := kinds[k]) is not None and kind.word == "jammed" for k in present])
+    handles = []
+    for chosen, colour, dashes, label in (
+        (~jammed, "grey", "-", "links at the end"),
+        (jammed, style.RED, "--", "jammed at the end"),
+    ):
+        if chosen.any():
+            look: dict[str, Any] = {"color": colour, "ls": dashes, "lw": 0.6}
+            ax.add_collection(LineCollection(list(segments[chosen]), zorder=1, **look))
+            handles.append(Line2D([], [], label=label, **look))
+    return handles
 
 
 def _plane(dims: int, axes: Any) -> list[int]:

@@ -12,9 +12,16 @@ from matplotlib.textpath import text_to_path
 from channel.errors import InputError, printable
 
 from ..results.result import Result
+from .labels import shortened
 
 BLUE, ORANGE, RED, GREY = "#0072B2", "#E69F00", "#D55E00", "#BBBBBB"
 COLOURS = (BLUE, RED, "#009E73", ORANGE, "#CC79A7", "#56B4E9", "black")  # for curves with names
+PURPLE = "#AA3377"  # of Tol's set, as Okabe and Ito's is too pale for text
+OUTAGES: dict[str, dict[str, Any]] = {  # how each kind fills an area, by its word
+    "jammed": {"facecolor": GREY, "edgecolor": GREY, "linewidth": 0.4},
+    "absent": {"facecolor": "none", "edgecolor": "#888888", "hatch": "///", "linewidth": 0},
+    "tampered": {"facecolor": "#E5A8C8", "edgecolor": "#E5A8C8", "linewidth": 0.4},
+}
 SIZE = (6.4, 4.2)  # inches
 
 _HANDLE = 34  # points that a legend takes for an entry's mark
@@ -64,13 +71,32 @@ def label_panel(ax: Axes, text: str) -> None:
 
 def literal(text: object, most: int = 28) -> str:
     """Users' text, short enough for a label and never taken for a formula."""
-    shown = printable(str(text))
-    return (shown if len(shown) <= most else f"{shown[: most - 1]}…").replace("$", r"\$")
+    return plain(shortened(printable(str(text)), most))
 
 
-def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: int = 3) -> None:
-    """Put a legend above the axes, where it hides no data. ``note`` says what was left out."""
-    handles, room = handles or ax.get_legend_handles_labels()[0], 1.05 * points(ax)[0]
+def fitted(text: str, room: float, size: float) -> str:
+    """``literal`` text, cut to ``room`` points in a font of this size."""
+    shown = shortened(printable(text), 400)
+    while len(shown) > 10 and (length := _length(shown, size)) > room:
+        shown = shortened(shown, max(10, min(len(shown) - 1, int(len(shown) * room / length))))
+    return plain(shown)
+
+
+def plain(text: str) -> str:
+    """Printable text, so that matplotlib takes none of it for a formula."""
+    return text.replace("$", r"\$")
+
+
+def legend(
+    ax: Axes,
+    note: str = "",
+    handles: list[Any] | None = None,
+    columns: int = 3,
+    below: bool = False,
+) -> None:
+    """Put a legend outside the axes, where it hides no data. ``note`` says what was left out."""
+    handles = handles or ax.get_legend_handles_labels()[0]
+    room = 1.05 * points(ax)[0]
     labels = [_wrapped(str(handle.get_label()), room - _HANDLE) for handle in handles]
     lengths = list(map(_length, labels))
     while columns > 1 and _width(lengths, columns) > room:
@@ -79,8 +105,8 @@ def legend(ax: Axes, note: str = "", handles: list[Any] | None = None, columns: 
     ax.legend(
         handles,
         labels,
-        loc="lower left",
-        bbox_to_anchor=(0, 1.01),
+        loc="upper left" if below else "lower left",
+        bbox_to_anchor=(0, -0.01 if below else 1.01),
         borderaxespad=0,
         ncols=columns,
         columnspacing=1.2,
@@ -96,17 +122,19 @@ def _wrapped(text: str, room: float) -> str:
     """Wrap text to ``room`` points, never between a dollar sign and its backslash."""
     lines = []
     for line in text.replace(r"\$", "\0").split("\n"):
-        letters, fitted = len(line), line
-        while letters > 10 and _length(fitted) > room:
-            letters = max(10, min(letters - 1, int(letters * room / _length(fitted))))
-            fitted = textwrap.fill(line, letters)
-        lines.append(fitted)
+        letters = len(line)
+        filled = line
+        while letters > 10 and _length(filled) > room:
+            letters = max(10, min(letters - 1, int(letters * room / _length(filled))))
+            filled = textwrap.fill(line, letters)
+        lines.append(filled)
     return "\n".join(lines).replace("\0", r"\$")
 
 
-def _length(text: str) -> float:
-    """The width of the text's longest line in a legend's font, in points."""
-    font, measure = FontProperties(size="small"), text_to_path.get_text_width_height_descent
+def _length(text: str, size: float | str = "small") -> float:
+    """The width of the text's longest line in points, by default in a legend's font."""
+    font = FontProperties(size=size)
+    measure = text_to_path.get_text_width_height_descent
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of letters that the font lacks; drawing warns again
         return max(measure(line, font, False)[0] for line in text.replace("\0", "$").split("\n"))

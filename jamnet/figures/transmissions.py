@@ -12,10 +12,10 @@ from channel.errors import InputError
 from ..results.result import Result, history_of
 from ..results.trajectory import Floats
 from . import attempts, node_styles, style
+from .curves import sparse
 from .panels import finish, mark_end
 
 _MOST_ROWS = 15  # unless the user names the nodes
-_BINS = 4000  # across the time axis: finer than any print
 
 
 def events(
@@ -32,13 +32,13 @@ def events(
     last = style.time_axis(ax, result)
     ax.spines["left"].set_position(("outward", 5))  # or it would hide the ticks at t = 0
     for row, (node, times) in enumerate(zip(chosen, rows, strict=True)):
-        shown = times[np.unique((times * _BINS / last).astype(int), return_index=True)[1]]
+        shown = sparse(times, last)
         colour = style.RED if node in history.faulty else style.BLUE
         ax.vlines(shown, row - 0.3, row + 0.3, color=colour, lw=0.6, clip_on=False)
     ax.plot([], [], "|", color=style.BLUE, ms=9, label="transmitted")
     if history.faulty.intersection(chosen):
         ax.plot([], [], "|", color=style.RED, ms=9, label="by a faulty node")
-    names = [style.literal(history.topology.names[node], 14) for node in chosen]
+    names = list(node_styles.labels(result, chosen, 14).values())
     ax.set_yticks(range(len(chosen)), names, fontsize="small" if len(chosen) <= 10 else "x-small")
     ax.set(ylim=(len(chosen) - 0.5, -0.5), ylabel="node")
     mark_end(ax, result)

@@ -153,6 +153,7 @@ def test_the_search_beats_the_greedy_rule_with_the_best_two_links(study):
 
 
 def test_no_study_has_over_45_lines_of_code():
-    for path in (ROOT / "examples").glob("*.py"):
-        code = re.sub(r'""".*?"""', "", path.read_text("utf-8"), flags=re.DOTALL)
-        assert len(re.findall(r"^ *[^ #\n]", code, re.MULTILINE)) <= 45, path.name
+    for name in GALLERY:
+        script = (ROOT / "examples" / f"{name}.py").read_text("utf-8")
+        code = re.sub(r'""".*?"""', "", script, flags=re.DOTALL)
+        assert len(re.findall(r"^ *[^ #\n]", code, re.MULTILINE)) <= 45, name

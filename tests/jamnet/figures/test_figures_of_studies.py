@@ -164,7 +164,7 @@ def test_a_pulse_is_wide_enough_to_see_and_very_many_jams_take_few_stripes(plain
     assert 1.004 < right < 1.02
     step = second // 10_000
     jams = Intervals((k * step, k * step + step // 2) for k in range(20_000))
-    found = stripes(draw(figures.states, changed(plain, jamming=[jams, jams]), jamming=True))
+    found = stripes(draw(figures.states, changed(plain, past=Past([jams, jams])), jamming=True))
     assert len(found) <= 600
     assert (found[0, 0], found[-1, 1]) == pytest.approx((0, 2), abs=0.02)
 
