@@ -12,6 +12,7 @@ from ..engines.running import ENGINES
 from ..files.text import FilePath
 from ..progress import counting
 from ..scenarios.scenario import Scenario
+from ..workers.cluster import ClusterError
 from ..workers.pickling import pickled
 from ..workers.pool import check_count, open_pool
 from .checks import CheckedPoint, checked
@@ -108,6 +109,9 @@ def _complete(
                         if (point, seed) not in store.rows:
                             store.add(point, seed, row)
                             count()
+        except ClusterError as error:
+            advice = "; the same command goes on from here" if folder else ""
+            raise InputError(f"{error}{advice}") from None
         finally:
             store.tidy()
         return store.result()

@@ -21,6 +21,10 @@ _TIMEOUT = 10  # seconds to reach the scheduler
 _ADVICE = "install this jamnet on the scheduler and on every worker, and restart them"
 
 
+class ClusterError(InputError):
+    """The cluster broke down while it had jobs. Those that it had done still count."""
+
+
 class DaskWorkers:
     """The workers of a scheduler, given by its address or by a client, which is left open."""
 
@@ -32,7 +36,9 @@ class DaskWorkers:
                 'a cluster needs Dask: run pip install ".[cluster]" in jamnet\'s folder'
             ) from None
         self._dask: Any = distributed
-        self._cluster, self._software, self._cleanup = cluster, versions(libraries), ExitStack()
+        self._cluster = cluster
+        self._software = versions(libraries)
+        self._cleanup = ExitStack()
         self._client: Any = None
         self._threads = 0
 
@@ -56,9 +62,7 @@ class DaskWorkers:
                 yield tag, Failure("its worker process died") if died else _outcome(report)
         except Exception as error:
             if isinstance(error, OSError | CancelledError) or client.status != "running":
-                raise InputError(
-                    "the Dask scheduler went away; the same command goes on from here"
-                ) from None
+                raise ClusterError("the Dask scheduler went away") from None
             raise
 
     def close(self) -> None:
@@ -106,9 +110,10 @@ def _check_workers(client: Any, software: dict[str, str]) -> int:
         if found["jamnet"] != software["jamnet"]:
             raise InputError(f"the Dask worker {address} has {others[0]}; {_ADVICE}")
         if others:
-            notice(f"a Dask worker has {some(others)}, so its rows may differ from those made here")
-    if not (threads := sum(client.nthreads().values())):
-        notice("the Dask scheduler has no workers yet, so the sweep waits for them")
+            notice(f"a Dask worker has {some(others)}, so its runs may differ from those made here")
+    threads = sum(client.nthreads().values())
+    if not threads:
+        notice("the Dask scheduler has no workers yet, so jamnet waits for them")
     return int(threads)
 
 
@@ -117,9 +122,7 @@ def _outcome(report: Report | BaseException) -> Any:
         raise report
     if isinstance(report, BaseException):  # a job raises nothing, so the cluster is at fault
         cause = " ".join(f"{type(report).__name__}: {report}".split())
-        raise InputError(
-            f"the Dask cluster failed ({cause}); {_ADVICE}. The same command goes on from here"
-        )
+        raise ClusterError(f"the Dask cluster failed ({cause}); {_ADVICE}")
     for text in report.notices:
         relay(text)
     return report.outcome
@@ -156,7 +159,7 @@ def _gather(
                 outcome = future.result()
             except Exception as error:
                 if isinstance(error, OSError) and future.status != "error":
-                    raise  # the job did not fail; the connection broke as its row was fetched
+                    raise  # the job did not fail; the connection broke as its outcome was fetched
                 outcome = error
             future.release()
             yield tag, job, outcome

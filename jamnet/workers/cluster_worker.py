@@ -1,4 +1,4 @@
-"""Does one job on a Dask worker, whose process outlives the sweep and so must not be killed."""
+"""Does one job on a Dask worker, whose process outlives the pool and so must not be killed."""
 
 import logging
 import queue

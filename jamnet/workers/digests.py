@@ -4,8 +4,8 @@ A digest covers what ``pickling`` sends: code with its defaults, closures, globa
 the variables that it names in the user's modules. Of a library, only the name is hashed. A hash of
 the pickled bytes would not do, since they also hold line numbers, paths and the order of sets.
 
-The digests of plain data are the same in folders of format 2 and later, on every Python. Those of
-other values are not.
+Digests are saved with results, so those of plain data must stay the same in every release and on
+every Python. Those of other values need not.
 """
 
 import bisect
@@ -30,7 +30,7 @@ import networkx as nx
 import numpy as np
 
 from ..scenarios.references import FileReference, load
-from . import user_code
+from . import compiled, user_code
 from .software import is_ours
 from .user_code import UserCode
 
@@ -47,7 +47,7 @@ class Findings:
     doubts: set[str] = attrs.Factory(set)  # what could not be hashed
     is_plain: bool = True  # only numbers, text, arrays and their containers
     has_code: bool = False  # the user's own
-    has_compiled_code: bool = False
+    compiled: int = 0  # how many of numba's objects
     has_generator: bool = False  # of random numbers
 
 
@@ -74,14 +74,17 @@ class _Digester:
     """Takes a value apart, and hashes the parts."""
 
     def __init__(self, findings: Findings, code: UserCode, typed: bool) -> None:
-        self._findings, self._code, self._typed = findings, code, typed
+        self._findings = findings
+        self._code = code
+        self._typed = typed
         self._known: dict[int, tuple[Any, str]] = {}  # holds each value, so that no id is reused
         self._modules: list[types.ModuleType] = []  # of the user's, met so far
         self._words: set[str] = set()  # the names in the user's code, met so far
 
     def whole(self, value: Any) -> str:
         """The digest of a value, and of each variable that its code names in the user's modules."""
-        text, members = self._text(value), dict[tuple[int, str], str]()
+        text = self._text(value)
+        members: dict[tuple[int, str], str] = {}
         while named := [item for item in self._named_members() if item[0] not in members]:
             members |= {key: self._text(member) for key, member in named}
         return _hash(text + "".join(f"{key}{member}" for key, member in sorted(members.items())))
@@ -97,6 +100,8 @@ class _Digester:
     def _text(self, value: Any) -> str:
         if value is None or type(value) in (bool, str, bytes):
             return ascii(value)
+        if isinstance(value, np.generic) and self._findings.compiled:  # it computes in that type
+            return repr(value)
         if isinstance(value, numbers.Real) and not isinstance(value, enum.Enum):
             number: Any = value.item() if isinstance(value, np.generic) else value
             is_whole = isinstance(number, float) and number.is_integer()
@@ -122,6 +127,9 @@ class _Digester:
         if isinstance(value, type) and is_ours(str(value.__module__)):
             return ["jamnet", value.__name__]
         self._findings.is_plain = False
+        if blueprint := compiled.blueprint_of(value):
+            self._findings.compiled += 1
+            return [kind, *compiled.essence(blueprint)]
         match value:
             case types.FunctionType():
                 return self._function(value)
@@ -165,21 +173,23 @@ class _Digester:
         if id(value) in user_code.OF_PROCESS:
             return [kind]
         self._findings.has_generator |= isinstance(value, _GENERATORS)
-        self._findings.has_compiled_code |= package == "numba"
         try:
             if package == "pandas" and hasattr(value, "to_numpy"):
                 return [kind, [list(axis) for axis in getattr(value, "axes", ())], value.to_numpy()]
             if package == "scipy" and hasattr(value, "tocoo"):
-                return [kind, value.shape, (entries := value.tocoo()).coords, entries.data]
+                entries = value.tocoo()
+                return [kind, value.shape, entries.coords, entries.data]
             if package in _TYPING or isinstance(value, types.GenericAlias | types.UnionType):
                 return ["annotation"]
-            if package in ("functools", "numba") and hasattr(value, "__wrapped__"):
-                options = getattr(value, "targetoptions", {}), getattr(value, "locals", {})
-                own = vars(value) if package == "functools" else {}
-                attributes = {k: v for k, v in own.items() if k[0] != "_" and not callable(v)}
-                return [kind, value.__wrapped__, *map(unordered, options), attributes]
+            if compiled.is_type(value):
+                return [kind, repr(value)]
+            if package == "functools" and hasattr(value, "__wrapped__"):
+                own = vars(value).items()
+                attributes = {k: v for k, v in own if k[0] != "_" and not callable(v)}
+                return [kind, value.__wrapped__, attributes]
             reduce = copyreg.dispatch_table.get(kind)
-            recipe = reduce(value) if reduce else value.__reduce_ex__(4)
+            recipe: Any = compiled.container_recipe(value)
+            recipe = recipe or (reduce(value) if reduce else value.__reduce_ex__(4))
         except Exception:
             self._findings.doubts.add(f"the state of a {kind.__name__}")
             return [kind]
@@ -195,7 +205,8 @@ class _Digester:
         return "python" if top in sys.stdlib_module_names else top
 
     def _function(self, function: types.FunctionType) -> list[Any]:
-        code, namespace = function.__code__, function.__globals__
+        code = function.__code__
+        namespace = function.__globals__
         if not self._code.owns(namespace):
             return [self._package(namespace["__name__"]), code.co_qualname, function.__closure__]
         self._findings.has_code = self._typed = True
@@ -204,6 +215,8 @@ class _Digester:
             *(function.__name__, code, function.__closure__, vars(function)),
             *(function.__defaults__, function.__kwdefaults__, user_code.globals_of(function)),
             self._code.imported_by(code, namespace.get("__package__")),
+            *compiled.overloads_of(function),
+            *compiled.overloads_used_by(function),
         ]
 
     def _class(self, kind: type) -> list[Any]:

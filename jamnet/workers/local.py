@@ -132,7 +132,8 @@ class _Relay(logging.Handler):
 
     def __init__(self, pipe: Any) -> None:
         super().__init__(logging.WARNING)
-        self._pipe, self._last = pipe, deque[str](maxlen=100)
+        self._pipe = pipe
+        self._last: deque[str] = deque(maxlen=100)
 
     def emit(self, record: logging.LogRecord) -> None:
         if (text := record.getMessage()) not in self._last:
@@ -155,7 +156,7 @@ def _begin(parent: int, pipe: Any) -> None:
     logger.addHandler(_Relay(pipe))
     logger.propagate = False
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    sys.stdout = sys.stderr  # what a strategy prints must not end up in the sweep's JSON
+    sys.stdout = sys.stderr  # what a strategy prints must not end up in a command's JSON
     if os.getppid() == parent:
         threading.Thread(target=follow_parent, daemon=True).start()
     elif os.name == "posix":

@@ -19,7 +19,7 @@ import threading
 import types
 import typing
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -32,8 +32,10 @@ from channel.notices import notice
 from ..scenarios.plugins import AGENT, STRATEGY, module_named_by
 from ..scenarios.references import FileReference, load
 from ..scenarios.scenario import CODE_FIELDS, Scenario
-from . import caches, unpickling, user_code
+from . import caches, classes, compiled, unpickling, user_code
+from .calls import Call, Recipe, call, then
 from .digests import Findings, digest
+from .keeping import kept
 from .software import FLAT, PREFIX, is_ours
 from .user_code import UserCode
 
@@ -43,9 +45,6 @@ _MADE_ANEW = {
     threading.local: "threading:local",
 }
 _OF_FUNCTION = ("__name__", "__qualname__", "__module__", "__doc__", "__defaults__")
-_OF_EMPTY_CLASS = ("__module__", "__slots__", "__orig_bases__")
-_HOOKS = ("__init_subclass__", "__getattr__")  # which must not run on half-made objects
-_MADE_BY_PYTHON = ("__dict__", "__weakref__", "_abc_impl", "__annotate_func__")
 
 
 def pickled(value: Any, plugins: Iterable[Any] = ()) -> bytes:
@@ -56,29 +55,12 @@ def pickled(value: Any, plugins: Iterable[Any] = ()) -> bytes:
         pickler.dump(value)
         while pickler.later:
             pickler.dump(pickler.later.pop())
-        pickler.dump((pickler.importable, pickler.from_source))
+        ranked = sorted(pickler.for_numba.values(), key=lambda pair: pair[0])
+        steps = [step for _, step in ranked]
+        pickler.dump((pickler.importable, pickler.from_source, steps))
     except Exception as error:
         raise InputError(f"the scenario cannot be sent to a worker: {error}") from None
     return file.getvalue()
-
-
-class _Call:
-    """A call to make during unpickling. ``plan`` returns it when the pickler gets here."""
-
-    def __init__(self, plan: Callable[[], tuple[Any, ...]]) -> None:
-        self._plan = plan
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._plan()
-
-
-def _call(function: Any, *arguments: Any) -> _Call:
-    return _Call(lambda: (function, arguments))
-
-
-def _then(make: Any, arguments: tuple[Any, ...], *calls: Any) -> tuple[Any, ...]:
-    """A recipe for pickle: make an object, and then fill it by calls, which may refer to it."""
-    return make, arguments, calls, None, None, unpickling.ignore
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -87,23 +69,28 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO, code: UserCode) -> None:
         super().__init__(file)
         self.later: list[Any] = []  # modules that a run will import by name, and calls to make last
-        self.importable: dict[str, _Call] = {}  # the copies of the user's modules, by name
-        self.from_source: list[tuple[_Call, str, str]] = []  # a module, its source, a variable
+        self.importable: dict[str, Call] = {}  # the copies of the user's modules, by name
+        self.from_source: list[tuple[Call, str, str]] = []  # a module, its source, a variable
+        # What to tell numba last of all. The lower ranks come first, as the others may call them.
+        self.for_numba: dict[str, tuple[int, unpickling.Step]] = {}
         self._code = code
-        self._modules: dict[int, tuple[dict[str, Any], _Call]] = {}  # by the id of their globals
+        self._keys: dict[int, tuple[Any, str]] = {}  # holds each value, so that no id is reused
+        self._modules: dict[int, tuple[dict[str, Any], Call]] = {}  # by the id of their globals
         self._variables: set[tuple[int, str]] = set()  # module id and name of each one already sent
         self._open_classes = 0
-        self._postponed: list[_Call] = []
+        self._postponed: list[Call] = []
 
     def reducer_override(self, value: Any) -> Any:
         if name := user_code.OF_PROCESS.get(id(value)):
             return pkgutil.resolve_name, (name,)
         if type(value) in _MADE_ANEW:
             return unpickling.call, (_MADE_ANEW[type(value)],)
+        if blueprint := compiled.blueprint_of(value):
+            return self._compiled(value, blueprint)
         match value:
             case types.ModuleType() if self._code.owns(vars(value)):
                 members = self._fill(vars(value), user_code.members_of(vars(value)))
-                return _then(unpickling.same, (self._module(vars(value)),), members)
+                return then(unpickling.same, (self._module(vars(value)),), members)
             case types.ModuleType() if flat := _flat_name(value.__name__):
                 return unpickling.find_ours, (flat,)
             case type() if self._code.owns_class(value):
@@ -115,16 +102,13 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                     return unpickling.find_ours, (f"{flat}:{value.__qualname__}",)
             case types.CodeType():  # cloudpickle drops the file's name, which errors quote
                 make, parts = self.dispatch_table[types.CodeType](value)
-                return unpickling.in_file, (_call(make, *parts), value.co_filename)
+                return unpickling.in_file, (call(make, *parts), value.co_filename)
             case types.CellType():
                 with suppress(ValueError):  # the variable is not assigned yet
-                    contents = _call(setattr, value, "cell_contents", value.cell_contents)
-                    return _then(unpickling.call, ("types:CellType",), contents)
+                    contents = call(setattr, value, "cell_contents", value.cell_contents)
+                    return then(unpickling.call, ("types:CellType",), contents)
             case enum.Enum() if self._code.owns_class(type(value)):
-                mixed_in = (k for k in type(value).__mro__ if not issubclass(k, enum.Enum))
-                base = next(k for k in mixed_in if "__new__" in vars(k))  # at worst, object
-                arguments = getattr(base, "__getnewargs__", lambda _: ())(value)
-                return unpickling.new_member, (type(value), base, arguments), vars(value)
+                return self._member(value)
             case FileReference():
                 return self._file(value)
             case Scenario():
@@ -144,9 +128,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 return type(value), (dict(value),)
             case _ if isinstance(value, caches.CACHED) and not self._is_importable(value):
                 return self._cached(value)
-            case _ if _is_numbas_state(value):
-                return self._compiled(value)
-        return super().reducer_override(value)
+        return compiled.container_recipe(value) or super().reducer_override(value)
 
     def _is_importable(self, function: Any) -> bool:
         """Whether a worker finds this function by its name in a library."""
@@ -157,29 +139,32 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return functools.reduce(getattr, function.__qualname__.split("."), module) is function
         return False
 
-    def _module(self, namespace: dict[str, Any]) -> _Call:
+    def _module(self, namespace: dict[str, Any]) -> Call:
         """The one copy of the module with these globals. It starts empty."""
         if id(namespace) not in self._modules:
             location = {name: namespace[name] for name in user_code.LOCATION if name in namespace}
             if "__path__" in location:
                 location["__path__"] = list(location["__path__"])
-            self._modules[id(namespace)] = namespace, _call(unpickling.new_module, location)
+            self._modules[id(namespace)] = namespace, call(unpickling.new_module, location)
             if user_code.module_of(namespace) and location["__name__"] != "__main__":
                 self.importable[location["__name__"]] = self._modules[id(namespace)][1]
         return self._modules[id(namespace)][1]
 
-    def _fill(self, namespace: dict[str, Any], members: dict[str, Any]) -> list[_Call]:
+    def _fill(self, namespace: dict[str, Any], members: dict[str, Any]) -> list[Call]:
         """The calls that give a module's copy these variables."""
-        module, calls = self._module(namespace), []
+        module = self._module(namespace)
+        calls = []
         for name, value in members.items():
             if (id(namespace), name) in self._variables:
                 continue
             self._variables.add((id(namespace), name))
             if (error := _why_unpicklable(value)) is None:
-                calls.append(_call(setattr, module, name, value))
+                calls.append(call(setattr, module, name, value))
                 continue
-            home, file = namespace.get("__name__"), str(namespace.get("__file__"))
-            if home == "__main__" or not (source := "".join(linecache.getlines(file))):
+            home = namespace.get("__name__")
+            file = str(namespace.get("__file__"))
+            source = "".join(linecache.getlines(file))
+            if home == "__main__" or not source:
                 raise TypeError(f"your code uses {name}: {error}")
             notice(f"{home}.{name} cannot be copied ({error}), so each run takes it from {file}")
             self.from_source.append((module, source, name))
@@ -191,70 +176,97 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         names = user_code.import_names(compile(source, "", "exec"), package)
         self.later += self._code.loaded(names)
 
-    def _function(self, function: types.FunctionType) -> tuple[Any, ...]:
-        code, namespace = function.__code__, function.__globals__
+    def _function(self, function: types.FunctionType) -> Recipe:
+        code = function.__code__
+        namespace = function.__globals__
         state = {name: getattr(function, name) for name in (*_OF_FUNCTION, "__kwdefaults__")}
         state |= _annotations(function)
-        calls: list[Any] = [_call(unpickling.set_all, function, state | vars(function))]
+        calls: list[Any] = [call(unpickling.set_all, function, state | vars(function))]
         module: Any = user_code.module_of(namespace)
         if module is None or self._code.owns(namespace):
-            module, used = self._module(namespace), user_code.globals_of(function)
+            module = self._module(namespace)
+            used = user_code.globals_of(function)
             self.later += self._code.imported_by(code, namespace.get("__package__"))
             calls += _submodules(used.values(), user_code.words_of(code))
             (self._postponed if self._open_classes else calls).extend(self._fill(namespace, used))
-        return _then(unpickling.new_function, (code, module, function.__closure__), *calls)
+        outline = code, module, function.__closure__
+        own_overloads = compiled.overloads_of(function)
+        for overload in (*own_overloads, *compiled.overloads_used_by(function)):
+            self._tell_numba(0, self._key(overload), compiled.register, overload)
+        if own_overloads:
+            return then(kept, (self._key(function), unpickling.new_function, *outline), *calls)
+        return then(unpickling.new_function, outline, *calls)
 
-    def _class(self, kind: type) -> tuple[Any, ...]:
+    def _class(self, kind: type) -> Recipe:
         """A class's recipe. Its methods' globals come last, as they may hold its instances."""
 
-        def close() -> tuple[Any, ...]:
+        def close() -> Recipe:
             self._open_classes -= 1
             due = [] if self._open_classes else self._postponed
             self._postponed = self._postponed if self._open_classes else []
             return unpickling.same, (due,)
 
         self._open_classes += 1
-        first = {name: vars(kind)[name] for name in _OF_EMPTY_CLASS if name in vars(kind)}
-        rest = {
-            name: member
-            for name, member in vars(kind).items()
-            if name not in _MADE_BY_PYTHON and not isinstance(member, types.MemberDescriptorType)
-        }
-        for name in rest.keys() & _HOOKS:
-            self.later.append(_call(unpickling.set_all, kind, {name: rest.pop(name)}))
+        rest = classes.members_of(kind)
+        for name in rest.keys() & classes.HOOKS:
+            self.later.append(call(unpickling.set_all, kind, {name: rest.pop(name)}))
         if isinstance(kind, abc.ABCMeta):
-            self.later += [_call(abc.ABCMeta.register, kind, k) for k in _registered_with(kind)]
-        empty = type(kind), kind.__name__, kind.__bases__, first
+            registered = classes.registered_with(kind)
+            self.later += [call(abc.ABCMeta.register, kind, other) for other in registered]
         rest |= {"__qualname__": kind.__qualname__} | _annotations(kind)
         # One by one, because a later member may be an instance that needs the earlier ones.
-        members = (_call(unpickling.set_all, kind, {name: rest[name]}) for name in rest)
-        return _then(unpickling.new_class, empty, *members, _Call(close))
+        members = [call(unpickling.set_all, kind, {name: rest[name]}) for name in rest]
+        outline = classes.outline_of(kind)
+        if _is_numbas_type(kind):
+            return then(
+                kept, (self._key(kind), unpickling.new_class, *outline), *members, Call(close)
+            )
+        return then(unpickling.new_class, outline, *members, Call(close))
 
-    def _cached(self, cached: Any) -> tuple[Any, ...]:
+    def _member(self, member: enum.Enum) -> Recipe:
+        outline = classes.outline_of_member(member)
+        if _is_numbas_type(type(member)):
+            key = f"{self._key(type(member))} {member.name or member.value}"
+            return kept, (key, unpickling.new_member, *outline), vars(member)
+        return unpickling.new_member, outline, vars(member)
+
+    def _cached(self, cached: Any) -> Recipe:
         """A cached function's recipe. Its entries come last, if they can be pickled at all."""
         entries = [entry for entry in caches.entries_of(cached) if not _why_unpicklable(entry)]
-        self.later.append(_call(caches.refill, cached, entries))
+        self.later.append(call(caches.refill, cached, entries))
         return caches.new_cache, (cached.__wrapped__, cached.cache_parameters()), vars(cached)
 
     def _file(self, reference: FileReference) -> Any:
         """Send a plug-in's file as source for each run to execute. Compiled code goes by value."""
-        loaded, findings = load(reference, "the file"), Findings()
+        loaded = load(reference, "the file")
+        findings = Findings()
         digest(loaded, findings, self._code)  # also imports what its functions will import
-        if findings.has_compiled_code:
+        if findings.compiled:
             return FileReference, (str(reference),), vars(reference) | {"loaded": loaded}
         self._send_imports(reference.source, None)
         return NotImplemented
 
-    def _compiled(self, value: Any) -> tuple[Any, ...]:
-        """A compiled function's recipe. numba's own pickler would send the function by name.
+    def _compiled(self, value: Any, blueprint: compiled.Blueprint) -> Recipe:
+        """The recipe for one of numba's objects, whose own pickler would send its code by name."""
+        findings = Findings()
+        essence = digest(value, findings, self._code, typed=True)
+        key = f"{essence} {blueprint.signatures}"  # a ufunc picks among those that it has met
+        finishing = compiled.finish, value, blueprint.signatures, blueprint.is_closed
+        self._tell_numba(findings.compiled, f"{key} finished", *finishing)
+        return kept, (key, functools.partial(blueprint.declare, **blueprint.parts))
 
-        A process keeps one compiled function per uuid. With a digest in its place, equal code
-        compiles once per worker, and code whose globals have changed compiles again.
-        """
-        states = dict(value.states)
-        if "uuid" in states:
-            states["uuid"] = digest(states | {"uuid": None}, Findings(), self._code, typed=True)
-        return type(value), (value.ctor, states)
+    def _tell_numba(self, rank: int, key: str, *task: Any) -> None:
+        """Have a worker call ``task[0]`` with the rest, once per key."""
+        if key not in self.for_numba:
+            self.for_numba[key] = rank, (key, *task)
+            self.later.append(list(task))  # beforehand, since its parts may lead to further code
+
+    def _key(self, value: Any) -> str:
+        """What a worker keeps its copy of this value under."""
+        if id(value) not in self._keys:
+            named = [getattr(value, "__module__", ""), value]
+            self._keys[id(value)] = value, digest(named, Findings(), self._code, typed=True)
+        return self._keys[id(value)][1]
 
 
 class _DataPickler(_Pickler):
@@ -263,9 +275,12 @@ class _DataPickler(_Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, types.FunctionType | types.ModuleType | caches.CACHED | FileReference):
             return str, ()
-        if (isinstance(value, type) and value is not str) or _is_numbas_state(value):
+        if (isinstance(value, type) and value is not str) or compiled.blueprint_of(value):
             return str, ()
         return super().reducer_override(value)
+
+    def _key(self, value: Any) -> str:
+        return ""
 
 
 def _why_unpicklable(value: Any) -> Exception | None:
@@ -274,19 +289,6 @@ def _why_unpicklable(value: Any) -> Exception | None:
     except Exception as error:
         return error
     return None
-
-
-def _registered_with(kind: abc.ABCMeta) -> list[type]:
-    """The topmost classes that were registered with an abstract class. Python has no list."""
-    found, waiting, seen = list[type](), [object], set[int]()
-    while waiting:
-        for other in type.__subclasses__(waiting.pop()):
-            if id(other) not in seen and kind not in other.__mro__:
-                seen.add(id(other))
-                with suppress(TypeError):  # it cannot be hashed, or a protocol refuses the question
-                    by_hook = kind.__subclasshook__(other) is True
-                    (found if not by_hook and issubclass(other, kind) else waiting).append(other)
-    return found
 
 
 def _annotations(owner: Any) -> dict[str, Any]:
@@ -304,8 +306,9 @@ def _is_view(array: Any) -> bool:
     return array.base.flags.forc and not array.dtype.hasobject and array.base.nbytes < 2**20
 
 
-def _is_numbas_state(value: Any) -> bool:
-    return type(value).__module__ == "numba.core.serialize" and hasattr(value, "states")
+def _is_numbas_type(kind: type) -> bool:
+    """Whether numba may take this class for a type, and so another copy of it for another type."""
+    return compiled.is_in_use() and issubclass(kind, tuple | enum.Enum)
 
 
 def _flat_name(module: str) -> str | None:

@@ -17,22 +17,43 @@ from typing import Any
 
 from channel.notices import notice
 
+from .keeping import Additions, kept
 from .software import PREFIX
 from .user_code import UserCode
+
+Step = tuple[Any, ...]  # the arguments of ``keeping.kept``
 
 
 @contextmanager
 def unpickled(data: bytes) -> Iterator[Any]:
     """Load a copy of the value. In the block, ``import`` finds the copies of the user's modules."""
-    unpickler, before = pickle.Unpickler(io.BytesIO(data)), dict(sys.modules)
-    value = unpickler.load()
-    while not isinstance(last := unpickler.load(), tuple):
-        pass  # further modules and calls, which complete the value
-    modules, from_source = last
+    before = dict(sys.modules)
+    additions = Additions()
+    unpickler = pickle.Unpickler(io.BytesIO(data))
+    try:
+        value = unpickler.load()
+        while not isinstance(last := unpickler.load(), tuple):
+            pass  # further modules and calls, which complete the value
+        modules, from_source, for_numba = last
+        with _importable(modules, before):
+            _take_from_source(from_source)
+            for step in for_numba:
+                kept(*step)
+            if for_numba:  # without compiled code, nothing is worth keeping
+                additions.seal()
+            yield value
+    finally:
+        additions.settle()
+
+
+@contextmanager
+def _importable(
+    modules: dict[str, types.ModuleType], before: dict[str, types.ModuleType]
+) -> Iterator[None]:
+    """Put these copies into ``sys.modules`` for the block. ``before`` is what it held."""
     sys.modules.update(modules)
     try:
-        _take_from_source(from_source)
-        yield value
+        yield
     finally:
         for module in UserCode().loaded(sys.modules.keys() - before.keys() - modules.keys()):
             if module.__spec__:  # a file that was given as FILE.py:NAME has none

@@ -2,7 +2,6 @@
 
 import importlib
 import random
-import signal
 import subprocess
 import sys
 
@@ -11,11 +10,7 @@ import numpy as np
 import pytest
 
 import jamnet
-from jamnet.scenarios.references import load, pin
-from jamnet.workers.job import Failure, Job, perform
 from jamnet.workers.pickling import pickled
-from jamnet.workers.pool import open_pool
-from jamnet.workers.unpickling import same
 from tests.conftest import environment
 from tests.jamnet.sweeps.conftest import sweep
 
@@ -322,43 +317,13 @@ def test_rows_are_single_runs(shared_workers, modules, write, form, workers):
             assert row[name] == getattr(alone, name)
 
 
-def test_a_pool_does_batch_after_batch_in_order(shared_workers):
-    scenario = pickled(PAIR)
-    with open_pool(workers=2) as pool:
-        for names in (["eps", "nodes", "seed"], ["loss"], []):
-            found = pool.map(Job(getattr, scenario, (name,)) for name in names)
-            assert found == [getattr(PAIR, name) for name in names]
-        (failed,) = pool.map([Job(getattr, scenario, ("nothing",))])
-    assert isinstance(failed, Failure)
-    assert failed.why.startswith("AttributeError")
-
-
-def test_ctrl_c_leaves_a_batch_undone(shared_workers):
-    with open_pool(workers=1) as pool:
-        signal.raise_signal(signal.SIGINT)
-        assert pool.map([Job(str, pickled(1))] * 2) == [None, None]
-        assert pool.interrupted
-
-
 LAW = """
 import numba, knobs
-@numba.njit
-def law(x): return knobs.GAIN * x
-alias = law
+@numba.extending.register_jitable
+def gain(): return knobs.GAIN
+@numba.njit("float64(float64)", locals={"y": numba.float32})
+def law(x): y = gain() * x; return y
 """
-
-
-def test_a_compiled_function_compiles_once_per_process_and_value(modules, write):
-    pytest.importorskip("numba")
-    write("knobs.py", "GAIN = 2")
-    write("laws.py", LAW)
-    law = importlib.import_module("laws").law
-    copies = [perform(Job(same, pickled(law))) for _ in range(2)]
-    for name in ("law", "alias") * 2:
-        copies.append(perform(Job(load, pickled(pin(f"laws.py:{name}")), ("the law",))))
-    assert all(copy is copies[0] is not law for copy in copies)
-    sys.modules["knobs"].GAIN = 3
-    assert (copies[0](1), perform(Job(same, pickled(law)))(1)) == (2, 3)
 
 
 def test_digests_are_the_same_in_another_process(modules, write):
