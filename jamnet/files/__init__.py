@@ -4,7 +4,9 @@ Any table
     ``sources``                 a table from a file of any kind, or from pandas
     ``compression``, ``text``   a path to bytes, and bytes to text
     ``cells``, ``tables``       text to rows of cells, and the names and numbers in them
-    ``spreadsheets``            .xlsx workbooks
+    ``spreadsheets``, ``sheet_outline``   .xlsx workbooks
+    ``sheet_errors``            cells such as #N/A
+    ``link_index``              a pandas table whose index holds links
     ``arrays``, ``mat_check``, ``typed_matrices``   .npy, .npz and .mat files, and matrices in code
     ``columns``, ``axes``, ``units``, ``node_names``   what a column's title says
     ``verbatim``                a saved run's own tables, where no cell is tidied

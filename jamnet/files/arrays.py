@@ -61,6 +61,8 @@ def _mat(data: bytes, path: FilePath) -> dict[str, Any]:
 
 def _numeric(variables: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in variables.items():
+        if name.startswith("__"):  # MATLAB's own, such as the bytes behind handles and objects
+            continue
         if isinstance(value, Mapping):  # a struct, such as SuiteSparse's Problem
             yield from _numeric(value, f"{prefix}{name}.")
         elif getattr(value, "ndim", 0) > 0 and value.dtype.kind in "biufc":
@@ -78,7 +80,9 @@ def choose(
     tables = [name for name, size in sizes.items() if network and len(size) == 2 and min(size) > 1]
     fitting = [name for name in tables if sizes[name][0] == sizes[name][1]] or tables or list(sizes)
     if not fitting:
-        hint = "; of a MATLAB graph G, save adjacency(G)" if network else ""
+        hint = "; of a MATLAB graph G, save adjacency(G)"
+        if not network:
+            hint = "; of a MATLAB table T, save table2array(T)" if ".mat" in str(path) else ""
         raise InputError(f"{path} holds no matrix{hint}")
     if len(fitting) > 1:
         raise InputError(f"{path} holds {some(fitting)}; choose one, as in {path}:{fitting[0]}")

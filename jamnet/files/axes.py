@@ -39,6 +39,16 @@ def axes_among(labels: Iterable[Any], loosely: bool = False) -> list[Any]:
     return []
 
 
+def prefixed_axes(labels: Iterable[Any]) -> list[Any]:
+    """The only two labels that differ just in an axis, as "vehicle_x" and "vehicle_y"; or none."""
+    labels = list(labels)
+    axes = axes_among(labels, loosely=True)
+    if not axes:
+        return []
+    x, y = (set(words_in(str(label))) for label in axes)
+    return axes if len(x ^ y) == 2 else []
+
+
 def is_height(label: Any) -> bool:
     return not _HEIGHTS.isdisjoint(_whole(str(label)) + _bare(str(label)))
 

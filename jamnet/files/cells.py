@@ -12,10 +12,11 @@ from typing import NamedTuple
 from channel.errors import InputError
 from channel.notices import notice
 
+from .sheet_errors import AFTER_HASH
 from .text import FilePath
 from .writing import unescape
 
-COMMENT = re.compile(r"\s*(#(?!(DIV/0|REF|VALUE|NUM)!|N/A|NAME\?)|%|//)")  # not a sheet's error
+COMMENT = re.compile(rf"\s*(#(?!{AFTER_HASH})|%|//|```\w*\s*$)")  # the last is Markdown's fence
 TUPLE_ROW = re.compile(r"\([^()]*,[^()]*\)[ \t]+[^\s,;]")  # as networkx names a grid's nodes
 _TUPLE = re.compile(r'(?<!\S)\([^()"]*\)(?!\S)')
 _REMARK = re.compile(r"\s#(\s|$)")

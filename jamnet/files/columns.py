@@ -10,6 +10,7 @@ from channel.errors import InputError
 from channel.notices import notice, some
 
 from .cells import Line
+from .sheet_errors import is_error
 from .tables import Table, to_number
 from .units import without_unit
 
@@ -181,6 +182,8 @@ def mention_titles(table: Table, titles: list[Line]) -> None:
 
 def mention_unused(table: Table, layout: Layout, used: Collection[int], outcome: str) -> None:
     """Name the columns that hold something and were not used. One that numbers the rows is not."""
+    if table.verbatim:
+        return
     header = layout.header or Line(0, [])
     width = max((len(line.cells) for line in layout.body), default=0)
     unused = []
@@ -202,7 +205,7 @@ def detect_header(table: Table, layout: Layout, role: str = "value") -> Layout:
     if layout.header or column >= len(cells) or cells[column].lower() in BLANKS[1:]:
         return layout
     judged = [cells[column]] if cells[column] else cells  # an empty title, or a missing number?
-    if any(cell[:1].isdigit() or to_number(cell) is not None for cell in judged):
+    if any(cell[:1].isdigit() or is_error(cell) or to_number(cell) is not None for cell in judged):
         return layout
     return layout.under_first_row()
 

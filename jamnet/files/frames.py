@@ -5,7 +5,7 @@ from typing import Any
 from channel.errors import InputError
 from channel.notices import notice
 
-from .axes import axes_among, check_units, is_height, mention_height
+from .axes import axes_among, check_units, is_height, mention_height, prefixed_axes
 from .columns import NODES, RARER_NOUNS, Wanted, plain, split_wanted
 from .node_names import is_name_title, mention_summaries, node_column
 from .tables import cell_text, is_fraction
@@ -32,8 +32,12 @@ def starting_values(frame: Any, wanted: Wanted | None, dims: int | None) -> dict
 def positions(frame: Any) -> dict[Any, Any]:
     """A row by node: x and y if the titles tell which they are, or else all values."""
     values = _value_labels(frame)
-    if not (axes := axes_among(values, loosely=len(values) == 2)):
-        return _by_node(_indexed_by_names(frame, values), values, "positions")
+    axes = axes_among(values, loosely=len(values) == 2)
+    if not axes:
+        axes = prefixed_axes(values) or values
+        if axes != values:
+            notice(f"positions: {axes[0]!r} and {axes[1]!r} were taken for x and y")
+        return _by_node(_indexed_by_names(frame, axes), axes, "positions")
     check_units("positions", axes)
     for label in filter(is_height, values):
         mention_height("positions", label, frame[label].dropna())

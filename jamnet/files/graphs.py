@@ -93,10 +93,11 @@ def _parse(
 
 
 def _mention_spellings(path: FilePath, parsed: ParsedGraph) -> None:
-    """Say so if two names differ only in case, width, padding or a final full stop."""
+    """Say so if two names differ only in case, width, padding, or a final "." or ".0"."""
     seen: dict[str, str] = {}
     for name in map(str, parsed.nodes):
-        loose = unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".")
+        loose = unicodedata.normalize("NFKC", name).casefold().strip()
+        loose = loose.removesuffix(".0").removesuffix(".")
         if (other := seen.setdefault(loose, name)) != name:
             notice(f"{path}: {other!r} and {name!r} were taken for different nodes")
             return

@@ -16,6 +16,7 @@ from .cells import Line
 from .columns import SOURCES, TARGETS, WEAK_SOURCES, WEAK_TARGETS, Layout, Wanted
 from .parsed_graph import Data, ParsedGraph, from_links
 from .readings import COLUMNS, FORMAT, Grade, Reading, refusal
+from .sheet_errors import error_in, is_error
 from .tables import Table, is_fraction, to_number
 
 _ENDS = ("source", "target")
@@ -30,7 +31,14 @@ def requested(table: Table, wanted: Wanted, directed: bool) -> ParsedGraph:
     layout = columns.by_request(table, wanted, _ENDS, COLUMNS)
     if layout.header is None:
         layout = _detect_header(table, layout)
-    return to_graph(table, layout, directed)
+    parsed = to_graph(table, layout, directed)
+    if not layout.header and any("weight" in data for data in parsed.link_data):
+        if any(line.at(2) for line in layout.body):
+            notice(
+                f"{table.path} has no header, so column 3 was taken for the links' weights; if it "
+                "holds something else, such as times, give the columns titles"
+            )
+    return parsed
 
 
 def reading(table: Table, directed: bool) -> Reading:
@@ -67,6 +75,7 @@ def _undeclared(table: Table, layout: Layout, directed: bool) -> ParsedGraph:
             f"column 3 for their weights; {COLUMNS} "
             + (f"0,1 takes line {first.number} for a header" if pandas else "chooses other ends")
         )
+        columns.mention_unused(table, layout, range(3), "every row is one link")
     return to_graph(table, layout, directed, guessed=True)
 
 
@@ -108,7 +117,7 @@ def _detect_header(table: Table, layout: Layout) -> Layout:
     if rest and not first.cells[0] and all(line.cells[0] for line in rest):
         if first.cells[1:] == list(map(str, range(len(first.cells) - 1))):  # pandas
             return layout.under_first_row()
-    if not rest or len(ends) < 2 or _recurs(first, layout):
+    if not rest or len(ends) < 2 or any(map(is_error, ends)) or _recurs(first, layout):
         return layout
     usual = SOURCES | TARGETS | WEAK_SOURCES | WEAK_TARGETS
     kinds = {cell.isdecimal() for line in rest for cell in _ends(line, layout)}
@@ -212,6 +221,9 @@ def _link_data(table: Table, layout: Layout) -> list[dict[str, Any]]:
 def _values(table: Table, lines: list[Line], column: int, is_weight: bool) -> list[Any]:
     """A column as whole numbers, as numbers, or else as text."""
     cells = [line.cells[column] for line in lines]
+    if is_weight:
+        for line in (line for line in lines if is_error(line.cells[column])):
+            raise error_in(table.where(line), "weight", line.cells[column])
     if all(map(_WHOLE.fullmatch, cells)):
         return list(map(int, cells))
     if not is_weight and any(map(_CODE.fullmatch, cells)):

@@ -1,6 +1,7 @@
 """What schedules and budgets share: a link's ends, times with units, and columns left over."""
 
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
@@ -17,12 +18,21 @@ Exact: TypeAlias = Decimal | Fraction
 
 ENDS = {"source": SOURCES | WEAK_SOURCES - {"start"}, "target": TARGETS | WEAK_TARGETS - {"end"}}
 UNITS = ("unit", "units", "timeunit")
+_ON_A_CLOCK = re.compile(r"\d:\d\d|\d \w*seconds$")  # as pandas, numpy and sheets write times
 
 
 def seconds(table: Table, layout: Layout, role: str, infinite: bool = True) -> list[Exact]:
     """A column of times, by the unit in its title or in a column of units."""
-    values = table.numbers(layout.body, column := layout.columns[role], role, infinite)
-    if (header := layout.header) is None or column >= len(header.cells):
+    column = layout.columns[role]
+    for line in layout.body[:1]:
+        if _ON_A_CLOCK.search(line.at(column)):
+            raise InputError(
+                f"{table.where(line)}: the {role} {line.at(column)!r} is not a finite number; give "
+                "dates and durations as seconds from the run's start, as .dt.total_seconds() does"
+            )
+    values = table.numbers(layout.body, column, role, infinite)
+    header = layout.header
+    if header is None or column >= len(header.cells):
         return values
     own = unit_of(table, header, column)
     sizes = [own or Fraction(1)] * len(values)

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
+import attrs
+
 from channel.errors import InputError
 
 from . import columns
@@ -231,7 +233,8 @@ def _to_graph(table: Table, lines: list[Line], matrix: _Matrix, entries: Entries
                 f"{table.where(matrix.body[last])}: {matrix.down[last]!r} holds sums, and is no "
                 "node; delete its row and its column"
             )
-    return from_matrix(matrix.down, entries, table.path)
+    parsed = from_matrix(matrix.down, entries, table.path)
+    return attrs.evolve(parsed, numbered=matrix.what == _BARE)
 
 
 def _near_misses(table: Table, lines: list[Line], insist: bool) -> Iterator[Reading]:

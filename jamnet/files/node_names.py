@@ -34,7 +34,7 @@ def node_column(
     A column that holds the same names in another order is taken if its title is clearer.
     Any other rival gets a question or a notice.
     """
-    first = next((at for at, title in enumerate(titles) if plain(title) in NODES), 0)
+    first = _likeliest(titles, columns, values)
     node = None if first in values else first
     if not titles or not columns[0]:
         return node
@@ -56,10 +56,25 @@ def node_column(
         shuffled = not set(names).isdisjoint(other) and other != sorted(other, key=name_order)
         if gain and counter and leading and distinct and (same or (titled and shuffled)):
             raise InputError(f"{where}: {taken} or {titles[at]!r} could name the nodes; {advice}")
-        if same or (gain and titled + leading + distinct > 1):
+        is_equal_rival = titled and distinct and not gain  # as "Bus ID" and "Bus Name"
+        if same or is_equal_rival or (gain and titled + leading + distinct > 1):
             notice(f"{where}: {taken} named the nodes, not {titles[at]!r}; to change it, {advice}")
             break
     return node
+
+
+def _likeliest(
+    titles: Sequence[str], columns: Sequence[Sequence[str]], values: Collection[int]
+) -> int:
+    """The column with a usual title, or the first. One that repeats itself, as times do, yields."""
+    for at, title in enumerate(titles):
+        if plain(title) in NODES:
+            return at
+    if titles and 0 not in values and not is_name_title(titles[0]):
+        if len(set(columns[0])) < len(columns[0]):
+            named = (at for at, title in enumerate(titles) if is_name_title(title))
+            return next((at for at in named if at not in values), 0)
+    return 0
 
 
 def _clarity(title: str) -> int:

@@ -12,6 +12,7 @@ from channel.errors import InputError
 from channel.notices import notice, some
 
 from .columns import are_a_series, end_columns
+from .link_index import mention_unused_index, with_links_as_columns
 from .matrix_kinds import Entries, check_incidence, from_matrix, has_usual_diagonal, is_symmetric
 from .parsed_graph import MOST_LINKS, Data, ParsedGraph, check_size, from_links
 from .sources import is_frame
@@ -113,9 +114,9 @@ def from_square(matrix: Any, name: str, labels: Sequence[Hashable] | None = None
 def from_array(array: Any, name: str, shape: str | None) -> ParsedGraph:
     """A matrix, or a link per row. ``shape`` is the user's word on which."""
     if shape == "matrix" or hasattr(array, "tocoo") or array.ndim != 2:
-        return from_square(array, name)
+        return attrs.evolve(from_square(array, name), numbered=True)
     if shape is None and _is_matrix(array, name):
-        return from_square(array, name)
+        return attrs.evolve(from_square(array, name), numbered=True)
     if array.shape[1] not in (2, 3):
         raise InputError(
             f"{name} has the shape {array.shape}, but a matrix is square, and links have two or "
@@ -189,6 +190,8 @@ def _frame(frame: Any, name: str) -> ParsedGraph:
     if square and not (unlabelled and across == down):
         in_order = frame.iloc[:, [by_text[str(label)] for label in down]]
         return from_square(in_order.to_numpy(dtype=kind), name, down)
+    frame = with_links_as_columns(frame, name)
+    across = frame.columns.tolist()
     ends = end_columns(across)
     # Titles such as Bus1 and Bus2 may be a link's ends, or the first labels of a matrix.
     if not ends or are_a_series(across):
@@ -203,7 +206,9 @@ def _frame(frame: Any, name: str) -> ParsedGraph:
                 f"{name} needs the same labels on its rows and columns, or the columns source and "
                 f"target; it has {some([repr(label) for label in across])}"
             )
-        ends, across = [0, 1], [*across[:2], "weight"][: len(across)]
+        mention_unused_index(frame, name)
+        ends = [0, 1]
+        across = [*across[:2], "weight"][: len(across)]
     source, target = ends
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     others = [at for at in range(len(across)) if at not in (source, target)]

@@ -24,6 +24,7 @@ class ParsedGraph:
     node_data: Mapping[Any, Data] = attrs.Factory(dict)
     link_data: Sequence[Data] = ()  # for each of the edges, or for none
     hint: str = ""  # a likely cause, should it turn out disconnected
+    numbered: bool = False  # whether it was a matrix without labels, whose rows count from 0
 
 
 def check_size(name: str, nodes: int, links: int) -> None:

@@ -1,20 +1,21 @@
 """Reads the tables that give numbers for nodes: starting values and positions."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
 
 from channel.errors import InputError
-from channel.notices import counted, notice
+from channel.notices import counted, notice, some
 from channel.topology import name_order
 
 from . import columns
-from .axes import axes_among, check_units, is_height, mention_height
+from .axes import axes_among, check_units, is_height, mention_height, prefixed_axes
 from .cells import Line
 from .columns import NODES, Layout, Wanted, plain
 from .node_names import is_name_title, mention_summaries, node_column
+from .sheet_errors import is_error
 from .sources import read_table
 from .tables import Table, is_fraction, is_whole, to_number
 from .text import FilePath
@@ -31,7 +32,7 @@ def read_x0(path: Any, wanted: Wanted | None, dims: int | None, vector: bool) ->
     if not table.lines:
         raise InputError(f"{table.path} holds no starting values")
     vector = vector or (dims or 1) > 1
-    if wanted is None and not vector:
+    if wanted is None and (not vector or len(table.lines) == 1):
         table = _upright(table)
     if wanted is not None:
         layout = _requested(table, columns.split_wanted(wanted), dims, vector)
@@ -43,7 +44,10 @@ def read_x0(path: Any, wanted: Wanted | None, dims: int | None, vector: bool) ->
         layout = (None if vector else _scalars(table, dims)) or _vectors(table, dims)
     if not layout.body:
         raise InputError(f"{table.path} holds no starting values")
-    return _by_node(table, layout, layout.body, "starting value")
+    found = _by_node(table, layout, layout.body, "starting value")
+    if wanted is None:
+        _mention_unused(table, layout, "starting values")
+    return found
 
 
 def read_positions(path: FilePath) -> Any:
@@ -59,6 +63,7 @@ def read_positions(path: FilePath) -> Any:
             if is_height(title) and at not in (x, y):
                 heights = (to_number(line.at(at)) for line in layout.body if line.at(at))
                 mention_height(table.where(header), title, heights)
+    _mention_unused(table, layout, "positions")
 
     def is_placed(line: Line) -> bool:
         return any(line.at(axis).lower() not in columns.BLANKS for axis in (x, y))
@@ -70,9 +75,31 @@ def read_positions(path: FilePath) -> Any:
     return {name: found.get(name) for name in sorted(names, key=name_order)}
 
 
+def _mention_unused(table: Table, layout: Layout, noun: str) -> None:
+    """Name the columns that were not read. Rival names and heights have notices of their own."""
+    if not layout.header:
+        return
+    titles = layout.header.cells
+    values = [repr(layout.header.at(at)) for role, at in layout.columns.items() if role != "node"]
+    known = [
+        at
+        for at, title in enumerate(titles)
+        if is_name_title(title) or (noun == "positions" and is_height(title))
+    ]
+    used = {*layout.columns.values(), *known}
+    columns.mention_unused(table, layout, used, f"the {noun} are only {some(values)}")
+
+
 def _named_positions(table: Table) -> Layout | None:
+    by_usual_titles = _titled_positions(table, axes_among)
+    if by_usual_titles is None and table.width > 3:  # a narrower table has x and y last
+        return _titled_positions(table, prefixed_axes)
+    return by_usual_titles
+
+
+def _titled_positions(table: Table, find_axes: Callable[[list[str]], list[str]]) -> Layout | None:
     for at, line in enumerate(table.lines[: columns.HEADER_WITHIN]):
-        if axes := axes_among(line.cells):
+        if axes := find_axes(line.cells):
             places = [line.cells.index(label) for label in axes]
             layout = columns.below_header(table, at, {})
             heights = [i for i, title in enumerate(line.cells) if is_height(title)]
@@ -88,7 +115,7 @@ def _placed_positions(table: Table) -> Layout:
     if not 2 <= width <= 3:
         raise InputError(
             f"{table.where(first)} has {columns.listed(first)}, but positions are rows of "
-            "node, x, y"
+            "node, x, y; in a wider table, title two columns x and y"
         )
     node, places = 0 if width == 3 else None, [width - 2, width - 1]
     if layout.header and (axes := axes_among(first.cells, loosely=True)):
@@ -151,7 +178,8 @@ def _node_column(table: Table, layout: Layout, values: list[int]) -> int | None:
 def _upright(table: Table) -> Table:
     """A single row of values, perhaps under the nodes' names, as columns. No run has one node."""
     *above, last = table.lines
-    if len(above) > 1 or len(last.cells) < 2 or any(to_number(c) is None for c in last.cells):
+    has_words = any(to_number(cell) is None and not is_error(cell) for cell in last.cells)
+    if len(above) > 1 or len(last.cells) < 2 or has_words:
         return table
     for names in above:
         is_title = names.filled == 1 or (table.delimiter == " " and names.filled != last.filled)
@@ -191,7 +219,10 @@ def _by_node(table: Table, layout: Layout, lines: list[Line], what: str) -> Any:
     for line, row in zip(lines, rows, strict=True):
         name = table.name(line, layout.columns["node"], "node")
         if by_name.setdefault(name, row) != row:
-            raise InputError(f"{table.where(line)}: node {name!r} gets a second {what}")
+            raise InputError(
+                f"{table.where(line)}: node {name!r} gets a second {what}; keep one row per node, "
+                "such as its earliest"
+            )
     if not table.verbatim:
         mention_summaries(table.path, by_name)
     return by_name
@@ -285,8 +316,8 @@ def _vectors(table: Table, dims: int | None) -> Layout:
         return _layout_of(layout, None, range(width))
     values = [i for i in range(width) if i != node or not (named or dims)]
     if dims and (len(values) == dims or width <= dims):
-        return _layout_of(layout, node, values or [0])  # too few are refused later
-    cells = [cell for line in layout.body for cell in line.cells[1:]]
+        return _layout_of(layout, node if values else None, values or [0])  # too few: refused later
+    cells = [cell for line in layout.body for cell in line.cells[1:] if not is_error(cell)]
     split_decimals = table.delimiter == "," and width == 3 and not any("." in c for c in cells)
     if dims or layout.header or split_decimals or any(to_number(c) is None for c in cells):
         raise InputError(

@@ -13,6 +13,7 @@ from channel.errors import InputError
 from . import arrays, formats, spreadsheets, typed_matrices
 from .cells import Line
 from .compression import check_unpacked
+from .link_index import mention_unused_index, with_links_as_columns
 from .tables import Table, cell_text, parse_table
 from .text import FilePath, decode, read_bytes
 from .verbatim import saved_rows
@@ -62,11 +63,15 @@ def read_table(source: Any, name: str) -> Table:
 
 
 def from_frame(frame: Any, name: str) -> Table:
-    """A pandas table's columns, after its index if that has a name."""
+    """A pandas table's columns, after its index if that has a name or holds links."""
+    is_untitled = list(frame.columns) == list(range(frame.shape[1]))
+    if frame.index.nlevels == 1 or None in frame.index.names:
+        frame = with_links_as_columns(frame, f"the {name}")
     if any(title is not None and title not in frame.columns for title in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    titles = list(frame.columns)
-    lines = [] if titles == list(range(len(titles))) else [Line(0, list(map(str, titles)))]
+        is_untitled = False
+    mention_unused_index(frame, f"the {name}")
+    lines = [] if is_untitled else [Line(0, list(map(str, frame.columns)))]
     columns = [
         ["" if gap else cell_text(value) for value, gap in zip(c.array, c.isna(), strict=True)]
         for _, c in frame.items()

@@ -1,43 +1,48 @@
 """Reads one sheet of an .xlsx workbook, through openpyxl. Formulas and macros are never run."""
 
 import io
+import re
 import unicodedata
 import zipfile
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
 from contextlib import closing
-from typing import Any
+from typing import Any, TypeAlias
 
 from channel.errors import InputError
 from channel.notices import notice, some
 
 from .cells import COMMENT, Line
 from .compression import check_unpacked
-from .tables import Table, cell_text
+from .sheet_errors import NOT_CALCULATED, RECALCULATE, is_error
+from .sheet_outline import Outline, Place, outline_of
+from .tables import Table, cell_text, to_number
 from .text import FilePath
+
+Cells: TypeAlias = dict[int, dict[int, str]]  # the filled ones, by row and column from 1
+
+# What a program that cannot calculate leaves in the workbook. Excel removes it on saving.
+_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
 
 
 def read_sheet(data: bytes, path: FilePath, name: str | None) -> Table:
     """The sheet of that name, or else the first. Empty columns at its left are not counted."""
-    from openpyxl import load_workbook
+    from openpyxl.reader.excel import ExcelReader
 
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         check_unpacked(sum(entry.file_size for entry in packed.infolist()), path)
-    with (
-        closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as values,
-        closing(load_workbook(io.BytesIO(data), read_only=True)) as formulas,
-    ):
-        title = _chosen(values.worksheets, name, path)
-        where = f"{path}:{title}"
-        rows = list(_rows(values[title], formulas[title], where))
-    lines, comments = [], []
-    for line in rows:
-        if line.filled == 1 and COMMENT.match(line.cells[-1]):
-            comments.append((line.number, line.cells[-1]))
-        else:
-            lines.append(line)
-    margin = min((next(i for i, c in enumerate(line.cells) if c) for line in lines), default=0)
-    lines = [Line(line.number, line.cells[margin:]) for line in lines]
-    return Table(where, "\t", lines, "sheet", comments)
+        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+        reader.read()
+        with closing(reader.wb) as book:
+            title = _chosen(book.worksheets, name, path)
+            where = f"{path}:{title}"
+            parts = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
+            with packed.open(parts[title]) as xml:
+                outline = outline_of(xml)
+            cells = _filled_cells(book[title], outline)
+        is_calculated = not _NEVER_CALCULATED.search(packed.read("xl/workbook.xml"))
+    _mark_placeholders(cells, outline, is_calculated, where)
+    _fill_merged(cells, outline)
+    return _table(cells, where)
 
 
 def _chosen(sheets: list[Any], name: str | None, path: FilePath) -> str:
@@ -53,17 +58,78 @@ def _chosen(sheets: list[Any], name: str | None, path: FilePath) -> str:
     raise InputError(f"{path} has no sheet {name!r}; it has {some(list(map(repr, titles)), 20)}")
 
 
-def _rows(values: Any, formulas: Any, where: str) -> Iterator[Line]:
-    """A formula counts with its saved value. One that a program wrote may have none."""
-    values.reset_dimensions()  # some programs declare a size that is too small
-    formulas.reset_dimensions()
-    for number, (row, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-        for cell, source in zip(row, typed, strict=True):
-            if source.data_type == "f" and cell.value is None and cell.data_type == "n":
-                raise InputError(
-                    f"{where}: the formula in {source.coordinate} has no saved value; open the "
-                    "file in a spreadsheet program and save it"
-                )
-        texts = (cell_text(cell.value).replace("\u00a0", " ").strip() for cell in row)
-        if any(cells := [unicodedata.normalize("NFC", text) for text in texts]):
-            yield Line.trimmed(number, cells)
+def _filled_cells(sheet: Any, outline: Outline) -> Cells:
+    """Each cell's text. A formula counts with its saved value."""
+    cells: Cells = {}
+    if not outline.filled:
+        return cells
+    height = max(outline.filled)
+    width = max(map(max, outline.filled.values()))
+    rows = sheet.iter_rows(min_row=1, max_row=height, min_col=1, max_col=width, values_only=True)
+    for number, row in enumerate(rows, 1):
+        for column in outline.filled.get(number, ()):
+            text = cell_text(row[column - 1]).replace("\u00a0", " ").strip()
+            if (number, column) in outline.errors and not is_error(text):
+                text = "#ERROR!"
+            if text:
+                cells.setdefault(number, {})[column] = unicodedata.normalize("NFC", text)
+    return cells
+
+
+def _mark_placeholders(cells: Cells, outline: Outline, is_calculated: bool, where: str) -> None:
+    """Find the formulas that a program wrote without their values. XlsxWriter saves 0 for them."""
+    for place in outline.unsaved:
+        raise InputError(
+            f"{where}: the formula in {_name(place)} has no saved value; {RECALCULATE}"
+        )
+    if is_calculated:
+        return
+    zeros = [(row, at) for row, at in outline.formulas if cells.get(row, {}).get(at) == "0"]
+    if len(zeros) == len(outline.formulas):
+        for row, column in zeros:
+            cells[row][column] = NOT_CALCULATED
+    elif zeros:  # the program gave values, but perhaps not for these
+        notice(
+            f"{where}: 0 was taken for the formula in {some(list(map(_name, zeros)))}, though the "
+            f"workbook was never calculated; to be sure, {RECALCULATE}"
+        )
+
+
+def _name(place: Place) -> str:
+    from openpyxl.utils import get_column_letter
+
+    row, column = place
+    return f"{get_column_letter(column)}{row}"
+
+
+def _fill_merged(cells: Cells, outline: Outline) -> None:
+    """Give a merged cell's value to each of its rows that holds anything.
+
+    A number also goes to each of its columns. Text does not, so that a title stays one cell.
+    """
+    numbers = sorted(cells)
+    width = max(map(max, cells.values()), default=0)
+    for left, top, right, bottom in outline.merged:
+        text = cells.get(top, {}).get(left, "")
+        if not text or COMMENT.match(text):
+            continue
+        last = left if to_number(text) is None else min(right, width)
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            cells[number] |= dict.fromkeys(range(left, last + 1), text)
+
+
+def _table(cells: Cells, where: str) -> Table:
+    rows: Cells = {}
+    comments = []
+    for number, row in sorted(cells.items()):
+        text = row[max(row)]
+        if len(row) == 1 and COMMENT.match(text):
+            comments.append((number, text))
+        else:
+            rows[number] = row
+    first = min(map(min, rows.values()), default=1)
+    lines = [
+        Line(number, [row.get(column, "") for column in range(first, max(row) + 1)])
+        for number, row in rows.items()
+    ]
+    return Table(where, "\t", lines, "sheet", comments)

@@ -14,6 +14,7 @@ import numpy as np
 from channel.errors import InputError
 
 from .cells import Line, split
+from .sheet_errors import error_in, is_error
 from .text import FilePath
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
@@ -53,6 +54,8 @@ class Table:
         if column >= len(line.cells) or not line.cells[column]:
             shown = self.delimiter.replace("\t", ",").join(line.cells)[:80]
             raise InputError(f"{self.where(line)}: the {what} is missing in {shown!r}")
+        if is_error(line.cells[column]):
+            raise error_in(self.where(line), what, line.cells[column])
         return line.cells[column]
 
     def name(self, line: Line, column: int, what: str) -> str:

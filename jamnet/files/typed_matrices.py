@@ -13,8 +13,10 @@ from .text import FilePath
 _TYPED = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+|/\d+)?|true|false", re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?((np|numpy|math)\.)?(inf|nan)|none", re.IGNORECASE)
 _WRAPPERS = r"(?:(?:np\.|numpy\.)?(?:array|matrix|asarray)|sparse|logical|double|(?:di)?graph)"
+_TRANSPOSED = r"\.?'|\.T"
 _ASSIGNED = re.compile(
-    rf"(?:([\w.]+)\s*=\s*)?(?:{_WRAPPERS}\(\s*)?([\[(][^=]*?[\])])(?:,\s*dtype=[\w.]+)?\)?"
+    rf"(?:([\w.]+)\s*=\s*)?(?:{_WRAPPERS}\(\s*)?([\[(][^=]*?[\])])"
+    rf"({_TRANSPOSED})?(?:,\s*dtype=[\w.]+)?\)?({_TRANSPOSED})?"
     r"(?=[ \t]*(?:;|$))(?![;\s]*[-\d.\[(\]])",
     re.MULTILINE,
 )
@@ -29,7 +31,9 @@ def to_table(text: str, path: FilePath, variable: str | None, network: bool) -> 
             raise InputError(f"{path} is cut short: a bracket is never closed")
         if "..." in re.sub(r"\.\.\.[ \t]*\n", "", text):
             raise InputError(f"{path} leaves entries out, at '...'; write the whole matrix")
-        return Table(path, " ", _typed_rows(re.sub(rf"^\s*{_WRAPPERS}\(", "(", text), 1))
+        text, turns = re.subn(rf"(?<=[\])])({_TRANSPOSED})(?=[\s;)]*$)", "", text)
+        rows = _typed_rows(re.sub(rf"^\s*{_WRAPPERS}\(", "(", text), 1)
+        return Table(path, " ", _transposed(rows, path) if turns else rows)
     spans = {m[1]: m for m in _ASSIGNED.finditer(text) if m[1]}
     found = {n: _typed_rows(m[2], text.count("\n", 0, m.start(2)) + 1) for n, m in spans.items()}
     cells = [(row.number, cell) for rows in found.values() for row in rows for cell in row.cells]
@@ -52,7 +56,17 @@ def to_table(text: str, path: FilePath, variable: str | None, network: bool) -> 
             raise InputError(f"{path}, line {line} also sets {name}, but no code is run")
     if network and len(found) == 1 and len(re.findall(r"(?m)^\s*\w+\s*=", text)) > 1:
         notice(f"{path}: {name} was taken for the network, and the other code was not run")
-    return Table(path, " ", found[name], "text" if network else "array")
+    is_turned = bool(spans[name][3]) != bool(spans[name][4])
+    rows = _transposed(found[name], path) if is_turned else found[name]
+    return Table(path, " ", rows, "text" if network else "array")
+
+
+def _transposed(rows: list[Line], path: FilePath) -> list[Line]:
+    for row in rows:
+        if len(row.cells) != len(rows[0].cells):
+            raise InputError(f"{path}, line {row.number}: the matrix's rows differ in length")
+    columns = zip(*(row.cells for row in rows), strict=True)
+    return [Line(rows[0].number + at, list(cells)) for at, cells in enumerate(columns)]
 
 
 def _typed_rows(text: str, first: int) -> list[Line]:

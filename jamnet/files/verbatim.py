@@ -15,7 +15,7 @@ from pathlib import Path
 from .text import FilePath
 from .writing import unescape
 
-_TABLES = re.compile(r"(graph|x0|jamming|schedule|budgets|positions)(-\d+)?\.csv")
+_TABLES = re.compile(r"(graph|x0|jamming|schedule|absent|absences|budgets|positions)(-\d+)?\.csv")
 
 
 def saved_rows(data: bytes, path: FilePath) -> list[tuple[int, list[str]]] | None:

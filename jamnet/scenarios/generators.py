@@ -21,6 +21,13 @@ Point: TypeAlias = tuple[float, float]
 TOPOLOGIES = ("regular", "ring", "line", "star", "grid", "complete", "geometric", "small-world")
 
 
+def default_degree(topology: str, nodes: int) -> int:
+    """The paper's degree of 4, or the highest that fewer nodes allow."""
+    if topology == "regular":
+        return min(4, nodes - 1)
+    return 2 if topology == "small-world" and nodes <= 4 else 4
+
+
 def check_shape(topology: str, nodes: int, degree: int) -> None:
     if topology not in TOPOLOGIES:
         raise InputError(f"unknown topology {topology!r}; {suggest(str(topology), TOPOLOGIES)}")

@@ -15,6 +15,7 @@ from channel.vectors import spread
 from . import generators, graph_positions
 from .component import is_dropped
 from .field_checks import MOST_SIZE, MOST_SPREAD
+from .numbering import mention_numbering
 from .rows import STATE
 from .scenario import Scenario, dims_of, nodes_of
 
@@ -59,7 +60,8 @@ def known_positions(scenario: Scenario, topology: Topology) -> dict[int, generat
 
 
 def mention_order(scenario: Scenario) -> None:
-    """Say so if a list of values follows another order of the nodes than the results do."""
+    """Say so if the user may have another order of the nodes in mind than the results have."""
+    mention_numbering(scenario)
     listed = [name for name in ("x0", "positions") if isinstance(getattr(scenario, name), tuple)]
     if not listed or isinstance(nodes := nodes_of(scenario), range):
         return
@@ -81,8 +83,16 @@ def _by_index(
 ) -> dict[int, Any]:
     """Values by node index, from a mapping by node or from a list in the order of ``nodes_of``."""
     if not isinstance(given, Mapping):
-        if len(given) != len(nodes := nodes_of(scenario)):
-            raise InputError(f"{field} has {counted(len(given), noun)} for {len(nodes):,} nodes")
+        nodes = nodes_of(scenario)
+        if len(given) != len(nodes):
+            is_stacked = field == "x0" and dims_of(scenario) == 1 and len(given) > len(nodes)
+            hint = ""
+            if is_stacked and len(given) % len(nodes) == 0:
+                dims = len(given) // len(nodes)
+                hint = f"; for vector states, reshape them to a row of {dims} per node"
+            raise InputError(
+                f"{field} has {counted(len(given), noun)} for {len(nodes):,} nodes{hint}"
+            )
         given = dict(zip(nodes, given, strict=True))
     values: dict[int, Any] = {}
     unknown = []

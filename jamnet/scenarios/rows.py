@@ -77,12 +77,24 @@ def _check_widths(x0: Any, dims: int | None, moving: bool) -> None:
     for key, state in states.items():
         if (other := _length(state)) != first:
             raise InputError(f"{has} for {noun} {next(iter(states))}, but {other} for {noun} {key}")
-    if dims not in (None, first):
-        raise InputError(f"{has} per node, but dims is {dims}")
+    if dims is not None and dims != first:
+        raise InputError(f"{has} per node, but dims is {dims}{_reshaping(x0, dims)}")
     if first > MOST_DIMS:
         raise InputError(f"{has} per node, more than the limit of {MOST_DIMS:,}")
     if moving and first < 2:
-        raise InputError(f'{has} per node, but positions="state" needs at least 2')
+        advice = _reshaping(x0, 2)
+        raise InputError(f'{has} per node, but positions="state" needs at least 2{advice}')
+
+
+def _reshaping(x0: Any, dims: int) -> str:
+    """Advice for values that would fit ``dims`` in another shape, or "" if they would not."""
+    total = len(x0) * width(x0)
+    if isinstance(x0, Mapping) or total % dims or total < 2 * dims:
+        return ""
+    rows = f"{total // dims:,} rows of {dims}, one per node"
+    if len(x0) == 1 or width(x0) == 1:
+        return f"; reshape its {total:,} values to {rows}"
+    return f"; transpose it to {rows}" if len(x0) == dims else ""
 
 
 def positions(given: Any) -> Any:

@@ -20,6 +20,11 @@ _SUBJECTS = {"schedule": JAMS, "absent": ABSENCES}
 def rows_of(given: Any, columns: Wanted | None = None, field: str = "schedule") -> tuple[Row, ...]:
     """The rows of one table, or of a list of tables and rows. ``field`` is the scenario's."""
     given = np.asarray(given) if isinstance(given, np.matrix) else given
+    if _is_by_link(given):
+        raise InputError(
+            f"{field} takes rows of (source, target, start, end), not a {type(given).__name__} "
+            "by link; give each row its link"
+        )
     items = [given] if _is_table(given) or not isinstance(given, Iterable) else given
     rows: list[Row] = []
     for number, item in enumerate(items, 1):
@@ -39,6 +44,18 @@ def rows_of(given: Any, columns: Wanted | None = None, field: str = "schedule") 
 
 def _is_table(given: Any) -> bool:
     return isinstance(given, str | os.PathLike) or is_frame(given)
+
+
+def _is_by_link(given: Any) -> bool:
+    """Whether this is a dict or a pandas series by link, whose pairs would pass for times."""
+    if is_frame(given) or not hasattr(given, "items"):
+        return False
+    keys = (key for key, _ in given.items())
+    return any(map(_is_pair, keys)) and any(map(_is_pair, given))
+
+
+def _is_pair(given: Any) -> bool:
+    return isinstance(given, tuple | list | frozenset | np.ndarray) and len(given) == 2
 
 
 def _row(given: Any, where: str) -> Row:

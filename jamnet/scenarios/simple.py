@@ -21,6 +21,7 @@ from ..files.tables import to_number
 from .attributes import copied, encoded
 
 LISTENS = "listens"
+NUMBERED = "numbered"  # marks a graph whose file had a matrix without labels
 
 
 def simplify(parsed: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashable]":
@@ -57,6 +58,8 @@ def simplify(parsed: ParsedGraph, name: str, largest: bool) -> "nx.Graph[Hashabl
         graph.graph["dropped"] = sorted(map(str, dropped))
         check_size(f"the largest component of {name}", len(graph), 0)
     graph.graph["checked"] = name
+    if parsed.numbered:
+        graph.graph[NUMBERED] = True
     nx.freeze(graph)
     return graph
 
