@@ -1,4 +1,4 @@
-"""The built-in agents. But to go down and come back, they use only what every agent can."""
+"""The built-in agents. They learn of other nodes as every agent does, by polls and messages."""
 
 import math
 from collections.abc import Awaitable, Callable, Mapping
@@ -12,7 +12,8 @@ from channel.ticks import Scale, number
 
 from .laws import amplify, checked_gain, checked_terms, pull, trimmed_pull
 from .node import Node
-from .sampled import checked_period, run_rounds
+from .rounds import run_rounds
+from .sampled import checked_period
 
 
 async def laplacian(node: Node, period: float = 0.01, gain: Any = 1.0, hold: bool = False) -> None:
@@ -36,13 +37,21 @@ async def _run_law(
     """Apply a built-in law axis by axis."""
     period = checked_period(period)
     gain = checked_gain(gain, np.size(node.state), np.size(node.input))
-    weights = [float(node.weight(name)) for name in node.neighbours]
+    weight_of = {index: float(node.weight(name)) for index, name in node._context.names.items()}
+    everyone = [True] * len(weight_of)
+    held: dict[int, Any] = {}
 
-    def decide(own: Any, heard: list[Any], answered: list[bool]) -> Any:
+    def decide(own: Any, heard: dict[int, Any]) -> Any:
+        """The law gets only the neighbours that count, as the others add nothing to its sum."""
+        if hold:
+            held.update(heard)
+            heard = {index: held[index] for index in sorted(held)}
+        values = list(heard.values())
+        weights = [weight_of[index] for index in heard]
         if type(own) is float and type(gain) is float:
-            return gain * law(own, heard, weights, answered, hold, f)
-        columns = np.array([own, *heard]).reshape(1 + len(heard), -1).T.tolist()  # one per axis
-        return amplify(gain, [law(x[0], x[1:], weights, answered, hold, f) for x in columns])
+            return gain * law(own, values, weights, everyone, hold, f)
+        columns = np.array([own, *values]).reshape(1 + len(values), -1).T.tolist()  # one per axis
+        return amplify(gain, [law(x[0], x[1:], weights, everyone, hold, f) for x in columns])
 
     await run_rounds(node, period, decide)
 
@@ -59,7 +68,8 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: Any 
 
     while True:
         sent = node.state
-        for neighbour in node.neighbours:
+        for present in node._context.present():
+            neighbour = node._context.names[present.node]
             if (told := node.tell(neighbour)) is not None:
                 node.send(told, to=neighbour)
         while True:

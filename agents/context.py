@@ -7,21 +7,27 @@ and the scenario's agent, which the role runs by ``node.follow``.
 import copy
 import random
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
+from channel.alarms import is_long
+from channel.condition import Conditions
 from channel.errors import InputError
 from channel.notices import notice
 from channel.parameters import own_copies
 from channel.space import Space
-from channel.supervisor import PluginInstance, Supervisor
+from channel.supervisor import PluginInstance, PluginTask, Supervisor
+from channel.ticks import FAR
+from channel.timeline import RESUMING, TURNS, Action
 from channel.topology import Topology
 
 from .bodies import PlantCoordinate
-from .exchange import Neighbour
+from .exchange import TRUE_RATE, Neighbour
 from .logbook import INPUT, Logbook
-from .polling import AgentExchanges
-from .values import to_ticks
+from .polling import AgentExchanges, Poll
+from .values import from_ticks, to_ticks
+
+_UNCHANGING = (float, int, str, bytes, bool, type(None))  # payloads that need no copy
 
 
 class NodeContext:
@@ -32,6 +38,7 @@ class NodeContext:
         exchanges: AgentExchanges,
         topology: Topology,
         space: Space,
+        conditions: Conditions,
         supervisor: Supervisor,
         stream: int,
         clock_rate: int,
@@ -40,23 +47,33 @@ class NodeContext:
         until: int,  # NEVER in a run without one
     ) -> None:
         self.until = until
-        self.exchanges, self.supervisor, self.clock_rate = exchanges, supervisor, clock_rate
-        self.timeline, self.scale, self.dims = (
-            exchanges.timeline,
-            topology.scale,
-            len(exchanges.axes),
-        )
-        self.only = exchanges.axes[0] if self.dims == 1 else None  # saves loops on the usual path
-        self._topology, self._space, self._stream = topology, space, stream
-        self.index = index = exchanges.axes[0].node
+        self.exchanges = exchanges
+        self.supervisor = supervisor
+        self.clock_rate = clock_rate
+        self.logbook = logbook
+        self.inputs = inputs
+        self.timeline = exchanges.timeline
+        self.scale = topology.scale
+        self.eps = self.scale.seconds(topology.eps)
+        self.dims = len(exchanges.axes)
+        self._topology = topology
+        self._space = space
+        self._conditions = conditions
+        self._stream = stream
+
+        axis = exchanges.axes[0]
+        self.only = axis if self.dims == 1 else None  # saves loops on the usual path
+        self.index = index = axis.node
+        self.name = topology.nodes[index]
+
         self.all = sorted(exchanges.neighbours, key=lambda neighbour: neighbour.node)
         self._by_index = {neighbour.node: neighbour for neighbour in self.all}
-        self.name, self.eps = topology.nodes[index], self.scale.seconds(topology.eps)
+        self._by_link = {neighbour.link: neighbour for neighbour in self.all}
         self.names = {node: topology.nodes[node] for node in self._by_index}
         self.neighbours = tuple(self.names.values())
         self.weights = {name: space.weight(index, node) for node, name in self.names.items()}
         self.listeners = tuple(j for node, j in self.names.items() if space.weight(node, index))
-        self.logbook, self.inputs, axis = logbook, inputs, exchanges.axes[0]
+
         self.body = axis.body if isinstance(axis, PlantCoordinate) else None
         # Told when the course of the node's state changes.
         self.watchers: list[Callable[[], object]] = self.body.watchers if self.body else []
@@ -98,13 +115,82 @@ class NodeContext:
         return None if index is None else self._by_index.get(index)
 
     def select(self, names: Any) -> list[Neighbour]:
-        """One neighbour, or a collection of them, in the neighbours' order; None is all."""
-        if names is None:
-            return self.all
+        """One neighbour, or a collection of them, in the neighbours' order."""
         one = isinstance(names, str) or not isinstance(names, Iterable)
         if one or (isinstance(names, Hashable) and self._neighbour(names)):
             return [self.find(names)]
         return sorted(set(map(self.find, names)), key=lambda neighbour: neighbour.node)
+
+    def present(self) -> list[Neighbour]:
+        """The neighbours whose links are not absent now."""
+        if not self._conditions.has_absences:
+            return self.all
+        links = self._conditions.present(self.index, self.timeline.now)
+        return [self._by_link[link] for link in links]
+
+    def poll(self, chosen: list[Neighbour] | None, wake: Action) -> Poll:
+        """Begin a poll of these neighbours, or with None of all that are present.
+
+        A node that jumps in this instant may change which those are, so the choice is put off.
+        """
+        poll = Poll(wake)
+        if self._conditions.has_absences:
+            self.exchanges.scheduler.put_off(self.index, partial(self._start, poll, chosen))
+        else:
+            self._start(poll, chosen)
+        return poll
+
+    def _start(self, poll: Poll, chosen: list[Neighbour] | None) -> None:
+        asked = self.present() if chosen is None else chosen
+        if asked:
+            self.logbook.note_transmission(self.timeline.now, self.index)
+        self.exchanges.start(poll, asked, chosen is None or len(chosen) == len(self.all))
+
+    async def wait_for(self, poll: Poll, caller: PluginTask) -> None:
+        try:
+            await caller.sleeper.sleep()
+        except BaseException:
+            self.give_up(poll, caller)
+            raise
+
+    def give_up(self, poll: Poll, caller: PluginTask) -> None:
+        """The task is cancelled. Its exchanges go on, but wake it no more."""
+        poll.wake = None
+        self.timeline.withdraw(self.timeline.now, RESUMING, caller.wake)
+
+    def heard(self, poll: Poll) -> dict[int, Any]:
+        """The states that a poll has heard, as agents see them, in the order of their nodes."""
+        heard = poll.heard
+        per_second = self.scale.per_second
+        if self.only:
+            return {node: heard[node] / per_second for node in sorted(heard)}
+        return {node: from_ticks(heard[node], per_second) for node in sorted(heard)}
+
+    def send(self, payload: object, chosen: list[Neighbour] | None) -> None:
+        """Send a copy to each of these neighbours. They are chosen as for ``poll``."""
+        if self._conditions.has_absences:
+            post = partial(self._post, _own_copy(payload), chosen)
+            self.exchanges.scheduler.put_off(self.index, post)
+        else:
+            self._post(payload, chosen)
+
+    def _post(self, payload: object, chosen: list[Neighbour] | None) -> None:
+        for neighbour in self.present() if chosen is None else chosen:
+            neighbour.port.post(_own_copy(payload))
+            self.logbook.note_transmission(self.timeline.now, self.index)
+
+    def set_alarm(self, length: int, caller: PluginTask, ring: Action) -> int:
+        """Have ``ring`` called after ``length`` ticks of the node's own clock. Returns the tick."""
+        lasts = length
+        if self.clock_rate != TRUE_RATE:
+            lasts = length * TRUE_RATE // self.clock_rate or min(length, 1)
+        end = self.timeline.now + lasts
+        if length < FAR:
+            self.timeline.at(end, TURNS, ring)
+            if is_long(lasts, self.scale):
+                self.alarms.set(caller, lasts, caller.instance.who)
+                self.alarms.longest_sleep = max(self.alarms.longest_sleep, lasts)
+        return end
 
     def drive(self, instance: PluginInstance, rates: list[float]) -> None:
         """Set one plug-in's share of the input, which without a plant is the rate."""
@@ -192,3 +278,7 @@ class NodeContext:
             self.supervisor.blame(instance, error, function)
             return None
         return ticks[0] if self.dims == 1 else tuple(ticks)
+
+
+def _own_copy(payload: object) -> object:
+    return payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)

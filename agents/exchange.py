@@ -39,7 +39,10 @@ class Exchanges:
         neighbours: list[Neighbour],
         timeline: Timeline,
     ) -> None:
-        self.axes, self.rule, self.neighbours, self.timeline = axes, rule, neighbours, timeline
+        self.axes = axes
+        self.rule = rule
+        self.neighbours = neighbours
+        self.timeline = timeline
         self.crashed = self.has_followed = False
         self._following = 0  # how many calls of ``follow`` are in force
         self._only = axes[0] if len(axes) == 1 else None
@@ -81,9 +84,12 @@ class Exchanges:
 
     def serve(self) -> None:
         """Deal with all that has happened at the node's ports."""
-        events, self._events, now = self._events, [], self.timeline.now
+        events = self._events
+        self._events = []
+        now = self.timeline.now
         for neighbour, event in events:
-            port, theirs = neighbour.port, None
+            port = neighbour.port
+            theirs = None
             if type(event) is Message:
                 if event.serial < neighbour.newest:
                     event.fate = "overtaken"
@@ -92,7 +98,8 @@ class Exchanges:
                 if event.answers is not None and event.answers != port.awaited:
                     event.fate = "late"
                     continue
-                event.fate, theirs = "used", event.state
+                event.fate = "used"
+                theirs = event.state
                 if port.awaited is not None:
                     port.close(True)
                 elif (told := self._told(neighbour, now)) is not None:
@@ -103,10 +110,17 @@ class Exchanges:
                 port.close(False)
             elif event == "timeout":
                 port.close(False)
+            elif isinstance(event, Letter):
+                self._receive(neighbour, event)
+                continue
             else:
-                self._receive(neighbour, event) if isinstance(event, Letter) else port.flush()
+                port.flush()
                 continue
             self._conclude(neighbour, theirs, now)
+
+    def foretell(self, neighbour: Neighbour) -> Any:
+        """The state that this instant's request to a neighbour will carry; None for silence."""
+        return self._told(neighbour, self.timeline.now)
 
     def _notify(self, neighbour: Neighbour, event: Event) -> bool:
         self._events.append((neighbour, event))

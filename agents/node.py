@@ -13,17 +13,16 @@ from trio.lowlevel import checkpoint_if_cancelled
 from channel.durations import sleep_of
 from channel.errors import InputError
 from channel.supervisor import PluginInstance
-from channel.ticks import FAR, Number, number
-from channel.timeline import RESUMING, TURNS
+from channel.ticks import Number, number
+from channel.timeline import TURNS
 
 from .context import NodeContext
-from .exchange import TRUE_RATE, Neighbour
+from .exchange import Neighbour
 from .triggers import Trigger, Waiting
 from .values import HUGE, Reading, floats, from_ticks, to_ticks
 
 Tell = Callable[[Any], Any]
 
-_UNCHANGING = (float, int, str, bytes, bool, type(None))  # payloads that need no copy
 _NO_RATE = "the plant decides the rate in this run, so use node.input in place of node.rate"
 
 
@@ -37,7 +36,9 @@ class Node:
         self, context: NodeContext, instance: PluginInstance, below: PluginInstance | None
     ) -> None:
         # ``below`` is the agent that ``follow`` runs; with None it runs the protocol.
-        self._context, self._instance, self._below = context, instance, below
+        self._context = context
+        self._instance = instance
+        self._below = below
         self._input = [0.0] * context.inputs
         self._waiting: Waiting | None = None
 
@@ -152,45 +153,36 @@ class Node:
         self._context.set_teller(self._instance, function or (lambda _: None))
 
     def poll(self, neighbours: Any = None) -> Coroutine[Any, Any, dict[Any, Any]]:
-        """Exchange states with one neighbour or many (default: all), and return those heard."""
+        """Exchange states with some neighbours (default: all present), and return those heard."""
         # Not async itself, so that the supervisor can notice a forgotten await.
         context = self._context
-        chosen = context.all if neighbours is None else context.select(neighbours)
+        chosen = None if neighbours is None else context.select(neighbours)
         return context.supervisor.expect("node.poll", self._poll(chosen))
 
-    async def _poll(self, chosen: list[Neighbour]) -> dict[Any, Any]:
+    async def _poll(self, chosen: list[Neighbour] | None) -> dict[Any, Any]:
         context = self._context
-        if not chosen:
+        if chosen == []:
             await trio.lowlevel.checkpoint()
             return {}
         await checkpoint_if_cancelled()
-        context.logbook.note_transmission(context.timeline.now, context.index)
         caller = context.supervisor.caller()
-        poll = context.exchanges.poll(chosen, caller.wake)
-        try:
-            await caller.sleeper.sleep()
-        except BaseException:
-            poll.wake = None
-            context.timeline.withdraw(context.timeline.now, RESUMING, caller.wake)
-            raise
-        heard, names, per_second = poll.heard, context.names, context.scale.per_second
-        if context.only:
-            return {names[node]: heard[node] / per_second for node in sorted(heard)}
-        return {names[node]: from_ticks(heard[node], per_second) for node in sorted(heard)}
+        poll = context.poll(chosen, caller.wake)
+        await context.wait_for(poll, caller)
+        names = context.names
+        return {names[node]: state for node, state in context.heard(poll).items()}
 
     def send(self, payload: object, to: Any = None) -> None:
-        """Send a copy of anything to one neighbour or many (default: all). It may be lost."""
+        """Send a copy of anything to some neighbours (default: all present). It may be lost."""
         context = self._context
         context.mind_lies(self._instance)
-        for neighbour in context.select(to):
-            if self._instance.pace.is_exceeded(context.timeline.now):
-                raise InputError(
-                    f"it keeps sending without letting time advance{self._instance.advice}"
-                )
-            if not context.exchanges.crashed:
-                own = payload if type(payload) in _UNCHANGING else copy.deepcopy(payload)
-                neighbour.port.post(own)
-                context.logbook.note_transmission(context.timeline.now, context.index)
+        chosen = None if to is None else context.select(to)
+        count = len(context.present() if chosen is None else chosen)
+        if self._instance.pace.is_exceeded(context.timeline.now, count or 1):
+            raise InputError(
+                f"it keeps sending without letting time advance{self._instance.advice}"
+            )
+        if not context.exchanges.crashed:
+            context.send(payload, chosen)
 
     def receive(self) -> Coroutine[Any, Any, tuple[Any, Any]]:
         """Wait for the oldest unread message, and return its sender and its payload."""
@@ -249,17 +241,7 @@ class Node:
     async def _sleep(self, length: int) -> None:
         context = self._context
         caller = context.supervisor.caller()
-        lasts = (
-            length
-            if context.clock_rate == TRUE_RATE
-            else length * TRUE_RATE // context.clock_rate or min(length, 1)
-        )
-        end = context.timeline.now + lasts
-        if length < FAR:
-            context.timeline.at(end, TURNS, caller.wake)
-            if 2 * lasts >= context.scale.per_second:  # no stall rule's window is shorter than 1 s
-                context.alarms.set(caller, lasts, self._instance.who)
-                context.alarms.longest_sleep = max(context.alarms.longest_sleep, lasts)
+        end = context.set_alarm(length, caller, caller.wake)
         try:
             await caller.sleeper.sleep()
         except BaseException:

@@ -16,13 +16,15 @@ MOST_UNREAD = 1000  # per neighbour
 
 
 class Poll:
-    """One call of ``node.poll``: what it has heard, and how many exchanges are left."""
+    """One call of ``node.poll``: whom it asks, what it has heard, and how many have yet to end."""
 
-    __slots__ = ("heard", "left", "wake")
+    __slots__ = ("asked", "heard", "left", "wake")
 
-    def __init__(self, left: int, wake: Action) -> None:
+    asked: Sequence[Neighbour]
+    left: int
+
+    def __init__(self, wake: Action) -> None:
         self.heard: dict[int, Any] = {}  # by node
-        self.left = left
         self.wake: Action | None = wake  # None once it is cancelled
 
 
@@ -32,8 +34,11 @@ class PollScheduler:
     Nodes answer polls here and not in tasks of their own, which halves Trio's steps per poll.
     """
 
-    def __init__(self, timeline: Timeline, failed: Callable[[], bool]) -> None:
-        self._timeline, self._failed = timeline, failed
+    def __init__(self, timeline: Timeline, failed: Callable[[], bool], swaps: bool) -> None:
+        self.swaps = swaps  # whether the run may take the short cut in ``_play``
+        self._timeline = timeline
+        self._failed = failed
+        self._put_off: dict[int, list[Callable[[], None]]] = {}  # by node
         self._busy: dict[int, AgentExchanges] = {}
         self._polling: dict[int, tuple[AgentExchanges, Poll]] = {}  # polls of all neighbours
         self._round = 0
@@ -45,10 +50,25 @@ class PollScheduler:
         self._busy[node] = exchanges
 
     def _serve(self) -> bool:
-        busy, self._busy = self._busy, {}
+        busy = self._busy
+        self._busy = {}
         for node in sorted(busy):
             busy[node].serve()
         return self._failed()
+
+    def put_off(self, node: int, work: Callable[[], None]) -> None:
+        """Do this for a node once all agents that are awake have had their turns."""
+        if not self._put_off:
+            self._timeline.at(self._timeline.now, SERVICE, self._catch_up)
+        self._put_off.setdefault(node, []).append(work)
+
+    def _catch_up(self) -> bool:
+        put_off = self._put_off
+        self._put_off = {}
+        for node in sorted(put_off):
+            for work in put_off[node]:
+                work()
+        return False
 
     def enter(self, node: int, exchanges: "AgentExchanges", poll: Poll) -> None:
         if not self._polling:
@@ -60,21 +80,28 @@ class PollScheduler:
 
         That halves the cost when all nodes poll together. It returns False, as it wakes no task.
         """
-        polling, self._polling, now = self._polling, {}, self._timeline.now
+        polling = self._polling
+        self._polling = {}
+        now = self._timeline.now
         plain = {
-            node: (poll, exchanges.state(now), exchanges.onward)
+            node: (poll, exchanges.state(now))
             for node, (exchanges, poll) in polling.items()
-            if not (exchanges.tell or exchanges.is_busy)
+            if exchanges.only_polls()
         }
         self._round = round = self._round + 1
-        for node, (ours, state, onward) in plain.items():
-            for other, link in onward:
-                if other in plain and (crossed := link.cross(round)) is not None:
-                    theirs, answer, _ = plain[other]
+        for node, (ours, state) in plain.items():
+            for neighbour in ours.asked:
+                other = neighbour.node
+                if neighbour.side or other not in plain:
+                    continue  # a link's source swaps for both ends
+                crossed = neighbour.port.link.cross(round)
+                if crossed is not None:
+                    theirs, answer = plain[other]
                     ours.left -= 1
                     theirs.left -= 1
                     if crossed:
-                        ours.heard[other], theirs.heard[node] = answer, state
+                        ours.heard[other] = answer
+                        theirs.heard[node] = state
         for exchanges, poll in polling.values():
             exchanges.go_on(poll, round)
         return False
@@ -99,12 +126,14 @@ class AgentExchanges(Exchanges):
         self.unread: deque[tuple[Neighbour, object]] = deque(maxlen=MOST_UNREAD * len(neighbours))
         self.readers: list[Action] = []
         self.received = self.read = 0  # counts of one-way messages
-        self._scheduler, self._name = scheduler, name
+        self.scheduler = scheduler
+        self._name = name
         self._polls: dict[Neighbour, list[Poll]] = {}
-        self._entered = False  # whether the scheduler holds a poll of this node
+        self._entered: Poll | None = None  # the poll of this node that the scheduler holds
+        self._foretold: dict[Neighbour, tuple[int, Any]] = {}  # a tick, and what ``tell`` said
         self._state: tuple[int, int, Any] = -1, 0, None  # a tick, the jumps by then, the state
-        self._node, self._journal = axes[0].node, axes[0].journal
-        self.onward = [(n.node, n.port.link) for n in neighbours if not n.side]  # each link once
+        self._node = axes[0].node
+        self._journal = axes[0].journal
 
     def state(self, now: int) -> Any:
         """The state now. With several axes, the tuple is reused until time moves or one jumps."""
@@ -114,33 +143,39 @@ class AgentExchanges(Exchanges):
             self._state = now, self._journal.jumps, tuple([axis.state(now) for axis in self.axes])
         return self._state[2]
 
-    def poll(self, neighbours: Sequence[Neighbour], wake: Action) -> Poll:
+    def start(self, poll: Poll, neighbours: Sequence[Neighbour], is_of_all: bool) -> None:
         """A poll makes each link's clock expire now, or joins the exchange that is under way."""
-        poll, polls, now = Poll(len(neighbours), wake), self._polls, self.timeline.now
-        if poll.left == len(self.neighbours) and not (polls or self._entered):
-            self._entered = True
-            self._scheduler.enter(self._node, self, poll)
+        poll.asked = neighbours
+        poll.left = len(neighbours)
+        polls = self._polls
+        now = self.timeline.now
+        if not neighbours:
+            if poll.wake:
+                self.timeline.at(now, RESUMING, poll.wake)
+        elif is_of_all and self.scheduler.swaps and not (polls or self._entered):
+            self._entered = poll
+            self.scheduler.enter(self._node, self, poll)
             for neighbour in neighbours:
-                if (port := neighbour.port).awaited is None:
+                port = neighbour.port
+                if port.awaited is None:
                     port.due = now
                     if port.tap:
                         port.tap(now)
-            return poll
-        for neighbour in neighbours:
-            if neighbour not in polls and neighbour.port.awaited is None:
-                neighbour.port.set_clock(now)
-            polls.setdefault(neighbour, []).append(poll)
-        return poll
+        else:
+            for neighbour in neighbours:
+                if neighbour not in polls and neighbour.port.awaited is None:
+                    neighbour.port.set_clock(now)
+                polls.setdefault(neighbour, []).append(poll)
 
-    @property
-    def is_busy(self) -> bool:
-        return bool(self._polls or self._following or self.crashed)
+    def only_polls(self) -> bool:
+        """Whether the node does nothing but its one poll, and tells its true state."""
+        return not (self.tell or self._polls or self._following or self.crashed)
 
     def go_on(self, poll: Poll, round: int) -> None:
         """Finish a poll with messages, on the links where the scheduler did not swap states."""
-        self._entered = False
+        self._entered = None
         if poll.left:
-            for neighbour in self.neighbours:
+            for neighbour in poll.asked:
                 if neighbour.port.link.round != round:
                     self._polls.setdefault(neighbour, []).append(poll)
                     neighbour.port.ring()
@@ -159,20 +194,29 @@ class AgentExchanges(Exchanges):
 
     def _notify(self, neighbour: Neighbour, event: Event) -> bool:
         if not self._events:
-            self._scheduler.call(self._node, self)
+            self.scheduler.call(self._node, self)
         self._events.append((neighbour, event))
         return False
 
     def _told(self, neighbour: Neighbour, now: int) -> Any:
         if self.crashed:
             return None
-        return self.tell(neighbour) if self.tell else self.state(now)
+        if not self.tell:
+            return self.state(now)
+        tick, told = self._foretold.pop(neighbour, (None, None))
+        return told if tick == now else self.tell(neighbour)
+
+    def foretell(self, neighbour: Neighbour) -> Any:
+        """``tell`` is asked once per message, so the request will carry this very state."""
+        told = super().foretell(neighbour)
+        self._foretold[neighbour] = self.timeline.now, told
+        return told
 
     def _receive(self, neighbour: Neighbour, letter: Letter) -> None:
         if self.crashed:
             return
-        if len(self.unread) == self.unread.maxlen and not self._scheduler.overflowed:
-            self._scheduler.overflowed = True
+        if len(self.unread) == self.unread.maxlen and not self.scheduler.overflowed:
+            self.scheduler.overflowed = True
             notice(f"node {self._name} has {len(self.unread):,} unread messages, so the oldest go")
         self.received += 1
         self.unread.append((neighbour, letter.payload))
@@ -180,7 +224,8 @@ class AgentExchanges(Exchanges):
             self.timeline.at(self.timeline.now, RESUMING, self._wake_readers)
 
     def _wake_readers(self) -> bool:
-        readers, self.readers[:] = list(self.readers), []
+        readers = list(self.readers)
+        self.readers.clear()
         woken = [wake() for wake in readers]
         return any(woken)
 
@@ -196,6 +241,7 @@ class AgentExchanges(Exchanges):
 
     def _stop(self) -> None:
         super()._stop()
-        for neighbour in self.neighbours if self._entered else self._polls:
+        entered = self._entered.asked if self._entered else ()
+        for neighbour in dict.fromkeys([*entered, *self._polls]):
             if neighbour.port.awaited is None and not self.crashed:
                 neighbour.port.set_clock(self.timeline.now)

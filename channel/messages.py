@@ -35,13 +35,26 @@ class Message:
     arrives: int
     fate: Fate = "in flight"
     original: Any = None  # what ``state`` was when it was sent, if it arrived changed
+    wave: int = 0  # in a log: how often messages had arrived in the instant before it was sent
 
 
 @attrs.define
 class MessageCounter:
-    """How many messages the ends of all links have tried to send."""
+    """How many messages the ends of all links have tried to send, and the waves of an instant."""
 
     sent: int = 0
+    _tick: int = -1  # of the latest arrival
+    _wave: int = 0
+
+    def wave(self, now: int) -> int:
+        """That of a message sent now. Waves order the messages of one instant by cause."""
+        return self._wave if now == self._tick else 0
+
+    def note_arrival(self, message: Message) -> None:
+        now = message.arrives
+        following = message.wave + 1 if message.sent == now else 1
+        self._wave = max(self.wave(now), following)
+        self._tick = now
 
 
 @attrs.define
@@ -194,6 +207,7 @@ class MessagePort(Port):
             arrives += bits(self._stream, serial) * (link.jitter + 1) >> 64
         message = Message(link.index, self._side, serial, answers, state, now, arrives)
         if link.log is not None:
+            message.wave = link.counter.wave(now)
             link.log.append(message)
         return message
 
@@ -305,6 +319,8 @@ class MessageLink:
 
     def _deliver(self, message: Message) -> bool:
         self._flying.remove(message)
+        if self.log is not None:
+            self.counter.note_arrival(message)
         if self.is_down(message.sent, message.arrives):
             message.fate = self.fate_of(message.sent, "jammed")
             return False
@@ -317,6 +333,8 @@ class MessageLink:
         self.timeline.at(message.arrives, ARRIVALS, deliver)
 
     def _deliver_letter(self, message: Message, letter: Letter, attempt: _Attempt) -> bool:
+        if self.log is not None:
+            self.counter.note_arrival(message)
         if self.is_down(message.sent, message.arrives):
             message.fate = self.fate_of(message.sent, "jammed")
         elif not self._filters or self._passes_filters(message, letter):

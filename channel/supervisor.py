@@ -52,11 +52,12 @@ class StepLimit:
     steps: int = 0
     since: int = 0
 
-    def is_exceeded(self, now: int) -> bool:
-        """Count one step, and return whether there have been too many."""
+    def is_exceeded(self, now: int, steps: int = 1) -> bool:
+        """Count some steps, and return whether there have been too many."""
         if now - self.since >= self.least:
-            self.steps, self.since = 0, now
-        self.steps += 1
+            self.steps = 0
+            self.since = now
+        self.steps += steps
         return self.steps > self.most
 
 

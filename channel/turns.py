@@ -16,12 +16,19 @@ class Turn:
     def __init__(self, turns: "Turns", sleeper: Sleeper) -> None:
         turns.tasks += 1
         turns.born += 1
-        self._turns, self.sleeper, self.birth = turns, sleeper, turns.born
+        self._turns = turns
+        self.sleeper = sleeper
+        self.birth = turns.born
         self.granted = self._queued = False
+
+    @property
+    def is_free(self) -> bool:
+        """Whether ``wake`` would let the task run at once."""
+        return self._turns.tasks == 1 and not self._queued
 
     def wake(self) -> bool:
         """For the timeline to call: wake the sleeping task, now or after its siblings."""
-        if self._turns.tasks == 1 and not self._queued:
+        if self.is_free:
             self.granted = woke = self.sleeper.wake()
             return woke
         self.ask()

@@ -178,6 +178,11 @@ def _function(given: Any, kind: Kind) -> Any:
                 "this run used an agent of your own, and code is never saved or run from a saved "
                 "run; give it again as the agent, role or faulty node (--agent, --role, --faulty)"
             )
+        if given == CUSTOM:
+            raise InputError(
+                "this run used a strategy of your own that tampered with messages, and code is "
+                "never saved or run from a saved run; name it again with --jammer FILE.py:NAME"
+            )
         advice = suggest(given, [*kind.others, *kind.builtin, *points.names])
         advice += "" if advice.endswith("?") else ", or give your own as FILE.py:FUNCTION"
         raise InputError(f"unknown {kind.flag} {given!r}; {advice}")

@@ -13,7 +13,7 @@ from channel.notices import some
 from channel.ticks import FAR, NEVER, Number, number
 from channel.topology import Pair
 from channel.vectors import by_node
-from jammer.track import Grant
+from jammer.track import BOTH, Grant
 
 from ..api.result import Result
 from ..engines.trio.network import Network
@@ -68,9 +68,22 @@ class LiveNetwork:
         """Crash a node if it is up, and start its agent afresh. Its state and its disk stay."""
         self._running().restart(self._index(node))
 
-    def jam(self, links: Pair | Iterable[Pair], duration: Number = math.inf) -> None:
-        """Jam one link or many from now, until ``free`` or for ``duration``. A budget applies."""
-        self._jam(self._topology.select(links), duration)
+    def jam(
+        self, links: Pair | Iterable[Pair], duration: Number = math.inf, *, one_way: bool = False
+    ) -> None:
+        """Jam one link or many from now, until ``free`` or for ``duration``. A budget applies.
+
+        With ``one_way``, the link (a, b) loses only the messages from a to b.
+        """
+        network = self._running()
+        end = self._end_of(duration)
+        if one_way:
+            ways = network.jammer.context.one_way(links)
+        else:
+            ways = [(link, BOTH) for link in self._topology.select(links)]
+        network.jammed = True
+        for link, side in ways:
+            self._grants[link].append(network.jammer.tracks[link].request(network.now, end, side))
 
     def partition(self, *groups: Iterable[Hashable], duration: Number = math.inf) -> None:
         """Jam every link between the groups. The nodes that are not named are one more group."""
@@ -81,8 +94,8 @@ class LiveNetwork:
             for node in self._members(group):
                 if group_of.setdefault(self._index(node), place) != place:
                     raise InputError(f"{node!r} is in two groups of the partition")
-        pairs = enumerate(self._topology.pairs)
-        self._jam([link for link, (a, b) in pairs if group_of.get(a) != group_of.get(b)], duration)
+        ends = zip(self.links, self._topology.pairs, strict=True)
+        self.jam([link for link, (a, b) in ends if group_of.get(a) != group_of.get(b)], duration)
 
     def free(self, links: Pair | Iterable[Pair] | None = None) -> None:
         """End the test's own jams on these links (default: all). The jammer's go on."""
@@ -108,13 +121,9 @@ class LiveNetwork:
         stuck = some([f"{a}–{b}" for a, b in result.stuck]) or "none"
         raise trio.TooSlowError(f"the network has not converged; stuck links: {stuck}")
 
-    def _jam(self, links: Iterable[int], duration: Number) -> None:
-        network = self._running()
+    def _end_of(self, duration: Number) -> int:
         length = self._scale.ticks(number("duration", duration, least=0, infinite=True))
-        end = NEVER if length == NEVER else min(FAR, network.now + length)
-        network.jammed = True
-        for link in links:
-            self._grants[link].append(network.jammer.tracks[link].request(network.now, end))
+        return NEVER if length == NEVER else min(FAR, self._network.now + length)
 
     def _members(self, group: Any) -> Iterable[Hashable]:
         """The nodes of a group. A node by itself is a group of one."""

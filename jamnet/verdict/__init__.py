@@ -9,6 +9,7 @@ summary, the JSON, the report and the exit status all come.
 ``agreement``, ``gaps``              the criterion for agents: neighbours stay within ε; since when
 ``goal``                             the criterion for a study's own goal: its error stays within ε
 ``invariant``, ``invariant_check``   the criterion for what must always hold; the user's function
+``looks``, ``growth``                when a criterion looks at a run; whether what it saw grows
 ``protocol_stall``, ``agent_stall``  the stall rules: when to give up on a run without ``until``
-``outages``                          the jamming whose end a stall rule waits for before it gives up
+``outages``                          the outages whose end a stall rule waits for before it gives up
 """

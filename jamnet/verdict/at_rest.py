@@ -1,9 +1,12 @@
 """``Rest``: the criterion for nodes that follow a protocol."""
 
+import math
+
 from channel.ticks import FAR
+from channel.vectors import spread
 
 from .causes import Cause, Reason
-from .criterion import Criterion, Run, wide_links
+from .criterion import Criterion, Run, is_tampered_with, wide_links
 from .protocol_stall import ProtocolStallRule
 from .record import Verdict
 
@@ -11,15 +14,19 @@ from .record import Verdict
 class Rest(Criterion):
     """The run has succeeded once no control is on, and none will come on. T* is the last change."""
 
-    name, ends_at_rest = "rest", True
+    name = "rest"
+    ends_at_rest = True
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self._earliest, self._eager = FAR, False
+        self._earliest = FAR
+        self._eager = False
         self._stall: ProtocolStallRule | None = None
 
     def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
-        self._earliest, self._eager, self._stall = earliest, eager, None
+        self._earliest = earliest
+        self._eager = eager
+        self._stall = None
         if until is None:
             self._stall = ProtocolStallRule(self._run)
             until = self._stall.due
@@ -39,14 +46,29 @@ class Rest(Criterion):
             assert self._stall
             self.due = self._stall.due
             return None
-        cause, figures = reason
-        if not isinstance(self._setup.protocol, str) and not wide_links(run):
-            cause, figures = Cause.RESTLESS_PROTOCOL, {}
-        return self._failure("time-limit", cause, **figures)
+        if not wide_links(run):
+            if is_tampered_with(run):
+                return self._no_agreement(Cause.TAMPERED_WITH, {})
+            if not isinstance(self._setup.protocol, str):
+                return self._no_agreement(Cause.RESTLESS_PROTOCOL, {})
+        elif run.moving() and (growth := self._growth()):
+            return self._no_agreement(Cause.GROWING, growth)
+        return self._no_agreement(*reason)
+
+    def _growth(self) -> dict[str, float | str] | None:
+        """The figures for nodes that end over twice as far apart as they began; else None."""
+        run = self._run
+        first = spread(self._setup.x0, self._setup.dims, run.faulty)
+        last = spread(run.states(), self._setup.dims, run.faulty)
+        if not 0 < 2 * first < last:
+            return None
+        doubling = self._topology.scale.seconds(run.now) / math.log2(last / first)
+        return {"since": 0.0, "doubling": doubling}
 
     def _at_until(self) -> Reason:
         """Why the run had not converged at ``until``. A change in the last fifth is movement."""
-        now, last = self._run.now, self._run.last_change()
+        now = self._run.now
+        last = self._run.last_change()
         if self._run.moving() or 5 * (now - last) < now:
             return Cause.STILL_PROGRESSING if self._setup.is_the_papers else Cause.STILL_MOVING, {}
         if last:

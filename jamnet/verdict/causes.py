@@ -11,6 +11,8 @@ _AT = "t = {end:.6g} s"
 _AGREED = "{nodes} agreed on {mean} at T* = {t_star:.6g} s."
 _STALLED = f"The nodes did not converge: the run had stopped making progress at {_AT}."
 _CUT = "{nodes} did not converge: {cutters} cut the network apart."
+_PIECES = f"at {_AT}, the links that were present left the network in {{pieces:.0f}} pieces"
+_GROWS = f"grows. From t = {{since:.3g}} s to {_AT}, its pace doubles it every {{doubling:.2g}} s"
 JAM_ENDS = "The jamming of {link} is known to end at t = {release:.6g} s; a later --until waits."
 
 
@@ -41,11 +43,18 @@ class Cause(Enum):
         "apart."
     )
     PARTS_UNSETTLED = f"{_CUT} At {_AT}, some parts had not agreed within themselves."
+    PIECES_AGREED = f"{{nodes}} did not converge: {_PIECES}. Each piece agreed within itself."
+    PIECES_UNSETTLED = f"{{nodes}} did not converge: {_PIECES}. Some had not agreed in themselves."
 
     # The run reached ``until``
     STILL_PROGRESSING = f"Time ran out at {_AT}, while the nodes were still making progress."
     STILL_MOVING = f"Time ran out at {_AT}, while the nodes were still moving."
     STILL_APART = f"Time ran out at {_AT}, with some neighbours still ε or more apart."
+    GROWING = f"{{nodes}} did not converge: their disagreement {_GROWS}."
+    TAMPERED_WITH = (
+        f"At {_AT} all neighbours were within ε, but a strategy was still tampering with their "
+        "messages, and could move them again."
+    )
     NEVER_MOVED = (
         f"The nodes did not converge: time was up at {_AT}, and they had not moved at all."
     )
@@ -66,6 +75,10 @@ class Cause(Enum):
     SILENT = f"{_STALLED} No node had polled or sent anything."
     JAMMED = f"{_STALLED} Jamming that ends later would go unnoticed; --until waits for it."
     JAMMED_UNTIL = f"{_STALLED} {JAM_ENDS}"
+    ABSENT_UNTIL = (
+        f"{_STALLED} The link {{link}} is absent until t = {{release:.6g}} s; a later --until "
+        "waits."
+    )
     CREEPING = (
         f"The nodes had not converged at {_AT}. They were still closing in, but slowly. At that "
         "pace they agree near t = {estimate:.2g} s; a later --until waits."
@@ -78,6 +91,8 @@ class Cause(Enum):
         "last fifth of the run. A later --until shows whether that lasts."
     )
     GOAL_MISSED = f"The goal was not met: at {_AT} its error was {{error:.4g}}, not within ε."
+    GOAL_RECEDING = f"The goal was not met: its error ends at {{error:.4g}}, and {_GROWS}."
+    GOAL_IN_PIECES = f"The goal was not met, with an error of {{error:.4g}}: {_PIECES}."
 
     # The run had an invariant
     HELD = f"The invariant {{invariant}} held until {_AT}."

@@ -1,13 +1,16 @@
 """``Criterion``, the rule by which a run is judged, and ``Run``, what it sees of an engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
+import numpy as np
 from networkx.utils import UnionFind
+from numpy.typing import NDArray
 
 from agents.state import Corner
 from channel.condition import Conditions
+from channel.intervals import Integers
 from channel.ticks import NEVER
 from channel.vectors import gap, spread
 from jammer.task import Jammer
@@ -16,6 +19,7 @@ from ..scenarios.setup import Setup
 from .causes import Cause
 from .record import CriterionName, Stop, Verdict
 
+Floats: TypeAlias = NDArray[np.float64]
 Logged: TypeAlias = Sequence[Mapping[str, Any]]  # by node, the last value of each of its signals
 
 _CUT_SHORT_BY: dict[Stop, Cause] = {
@@ -101,7 +105,9 @@ class Criterion(ABC):
     def __init__(self, run: Run) -> None:
         self.due = self.next_look = NEVER
         self.looks_on_time = True  # if False, ``look`` may wait until something else is due
-        self._run, self._setup, self._topology = run, run.setup, run.setup.topology
+        self._run = run
+        self._setup = run.setup
+        self._topology = run.setup.topology
 
     @abstractmethod
     def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
@@ -119,6 +125,19 @@ class Criterion(ABC):
 
     def look(self, tick: int, states: list[int], sent: int) -> None:  # noqa: B027
         """Take note of the states, and of the messages sent, at a tick that was asked for."""
+
+    def looks_until(self, last: int) -> list[int]:
+        """Plan all looks up to tick ``last``, and return their ticks. Only if ``looks_on_time``."""
+        ticks = []
+        while self.next_look <= last:
+            ticks.append(self.next_look)
+            self.plan_look(self.next_look)
+        return ticks
+
+    def look_at_all(self, ticks: list[int], states: Integers, sent: list[int], x: Floats) -> None:
+        """``look`` at each tick. ``states`` has a row for each, and ``x`` the same as floats."""
+        for tick, row, count in zip(ticks, states.tolist(), sent, strict=True):
+            self.look(tick, row, count)
 
     def trace(self, stretch: Stretch) -> None:  # noqa: B027
         """Take note of a piece of the trajectory. Only runs of agents give these."""
@@ -147,7 +166,8 @@ class Criterion(ABC):
 
     def _stuck(self, stop: Stop) -> tuple[int, ...]:
         """The links that kept the run from converging, those with the longest blackout first."""
-        run, blackouts = self._run, self._run.tallies().blackouts
+        run = self._run
+        blackouts = run.tallies().blackouts
         gaps = wide_links(run)
         stuck = sorted(gaps, key=lambda link: (-blackouts[link], -gaps[link]))
         if stop == "partitioned":
@@ -156,26 +176,67 @@ class Criterion(ABC):
         return tuple(stuck)
 
     def _is_within_delta(self) -> bool:
-        run, normal = self._run, len(self._topology.nodes) - len(self._run.faulty)
+        run = self._run
+        normal = len(self._topology.nodes) - len(run.faulty)
         width = spread(run.states(), self._setup.dims, run.faulty)
         return width < self._topology.eps * max(1, normal - 1)
 
     def _is_connected(self) -> bool:
         """Whether the links that are alive connect the normal nodes."""
-        topology, faulty = self._topology, self._run.faulty
-        dead = {link for _, link in self._run.conditions.deaths(self._run.now)}
-        if not dead and not faulty:
+        run = self._run
+        if not run.faulty and not run.conditions.deaths(run.now):
             return True
-        parts = UnionFind(node for node in range(len(topology.nodes)) if node not in faulty)
-        for link, ends in enumerate(topology.pairs):
-            if link not in dead and faulty.isdisjoint(ends):
+        return len(self._pieces(set())) == 1
+
+    def _pieces_by_absence(self) -> list[set[int]]:
+        """The pieces in which the links that are present and alive leave the normal nodes now.
+
+        There are none if the network is whole, or if it would be in as many with all links present.
+        """
+        absent = self._run.conditions.absent(self._run.now)
+        if not absent:
+            return []
+        pieces = self._pieces(absent)
+        return pieces if len(pieces) > len(self._pieces(set(), but=absent)) else []
+
+    def _pieces(self, missing: Set[int], but: Set[int] = frozenset()) -> list[set[int]]:
+        """The sets of normal nodes that hang together without the dead and the missing links."""
+        run = self._run
+        dead = {link for _, link in run.conditions.deaths(run.now)}
+        gone = (dead | missing) - but
+        nodes = range(len(self._topology.nodes))
+        parts = UnionFind(node for node in nodes if node not in run.faulty)
+        for link, ends in enumerate(self._topology.pairs):
+            if link not in gone and run.faulty.isdisjoint(ends):
                 parts.union(*ends)
-        return len(list(parts.to_sets())) == 1
+        return list(parts.to_sets())
+
+    def _no_agreement(self, cause: Cause, figures: Mapping[str, float | str]) -> Verdict:
+        """The verdict on nodes that are out of time. Absent links may have left them in pieces."""
+        pieces = self._pieces_by_absence()
+        if not pieces:
+            return self._failure("time-limit", cause, **figures)
+        piece_of = {node: place for place, piece in enumerate(pieces) for node in piece}
+        wide_pairs = (self._topology.pairs[link] for link in wide_links(self._run))
+        is_unsettled = any(piece_of[a] == piece_of[b] for a, b in wide_pairs)
+        cause = Cause.PIECES_UNSETTLED if is_unsettled else Cause.PIECES_AGREED
+        return self._failure("partitioned", cause, pieces=len(pieces))
+
+
+def is_tampered_with(run: Run) -> bool:
+    """Whether false data may yet arrive, and so move nodes that would otherwise rest."""
+    delivery = run.jammer.delivery
+    if not delivery.features:
+        return False
+    longest_flight = max(run.setup.latency) + max(run.setup.jitter)
+    return delivery.has_tampered_since(run.now - longest_flight)
 
 
 def wide_links(run: Run) -> dict[int, int]:
     """The links between normal nodes that are ε or more apart now, each with its gap."""
-    topology, states, dims = run.setup.topology, run.states(), run.setup.dims
+    topology = run.setup.topology
+    states = run.states()
+    dims = run.setup.dims
     return {
         link: apart
         for link, ends in enumerate(topology.pairs)

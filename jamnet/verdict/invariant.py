@@ -2,9 +2,11 @@
 
 import attrs
 
+from channel.intervals import Integers
+
 from ..scenarios.plugins import name_of
 from .causes import Cause
-from .criterion import Criterion, Logged, Run, Stretch
+from .criterion import Criterion, Floats, Logged, Run, Stretch
 from .invariant_check import InvariantCheck
 from .record import Stop, Verdict
 
@@ -56,7 +58,14 @@ class Invariant(Criterion):
 
     def look(self, tick: int, states: list[int], sent: int) -> None:
         self._otherwise.look(tick, states, sent)
+
+    def looks_until(self, last: int) -> list[int]:
+        ticks = self._otherwise.looks_until(last)
         self._follow()
+        return ticks
+
+    def look_at_all(self, ticks: list[int], states: Integers, sent: list[int], x: Floats) -> None:
+        self._otherwise.look_at_all(ticks, states, sent, x)
 
     def trace(self, stretch: Stretch) -> None:
         self._otherwise.trace(stretch)

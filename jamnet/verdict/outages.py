@@ -20,18 +20,22 @@ class Outages:
     """
 
     def __init__(self, run: Run, window: int, retry: int) -> None:
-        self._run, self._window, topology = run, window, run.setup.topology
+        self._run = run
+        self._window = window
+        topology = run.setup.topology
         links = len(topology.pairs)
         self.longest_wait = max(LONGEST_WAIT * window, MOST_ATTEMPTS * retry // links)
         cheap = min(_CHEAP_ATTEMPTS * retry // links, _CHEAP_SECONDS * topology.scale.per_second)
         self._longest_chain = max(_LONGEST_CHAIN * window, cheap)
 
     def release(self, progress: int, frozen: bool) -> int | Reason:
-        """Either a tick (an int) at which jamming ends, to wait for, or a ``Reason`` to give up.
+        """Either a tick (an int) at which an outage ends, to wait for, or a ``Reason``.
 
         ``progress`` is the tick of the latest progress, and ``frozen`` says that no state moves.
         """
-        run, now, window = self._run, self._run.now, self._window
+        run = self._run
+        now = run.now
+        window = self._window
         wide = list(wide_links(run))
         ends = [
             (end, link)
@@ -42,18 +46,35 @@ class Outages:
         limit = max(now + LONGEST_WAIT * window, min(now + self.longest_wait, _LAST_TICK))
         if near := [end for end, _ in ends if end <= limit]:
             return max(now, *near)
-        tallies, topology = run.tallies(), run.setup.topology
-        if not any(tallies.failed):
-            return Cause.STALLED if any(tallies.attempts) else Cause.SILENT, {}
-        if ends:
-            end, link = min(ends)
+        return self._reason_to_give_up(wide, min(ends, default=None))
+
+    def _reason_to_give_up(self, wide: list[int], soonest: tuple[int, int] | None) -> Reason:
+        """``soonest`` is the tick and the link of the first outage that is known to end."""
+        run = self._run
+        topology = run.setup.topology
+        tallies = run.tallies()
+        if soonest:
+            end, link = soonest
             name = "–".join(topology.names[node] for node in topology.pairs[link])
-            return Cause.JAMMED_UNTIL, {"link": name, "release": topology.scale.seconds(end)}
-        jammed = run.jammer.running and any(self._was_down(k, now - window) for k in wide)
-        return Cause.JAMMED if jammed else Cause.STALLED, {}
+            figures: dict[str, float | str] = {"link": name, "release": topology.scale.seconds(end)}
+            if run.conditions[link].was_absent(end - 1, end - 1):
+                return Cause.ABSENT_UNTIL, figures
+            if any(tallies.failed):
+                return Cause.JAMMED_UNTIL, figures
+        if not any(tallies.failed):
+            is_silent = not any(tallies.attempts) and not run.conditions.absent(run.now)
+            return Cause.SILENT if is_silent else Cause.STALLED, {}
+        is_jammed = run.jammer.running and any(map(self._was_lately_jammed, wide))
+        return Cause.JAMMED if is_jammed else Cause.STALLED, {}
+
+    def _was_lately_jammed(self, link: int) -> bool:
+        now = self._run.now
+        first = now - self._window
+        return self._was_down(link, first) and not self._run.conditions[link].was_absent(first, now)
 
     def _known_ends(self, link: int, progress: int, frozen: bool) -> list[int]:
-        jammer, now = self._run.jammer, self._run.now
+        jammer = self._run.jammer
+        now = self._run.now
         condition = self._run.conditions[link]
         if condition.is_dead(now):
             return []

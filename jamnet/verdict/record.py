@@ -69,4 +69,4 @@ class Verdict:
     def exit_status(self) -> int:
         if self.is_success:
             return 0
-        return 130 if self.stop == "interrupted" else 3
+        return {"failed": 1, "interrupted": 130}.get(self.stop, 3)

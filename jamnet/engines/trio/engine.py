@@ -1,12 +1,15 @@
 """One run on the Trio engine, from its setup to its output."""
 
+import attrs
 import trio
 
 from agents.polling import AgentExchanges
+from channel.alarms import mention_waiting
 from channel.errors import PluginError
 from channel.notices import notice
 
 from ...results.engine_output import EngineOutput
+from ...scenarios.features import MESSAGE_LOG
 from ...scenarios.setup import Setup
 from ...verdict.record import Verdict
 from ..event_loop import drive
@@ -38,18 +41,27 @@ def emulate(setup: Setup, monitor: Monitor) -> EngineOutput:
         return outputs[0]
     fault = network.jammer.fault
     if isinstance(fault, PluginError):
-        referee.keep_run(fault)
+        if network.wiring.both_ends:
+            _keep_run_of_messages(fault, setup, network.now)
+        else:
+            referee.keep_run(fault)
     raise fault or RuntimeError("the network's tasks ended before the run did")
 
 
+def _keep_run_of_messages(fault: PluginError, setup: Setup, last: int) -> None:
+    """Nodes in lockstep run on past their protocol's failure. On the message path they stop."""
+    by_message = attrs.evolve(setup, features=(*setup.features, MESSAGE_LOG), until=last)
+    try:
+        emulate(by_message, Monitor())
+    except PluginError as again:
+        fault.result = again.result
+
+
 def _mention_alarms(network: Network) -> None:
-    """Give a notice if the run ended while an agent still waited to act, as for its crash."""
-    now, seconds = network.timeline.now, network.topology.scale.seconds
-    if alarm := network.jammer.supervisor.alarms.outlasting(now):
-        notice(
-            f"the run ended at t = {seconds(now):.6g} s, while the agent {alarm[1]} was waiting "
-            f"for t = {seconds(alarm[0]):.6g} s; a later --until includes what it does then"
-        )
+    alarm = network.jammer.supervisor.alarms.outlasting(network.now)
+    if alarm:
+        due, who = alarm
+        mention_waiting(network.now, who, due, network.topology.scale)
 
 
 def _mention_unread(network: Network) -> None:
@@ -59,7 +71,8 @@ def _mention_unread(network: Network) -> None:
         for index, node in enumerate(network.wiring.exchanges)
         if isinstance(node, AgentExchanges) and index not in network.faulty
     ]
-    received, read = sum(node.received for node in normal), sum(node.read for node in normal)
+    received = sum(node.received for node in normal)
+    read = sum(node.read for node in normal)
     last_round = sum(len(node.neighbours) for node in normal)
     if 2 * read < received - 2 * last_round:
         notice(

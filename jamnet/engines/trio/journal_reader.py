@@ -11,6 +11,7 @@ from ...results.corner_recorder import CornerRecorder
 from ...results.traffic import Meter, needs_meter
 from ...results.trajectory import IDLE, code, pair, tick_array
 from ...scenarios.setup import Setup
+from .short_cuts import short_cuts
 from .stretch import ListStretch
 from .wiring import Wiring
 
@@ -22,7 +23,9 @@ class JournalReader:
     """Passes changes of controls to a recorder, and also corners if the coordinates log them."""
 
     def __init__(self, setup: Setup, wiring: Wiring) -> None:
-        self._setup, self._wiring, self._journal = setup, wiring, wiring.journal
+        self._setup = setup
+        self._wiring = wiring
+        self._journal = wiring.journal
         self._recorder = ControlRecorder(setup)
         self._controls = [IDLE] * (len(setup.topology.pairs) * setup.dims)  # as recorded so far
         self._driven = [axis for axis in wiring.coordinates if isinstance(axis, DrivenCoordinate)]
@@ -38,7 +41,8 @@ class JournalReader:
         """After an instant or a window: count the messages, and empty the journal if it is full."""
         journal, wiring = self._journal, self._wiring
         wiring.forget_old_messages()
-        if (meter := self.meter) and not wiring.lockstep:
+        meter = self.meter
+        if meter and not wiring.lockstep:
             meter.pass_instant(now)
         elif meter and now >= meter.due:
             meter.count(now)
@@ -56,8 +60,8 @@ class JournalReader:
             self._flush_corners(self._corners, now)
 
     def recorder(self, touched: bool) -> Recorder:
-        """The run's recorder: of controls for an untouched protocol on one axis, else corners."""
-        plain = self._setup.dims == 1 and not (self._setup.has_agents or touched)
+        """The run's recorder: of the controls if they tell all, or else of the corners."""
+        plain = short_cuts(self._setup, live=touched).by_controls
         return self._recorder if plain or not self._corners else self._corners
 
     def last_change(self, touched: bool) -> int:
@@ -104,5 +108,6 @@ class JournalReader:
         recorder.add(stretch)
         if self.on_stretch:
             self.on_stretch(stretch)
-        self._latest, self._flushed = [line[-1] for line in stretch.lines], now
+        self._latest = [line[-1] for line in stretch.lines]
+        self._flushed = now
         self._sent = self._sent[-1:]

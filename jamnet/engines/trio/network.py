@@ -1,12 +1,16 @@
 """One network in Trio: a task per node, a channel per link, and the jammer's task."""
 
+import copy
 from collections.abc import Sequence
+from typing import Any
 
 import trio
 
 from agents.lockstep import catch_up
 from agents.state import DrivenCoordinate
+from agents.values import from_ticks
 from channel.errors import PluginError
+from channel.messages import MessagePort
 from channel.ticks import NEVER
 from channel.timeline import Timeline
 from jammer.listening import AttemptListener
@@ -14,9 +18,9 @@ from jammer.listening import AttemptListener
 from ...results.engine_output import EngineOutput
 from ...results.result import Downtime
 from ...results.signals import signals_in, transmissions_in
-from ...scenarios.features import TOUCHES
+from ...scenarios.features import TOUCHES, Feature
 from ...scenarios.setup import Setup
-from ...verdict.criterion import Tallies
+from ...verdict.criterion import Tallies, is_tampered_with
 from ...verdict.record import Verdict
 from ..event_loop import conditions_for, jammer_for
 from .journal_reader import JournalReader
@@ -29,7 +33,10 @@ class Network:
     """The running network. It is what strategies watch, and the ``Run`` that a criterion sees."""
 
     def __init__(self, setup: Setup, live: bool = False) -> None:
-        self.setup, self.topology, self.dims = setup, setup.topology, setup.dims
+        self.setup = setup
+        self.topology = setup.topology
+        self.dims = setup.dims
+        self.is_live = live
         self.timeline = timeline = Timeline()
         self.jammer = jammer_for(setup, timeline)
         self.conditions = conditions_for(setup, self.jammer)
@@ -88,7 +95,7 @@ class Network:
         self.reader.flush(self.now)
 
     def at_rest(self) -> bool:
-        if self.journal.active:
+        if self.journal.active or is_tampered_with(self):
             return False
         return self._rest.is_reached(self.timeline.now, self.faulty, self.jammed)
 
@@ -113,6 +120,26 @@ class Network:
         if self.timeline.leading:
             catch_up(self.wiring.in_lockstep, self.timeline)
         self.listener.lead_no_more()
+
+    def pending(self, link: int) -> list[tuple[int, Any]]:
+        """What is about to be sent over a link: each sender's index, and a state or a payload."""
+        per_second = self.topology.scale.per_second
+        messages = []
+        for node, port in zip(
+            self.topology.pairs[link], self.wiring.links[link].ports, strict=True
+        ):
+            state = self._state_to_send(node, link) if port.due == self.now else None
+            if state is not None:
+                messages.append((node, from_ticks(state, per_second)))
+            if isinstance(port, MessagePort):
+                messages += [(node, copy.deepcopy(payload)) for payload in port.outbox]
+        return messages
+
+    def _state_to_send(self, node: int, link: int) -> Any:
+        if self.wiring.lockstep:
+            return self.wiring.coordinates[node].state(self.now)
+        exchanges = self.wiring.exchanges[node]
+        return exchanges.foretell(next(n for n in exchanges.neighbours if n.link == link))
 
     def set_state(self, node: int, state: Sequence[int]) -> None:
         self._touched = True
@@ -166,11 +193,16 @@ class Network:
             overshoot=reader.overshoot(states, self.faulty),
             traffic=reader.meter.series(now) if reader.meter else None,
             messages=list(log or ()) if self.setup.scenario.messages else None,
-            features=(TOUCHES,) if self._touched else (),
+            features=self._new_features(),
             signals=signals_in(self.wiring.logbook, self.topology.scale.seconds(now)),
             transmissions=transmissions_in(self.wiring.logbook),
             downtimes=self._downtimes(),
         )
+
+    def _new_features(self) -> tuple[Feature, ...]:
+        """Those that strategies or a test have brought into the run."""
+        filters = tuple(map(Feature, self.jammer.delivery.features))
+        return (*filters, TOUCHES) if self._touched else filters
 
     def _downtimes(self) -> list[Downtime]:
         return [

@@ -23,7 +23,7 @@ class Referee:
         self, network: Network, monitor: Monitor, finish: Callable[[Verdict], bool]
     ) -> None:
         self._network, self._monitor, self._finish = network, monitor, finish
-        self._criterion = criterion_for(network)
+        self._criterion = criterion_for(network, network.is_live)
         network.timeline.overseer, network.reader.on_stretch = self, self._criterion.trace
         self._shortest = min(network.topology.retry)
         self._stride = self._shortest * max(1, _STRIDE // len(network.topology.retry))
@@ -131,6 +131,7 @@ class Referee:
 
     def keep_run(self, fault: PluginError) -> None:
         """Give a plug-in's failure the run up to it."""
+        self._network.reveal()  # the strategy that failed may have been ahead of the nodes
         verdict = self._criterion.cut_short("failed", error=str(fault).split("\n")[0])
         keep_run(fault, self._network.setup, self._network.output(verdict))
 

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 
-from agents.bodies import Body, PlantCoordinate, bodies_of
+from agents.bodies import Body, PlantCoordinate, start_bodies
 from agents.both_ends import BothEnds, PairedEnd
 from agents.context import NodeContext
 from agents.custom import CustomRule
@@ -11,6 +11,7 @@ from agents.exchange import TRUE_RATE, Exchanges, Neighbour
 from agents.lockstep import LockstepNode
 from agents.logbook import INPUT, Logbook
 from agents.node import Node
+from agents.plant import step_ticks
 from agents.polling import AgentExchanges, PollScheduler
 from agents.rules import RULES, End, Rule
 from agents.state import Coordinate, DrivenCoordinate, Journal
@@ -28,6 +29,7 @@ from jammer.task import Jammer, least_progress
 from ...scenarios.plugins import name_of
 from ...scenarios.setup import Setup
 from .links import link_streams, lockstep_links, message_links
+from .short_cuts import short_cuts
 
 RECENT_MESSAGES = 20  # how many a live network keeps for a failing test, without a message log
 
@@ -41,13 +43,16 @@ class Wiring:
     def __init__(
         self, setup: Setup, timeline: Timeline, jammer: Jammer, conditions: Conditions, live: bool
     ) -> None:
-        self._setup, self._topology = setup, setup.topology
-        self._timeline, self._jammer = timeline, jammer
+        self._setup = setup
+        self._topology = setup.topology
+        self._timeline = timeline
+        self._jammer = jammer
         self._conditions = conditions
-        self._is_live = live  # a test may go on after ``until``
+        self._until = NEVER if live or setup.until is None else setup.until  # a test may go on
         self.journal = journal = Journal(len(setup.topology.nodes), setup.x0)
-        self.traced = live or setup.has_agents or setup.dims > 1
-        self.lockstep = setup.in_lockstep and not (live or setup.scenario.messages)
+        self.short_cuts = short_cuts(setup, live)
+        self.traced = not self.short_cuts.by_controls
+        self.lockstep = self.short_cuts.lockstep
         self.log: list[Message] | None = [] if setup.scenario.messages or live else None
         self._counter = MessageCounter()
         kind = PlantCoordinate if setup.plant else DrivenCoordinate if self.traced else Coordinate
@@ -55,7 +60,7 @@ class Wiring:
         scale, record = setup.topology.scale, setup.scenario.record
         interval = 1 if record is True else max(1, scale.ticks(record)) if record else None
         self.logbook = Logbook(len(setup.topology.nodes), interval, scale.per_second)
-        self.plant_step = max(1, scale.ticks(setup.plant.step)) if setup.plant else 1
+        self.plant_step = step_ticks(setup.plant, scale) if setup.plant else 1
         self._bodies = self._start_plant()
         self.contexts: dict[int, NodeContext] = {}  # by node, if it runs an agent
         self.rule = self._rule()
@@ -82,8 +87,9 @@ class Wiring:
         self.logbook.shapes[INPUT] = () if plant.inputs == 1 else (plant.inputs,)
         self._timeline.at(self.plant_step, JAMMING, self._step_plant)
         axes = [axis for axis in self.coordinates if isinstance(axis, PlantCoordinate)]
-        scale, fail = self._topology.scale, self._jammer.supervisor.fail
-        return bodies_of(plant, axes, scale, scale.seconds(self._topology.eps), fail)
+        seed = self._setup.scenario.seed
+        fail = self._jammer.supervisor.fail
+        return start_bodies(plant, axes, self._topology, seed, self._until, fail)
 
     def _step_plant(self) -> bool:
         """Step the plant. Returns True after a fault, which has woken the jammer's task."""
@@ -138,7 +144,7 @@ class Wiring:
         own_rates = self._clock_rates(topology.node_streams(seed, "drift"))
         own_streams = topology.node_streams(seed, "agent").tolist()
         supervisor = self._jammer.supervisor
-        scheduler = PollScheduler(timeline, lambda: not supervisor.on)
+        scheduler = PollScheduler(timeline, lambda: not supervisor.on, self.short_cuts.swap)
         for node, name in enumerate(topology.names):
             neighbours = []
             for k, side in self._sides(node):
@@ -158,12 +164,13 @@ class Wiring:
                     polling,
                     topology,
                     setup.space,
+                    self._conditions,
                     supervisor,
                     own_streams[node],
                     own_rates[node],
                     self.logbook,
                     setup.plant.inputs if setup.plant else dims,
-                    NEVER if setup.until is None or self._is_live else setup.until,
+                    self._until,
                 )
                 self.exchanges.append(polling)
                 self.tasks.append(partial(self._run_agent, node, context, part))
