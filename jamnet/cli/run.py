@@ -77,13 +77,18 @@ def _save(result: Result, flags: Flags, monitor: Monitor) -> str | None:
 
 
 def _unjammed(setup: Setup, result: Result, monitor: Monitor) -> Outcome | None:
-    """The same network without jamming, for no longer than the run itself took."""
-    cheap = result.attempts <= _CHEAP[result.engine] // (1 if setup.in_lockstep else 5)
-    if not setup.strategies or not cheap or result.stop == "interrupted":
+    """The same network without jamming, if that is cheap, and no longer than this run was given."""
+    if not setup.strategies or result.stop == "interrupted":
         return None
     if has_own_agents(setup.scenario):  # they may print, or write files, and would do so twice
         return None
     until = history_of(result).end
+    attempts = result.attempts
+    if result.stop == "violated" and setup.until:  # the other run may well go on to its end
+        attempts = attempts * setup.until // max(1, until)
+        until = setup.until
+    if attempts > _CHEAP[result.engine] // (1 if setup.in_lockstep else 5):
+        return None
     if history_of(result).verdict.waits_for_rest:  # any other run takes all the time it gets
         affordable = _CHEAP[result.engine] // (2 if setup.in_lockstep else 10)
         retries = setup.topology.retry

@@ -2,6 +2,7 @@
 
 import csv
 import errno
+import hashlib
 import os
 import secrets
 import sys
@@ -9,7 +10,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from channel.errors import InputError, printable
@@ -80,6 +81,37 @@ def locked(path: Path, refusal: str) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+@contextmanager
+def taking_turns(folder: Path) -> Iterator[None]:
+    """Wait until no other process or thread is in such a block for this folder, which exists.
+
+    It leaves no file there. Where a folder cannot be locked, only this machine's processes wait.
+    """
+    with ExitStack() as held:
+        if not _lock_folder(folder, held):
+            import filelock
+
+            name = hashlib.sha256(os.fsencode(folder)).hexdigest()[:16]
+            held.enter_context(
+                filelock.FileLock(Path(tempfile.gettempdir(), f"jamnet-{name}.lock"))
+            )
+        yield
+
+
+def _lock_folder(folder: Path, held: ExitStack) -> bool:
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    held.callback(os.close, handle)
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX)
+    except OSError:
+        return False
+    return True
 
 
 def _has_locks(path: Path) -> bool:

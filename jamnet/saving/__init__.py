@@ -1,12 +1,15 @@
 """A run as a folder of files in open formats. ``docs/saved-runs.md`` describes the format.
 
 ``save``, ``load``   write a run and open it; start reading here
-``replay``           runs a saved run again
+``replay``           sets up a saved run again
+``confirming``       checks that replay against the saved run
 
 Each of these writes some of the files and reads them back:
 ``scenario``         what decides the run
 ``network``          the graph, its space and the starting values
-``time_series``      the trajectory, the messages and the jammed discs
+``past``             when links were jammed, absent or tampered with, and nodes down
+``time_series``      the trajectory and the jammed discs
+``messages``         the message log
 ``signals``          what nodes logged, when they transmitted, and a goal's curve
 ``summary``          the results
 

@@ -7,11 +7,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-FORMAT_VERSION = 3
-SUMMARY, SCENARIO, REPORT = "summary.json", "scenario.toml", "report.html"
-TRAJECTORY, SPACE, ORIGINALS = "trajectory.npz", "space.json", "originals.zip"
+FORMAT_VERSION = 4
+SUMMARY = "summary.json"
+SCENARIO = "scenario.toml"
+REPORT = "report.html"
+TRAJECTORY = "trajectory.npz"
+SPACE = "space.json"
+ORIGINALS = "originals.zip"
 SIGNALS = "signals.npz"
-UNFINISHED = "unfinished"  # the key that marks a summary while a new run replaces the old one
+# The key that marks a summary while a new run replaces the old one. It names the scratch folder.
+UNFINISHED = "unfinished"
+SCRATCH = r"\.saving-[0-9a-f]{8}"
 DRAWN = "drawn"  # the summary's key for the digests of the report and the figures
 
 # A listed name counts only if it looks like this, so that a list cannot reach outside the folder.
@@ -25,6 +31,15 @@ def summary_in(folder: Path) -> dict[str, Any] | None:
         if isinstance(summary, dict) and {"format_version", "jamnet"} <= summary.keys():
             return summary
     return None
+
+
+def pending_run(folder: Path) -> Path | None:
+    """The subfolder with the whole new run, if the folder's files are only partly swapped."""
+    name = (summary_in(folder) or {}).get(UNFINISHED)
+    if not isinstance(name, str) or not re.fullmatch(SCRATCH, name):
+        return None
+    pending = folder / name
+    return pending if pending.is_dir() and not pending.is_symlink() else None
 
 
 def summary_text(summary: dict[str, Any]) -> str:

@@ -2,6 +2,9 @@
 
 Of an old run there, only files that are known to be unchanged are deleted. Its other files are
 moved to a subfolder, and files that were never the run's stay where they are.
+
+Files cannot all be swapped at one stroke. So meanwhile the summary is a mark, which sends readers
+to the scratch folder, where the new run stays whole. Savers take turns.
 """
 
 import os
@@ -16,19 +19,19 @@ from channel.errors import InputError
 from channel.notices import notice, some
 
 from ..engines.monitor import postponing_interrupts
-from ..files.keeping import digests_file, is_unchanged, kept_folder, read_digests
-from ..files.storage import reporting, sync, write_whole
+from ..files.keeping import content_of, digests_file, is_unchanged, kept_folder, read_digests
+from ..files.storage import reporting, sync, taking_turns
 from ..files.text import FilePath
 from ..version import __version__
 from . import file_names
-from .file_names import FORMAT_VERSION, SUMMARY, UNFINISHED
+from .file_names import FORMAT_VERSION, SCRATCH, SUMMARY, UNFINISHED
 from .originals import Originals
 from .staging import Staging
 
 # A folder with only these counts as empty: what systems and tools leave, and our scratch folders.
 _CLUTTER = re.compile(
     r"\.DS_Store|\._.*|\.localized|Icon\r|(eh)?Thumbs\.db|desktop\.ini|\.directory|lost\+found"
-    r"|\.(git)?keep|\.gitignore|\.ipynb_checkpoints|\.nfs\w+|\.saving-[0-9a-f]{8}",
+    rf"|\.(git)?keep|\.gitignore|\.ipynb_checkpoints|\.nfs\w+|{SCRATCH}",
     re.IGNORECASE,
 )
 # Figures that may lie beside a run of format 1, which does not list them among its files.
@@ -57,17 +60,21 @@ def replacing(given: FilePath, overwrite: bool) -> Iterator[Staging]:
     """Give a place to write a run, which becomes the folder's run if the block succeeds."""
     folder = check_destination(given, overwrite)
     with reporting(given), _scratch_in(folder if folder.exists() else folder.parent) as scratch:
-        staging = Staging(scratch, _users_files(folder))
+        taken: set[str] = set()
+        if folder.is_dir():
+            with taking_turns(folder):
+                taken = _users_files(folder)
+        staging = Staging(scratch, taken)
         yield staging
         for name in staging.names:
             sync(scratch / name)
-        if check_destination(given, overwrite).exists():
-            _swap_files(folder, scratch, staging.names)
+        sync(scratch)
+        if _becomes(scratch, folder):
+            return
+        with taking_turns(folder), _moved_into(folder, scratch) as inside:
+            check_destination(given, overwrite)
+            _swap_files(folder, inside, staging.names)
             _mention_users_files(folder, given, staging.names)
-        else:
-            sync(scratch)
-            scratch.rename(folder)
-            sync(folder.parent)
 
 
 @contextmanager
@@ -78,7 +85,37 @@ def _scratch_in(parent: Path) -> Iterator[Path]:
         try:
             yield scratch
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+            _remove(scratch)
+
+
+def _remove(scratch: Path) -> None:
+    """Remove a scratch folder, unless a swap could be neither finished nor undone without it."""
+    if file_names.pending_run(scratch.parent) != scratch:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _becomes(scratch: Path, folder: Path) -> bool:
+    """Make the scratch folder the folder, unless that exists or another saver makes it first."""
+    if folder.exists():
+        return False
+    try:
+        scratch.rename(folder)
+    except OSError:
+        if folder.exists():
+            return False
+        raise
+    sync(folder.parent)
+    return True
+
+
+@contextmanager
+def _moved_into(folder: Path, scratch: Path) -> Iterator[Path]:
+    """The scratch folder as a subfolder, which it is already if the folder was there before it."""
+    inside = scratch if scratch.parent == folder else scratch.rename(folder / scratch.name)
+    try:
+        yield inside
+    finally:
+        _remove(inside)
 
 
 def _users_files(folder: Path) -> set[str]:
@@ -96,6 +133,11 @@ def _old_files(folder: Path) -> set[str]:
 
 def _changed_files(folder: Path, names: set[str]) -> set[str]:
     """Those of the old run's files that are not known to be as jamnet wrote them."""
+    pending = file_names.pending_run(folder)
+    if pending:  # the files are of two runs, and only those of the later can be told
+        names = {
+            name for name in names - {SUMMARY} if not _are_alike(folder / name, pending / name)
+        }
     summary = file_names.summary_in(folder)
     digests = file_names.drawn_digests(summary) | read_digests(folder, "report")
     changed = {name for name in names if not is_unchanged(folder / name, digests)}
@@ -105,16 +147,24 @@ def _changed_files(folder: Path, names: set[str]) -> set[str]:
     return changed - {digests_file(folder, "report").name}
 
 
+def _are_alike(path: Path, original: Path) -> bool:
+    content = content_of(path)
+    return content is not None and content == content_of(original)
+
+
 def _swap_files(folder: Path, scratch: Path, new: list[str]) -> None:
-    """Swap the old run's files for the new ones. Meanwhile the summary is marked as unfinished."""
+    """Swap the old run's files for copies of the new ones, and last of all the mark."""
     if clash := sorted(_users_files(folder).intersection(new)):
         raise InputError(f"cannot save to {folder}: {clash[0]} appeared there in the meantime")
     old = _old_files(folder)
-    changed, kept, deleted = _changed_files(folder, old), kept_folder(folder), scratch / "old"
-    aside = {name: (kept if name in changed else deleted) / name for name in sorted(old)}
+    abandoned = file_names.pending_run(folder)
+    changed = _changed_files(folder, old)
+    kept = kept_folder(folder)
+    aside = {name: (kept if name in changed else scratch / "old") / name for name in sorted(old)}
+    copies = _copies(scratch, new)
     moves = [(folder / name, aside[name]) for name in aside if name != SUMMARY]
-    moves += [(scratch / name, folder / name) for name in new if name != SUMMARY]
-    mark = {"format_version": FORMAT_VERSION, "jamnet": __version__, UNFINISHED: True}
+    moves += [(copies / name, folder / name) for name in new if name != SUMMARY]
+    mark = _mark(scratch, sorted({*old, *new}))
     summary = folder / SUMMARY
     for path in aside.values():
         path.parent.mkdir(exist_ok=True)
@@ -122,20 +172,42 @@ def _swap_files(folder: Path, scratch: Path, new: list[str]) -> None:
         shutil.copy2(summary, aside[SUMMARY])
         sync(aside[SUMMARY])
     try:
-        write_whole(summary, file_names.summary_text(mark | {"files": sorted({*old, *new})}))
+        mark.replace(summary)
+        sync(folder)
         for source, target in moves:
             source.rename(target)
         sync(folder)
-        (scratch / SUMMARY).replace(summary)
+        (copies / SUMMARY).replace(summary)
     except BaseException:
-        if (scratch / SUMMARY).exists():
+        if (copies / SUMMARY).exists():
             _undo(moves, aside.get(SUMMARY), summary)
             with suppress(OSError):
                 kept.rmdir()
         raise
     sync(folder)
+    if abandoned:
+        _remove(abandoned)
     if changed:
         notice(f"{some(sorted(changed), 20)} may hold changes of yours; moved to {kept}")
+
+
+def _copies(scratch: Path, names: list[str]) -> Path:
+    """A subfolder with a copy of each file. With links, a later edit could not be told."""
+    copies = scratch / "new"
+    copies.mkdir()
+    for name in names:
+        shutil.copy2(scratch / name, copies / name)
+        sync(copies / name)
+    return copies
+
+
+def _mark(scratch: Path, names: list[str]) -> Path:
+    """Write the summary of a folder in which these files are being swapped."""
+    mark = scratch / "mark"
+    head = {"format_version": FORMAT_VERSION, "jamnet": __version__}
+    mark.write_text(file_names.summary_text(head | {UNFINISHED: scratch.name, "files": names}))
+    sync(mark)
+    return mark
 
 
 def _undo(moves: list[tuple[Path, Path]], old_summary: Path | None, summary: Path) -> None:

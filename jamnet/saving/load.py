@@ -1,10 +1,10 @@
 """Opens a saved run. It reads only data, from files with fixed names in the folder itself."""
 
+from pathlib import Path
+
 import attrs
 
-from channel.intervals import Intervals
-from channel.past import Past
-from jammer.schedule import intervals_by_link
+from channel.errors import InputError
 
 from ..files.storage import reading
 from ..files.text import FilePath
@@ -12,14 +12,39 @@ from ..results.result import History, Result
 from ..scenarios.setup import initial_network
 from .file_names import SUMMARY
 from .first_format import check_against_summary, messages_sent
+from .messages import read_messages
+from .past import read_downtimes, read_past
 from .saved_files import SavedFiles
-from .scenario import read_jams, read_scenario
+from .scenario import read_scenario
 from .signals import read_signals
 from .summary import fields_of, history_fields_of
-from .time_series import read_discs, read_messages, read_traffic, read_trajectory
+from .time_series import read_discs, read_traffic, read_trajectory
 
 
 def read_run(folder: FilePath) -> Result:
+    """The folder's run. If another process replaces that meanwhile, it is read again."""
+    while True:
+        before = _identity(folder)
+        try:
+            result = _read(folder)
+        except InputError:
+            if _identity(folder) == before:
+                raise
+        else:
+            if _identity(folder) == before:
+                return result
+
+
+def _identity(folder: FilePath) -> tuple[int, int] | None:
+    """What changes whenever a swap of the folder's files begins or ends."""
+    try:
+        status = Path(folder, SUMMARY).expanduser().stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_mtime_ns
+
+
+def _read(folder: FilePath) -> Result:
     saved = SavedFiles(folder)
     with reading(saved.path(SUMMARY)):
         fields = fields_of(saved.summary)
@@ -29,7 +54,6 @@ def read_run(folder: FilePath) -> Result:
     topology = network.topology
     with reading(saved.path(SUMMARY)):
         known = history_fields_of(saved.summary, topology)
-    jams = intervals_by_link(read_jams(saved, "jamming.csv"), topology)
     signals, errors = read_signals(saved)
     if errors:
         known["verdict"] = attrs.evolve(known["verdict"], errors=tuple(errors))
@@ -37,7 +61,8 @@ def read_run(folder: FilePath) -> Result:
         **network._asdict(),
         **known,
         **signals,
-        past=Past([jams.get(link) or Intervals() for link in range(len(topology.pairs))]),
+        past=read_past(saved, topology, fields.get("tampered", 0)),
+        downtimes=read_downtimes(saved, topology),
         trajectory=read_trajectory(saved, network, known["end"]) if scenario.record else None,
         messages=read_messages(saved, network) if scenario.messages else None,
         discs=read_discs(saved, topology),

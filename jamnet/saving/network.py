@@ -20,7 +20,7 @@ from ..scenarios.assignment import has_agents
 from ..scenarios.attributes import decoded, encoded
 from .file_names import SPACE, SUMMARY, per_axis
 from .originals import DisagreementError
-from .plugin_names import has_own_agents
+from .plugin_names import has_tampered, takes_own_params
 from .saved_files import SavedFiles
 from .staging import Staging
 
@@ -36,13 +36,16 @@ def write_network(result: Result, params: dict[str, Any], into: Staging) -> dict
     write_csv(x0, ["node", *per_axis("x", dims)], rows)
     fields = {"graph": graph.name, "x0": x0.name} | ({"dims": dims} if dims > 1 else {})
     data = saved_space.to_data(history.space)
-    if has_agents(result.scenario) and topology.nodes != topology.names:
+    shows_keys = (
+        has_agents(result.scenario) or has_tampered(result) or history.verdict.has_invariant
+    )
+    if shows_keys and topology.nodes != topology.names:
         data["keys"] = [
             encoded(node if _survives_saving(node) else str(node)) for node in topology.nodes
         ]
     if params:
         data["params"] = encoded(params)
-    if has_own_agents(result.scenario):
+    if takes_own_params(result):
         _mention_losses(result, params)
     if data:
         fields[toml.SPACE] = (path := into.file(SPACE)).name

@@ -22,17 +22,35 @@ def has_own_agents(scenario: Scenario) -> bool:
 
 
 def study_placeholders(scenario: Scenario) -> dict[str, Any]:
-    """The scenario's goal, plant and metrics, each with "custom" in place of its code."""
+    """The scenario's goal, plant, invariant and metrics, each with "custom" for its code."""
     fields: dict[str, Any] = {
-        name: CUSTOM for name in ("goal", "plant") if getattr(scenario, name) is not None
+        name: CUSTOM
+        for name in ("goal", "plant", "invariant")
+        if getattr(scenario, name) is not None
     }
     return fields | (
         {"metrics": dict.fromkeys(scenario.metrics, CUSTOM)} if scenario.metrics else {}
     )
 
 
+def strategy_name(strategy: Any) -> str:
+    return str(strategy) if strategy == "none" or is_builtin(strategy) else CUSTOM
+
+
+def has_tampered(result: Result) -> bool:
+    """If so, no recording can stand for the run's strategies."""
+    return bool(history_of(result).past.tampering)
+
+
+def takes_own_params(result: Result) -> bool:
+    """Whether a replay gives parameters to code of the user's."""
+    return has_own_agents(result.scenario) or has_tampered(result)
+
+
 def is_recorded(result: Result) -> bool:
-    """True if built-in strategies cannot make the jamming again, so that it must be replayed."""
+    """Whether the saved scenario has the jamming that happened, in place of its strategies."""
+    if has_tampered(result):
+        return False
     named = [jammer for jammer in jammers_of(result.scenario) if jammer != "none"]
     ran = [name for name in history_of(result).jammers if name != "schedule"]
     return not all(map(is_builtin, named)) or named != ran

@@ -4,18 +4,19 @@ import attrs
 
 from ..files.keeping import digest
 from ..files.text import FilePath
-from ..files.writing import Numeral, write_csv
+from ..files.writing import write_csv
 from ..results.links import LinkResult
 from ..results.result import Result, history_of
-from ..results.rows import Jam
 from ..version import __version__
 from .file_names import DRAWN, FORMAT_VERSION, ORIGINALS, REPORT, SUMMARY, summary_text
 from .folder import replacing
+from .messages import write_messages
 from .originals import write_originals
+from .past import write_past
 from .scenario import write_scenario
 from .signals import write_signals
 from .summary import about
-from .time_series import write_discs, write_messages, write_trajectory
+from .time_series import write_discs, write_trajectory
 
 
 def save(result: Result, folder: FilePath, overwrite: bool) -> str:
@@ -23,10 +24,9 @@ def save(result: Result, folder: FilePath, overwrite: bool) -> str:
     from ..report.page import page
 
     history = history_of(result)
-    jams = history.jams(lambda ticks: Numeral(history.topology.scale.text(ticks)))
     with replacing(folder, overwrite) as into:
         write_scenario(result, into)
-        write_csv(into.file("jamming.csv"), Jam._fields, jams)
+        write_past(history, into)
         columns = list(attrs.fields_dict(LinkResult))
         write_csv(into.file("links.csv"), columns, map(attrs.astuple, result.links))
         write_trajectory(result, into)

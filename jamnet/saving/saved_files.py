@@ -21,6 +21,7 @@ from .file_names import (
     SUMMARY,
     UNFINISHED,
     listed_files,
+    pending_run,
     summary_in,
     usual_name,
 )
@@ -35,7 +36,14 @@ class SavedFiles:
     """
 
     def __init__(self, folder: FilePath) -> None:
-        self.folder = folder = Path(folder).expanduser()
+        folder = Path(folder).expanduser()
+        pending = pending_run(folder)
+        if pending:
+            notice(
+                f"the saving of {folder} is not finished, so its files may be of two runs; the new "
+                f"run is whole in {pending}, and is read from there"
+            )
+        self.folder = folder = pending or folder
         self._originals: Originals | None = None
         if summary_in(folder) is None and (folder / ORIGINALS).is_file():
             self._originals = Originals(folder, None)
@@ -68,10 +76,13 @@ class SavedFiles:
         with reading(path), path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             yield arrays
 
-    def rows(self, usual: str) -> list[list[str]]:
-        """A table without its header."""
+    def table(self, usual: str) -> list[list[str]]:
+        """A table's header and rows."""
         data = self.data(usual)
-        return list(csv_rows(data) if self._originals else table_rows(data, self.path(usual)))[1:]
+        return list(csv_rows(data) if self._originals else table_rows(data, self.path(usual)))
+
+    def rows(self, usual: str) -> list[list[str]]:
+        return self.table(usual)[1:]
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:

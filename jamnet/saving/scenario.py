@@ -14,12 +14,10 @@ from agents.builtin import AGENTS
 from agents.rules import RULES
 from jammer.budget import Budget
 from jammer.builtin import STRATEGIES
-from jammer.schedule import Row
 
 from ..files.storage import reading
-from ..files.writing import Numeral, write_csv
+from ..files.writing import write_csv
 from ..results.result import Result, history_of
-from ..results.rows import Jam
 from ..scenarios.assignment import by_index
 from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.link_values import per_link
@@ -28,11 +26,20 @@ from ..scenarios.scenario import CODE_FIELDS, Scenario, jammers_of
 from ..scenarios.toml import RECORDED, per_link_rows
 from .file_names import SCENARIO, usual_name
 from .network import read_network, write_network
-from .plugin_names import agent_name, agents_params, has_own_agents, is_recorded, study_placeholders
+from .past import JAMMING, read_rows, write_schedule
+from .plugin_names import (
+    agent_name,
+    agents_params,
+    is_recorded,
+    strategy_name,
+    study_placeholders,
+    takes_own_params,
+)
 from .saved_files import SavedFiles
 from .staging import Staging
 
 _PLAIN_FIELDS = ("eps", "seed", "until", "loss", "drift", "record", "messages", "at_once")
+_ABSENT = "absent.csv"
 _TOUCHED = "# In the run, a test also set a state or crashed a node. That is not in this file.\n"
 _CUSTOM_CODE = (
     '# "custom" stands for code of your own, which is never saved. Name it again, here or with\n'
@@ -44,14 +51,19 @@ _CODE_FLAGS = {"roles": "--role", "metrics": "--metric"}  # the others have thei
 def write_scenario(result: Result, into: Staging) -> None:
     scenario, history = result.scenario, history_of(result)
     params = agents_params(scenario) if is_recorded(result) else scenario.params
-    # Built-in plug-ins convert their parameters. A user's agent may need the very same types, so
+    # Built-in plug-ins convert their parameters. A user's own may need the very same types, so
     # values that TOML would change go to space.json.
-    own = has_own_agents(scenario)
+    own = takes_own_params(result)
     for_json = {key: value for key, value in params.items() if own and not _fits_toml(value)}
     fields = write_network(result, for_json, into)
     for name in _PLAIN_FIELDS:
         if (value := getattr(scenario, name)) is not None:
             fields[name] = _plain(value)
+    if scenario.mobile:
+        fields |= {"mobile": True, "reach": _plain(scenario.reach)}
+    if scenario.absent is not None:
+        fields["absent"] = into.file(_ABSENT).name
+        write_schedule(scenario.absent, history.topology, into, _ABSENT)
     fields["protocol"] = scenario.protocol if is_builtin_protocol(scenario.protocol) else CUSTOM
     for name in ("latency", "jitter"):
         value = getattr(scenario, name)
@@ -74,29 +86,29 @@ def _custom_code(fields: dict[str, Any]) -> str:
     flags = [
         _CODE_FLAGS.get(name, f"--{name}")
         for name, value in fields.items()
-        if name in CODE_FIELDS and CUSTOM in (value.values() if type(value) is dict else [value])
+        if name in CODE_FIELDS and CUSTOM in _names_in(value)
     ]
     return _CUSTOM_CODE.format(", ".join(flags)) if flags else ""
+
+
+def _names_in(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        return list(value.values())
+    return value if isinstance(value, list) else [value]
 
 
 def _jamming(result: Result, into: Staging) -> dict[str, Any]:
     scenario, history = result.scenario, history_of(result)
     fields: dict[str, Any] = {}
     if is_recorded(result):
-        fields["schedule"] = into.file("jamming.csv").name
+        fields["schedule"] = into.file(JAMMING).name
         fields[RECORDED] = history.topology.scale.text(history.end)
     else:
-        jammers = [str(jammer) for jammer in jammers_of(scenario)]
+        jammers = list(map(strategy_name, jammers_of(scenario)))
         fields["jammer"] = jammers[0] if len(jammers) == 1 else jammers
         if scenario.schedule is not None:
             fields["schedule"] = into.file("schedule.csv").name
-            find = history.topology.find
-            known = (r for r in scenario.schedule if r.on_every_link or find(r[:2]) is not None)
-            rows = (
-                (*(("", "") if r.on_every_link else map(str, r[:2])), *map(Numeral, r[2:4]))
-                for r in known
-            )
-            write_csv(into.file("schedule.csv"), Jam._fields, rows)
+            write_schedule(scenario.schedule, history.topology, into, "schedule.csv")
     if isinstance(scenario.budget, Budget):
         fields["budget"] = {key: _plain(getattr(scenario.budget, key)) for key in BUDGET_KEYS}
     elif scenario.budget is not None:
@@ -142,15 +154,20 @@ def read_scenario(saved: SavedFiles, results: dict[str, Any]) -> Scenario:
     fields = read_network(saved, results)
     with reading(saved.path(SCENARIO)):
         stored = tomllib.loads(saved.data(SCENARIO).decode("utf-8-sig"))
-        fields |= {name: stored[name] for name in _PLAIN_FIELDS if name in stored}
+        fields |= {
+            name: stored[name] for name in (*_PLAIN_FIELDS, "mobile", "reach") if name in stored
+        }
+        if "absent" in stored:
+            fields["absent"] = read_rows(
+                saved, _one_of(usual_name(stored["absent"]), [_ABSENT], "absent")
+            )
         fields["params"] = fields.get("params", {}) | stored.get("params", {})
         fields["protocol"] = _one_of(stored["protocol"], [CUSTOM, *RULES], "protocol")
         for name in ("latency", "jitter"):
             value = stored[name]
             fields[name] = per_link_rows(value, name) if isinstance(value, list) else value
-        fields |= {
-            key: _one_of(stored[key], [CUSTOM], key) for key in stored.keys() & {"goal", "plant"}
-        }
+        for key in stored.keys() & {"goal", "plant", "invariant"}:
+            fields[key] = _one_of(stored[key], [CUSTOM], key)
         metrics = stored.get("metrics", {})
         fields["metrics"] = {name: _one_of(metrics[name], [CUSTOM], "metric") for name in metrics}
         return Scenario(**fields, **_read_jamming(saved, stored), **_read_agents(saved, stored))
@@ -162,8 +179,8 @@ def _read_jamming(saved: SavedFiles, stored: dict[str, Any]) -> dict[str, Any]:
         "jammer": _strategy(jammer) if isinstance(jammer, str) else list(map(_strategy, jammer))
     }
     if "schedule" in stored:
-        file = _one_of(usual_name(stored["schedule"]), ["schedule.csv", "jamming.csv"], "schedule")
-        fields["schedule"] = read_jams(saved, file)
+        file = _one_of(usual_name(stored["schedule"]), ["schedule.csv", JAMMING], "schedule")
+        fields["schedule"] = read_rows(saved, file)
     if isinstance(budget := stored.get("budget"), str):
         with reading(saved.path(file := _one_of(usual_name(budget), ["budgets.csv"], "budget"))):
             fields["budget"] = {(a, b): Budget(*terms) for a, b, *terms in saved.rows(file)}
@@ -174,8 +191,8 @@ def _read_jamming(saved: SavedFiles, stored: dict[str, Any]) -> dict[str, Any]:
 
 def _strategy(name: str) -> Any:
     """The built-in strategy of this name, even if a user's entry point has taken the name."""
-    _one_of(name, ["none", *STRATEGIES], "jammer")
-    return name if name == "none" or is_builtin(name) else STRATEGIES[name]
+    _one_of(name, ["none", CUSTOM, *STRATEGIES], "jammer")
+    return name if name in ("none", CUSTOM) or is_builtin(name) else STRATEGIES[name]
 
 
 def _read_agents(saved: SavedFiles, stored: dict[str, Any]) -> dict[str, Any]:
@@ -189,15 +206,6 @@ def _read_agents(saved: SavedFiles, stored: dict[str, Any]) -> dict[str, Any]:
     return fields | (
         {"agent": _one_of(stored["agent"], allowed, "agent")} if "agent" in stored else {}
     )
-
-
-def read_jams(saved: SavedFiles, name: str) -> list[Row]:
-    with reading(saved.path(name)) as path:
-        rows = enumerate(saved.rows(name), 2)
-        return [
-            Row(a if a or b else None, b if a or b else None, start, end, f"{path}, line {i}")
-            for i, (a, b, start, end) in rows
-        ]
 
 
 def _one_of(value: str, allowed: list[str], name: str) -> str:

@@ -8,13 +8,16 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import attrs
+import numpy as np
 
 from channel.topology import Topology
 
+from ..results.attack import Attack, Outcome
 from ..results.links import LinkResult
 from ..results.result import SUMMARY, History, Result, history_of
 from ..verdict.causes import Cause
 from ..verdict.record import CriterionName, Verdict
+from .file_names import FORMAT_VERSION
 
 _NAMES_OF_LINKS = ("weakest", "stuck", "beyond_phi")
 
@@ -26,10 +29,18 @@ def about(result: Result) -> dict[str, Any]:
     data: dict[str, Any] = {"jammers": history.jammers, "verdict": _verdict_data(history)}
     data["python"] = history.python
     data["exact_end"] = history.topology.scale.text(history.end)
-    data["signals"], data["plant"] = list(history.signals), history.plant
+    data["signals"] = list(history.signals)
+    data["plant"] = history.plant
     # As text, because JSON's null stands for an infinity of either sign, and for no residual.
     data["exact_metrics"] = {name: str(float(value)) for name, value in result.metrics.items()}
     data["exact_residual"] = None if result.residual is None else str(float(result.residual))
+    data["exact_margin"] = None if result.margin is None else str(float(result.margin))
+    if history.first_format not in (None, FORMAT_VERSION):
+        data["first_format"] = history.first_format
+    if history.attack:
+        data["attack"] = _record_data(history.attack)
+    if history.unjammed:
+        data["unjammed"] = _record_data(history.unjammed)
     if history.agents:
         data["agent"], parts = history.agents
         data["roles"] = {names[i]: name for i, name in parts.items() if i not in history.faulty}
@@ -46,7 +57,14 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
         "python": str(summary.get("python", "")),
         "plant": _checked(str | None, summary.get("plant"), "plant"),
         "touched": bool(summary.get("touched")),
+        "first_format": _checked(
+            int, summary.get("first_format", summary["format_version"]), "first_format"
+        ),
     }
+    if "attack" in summary:
+        fields["attack"] = _record(Attack, summary["attack"])
+    if "unjammed" in summary:
+        fields["unjammed"] = _record(Outcome, summary["unjammed"])
     if "agent" in summary:
         index = {name: i for i, name in enumerate(topology.names)}
         parts = {index[n]: str(name) for n, name in (summary["roles"] | summary["faulty"]).items()}
@@ -55,20 +73,50 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
     return fields
 
 
+def _record_data(record: Attack | Outcome) -> dict[str, Any]:
+    """A record as strict JSON. A number that is not finite becomes text."""
+
+    def plain(_: object, __: object, value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+    return attrs.asdict(record, value_serializer=plain)
+
+
+def _record(kind: Any, data: Mapping[str, Any]) -> Any:
+    """The ``Attack`` or ``Outcome`` that ``_record_data`` wrote."""
+    fields = {}
+    for name, value in data.items():
+        declared = attrs.fields_dict(kind)[name].type
+        if isinstance(value, dict) and Outcome in _alternatives(declared):
+            fields[name] = _record(Outcome, value)
+        elif isinstance(value, str) and float in _alternatives(declared):
+            fields[name] = float(value)
+        else:
+            fields[name] = _checked(declared, value, name)
+    return kind(**fields)
+
+
 def _verdict_data(history: History) -> dict[str, Any]:
     """The parts of the verdict that are not among the result's own fields."""
     verdict = history.verdict
+    tick = verdict.margin_tick
     return {
         "criterion": verdict.criterion,
         "cause": verdict.cause.name.lower(),
         "figures": dict(verdict.figures),
         "sent_by_t_star": verdict.sent_by_t_star,
+        "invariant": verdict.invariant,
+        "margin_time": None if tick is None else history.topology.scale.text(tick),
     }
 
 
 def _verdict(summary: Mapping[str, Any], topology: Topology) -> Verdict:
-    data, t_star = summary.get("verdict") or _verdict_of_old_format(summary), summary["t_star"]
-    cause, figures = Cause[data["cause"].upper()], dict(data["figures"])
+    data = summary.get("verdict") or _verdict_of_old_format(summary)
+    t_star = summary["t_star"]
+    cause = Cause[data["cause"].upper()]
+    figures = dict(data["figures"])
+    margin_time = data.get("margin_time")
     cause.value.format(nodes="", mean="", cutters="", end=0, t_star=t_star, **figures)  # may raise
     return Verdict(
         criterion=_checked(CriterionName, data["criterion"], "criterion"),
@@ -78,7 +126,15 @@ def _verdict(summary: Mapping[str, Any], topology: Topology) -> Verdict:
         sent_by_t_star=_checked(int | None, data.get("sent_by_t_star"), "sent_by_t_star"),
         stuck=tuple(topology.link(tuple(ends)) for ends in summary["stuck"]),
         figures=figures,
+        invariant=_checked(str | None, data.get("invariant"), "invariant"),
+        margin=_exact(summary, "margin"),
+        margin_tick=None if margin_time is None else topology.scale.ticks(margin_time),
     )
+
+
+def _exact(summary: Mapping[str, Any], name: str) -> float | None:
+    text = summary.get(f"exact_{name}")
+    return None if text is None else float(text)
 
 
 def _verdict_of_old_format(summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -107,8 +163,9 @@ def fields_of(summary: Mapping[str, Any]) -> dict[str, Any]:
         for node, x in summary["x_final"].items()
     }
     fields["metrics"] = {name: float(x) for name, x in summary.get("exact_metrics", {}).items()}
-    if (residual := summary.get("exact_residual")) is not None:
-        fields["residual"] = float(residual)
+    fields["residual"] = _exact(summary, "residual")
+    fields["margin"] = _exact(summary, "margin")
+    fields["notices"] = tuple(_checked(str, text, "notices") for text in summary.get("notices", ()))
     names = list(attrs.fields_dict(LinkResult))
     fields["links"] = tuple(LinkResult(**_scalars(LinkResult, k, names)) for k in summary["links"])
     if fields["t_star"] is None and fields["stop"] == "converged":

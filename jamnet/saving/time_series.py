@@ -1,18 +1,15 @@
-"""Writes and reads what happened over time: the trajectory, the messages and the jammed discs."""
+"""Writes and reads what happened over time: the trajectory and the jammed discs."""
 
-from collections.abc import Iterator
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from channel.messages import ONE_WAY, Fate, Message
 from channel.topology import Topology
 from jammer.context import Disc
 
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
 from ..results.result import History, Result, history_of
-from ..results.rows import Sent
 from ..results.trajectory import (
     IDLE,
     Corners,
@@ -94,41 +91,6 @@ def read_trajectory(saved: SavedFiles, network: InitialNetwork, end: int) -> Tra
 def read_traffic(saved: SavedFiles) -> Floats | None:
     with saved.arrays(TRAJECTORY) as arrays:
         return arrays["sent"].astype(np.float64).reshape(-1, 2) if "sent" in arrays else None
-
-
-def write_messages(history: History, into: Staging) -> None:
-    """Write messages.csv. The payloads of one-way messages are text, and get a last column."""
-    if history.messages is None:
-        return
-    scale, dims = history.topology.scale, history.dims
-    payload = ["payload"] * any(message.answers == ONE_WAY for message in history.messages)
-
-    def rows() -> Iterator[list[Any]]:
-        for m in history.sent(lambda ticks: Numeral(scale.text(ticks))):
-            if m.answers == ONE_WAY:
-                yield [*m[:4], *[None] * dims, *m[5:], str(m.state)]
-            else:
-                state = [m.state] if dims == 1 else m.state
-                yield [*m[:4], *state, *m[5:], *[None] * len(payload)]
-
-    header = [*Sent._fields[:4], *per_axis("state", dims), *Sent._fields[5:], *payload]
-    write_csv(into.file("messages.csv"), header, rows())
-
-
-def read_messages(saved: SavedFiles, network: InitialNetwork) -> list[Message]:
-    topology, dims, messages = network.topology, network.dims, []
-    with reading(saved.path("messages.csv")):
-        for sender, receiver, serial, answers, *cells in saved.rows("messages.csv"):
-            link = topology.link((sender, receiver))
-            side = int(topology.node(sender) == topology.pairs[link][1])
-            request = int(float(answers)) if answers else None
-            sent, arrives = topology.scale.many(cells[dims : dims + 2])
-            state: Any = cells[-1] if request == ONE_WAY else topology.scale.many(cells[:dims])
-            if request != ONE_WAY:
-                state = state[0] if dims == 1 else tuple(state)
-            fate = cast("Fate", cells[dims + 2])
-            messages.append(Message(link, side, int(serial), request, state, sent, arrives, fate))
-    return messages
 
 
 def write_discs(history: History, into: Staging) -> None:

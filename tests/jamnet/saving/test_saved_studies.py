@@ -13,8 +13,8 @@ import pytest
 import jamnet
 from jamnet.report.page import page
 from jamnet.results.result import PYTHON, history_of
+from jamnet.saving.confirming import confirmed
 from jamnet.saving.originals import DisagreementError
-from jamnet.saving.replay import confirmed
 from tests.conftest import ROOT
 
 SAMPLE = ROOT / "tests" / "formats" / "run-3-study"
@@ -138,7 +138,7 @@ def test_a_schedule_for_every_link_runs_again_from_its_file(cli):
     assert jamnet.run(jamnet.load("run").scenario).jamming == result.jamming
     for words in (["--scenario", "run/scenario.toml"], ["replay", "run"]):
         assert cli(*words, "--json").json["fingerprint"] == result.fingerprint
-    assert json.loads(Path("run/summary.json").read_text())["format_version"] == 3
+    assert json.loads(Path("run/summary.json").read_text())["format_version"] == 4
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,12 @@
 
 import json
 import os
+import shutil
 import signal
+import threading
 import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -157,14 +160,14 @@ def test_a_failure_at_any_step_of_overwriting_leaves_the_old_run(write, folder, 
     write("run/notes.txt", "mine")
     write("run/links.csv", "mine")
     before, rename = contents("run"), Path.rename
+    monkeypatch.setattr(os, "fsync", lambda _: None)
     new = jamnet.run(jamnet.Scenario(topology="line", nodes=2, eps=0.1))
     for failing in range(30):
         steps = iter(range(100))
 
         def failing_rename(path, target, failing=failing, steps=steps):
-            # What a power cut would leave here passes for no run.
-            with pytest.raises(jamnet.InputError, match="cut short"):
-                jamnet.load("run")
+            # What a power cut would leave here is the new run.
+            assert jamnet.load("run").fingerprint == new.fingerprint
             if next(steps) == failing:
                 raise OSError(5, "Input/output error")
             return rename(path, target)
@@ -177,6 +180,67 @@ def test_a_failure_at_any_step_of_overwriting_leaves_the_old_run(write, folder, 
             assert contents("run") == before
     assert failing > 10
     assert jamnet.load("run").fingerprint == new.fingerprint
+
+
+@pytest.mark.parametrize("has_old_run", [True, False])
+def test_a_kill_at_any_step_of_the_swap_leaves_one_whole_run(
+    write, folder, precise, monkeypatch, has_old_run
+):
+    """A copy of the folder just before a step is what a kill at that moment leaves."""
+    if has_old_run:
+        folder()
+        write("run/links.csv", "mine")
+    write("run/.gitkeep", "")
+    new = jamnet.run(jamnet.Scenario(topology="line", nodes=2, eps=0.1, record=False))
+    left = []
+
+    def copying_first(step):
+        def watched(path, target):
+            left.append(Path(shutil.copytree("run", f"killed-{len(left)}")))
+            return step(path, target)
+
+        return watched
+
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    with monkeypatch.context() as patch:
+        for name in ("rename", "replace"):
+            patch.setattr(Path, name, copying_first(getattr(Path, name)))
+        new.save("run", overwrite=True)
+    first, *later = left
+    assert len(later) > 6
+    assert not has_old_run or jamnet.load(first).fingerprint == precise.fingerprint
+    assert {jamnet.load(killed).fingerprint for killed in later} == {new.fingerprint}
+    for killed in later[::3]:
+        new.save(killed, overwrite=True)
+        assert {path.name for path in killed.iterdir() if path.is_file()} == {
+            path.name for path in Path("run").iterdir() if path.is_file()
+        }
+        assert not list(killed.glob(".saving-*"))
+        assert any(path.read_bytes() == b"mine" for path in killed.glob("kept*/*")) == has_old_run
+
+
+@pytest.mark.parametrize("has_old_run", [True, False])
+def test_saves_and_loads_at_once_see_only_whole_runs(folder, precise, monkeypatch, has_old_run):
+    if has_old_run:
+        folder()
+    runs = [jamnet.run(jamnet.Scenario(topology="line", nodes=n, eps=0.1)) for n in (2, 3)]
+    whole = {(run.fingerprint, run.states(0).size) for run in (*runs, precise)}
+    together = threading.Barrier(2, timeout=60)
+    monkeypatch.setattr(page, "drawings", lambda result: (together.wait(), {})[1])
+    monkeypatch.setattr(os, "fsync", lambda _: time.sleep(0.001))  # lets the others in
+    with ThreadPoolExecutor(2) as pool:
+        saves = [pool.submit(run.save, "run", overwrite=True) for run in runs]
+        is_last = False
+        while not is_last:
+            is_last = all(save.done() for save in saves)
+            if is_last or has_old_run:
+                loaded = jamnet.load("run")
+                assert (loaded.fingerprint, loaded.states(0).size) in whole
+            time.sleep(0.002)
+    assert [save.result() for save in saves] == [None, None]
+    assert loaded.fingerprint != precise.fingerprint
+    listed = json.loads(Path("run/summary.json").read_text())["files"]
+    assert (sorted(os.listdir("run")), os.listdir()) == (sorted(listed), ["run"])
 
 
 @pytest.mark.skipif(os.name != "posix", reason="folders cannot be synced")
