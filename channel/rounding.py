@@ -7,7 +7,7 @@ from .errors import InputError
 from .notices import notice
 from .ticks import FAR, Scale, exact
 
-_FINE_DIGITS = 9  # a tick of a nanosecond or less is fine for any time that users write
+FINE_DIGITS = 9  # a tick of a nanosecond or less is fine for any time that users write
 _COARSE_DIGITS = 5  # a tick of 10 µs or more shows in times that plug-ins compute
 _WRITTEN_DIGITS = 6  # a number with more digits was computed or drawn, and may be rounded
 _TOLERANCE = 1000  # a written time may be off by one part in this many
@@ -18,11 +18,11 @@ _WAY_OUT = "give the states in a larger unit, so that eps is smaller"
 def checked_ticks(what: str, seconds: Any, scale: Scale) -> int:
     """A time in ticks. One that the user wrote, and that the tick would falsify, is refused."""
     ticks = scale.ticks(seconds)
-    if scale.digits >= _FINE_DIGITS or ticks >= FAR:
+    if scale.digits >= FINE_DIGITS or ticks >= FAR:
         return ticks
     wanted = exact(seconds) * scale.per_second
     error = abs(ticks - wanted)
-    if _TOLERANCE * error > wanted > 10 ** (scale.digits - _FINE_DIGITS) and _is_written(seconds):
+    if _TOLERANCE * error > wanted > 10 ** (scale.digits - FINE_DIGITS) and _is_written(seconds):
         raise InputError(
             f"{what} of {float(exact(seconds)):g} s does not fit this run's tick, which eps makes "
             f"{scale.seconds(1):g} s; {_WAY_OUT}"
