@@ -1,6 +1,7 @@
 """The medium: virtual time, links and messages. Imports none of jamnet's other packages.
 
 ``ticks``, ``streams``, ``topology``   exact numbers, seeded randomness, the canonical graph
+``rounding``                           refuses times that a coarse tick would falsify
 ``timeline``, ``clock``                the order of events, and the Trio clock that drives it
 ``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
 ``condition``, ``intervals``, ``past`` whether a link passes, as spans of time; a whole run's

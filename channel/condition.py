@@ -13,6 +13,8 @@ from .intervals import Intervals, Outages, union
 from .past import Past, Ways
 from .ticks import NEVER
 
+ABSENT_LINKS = "absent links"
+
 
 class Obstacle(Protocol):
     """One reason for which one link may be down."""
@@ -122,6 +124,12 @@ class Conditions:
         self._jamming = jamming
         self._absences = absences
         self._kinds: list[Obstacles] = [jamming, *absences]
+
+    @property
+    def features(self) -> list[str]:
+        """All but plain jamming that the links of this run have met, as features."""
+        absent = [ABSENT_LINKS] if self.has_absences else []
+        return absent + self._delivery.features
 
     @cached_property
     def _each(self) -> list[LinkCondition]:

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from .errors import InputError
+from .rounding import FINE_DIGITS, checked_ticks
 from .ticks import Scale, exact
 
 
@@ -17,7 +18,10 @@ def length_of(what: str, seconds: Any, scale: Scale) -> int:
 
 def sleep_of(seconds: Any, scale: Scale) -> int:
     """A sleep's length in ticks. Any sleep above 0 seconds lasts at least one tick."""
-    return length_of("a sleep", seconds, scale) or int(exact(seconds) > 0)
+    length = length_of("a sleep", seconds, scale)
+    if scale.digits < FINE_DIGITS:
+        checked_ticks("a sleep or period", seconds, scale)
+    return length or int(exact(seconds) > 0)
 
 
 @lru_cache(maxsize=256, typed=True)  # most plug-ins give the same few, again and again

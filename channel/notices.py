@@ -5,11 +5,31 @@ import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from .errors import printable
 
 _LOGGER = logging.getLogger("jamnet")
-notice = _LOGGER.warning
+_KEPT: ContextVar[list[str] | None] = ContextVar("kept", default=None)
+
+
+def notice(text: str, gist: str | None = None) -> None:
+    """Tell the user. Notices with one ``gist`` count as repeats of each other."""
+    kept = _KEPT.get()
+    if kept is not None:
+        kept.append(printable(text))
+    _LOGGER.warning(text, extra={"gist": gist})
+
+
+@contextmanager
+def keeping_notices() -> Iterator[list[str]]:
+    """The texts of the block's notices, shown or not. An inner block keeps its own to itself."""
+    kept: list[str] = []
+    token = _KEPT.set(kept)
+    try:
+        yield kept
+    finally:
+        _KEPT.reset(token)
 
 
 def _escape_controls(record: logging.LogRecord) -> bool:
@@ -25,7 +45,7 @@ _LOGGER.addFilter(_escape_controls)
 
 def relay(text: str) -> None:
     """Pass on a worker's notice. Notices that differ only in their numbers count as the same."""
-    notice(text, extra={"gist": re.sub(r"\d[\d.,e+-]*", "", text)})
+    notice(text, gist=re.sub(r"\d[\d.,e+-]*", "", text))
 
 
 @contextmanager

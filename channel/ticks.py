@@ -26,7 +26,7 @@ def exact(value: Any) -> Fraction:
     if isinstance(value, Fraction):
         return value
     try:
-        if isinstance(value, bool):
+        if isinstance(value, bool | np.timedelta64):  # both count as whole numbers
             raise ValueError
         if isinstance(value, numbers.Integral):
             return Fraction(int(value))

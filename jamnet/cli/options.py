@@ -25,7 +25,7 @@ def scenario_from(flags: Flags) -> tuple[Scenario, Flags]:
     given = [part for text in flags.pop("param", []) for part in _split_params(text)]
     params = {key: literal(text) for key, text in pairs(given, "--param").items()}
     varied = {
-        key: [literal(value.strip()) for value in text.split(",") if value]
+        key: [literal(value.strip()) for value in overrides.split_values(text) if value]
         for key, text in pairs(flags.pop("vary", []), "--vary").items()
     }
     _merge_roles(in_file, flags)

@@ -6,5 +6,7 @@
 ``event_loop``   Trio in virtual time, in which both engines run the strategies
 ``monitor``      a run's progress, and Ctrl-C
 ``slow_runs``    the notice for a run that takes long
+``late_rows``    the notice for a table of jams that lay after the run
+``reach_notice`` the notice for links that outgrew their reach
 ``jam_limit``    refuses a run that is sure to fill the memory with jams
 """

@@ -1,5 +1,6 @@
 """Runs the jammer and other tasks in virtual time, also from inside another event loop."""
 
+import contextvars
 import sys
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -64,7 +65,7 @@ def drive(
     asyncio = sys.modules.get("asyncio")
     if trio.lowlevel.in_trio_run() or (asyncio and _has_loop(asyncio.get_running_loop)):
         with ThreadPoolExecutor(1) as pool:  # a thread can hold only one event loop
-            pool.submit(in_this_thread).result()
+            pool.submit(contextvars.copy_context().run, in_this_thread).result()
     else:
         in_this_thread()
 

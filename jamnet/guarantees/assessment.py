@@ -129,7 +129,7 @@ def _beyond_the_theorems(uncovered: list[Feature]) -> str:
     """Why there is no guarantee for a run with these features."""
     if uncovered[0] in _REASONS:
         return _REASONS[uncovered[0]]
-    named = [feature for feature in uncovered if feature not in _REASONS]
+    named = [feature for feature in dict.fromkeys(uncovered) if feature not in _REASONS]
     return f"the theorems do not cover {' or '.join(named)}"
 
 

@@ -8,6 +8,7 @@ feature that is added here is refused by them all, until one of them names it.
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, NewType
 
+from channel.condition import ABSENT_LINKS
 from channel.delivery import FALSE_DATA, ONE_WAY_JAMS
 
 from . import rows
@@ -31,7 +32,7 @@ LOSS = Feature("random losses")
 AT_ONCE = Feature("the limit at_once")
 MESSAGE_LOG = Feature("a message log")
 INVARIANT = Feature("an invariant")
-ABSENCES = Feature("absent links")
+ABSENCES = Feature(ABSENT_LINKS)
 MOBILE = Feature("links that follow their range")
 NOISE = Feature("noise")  # only a setup shows it, as a plant may be code that is yet to be loaded
 

@@ -11,13 +11,14 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import attrs
+import numpy as np
 
 from channel.errors import InputError, suggest
 from channel.ticks import number
 from jammer.budget import Budget
 
+from ..files.budgets import read_budgets
 from ..files.sources import is_frame, split_part
-from ..files.values import read_budgets
 from .references import pin
 
 Check: TypeAlias = Callable[[str, Any], Any]
@@ -33,7 +34,7 @@ def _whole(name: str, value: Any, least: int | None = None) -> int:
         if len(value) > 4000:  # Python refuses to convert much more
             raise InputError(f"{name} has {len(value):,} digits, which is too many")
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     if least is not None and int(value) < least:
         raise InputError(f"{name} must be at least {least}, not {value}")

@@ -1,16 +1,15 @@
 """``Scenario``: the user's description of a run, with its files read and its fields checked."""
 
 import os
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import attrs
 import networkx as nx
 
 from channel.errors import InputError
-from channel.notices import notice
+from channel.notices import keeping_notices, notice
 from channel.topology import name_order
 
 from ..files.columns import Wanted
@@ -19,6 +18,7 @@ from ..files.objects import from_object
 from ..files.parsed_graph import check_size
 from . import generators, graph_positions, rows, schedules, simple
 from .field_checks import CHECKS
+from .remarks import Reader, Remark
 
 _SHAPELESS = ("regular", "geometric")  # the topologies that give way to ``reach``
 _CODE = {"code": True}  # marks a field whose value may hold references such as "FILE.py:NAME"
@@ -26,6 +26,12 @@ _CODE = {"code": True}  # marks a field whose value may hold references such as 
 
 class _DefaultJammer(str):
     """The jammer's name where the user gave none: "pwm", or "none" if there is a schedule."""
+
+    __slots__ = ()
+
+
+class _DefaultDegree(int):
+    """The degree where the user gave none: 4, or less if there are too few nodes for that."""
 
     __slots__ = ()
 
@@ -73,7 +79,7 @@ class Scenario:
     """
 
     nodes: int = 40
-    degree: int = 4
+    degree: int = _DefaultDegree(4)
     topology: str = "regular"
     graph: Any = attrs.field(default=None, eq=simple.essence)
     graph_columns: Wanted | None = None
@@ -109,12 +115,21 @@ class Scenario:
     invariant: Any = attrs.field(default=None, metadata=_CODE)
     absent: Any = attrs.field(default=None, repr=False)
     mobile: bool = False
+    _remarks: tuple[Remark, ...] = attrs.field(default=(), alias="_remarks", eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
+        with keeping_notices() as given:
+            reader = Reader(self, given)
+            self._read(reader.replace)
+        object.__setattr__(self, "_remarks", reader.remarks())
+
+    def _read(self, replace: Callable[[str, Any], None]) -> None:
         """Check each field, and then read those that depend on others. Copies come here too."""
-        replace = partial(object.__setattr__, self)
+        has_default_degree = isinstance(self.degree, _DefaultDegree)
         for name, check in CHECKS.items():
             replace(name, check(name, getattr(self, name)))
+        if has_default_degree:
+            replace("degree", _DefaultDegree(generators.default_degree(self.topology, self.nodes)))
         if self.mobile:
             _check_mobile(self)
         if self.graph is not None:
@@ -131,16 +146,22 @@ class Scenario:
         if unchecked and self.positions and not moving and self.reach is None:
             points = self.positions.values() if isinstance(self.positions, dict) else self.positions
             graph_positions.mention_lacking("positions", self.nodes, sum(map(bool, points)))
+            replace("positions", self.positions)  # so that notice is about them
         if self.schedule is not None:
             replace("schedule", schedules.rows_of(self.schedule, self.schedule_columns))
         if self.absent is not None:
-            replace("absent", schedules.rows_of(self.absent, None))
+            replace("absent", schedules.rows_of(self.absent, field="absent"))
         if isinstance(self.jammer, _DefaultJammer):
             replace("jammer", _DefaultJammer("pwm" if self.schedule is None else "none"))
 
 
-FIELDS = tuple(attrs.fields_dict(Scenario))
+FIELDS = tuple(name for name in attrs.fields_dict(Scenario) if name != "_remarks")
 CODE_FIELDS = tuple(field.name for field in attrs.fields(Scenario) if field.metadata.get("code"))
+
+
+def notices_of(scenario: Scenario) -> list[str]:
+    """The notices that reading the scenario's present fields gave."""
+    return [remark.text for remark in scenario._remarks]
 
 
 def jammers_of(scenario: Scenario) -> tuple[Any, ...]:

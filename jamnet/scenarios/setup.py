@@ -9,7 +9,7 @@ from agents.plant import Plant
 from channel.errors import InputError
 from channel.intervals import Intervals
 from channel.loss import UNIT
-from channel.notices import notice
+from channel.notices import keeping_notices, notice
 from channel.space import Space
 from channel.supervisor import Plugin
 from channel.ticks import FAR, exact
@@ -31,8 +31,9 @@ from .features import (
     features_of,
     lacking,
 )
-from .scenario import Scenario, dims_of
+from .scenario import Scenario, dims_of, notices_of
 from .space import space_of
+from .times import check_times
 
 _AS_IN_THE_PAPER = frozenset({GOAL, LOSS, AT_ONCE, MESSAGE_LOG})
 _IN_LOCKSTEP = _AS_IN_THE_PAPER | {OTHER_PROTOCOL, OWN_PROTOCOL}
@@ -62,6 +63,7 @@ class Setup:
     metrics: dict[str, Callable[..., Any]]
     until: int | None
     earliest: int = 0  # the run does not stop before this tick
+    notices: tuple[str, ...] = ()  # those of reading and preparing the scenario
 
     @property
     def has_agents(self) -> bool:
@@ -103,7 +105,13 @@ def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
+    with keeping_notices() as given:
+        setup = _prepared(scenario, live)
+    notices = (*notices_of(scenario), *given)
+    return attrs.evolve(setup, notices=notices) if notices else setup
 
+
+def _prepared(scenario: Scenario, live: bool) -> Setup:
     # 1. The study's own code. A linear plant knows how many values a state has.
     goal = study.goal_of(scenario)
     invariant = study.invariant_of(scenario)
@@ -128,12 +136,14 @@ def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
     # 4. What each link has: scheduled jams, absences, a budget and delays.
     if scenario.schedule:
         strategies.append(playing(link_values.schedule_rows(scenario, topology), topology))
-    absences = _absences(scenario, topology)
+    absent_rows = link_values.kept_rows(scenario.absent or (), topology, "absence")
+    absences = intervals_by_link(absent_rows, topology, "absence")
     budgets = link_values.per_link(scenario.budget, None, topology, "budget")
     latency = link_values.delays(scenario.latency, topology, "latency")
     jitter = link_values.delays(scenario.jitter, topology, "jitter")
+    check_times(scenario, plant, topology.scale)
 
-    noise = (NOISE,) if getattr(plant, "noise", None) is not None else ()
+    noise = (NOISE,) if plant and plant.noise is not None else ()
 
     return Setup(
         scenario=scenario,
@@ -156,14 +166,6 @@ def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
         metrics=metrics,
         until=None if scenario.until is None else min(FAR, topology.scale.ticks(scenario.until)),
     )
-
-
-def _absences(scenario: Scenario, topology: Topology) -> dict[int, Intervals]:
-    rows = scenario.absent or ()
-    for row in rows:
-        if row.one_way:
-            raise InputError(f"{row.where}: a link is absent in both directions, so not one_way")
-    return intervals_by_link(rows, topology, "absence")
 
 
 def _mention_ignored_weights(

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from agents.bodies import check_linear_step
-from agents.plant import LinearFlow, Plant
+from agents.accuracy import check_linear_step
+from agents.plant import LinearFlow, Plant, check_noise_fits
 from channel.errors import InputError
 from channel.notices import counted
 
@@ -45,6 +45,7 @@ def check_plant(plant: Plant, dims: int, assignment: Assignment | None, nodes: i
             "a protocol cannot drive a plant, as it sets the rates itself; give every node an "
             "agent that sets node.input, such as laplacian"
         )
+    check_noise_fits(plant, dims)
     check_linear_step(plant)
 
 
