@@ -22,6 +22,7 @@ class Attack:
     """The search whose answer a run is. That run without jamming is ``History.unjammed``."""
 
     objective: str  # "t_star", "violation", or the name of a metric, a field or a function
+    seeks_violation: bool = False  # of the invariant; not so for a metric named "violation"
     maximized: bool = True
     value: float | None = None  # the objective's under the attack; None if it has none
     tries: int
@@ -29,6 +30,6 @@ class Attack:
     interrupted: bool = False
     links: int | None = None  # the most links that the attacker could jam
     together: bool = False
-    one_way: bool = False  # whether it could jam one direction of a link
+    one_way: bool = False  # whether each of its jams was in one direction only
     strategy: str | None = None  # the built-in strategy that did the most harm
     under_strategy: Outcome | None = None

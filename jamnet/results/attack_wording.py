@@ -34,7 +34,7 @@ def attack_headline(result: Result) -> str:
     attack = _attack_of(result)
     if result.stop == "interrupted":
         return f"Interrupted at t = {result.t_end:.6g} s of the run that checks the attack."
-    if attack.objective == "violation":
+    if attack.seeks_violation:
         return _headline_of_violation(result, attack)
     found = (
         "Interrupted. The worst attack so far" if attack.interrupted else "The worst attack found"
@@ -50,6 +50,9 @@ def attack_headline(result: Result) -> str:
         sentence = f"{found} gives {words}."
     if result.stop == "violated":
         return f"{sentence} {wording.cause_in_words(result)}"
+    verdict = history_of(result).verdict
+    if verdict.has_invariant:
+        return f"{sentence} The invariant {verdict.invariant} held in every try."
     return sentence
 
 
@@ -83,9 +86,9 @@ def _attacker(result: Result, attack: Attack) -> Lines:
     if result.scenario.at_once:
         reach += f", {result.scenario.at_once:,} at once"
     if attack.one_way:
-        reach += ", also one way"
+        reach += ", one way at a time"
     aim = f"{'maximize' if attack.maximized else 'minimize'} {_name(attack)}"
-    if attack.objective == "violation":
+    if attack.seeks_violation:
         aim = f"violate {history_of(result).verdict.invariant}"
     search = f"{attack.tries:,} {'try' if attack.tries == 1 else 'tries'} to {aim}"
     if attack.is_rising:
@@ -106,10 +109,10 @@ def _values(result: Result, attack: Attack) -> Lines:
     if result.stop == "interrupted":
         return lines
     found = _worded(result, outcome_of(result, attack.value))
-    if attack.objective not in ("t_star", "violation"):  # whose values say how the run ended
+    if attack.objective != "t_star" and not attack.seeks_violation:  # those say how it ended
         found += f"; the attacked run {_ENDINGS[result.stop]}"
     lines.append(("Attack found", found))
-    if attack.objective != "violation":
+    if not attack.seeks_violation:
         lines.append(("", "This is a lower bound on the harm: a worse attack may exist."))
     elif result.stop != "violated":
         lines.append(("", "This is no proof: an attack that was not tried may violate it."))
@@ -120,19 +123,20 @@ def _name(attack: Attack) -> str:
     return "T*" if attack.objective == "t_star" else attack.objective
 
 
-def _harm(attack: Attack, outcome: Outcome) -> tuple[int, float]:
-    """Orders outcomes: the larger is the better for the attacker."""
-    if attack.objective == "violation":
-        return outcome.stop == "violated", -(outcome.margin or 0)
+def _harm(attack: Attack, outcome: Outcome) -> tuple[bool, int, float]:
+    """Orders outcomes: the larger is the better for the attacker. A violation beats all else."""
+    is_violated = outcome.stop == "violated"
+    if attack.seeks_violation:
+        return is_violated, 0, -(outcome.margin or 0)
     sign = 1 if attack.maximized else -1
     if outcome.value is None:  # a T* that was never reached
-        return sign, sign * (outcome.error or 0)
-    return 0, sign * outcome.value
+        return is_violated, sign, sign * (outcome.error or 0)
+    return is_violated, 0, sign * outcome.value
 
 
 def _worded(result: Result, outcome: Outcome) -> str:
     attack = _attack_of(result)
-    if attack.objective == "violation":
+    if attack.seeks_violation:
         return wording.invariant_outcome(outcome)
     if outcome.value is None:
         error = "residual" if history_of(result).verdict.has_goal else "spread"

@@ -7,7 +7,6 @@ from typing import Any
 
 import attrs
 
-from channel.errors import PluginError
 from channel.notices import notice, some
 from channel.vectors import axes_of, gap, in_seconds, spread
 
@@ -186,7 +185,8 @@ class _ResultFields:
     @cached_property
     def _as_run(self) -> Setup:
         """The setup, with the features that came in as the run went."""
-        return attrs.evolve(self._setup, features=self._setup.features + self._output.features)
+        features = dict.fromkeys(self._setup.features + self._output.features)
+        return attrs.evolve(self._setup, features=tuple(features))
 
     @cached_property
     def _assessment(self) -> Assessment:

@@ -77,6 +77,11 @@ def jam_rows(past: Past, topology: Topology, number: FromTicks) -> Iterator[Jam 
                 yield OneWayJam(b, a, number(start), number(end))
 
 
+def in_order(messages: Iterable[Message]) -> list[Message]:
+    """The messages in the order of their rows."""
+    return sorted(messages, key=lambda m: (m.sent, m.link, m.side, m.serial))
+
+
 def message_rows(
     messages: Iterable[Message], topology: Topology, number: FromTicks
 ) -> Iterator[Sent]:
@@ -87,7 +92,7 @@ def message_rows(
             return value
         return list(map(number, value)) if isinstance(value, tuple) else number(value)
 
-    for message in sorted(messages, key=lambda m: (m.sent, m.link, m.side, m.serial)):
+    for message in in_order(messages):
         ends = topology.pairs[message.link]
         row = Sent(
             sender=topology.names[ends[message.side]],

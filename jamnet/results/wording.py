@@ -32,8 +32,8 @@ def headline(result: Result) -> str:
     sentences = [cause_in_words(result)]
     if verdict.stop in ("converged", "time-limit"):
         sentences.append(straying(result))
-        if verdict.has_invariant:
-            sentences.append(f"The invariant {verdict.invariant} held.")
+    if verdict.has_invariant and verdict.stop in ("converged", "time-limit", "partitioned"):
+        sentences.append(f"The invariant {verdict.invariant} held.")
     return " ".join(filter(None, sentences))
 
 
@@ -51,13 +51,15 @@ def cause_in_words(result: Result) -> str:
 
 def _cutters(result: Result) -> str:
     """What cut the network apart."""
+    past = history_of(result).past
     absent = _absent_at_end(result)
     dead = {i for i, link in enumerate(result.links) if link.dead}
     cutters = []
-    if dead - absent:
+    if any(not past.absent(link).endless for link in dead):
         cutters.append("links jammed for good")
     if absent:
-        cutters.append("absent links")
+        are_gone = all(past.absent(link).endless for link in absent)
+        cutters.append("links absent for good" if are_gone else "absent links")
     if history_of(result).faulty:
         cutters.append("faulty nodes")
     return " and ".join(cutters)
@@ -275,11 +277,10 @@ def _clipped(result: Result) -> Lines:
 def _apart(result: Result) -> Lines:
     """Lines on the links with a gap left: "stuck" if dead or long blocked, else "still apart"."""
     long = min(result.t_end / 2, 0.9) if _is_protocols(result) else result.t_end / 2
-    absent = _absent_at_end(result)
     blocked = {
         (link.source, link.target)
-        for i, link in enumerate(result.links if result.stuck else ())
-        if link.dead or i in absent or (link.failed and link.longest_blackout >= long)
+        for link in (result.links if result.stuck else ())
+        if link.dead or (link.failed and link.longest_blackout >= long)
     }
     lines = []
     for label, is_blocked in (("Stuck links", True), ("Still apart", False)):

@@ -1,5 +1,6 @@
 """Checks a replay against the saved run, and gives it what only the saved run knows."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -54,6 +55,8 @@ def confirmed(replayed: Result, saved: Result) -> Result:
         clipped_seconds=saved.clipped_seconds,
         links=links,
     )
+    if saved.guarantee == "none":  # perhaps for jams that were planned, but never began
+        result = changed(result, guarantee="none", reason=saved.reason, t_star_bound=math.inf)
     result = with_history(
         result, jammers=old.jammers, discs=old.discs, attack=old.attack, unjammed=old.unjammed
     )

@@ -2,23 +2,27 @@
 
 A request or an answer fills the columns of a state, and a one-way message that of a payload. What a
 tampered message held when it was sent has columns likewise. Those after ``fate`` come when needed.
+``messages.npz`` has each row's ``wave``, which orders the messages of one instant by cause.
 """
 
 from collections.abc import Iterator, Mapping
 from typing import Any, cast
+
+import numpy as np
 
 from channel.messages import ONE_WAY, Fate, Message
 
 from ..files.storage import reading
 from ..files.writing import Numeral, write_csv
 from ..results.result import History
-from ..results.rows import Sent
+from ..results.rows import Sent, in_order
 from ..scenarios.setup import InitialNetwork
 from .file_names import per_axis
 from .saved_files import SavedFiles
 from .staging import Staging
 
 _MESSAGES = "messages.csv"
+_WAVES = "messages.npz"
 _PAYLOADS = {"state": "payload", "original": "original_payload"}
 
 
@@ -54,6 +58,9 @@ def write_messages(history: History, into: Staging) -> None:
             yield map(cells.get, header)
 
     write_csv(into.file(_MESSAGES), header, rows())
+    waves = [message.wave for message in in_order(history.messages)]
+    if any(waves):
+        np.savez_compressed(into.file(_WAVES), wave=waves)
 
 
 def read_messages(saved: SavedFiles, network: InitialNetwork) -> list[Message]:
@@ -61,7 +68,12 @@ def read_messages(saved: SavedFiles, network: InitialNetwork) -> list[Message]:
         titles, *rows = saved.table(_MESSAGES)
         header = _usual_header(network.dims)  # those of format 1 may have been edited
         header += titles[len(header) :]
-        return [_message(dict(zip(header, row, strict=False)), network) for row in rows]
+        messages = [_message(dict(zip(header, row, strict=False)), network) for row in rows]
+    if saved.has(_WAVES):
+        with saved.arrays(_WAVES) as arrays:
+            for message, wave in zip(messages, arrays["wave"].tolist(), strict=True):
+                message.wave = wave
+    return messages
 
 
 def _message(cells: Mapping[str, str], network: InitialNetwork) -> Message:
