@@ -136,6 +136,9 @@ class NodeContext:
         poll = Poll(wake)
         if self._conditions.has_absences:
             self.exchanges.scheduler.put_off(self.index, partial(self._start, poll, chosen))
+        elif chosen is None:  # the usual case of ``_start``
+            self.logbook.note_transmission(self.timeline.now, self.index)
+            self.exchanges.start(poll, self.all, True)
         else:
             self._start(poll, chosen)
         return poll

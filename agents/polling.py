@@ -94,7 +94,7 @@ class PollScheduler:
                 other = neighbour.node
                 if neighbour.side or other not in plain:
                     continue  # a link's source swaps for both ends
-                crossed = neighbour.port.link.cross(round)
+                crossed = neighbour.port.link.cross(round, now)
                 if crossed is not None:
                     theirs, answer = plain[other]
                     ours.left -= 1

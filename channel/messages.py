@@ -290,18 +290,25 @@ class MessageLink:
             self.timeline.sort, ARRIVALS, _order_of_arrival
         )
 
-    def cross(self, round: int) -> bool | None:
+    def cross(self, round: int, now: int) -> bool | None:
         """Whether the requests that both ends make in this round get through.
 
         This short cut needs a link with no delay and nothing else to carry. Others give None.
         """
-        (a, b), now, latest = self.ports, self.timeline.now, self._latest
-        if not self._instant or not a.due == b.due == now or a.posted == now or b.posted == now:
+        a, b = self.ports
+        if not self._instant or a.due != now or b.due != now or a.posted == now or b.posted == now:
             return None
+        latest = self._latest
         if latest and (latest.waiting or latest.start == now):
             return None
-        self.round, a.due, b.due = round, NEVER, NEVER
-        tally, failed = self.tally, self.is_down(now, now)
+        self.round = round
+        a.due = b.due = NEVER
+        if self._from <= now < self._until:  # as in ``is_down``, whose call would cost a tenth more
+            self.used = now
+            failed = self._jammed
+        else:
+            failed = self.is_down(now, now)
+        tally = self.tally
         if self._losses:
             failed |= self._losses.take(failed)
         self.counter.sent += 2
