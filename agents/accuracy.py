@@ -31,7 +31,9 @@ def check_linear_step(plant: Plant) -> None:
     else:
         why = f"it has a time constant of {1 / abs(fastest):.3g} s"
     better = _power_of_ten_up_to(0.5 / abs(fastest))
-    _mention_coarse(plant, f"{why}, so peaks between two steps are missed", f"use step={better:g}")
+    _mention_coarse(
+        plant, f"{why}, so peaks between two steps can be missed", f"use step={better:g}"
+    )
 
 
 def mention_random(plant: Plant, flow: Flow, t: float, x: Any, u: Any) -> bool:
@@ -53,7 +55,7 @@ def mention_flawed(
     plant: Plant, flow: Flow, t: float, x: Any, u: Any, h: float, until: float, eps: float
 ) -> None:
     """Say why the step of ``h`` seconds from ``t`` was flawed, and what to do about it."""
-    if mention_random(plant, flow, t, x, u):
+    if any(mention_random(plant, flow, at, x, u) for at in (t, min(t + h, until))):
         return
 
     def in_parts(parts: int) -> Any:

@@ -17,7 +17,6 @@ from channel.errors import InputError, PluginError, blame, defined_at
 from channel.ticks import NEVER, Scale
 from channel.topology import Topology
 
-from .accuracy import check_linear_step as check_linear_step
 from .accuracy import mention_flawed, mention_random
 from .compiled import explained
 from .dynamics import LARGEST, MOST_FLAWS, advance, flaw, linear_step, transition
@@ -53,17 +52,6 @@ class PlantCoordinate(DrivenCoordinate):
         self._log(jump, True)
 
 
-class Reading(NamedTuple):
-    """A body's states at one tick."""
-
-    tick: int
-    floats: list[float]
-    ticks: list[int]
-
-
-_UNREAD = Reading(-1, [], [])
-
-
 class Body(ABC):
     """Nodes that move together. States and inputs are flat lists, node by node."""
 
@@ -79,7 +67,9 @@ class Body(ABC):
         self._since = 0
         self._states = [axis.anchor / scale.per_second for axis in axes]
         self._inputs = [0.0] * (plant.inputs * len(self._nodes))
-        self._read = _UNREAD
+        self._read_at = -1  # the tick that was read last, with its states as floats and in ticks
+        self._read_floats: list[float] = []
+        self._read_ticks: list[int] = []
         self.watchers: list[Callable[[], object]] = []  # told when an input or a state is set
         for place, axis in enumerate(axes):
             axis.body = self
@@ -87,25 +77,27 @@ class Body(ABC):
 
     def ticks_at(self, tick: int) -> list[int]:
         """The states at ``tick``, in ticks, if the inputs stay as at the latest corner."""
-        if tick != self._read.tick:
+        if tick != self._read_at:
             at = self._since
             states = self._states
             while at < tick:
                 step_end = at - at % self._step + self._step
-                following = min(tick, step_end)
+                following = step_end if step_end < tick else tick
                 states = self._advance(at, following - at, states)
                 if self._noise and following == step_end:
                     states = self._disturbed(states, self._noise.at(step_end // self._step))
                 at = following
             factor = float(self._per_second)
-            self._read = tuple.__new__(Reading, (tick, states, [round(x * factor) for x in states]))
-        return self._read.ticks
+            self._read_at = tick
+            self._read_floats = states
+            self._read_ticks = [round(x * factor) for x in states]
+        return self._read_ticks
 
     def make_corner(self, tick: int) -> None:
         if tick > self._since:
             ticks = self.ticks_at(tick)
             self._since = tick
-            self._states = self._read.floats
+            self._states = self._read_floats
             for axis, state in zip(self._axes, ticks, strict=True):
                 axis.mark(tick, state)
 
@@ -126,7 +118,7 @@ class Body(ABC):
 
     def _change(self, tick: int) -> None:
         self.make_corner(tick)
-        self._read = _UNREAD
+        self._read_at = -1
         for watcher in self.watchers:
             watcher()
 
@@ -195,8 +187,8 @@ class FlowBody(Body):
     def _advance(self, tick: int, ticks: int, states: list[float]) -> list[float]:
         t = tick / self._per_second
         h = ticks / self._per_second
-        x = np.reshape(states, self._shapes[0])
-        u = np.reshape(self._inputs, self._shapes[1])
+        x = np.array(states).reshape(self._shapes[0])
+        u = np.array(self._inputs).reshape(self._shapes[1])
         is_last = tick + ticks == self._until
         until = self._until / self._per_second if is_last else math.inf
         with np.errstate(all="ignore"):  # overflow is how an unstable plant ends
@@ -230,19 +222,22 @@ def checked_rates(given: Any, x: Any, eps: float) -> Any:
     """What a flow returned for the states ``x``, as an array of their shape."""
     rates = np.asarray(given)
     if rates.dtype != np.float64:
-        rates = _real(rates)
+        rates = _real(rates, x)
     if given is None or rates.shape not in (x.shape, (*x.shape, 1)):
         shown = "None" if given is None else f"the shape {rates.shape}"
         raise InputError(f"it must return an array of the states' shape, {x.shape}, not {shown}")
-    if np.isnan(rates).any() and np.abs(x).max() <= 1e30 * eps:  # larger ones have diverged
+    if (
+        np.count_nonzero(np.isnan(rates)) and np.abs(x).max() <= 1e30 * eps
+    ):  # larger ones have diverged
         raise InputError("it gave NaN")
     return rates.reshape(x.shape)
 
 
-def _real(rates: Any) -> Any:
+def _real(rates: Any, x: Any) -> Any:
     """The rates as floats. An imaginary part may only be a rounding error, as an FFT leaves."""
     if rates.dtype.kind == "c":
-        if np.abs(rates.imag).max() > 1e-9 * max(1, np.abs(rates.real).max()):
+        rounding = max(1e-9 * np.abs(rates.real).max(), 1e-13 * np.abs(x).max())
+        if np.abs(rates.imag).max() > rounding:
             raise InputError(
                 "it gave complex numbers, but states are real; give a complex state two axes, or "
                 "return the real part if that is what you mean"
@@ -256,40 +251,20 @@ def start_bodies(
     coordinates: Sequence[PlantCoordinate],
     topology: Topology,
     seed: int,
-    until: int | None,
+    until: int,
     fail: Callable[[PluginError], None],
 ) -> Sequence[Body]:
+    """A run's bodies. ``until`` is its last tick, or NEVER."""
     scale = topology.scale
     dims = len(coordinates) // len(topology.nodes)
     noise = Noise(plant, dims, topology, seed) if plant.noise else None
     flow = plant.flow
     if not isinstance(flow, LinearFlow):
-        last = NEVER if until is None else until
         eps = scale.seconds(topology.eps)
-        return [FlowBody(plant, coordinates, scale, noise, eps, last, fail)]
+        return [FlowBody(plant, coordinates, scale, noise, eps, until, fail)]
     transitions = lru_cache(4096)(lambda ticks: transition(flow, ticks / scale.per_second))
     starts = range(0, len(coordinates), dims)
     bodies = [LinearBody(plant, coordinates[i : i + dims], scale, noise) for i in starts]
-    for body in bodies:
-        body.transitions = transitions
-    return bodies
-
-
-def bodies_of(
-    plant: Plant,
-    coordinates: Sequence[PlantCoordinate],
-    scale: Scale,
-    eps: float,
-    fail: Callable[[PluginError], None],
-) -> Sequence[Body]:
-    if plant.noise:
-        raise InputError("a plant's noise needs start_bodies")
-    if not isinstance(flow := plant.flow, LinearFlow):
-        return [FlowBody(plant, coordinates, scale, None, eps, NEVER, fail)]
-    dims = len(flow.a)
-    transitions = lru_cache(4096)(lambda ticks: transition(flow, ticks / scale.per_second))
-    starts = range(0, len(coordinates), dims)
-    bodies = [LinearBody(plant, coordinates[i : i + dims], scale, None) for i in starts]
     for body in bodies:
         body.transitions = transitions
     return bodies

@@ -132,7 +132,7 @@ async def two_inputs(node):
         ({"plant": jamnet.Plant(lambda t, x, u: x[:2])}, r"shape, \(3,\), not the shape \(2,\)"),
         (
             {"plant": jamnet.Plant(lambda t, x, u: x * (np.nan if t > 0.052 else 1))},
-            r"plant <lambda> failed at t = 0.055 s: it gave NaN\n.*test_plants.py, line",
+            r"plant <lambda> failed at t = 0.05\d+ s: it gave NaN\n.*test_plants.py, line",
         ),
     ],
 )

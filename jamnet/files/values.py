@@ -1,3 +1,0 @@
-from .budgets import read_budgets
-
-__all__ = ["read_budgets"]
