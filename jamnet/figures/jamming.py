@@ -120,7 +120,9 @@ def _names(result: Result, links: list[int]) -> list[str]:
     pairs = [history.topology.pairs[link] for link in links]
     names = node_styles.labels(result, {node for pair in pairs for node in pair}, 14)
     marked = {node: name + "†" * (node in history.faulty) for node, name in names.items()}
-    return [f"{marked[source]}–{marked[target]}" for source, target in pairs]
+    is_stacked = max(map(len, names.values())) > 8 and len(links) <= 2 * _LINKS
+    dash = "–\n" if is_stacked else "–"
+    return [marked[source] + dash + marked[target] for source, target in pairs]
 
 
 def _key(kinds: set[Kind], has_attempts: bool) -> list[Any]:

@@ -114,7 +114,7 @@ def signal(
     if silent := [node for node in pens if node not in logged]:
         node_name = history_of(result).topology.names[silent[0]]
         raise InputError(f"node {node_name!r} did not log the signal {name!r}")
-    dims = next(iter(logged.values())).values[0].size
+    dims = next(iter(logged.values())).values[:1].size
     panels, notes = per_axis(ax, dims, axis, f"the signal {name!r} has")
     if len(logged) < len(result.x_final):
         notes.append(f"logged by {counted(len(logged), 'node')} of {len(result.x_final):,}")

@@ -83,8 +83,7 @@ def paths(
 def _last_links(ax: Axes, result: Result, places: Floats) -> list[Any]:
     """Draw the links that are present at the end. Returns the legend's handles."""
     history = history_of(result)
-    moment = max(0, history.end - 1)  # the run's end cut the outages short
-    kinds = {link: kind_at(result, link, moment) for link in drawable(result)}
+    kinds = {link: kind_at(result, link, history.end) for link in drawable(result)}
     present = [link for link, kind in kinds.items() if kind is not Kind.ABSENT]
     segments = places[history.topology.ends[present]]
     if len(present) > _MOST_LINKS or np.all(np.ptp(segments, axis=1) < result.scenario.eps):

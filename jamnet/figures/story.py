@@ -171,7 +171,7 @@ def _messages(history: History, first: int, last: int, named: list[int] | None) 
         among = set(named)
         found = [message for message in found if among.issuperset(pairs[message.link])]
     return sorted(
-        found, key=lambda m: (m.sent, bool(m.answers), pairs[m.link][m.side], m.link, m.serial)
+        found, key=lambda m: (m.sent, m.wave, pairs[m.link][m.side], m.link, m.serial)
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FixedLocator
 
 from channel.errors import InputError, printable
 
@@ -25,6 +26,7 @@ OUTAGES: dict[str, dict[str, Any]] = {  # how each kind fills an area, by its wo
 SIZE = (6.4, 4.2)  # inches
 
 _HANDLE = 34  # points that a legend takes for an entry's mark
+_NUMBER = 25  # points that the numbers on an axis take
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
@@ -97,6 +99,9 @@ def legend(
     """Put a legend outside the axes, where it hides no data. ``note`` says what was left out."""
     handles = handles or ax.get_legend_handles_labels()[0]
     room = 1.05 * points(ax)[0]
+    if isinstance(ax.yaxis.get_major_locator(), FixedLocator):  # long names narrow the axes
+        names = [_length(name.get_text()) for name in ax.get_yticklabels()]
+        room = max(room / 2, room + _NUMBER - max([_NUMBER, *names]))
     labels = [_wrapped(str(handle.get_label()), room - _HANDLE) for handle in handles]
     lengths = list(map(_length, labels))
     while columns > 1 and _width(lengths, columns) > room:

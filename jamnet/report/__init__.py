@@ -1,8 +1,12 @@
 """report.html: one file that works offline.
 
-``page``                      fills ``page.html``, and escapes every user's text
-``frames``                    the data that the network's player shows
+``page``                      fills ``page.html``
+``opening``                   the verdict or the attack, the notices, and the last events
+``table``                     the table of links, and each one's outages
+``frames``, ``logged``        the data that the network's player shows
+``markup``                    escapes users' text
 ``page.html``, ``page.css``   the page itself
-``scene.js``, ``player.js``   where things are in a frame, and the player that draws them
-``table.js``                  the table of links
+``elements.js``               what the scripts share
+``scene.js``, ``network.js``  where things are in a frame, and the picture of it
+``player.js``, ``table.js``   the controls of that picture, and those of the table
 """

@@ -1,5 +1,6 @@
 """The run as frames, for the report's player. Its size has a bound, whatever the run."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,19 +9,33 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from channel.errors import printable
-from channel.intervals import Intervals
+from channel.intervals import Integers, Intervals
 from jammer.context import Disc
 
 from ..figures import node_styles
 from ..figures.curves import finite
+from ..figures.labels import shortened
 from ..figures.layout import MOST_LINKS, MOST_NODES, Layout, heading, layout, part, sample, weights
-from ..results.result import Result, history_of
+from ..figures.outages import outages
+from ..figures.relevance import states_matter
+from ..results.result import Result, history_of, trajectory_of
 from ..results.trajectory import Floats
+from . import logged
 
 FRAMES = 240
 _MOST_VALUES = 65_000  # states in all frames
 _MOST_AXES = 6
 _MOST_DISCS, _MOST_SWEPT = 20, 6  # per frame
+_LONGEST_NAME, _LONGEST_LABEL = 200, 14  # letters
+
+_SINCE, _NOW = 1, 2
+# A frame's mark for each outage that a link has, or had since the frame before. The last one wins.
+_MARKS = (
+    ("tampered", _SINCE, "t"),
+    ("jammed", _SINCE, "e"),
+    ("jammed", _NOW, "j"),
+    ("absent", _NOW, "a"),
+)
 
 
 def shown(result: Result) -> Layout:
@@ -47,44 +62,54 @@ def left_out(result: Result) -> str:
 
 def frames(result: Result) -> dict[str, Any]:
     """The player's data. A link's ends index ``places``: the shown nodes, then other ends."""
-    history, found, parts = history_of(result), shown(result), node_styles.special_nodes(result)
-    topology, nodes, axes = history.topology, found.nodes, min(history.dims, _MOST_AXES)
-    count = min(FRAMES, _MOST_VALUES // (len(nodes) * axes))
+    history = history_of(result)
+    topology = history.topology
+    found = shown(result)
+    nodes = sorted(found.nodes)
+    count = min(FRAMES, _MOST_VALUES // (len(nodes) * min(history.dims, _MOST_AXES)))
     ticks = sorted({history.end * k // count for k in range(count + 1)})
     times = list(map(topology.scale.seconds, ticks))
-    pairs = [topology.pairs[link] for link in found.links]
-    placed = list(dict.fromkeys([*nodes, *(end for pair in pairs for end in pair)]))
-    row, places = {node: i for i, node in enumerate(placed)}, found.places[placed]
+    ends = (end for link in found.links for end in topology.pairs[link])
+    row = {node: i for i, node in enumerate(dict.fromkeys([*nodes, *ends]))}
+    places = found.places[list(row)]
     extent = float(np.ptp(places, axis=0).max()) or 1.0
     decimals = 4 - int(np.floor(np.log10(extent)))
+    parts = node_styles.special_nodes(result)
+    sizes = weights(result, found.links)
     data = {
         "times": times,
-        "names": [printable(topology.names[node]) for node in nodes],
-        "parts": {row[n]: printable(parts[n]) for n in nodes if n in parts},
+        "names": list(node_styles.short_names(result, nodes, _LONGEST_NAME).values()),
+        "labels": list(node_styles.short_names(result, nodes, _LONGEST_LABEL).values()),
+        "parts": {row[n]: printable(shortened(parts[n], 24)) for n in nodes if n in parts},
         "faulty": [row[node] for node in nodes if node in history.faulty],
         "places": places.round(decimals).tolist(),
         "real": found.real,
         "moving": history.space.moving and history.trajectory is not None,
+        "mobile": result.scenario.mobile,
         "states": None,
         "colours": [to_hex(tuple(rgba)) for rgba in colormaps["viridis"](np.linspace(0, 1, 128))],
-        "links": [
-            {"ends": [row[end] for end in pair][:: heading(result, link) or 1]}
-            | {"jammed": _jammed(history.jamming[link], ticks)}
-            | ({"oneWay": True} if heading(result, link) else {})
-            for link, pair in zip(found.links, pairs, strict=True)
-        ],
-        "weights": _rounded(sizes, 100, 4)
-        if np.ptp(sizes := weights(result, found.links))
-        else None,
+        "links": [_link(result, link, row, ticks) for link in found.links],
+        "weights": _rounded(sizes, 100, 4) if len(set(sizes)) > 1 else None,
         "discs": _discs(history.discs, ticks, decimals) if history.discs else None,
+        "signals": logged.signals(result, nodes, times),
+        "down": logged.down(result, nodes, ticks),
     }
-    if (trajectory := history.trajectory) is None:
+    if history.trajectory is None or not states_matter(result):
         return data
-    coordinates = [node * history.dims + axis for axis in range(axes) for node in nodes]
-    states = finite(np.array([np.interp(times, *trajectory.line(c)) for c in coordinates]))
-    states = states.reshape(axes, len(nodes), -1)
-    finest = max(topology.scale.digits - 10, decimals if data["moving"] else -99)  # ε / 100
-    return data | {"states": _rounded(states, finest, 12), "ranges": _ranges(result, nodes, states)}
+    finest = topology.scale.digits - 10  # ε / 100
+    states = _states(result, nodes, times)
+    data["states"] = _rounded(states, max(finest, decimals) if data["moving"] else finest, 12)
+    data["ranges"] = _ranges(result, nodes, states)
+    return data
+
+
+def _states(result: Result, nodes: list[int], times: list[float]) -> Floats:
+    """By axis, node and frame."""
+    dims = history_of(result).dims
+    axes = range(min(dims, _MOST_AXES))
+    lines = (trajectory_of(result).line(node * dims + axis) for axis in axes for node in nodes)
+    states = np.array([np.interp(times, *line) for line in lines])
+    return finite(states).reshape(len(axes), len(nodes), -1)
 
 
 def _rounded(values: Floats, decimals: int, digits: int) -> Any:
@@ -95,10 +120,8 @@ def _rounded(values: Floats, decimals: int, digits: int) -> Any:
 
 def _ranges(result: Result, nodes: list[int], states: Floats) -> list[list[float]]:
     """For each axis, the colour scale's range. Faulty and diverging states would stretch it."""
-    faulty, first = (
-        history_of(result).faulty,
-        node_styles.starts(result)[node_styles.normal(result)],
-    )
+    faulty = history_of(result).faulty
+    first = node_styles.starts(result)[node_styles.normal(result)]
     rows = [row for row, node in enumerate(nodes) if node not in faulty]
     if result.stop == "diverged":
         rows = []
@@ -108,13 +131,39 @@ def _ranges(result: Result, nodes: list[int], states: Floats) -> list[list[float
     ]
 
 
-def _jammed(intervals: Intervals, ticks: list[int]) -> str:
-    """For each frame: 2 if it is jammed then, 1 if it was since the frame before, and else 0."""
-    marks = []
-    for before, tick in zip([-1, *ticks], ticks, strict=False):
-        covered, until = intervals.status(before + 1)
-        marks.append("2" if intervals.status(tick)[0] else "1" if covered or until <= tick else "0")
-    return "".join(marks)
+def _link(result: Result, link: int, row: dict[int, int], ticks: list[int]) -> dict[str, Any]:
+    """``ways`` has the marks from its first end to its second, and those back if they differ."""
+    touched = {kind: _touched(own, ticks) for kind, own in outages(result, link).items()}
+    ways = []
+    for side in (0, 1):
+        marks = np.full(len(ticks), "-")
+        for word, level, mark in _MARKS:
+            for kind in touched:
+                if kind.word == word and kind.side in (None, side):
+                    marks[touched[kind] >= level] = mark
+        ways.append("".join(marks.tolist()))
+    return {
+        "index": link,
+        "ends": [row[end] for end in history_of(result).topology.pairs[link]],
+        "ways": list(dict.fromkeys(ways)),
+        "heading": heading(result, link),
+    }
+
+
+def _touched(intervals: Intervals, ticks: list[int]) -> Integers:
+    """For each frame: ``_NOW`` if covered then, ``_SINCE`` if since the frame before, or else 0."""
+    levels = np.zeros(len(ticks), dtype=np.int64)
+    frame = 0
+    while frame < len(ticks):
+        is_covered, until = intervals.status(ticks[frame])
+        was_covered, then = intervals.status(ticks[frame - 1] + 1 if frame else 0)
+        following = max(frame + 1, bisect_left(ticks, until))  # nothing changes before that one
+        if is_covered:
+            levels[frame:following] = _NOW
+        elif was_covered or then <= ticks[frame]:
+            levels[frame] = _SINCE
+        frame = following
+    return levels
 
 
 def _discs(discs: Sequence[Disc], ticks: list[int], decimals: int) -> list[list[Any]]:

@@ -1,8 +1,6 @@
-"use strict";
 // Where things are in each frame, and which part of the plane is in view.
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
-const WIDTH = 1000, TALLEST = 600, SIDE = 70, EDGE = 40;
+const NARROWEST = 200, TALLEST = 600, EDGE = 40; // pixels
+const MOST_ZOOM = 100;
 const faulty = new Set(data.faulty);
 
 function placesAt(frame) {
@@ -38,20 +36,27 @@ function withDiscs(box) {
 const boxes = data.moving ? data.times.map((_, frame) => boxAt(frame)) : [boxOf(data.places)];
 const whole = withDiscs(boxOf(boxes.flatMap(({ low, high }) => [low, high])));
 const usualSize = boxes[0].size || boxes.at(-1).size || 1;
-const stretch = data.real ? 1 : 1.6; // only a layout of our own may be distorted
-const flatness = data.moving || !whole.size ? 1 : whole.sides[1] / whole.size / stretch;
-const HEIGHT = Math.min(TALLEST, Math.ceil(2 * EDGE + 20 + (WIDTH - 2 * SIDE) * flatness));
 
-function viewOf(box, least) {
-  const [across, up] = box.sides.map((side) => Math.max(side, least));
-  const scale = Math.min((WIDTH - 2 * SIDE) / stretch / across, (HEIGHT - 2 * EDGE) / up);
+// The picture's measures at a width. Its unit is a pixel, so that names keep their size.
+function canvasOf(width) {
+  const across = width - 2 * Math.min(70, width / 14);
+  const stretch = data.real ? 1 : Math.max(1, width / 625); // only our own layout may be distorted
+  const flatness = data.moving || !whole.size ? 1 : whole.sides[1] / whole.size / stretch;
+  const height = Math.min(TALLEST, Math.ceil(2 * EDGE + 20 + across * flatness));
+  return { width, height, across, stretch };
+}
+
+function viewOf({ width, height, across, stretch }, box, least) {
+  const sides = box.sides.map((side) => Math.max(side, least));
+  const scale = Math.min(across / stretch / sides[0], (height - 2 * EDGE) / sides[1]);
   const [x0, y0] = box.low.map((low, k) => (low + box.high[k]) / 2);
   const drawable = (value) => Math.max(-1e6, Math.min(1e6, value));
   const project = ([x, y]) =>
-    [WIDTH / 2 + stretch * scale * (x - x0), HEIGHT / 2 - scale * (y - y0)].map(drawable);
+    [width / 2 + stretch * scale * (x - x0), height / 2 - scale * (y - y0)].map(drawable);
   return { scale, project };
 }
 
-function viewAt(frame, follow) {
-  return follow ? viewOf(boxes[frame], usualSize) : viewOf(whole, whole.size ? 0 : 1);
+function viewAt(canvas, frame, follow) {
+  if (follow) return viewOf(canvas, boxes[frame], usualSize / MOST_ZOOM);
+  return viewOf(canvas, whole, whole.size ? 0 : 1);
 }

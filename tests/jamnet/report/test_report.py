@@ -1,153 +1,144 @@
-import io
+"""How the report opens, what it says, and that users' text stays text in it."""
+
 import itertools
-import json
-import shutil
+import re
 from pathlib import Path
 
-import networkx as nx
+import attrs
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
 
 import jamnet
+from channel.notices import notice
 from jamnet.figures import files
 from jamnet.report import page as report
-from jamnet.report.frames import frames
 
-QUIET = "gpu quic background-networking component-update sync"
 NAMES = ["</script><script>alert(1)</script>", "<img src=x>", "$x^$", "[bold]", "=1+1", "$data"]
 
 
-def blank_picture(*_):
-    imsave(file := io.BytesIO(), np.zeros((1, 1)), format="png")
-    return file.getvalue()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("there is no Chromium on PATH")
-    flags = ["--no-first-run", *(f"--disable-{name}" for name in QUIET.split())]
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=path, args=flags)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def open_report(browser, tmp_path, monkeypatch):
-    """Opens a run's report, and afterwards checks that it stayed quiet and offline."""
-    page, noise = browser.new_page(), []
-    address = (tmp_path / "run" / "report.html").as_uri()
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, lambda what: noise.append(what))
-    page.on("request", lambda r: r.url == address or r.url[:5] == "data:" or noise.append(r.url))
-
-    def open_report(result, draw=False):
-        if not draw:
-            monkeypatch.setattr(report, "render_for_report", blank_picture)
-        result.save(tmp_path / "run")
-        page.goto(address)
-        return page
-
-    yield open_report
-    page.close()
-    assert noise == []
-
-
-def test_the_player_and_the_table(open_report, tmp_path):
-    result = jamnet.run(jamnet.Scenario(nodes=8))
-    page = open_report(result, draw=True)
-    assert (tmp_path / "run" / "report.html").stat().st_size < 3_000_000
-    assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 500).length") == 5
-    before = page.locator("#network").screenshot()
-    page.locator("#slider").fill("120")
-    assert page.locator("#network").screenshot() != before
-    half, frame = result.t_end / 2, result.t_end / 240
-    jammed = {jam[:2] for jam in result.jamming if jam.start <= half and jam.end > half - frame}
-    assert page.locator("#network line.jammed").count() == len(jammed) > 0
-    now = {jam[:2] for jam in result.jamming if jam.start <= half < jam.end}
-    assert page.locator("#network line.earlier").count() == len(jammed - now) > 0
-    shown = dict(text.split(": ") for text in page.locator("circle title").all_text_contents())
-    assert [float(shown[name]) for name in result.x_final] == pytest.approx(
-        result.states(half), abs=1e-5
-    )
-    page.locator("#slider").fill("230")
-    page.get_by_role("button", name="Play").click()
-    page.locator("#time", has_text=f"{result.t_end:.4g}").wait_for()
-    for descending in (False, True):
-        page.get_by_role("button", name="failed").click()
-        column = page.locator("td:nth-child(9)").all_text_contents()
-        counts = sorted((link.failed for link in result.links), reverse=descending)
-        assert column == [f"{count:,}" for count in counts]
+def facts(page):
+    """Each label's first line."""
+    script = "all => all.map(label => [label.textContent, label.nextSibling.textContent])"
+    return dict(page.locator("#facts dt").evaluate_all(script))
 
 
 def test_names_stay_text(open_report):
     page = open_report(jamnet.run(jamnet.Scenario(graph=itertools.pairwise(NAMES), eps=0.1)))
-    assert set(page.locator("td:nth-child(-n + 2)").all_text_contents()) == set(NAMES)
+    rows = page.locator("tbody th").all_text_contents()
+    assert {name for row in rows for name in row.split("–")} == set(NAMES)
     assert (page.locator("script").count(), page.locator("img").count()) == (2, 5)
 
 
-def test_a_run_that_ended_at_once_and_recorded_nothing(open_report):
-    page = open_report(jamnet.run(jamnet.Scenario(nodes=6, jammer="constant", record=False)))
-    assert "did not converge" in page.locator("h1").text_content()
-    assert page.locator("#network line.jammed").count() == 12
+async def counting(node):
+    """Moves by 1 for each of its ten polls that fails."""
+    for _ in range(10):
+        if not await node.poll():
+            node.state += 1
+        await node.sleep(0.1)
 
 
-def circles(page, kind):
-    """The x, y and radius of each, with y upwards."""
-    script = "all => all.map(c => [c.cx, c.cy, c.r].map(length => length.baseVal.value))"
-    return np.array(page.locator(f"#network circle.{kind}").evaluate_all(script)) * [1, -1, 1]
-
-
-def test_the_disc_and_the_nodes_move_as_they_did(open_report):
-    async def rising(node):
-        node.rate = [0, 1 + node.name]
-
-    disc = {"waypoints": [(0, 0), (8, 0)], "speed": 2, "radius": 1, "step": 0.5}
-    fields = {"graph": [(0, 1)], "x0": [[0, 0], [4, 0]], "positions": "state", "until": 2}
-    page = open_report(
-        jamnet.run(jamnet.Scenario(**fields, agent=rising, jammer="patrol", params=disc))
+def test_an_attack_opens_as_the_terminal_does(open_report):
+    budget = jamnet.Budget(eta=1, kappa=0.25, tau_f=np.inf, tau_d=np.inf)
+    fields = {"graph": [(0, 1)], "x0": [0, 0], "jammer": "none", "budget": budget, "until": 1.5}
+    scenario = jamnet.Scenario(**fields, agent=counting, metrics={"missed": lambda run: run.mean})
+    worst = jamnet.attack(scenario, maximize="missed", tries=20, workers=1)
+    page = open_report(worst)
+    assert worst.stop == "converged"
+    assert (
+        page.locator("header.bad h1").text_content() == "The worst attack found gives missed = 3."
     )
-    origin, other = circles(page, "node")[:, :2]
-    scale = (other[0] - origin[0]) / 4
-    for frame, time, centre, jammed in [(30, 0.25, 0, 1), (150, 1.25, 2, 0), (240, 2, 3, 0)]:
+    assert "attack" in page.title()
+    shown = facts(page)
+    assert list(shown)[:3] == ["Attacker", "Search", "No jamming"]
+    assert shown["No jamming"] == "missed = 0"
+    assert shown["Attack found"].startswith("missed = 3")
+    assert shown["Jams"].startswith("0–1: ")
+
+
+def test_an_ordinary_run_shows_the_run_without_jamming(cli, monkeypatch):
+    monkeypatch.setattr(report, "render_for_report", lambda draw, dpi: b"")
+    printed = cli("--nodes", 6, "--eps", 0.05, "--out", "run").out
+    line = re.search("No jamming +(.*)", printed)[1]
+    assert f"<dt>No jamming</dt><dd>{line}</dd>" in Path("run/report.html").read_text("utf-8")
+
+
+async def claiming(node):
+    """Node 1 takes the odd role of node 0 as soon as it hears of it."""
+    node.log(role="$x^$", busy=False)
+    if node.name == 0:
+        notice(NAMES[1])
+        await node.sleep(1)
+        node.send(NAMES[0])
+    else:
+        await node.receive()
+    node.log(role=NAMES[1], busy=True)
+
+
+def one_claim(now):
+    return sum(log.get("busy", False) for log in now.logged.values()) <= 1
+
+
+CLAIMS = jamnet.Scenario(
+    graph=[(0, 1)], agent=claiming, invariant=one_claim, jammer="none", latency=0.5, until=2
+)
+
+
+@pytest.mark.filterwarnings("ignore:<img")
+def test_a_violation_opens_with_what_led_to_it_and_all_of_that_stays_text(open_report):
+    page = open_report(jamnet.run(attrs.evolve(CLAIMS, messages=True)))
+    assert "one_claim was violated at t = 1.5 s" in page.locator("header.bad h1").text_content()
+    assert page.locator("#notices li").all_text_contents() == [NAMES[1]]
+    assert page.locator("h2").all_text_contents()[:3] == ["Notices", "What led up to it", "The run"]
+    assert page.locator("#story dd").all_text_contents()[1:] == [
+        "0: busy = True, role = <img src=x>",
+        f"0 → 1: {NAMES[0]!r}",
+        "1: busy = True, role = <img src=x>",
+    ]
+    assert page.locator("script").count() == 2
+    assert page.locator("img").count() == page.locator("figure").count()
+    page.locator("#axis").select_option("role")
+    page.locator("#slider").fill("200")
+    assert page.locator("#colours").text_content() == " $x^$ <img src=x>"
+    titles = page.locator("circle title").all_text_contents()
+    assert titles == ["0: busy = True; role = <img src=x>", "1: busy = False; role = $x^$"]
+    fills = page.locator("circle.node").evaluate_all("all => all.map(node => node.style.fill)")
+    assert len(set(fills)) == 2
+
+
+@pytest.mark.filterwarnings("ignore:<img")
+def test_a_violation_without_a_log_says_how_to_get_one(monkeypatch):
+    monkeypatch.setattr(report, "render_for_report", lambda draw, dpi: b"")
+    assert "run it again with <code>--messages" in report.page(jamnet.run(CLAIMS))
+
+
+@pytest.mark.parametrize("agent", ["resilient", "laplacian"])
+def test_a_run_that_held_speaks_nowhere_of_agreement(open_report, agent):
+    fields = {"topology": "line", "nodes": 3, "eps": 0.1, "until": 0.3, "agent": agent}
+    result = jamnet.run(jamnet.Scenario(**fields, invariant=lambda now: True))
+    page = open_report(result)
+    assert page.locator("header.good").get_attribute("data-stop") == "held"
+    words = [page.locator("body").inner_text()]
+    for draw in [*files.drawings(result).values(), lambda ax: jamnet.figures.compare([result], ax)]:
+        figure = Figure()
+        draw(figure.add_subplot())
+        words += [text.get_text() for text in figure.findobj(lambda it: hasattr(it, "get_text"))]
+    assert re.findall(r"agree|consensus|converge|spread|gap|apart|T\*|δ", " ".join(words)) == []
+
+
+def test_a_node_that_is_down_is_marked_and_tells_no_signal(open_report):
+    async def serving(node):
+        node.log(role="server")
+        await node.sleep(9)
+
+    restart = {"roles": {1: "restart"}, "params": {"at": 1, "down": 1}, "until": 4}
+    page = open_report(
+        jamnet.run(jamnet.Scenario(graph=[(0, 1)], x0=[0, 5], agent=serving, **restart))
+    )
+    for frame, facts in ((30, "role = server"), (90, "down"), (150, "role = server")):
         page.locator("#slider").fill(str(frame))
-        nodes = (circles(page, "node")[:, :2] - origin) / scale
-        np.testing.assert_allclose(nodes, [[0, time], [4, 2 * time]], atol=1e-3)
-        discs = (circles(page, "disc") - [*origin, 0]) / scale
-        np.testing.assert_allclose(discs, [[centre, 0, 1]], atol=1e-3)
-        assert page.locator("#network line.jammed").count() == jammed
-    page.get_by_label("follow the nodes").check()
-    assert circles(page, "node")[:, 0].mean() == pytest.approx(500)
-    assert page.locator("figcaption").first.text_content().startswith("Each node's path")
-
-
-def test_a_liar_is_marked_and_its_success_is_said(open_report):
-    graph = nx.DiGraph([("<i>", "b"), ("b", "c")])
-    fields = {"graph": graph, "x0": {"<i>": 0, "b": 0, "c": 1}, "eps": 0.1, "jammer": "none"}
-    agents = {
-        "agent": "laplacian",
-        "faulty": {"<i>": "liar"},
-        "params": {"value": 9, "period": 0.2},
-    }
-    page = open_report(jamnet.run(jamnet.Scenario(**fields, **agents, until=20)))
-    assert "outside the range" in page.locator("header.bad h1").text_content()
-    assert page.locator("circle.faulty title").text_content() == "<i> (liar): 0"
-    assert page.get_by_text("faulty node", exact=True).is_visible()
-    assert not page.get_by_text("jammed area").is_visible()
-    tail = page.locator(".arrow").first.get_attribute("points").split(",")[:2]
-    assert list(map(float, tail)) == pytest.approx(circles(page, "faulty")[0, :2] * [1, -1])
-    assert not {"α", "Φ", "Lemma"} & {*page.locator("body").inner_text().split()}
-
-
-def test_the_players_data_is_bounded_for_a_long_patrol_of_a_large_network():
-    fields = {"topology": "geometric", "nodes": 600, "eps": 0.2, "jammer": "patrol"}
-    result = jamnet.run(jamnet.Scenario(**fields, params={"step": 1e-4, "radius": 0.02}), "fast")
-    assert len(result._history.discs) > 2000
-    assert len(json.dumps(frames(result), separators=(",", ":"))) < 1_200_000
+        assert page.locator("circle.role title").text_content().endswith(f": 5; {facts}")
+        assert page.locator("circle.down").count() == (facts == "down")
 
 
 def test_figures_give_way_to_the_limit_on_a_reports_size(monkeypatch):
