@@ -6,6 +6,7 @@ from typing import Any
 from channel.notices import notice
 
 from ..attacks.choice import search_for
+from ..attacks.pasting import as_python
 from ..scenarios.scenario import Scenario
 from .result import Result, result_of
 
@@ -29,10 +30,14 @@ def attack(
     ``until``. Ctrl-C ends the search early, with the best attack so far. If some jamming makes
     your code raise, ``PluginError`` shows that jamming.
 
+    With an ``invariant``, the result's ``stop`` is "violated" if any try violated it.
+
     links: the most links that it may jam; the search chooses them. One that has no budget is cut.
     maximize, minimize: what the attacker wants: a metric's name, a result's field, or a function
-        of the result. Default: the longest T*, and best of all no convergence.
+        of the result. Default: a violation of the invariant, shrunk to the jams that it needs.
+        Without an invariant, the longest T*, and best of all no convergence.
     together: jam all links at the same times.
+    one_way: each jam stops the messages of one direction only, which the search chooses.
     tries: the effort. Default: by the work in one try, so that a small study takes about a minute.
     workers: cores to use. Default: all. The answer does not depend on it.
     cluster: a Dask client, or a scheduler's address, to make the tries on.
@@ -48,4 +53,8 @@ def attack(
     finding = search_for(scenario, options, workers, cluster, public=result_of)
     if finding.interrupted:
         notice(f"interrupted, so this is the worst attack of {finding.tries:,} tried")
-    return result_of(finding.run)
+    run = finding.run
+    if run.stop == "violated" and run.scenario.schedule:
+        pasted = as_python(run.scenario.schedule, on_one_line=True)
+        notice(f"the invariant is violated under {pasted}")
+    return result_of(run)

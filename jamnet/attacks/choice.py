@@ -42,10 +42,10 @@ def search_for(
     return general.find(
         scenario,
         attrs.evolve(objective, public=public),
-        options=options,
-        workers=workers,
-        cluster=cluster,
-        shows_progress=shows_progress,
+        options,
+        workers,
+        cluster,
+        shows_progress,
     )
 
 

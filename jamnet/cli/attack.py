@@ -9,15 +9,19 @@ from channel.errors import InputError
 
 from ..api.result import result_of
 from ..attacks.choice import OPTIONS, search_for
-from ..attacks.ideal.finding import Finding
+from ..attacks.general import finding as general
+from ..attacks.ideal import finding as ideal
+from ..attacks.pasting import as_python
 from ..engines.monitor import Monitor, catching_interrupts
 from ..progress import following
 from ..results import wording
+from ..results.attack_wording import attack_blocks, attack_headline
+from ..results.link_wording import Lines
 from ..saving.folder import check_destination
 from . import attack_ideal_summary, attack_summary
 from .flags import Flags
 from .options import scenario_from, whole
-from .screen import as_json, layout, status_of
+from .screen import as_json, layout
 from .terminal import complain
 
 
@@ -34,14 +38,16 @@ def command(flags: Flags) -> tuple[int, str]:
     scenario, flags = scenario_from({"jammer": ["none"], **flags})
     options = options_from(flags)
     workers = whole(flags, "workers", None)
-    out, overwrite = flags.get("out"), flags.get("overwrite", False)
+    out = flags.get("out")
+    overwrite = flags.get("overwrite", False)
     if out is None:
         record = scenario.record if scenario.metrics else False
         scenario = attrs.evolve(scenario, record=record, messages=False)
     else:
         check_destination(out, overwrite)
     finding = search_for(scenario, options, workers, flags.get("cluster"), public=result_of)
-    status, extra = 130 if finding.interrupted else status_of(finding.run), []
+    status = 130 if finding.interrupted else attack_summary.exit_status(finding.run)
+    extra: Lines = []
     if out is not None:
         from ..saving.save import save
 
@@ -53,10 +59,29 @@ def command(flags: Flags) -> tuple[int, str]:
         except InputError as error:  # the results are still worth printing
             complain(str(error))
             status = 2
-    summary: Any = attack_ideal_summary if isinstance(finding, Finding) else attack_summary
     if flags.get("json"):
-        return status, as_json(finding.run.summary() | {"attack": summary.figures(finding)})
-    attacker, *blocks = summary.blocks(finding, options.get("links"))
-    setting = [line for line in wording.setting(finding.run) if line[0] != "Jammer"]
-    last = [("Fingerprint", finding.run.fingerprint), *extra]
-    return status, layout(summary.headline(finding), [*setting, *attacker], *blocks, last)
+        return status, as_json(finding.run.summary() | {"attack": _figures(finding)})
+    return status, _summary(finding, options.get("links"), extra)
+
+
+def _figures(finding: ideal.Finding | general.Finding) -> dict[str, object]:
+    if isinstance(finding, ideal.Finding):
+        return attack_ideal_summary.figures(finding)
+    return attack_summary.figures(finding.run)
+
+
+def _summary(finding: ideal.Finding | general.Finding, links: int | None, extra: Lines) -> str:
+    run = finding.run
+    if isinstance(finding, ideal.Finding):
+        headline = attack_ideal_summary.headline(finding)
+        attacker, *blocks = attack_ideal_summary.blocks(finding, links)
+    else:
+        headline = attack_headline(run)
+        attacker, *blocks = attack_blocks(run)
+    setting = [line for line in wording.setting(run) if line[0] != "Jammer"]
+    last = [("Fingerprint", run.fingerprint), *extra]
+    summary = layout(headline, [*setting, *attacker], *blocks, last)
+    if run.stop == "violated" and run.scenario.schedule:
+        pasted = as_python(run.scenario.schedule)
+        return f"{summary}\n\nTo repeat it in a test, give the Scenario this:\n\n{pasted}"
+    return summary

@@ -13,7 +13,12 @@ from ...engines.fast.engine import check_fit
 from ...results.result import Result, history_of
 from ...scenarios.setup import Setup
 from ...verdict.goal import LOOKS
+from ...laws.network import law_network
+from ...scenarios import features
+from ...scenarios.features import lacking
+from .attempts import Ticks
 from .limits import Limits
+_KEEPING_TIME = {features.AGENTS, features.GOAL, features.VECTORS, features.PLANT, features.MOVING, features.LOSS, features.AT_ONCE, features.MESSAGE_LOG, features.INVARIANT, features.ABSENCES, features.NOISE}
 
 _IN_ALL = 3_000_000  # about a minute on two cores
 _COMPILING = 600_000  # with less work in all, the fast engine does not pay
@@ -44,3 +49,14 @@ def effort_for(
             check_fit(setup)
             by_nodes, engine = by_nodes // _SPEED_UP, "fast"
     return tries or max(_FEWEST, min(_MOST[engine], _IN_ALL // (by_nodes + besides))), engine
+
+
+def fixed_attempts(setup: Setup, limits: Limits) -> Ticks | None:
+    """The ticks of the attempts, if no jamming can move them."""
+    if lacking(setup.features, _KEEPING_TIME):
+        return None
+    try:
+        period = law_network(setup).period
+    except InputError:
+        return None
+    return [range(0, limits.horizon + 1, period)] * len(limits.links)

@@ -1,138 +1,290 @@
-"""``Moves``: small random changes to a schedule, and the merging of those that did good."""
+"""``Moves``: small random changes to a schedule, by whole attempts."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 
-from .limits import EVERY, Jam, Limits, Schedule
-from .openings import Openings
-from .trial import Trial
+from .attempts import Attempts
+from .limits import EVERY, Jam, Limits, Schedule, by_link
+from .survey import Survey
 
-_FINEST = 0.002  # the smallest step, as a share of the run
+_FINEST = 500  # a step passes at least one in so many of a link's attempts
+_PAYMENTS = 4  # how many other jams are asked to pay for a change
+
+P = dict(shift=6, relocate=2, resize=6, fill=1, split=1, add=2, drop=0.5, repeat=1, splice=1, swap=3, spread=3,
+  one=5, later=2, earlier=1, all=0.5, pay=0.9, pw=2, two=0.0)
 
 
 class Moves:
-    """Each move takes some jams out, and gives the jams that come in their place."""
+    """Each move takes some jams out, and gives the jams that come in their place.
 
-    def __init__(self, limits: Limits, openings: Openings, seed: int) -> None:
-        self._limits, self._openings, self._rng = limits, openings, random.Random(seed)
-        self._span = openings.span
+    With ``is_steady``, jamming is not known to move any attempt, so a jam may be cut down to the
+    attempts that it destroys before it has been tried.
+    """
 
-    def neighbour(self, trial: Trial) -> Schedule:
-        """A schedule near this trial's."""
-        self._span = max(trial.end, self._openings.span)
-        moves = [self._shift, self._relocate, self._stretch, self._split, self._add, self._drop]
-        shares = [6, 2, 4, 1, 3, 1]
-        if len(self._limits.links) > 1:
-            moves, shares = [*moves, self._swap, self._spread], [*shares, 3, 3]
-        move = self._rng.choices(moves, shares)[0] if trial.schedule else self._add
-        taken = self._some(trial.schedule)
-        rest = sorted(set(trial.schedule).difference(taken))
-        new = move(taken)
-        if self._rng.random() < 0.5:  # an earlier jam might leave no budget for a new one
-            rest = self._without_nearest(rest, new, taken)
-        order = {link: self._rng.random() for link in sorted({jam.link for jam in rest})}
-        rest.sort(key=lambda jam: order[jam.link])  # the last gives way, if links must
-        return self._limits.fit([*self._inside(new), *rest])
+    def __init__(
+        self,
+        limits: Limits,
+        survey: Survey,
+        rng: random.Random,
+        peers: Sequence[Schedule],
+        is_steady: bool,
+    ) -> None:
+        self._limits = limits
+        self._survey = survey
+        self._rng = rng
+        self._peers = peers
+        self._is_steady = is_steady
+        shares: dict[Callable[[Jam], list[Jam]], float] = {
+            self._shift: P["shift"],
+            self._relocate: P["relocate"],
+            self._resize: P["resize"],
+            self._fill: P["fill"],
+            self._split: P["split"],
+            self._repeat: P["repeat"],
+            self._add: P["add"],
+            self._drop: P["drop"],
+        }
+        if peers:
+            shares[self._splice] = P["splice"]
+        if len(limits.links) > 1:
+            shares |= {self._swap: P["swap"], self._spread: P["spread"]}
+        if len(limits.sides) > 1:
+            shares[self._turn] = 2
+        self._moves = list(shares)
+        self._odds = list(accumulate(shares.values()))
 
-    def merged(self, parent: Trial, children: Sequence[Trial]) -> Schedule:
-        """The parent with the changes of all children. The first has its way in a conflict."""
-        old = set(parent.schedule)
-        new = [jam for child in children for jam in child.schedule if jam not in old]
-        kept = old.intersection(*(child.schedule for child in children))
-        return self._limits.fit([*new, *sorted(kept)])
+    def start_from(self, schedule: Schedule, attempts: Attempts) -> None:
+        """The moves that follow change this schedule, whose run made these attempts."""
+        self._attempts = attempts
+        self._jams = attempts.cheapest(schedule)
 
-    def _some(self, schedule: Schedule) -> list[Jam]:
-        """One jam, or those of its link, of its node, of its moment, or all."""
-        if not schedule:
+    def neighbour(self) -> Schedule:
+        self._rest = list(self._jams)  # a move takes its jams out of these
+        if self._jams:
+            [move] = self._rng.choices(self._moves, cum_weights=self._odds)
+            new = move(self._rng.choice(self._jams))
+        else:
+            new = self._add(None)
+        return self._fitted(new)
+
+    def with_jams(self, new: list[Jam]) -> Schedule:
+        """The schedule with these jams too."""
+        self._rest = list(self._jams)
+        return self._fitted(new)
+
+    # The moves. Each is given one jam to start from.
+
+    def _shift(self, one: Jam) -> list[Jam]:
+        ticks = self._attempts.ticks[one.link]
+        number = self._attempts.hit(one)[0]
+        step = ticks[self._stepped(one.link, number)] - ticks[number]
+        return [self._attempts.moved(jam, step) for jam in self._take_group(one)]
+
+    def _relocate(self, one: Jam) -> list[Jam]:
+        step = self._any_tick(one.link) - one.first
+        return [self._attempts.moved(jam, step) for jam in self._take_group(one)]
+
+    def _resize(self, one: Jam) -> list[Jam]:
+        """Move one end. What a longer jam costs is taken from another."""
+        hit = self._attempts.hit(one)
+        first = hit[0]
+        last = hit[-1]
+        if self._rng.random() < 0.5:
+            first = min(last, self._stepped(one.link, first))
+        else:
+            last = max(first, self._stepped(one.link, last))
+        new = self._attempts.over(one.link, first, last, one.side)
+        jams = self._take_group(one) if len(self._limits.links) > 1 else self._take([one])
+        earlier = new.first - one.first
+        later = new.last - one.last
+        return [jam.between(jam.first + earlier, jam.last + later) for jam in jams]
+
+    def _fill(self, one: Jam) -> list[Jam]:
+        """Make jams as long as they can be. That also reaches attempts which only they cause."""
+        longest = self._limits.longest
+        jams = self._take_group(one)
+        if self._rng.random() < 0.5:
+            return [jam.between(jam.first, jam.first + longest(jam.link)) for jam in jams]
+        return [jam.between(jam.last - longest(jam.link), jam.last) for jam in jams]
+
+    def _split(self, one: Jam) -> list[Jam]:
+        hit = self._attempts.hit(one)
+        if len(hit) < 2:
+            return self._add(one)
+        self._take([one])
+        middle = self._rng.choice(hit[1:])
+        head = self._attempts.over(one.link, hit[0], middle - 1, one.side)
+        tail = self._attempts.over(one.link, middle, hit[-1], one.side)
+        moving, staying = self._rng.sample([head, tail], 2)
+        ticks = self._attempts.ticks[one.link]
+        step = ticks[self._stepped(one.link, middle)] - ticks[middle]
+        if self._rng.random() < 0.3:
+            step = self._any_tick(one.link) - moving.first
+        return [self._attempts.moved(moving, step), staying]
+
+    def _repeat(self, one: Jam) -> list[Jam]:
+        """Carry on a rhythm: copy a jam by the distance between two that follow each other."""
+        own = [jam for jam in self._jams if jam.link == one.link]
+        if len(own) < 2:
+            return self._add(one)
+        place = self._rng.randrange(1, len(own))
+        step = self._rng.choice([-1, 1]) * (own[place].first - own[place - 1].first)
+        copy = self._attempts.moved(one, step)
+        self._take([jam for jam in own if jam.first <= copy.last and copy.first <= jam.last])
+        return [copy]
+
+    def _add(self, one: Jam | None) -> list[Jam]:
+        start = self._rng.randrange(self._survey.span + 1)
+        link = self._wide_link(start, 0)
+        ticks = self._attempts.ticks[link]
+        if not ticks:
             return []
-        one = self._rng.choice(schedule)
-        star = {one.link} if one.link == EVERY else set(self._star(one.link))
-        groups = (
-            [one],
-            [jam for jam in schedule if jam.link == one.link],
-            [jam for jam in schedule if jam.link in star],
-            [jam for jam in schedule if jam.start <= one.end and one.start <= jam.end],
-            list(schedule),
-        )
-        return self._rng.choices(groups, [5, 2, 2, 2, 1])[0]
+        first = self._attempts.nearest(link, self._any_tick(link))
+        last = max(first, self._stepped(link, first))
+        jam = self._attempts.over(link, first, last, self._rng.choice(self._limits.sides))
+        if self._rng.random() < 0.3:
+            jam = jam.between(jam.first, jam.first + self._limits.longest(link))
+        return [jam]
 
-    def _shift(self, jams: list[Jam]) -> list[Jam]:
-        return _moved(jams, self._step())
-
-    def _relocate(self, jams: list[Jam]) -> list[Jam]:
-        return _moved(jams, self._moment() - min(jam.start for jam in jams))
-
-    def _stretch(self, jams: list[Jam]) -> list[Jam]:
-        step, how = self._step(), self._rng.randrange(5)
-        if how == 0:
-            return [j._replace(end=j.start + self._limits.longest(j.link)) for j in jams]
-        if how <= 2:
-            return [jam._replace(end=jam.end + step) for jam in jams]
-        return [jam._replace(start=jam.start + step) for jam in jams]
-
-    def _split(self, jams: list[Jam]) -> list[Jam]:
-        first, *others = self._inside(jams) or jams
-        middle = first.start + self._round(self._rng.random() * (first.end - first.start))
-        head, tail = first._replace(end=middle), first._replace(start=middle)
-        return [head, *self._rng.choice([self._shift, self._relocate])([tail]), *others]
-
-    def _drop(self, jams: list[Jam]) -> list[Jam]:
+    def _drop(self, one: Jam) -> list[Jam]:
+        self._take_group(one)
         return []
 
-    def _add(self, jams: list[Jam]) -> list[Jam]:
-        start, length = self._moment(), self._rng.choice([self._span, abs(self._step())])
-        link = self._wide_link(start, length)
-        return [Jam(link, start, start + min(length, self._limits.longest(link))), *jams]
+    def _splice(self, one: Jam) -> list[Jam]:
+        """Take another chain's jams: those after a moment, before it, or on some links."""
+        peer = self._rng.choice(self._peers)
+        moment = self._any_tick(one.link)
+        kinds = [lambda jam: jam.first >= moment, lambda jam: jam.first < moment]
+        if len(self._limits.links) > 1:
+            links = {link for link in self._limits.links if self._rng.random() < 0.5}
+            kinds.append(lambda jam: jam.link in links)
+        is_theirs = self._rng.choice(kinds)
+        self._take(list(filter(is_theirs, self._jams)))
+        return list(filter(is_theirs, peer))
 
-    def _swap(self, jams: list[Jam]) -> list[Jam]:
+    def _swap(self, one: Jam) -> list[Jam]:
         """Give one link's jams to another link."""
-        one = self._rng.choice(jams)
-        near = self._rng.choice(self._star(one.link))
-        link = self._rng.choice([near, self._wide_link(one.start, one.end - one.start)])
-        return [jam._replace(link=link) if jam.link == one.link else jam for jam in jams]
+        near = self._rng.choice(self.star(one.link))
+        link = self._rng.choice([near, self._wide_link(one.first, one.length)])
+        jams = self._rng.choice([[one], [jam for jam in self._jams if jam.link == one.link]])
+        return [self.on_link(jam, link) for jam in self._take(jams)]
 
-    def _spread(self, jams: list[Jam]) -> list[Jam]:
+    def _spread(self, one: Jam) -> list[Jam]:
         """Copy a jam to one or all of the other links of a node, since a cut needs them all."""
-        one = self._rng.choice(jams)
-        star = self._star(one.link)
+        star = self.star(one.link)
         links = self._rng.choice([star, [self._rng.choice(star)]])
-        return [one, *(one._replace(link=link) for link in links), *jams]
+        return [*self._take([one]), *(self.on_link(one, link) for link in links)]
 
-    def _without_nearest(self, rest: list[Jam], new: list[Jam], taken: list[Jam]) -> list[Jam]:
-        """Takes a jam from each link that gains some."""
-        old = {jam.link for jam in taken}
-        gains = {j.link: j.start for j in new if j.link not in old and self._limits.budgets(j.link)}
-        by_distance = sorted(
-            (jam for jam in rest if jam.link in gains), key=lambda j: -abs(j.start - gains[j.link])
-        )
-        nearest = {jam.link: jam for jam in by_distance}
-        return [jam for jam in rest if jam != nearest.get(jam.link)]
+    def _turn(self, one: Jam) -> list[Jam]:
+        return [jam._replace(side=1 - jam.side) for jam in self._take_group(one)]
 
-    def _star(self, link: int) -> list[int]:
+    # What the moves choose by.
+
+    def star(self, link: int) -> Sequence[int]:
         """The links of one of this link's ends."""
-        return self._openings.stars[self._rng.choice(self._limits.topology.pairs[link])]
+        if link == EVERY:
+            return [EVERY]
+        topology = self._limits.topology
+        return topology.links_at[self._rng.choice(topology.pairs[link])]
+
+    def on_link(self, jam: Jam, link: int) -> Jam:
+        """A copy on another link. If the two meet, a one-way jam stays to or from that node."""
+        if link == jam.link:
+            return jam
+        side = jam.side
+        pairs = self._limits.topology.pairs
+        if len(self._limits.sides) > 1:
+            for end in (0, 1):
+                if pairs[jam.link][end] == pairs[link][1 - end]:
+                    side = 1 - side
+        copy = Jam(link, jam.first, jam.last, side)
+        return copy if self._attempts.hit(copy) else self._attempts.aligned(copy)
+
+    def _take(self, jams: list[Jam]) -> list[Jam]:
+        taken = set(jams)
+        self._rest = [jam for jam in self._rest if jam not in taken]
+        return jams
+
+    def _take_group(self, one: Jam) -> list[Jam]:
+        """A jam alone, or with the later ones, the earlier ones, its link's, or its moment's."""
+        tests: list[Callable[[Jam], bool]] = [
+            lambda jam: jam == one,
+            lambda jam: jam.link == one.link and jam.first >= one.first,
+            lambda jam: jam.link == one.link and jam.first <= one.first,
+            lambda jam: True,
+        ]
+        shares = [P["one"], P["later"], P["earlier"], P["all"]]
+        if len(self._limits.links) > 1:
+            star = self.star(one.link)
+            tests.append(lambda jam: jam.link in star)
+            tests.append(lambda jam: jam.first <= one.last and one.first <= jam.last)
+            shares += [2, 2]
+        [test] = self._rng.choices(tests, shares)
+        return self._take(list(filter(test, self._jams)))
 
     def _wide_link(self, start: int, length: int) -> int:
         """Any link, but more often a wide one."""
-        ranked = self._openings.widest(start, length)
+        if len(self._limits.links) == 1:
+            return self._limits.links[0]
+        ranked = self._survey.widest(start, length)
         return ranked[int(len(ranked) * self._rng.random() ** 2)]
 
-    def _moment(self) -> int:
-        return self._round(self._rng.random() * self._span)
+    def _any_tick(self, link: int) -> int:
+        return self._rng.choice(self._attempts.ticks[link])
 
-    def _step(self) -> int:
-        """Forward or back, with every order of size equally likely."""
-        size = 0.3 * self._span * (_FINEST / 0.3) ** self._rng.random()
-        return self._rng.choice([-1, 1]) * self._round(size)
+    def _stepped(self, link: int, number: int) -> int:
+        """An attempt before or after this one. Most steps are short, and some long."""
+        count = len(self._attempts.ticks[link])
+        least = max(1, count // _FINEST)
+        size = int(least * max(1, count / 3 / least) ** (self._rng.random() ** P["pw"]))
+        return min(max(0, number + self._rng.choice([-size, size])), count - 1)
 
-    def _round(self, ticks: float) -> int:
-        return int(ticks // self._openings.grid) * self._openings.grid
+    # How a change is paid for.
 
-    def _inside(self, jams: list[Jam]) -> list[Jam]:
-        cut = (Jam(k, max(0, start), min(end, self._limits.horizon)) for k, start, end in jams)
-        return [jam for jam in cut if jam.start <= jam.end]
+    def _fitted(self, new: list[Jam]) -> Schedule:
+        limits = self._limits
+        new = [jam for jam in new if jam.first <= jam.last]
+        others = by_link(self._rest)
+        wanted: list[Jam] = []
+        for link, own in by_link(new).items():
+            wanted += self._paid(link, own, others.pop(link, []))
+        rest = list(others.values())
+        self._rng.shuffle(rest)  # the last gives way, if links must
+        if limits.at_once < len(limits.links):
+            wanted = [*new, *wanted]
+        schedule = limits.fit([*wanted, *(jam for jams in rest for jam in jams)])
+        if self._is_steady:
+            return limits.fit(self._attempts.cheapest(schedule))
+        return schedule
 
+    def _paid(self, link: int, new: list[Jam], others: list[Jam]) -> list[Jam]:
+        """One link's jams, after its other jams have given up what the new ones need."""
+        jams, time = self._lack(link, new + others)
+        for _ in range(_PAYMENTS):
+            if not (others and (jams or time)) or self._rng.random() > P["pay"]:
+                break
+            payer = self._rng.choice(others)
+            if self._rng.random() < 0.3:
+                payer = min(others, key=lambda jam: abs(jam.first - new[0].first))
+            poorer = [jam for jam in others if jam != payer]
+            if not jams:
+                cut = min(time, payer.length)
+                ends = (payer.first + cut, payer.last), (payer.first, payer.last - cut)
+                poorer.append(payer.between(*self._rng.choice(ends)))
+            lack = self._lack(link, new + poorer)
+            if lack < (jams, time):
+                others = poorer
+                jams, time = lack
+        return new + others
 
-def _moved(jams: list[Jam], step: int) -> list[Jam]:
-    step = max(step, -min(jam.start for jam in jams))
-    return [Jam(link, start + step, end + step) for link, start, end in jams]
+    def _lack(self, link: int, jams: list[Jam]) -> tuple[int, int]:
+        """How many of these jams the budget refuses, and how many ticks it takes off them."""
+        if self._is_steady:
+            jams = self._attempts.cheapest(jams)
+        wanted = self._limits.joined(jams)
+        granted = self._limits.granted(link, wanted)
+        if granted == wanted:
+            return 0, 0
+        time = sum(jam.length for jam in wanted) - sum(jam.length for jam in granted)
+        return len(wanted) - len(granted), time

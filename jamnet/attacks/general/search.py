@@ -1,106 +1,186 @@
-"""``Search``: open widely, improve the best schedules, and drop the jams that do not matter."""
+"""``Search``: open widely, improve the best schedules, and shrink the best of all."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from .limits import Limits, Schedule
-from .moves import Moves
-from .objective import Harm
+from .aiming import Plan
+from .annealing import anneal, lessened
+from .attempts import Attempts
+from .crew import Crew
+from .limits import BOTH, Limits
+from .objective import Harm, Objective
 from .openings import Openings
-from .trial import Trial
-from .trials import Trials, merit
+from .probing import probe
+from .shrinking import shrink
+from .trial import Attack, Trial, merit
+from .walk import Task, each_of
 
-_OPENING = 0.25  # the share of the tries that opens
-# So many of the best schedules are improved side by side, until this share of the tries is spent.
-_STAGES = ((4, 0.45), (2, 0.55), (1, 1.0))
-_DRAWS = 20  # per try, to find a schedule that is new
+Q = dict(opening=0.15, rounds=12, first=6, hot=0.12, cold=0.02, back=1, div=0.5, last=2, scale=0.25, fr=1.0)
+
 _NEGLIGIBLE = 0.001  # the share of the harm that a simpler schedule may lose
-_PRUNING = 24  # tries that may be kept for it, or more in a long search
+_RISE = 0.01  # the share of the harm whose gain in the last third counts as still rising
+_SHRINKING = 300  # further tries that may go to shrinking a violation or a fault
 
 
 class Search:
-    """One search. After Ctrl-C, ``trials.best`` and ``strategies`` hold what it has found."""
+    """One search. After Ctrl-C, ``crew.best`` and ``strategies`` hold what it has found."""
 
     def __init__(
-        self, trials: Trials, limits: Limits, openings: Openings, tries: int, seed: int
+        self,
+        crew: Crew,
+        limits: Limits,
+        objective: Objective,
+        openings: Openings,
+        tries: int,
+        seed: int,
     ) -> None:
-        self._trials, self._limits, self._openings, self._tries = trials, limits, openings, tries
-        self._moves = Moves(limits, openings, seed)
-        self._batch = 4 * max(1, tries // 400)  # not by the workers, which must change nothing
+        self._crew = crew
+        self._limits = limits
+        self._objective = objective
+        self._openings = openings
+        self._tries = tries
+        self._seed = seed
+        self._progress: list[tuple[int, Harm]] = []  # the tries so far, and the most harm by then
         self.strategies: list[tuple[str, Trial]] = []  # the built-in ones, by name
+        self.is_rising = False
 
-    def run(self) -> Trial:
-        trials, limits, openings = self._trials, self._limits, self._openings
-        links = sorted(openings.widest(0, openings.span)[: limits.in_all])
-        rivals = self._built_in(links) + trials.make(openings.rules(min(12, self._tries // 30)))
-        room = min(self._room(), math.ceil(_OPENING * self._tries))
-        leaders = rivals + trials.make(openings.schedules(max(0, room)))
-        for width, share in _STAGES:
-            distinct = {trial.harm: trial for trial in sorted(leaders, key=merit)}
-            leaders = self._improved(list(distinct.values())[-width:], share * self._tries)
-        used = sorted({jam.link for jam in trials.best.schedule})
+    def run(self, clear: Trial) -> Trial:
+        """``clear`` is the try without jamming."""
+        self._clear = clear
+        limits = self._limits
+        survey = self._crew.ground.survey
+        links = sorted(survey.widest(0, survey.span)[: limits.in_all])
+        rivals = self._built_in(links) + self._rules()
+        self._improve(rivals + self._open())
+        self.is_rising = self._has_risen()
+        used = sorted({jam.link for jam in self._best.schedule})
         if limits.in_all < len(limits.links) and used and used != links:
             rivals += self._built_in(used)
-        return self._pruned(trials.best, max(rival.harm for rival in rivals))
+        return self._shrunk(max(trial.harm for trial in [clear, *rivals]))
+
+    @property
+    def _best(self) -> Trial:
+        return self._crew.best or self._clear
+
+    @property
+    def _is_done(self) -> bool:
+        return self._objective.is_final(self._best.harm)
 
     def _room(self) -> int:
         """The tries that are left, without those that are kept for the end."""
-        tries, limits = self._tries, self._limits
-        kept = min(2 * len(self._trials.best.schedule), max(_PRUNING, tries // 12), tries // 4)
-        kept += len(self.strategies) if limits.in_all < len(limits.links) else 0
-        return tries - self._trials.count - kept
+        tries = self._tries
+        kept = min(3 * len(self._best.schedule) + 2, max(24, tries // 12), tries // 5)
+        if self._objective.seeks_violation:
+            kept = min(kept, tries // 20)
+        if self._limits.in_all < len(self._limits.links):
+            kept += len(self.strategies)
+        return max(0, tries - self._crew.count - kept)
 
     def _built_in(self, links: Sequence[int]) -> list[Trial]:
-        strategies = self._openings.built_in(links)
-        found = self._trials.make(strategies)
-        self.strategies += zip((strategy.name for strategy in strategies), found, strict=True)
+        """They jam both ways, so they are no openings for an attack that may not."""
+        strategies = self._openings.built_in(links) if BOTH in self._limits.sides else []
+        found = self._each(strategies)
+        self.strategies += zip((strategy.name for strategy in strategies), found, strict=False)
         return found
 
-    def _improved(self, leaders: list[Trial], until: float) -> list[Trial]:
-        """Replace each leader by its best neighbour, again and again."""
-        trials = self._trials
-        merged: list[list[Schedule]] = [[] for _ in leaders]
-        while trials.count < until and not trials.found_a_fault:
-            each = max(0, min(self._batch, self._room())) // len(leaders)
-            batches = [self._neighbours(*pair, each) for pair in zip(leaders, merged, strict=True)]
-            if not any(batches):
-                break
-            found = iter(trials.make([schedule for batch in batches for schedule in batch]))
-            for i, leader in enumerate(leaders):
-                children = sorted((next(found) for _ in batches[i]), key=merit, reverse=True)
-                better = [child for child in children if child.harm > leader.harm]
-                merged[i] = [self._moves.merged(leader, better)] if len(better) > 1 else []
-                leaders[i] = max([*children[:1], leader], key=lambda trial: trial.harm)
-        return leaders
+    def _rules(self) -> list[Trial]:
+        if BOTH not in self._limits.sides:
+            return []
+        return self._each(self._openings.rules(min(12, self._tries // 30)))
 
-    def _neighbours(self, leader: Trial, first: list[Schedule], count: int) -> list[Schedule]:
-        found = list(filter(self._trials.is_new, first))[:count]
-        for _ in range(_DRAWS * count):
-            if len(found) == count:
-                break
-            schedule = self._moves.neighbour(leader)
-            if self._trials.is_new(schedule) and schedule not in found:
-                found.append(schedule)
-        return found
+    def _open(self) -> list[Trial]:
+        ground = self._crew.ground
+        found = []
+        if ground.listens and not self._is_done:
+            tries = min(self._room() // 8, 40 + self._tries // 20)
+            found += self._walks([self._task(probe, tries, self._clear, True)])[0]
+        share = max(Q["opening"] * self._tries, min(100, self._tries / 4))
+        count = min(self._room(), math.ceil(share), 3000)
+        ticks = ground.ticks or [range(ground.survey.span + 1)] * len(self._limits.links)
+        attempts = Attempts(ticks, self._limits)
+        schedules = self._openings.schedules(count, attempts, self._crew.ground.is_steady)
+        return found + self._each([Plan(schedule) for schedule in schedules])
 
-    def _pruned(self, best: Trial, rival: Harm) -> Trial:
-        """Drop runs of jams, ever shorter ones, while the harm stays, and is no less than rival."""
-        trials, (rank, amount) = self._trials, best.harm
-        clear = trials.unjammed.harm
-        gain = amount - (clear.amount if clear.rank == rank else 0)
-        least = Harm(rank, amount - _NEGLIGIBLE * abs(gain) if math.isfinite(gain) else amount)
-        least = max(least, rival, clear)
-        last = math.inf if trials.found_a_fault else self._tries - 1  # they come in pairs
-        size = len(best.schedule)
-        while size > 1:
-            size, at = math.ceil(min(size, len(best.schedule)) / 4), 0
-            while at < len(best.schedule) and trials.count < last:
-                jams = best.schedule
-                starts = range(at, len(jams), size)[:2]
-                found = trials.make([self._limits.fit(jams[:i] + jams[i + size :]) for i in starts])
-                at = starts[-1] + size
-                for start, trial in zip(starts, found, strict=True):
-                    if trial.harm >= least:
-                        best, at = trial, start
-                        break
-        return best
+    def _improve(self, openings: list[Trial]) -> None:
+        """Anneal chains side by side, in rounds. They cool, and the worst of them drop out."""
+        distinct = {trial.harm: trial for trial in sorted([self._clear, *openings], key=merit)}
+        room = self._room()
+        rounds = max(1, min(int(Q["rounds"] * max(1, room / 5000) ** 0.5), room // 8))
+        widest = max(2, round(Q["first"] * (room / 1000) ** Q["div"]))
+        narrowest = max(Q["last"], widest // 8)
+        chains = [(trial, trial) for trial in reversed(distinct.values())]
+        for turn in range(rounds):
+            if self._is_done:
+                return
+            progress = turn / max(1, rounds - 1)
+            width = round(widest * (narrowest / widest) ** min(1, progress * Q["fr"]))
+            chains = (chains * width)[:width]
+            if turn >= rounds - Q["back"]:
+                chains = [(chains[0][1], chains[0][1])] * width
+            each = math.ceil(self._room() / (rounds - turn) / width)
+            heat = Q["hot"] * (Q["cold"] / Q["hot"]) ** progress * (room / 1000) ** Q["scale"]
+            chains = self._round(chains, each, heat)
+
+    def _round(
+        self, chains: list[tuple[Trial, Trial]], each: int, heat: float
+    ) -> list[tuple[Trial, Trial]]:
+        clear = self._clear
+        room = self._room()
+        is_flat = self._crew.ground.listens and self._best.harm <= clear.harm
+        tasks = []
+        for place, (present, _) in enumerate(chains):
+            tries = min(each, room)
+            room -= tries
+            peers = [best.schedule for other, (_, best) in enumerate(chains) if other != place]
+            if is_flat and place % 2 == 0:
+                tasks.append(self._task(probe, tries, clear, False, place=place))
+            else:
+                own_heat = heat / max(1, len(present.schedule) / 4)
+                arguments = present, clear.harm, own_heat, peers[:8]
+                tasks.append(self._task(anneal, tries, *arguments, place=place))
+        ended = [
+            (found[0], max(best, found[-1], key=merit)) if found else (present, best)
+            for (present, best), found in zip(chains, self._walks(tasks), strict=False)
+        ]
+        return sorted(ended, key=lambda chain: chain[1].harm, reverse=True)
+
+    def _has_risen(self) -> bool:
+        if self._is_done:
+            return False
+        earlier = [harm for count, harm in self._progress if 3 * count <= 2 * self._crew.count]
+        before = max([self._clear.harm, *earlier])
+        return before < lessened(self._best.harm, self._clear.harm, 1 - _RISE)
+
+    def _shrunk(self, rival: Harm) -> Trial:
+        """The best schedule, made simple. Its harm stays, and is no less than the rival's."""
+        best = self._best
+        least = max(rival, lessened(best.harm, self._clear.harm, 1 - _NEGLIGIBLE))
+        tries = self._tries - self._crew.count
+        if self._is_done:
+            tries = _SHRINKING
+        if not best.schedule or tries < 1:
+            return best
+        [report] = self._crew.make([Task(shrink, (best, least), tries)])
+        [shrunk] = report.trials
+        return self._best if self._best.harm.rank > shrunk.harm.rank else shrunk
+
+    def _each(self, attacks: Sequence[Attack]) -> list[Trial]:
+        """A trial for each attack, or for those up to one that ends the search."""
+        if self._is_done:
+            return []
+        size = 1 + len(attacks) // 16
+        parts = [attacks[first : first + size] for first in range(0, len(attacks), size)]
+        found = self._walks([Task(each_of, (part,), len(part)) for part in parts])
+        return [trial for trials in found for trial in trials]
+
+    def _task(
+        self, function: Callable[..., list[Trial]], tries: int, *arguments: Any, place: int = 0
+    ) -> Task:
+        seed = f"{self._seed} {len(self._progress)} {place}"
+        return Task(function, arguments, tries, seed, self._crew.known)
+
+    def _walks(self, tasks: list[Task]) -> list[list[Trial]]:
+        reports = self._crew.make(tasks)
+        self._progress.append((self._crew.count, self._best.harm))
+        return [report.trials for report in reports]

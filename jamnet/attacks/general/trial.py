@@ -1,8 +1,9 @@
-"""One try: an ordinary run under a schedule or a strategy, as a worker makes it."""
+"""One try: a run under a plan or a strategy, as a worker makes it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
@@ -12,12 +13,16 @@ from jammer.builtin import STRATEGIES
 
 from ...engines.monitor import Monitor
 from ...engines.running import execute
-from ...results.result import history_of
+from ...results.attack import Outcome
+from ...results.result import Result, history_of, outcome_of
+from ...scenarios.features import ONE_WAY
 from ...scenarios.scenario import Scenario
-from ...scenarios.setup import Setup, prepare
-from ...verdict.criterion import Run
-from ..quiet import without_notices
-from .limits import Limits, Schedule, jams_of
+from ...scenarios.setup import Setup
+from ..evaluator import Evaluator
+from ..options import Options
+from .aiming import Plan, Player
+from .attempts import Ticks
+from .limits import BOTH, Limits, Schedule, half_open, jams_of
 from .objective import RAISED, Harm, Objective
 from .patient import EVERY_RETRY, patiently
 from .widest import jam_widest
@@ -26,12 +31,11 @@ WIDEST = "widest"
 
 
 class Problem(NamedTuple):
-    """What all tries of a search share. Each try gets its own copy."""
+    """What all tries of a search share. No try sees what another changed in it."""
 
     scenario: Scenario
     objective: Objective
-    links: int | None
-    together: bool
+    options: Options
 
 
 class Strategy(NamedTuple):
@@ -41,60 +45,117 @@ class Strategy(NamedTuple):
     params: Mapping[str, Any]
 
 
+Attack: TypeAlias = Plan | Strategy
+
+
 class Trial(NamedTuple):
     """What a try found."""
 
-    schedule: Schedule
+    schedule: Schedule  # the jamming that it had
     harm: Harm
     end: int  # the tick at which its run ended
+    ticks: Ticks | None = None  # those of its attempts, if it listened
+    error: str = ""  # what the user's code raised
+    outcome: Outcome | None = None  # only that of a strategy is kept
 
 
-class _Witness(Monitor):
-    """A monitor that keeps the run, whose jamming is wanted even if the user's code raises."""
-
-    run: Run | None = None
-
-    def measure(self, run: Run) -> None:
-        self.run, self.curious = run, False
+class Interrupted(Exception):
+    """Ctrl-C ended the search."""
 
 
-def make_try(problem: Problem, attack: Schedule | Strategy, engine: str) -> Trial | Schedule | None:
-    """None after Ctrl-C. If a strategy's jamming breaks a limit that the radio does not enforce,
-    or makes the user's code raise, this gives only the schedule to try in its place."""
-    with without_notices():
-        setup = prepare(problem.scenario)
-        limits, witness = Limits(setup, problem.links, problem.together), _Witness(curious=True)
+class Bench:
+    """Makes tries in this process. If it ``listens``, it notes their attempts, on Trio."""
+
+    def __init__(self, evaluator: Evaluator, engine: str, listens: bool) -> None:
+        self._evaluator = evaluator
+        self._engine = engine
+        self._listens = listens
+        problem, setup = evaluator.fresh()
+        self.limits = Limits(setup, problem.options)
+        self.objective: Objective = problem.objective
+
+    def make(self, attack: Attack) -> Trial | Plan:
+        """If the jamming turned out to break a limit, this gives the plan to try in its place."""
+        if isinstance(attack, Plan) and not self._listens:
+            return self._repeat(attack)
+        return self._play(attack)
+
+    def _repeat(self, plan: Plan) -> Trial:
+        schedule = plan.fixed
+        jams = [(*jam[:3], None if jam[3] == BOTH else jam[3]) for jam in half_open(schedule)]
         try:
-            result = execute(_under(setup, limits, attack), engine, witness)
-        except PluginError:
-            if not isinstance(attack, Strategy):
-                return Trial(attack, Harm(RAISED, 0), limits.horizon)
-            if engine == "fast":  # its strategies are ahead of its nodes
-                raise UnsupportedError("the jamming up to a fault is not known") from None
-            if (run := witness.run) is None:
+            tried = self._evaluator.run(jams)
+            if tried.interrupted:
+                raise Interrupted
+            objective = tried.problem.objective
+            value = objective.value(tried.result)
+            harm = objective.harm(tried.result, value)
+            outcome = outcome_of(tried.result, value) if plan.is_rival else None
+        except PluginError as error:
+            return Trial(schedule, Harm(RAISED, 0), self.limits.horizon, error=str(error))
+        if tried.end < self.limits.horizon:
+            schedule = tuple(jam for jam in schedule if jam.first <= tried.end)
+        return Trial(schedule, harm, tried.end, outcome=outcome)
+
+    def _play(self, attack: Attack) -> Trial | Plan:
+        limits = self.limits
+        player = Player(attack if isinstance(attack, Plan) else Plan(), limits)
+        is_rival = isinstance(attack, Strategy) or attack.is_rival
+        result = None
+        outcome = None
+        fault = ""
+        try:
+            problem, result = self._execute(attack, player)
+            if result.stop == "interrupted":
+                raise Interrupted
+            value = problem.objective.value(result)
+            harm = problem.objective.harm(result, value)
+            outcome = outcome_of(result, value) if is_rival else None
+        except PluginError as error:
+            result = result or error.result
+            if result is None:
                 raise
-            return limits.fit(jams_of(run.jammer.tracks.history(run.now)))
-    if result.stop == "interrupted":
-        return None
-    history = history_of(result)
-    if isinstance(attack, Strategy):
-        schedule = limits.fit(happened := jams_of(history.jamming))
-        if limits.on_each_link(schedule) != happened:
-            return schedule
-    else:
-        schedule = tuple(jam for jam in attack if jam.start <= history.end)
-    try:
-        return Trial(schedule, problem.objective.harm(result), history.end)
-    except PluginError:
-        return Trial(schedule, Harm(RAISED, 0), history.end)
+            harm = Harm(RAISED, 0)
+            fault = str(error)
+        history = history_of(result)
+        happened = jams_of(history.past)
+        schedule = limits.fit(happened)
+        instead = Plan(schedule, is_rival=is_rival)
+        if limits.on_each_link(schedule) != happened and attack != instead:
+            return instead
+        ticks = player.ticks if self._listens else None
+        return Trial(schedule, harm, history.end, ticks, fault, outcome)
+
+    def _execute(self, attack: Attack, player: Player) -> tuple[Problem, Result]:
+        if self._engine == "fast":
+            # A fault is left to Trio too, since here the strategies are ahead of the nodes.
+            with suppress(UnsupportedError, PluginError):
+                problem, setup = self._evaluator.fresh()
+                return problem, execute(self._under(setup, attack, player), "fast", Monitor())
+        problem, setup = self._evaluator.fresh()
+        return problem, execute(self._under(setup, attack, player), "trio", player)
+
+    def _under(self, setup: Setup, attack: Attack, player: Player) -> Setup:
+        """Not by way of the scenario, where a strategy would also take the agents' parameters."""
+        strategies = []
+        features = setup.features
+        if isinstance(attack, Strategy):
+            strategies.append(_plugin_of(attack, setup))
+        elif BOTH not in self.limits.sides:
+            features += (ONE_WAY,)
+        if self._listens:
+            strategies.append(Plugin("the attack", player.play, builtin=True))
+        return attrs.evolve(setup, strategies=strategies, features=features)
 
 
-def _under(setup: Setup, limits: Limits, attack: Schedule | Strategy) -> Setup:
-    if not isinstance(attack, Strategy):
-        return prepare(attrs.evolve(setup.scenario, schedule=limits.rows(attack)))
-    # Not by way of the scenario, where the strategy would also take the agents' parameters.
-    function = partial(jam_widest, setup) if attack.name == WIDEST else STRATEGIES[attack.name]
-    if attack.name in EVERY_RETRY:
+def _plugin_of(strategy: Strategy, setup: Setup) -> Plugin:
+    name = strategy.name
+    function = partial(jam_widest, setup) if name == WIDEST else STRATEGIES[name]
+    if name in EVERY_RETRY:
         function = partial(patiently, function)
-    plugin = Plugin(attack.name, function, params=dict(attack.params), builtin=True)
-    return attrs.evolve(setup, strategies=[plugin])
+    return Plugin(name, function, params=dict(strategy.params), builtin=True)
+
+
+def merit(trial: Trial) -> tuple[Harm, int]:
+    """More harm is better for the attacker, and then fewer jams."""
+    return trial.harm, -len(trial.schedule)

@@ -13,10 +13,10 @@ from scipy.optimize import dual_annealing
 
 import jamnet
 from jamnet.attacks.general import effort, finding, trial
-from jamnet.attacks.general.limits import Jam, Limits, jams_of
+from jamnet.attacks.general.limits import Limits
 from jamnet.attacks.general.objective import Objective
 from jamnet.attacks.general.openings import Openings
-from jamnet.attacks.general.trial import Problem, Strategy, make_try
+from jamnet.attacks.options import Options
 from jamnet.engines.running import execute
 from jamnet.results.result import history_of
 from jamnet.scenarios.setup import prepare
@@ -85,17 +85,6 @@ def test_each_link_gets_its_own_worst_moment():
     brute = max(cost(jamnet.run(attrs.evolve(scenario, schedule=row))) for row in rows)
     clear = cost(jamnet.run(attrs.evolve(scenario, jammer="none")))
     assert cost(attack(scenario, 100, maximize=cost)) - clear >= 0.95 * (brute - clear) > 0
-
-
-def test_it_opens_with_frequent_jams_as_well_as_long_ones():
-    """One jam may last 4 s. Only short ones can come every second."""
-    budget = jamnet.Budget(eta=1, kappa=2, tau_f=1, tau_d=2)
-    scenario = attrs.evolve(PAIR, jammer="none", budget=budget, until=12)
-    setup = prepare(scenario)
-    limits = Limits(setup, None, False)
-    schedules = Openings(setup, limits, jamnet.run(scenario)).schedules(4)
-    lengths = {setup.topology.scale.seconds(jams[0].end - jams[0].start) for jams in schedules}
-    assert {0.5, 4} <= {round(length, 6) for length in lengths}
 
 
 def test_a_jam_that_does_not_matter_is_dropped():
@@ -180,7 +169,7 @@ def test_the_default_effort_falls_as_a_try_has_more_work():
     def default(**fields):
         scenario = attrs.evolve(PAIR, jammer="none", **fields)
         setup = prepare(scenario)
-        return effort.effort_for(setup, Limits(setup, None, False), jamnet.run(scenario), None)[0]
+        return effort.effort_for(setup, Limits(setup, Options()), jamnet.run(scenario), None)[0]
 
     often = {"period": 0.004}
     assert default() > default(params=often) > default(params=often, goal=lambda t, x: x[0] - x[1])
@@ -228,32 +217,6 @@ def test_an_unstable_pair_is_lost_beyond_three_quarters(share, grows):
         eps=0.5,
     )
     assert (attack(scenario, 10, maximize="spread").spread > 1) == grows
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_a_fitted_schedule_is_not_clipped_by_a_run(seed):
-    rng = random.Random(seed)
-    scenario = attrs.evolve(RING, budget=random_budget(seed), at_once=rng.randint(1, 3))
-    limits = Limits(prepare(scenario), links=4, together=False)
-    step = limits.horizon // rng.choice([50, 5000])
-    starts = [rng.randrange(40) * step for _ in range(40)]
-    schedule = limits.fit(Jam(rng.randrange(5), t, t + rng.randrange(4) * step) for t in starts)
-    result = jamnet.run(attrs.evolve(scenario, schedule=limits.rows(schedule)))
-    assert (result.clipped_jams, len(result.jamming)) == (0, len(schedule))
-    assert 0 < len({jam.link for jam in schedule}) <= 4
-    assert limits.fit(schedule) == schedule
-
-
-@pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("name", ["constant", "pulses"])
-def test_a_try_that_skips_refused_requests_jams_as_the_strategy_does(name, seed):
-    budgets = {(0, 1): random_budget(seed), (1, 2): random_budget(seed // 2)}
-    scenario = attrs.evolve(CHAIN, budget=budgets, until=0.3, eps=0.04, at_once=seed % 3 or None)
-    problem = Problem(attrs.evolve(scenario, jammer="none"), Objective("spread"), None, False)
-    run = jamnet.run(attrs.evolve(scenario, jammer=name))
-    assert make_try(problem, Strategy(name, {}), "trio").schedule == jams_of(
-        history_of(run).jamming
-    )
 
 
 def test_one_seed_gives_one_attack_whatever_the_workers():
