@@ -68,9 +68,10 @@ def _judged(replayed: Result, saved: Result) -> Result:
     goal = replayed.scenario.goal
     invariant = replayed.scenario.invariant
     old = history_of(saved)
-    if replayed.stop == "violated":
+    is_named = invariant not in (None, unnamed_invariant)
+    if replayed.stop == "violated" or (is_named and saved.stop == "held"):
         judge = replayed
-    elif saved.stop == "violated" and invariant is not unnamed_invariant:
+    elif is_named and saved.stop == "violated":
         if goal is not None:  # whose verdict needs the whole run
             raise DisagreementError("its invariant was violated, but the one named now holds")
         judge = replayed

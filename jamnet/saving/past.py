@@ -82,8 +82,8 @@ def read_rows(saved: SavedFiles, name: str) -> list[Row]:
         for line, (source, target, start, end, *one_way) in enumerate(saved.rows(name), 2):
             if one_way not in ([], ["true"], ["false"]):
                 raise ValueError(f"line {line} has too many cells")
-            ends = (source, target) if source or target else (None, None)
-            rows.append(Row(*ends, start, end, f"{path}, line {line}", one_way == ["true"]))
+            row = Row(source, target, start, end, f"{path}, line {line}", one_way == ["true"])
+            rows.append(row if source or target else row._replace(source=None, target=None))
     return rows
 
 

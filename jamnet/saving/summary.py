@@ -87,7 +87,7 @@ def _record(kind: Any, data: Mapping[str, Any]) -> Any:
     """The ``Attack`` or ``Outcome`` that ``_record_data`` wrote."""
     fields = {}
     for name, value in data.items():
-        declared = attrs.fields_dict(kind)[name].type
+        declared: Any = attrs.fields_dict(kind)[name].type
         if isinstance(value, dict) and Outcome in _alternatives(declared):
             fields[name] = _record(Outcome, value)
         elif isinstance(value, str) and float in _alternatives(declared):
