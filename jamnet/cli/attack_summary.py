@@ -8,7 +8,8 @@ from ..results.result import Result, history_of
 def figures(run: Result) -> dict[str, object]:
     history = history_of(run)
     attack = history.attack
-    assert attack and history.unjammed
+    assert attack
+    assert history.unjammed
     found = {
         "objective": attack.objective,
         "maximized": attack.maximized,

@@ -10,15 +10,28 @@ from agents.plant import LinearFlow
 from channel.errors import InputError
 
 from ...engines.fast.engine import check_fit
-from ...results.result import Result, history_of
-from ...scenarios.setup import Setup
-from ...verdict.goal import LOOKS
 from ...laws.network import law_network
+from ...results.result import Result, history_of
 from ...scenarios import features
 from ...scenarios.features import lacking
+from ...scenarios.setup import Setup
+from ...verdict.goal import LOOKS
 from .attempts import Ticks
 from .limits import Limits
-_KEEPING_TIME = {features.AGENTS, features.GOAL, features.VECTORS, features.PLANT, features.MOVING, features.LOSS, features.AT_ONCE, features.MESSAGE_LOG, features.INVARIANT, features.ABSENCES, features.NOISE}
+
+_KEEPING_TIME = {
+    features.AGENTS,
+    features.GOAL,
+    features.VECTORS,
+    features.PLANT,
+    features.MOVING,
+    features.LOSS,
+    features.AT_ONCE,
+    features.MESSAGE_LOG,
+    features.INVARIANT,
+    features.ABSENCES,
+    features.NOISE,
+}
 
 _IN_ALL = 3_000_000  # about a minute on two cores
 _COMPILING = 600_000  # with less work in all, the fast engine does not pay

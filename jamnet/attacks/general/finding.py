@@ -211,7 +211,10 @@ def _with_attack(message: str, limits: Limits, attack: Schedule | Strategy) -> P
         return PluginError(f"{message}\nThis happens in a try without jamming.")
     rows = [values_of(row) for row in limits.rows(attack)]
     header = {2: "start,end", 4: "source,target,start,end", 5: "source,target,start,end,one_way"}
-    lines = [f"  {header[len(rows[0])]}", *(f"  {','.join(map(str, row))}" for row in rows[:_SHOWN])]
+    lines = [
+        f"  {header[len(rows[0])]}",
+        *(f"  {','.join(map(str, row))}" for row in rows[:_SHOWN]),
+    ]
     if len(rows) > _SHOWN:
         lines.append(f"  and {len(rows) - _SHOWN:,} more, which the error has as .schedule")
     said = f"This happens under a schedule of {counted(len(attack), 'jam')}:"

@@ -11,8 +11,26 @@ from .survey import Survey
 _FINEST = 500  # a step passes at least one in so many of a link's attempts
 _PAYMENTS = 4  # how many other jams are asked to pay for a change
 
-P = dict(shift=6, relocate=2, resize=6, fill=1, split=1, add=2, drop=0.5, repeat=1, splice=1, swap=3, spread=3,
-  one=5, later=2, earlier=1, all=0.5, pay=0.9, pw=2, two=0.0)
+P = {
+    "shift": 6,
+    "relocate": 2,
+    "resize": 6,
+    "fill": 1,
+    "split": 1,
+    "add": 2,
+    "drop": 0.5,
+    "repeat": 1,
+    "splice": 1,
+    "swap": 3,
+    "spread": 3,
+    "one": 5,
+    "later": 2,
+    "earlier": 1,
+    "all": 0.5,
+    "pay": 0.9,
+    "pw": 2,
+    "two": 0.0,
+}
 
 
 class Moves:

@@ -101,7 +101,9 @@ class Openings:
             if limits.most_jams(links[0], self._span) < 2:
                 continue
             for number in range(3 * turn, 3 * turn + 3):
-                point = [(u + number * step) % 1 for u, step in zip(offsets, _IN_A_CUBE, strict=True)]
+                point = [
+                    (u + number * step) % 1 for u, step in zip(offsets, _IN_A_CUBE, strict=True)
+                ]
                 chosen = few if number % 3 == 2 else many
                 yield self._sided([self._periodic(link, *point) for link in chosen], attempts)
 

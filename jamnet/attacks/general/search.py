@@ -16,7 +16,18 @@ from .shrinking import shrink
 from .trial import Attack, Trial, merit
 from .walk import Task, each_of
 
-Q = dict(opening=0.15, rounds=12, first=6, hot=0.12, cold=0.02, back=1, div=0.5, last=2, scale=0.25, fr=1.0)
+Q = {
+    "opening": 0.15,
+    "rounds": 12,
+    "first": 6,
+    "hot": 0.12,
+    "cold": 0.02,
+    "back": 1,
+    "div": 0.5,
+    "last": 2,
+    "scale": 0.25,
+    "fr": 1.0,
+}
 
 _NEGLIGIBLE = 0.001  # the share of the harm that a simpler schedule may lose
 _RISE = 0.01  # the share of the harm whose gain in the last third counts as still rising

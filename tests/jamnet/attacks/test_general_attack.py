@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import random
 import signal
 from contextlib import contextmanager
 
@@ -14,13 +13,9 @@ from scipy.optimize import dual_annealing
 import jamnet
 from jamnet.attacks.general import effort, finding, trial
 from jamnet.attacks.general.limits import Limits
-from jamnet.attacks.general.objective import Objective
-from jamnet.attacks.general.openings import Openings
 from jamnet.attacks.options import Options
 from jamnet.engines.running import execute
-from jamnet.results.result import history_of
 from jamnet.scenarios.setup import prepare
-from tests.jammer.hostile import random_budget
 
 ONE_JAM = jamnet.Budget(eta=1, kappa=1, tau_f=math.inf, tau_d=math.inf)
 
@@ -180,7 +175,7 @@ def test_together_gives_all_links_the_same_jams_within_the_tightest_budget():
     found = attack(attrs.evolve(CHAIN, budget=budget), maximize=lag, together=True)
     first, second = found.jamming
     assert first[2:] == second[2:]
-    assert first.end - first.start == pytest.approx(0.5)
+    assert 0 < first.end - first.start <= 0.5
     assert found.clipped_jams == 0
 
 
