@@ -70,6 +70,22 @@ def each_notice_once() -> Iterator[None]:
         _LOGGER.removeFilter(is_new)
 
 
+@contextmanager
+def without_notices() -> Iterator[None]:
+    """Drop this thread's notices, for a run that jamnet makes for itself."""
+    thread = threading.get_ident()
+
+    def is_from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    _LOGGER.addFilter(is_from_elsewhere)
+    try:
+        with keeping_notices():
+            yield
+    finally:
+        _LOGGER.removeFilter(is_from_elsewhere)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -20,4 +20,6 @@ A ``Scenario`` reads its files and checks its fields when it is made:
 ``link_values``               scheduled jams, budgets and delays
 ``numbering``, ``times``      node numbers that may count from 1; times that a tick would falsify
 ``features``                  what sets it apart from the paper's model, for each path to check
+
+``unjammed`` prepares it without its own jamming, for attacks and tolerances.
 """

@@ -98,13 +98,17 @@ def initial_network(scenario: Scenario) -> InitialNetwork:
     return InitialNetwork(topology, space, dims_of(scenario), x0)
 
 
+def check_is_scenario(given: object) -> None:
+    if not isinstance(given, Scenario):
+        raise InputError(f"expected a jamnet.Scenario, not {given!r}")
+
+
 def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
     """Take a scenario through each step once. A step checks its fields against the network.
 
     With ``live``, a test decides how long the run lasts.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
+    check_is_scenario(scenario)
     with keeping_notices() as given:
         setup = _prepared(scenario, live)
     notices = (*notices_of(scenario), *given)
