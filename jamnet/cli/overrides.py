@@ -5,11 +5,12 @@ from typing import Any
 from channel.notices import notice
 from channel.ticks import number
 
+from ..attacks.options import Options
 from ..scenarios.field_checks import budget_terms
 from ..scenarios.saved_space import SavedPlaces
 from ..scenarios.scenario import FIELDS
 from ..scenarios.toml import RECORDED
-from ..sweeps.grid import STUDY_FIELDS
+from ..sweeps.targets import ATTACK, STUDY_FIELDS
 from .flags import Flags
 from .parameters import still_owned
 
@@ -33,7 +34,10 @@ def _is_open_list(text: str) -> bool:
 
 def still_varied(in_file: dict[str, Any], flags: Flags, params: dict[str, Any]) -> dict[str, Any]:
     """The file's ``vary`` without what a flag fixes."""
-    fixed = flags.keys() & FIELDS | _displaced_by(flags) | params.keys() - FIELDS
+    fixed = flags.keys() & FIELDS | _displaced_by(flags, in_file) | params.keys() - FIELDS
+    if flags.get("attack", in_file.get("attack")):
+        options = flags.keys() & Options._fields
+        fixed |= options | {ATTACK + option for option in options}
     fixed |= params.keys() & STUDY_FIELDS
     fixed |= {f"{table}.{key}" for key in params for table in ("param", "params")}
     if "budget" in in_file:  # otherwise the flag gives the budget whose terms the file varies
@@ -48,15 +52,21 @@ def still_varied(in_file: dict[str, Any], flags: Flags, params: dict[str, Any]) 
     return kept
 
 
-def _displaced_by(flags: Flags) -> set[str]:
+def shape_of(fields: dict[str, Any]) -> set[str]:
+    """The fields that describe a generated network. With ``mobile``, ``reach`` is not one."""
+    return SHAPE - {"reach"} if fields.get("mobile") else SHAPE
+
+
+def _displaced_by(flags: Flags, in_file: dict[str, Any]) -> set[str]:
     """The keys that describe the network in another way than these flags do."""
-    keys = {"graph"} if SHAPE & flags.keys() else set()
+    shape = shape_of(in_file | flags)
+    keys = {"graph"} if shape & flags.keys() else set()
     if "graph" in flags:
-        keys |= SHAPE
-    if "reach" in flags:
+        keys |= shape
+    if "reach" in shape & flags.keys():
         keys |= {"degree", "topology"}
     if flags.keys() & {"degree", "topology"}:
-        keys.add("reach")
+        keys |= shape & {"reach"}
     return keys
 
 
@@ -64,7 +74,9 @@ def drop_overridden(in_file: dict[str, Any], flags: Flags) -> None:
     """Remove the file's keys that the flags displace. --budget replaces only the terms it has."""
     if isinstance(in_file.get("params"), dict):
         in_file["params"] = still_owned(in_file, in_file | flags)
-    for key in _displaced_by(flags) | (set() if "out" in in_file | flags else {"messages"}):
+    for key in _displaced_by(flags, in_file) | (
+        set() if "out" in in_file | flags else {"messages"}
+    ):
         in_file.pop(key, None)
     if "graph" in flags or "graph" not in in_file:
         if isinstance(in_file.get("positions"), SavedPlaces):

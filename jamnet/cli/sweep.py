@@ -1,38 +1,60 @@
 """The ``sweep`` command: runs a sweep, and gives its table or its JSON."""
 
 from pathlib import Path
+from typing import Any
 
 import attrs
 
-from channel.errors import printable
+from channel.errors import InputError, printable
 
 from ..files.writing import strict
 from ..sweeps.sweep import sweep
+from ..sweeps.table import Sweep
+from .attack import options_from
 from .flags import Flags
 from .options import scenario_from, whole
 from .screen import as_json
 
 
 def command(flags: Flags) -> tuple[int, str]:
+    if flags.get("attack"):  # as for the command ``attack``, this sets a recording aside too
+        flags = {"jammer": ["none"], **flags}
+    given = options_from(flags)
     scenario, flags = scenario_from(flags)
+    if given and not flags.get("attack"):
+        raise InputError(f"--{next(iter(given)).replace('_', '-')} needs --attack")
     done = sweep(
         scenario,
-        seeds=whole(flags, "seeds", 20),
+        seeds=whole(flags, "seeds", None),
         vary=flags["vary"],
+        attack=options_from(flags) if flags.get("attack") else None,
         out=flags.get("out"),
         workers=whole(flags, "workers", None),
         engine=flags.get("engine", "auto"),
         cluster=flags.get("cluster"),
     )
-    status = 130 if done.missing else int(any(row["stop"] == "error" for row in done.rows))
     if flags.get("json"):
-        points = [attrs.asdict(point) for point in done.points]
-        engines = sorted({row["engine"] for row in done.rows if row["engine"]})
-        return status, as_json(
-            strict({"points": points, "engines": engines, "missing": done.missing})
-        )
+        return _status_of(done), as_json(strict(_summary_of(done)))
     text = str(done)
     if "out" in flags:
         text += f"\nThe rows are in {printable(str(Path(flags['out'], 'runs.csv')))}."
         text += " The same command goes on from here." if done.missing else ""
-    return status, text
+    return _status_of(done), text
+
+
+def _status_of(done: Sweep) -> int:
+    stops = {row["stop"] for row in done.rows}
+    if done.missing:
+        return 130
+    if "error" in stops:
+        return 1
+    return 3 if "violated" in stops else 0
+
+
+def _summary_of(done: Sweep) -> dict[str, Any]:
+    return {
+        "points": [attrs.asdict(point) for point in done.points],
+        "engines": sorted({row["engine"] for row in done.rows if row["engine"]}),
+        "missing": done.missing,
+        "objective": done.objective,
+    }

@@ -7,8 +7,11 @@ from typing import Any
 from channel.errors import InputError, suggest
 
 from ..files.text import FilePath
+from ..sweeps.measures import Measure, mean_at, measures_of, share_at
+from ..sweeps.notes import overrun
+from ..sweeps.points import GridPoint, summarize
 from ..sweeps.store import read_sweep
-from ..sweeps.table import GridPoint, Sweep, mean_at, overrun, summarize
+from ..sweeps.table import Sweep
 from . import style
 
 
@@ -48,13 +51,16 @@ class View:
         if done.missing:
             count = len(done.rows)
             notes.append(f"unfinished: {count:,} of {count + done.missing:,} runs")
-        self.note, self.overrun = "; ".join(notes), overrun(done)
+        self.note = "; ".join(notes)
+        self.overrun = overrun(done)
+        self.measures = measures_of(done)
 
 
-def estimate(point: GridPoint, measure: str) -> tuple[float, float, float]:
+def estimate(point: GridPoint, measure: Measure) -> tuple[float, float, float]:
     """A measure's value at a point, and its interval's ends, with NaN for what is not known."""
-    if measure == "converged":
-        return 100 * point.converged, 100 * point.converged_ci[0], 100 * point.converged_ci[1]
+    if measure.is_share:
+        share, low, high = share_at(point, measure) or (math.nan, math.nan, math.nan)
+        return 100 * share, 100 * low, 100 * high
     mean, half = mean_at(point, measure)
     if mean is None or not math.isfinite(mean):
         return math.nan, math.nan, math.nan

@@ -9,17 +9,16 @@ from channel.errors import InputError, suggest
 from channel.space import Space
 from channel.supervisor import Plugin
 
+from ..attacks.choice import OPTIONS, check_search
 from ..engines.fast.engine import check_fit
-from ..engines.monitor import Monitor
-from ..engines.running import execute
 from ..scenarios.assignment import Assignment, Part
 from ..scenarios.field_checks import BUDGET_KEYS
 from ..scenarios.plugins import UnknownParameterError
 from ..scenarios.scenario import FIELDS, Scenario
 from ..scenarios.setup import Setup, prepare
+from .attacking import ready_to_send
 from .grid import Point
-
-_NAMING_NODES = ("links", "waypoints")  # parameters that name nodes, which a trial run lacks
+from .parameters import try_parameters
 
 
 @attrs.frozen
@@ -29,6 +28,7 @@ class CheckedPoint(Point):
     code: dict[str, list[Any]]  # the user's loaded code, by the scenario's field that names it
     space: Space
     has_agents: bool
+    objective: str | None  # its name, with an attack
 
     @property
     def plugins(self) -> list[Any]:
@@ -41,21 +41,39 @@ def checked(points: Sequence[Point], engine: str) -> list[CheckedPoint]:
     unknown: dict[str, set[str]] = {}
     tried: set[str] = set()
     for point in points:
-        setup = _prepare_without_unknown(point.scenario, unknown)
-        _try_parameters(setup, tried)
+        scenario = point.scenario
+        if point.attack is not None:
+            scenario = attrs.evolve(scenario, jammer="none", schedule=None, schedule_columns=None)
+        setup = _prepare_without_unknown(scenario, unknown)
+        try_parameters(setup, _parts(setup), tried)
         if engine == "fast":
             check_fit(setup)
-        has_agents = setup.assignment is not None
-        fitted.append(
-            CheckedPoint(point.labels, setup.scenario, _code(setup), setup.space, has_agents)
-        )
+        fitted.append(_checked_point(point, setup))
     for name, known in unknown.items():
         if any(name in point.scenario.params for point in fitted):
             continue
         if not {name, f"param.{name}", f"params.{name}"} & points[0].labels.keys():
             raise UnknownParameterError(name, known)
-        raise InputError(f"cannot vary {name!r}; {suggest(name, [*FIELDS, *BUDGET_KEYS, *known])}")
+        names = [*FIELDS, *BUDGET_KEYS, *known, *(() if points[0].attack is None else OPTIONS)]
+        raise InputError(f"cannot vary {name!r}; {suggest(name, names)}")
     return fitted
+
+
+def _checked_point(point: Point, setup: Setup) -> CheckedPoint:
+    attack = objective = None
+    if point.attack is not None:
+        as_given = attrs.evolve(point.scenario, params=setup.scenario.params)
+        objective = check_search(as_given, point.attack)
+        attack = ready_to_send(point.attack, setup.scenario)
+    return CheckedPoint(
+        labels=point.labels,
+        scenario=setup.scenario,
+        attack=attack,
+        code=_code(setup),
+        space=setup.space,
+        has_agents=setup.has_agents,
+        objective=objective,
+    )
 
 
 def _parts(setup: Setup) -> dict[str, list[Part]]:
@@ -81,6 +99,7 @@ def _code(setup: Setup) -> dict[str, list[Any]]:
             code[field] = own if field != "jammer" else [f for f in own if f is not None]
     others: dict[str, list[Any]] = {
         "goal": [setup.goal] * (setup.goal is not None),
+        "invariant": [setup.invariant] * (setup.invariant is not None),
         "plant": [setup.plant] * (setup.plant is not None),
         "metrics": [setup.metrics[name] for name in sorted(setup.metrics)],
     }
@@ -99,27 +118,3 @@ def _prepare_without_unknown(scenario: Scenario, unknown: dict[str, set[str]]) -
             unknown.setdefault(error.name, set()).update(error.known)
             params = {key: value for key, value in scenario.params.items() if key != error.name}
             scenario = attrs.evolve(scenario, params=params)
-
-
-def _try_parameters(setup: Setup, tried: set[str]) -> None:
-    """Start each built-in strategy and agent on two nodes: only then does it check parameters."""
-    placed = setup.space.moving or setup.space.places is not None
-    for field, parts in _parts(setup).items():
-        for part in parts:
-            if isinstance(part, str) or not part.builtin:
-                continue
-            params = {key: value for key, value in part.params.items() if key not in _NAMING_NODES}
-            if not params and part.name != "patrol":  # patrol fails without positions
-                continue
-            who: Any = {"jammer": "none", "jammer" if field == "jammer" else "agent": part.name}
-            if (trial := f"{who}{params}{setup.dims}{placed}") not in tried:
-                tried.add(trial)
-                pair = Scenario(
-                    graph=[(0, 1)],
-                    positions=[(0, 0), (1, 0)] if placed else None,
-                    dims=setup.dims,
-                    params=params,
-                    until=0,
-                    **who,
-                )
-                execute(prepare(pair), "trio", Monitor())

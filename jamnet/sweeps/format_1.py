@@ -17,7 +17,7 @@ from jammer.budget import Budget
 from jammer.schedule import Row
 
 from ..scenarios.scenario import FIELDS, Scenario
-from .identity import NOT_HASHED
+from .identity import NOT_HASHED, field_of
 from .rows import Labels
 
 _IMPERFECTIONS = {"latency", "jitter", "drift"}
@@ -25,9 +25,10 @@ _IMPERFECTIONS = {"latency", "jitter", "drift"}
 
 def changed_fields(scenarios: Sequence[Scenario], saved: Mapping[str, str]) -> set[str]:
     """The fields whose digests differ from the saved ones. A field that holds code always does."""
-    default, changed = Scenario(), set()
+    default = Scenario()
+    changed = set()
     for name in FIELDS:
-        values = [_describe(getattr(scenario, name)) for scenario in scenarios]
+        values = [_describe(field_of(scenario, name)) for scenario in scenarios]
         is_usual = name in (*NOT_HASHED, "record") or set(values) == {
             _describe(getattr(default, name))
         }
@@ -63,7 +64,7 @@ def _describe(value: Any) -> str:
         case None | str() | bytes() | numbers.Number() | os.PathLike() | range():
             return repr(str(value))
         case Row():
-            return _describe(value[:4])
+            return _describe((*value[:4], "one way") if value.one_way else value[:4])
         case nx.Graph():
             return _describe([set(value), {frozenset(edge) for edge in value.edges}])
         case np.ndarray():

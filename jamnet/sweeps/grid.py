@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -12,21 +12,17 @@ from channel.notices import notice, some
 from jammer.budget import Budget
 
 from ..scenarios.field_checks import BUDGET_KEYS
-from ..scenarios.plugins import AGENT, STRATEGY, find, is_builtin_protocol, taken_by
-from ..scenarios.references import pin
-from ..scenarios.scenario import FIELDS, Scenario, jammers_of
+from ..scenarios.scenario import FIELDS, Scenario
+from ..scenarios.study import plant_of
+from .attacking import Options, refuse_varied_jamming, without_jammers_params
 from .labels import labels_of
-from .rows import COLUMNS, Labels
+from .rows import FIRST_COLUMNS, Labels
+from .targets import AGENTS_BY_NODE, ATTACK, NOISE, STUDY_FIELDS, agents_by_node, target_of
 
 MOST_RUNS = 10_000_000
-# A varied name may be both a field of the scenario and a plug-in's parameter. For these fields the
-# parameter wins, so that a new field never changes the meaning of a sweep that worked without it.
-LATER_FIELDS = ("agent", "roles", "faulty", "dims", "positions", "reach")  # a strategy's wins
-STUDY_FIELDS = ("goal", "metrics", "plant", "at_once")  # a strategy's or an agent's wins
-_AGENTS_BY_NODE = ("roles", "faulty")
-# A varied parameter with the name of a result's column gets the column param.NAME. For the five
-# names that are left out here, it keeps its name, and the result gets the column result.NAME.
-_TAKEN = {*COLUMNS, "reason"} - {"sent", "sent_by_t_star", "alpha", "longest_blackout", "residual"}
+# A varied parameter with the name of one of the first columns gets the column param.NAME. With the
+# name of a later one it keeps its name, and the result gets the column result.NAME.
+_TAKEN = {*FIRST_COLUMNS, "reason"} - {"alpha", "longest_blackout"}
 # Options for reading a file, each with that file's field. A scenario reads its files only once, so
 # varying an option changes nothing unless the file is varied too.
 _READ_WITH = {
@@ -44,38 +40,61 @@ class Point:
 
     labels: Labels
     scenario: Scenario
+    attack: Options | None  # None for an ordinary run
+
+
+class Choice(NamedTuple):
+    """One value of one varied name."""
+
+    column: str
+    label: Any
+    target: str
+    value: Any
 
 
 def column(name: str) -> str:
     return f"param.{name}" if name in _TAKEN else name
 
 
-def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int) -> list[Point]:
+def grid(
+    scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int, attack: Options | None = None
+) -> list[Point]:
     if not isinstance(vary, Mapping) or not all(isinstance(name, str) for name in vary):
         raise InputError(f"vary must map names to lists of values, not {vary!r}")
     values = {name: _values(name, given) for name, given in vary.items()}
-    if (runs := seeds * math.prod(map(len, values.values()))) > MOST_RUNS:
+    runs = seeds * math.prod(map(len, values.values()))
+    if runs > MOST_RUNS:
         raise InputError(f"the sweep has {runs:,} runs, more than the limit of {MOST_RUNS:,}")
-    targets = {name: _target(name, scenario, values) for name in values}
-    axes = []
+    targets = {name: target_of(name, scenario, values, attack is not None) for name in values}
     for name, target in targets.items():
         _check_effect(target, scenario, targets.values())
-        given, chosen = values[name], vary[name]
-        if target in _AGENTS_BY_NODE:
-            given = [
-                _agents_by_node(name, value) if isinstance(value, str) else value for value in given
-            ]
-        labels = labels_of(target, list(chosen) if isinstance(chosen, Mapping) else given)
-        if target in STUDY_FIELDS:
-            given = [None if isinstance(v, str) and v == "none" else v for v in given]
-        axes.append([(name, *pair) for pair in zip(given, labels, strict=True)])
-    return [
-        Point(
-            {column(name): label for name, _, label in choice},
-            _changed(scenario, {targets[name]: value for name, value, _ in choice}),
-        )
-        for choice in itertools.product(*axes)
-    ]
+        if attack is not None:
+            refuse_varied_jamming(name, target, scenario, values)
+    if attack is not None:
+        scenario = without_jammers_params(scenario, values)
+    axes = [_axis(name, target, values[name], vary[name]) for name, target in targets.items()]
+    return [_point(scenario, attack, choices) for choices in itertools.product(*axes)]
+
+
+def _axis(name: str, target: str, values: list[Any], given: Any) -> list[Choice]:
+    if target in AGENTS_BY_NODE:
+        values = [agents_by_node(name, value) for value in values]
+    labels = labels_of(target, list(given) if isinstance(given, Mapping) else values)
+    if target in (*STUDY_FIELDS, NOISE, f"{ATTACK}links"):
+        values = [None if isinstance(v, str) and v == "none" else v for v in values]
+    pairs = zip(labels, values, strict=True)
+    return [Choice(column(name), label, target, value) for label, value in pairs]
+
+
+def _point(scenario: Scenario, attack: Options | None, choices: Sequence[Choice]) -> Point:
+    labels = {choice.column: choice.label for choice in choices}
+    values = {choice.target: choice.value for choice in choices}
+    if attack is not None:
+        options = [target for target in values if target.startswith(ATTACK)]
+        attack = attack | {target.removeprefix(ATTACK): values.pop(target) for target in options}
+    elif not values.get("metrics", scenario.metrics):  # only metrics would read the records
+        values |= {"record": False, "messages": False}
+    return Point(labels, _changed(scenario, values), attack)
 
 
 def _values(name: str, given: Any) -> list[Any]:
@@ -89,50 +108,8 @@ def _values(name: str, given: Any) -> list[Any]:
     return values
 
 
-def _agents_by_node(name: str, text: str) -> dict[str, str]:
-    """Agents by node, from text such as ``3=crash+4=liar`` or ``none``."""
-    parts = [part.partition("=") for part in text.split("+") if text != "none"]
-    agents = {node.strip(): agent.strip() for node, _, agent in parts}
-    if len(agents) < len(parts) or not all([*agents, *agents.values()]):
-        raise InputError(f"a value of {name} is none, or like 3=crash+4=liar, not {text!r}")
-    return agents
-
-
-def _target(name: str, scenario: Scenario, vary: dict[str, list[Any]]) -> str:
-    """Which field or parameter a varied name stands for. ``scenario.NAME`` is always the field."""
-    if name.startswith("scenario.") and name.partition(".")[2] in FIELDS:
-        return name.partition(".")[2]
-    field = "roles" if name == "role" else name  # as the flag is spelled
-    if field not in (*LATER_FIELDS, *STUDY_FIELDS):
-        return name
-    chosen = vary.get("jammer", [scenario.jammer])
-    jammers = [j for given in chosen for j in jammers_of(Scenario(jammer=given)) if j != "none"]
-    owners = [(STRATEGY, "a strategy's", jammers)]
-    if field in STUDY_FIELDS:
-        owners.append((AGENT, "an agent's", _agents(scenario, vary)))
-    for kind, whose, plugins in owners:
-        if any(list(taken_by(find(pin(plugin), kind), [name])) for plugin in plugins):
-            notice(f"{name} is varied as {whose} parameter; scenario.{field} is the field")
-            return f"params.{name}"
-    return field
-
-
-def _agents(scenario: Scenario, vary: dict[str, list[Any]]) -> list[Any]:
-    """The agents of all points."""
-    found = [scenario.agent, *scenario.roles.values(), *scenario.faulty.values()]
-    for name, values in vary.items():
-        target = name if name in STUDY_FIELDS else _target(name, scenario, vary)
-        for value in values:
-            if target == "agent":
-                found.append(value)
-            elif target in _AGENTS_BY_NODE:
-                agents = _agents_by_node(name, value) if isinstance(value, str) else value
-                found += agents.values() if isinstance(agents, Mapping) else ()
-    return [agent for agent in found if agent is not None and not is_builtin_protocol(agent)]
-
-
 def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> None:
-    if name in _AGENTS_BY_NODE and (nodes := list(map(str, getattr(scenario, name)))):
+    if name in AGENTS_BY_NODE and (nodes := list(map(str, getattr(scenario, name)))):
         notice(f"{name} is varied, which replaces what was given for node {some(nodes)}")
     if name == "seed":
         raise InputError("seeds are varied by --seeds, not by --vary")
@@ -147,22 +124,33 @@ def _check_effect(name: str, scenario: Scenario, varied: Collection[str]) -> Non
 
 
 def _changed(scenario: Scenario, values: dict[str, Any]) -> Scenario:
-    """A copy of the scenario with these values for its fields, budget and parameters."""
+    """A copy of the scenario with these values for its fields, budget, noise and parameters."""
     fields = {name: value for name, value in values.items() if name in FIELDS}
-    terms, params = {}, dict(fields.get("params", scenario.params))
-    for name in values.keys() - fields.keys():
-        if (term := name.removeprefix("budget.")) in BUDGET_KEYS:
-            terms[term] = values[name]
-        elif name.startswith("budget."):
+    params = dict(fields.get("params", scenario.params))
+    terms = {}
+    for name, value in values.items():
+        term = name.removeprefix("budget.")
+        if term in BUDGET_KEYS:
+            terms[term] = value
+        elif term != name:
             raise InputError(f"a budget has no {term!r}; {suggest(term, BUDGET_KEYS)}")
-        else:
-            params[name.removeprefix("params.").removeprefix("param.")] = values[name]
+        elif name not in (*FIELDS, NOISE):
+            params[name.removeprefix("params.").removeprefix("param.")] = value
     fields["params"] = params
-    if not fields.get("metrics", scenario.metrics):  # only metrics would read the records
-        fields |= {"record": False, "messages": False}
     changed = attrs.evolve(scenario, **fields)
-    if not terms:
-        return changed
-    if not isinstance(changed.budget, Budget):
+    if terms:
+        changed = _with_terms(changed, terms)
+    return _with_noise(changed, values[NOISE]) if NOISE in values else changed
+
+
+def _with_terms(scenario: Scenario, terms: dict[str, Any]) -> Scenario:
+    if not isinstance(scenario.budget, Budget):
         raise InputError(f"to vary {', '.join(terms)}, give one --budget for all links as well")
-    return attrs.evolve(changed, budget=attrs.evolve(changed.budget, **terms))
+    return attrs.evolve(scenario, budget=attrs.evolve(scenario.budget, **terms))
+
+
+def _with_noise(scenario: Scenario, noise: Any) -> Scenario:
+    plant = plant_of(scenario)
+    if plant is None:
+        raise InputError("to vary noise, give a --plant, or an agent that has that parameter")
+    return attrs.evolve(scenario, plant=attrs.evolve(plant, noise=noise))

@@ -5,29 +5,37 @@ from typing import Any
 
 from channel.notices import counted, notice, some
 
-from .rows import COLUMNS, Labels, column_of
-from .table import Sweep
+from .labels import in_words
+from .points import Runs, cell_of, labels_in
+from .rows import COLUMNS, Labels
 
-_COMPARED = [name for name in COLUMNS if name not in ("seed", "point", "engine", "error")]
+_IGNORED = ("seed", "point", "engine", "error", "tries", "still_rising")
+_COMPARED = [name for name in COLUMNS if name not in _IGNORED]
 
 
-def mention_identical_runs(done: Sweep) -> None:
-    columns = [column_of(name, done.varied) for name in (*_COMPARED, *done.metrics)]
+def mention_identical_runs(done: Runs) -> None:
     labels: dict[int, Labels] = {}
-    runs: dict[int, dict[int, int]] = defaultdict(dict)
+    runs: dict[int, dict[int, int]] = defaultdict(dict)  # a hash by point and seed
     for row in done.rows:
         if row["stop"] != "error":
-            labels[row["point"]] = {name: row[name] for name in done.varied}
-            runs[row["point"]][row["seed"]] = hash(tuple(str(row[name]) for name in columns))
+            cells = [cell_of(done, row, name) for name in _COMPARED]
+            cells += [row[name] for name in done.metrics]
+            labels[row["point"]] = labels_in(done, row)
+            runs[row["point"]][row["seed"]] = hash(str(cells))
     for name in done.varied:
         _mention_axis(name, labels, runs)
+    if done.objective is None:  # searches that all find one attack have done well
+        _mention_seeds(labels, runs)
+
+
+def _mention_seeds(labels: dict[int, Labels], runs: dict[int, dict[int, int]]) -> None:
     fixed = [p for p, seeds in runs.items() if len(seeds) > 1 and len(set(seeds.values())) == 1]
     if fixed:
         where = "" if len(fixed) == len(runs) else f" at {_places([labels[p] for p in fixed])}"
         notice(
             f"the runs of all {counted(len(runs[fixed[0]]), 'seed')} are the same{where}, so their "
-            "intervals say nothing; a seed decides only what is generated, and what your code "
-            "draws from radio.rng or node.rng"
+            "intervals say nothing; a seed decides only what is generated, a plant's noise, and "
+            "what your code draws from radio.rng or node.rng"
         )
 
 
@@ -45,4 +53,4 @@ def _mention_axis(name: str, labels: dict[int, Labels], runs: dict[int, dict[int
 
 
 def _places(points: list[Labels]) -> str:
-    return some([" ".join(f"{k}={v}" for k, v in labels.items()) for labels in points], 3)
+    return some(list(map(in_words, points)), 3)

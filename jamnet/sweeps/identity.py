@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+from jammer.schedule import Row
+
 from ..scenarios.assignment import protocol_of
 from ..scenarios.plugins import is_builtin_protocol, name_of
 from ..scenarios.scenario import FIELDS, Scenario, jammers_of, nodes_of
@@ -13,7 +15,8 @@ from ..workers.software import versions
 from ..workers.user_code import UserCode
 from .checks import CheckedPoint
 
-Settings = dict[str, str]  # a digest by field
+Settings = dict[str, str]  # a digest by field, and one under ``ATTACK``
+ATTACK = "attack"
 
 # The options for reading files are left out, because the data that was read is hashed.
 NOT_HASHED = ("seed", "graph_columns", "graph_format", "x0_columns", "schedule_columns")
@@ -40,32 +43,56 @@ class Identity:
 
 def identify(points: Sequence[CheckedPoint]) -> Identity:
     """Hash each point's fields. Defaults are left out, so that a new field changes no identity."""
-    default, settings, findings = Scenario(), [], []
+    default = Scenario()
     names = [name for name in FIELDS if name not in NOT_HASHED]
     usual = {name: digest(_given(default, name), Findings(), UserCode()) for name in names}
     graphs: dict[tuple[int, bool], tuple[str, Findings]] = {}  # a cache, as points share graphs
+    settings: list[Settings] = []
+    findings: list[dict[str, Findings]] = []
     for point in points:
-        digests, found, code = {}, {name: Findings() for name in names}, UserCode(point.plugins)
-        for name in names:
-            value, plugins = _given(point.scenario, name), point.code.get(name)
-            typed = bool(plugins) or (bool(point.code) and name in ("graph", "params"))
-            if name == "graph" and value is not None:
-                if (key := (id(value), typed)) not in graphs:
-                    graphs[key] = digest(_network(point), found[name], code, typed), found[name]
-                digests[name], found[name] = graphs[key]
-            else:
-                digests[name] = digest(
-                    [value, plugins] if plugins else value, found[name], code, typed
-                )
-        settings.append({name: text for name, text in digests.items() if text != usual[name]})
-        findings.append({name: found[name] for name in settings[-1]})
+        hashed = {name: _hashed(point, name, graphs) for name in names}
+        if point.attack is not None:
+            hashed[ATTACK] = _hashed_attack(point, point.attack)
+        unusual = [name for name, (text, _) in hashed.items() if text != usual.get(name)]
+        settings.append({name: hashed[name][0] for name in unusual})
+        findings.append({name: hashed[name][1] for name in unusual})
     packages = {p for fields in findings for found in fields.values() for p in found.packages}
     return Identity(settings, findings, versions(packages))
 
 
+def _hashed(
+    point: CheckedPoint, name: str, graphs: dict[tuple[int, bool], tuple[str, Findings]]
+) -> tuple[str, Findings]:
+    """One field's digest, and what was met on the way."""
+    value = _given(point.scenario, name)
+    plugins = point.code.get(name)
+    typed = bool(plugins) or (bool(point.code) and name in ("graph", "params"))
+    found = Findings()
+    code = UserCode(point.plugins)
+    if name != "graph" or value is None:
+        return digest([value, plugins] if plugins else value, found, code, typed), found
+    key = id(value), typed
+    if key not in graphs:
+        graphs[key] = digest(_network(point), found, code, typed), found
+    return graphs[key]
+
+
+def _hashed_attack(point: CheckedPoint, options: Mapping[str, Any]) -> tuple[str, Findings]:
+    found = Findings()
+    value = [unordered(options), point.scenario.record]  # an objective may see the trajectory
+    return digest(value, found, UserCode(point.plugins)), found
+
+
+def field_of(scenario: Scenario, name: str) -> Any:
+    """A field's value. A degree that was not given follows from the nodes, so it is the default."""
+    value = getattr(scenario, name)
+    default = attrs.fields(Scenario).degree.default
+    return default if type(value) is type(default) and name == "degree" else value
+
+
 def _given(scenario: Scenario, name: str) -> Any:
     """A field's value in the form that is hashed. Code is reduced to its name."""
-    value = getattr(scenario, name)
+    value = field_of(scenario, name)
     if value is None:
         return None
     ordered = scenario.graph is not None or scenario.reach is not None
@@ -78,14 +105,14 @@ def _given(scenario: Scenario, name: str) -> Any:
             return None if is_builtin_protocol(value) else name_of(value)
         case "roles" | "faulty":
             return unordered({node: name_of(agent) for node, agent in value.items()})
-        case "goal" | "plant":  # their names decide nothing
+        case "goal" | "plant" | "invariant":  # their names decide nothing
             return name
         case "metrics":
             return sorted(value)
         case "record":  # only metrics see the trajectory
             return [value] if scenario.metrics else None
-        case "schedule":
-            return [(str(row.source), str(row.target), row.start, row.end) for row in value]
+        case "schedule" | "absent":
+            return list(map(_interval, value))
         case "x0" | "positions" if ordered and isinstance(value, tuple):
             return unordered(dict(zip(nodes_of(scenario), value, strict=False)))
         case "reach":
@@ -93,8 +120,14 @@ def _given(scenario: Scenario, name: str) -> Any:
     return unordered(value) if isinstance(value, Mapping) else value
 
 
+def _interval(row: Row) -> tuple[Any, ...]:
+    both_ways = str(row.source), str(row.target), row.start, row.end
+    return (*both_ways, "one way") if row.one_way else both_ways
+
+
 def _network(point: CheckedPoint) -> list[Any]:
-    graph, space = point.scenario.graph, point.space
+    graph = point.scenario.graph
+    space = point.space
     return [
         _key_types(graph),
         sorted(sorted(map(str, link)) for link in graph.edges),

@@ -25,6 +25,10 @@ def labels_of(field: str, values: list[Any]) -> list[Any]:
     return [f"{label} ({i})" for i, label in enumerate(labels, 1)]
 
 
+def in_words(labels: Mapping[str, Any]) -> str:
+    return " ".join(f"{name}={label}" for name, label in labels.items())
+
+
 def _label(value: Any, position: int) -> Any:
     if isinstance(value, list | tuple) and any(map(callable, value)):  # str shows addresses
         return " + ".join(str(_label(item, position)) for item in value)

@@ -9,7 +9,7 @@ from channel.errors import InputError
 from ..workers.software import differences
 from . import format_1
 from .checks import CheckedPoint
-from .identity import Identity, Settings
+from .identity import ATTACK, Identity, Settings
 from .rows import Labels
 from .store import Saved
 
@@ -44,6 +44,8 @@ def match_points(
             raise _lacks(folder, saved.points[same_labels.index(None)])
         same = [new for new in same_labels if new is not None]
         fields = format_1.changed_fields([points[new].scenario for new in same], saved.settings[0])
+        if points[0].attack is not None:
+            fields.add(ATTACK)
         excused = set().union(*(unreliable[new] & saved.settings[0].keys() for new in same))
         if certain := fields - excused:
             raise refusal(folder, certain)

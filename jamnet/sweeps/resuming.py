@@ -12,6 +12,7 @@ from pathlib import Path
 
 from channel.notices import counted, notice, some
 
+from ..verdict.goal import LOOKS
 from ..workers.software import differences
 from . import store
 from .checks import CheckedPoint
@@ -32,6 +33,7 @@ _UNREPEATABLE = (
     "does if it draws from other generators than radio.rng and node.rng"
 )
 _COMPARED = ("stop", "fingerprint", "attempts", "failed", "sent", "guarantee", "t_star", "spread")
+_MEASURED = ("residual", "margin", "objective", "unjammed")  # by the user's code
 
 
 def kept_rows(
@@ -59,7 +61,8 @@ def kept_rows(
     # An outdated row of format 2 can still show whether the code changed. One of format 1 cannot.
     evidence = {key: row for key, row in rows.items() if saved.version > 1 or key not in outdated}
     custom = {key for key in evidence if points[key[0]].code or identity.has_code(key[0])}
-    reasons, chosen = [], _sample(custom)
+    reasons = []
+    chosen = _sample(custom)
     if saved.version == 1:
         reasons.append("format 1 did not record the versions of jamnet and its libraries")
     elif others := differences(saved.software, identity.software):
@@ -98,14 +101,15 @@ def _up_to_date(folder: Path, version: int, rows: Rows, outdated: dict[Key, str]
         )
     kept = {key: row for key, row in rows.items() if key not in outdated}
     for row in kept.values():
-        if row["stop"] == "converged":  # a protocol's run, which sends nothing after T*
+        if version < 3 and row["stop"] == "converged":  # a protocol, which sends nothing after T*
             row["sent_by_t_star"] = row["sent"]
     return kept
 
 
 def _why_outdated(version: int, row: Row, point: CheckedPoint) -> str:
     """Why a row that was saved in an older format must be made again, or "" if it need not."""
-    space, is_open_ended = point.space, point.scenario.until is None
+    space = point.space
+    is_open_ended = point.scenario.until is None
     if version == 1:
         if (row["stop"] == "time-limit" and is_open_ended) or "protocol" in point.code:
             return "could stop such a run too early"
@@ -172,13 +176,24 @@ def _change(before: Row, now: Row, is_outdated: bool = False) -> str:
     names: Sequence[str] = _COMPARED
     if is_outdated and "error" not in now:
         names = ["fingerprint"] if _is_same(before["t_end"], now["t_end"]) else []
+    if _is_within_a_look(before, now):
+        names = [name for name in names if name != "t_star"]
     metrics = before.get("metrics", {})
-    before, now = before | metrics, now | now.get("metrics", {})
-    for name in [*names, "residual", *metrics]:
-        if not _is_same(old := before.get(name), new := now.get(name)):
+    cells = [(name, before.get(name), now.get(name)) for name in (*names, *_MEASURED)]
+    cells += [(name, old, now.get("metrics", {}).get(name)) for name, old in metrics.items()]
+    for name, old, new in cells:
+        if not _is_same(old, new):
             found = f"fails: {now['error']}" if "error" in now else f"has {name} {new}"
             return f"that had {name} {old} now {found}"
     return ""
+
+
+def _is_within_a_look(before: Row, now: Row) -> bool:
+    """Whether a goal's T* is as it was, given that versions look at a goal at different times."""
+    if None in (before.get("residual"), before["t_star"], now.get("t_star")):
+        return False
+    longest_step = 2 * before["t_end"] / LOOKS
+    return bool(abs(now["t_star"] - before["t_star"]) <= longest_step)
 
 
 def _is_same(old: object, new: object) -> bool:

@@ -23,11 +23,12 @@ from .identity import Identity, Settings
 from .rows import Labels, Row
 from .table import Sweep
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 ABOUT, RUNS, _LOCK = "sweep.json", "runs.csv", ".lock"
 # sweep.json and runs.csv must change together, so both are first written under these names.
 _NEXT_ABOUT, _NEXT_RUNS = f".next-{ABOUT}", f".next-{RUNS}"
 _KEYS = {"format_version", "runs", "seeds", "points", "settings", "software", "metrics"}
+_KEYS |= {"objective"}
 _KEYS_OF_FORMAT_1 = {"format_version", "runs", "points", "identity"}
 
 Rows = dict[tuple[int, int], Row]  # each run's results, by point and seed
@@ -45,6 +46,7 @@ class Saved:
     software: dict[str, str]
     rows: Rows
     metrics: list[str]  # their names
+    objective: str | None  # its name, if the rows are attacks
     edited: list[Path]  # the files that are not as jamnet would have written them
 
 
@@ -57,8 +59,13 @@ class Store:
         points: Sequence[Labels],
         seeds: Sequence[int],
         metrics: Sequence[str],
+        objective: str | None,
     ) -> None:
-        self._folder, self._points, self._seeds, self._metrics = folder, points, seeds, metrics
+        self._folder = folder
+        self._points = points
+        self._seeds = seeds
+        self._metrics = metrics
+        self._objective = objective
         self._checksum = 0  # of what was written to runs.csv
         self.rows: Rows = {}
 
@@ -73,11 +80,13 @@ class Store:
             "seeds": _spans(self._seeds),
             "points": self._points,
             "metrics": self._metrics,
+            "objective": self._objective,
             "settings": identity.settings,
             "software": identity.software,
         }
         _finish_replacing(self._folder)
-        write_whole(self._folder / _NEXT_RUNS, data := self._sorted())
+        data = self._sorted()
+        write_whole(self._folder / _NEXT_RUNS, data)
         self._checksum = zlib.crc32(data)
         write_whole(self._folder / _NEXT_ABOUT, json.dumps(about, indent=1))
         _finish_replacing(self._folder)
@@ -85,9 +94,10 @@ class Store:
     def add(self, point: int, seed: int, results: Row) -> None:
         results = self.rows[point, seed] = results | {"point": point, "seed": seed}
         if self._folder:
-            path, line = self._folder / RUNS, rows.line(self._points[point], results, self._metrics)
+            path = self._folder / RUNS
+            data = _encoded(rows.line(self._points[point], results, self._metrics))
             with reporting(path), path.open("ab") as file:
-                file.write(data := _encoded(line))
+                file.write(data)
             self._checksum = zlib.crc32(data, self._checksum)
 
     def tidy(self) -> None:
@@ -100,7 +110,8 @@ class Store:
             write_whole(path, self._sorted())
 
     def result(self) -> Sweep:
-        return _sweep(self._points, self.rows, len(self._points) * len(self._seeds), self._metrics)
+        total = len(self._points) * len(self._seeds)
+        return _sweep(self._points, self.rows, total, self._metrics, self._objective)
 
     def _sorted(self) -> bytes:
         runs = (self.rows[key] for key in sorted(self.rows))
@@ -111,9 +122,11 @@ def _encoded(text: str) -> bytes:
     return text.encode("utf-8", "backslashreplace")
 
 
-def _sweep(points: Sequence[Labels], found: Rows, total: int, metrics: Sequence[str]) -> Sweep:
+def _sweep(
+    points: Sequence[Labels], found: Rows, total: int, metrics: Sequence[str], objective: str | None
+) -> Sweep:
     ordered = [rows.row_of(points[key[0]], found[key], metrics) for key in sorted(found)]
-    return Sweep(tuple(points[0]), ordered, total - len(ordered), tuple(metrics))
+    return Sweep(tuple(points[0]), ordered, total - len(ordered), tuple(metrics), objective)
 
 
 def _spans(seeds: Sequence[int]) -> list[tuple[int, int]]:
@@ -142,16 +155,20 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
     about_path, path = _current_files(folder)
     with reading(about_path):
         about = json.loads(about_path.read_bytes())
-        check_version(version := about["format_version"], FORMAT_VERSION, folder)
-        points, runs = [dict(labels) for labels in about["points"]], about["runs"]
+        version = about["format_version"]
+        check_version(version, FORMAT_VERSION, folder)
+        points = [dict(labels) for labels in about["points"]]
+        runs = about["runs"]
+        count = runs // len(points)
         settings = list(map(dict, about["settings"] if version > 1 else [about["identity"]]))
-        software, count = dict(about["software"] if version > 1 else {}), runs // len(points)
+        software = dict(about["software"] if version > 1 else {})
         seeds = _seeds(about) if version > 1 else None
         if (seeds is not None and len(seeds) != count) or not 0 < runs <= MOST_RUNS:
             raise ValueError("its runs, seeds and points do not agree")
         if any(list(labels) != list(points[0]) for labels in points):
             raise ValueError("its points do not vary the same parameters")
         metrics = list(map(str, about.get("metrics", ())))
+        objective = None if about.get("objective") is None else str(about["objective"])
     lines = rows.read(path, points, version, metrics) if path.exists() else {}
     if version == 1:
         present = sorted({results["seed"] for results in lines.values()})
@@ -166,17 +183,24 @@ def read(folder: Path, likely_seeds: Sequence[int] = ()) -> Saved:
         order = sorted(found) if len(found) == runs else found  # a sweep sorts them at its end
         written[path] = rows.text_of(points, (found[key] for key in order), metrics)
     edited = [file for file, text in written.items() if _differs(file, text)]
-    return Saved(version, points, seeds, runs, settings, software, found, metrics, edited)
+    return Saved(
+        version, points, seeds, runs, settings, software, found, metrics, objective, edited
+    )
 
 
 def _by_run(path: Path, lines: dict[int, Row], seeds: Sequence[int] | None, count: int) -> Rows:
     """The rows by point and seed. Refuses an unknown seed, and two lines that disagree on a run."""
-    allowed, seen, first_lines = set(seeds or ()), set(), dict[tuple[int, int], int]()
+    allowed = set(seeds or ())
+    seen = set()
+    first_lines: dict[tuple[int, int], int] = {}
     for number, results in lines.items():
-        seen.add(seed := results["seed"])
-        if seed not in allowed if seeds else len(seen) > count:
+        seed = results["seed"]
+        seen.add(seed)
+        is_unknown = seed not in allowed if seeds else len(seen) > count
+        if is_unknown:
             raise rows.refusal(path, number, f"the sweep has no seed {seed}")
-        if lines[first := first_lines.setdefault((results["point"], seed), number)] != results:
+        first = first_lines.setdefault((results["point"], seed), number)
+        if lines[first] != results:
             raise rows.refusal(path, number, f"line {first} has the same point and seed {seed}")
     return {key: lines[number] for key, number in first_lines.items()}
 
@@ -205,7 +229,8 @@ def keep_old_rows(folder: Path, version: int) -> None:
 def keep_edits(folder: Path, edited: list[Path]) -> None:
     """Copies aside the files that the user changed, before they are written anew."""
     with reporting(folder):
-        (kept := kept_folder(folder)).mkdir()
+        kept = kept_folder(folder)
+        kept.mkdir()
         for path in edited:
             write_whole(kept / path.name, path.read_bytes())
     names = " and ".join(path.name for path in edited)
@@ -214,7 +239,7 @@ def keep_edits(folder: Path, edited: list[Path]) -> None:
 
 def read_sweep(folder: FilePath) -> Sweep:
     saved = read(Path(folder).expanduser())
-    return _sweep(saved.points, saved.rows, saved.runs, saved.metrics)
+    return _sweep(saved.points, saved.rows, saved.runs, saved.metrics, saved.objective)
 
 
 def holds_sweep(folder: Path) -> bool:

@@ -39,7 +39,8 @@ def registered_with(kind: abc.ABCMeta) -> list[type]:
     waiting: list[type] = [object]
     seen: set[int] = set()
     while waiting:
-        for other in type.__subclasses__(waiting.pop()):
+        subclasses: list[type] = type.__subclasses__(waiting.pop())
+        for other in subclasses:
             if id(other) in seen or kind in other.__mro__:
                 continue
             seen.add(id(other))

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from . import user_code
 
 _NOT_COMPILED = {"sigs": (), "typesigs": (), "frozen": False, "can_compile": True, "uuid": None}
-_copies: set[types.FunctionType] = set()  # the implementations that ``register`` was given
+_copies: set[Callable[..., Any]] = set()  # the implementations that ``register`` was given
 
 
 class Blueprint(NamedTuple):
@@ -36,7 +36,7 @@ class Overload(NamedTuple):
     decorator: str  # its name in ``numba.extending``
     arguments: tuple[Any, ...]  # the function; or a type, and the name of its attribute
     options: dict[str, Any]
-    implementation: types.FunctionType
+    implementation: Callable[..., Any]
 
 
 def is_in_use() -> bool:
