@@ -61,9 +61,9 @@ def _replayed(setup: Setup, saved: Result, engine: str, monitor: Monitor) -> Res
         return confirmed(run(setup), saved)
     except DisagreementError:
         end = history_of(saved).end
-        if saved.stop != "failed" or not end:
+        if not end or not (saved.stop == "failed" or history_of(saved).is_live):
             raise
-    # A strategy fails before the nodes act in that instant, so the saved run lacks what they did.
+    # Strategies and tests act before the nodes do. So the saved run may lack its last instant.
     return confirmed(run(attrs.evolve(setup, earliest=end - 1, until=end - 1)), saved)
 
 

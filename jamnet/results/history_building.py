@@ -21,6 +21,7 @@ class _HistoryFields:
     """The source of a ``History``. A field that is not named here is the output's own."""
 
     python = PYTHON
+    is_live = False
     first_format = None
     attack = None
     unjammed = None

@@ -59,6 +59,7 @@ class History(Deferred):
     agents: tuple[str, dict[int, str]] | None = None  # the usual agent; others by node
     discs: Sequence[Disc] = ()
     touched: bool = False  # whether a test set a state or crashed a node
+    is_live: bool = False  # whether a test took the result, which it can do within an instant
     traffic: Floats | None = None  # rows of a time in seconds, and the messages sent by then
     signals: Mapping[str, Signal] = attrs.Factory(dict)  # with a plant, "input" is among them
     transmissions: Mapping[int, Floats] = attrs.Factory(dict)  # by node: when agents polled or sent

@@ -49,6 +49,7 @@ def confirmed(replayed: Result, saved: Result) -> Result:
     result = changed(
         _judged(replayed, saved),
         scenario=attrs.evolve(replayed.scenario, **fields),
+        t_end=saved.t_end,
         metrics=saved.metrics,
         notices=saved.notices,
         clipped_jams=saved.clipped_jams,

@@ -45,7 +45,11 @@ def about(result: Result) -> dict[str, Any]:
         data["agent"], parts = history.agents
         data["roles"] = {names[i]: name for i, name in parts.items() if i not in history.faulty}
         data["faulty"] = {names[i]: name for i, name in parts.items() if i in history.faulty}
-    return data | ({"touched": True} if history.touched else {})
+    if history.touched:
+        data["touched"] = True
+    if history.is_live:
+        data["live"] = True
+    return data
 
 
 def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[str, Any]:
@@ -57,6 +61,7 @@ def history_fields_of(summary: Mapping[str, Any], topology: Topology) -> dict[st
         "python": str(summary.get("python", "")),
         "plant": _checked(str | None, summary.get("plant"), "plant"),
         "touched": bool(summary.get("touched")),
+        "is_live": bool(summary.get("live")),
         "first_format": _checked(
             int, summary.get("first_format", summary["format_version"]), "first_format"
         ),
