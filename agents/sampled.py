@@ -6,7 +6,6 @@ same types of arguments, from its compiled loop.
 
 import functools
 import inspect
-import itertools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from channel.ticks import Number, number
 
 from .compiled import check_indices, explained, is_compiled, refuse_randomness
 from .node import Node
+from .rounds import run_rounds
 
 _SHORTEST = 1e-6  # seconds per period
 _MOST_MEMORY = 1_000_000  # floats per node
@@ -86,36 +86,37 @@ class SampledLaw:
 
     async def __call__(self, node: Node, /, **params: Any) -> None:
         period, arguments, named = self.bind(params)
-        index, neighbours = node._context.index, np.array(list(node._context.names), np.int64)
+        index = node._context.index
+        neighbours = np.array(list(node._context.names), np.int64)
         weights = np.array([node.weight(name) for name in node.neighbours], np.float64)
         memory = np.zeros(self.memory)
+        slots = {neighbour: slot for slot, neighbour in enumerate(neighbours.tolist())}
+        latest = np.zeros((len(slots), *np.shape(node.state)))
+        unknown = np.ones(len(slots), np.bool_)  # whether a neighbour has never answered
+        is_checked = False
 
-        def decide(own: Any, values: list[Any], flags: list[bool]) -> Any:
+        def decide(own: Any, answers: dict[int, Any]) -> Any:
+            nonlocal is_checked
+            answered = np.zeros(len(slots), np.bool_)
+            for neighbour, value in answers.items():
+                slot = slots[neighbour]
+                latest[slot] = value
+                answered[slot] = True
+                unknown[slot] = False
             state = own if isinstance(own, float) else np.array(own)
-            heard, answered = np.array(values), np.array(flags)
+            heard = latest.copy()
+            heard[unknown] = state
             view = View(node.now, index, state, neighbours, weights, heard, answered, memory)
             try:
                 value = self.law(view, *arguments, **named)
             except Exception as error:
                 raise explained(error) from None
-            if not view.now:
+            if not is_checked:  # numba has compiled it now
                 refuse_randomness(self.law)
+                is_checked = True
             return value
 
         await run_rounds(node, period, decide)
-
-
-async def run_rounds(
-    node: Node, period: Number, decide: Callable[[Any, list[Any], list[bool]], Any]
-) -> None:
-    """Poll, set the input, and sleep. ``decide`` gets a view's state, heard and answered."""
-    names, last = node.neighbours, dict[Any, Any]()
-    while True:
-        heard, own = await node.poll(), node.state
-        last.update(heard)
-        values = list(map(last.get, names, itertools.repeat(own)))
-        node.input = decide(own, values, list(map(heard.__contains__, names)))
-        await node.sleep(period)
 
 
 def _for_numba(value: Any) -> Any:

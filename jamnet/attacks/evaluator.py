@@ -4,15 +4,24 @@ A try never sees what an earlier one changed in the user's code: after any such 
 try gets a new copy.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import ExitStack
-from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from ..engines.repeating import Attempts, Jam, Repeater, Repetition
+from ..engines.repeating import Jam, Repeater
+from ..results.result import Result
 from ..scenarios.setup import Setup, prepare
 from ..workers.unpickling import unpickled
 from .snapshot import Snapshot
+
+
+class Tried(NamedTuple):
+    """One try. Its result is worked out only as far as it is asked for."""
+
+    problem: Any  # the copy that it ran, whose objective belongs to its result
+    result: Result
+    end: int  # a tick
+    interrupted: bool
 
 
 class Evaluator:
@@ -38,11 +47,15 @@ class Evaluator:
             self._load()
         return self._problem, self.setup
 
-    def run(self, jams: Iterable[Jam], listen: bool = False) -> "Tried":
-        """One try. With ``listen``, its ``attempts`` need no second run."""
-        jams = tuple(jams)
+    @property
+    def is_quick(self) -> bool:
+        """Whether this copy's tries have needed only their compiled rounds, and no whole run."""
+        return self._repeater.is_quick
+
+    def run(self, jams: Sequence[Jam]) -> Tried:
+        """One try. The jams must keep to the scenario's limits."""
         problem, _ = self.fresh()
-        return Tried(self, jams, problem, self._repeater.run(jams, listen))
+        return Tried(problem, *self._repeater.run(jams))
 
     def _load(self) -> None:
         self._copy.close()
@@ -54,25 +67,3 @@ class Evaluator:
         except BaseException:
             self._copy.close()
             raise
-
-
-class Tried:
-    """One try. ``problem`` is the copy that it ran, whose objective belongs to its ``result``."""
-
-    def __init__(
-        self, evaluator: Evaluator, jams: tuple[Jam, ...], problem: Any, run: Repetition
-    ) -> None:
-        self._evaluator = evaluator
-        self._jams = jams
-        self._attempts = run.attempts
-        self.problem = problem
-        self.result = run.result
-        self.end = run.end
-        self.interrupted = run.interrupted
-
-    @cached_property
-    def attempts(self) -> Attempts:
-        """By link, the ticks of its attempts. If they were not noted, the try is made again."""
-        if self._attempts is None:
-            return self._evaluator.run(self._jams, listen=True).attempts
-        return self._attempts

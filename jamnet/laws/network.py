@@ -8,7 +8,7 @@ import attrs
 
 from agents import builtin
 from agents.laws import checked_gain, checked_terms
-from agents.plant import LinearFlow, Plant
+from agents.plant import LinearFlow, Plant, step_ticks
 from agents.sampled import SampledLaw, checked_period
 from agents.values import to_ticks
 from channel.durations import sleep_of
@@ -85,7 +85,7 @@ def law_network(setup: Setup) -> LawNetwork:
         roles=_roles(setup, assignment.parts),
         slots=slots_of(setup.topology, setup.space),
         plant=plant,
-        step=max(1, scale.ticks(plant.step)) if plant else 0,
+        step=step_ticks(plant, scale) if plant else 0,
     )
 
 

@@ -9,17 +9,19 @@ import inspect
 import numbers
 import sys
 from collections.abc import Callable, Iterator
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
-from .engine import is_installed
+from .compiler import is_installed, is_switched_off
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 _OURS = ("jamnet", "channel", "agents", "jammer")
 _numba: Any = importlib.import_module("numba") if is_installed() else None
 
-COMPILED = _numba is not None and not _numba.config.DISABLE_JIT
+COMPILED = _numba is not None and not is_switched_off()
+
+_in_use: list[object] = []  # compiled functions whose code is reached by its address
 
 
 def _compile(function: _F, **options: object) -> _F:
@@ -56,14 +58,30 @@ def cached(function: _F, **options: object) -> _F:
     numba looks only at the date of the function's own file, and so misses a change in anything that
     it inlines. But it files the code under the function's name, so that name gets a digest.
     """
-    if not COMPILED:
-        return function
+    return _named_and_cached(function, "", options) if COMPILED else function
+
+
+def _named_and_cached(function: _F, variant: str, options: dict[str, object]) -> _F:
     try:
-        parts = _ingredients(sys.modules[function.__module__], set())
-        function.__qualname__ += "_" + hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:16]
+        parts = [variant, *_ingredients(sys.modules[function.__module__], set())]
+        function.__qualname__ += "_" + hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
         return _compile(function, cache=True, **options)
     except (OSError, RuntimeError):  # there is no source to read, or no folder to write to
         return _compile(function, **options)
+
+
+def specialised(function: Any, kinds: tuple[Any, ...], keep: bool = True, **options: object) -> Any:
+    """Compile a plain function for arguments of these types, and with ``keep`` cache it on disk.
+
+    The result's ``entry_point`` takes the arguments without checking their types. Each set of types
+    gets a file of its own, since processes that add to one file at once can mix up its entries.
+    """
+    copy = FunctionType(function.__code__, function.__globals__)
+    variant = ", ".join(map(str, kinds))
+    compiled = _named_and_cached(copy, variant, options) if keep else _compile(copy, **options)
+    _in_use.append(compiled)
+    compiled.compile(kinds)  # type: ignore[attr-defined]
+    return compiled.overloads[kinds]  # type: ignore[attr-defined]
 
 
 def kernel(function: _F) -> _F:
@@ -88,8 +106,10 @@ def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[object]:
             yield from _ingredients(sys.modules[value.py_func.__module__], seen)
         elif isinstance(value, type) and issubclass(value, tuple):  # its fields are compiled in
             yield value.__name__, getattr(value, "_fields", ())
-        elif any(value is decorator for decorator in (inlined, cached, kernel)):
+        elif any(value is decorator for decorator in (inlined, cached, kernel, specialised)):
             yield from _ingredients(sys.modules[__name__], seen)
+        elif type(value).__name__ == "_Intrinsic":
+            yield from _ingredients(sys.modules[value.__module__], seen)
         elif isinstance(value, ModuleType) and value.__name__.partition(".")[0] in _OURS:
             yield from _ingredients(value, seen)
 

@@ -4,49 +4,51 @@ While a link's control is 0 it attempts every Δ*, jammed or not, and only a suc
 a gap of eps or more changes anything. So the loop visits a link only when that may be the case,
 and ``_count`` adds up the attempts in between. That leaves about one attempt in ten to visit.
 
-States and ticks stay below 2 ** 62, so no sum of two overflows. ``engine.py`` sees to that.
+States and ticks stay below 2 ** 62, so no sum of two overflows. ``scope.py`` sees to that.
 """
 
-from typing import Any
-
-import numpy as np
+from typing import TypeAlias
 
 from .compiling import inlined, kernel
 from .graph import (
-    LINK_FIELDS,
-    MOST_VISITS,
     Graph,
+    Link,
     end_blackout,
     end_of,
-    is_full,
     is_lost,
     is_still,
+    must_pause,
     record_change,
     steer,
 )
 from .law import heard
 from .link_queue import NEVER, LinkQueue, coming, first, put
-from .motion import first_attempt_from, quotient, state, wide_from
+from .motion import Node, first_attempt_from, quotient, state, wide_from
 from .prefetch import fetch
+from .records import Flags, Int8, layout_of
 
-LINK = np.dtype(  # 64 bytes, which is one line of a processor's cache
-    [
-        *LINK_FIELDS,
-        ("control", "i1"),  # the source node's control
-        ("next", "i8"),  # the first attempt that is not counted yet
-    ],
-    align=True,
-)
+
+class LockstepLink(Link):
+    """A record of 64 bytes, which is one line of a processor's cache."""
+
+    control: Int8  # the source node's control
+    next: int  # the first attempt that is not counted yet
+
+
+LINK = layout_of(LockstepLink)
+Network: TypeAlias = Graph[LockstepLink]
 
 
 @inlined
-def _count(graph: Graph, index: int, last: int) -> int:
+def _count(graph: Network, index: int, last: int) -> int:
     """Count the link's attempts up to ``last``, each Δ* after the one before.
 
     Returns 0 if the latest got through, and otherwise the first tick at which one might.
     """
-    link, jams = graph.links[index], graph.jams
-    tick, blocked_until = link.next, 0
+    link = graph.links[index]
+    jams = graph.jams
+    tick = link.next
+    blocked_until = 0
     while tick <= last:
         while jams[link.jam, 1] <= tick:
             link.jam += 1
@@ -55,7 +57,7 @@ def _count(graph: Graph, index: int, last: int) -> int:
         blocked_until = until if jammed else 0
         run = 1
         if graph.loss:
-            if is_lost(graph, index, jammed):
+            if is_lost(graph.losses[index], graph.loss, link.attempts, jammed):
                 blocked_until = tick + 1
         elif tick < last:
             run += quotient(min(until - 1, last) - tick, link.retry)
@@ -71,7 +73,9 @@ def _count(graph: Graph, index: int, last: int) -> int:
 
 
 @inlined
-def _schedule_idle(graph: Graph, queue: LinkQueue, index: int, a: Any, b: Any, tick: int) -> None:
+def _schedule_idle(
+    graph: Network, queue: LinkQueue, index: int, a: Node, b: Node, tick: int
+) -> None:
     """Schedule an idle link's next visit for its first attempt with a gap of eps or more."""
     due = wide_from(a, b, graph.eps, tick)
     if due < NEVER:
@@ -82,17 +86,20 @@ def _schedule_idle(graph: Graph, queue: LinkQueue, index: int, a: Any, b: Any, t
 
 
 @inlined
-def _visit(graph: Graph, queue: LinkQueue, idle: Any, index: int, tick: int) -> None:
+def _visit(graph: Network, queue: LinkQueue, idle: Flags, index: int, tick: int) -> None:
     """Make a link's attempt. A link is ``idle`` if it only waits for its gap to reach eps."""
-    link, nodes = graph.links[index], graph.nodes
-    source, target = nodes[link.source], nodes[link.target]
+    link = graph.links[index]
+    nodes = graph.nodes
+    source = nodes[link.source]
+    target = nodes[link.target]
     blocked_until = _count(graph, index, tick)
     # In this protocol a failed attempt has the effect of a gap of 0.
     gap = 0 if blocked_until else state(target, tick) - state(source, tick)
     old = link.control
     control, wait = heard(None, gap, end_of(graph, link, old))
     if control != old:
-        link.control, idle[index] = control, False
+        link.control = control
+        idle[index] = False
         record_change(graph, tick, index, (old, -old), (control, -control))
         steer(graph, link.source, tick, old, control)
         steer(graph, link.target, tick, -old, -control)
@@ -113,9 +120,10 @@ def _visit(graph: Graph, queue: LinkQueue, idle: Any, index: int, tick: int) -> 
 
 
 @inlined
-def _fetch_ahead(graph: Graph, queue: LinkQueue) -> None:
+def _fetch_ahead(graph: Network, queue: LinkQueue) -> None:
     """Load what coming visits need: first the link, then its nodes, then their neighbours."""
-    links, nodes = graph.links, graph.nodes
+    links = graph.links
+    nodes = graph.nodes
     fetch(links, coming(queue, 9))
     link = links[coming(queue, 6)]
     fetch(nodes, link.source)
@@ -128,27 +136,29 @@ def _fetch_ahead(graph: Graph, queue: LinkQueue) -> None:
 
 @kernel
 def advance(
-    graph: Graph, queue: LinkQueue, idle: Any, earliest: int, last: int
+    graph: Network, queue: LinkQueue, idle: Flags, earliest: int, last: int
 ) -> tuple[int, bool]:
     """Go towards tick ``last``. Returns the tick reached, and whether the network rests there."""
-    now, visits = -1, 0
+    now = -1
+    visits = 0
     while True:
         tick, index = first(queue)
         if tick > now and (visits or tick > last):  # the instant is over
             now = now if visits else last
             if now >= earliest and is_still(graph):
                 return now, True
+            if must_pause(graph, visits):
+                return now, False
             if tick > last:
                 return last, last >= earliest and is_still(graph)
-            if visits > MOST_VISITS or is_full(graph):
-                return now, False
         _fetch_ahead(graph, queue)
         _visit(graph, queue, idle, index, tick)
-        now, visits = tick, visits + 1
+        now = tick
+        visits += 1
 
 
 @kernel
-def count_all(graph: Graph, last: int) -> None:
+def count_all(graph: Network, last: int) -> None:
     """Count the attempts up to ``last`` that needed no visit."""
     for index in range(len(graph.links)):
         _count(graph, index, last)

@@ -7,19 +7,22 @@ import numpy as np
 from ...scenarios.setup import Setup
 from .compiling import inlined
 from .link_queue import NEVER
+from .records import Int32, layout_of
 from .without_numba import signed, unsigned
 
-NODE = np.dtype(
-    [
-        ("anchor", "i8"),  # its state at the tick ``since``, relative to ``origin_of(setup)``
-        ("since", "i8"),
-        ("rate", "i4"),
-        ("first", "i4"),  # its links are the rows around[first:last]
-        ("last", "i4"),
-        ("moved", "?"),  # whether ``graph.is_still`` must look at its links again
-    ],
-    align=True,
-)
+
+class Node:
+    """A record: one node's line."""
+
+    anchor: int  # its state at the tick ``since``, relative to ``origin_of(setup)``
+    since: int
+    rate: Int32
+    first: Int32  # its links are the rows around[first:last]
+    last: Int32
+    moved: bool  # whether ``graph.is_still`` must look at its links again
+
+
+NODE = layout_of(Node)
 
 
 def origin_of(setup: Setup) -> int:
@@ -47,15 +50,15 @@ def aligned_records(count: int, kind: np.dtype[Any]) -> Any:
 
 
 @inlined
-def state(node: Any, tick: int) -> int:
-    now: int = node.anchor + node.rate * (tick - node.since)
-    return now
+def state(node: Node, tick: int) -> int:
+    return node.anchor + node.rate * (tick - node.since)
 
 
 @inlined
-def bend(node: Any, tick: int, step: int) -> None:
+def bend(node: Node, tick: int, step: int) -> None:
     """Add ``step`` to the node's rate, from this tick on."""
-    node.anchor, node.since = state(node, tick), tick
+    node.anchor = state(node, tick)
+    node.since = tick
     node.rate += step
 
 
@@ -73,9 +76,10 @@ def first_attempt_from(tick: int, attempt: int, retry: int) -> int:
 
 
 @inlined
-def wide_from(a: Any, b: Any, eps: int, tick: int) -> int:
+def wide_from(a: Node, b: Node, eps: int, tick: int) -> int:
     """The first tick from this one at which two nodes are eps or more apart, at their rates."""
-    gap, slope = state(b, tick) - state(a, tick), b.rate - a.rate
+    gap = state(b, tick) - state(a, tick)
+    slope = b.rate - a.rate
     if abs(gap) >= eps:
         return tick
     if slope == 0:

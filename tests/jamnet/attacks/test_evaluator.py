@@ -11,11 +11,13 @@ import numpy as np
 import pytest
 
 import jamnet
+from channel.ticks import NEVER
 from jamnet.attacks.evaluator import Evaluator
 from jamnet.attacks.snapshot import Snapshot
 from jamnet.workers.pickling import pickled
 from jamnet.workers.unpickling import unpickled
 
+JAMMERS_PARAMETERS = ("together", "radius", "speed", "kind", "windows")
 MS = 10**12  # ticks
 LINE = jamnet.Scenario(topology="line", nodes=3, jammer="none", until=0.5)
 
@@ -33,12 +35,46 @@ async def retrying(node):
         await node.sleep(0.2)
 
 
-@pytest.mark.parametrize("listen", [False, True])
-def test_attempts_move_with_the_jamming(listen):
-    with evaluator_of(attrs.evolve(LINE, agent=retrying)) as evaluator:
-        tried = evaluator.run([(0, 200 * MS, 200 * MS)], listen)
-        assert tried.attempts == [[0, 200 * MS, 210 * MS, 410 * MS], []]
-        assert (tried.end, tried.interrupted, tried.result.failed) == (500 * MS, False, 1)
+def random_jams(rng, setup):
+    """Jams in ticks that overlap, touch and pulse, and the same as a schedule."""
+    scale, links = setup.topology.scale, [*setup.topology.links, (None, None)]
+    jams = []
+    for _ in range(rng.randrange(6)):
+        start = scale.ticks(rng.randrange(40) / 80)
+        length = scale.ticks(rng.choice([0, 0.0125, 0.1, 0.3]))
+        jams.append((rng.randrange(-1, len(links) - 1), start, start + length))
+    return jams, [(*links[k], scale.text(start), scale.text(end)) for k, start, end in jams]
+
+
+def test_a_try_of_laws_equals_an_ordinary_run_however_late_it_is_read():
+    laws = pytest.importorskip("tests.jamnet.engines.fast.random_laws")
+    for seed in range(20):
+        rng = random.Random(seed)
+        scenario = laws.random_law_scenario(seed)
+        own = {k: v for k, v in scenario.params.items() if k not in JAMMERS_PARAMETERS}
+        unjammed = {"jammer": "none", "schedule": None, "budget": None, "params": own}
+        scenario = attrs.evolve(scenario, **unjammed, until=scenario.until or 1)
+        with evaluator_of(scenario, "fast") as evaluator:
+            attacks = [random_jams(rng, evaluator.setup) for _ in range(3)]
+            tries = [evaluator.run(jams) for jams, _ in attacks]
+            ends = [tried.result.x_final for tried in tries]
+            assert evaluator.is_quick == (scenario.invariant is None)
+            for (_, rows), tried, end in zip(attacks, tries, ends, strict=True):
+                ordinary = jamnet.run(attrs.evolve(scenario, schedule=rows), "fast")
+                assert end == ordinary.x_final, seed
+                for name in ("fingerprint", "stop", "t_star", "t_end", "failed", "jamming"):
+                    assert getattr(tried.result, name) == getattr(ordinary, name), (seed, name)
+            assert not evaluator.is_quick
+
+
+@pytest.mark.parametrize("engine", ["trio", "fast"])
+def test_what_the_fast_engine_refuses_is_tried_on_trio(engine):
+    scenario = attrs.evolve(LINE, agent="laplacian", x0=[0, 1, 1], until=0.01)
+    with evaluator_of(scenario, engine) as evaluator:
+        one_way = evaluator.run([(0, 0, 5 * MS, 0)]).result
+        assert (one_way.engine, one_way.x_final) == ("trio", {"0": 0.01, "1": 1, "2": 1})
+        for_good = evaluator.run([(0, 0, NEVER)]).result
+        assert (for_good.engine, for_good.stop) == (engine, "partitioned")
 
 
 def test_a_copy_is_kept_until_a_try_changes_it():

@@ -1,144 +1,217 @@
 """``Arrays``: the network as the compiled rounds see it, and how it is built.
 
-A slot is one neighbour of one node. Slots are in order of node, and then of neighbour.
+Integer times and states are in ticks, and floats are in the user's units.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from channel.loss import BURST, UNIT
+from channel.intervals import Integers
 
+from ....laws.network import LawNetwork
+from ....results.trajectory import Floats
 from ....scenarios.setup import Setup
-from ..graph import LINK_FIELDS, LOSSES
+from ..graph import Link, Losses, links_of, losses_of
 from ..limits import LAST_TICK
 from ..link_queue import NEVER
-from .scope import Plan
+from ..records import Flags, Int32, Records, layout_of
 
-CORNER = np.dtype([("tick", "i8"), ("anchor", "i8"), ("own", "f8")])  # as ``agents.state.Corner``
-PROGRESS = np.dtype(
-    [
-        ("round", "i8"),  # the tick of the round that is under way, or else of the next
-        ("step", "i8"),  # of the plant's next step
-        ("crash", "i8"),  # the tick at which nodes crash
-        ("seconds", "f8"),  # the time of the latest round
-        ("node", "i8"),  # whose law is being called; -1 if none is
-        ("sent", "i8"),  # messages
-        ("rounds", "i8"),  # entries of ``Arrays.sent``
-        ("drives", "i8"),  # entries of ``Arrays.drive_ticks``
-        ("missing", "i8"),  # a span of ticks for which a linear plant needs a matrix; else 0
-        ("inaccurate", "i8"),  # how many checks found a flow's step too coarse
-        ("outgrown", "i8"),  # 1 once a state or an input has passed its limit
-    ]
-)
+_MOST_LOOKED = 500_000  # states that one call of the loop may note for the criterion
+_MOST_LOOKS = 256  # few enough that Ctrl-C is noticed soon, even if a goal is slow
+
+
+class RoundLink(Link):
+    """A record: a link that makes one attempt per round."""
+
+    absence: Int32  # its first row of ``absences`` that is not over
+    through: bool  # whether this round's attempt succeeded
+
+
+class Corner:
+    """A record: as ``agents.state.Corner``."""
+
+    tick: int
+    anchor: int
+    own: float
+
+
+class Progress:
+    """A record: where the run stands."""
+
+    last: int  # the tick to which the loop is to go
+    round: int  # the tick of the round that is under way, or else of the next
+    step: int  # of the plant's next step
+    crash: int  # the tick at which nodes crash
+    instant: int  # the tick of the latest instant
+    reached: int  # the latest tick whose states were worked out
+    deciding: bool  # whether a round waits for the laws' inputs
+    seconds: float  # the time of the latest round
+    node: int  # whose law is being called; -1 if none is
+    sent: int  # messages
+    watched: bool  # whether to stop after an instant in which a state's course changed
+    turned: bool  # whether there was one, since this was cleared
+
+    rounds: int  # entries of ``Arrays.sent``
+    drives: int  # entries of ``Arrays.drive_ticks``
+    looks: int  # rows of ``Arrays.looked``
+    first_draw: int  # the number of the step whose noise is the first of ``Arrays.draws``
+
+    missing: int  # a span of ticks for which a linear plant needs a matrix; else 0
+    matrix: int  # the index of the one that was used last
+    outgrown: bool  # whether a state or an input has passed its limit
+
+    moved_to: int  # the tick to which a flow took ``Arrays.ends``
+    bend: float  # of that step; see ``agents.dynamics``
+    steps: int  # the flow's, from corner to corner
+    flaws: int
+    flawed_from: int  # the ticks of the step that made the flaws too many
+    flawed_to: int
+
+
+CORNER = layout_of(Corner)
+_LINK = layout_of(RoundLink)
+_PROGRESS = layout_of(Progress)
 
 
 class Arrays(NamedTuple):
-    """The network's data. Integer times and states are in ticks, and floats in the user's units."""
+    """The network's data. A slot is one neighbour of one node, as in ``laws.slots``."""
 
     digits: int  # a tick is 10 ** -digits
+    per_second: float
     period: int
+    loss: int  # this, ``losses`` and ``jams`` are as in ``graph.Graph``
+    links: Records[RoundLink]
+    losses: Records[Losses]
+    jams: Integers
+    absences: Integers  # rows as in ``jams``
+    progress: Records[Progress]  # one record
+
+    polls: Flags  # by node: whether it runs the law
+    answers: Flags  # whether it answers polls
+    lies: Flags
+    crashes: Flags
+    first: Integers  # the node's first slot; one more entry ends the last node's
+    states: Floats  # a row per node
+    told: Floats  # what the node tells its neighbours: its state, or its lie
+    inputs: Floats
+
+    slot_links: Integers
+    neighbours: Integers
+    known: Flags  # by slot: whether the neighbour has ever answered
+    latest: Floats  # its last answer. ``heard`` is a copy, so a law cannot spoil it
+    heard: Floats
+    answered: Flags
+
+    ticks: Integers  # by coordinate: its state at the tick that was read last
+    lines: Records[Corner]  # the corner that is in force
+
     step: int  # the plant's step; 0 without a plant
-    together: bool  # whether the plant is a flow, which moves all nodes as one body
-    loss: int  # this, ``links``, ``losses`` and ``jams`` are as in ``graph.Graph``
-    links: Any
-    losses: Any
-    jams: Any
-    through: Any  # by link: whether this round's attempt succeeded
-    progress: Any  # one record
+    until: int  # NEVER in a run without one
+    bodies: Floats  # by node: its true state at its corner
+    ahead: Floats  # its true state at the tick that was read last
+    applied: Floats  # the input that moves it
+    draws: Floats  # by step of this stretch, node and axis: the noise; empty without any
+    spans: Integers  # the lengths of time, in order, for which a linear plant has ``matrices``
+    matrices: Floats
+    move: int  # the addresses of a flow's two functions in ``flows``; 0 without a flow
+    check: int
+    eps: float
+    ends: Floats  # where the flow takes the bodies, before noise
+    flawed: Floats  # by node: its state and input at ``progress.flawed_from``
 
-    polls: Any  # by node: whether it runs the law
-    answers: Any  # whether it answers polls
-    lies: Any
-    crashes: Any
-    first: Any  # the node's first slot; one more entry ends the last node's
-    states: Any  # a row of floats per node
-    told: Any  # what the node tells its neighbours: its state, or its lie
-    inputs: Any
+    corners: Records[Corner]  # by coordinate: those of this stretch, after the one before it
+    counts: Integers  # how many ``corners`` each coordinate has
+    sent: Integers  # the messages sent before this stretch, and by each of its rounds
+    drive_ticks: Integers  # with a plant: when inputs were set in this stretch, and all inputs then
+    drive_inputs: Floats
 
-    slots: Any  # rows of the link and the neighbour
-    known: Any  # by slot: whether the neighbour has ever answered
-    latest: Any  # its last answer. ``heard`` is a copy, so a law cannot spoil it
-    heard: Any
-    answered: Any
-
-    ticks: Any  # by coordinate: its state at the tick that was read last
-    lines: Any  # the corner that is in force
-
-    bodies: Any  # with a plant, by node: its true state at that corner
-    ahead: Any  # its true state at the tick that was read last
-    applied: Any  # the input that moves it
-    spans: Any  # the lengths of time, in order, for which a linear plant has ``matrices``
-    matrices: Any
-
-    corners: Any  # by coordinate: those of this stretch, after the one in force before it
-    counts: Any  # how many ``corners`` each coordinate has
-    sent: Any  # the messages sent by the end of each round of this stretch
-    drive_ticks: Any  # with a plant: when inputs were set in this stretch, and all inputs then
-    drive_inputs: Any
+    look_ticks: Integers  # at which to note the states, in order. NEVER ends them.
+    looked: Integers  # a row of states per look
+    looked_sent: Integers
 
 
-def arrays_for(setup: Setup, plan: Plan, room: int) -> Arrays:
+def changing(net: Arrays) -> list[Any]:
+    """The arrays whose contents at the start of a run matter, and which the run changes."""
+    by_node = [net.polls, net.answers, net.inputs, net.bodies, net.applied]
+    return [net.progress, net.links, net.losses, net.known, net.lines, net.ticks, *by_node]
+
+
+def arrays_for(setup: Setup, laws: LawNetwork, room: int) -> Arrays:
     """The arrays at the start of a run, with space for ``room`` instants per stretch."""
-    topology, dims, per_second = setup.topology, setup.dims, setup.topology.scale.per_second
-    count, size = len(topology.nodes), len(topology.ends)
-    links = np.zeros(size, np.dtype(LINK_FIELDS, align=True))
-    links["source"], links["target"] = topology.ends.T
-    links["dark"] = NEVER
-    losses = np.zeros(size if setup.loss else 0, LOSSES)
-    if setup.loss:
-        losses["level"] = BURST * UNIT
-        losses["stream"] = topology.link_streams(setup.scenario.seed, "loss")
-    progress = np.zeros(1, PROGRESS)
-    progress["step"], progress["node"] = plan.step or LAST_TICK + 1, -1
-    progress["crash"] = min(plan.crash, LAST_TICK + 1)
+    scale = setup.topology.scale
+    nodes = len(setup.topology.nodes)
+    slots = len(laws.slots.links)
+    dims = setup.dims
+    coordinates = nodes * dims
+    looks = max(4, min(_MOST_LOOKS, _MOST_LOOKED // coordinates))
 
-    def among(nodes: Any) -> Any:
-        return np.bincount(np.array(nodes, np.int64), minlength=count) > 0
+    def among(chosen: Iterable[int]) -> Flags:
+        flags = np.zeros(nodes, np.bool_)
+        flags[list(chosen)] = True
+        return flags
 
-    told = np.zeros((count, dims))
-    for node, lie in plan.lies.items():
-        told[node] = [x / per_second for x in lie]
-    owners, others = topology.ends.ravel(), topology.ends[:, ::-1].ravel()
-    order = np.lexsort((others, owners))
-    lines, corners = np.zeros(count * dims, CORNER), np.empty((count * dims, room), CORNER)
+    told = np.zeros((nodes, dims))
+    for node, lie in laws.roles.lies.items():
+        told[node] = [x / scale.per_second for x in lie]
+    lines = np.zeros(coordinates, CORNER)
     lines["anchor"] = setup.x0
-    corners[:, 0] = lines
-    bodies = np.reshape([x / per_second for x in setup.x0], (count, dims))
+    bodies = np.array([x / scale.per_second for x in setup.x0]).reshape(nodes, dims)
     return Arrays(
-        digits=topology.scale.digits,
-        period=plan.period,
-        step=plan.step,
-        together=plan.flow is not None,
+        digits=scale.digits,
+        per_second=float(scale.per_second),
+        period=laws.period,
         loss=setup.loss,
-        links=links,
-        losses=losses,
-        jams=np.empty((0, 2), np.int64),
-        through=np.zeros(size, np.bool_),
-        progress=progress,
-        polls=~among(plan.leaders),
+        links=links_of(setup, _LINK),
+        losses=losses_of(setup),
+        jams=np.full((1, 2), NEVER),
+        absences=np.full((1, 2), NEVER),
+        progress=_progress_for(laws),
+        polls=~among(laws.roles.leaders),
         answers=~among([]),
-        lies=among(list(plan.lies)),
-        crashes=among(plan.crashing),
-        first=np.searchsorted(owners[order], np.arange(count + 1)),
-        states=np.zeros((count, dims)),
+        lies=among(laws.roles.lies),
+        crashes=among(laws.roles.crashing),
+        first=laws.slots.first,
+        states=np.zeros((nodes, dims)),
         told=told,
-        inputs=np.zeros((count, plan.inputs)),
-        slots=np.stack([order // 2, others[order]], axis=1).astype(np.int64, order="C"),
-        known=np.zeros(2 * size, np.bool_),
-        latest=np.zeros((2 * size, dims)),
-        heard=np.zeros((2 * size, dims)),
-        answered=np.zeros(2 * size, np.bool_),
+        inputs=np.zeros((nodes, laws.inputs)),
+        slot_links=laws.slots.links,
+        neighbours=laws.slots.neighbours,
+        known=np.zeros(slots, np.bool_),
+        latest=np.zeros((slots, dims)),
+        heard=np.zeros((slots, dims)),
+        answered=np.zeros(slots, np.bool_),
         ticks=np.array(setup.x0, np.int64),
         lines=lines,
+        step=laws.step,
+        until=NEVER if setup.until is None else min(setup.until, NEVER),
         bodies=bodies,
         ahead=bodies.copy(),
-        applied=np.zeros((count, plan.inputs)),
+        applied=np.zeros((nodes, laws.inputs)),
+        draws=np.zeros((0, nodes, dims)),
         spans=np.zeros(0, np.int64),
-        matrices=np.zeros((0, dims, dims + plan.inputs)),
-        corners=corners,
-        counts=np.ones(count * dims, np.int64),
+        matrices=np.zeros((0, dims, dims + laws.inputs)),
+        move=0,
+        check=0,
+        eps=scale.seconds(setup.topology.eps),
+        ends=np.zeros((nodes, dims)),
+        flawed=np.zeros((nodes, dims + laws.inputs)),
+        corners=np.empty((coordinates, room), CORNER),
+        counts=np.ones(coordinates, np.int64),
         sent=np.zeros(room, np.int64),
         drive_ticks=np.zeros(room, np.int64),
-        drive_inputs=np.empty((room if plan.step else 0, count, plan.inputs)),
+        drive_inputs=np.empty((room if laws.step else 0, nodes, laws.inputs)),
+        look_ticks=np.full(looks + 1, NEVER),
+        looked=np.empty((looks, coordinates), np.int64),
+        looked_sent=np.empty(looks, np.int64),
     )
+
+
+def _progress_for(laws: LawNetwork) -> Any:
+    progress = np.zeros(1, _PROGRESS)
+    progress["step"] = laws.step or LAST_TICK + 1
+    progress["crash"] = min(laws.roles.crash, LAST_TICK + 1)
+    progress["node"] = -1
+    progress["turned"] = True  # the start counts as a change
+    return progress

@@ -1,6 +1,8 @@
 """``Code``: compiles and calls a run's law and its plant's flow, and reports their errors."""
 
-from typing import Any, cast
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -13,126 +15,212 @@ from agents.sampled import View
 from agents.values import checked
 from channel.errors import InputError, PluginError, UnsupportedError, blame, defined_at
 
+from ....laws.law import BuiltinLaw, OwnLaw
+from ....laws.network import LawNetwork
+from ....results.trajectory import Floats
 from ....scenarios.setup import Setup
+from ..compiling import specialised
+from ..pointers import Packed, Pointer, pointer_to
 from . import drivers, rounds
 from .arrays import Arrays
-from .scope import Plan
+from .flows import Steps, steps_of
+
+
+class _Rounds(NamedTuple):
+    """The compiled functions of ``rounds``."""
+
+    resume: Pointer[Callable[..., bool]]
+    read_at: Callable[[Pointer[Arrays], int], bool]
+    begin_stretch: Callable[[Pointer[Arrays], int], None]
+
+
+# What has been compiled in this process. A key holds all that the code depends on, and nothing that
+# takes long to hash, as the types of the network's arrays would.
+_compiled: dict[object, Any] = {}
+
+
+def _once(key: object, make: Callable[[], Any]) -> Any:
+    if key not in _compiled:
+        _compiled[key] = make()
+    return _compiled[key]
 
 
 class Code:
-    """A run's compiled law and flow. numba compiles each of them only once per process."""
+    """A network's compiled code. A law or a flow is compiled only once per process."""
 
-    def __init__(self, setup: Setup, plan: Plan, net: Arrays) -> None:
-        self._setup, self._plan = setup, plan
-        views = self._views(net)
-        if plan.law:
-            decide: Any = drivers.decide_by_law
-            terms: Any = views, plan.law.law, plan.arguments, self._store_for(views, net)
+    def __init__(self, setup: Setup, laws: LawNetwork, net: Packed[Arrays]) -> None:
+        self._setup = setup
+        self._laws = laws
+        self._net = net
+        self._nodes = net.arrays.progress["node"]
+        self._rounds: _Rounds = _once(id(net.pointer.kind), lambda: _compile_rounds(net.pointer))
+        self._views = Packed(self._all_views())
+        views = self._views.arrays
+        self.changing = [views.memory, views.weights, views.neighbours]  # as a law may write them
+        if isinstance(laws.law, OwnLaw):
+            self._play = self._player_of(laws.law)
         else:
-            hold, f, gain = plan.arguments
-            matrix = np.array([] if isinstance(gain, float) else gain).reshape(-1, setup.dims)
-            law = plan.agent.name == "msr", hold, f
-            decide = drivers.decide_builtin
-            terms = views, law, 0.0 if len(matrix) else gain, matrix
-        self._body = self._body_for(net) if plan.flow else None
-        driver: Any = drivers.play
-        self._arguments: tuple[Any, ...] = decide, terms, plan.flow, self._body
-        if not (plan.law or plan.flow):
-            driver, self._arguments = drivers.play_builtin, (terms,)
-        # Keep the compiled entry points, so that numba need not find the types at each call.
-        read, move = cast("Any", (rounds.read, drivers.move))
-        kinds = tuple(map(numba.typeof, (net, 0, *self._arguments)))
-        self._play, self._read = driver.compile(kinds), read.compile(kinds[:2])
-        self._move = plan.flow and move.compile((*kinds[:2], *kinds[-2:]))
+            self._play = self._builtin_player(laws.law)
+        if laws.flow:
+            net.replace(**self._steps_of(laws.flow)._asdict())
 
-    def play(self, net: Arrays, last: int) -> None:
-        """Play the instants up to tick ``last``, or until ``rounds.is_due`` calls a halt."""
+    def play(self) -> None:
+        """Play the instants for as long as ``rounds.resume`` goes on."""
         try:
-            wrong = self._play(net, last, *self._arguments)
-            if net.progress["node"][0] >= 0:
-                checked("an input", wrong, self._plan.inputs)
+            wrong = self._play()
+            if self._nodes[0] >= 0:
+                checked("an input", wrong, self._laws.inputs)
         except Exception as error:
-            raise self._fault(net, error) from error
+            raise self._fault(error) from error
 
-    def read(self, net: Arrays, tick: int) -> None:
-        """Work out ``net.ticks``, the states at ``tick``."""
+    def read(self, tick: int) -> bool:
+        """See ``bodies.read``."""
         try:
-            if self._move:
-                self._move(net, tick, self._plan.flow, self._body)
+            return self._rounds.read_at(self._net.pointer, tick)
         except Exception as error:
-            raise self._fault(net, error) from error
-        self._read(net, tick)
+            raise self._fault(error) from error
 
-    def _views(self, net: Arrays) -> drivers.Views:
-        law, space, neighbours = self._plan.law, self._setup.space, net.slots[:, 1].copy()
-        weights = np.ones(len(neighbours))
-        if space.weights:
-            owners = np.repeat(np.arange(len(net.states)), np.diff(net.first))
-            weights[:] = list(map(space.weight, owners.tolist(), neighbours.tolist()))
-        states, heard = (_flat(x) if law else x for x in (net.states, net.heard))
-        memory = np.zeros((len(states), law.memory if law else self._setup.dims))
-        return drivers.Views(net.first, states, neighbours, weights, heard, net.answered, memory)
+    def begin_stretch(self, tick: int) -> None:
+        self._rounds.begin_stretch(self._net.pointer, tick)
 
-    def _store_for(self, views: drivers.Views, net: Arrays) -> Any:
-        """Compile the law, and return the function that stores its type of result as an input."""
-        assert self._plan.law
-        view = View(0.0, 0, views.states[0], *views[2:6], views.memory[0])
-        try:
-            kind = _returned_by(self._plan.law.law, view, *self._plan.arguments)
-            refuse_randomness(self._plan.law.law)
-            if kind == types.none or getattr(kind, "ndim", 0) > 1:
-                raise InputError(f"an input must be a number or a row of numbers, not {kind}")
-        except Exception as error:
-            net.progress["node"] = np.argmax(net.polls)
-            raise self._fault(net, error) from None
-        if _is_real(kind):
-            return drivers.store_number
-        is_row = isinstance(kind, types.UniTuple | types.List) or getattr(kind, "ndim", 0) == 1
-        if is_row and _is_real(kind.dtype):
-            return drivers.store_row
-        raise UnsupportedError(
-            f"a law must always return a number, or numbers of one type in a row, but "
-            f"{self._plan.agent.name} returns {kind}"
+    def _all_views(self) -> drivers.Views:
+        net = self._net.arrays
+        law = self._laws.law
+        is_own = isinstance(law, OwnLaw)
+        return drivers.Views(
+            progress=net.progress,
+            polls=net.polls,
+            inputs=net.inputs,
+            first=net.first,
+            states=flat(net.states) if is_own else net.states,
+            neighbours=net.neighbours.copy(),
+            weights=self._laws.slots.weights.copy(),
+            heard=flat(net.heard) if is_own else net.heard,
+            answered=net.answered,
+            memory=np.zeros((len(net.states), law.memory if is_own else self._setup.dims)),
         )
 
-    def _body_for(self, net: Arrays) -> drivers.Flow:
-        eps, flow = self._setup.topology.scale.seconds(self._setup.topology.eps), self._plan.flow
-        x, u = _flat(net.bodies), _flat(net.applied)
+    def _player(
+        self, driver: Any, key: object, *more: Any, keep: bool = True
+    ) -> Callable[[], object]:
+        """A driver, compiled and given its arguments."""
+        arguments = self._rounds.resume, self._net.pointer, self._views.pointer, *more
+
+        def make() -> Any:
+            return specialised(driver, tuple(map(numba.typeof, arguments)), keep).entry_point
+
+        return functools.partial(
+            _once((driver, id(self._views.pointer.kind), key), make), *arguments
+        )
+
+    def _builtin_player(self, law: BuiltinLaw) -> Callable[[], object]:
+        gain, rows = (law.gain, []) if isinstance(law.gain, float) else (0.0, law.gain)
+        matrix = np.array(rows, np.float64).reshape(-1, self._setup.dims)
+        terms = drivers.BuiltinTerms(law.trims, law.hold, law.f, gain, matrix)
+        return self._player(drivers.play_builtin, None, terms)
+
+    def _player_of(self, law: OwnLaw) -> Callable[[], object]:
+        arguments = law.arguments
+        has_axes = self._setup.dims > 1
+        try:
+            kinds = tuple(map(numba.typeof, arguments))
+            compiled = _overload_for(law.function, _type_of_view(has_axes), *kinds)
+            refuse_randomness(law.function)
+            result = compiled.signature.return_type
+            if result == types.none or getattr(result, "ndim", 0) > 1:
+                raise InputError(f"an input must be a number or a row of numbers, not {result}")
+        except Exception as error:
+            self._nodes[0] = np.argmax(self._net.arrays.polls)
+            raise self._fault(error) from None
+        if not _is_input(result):
+            raise UnsupportedError(
+                f"a law must always return a number, or numbers of one type in a row, but "
+                f"{self._laws.name} returns {result}"
+            )
+        if len(compiled.signature.args) > 1 + len(arguments):  # it has *args, which stays empty
+            arguments += ((),)
+        self._law = compiled  # to keep its code alive
+        pointer = pointer_to(compiled)
+        keep = all(map(_is_common, (result, *kinds)))
+        return self._player(drivers.play_law, (kinds, pointer.kind), pointer, arguments, keep=keep)
+
+    def _steps_of(self, flow: Any) -> Steps:
+        x = flat(self._net.arrays.bodies)
+        u = flat(self._net.arrays.applied)
         try:
             checked_rates(flow(0.0, x.copy(), u.copy()), x, -1.0)  # no inputs yet, so NaN is fine
             refuse_randomness(flow)
         except Exception as error:
-            raise self._fault(net, error) from None
-        kind = _returned_by(flow, 0.0, x, u)
+            raise self._fault(error) from None
+        compiled = _overload_for(flow, *map(numba.typeof, (0.0, x, u)))
+        kind = compiled.signature.return_type
         if not isinstance(kind, types.Array) or (kind.dtype, kind.ndim) != (types.float64, x.ndim):
             raise UnsupportedError(f"a flow must return floats shaped as the states, not {kind}")
-        return drivers.Flow(x, u, eps)
+        sizes = self._setup.dims, self._laws.inputs
+        steps: Steps = _once((compiled.library, sizes), lambda: steps_of(flow, *sizes))
+        return steps
 
-    def _fault(self, net: Arrays, error: Exception) -> PluginError:
-        progress, topology = net.progress[0], self._setup.topology
-        if (node := progress["node"]) >= 0:
-            who = f"agent {self._plan.agent.name} failed on node {topology.names[node]}"
-            t, culprit = progress["seconds"], self._plan.law
-        elif plant := self._setup.plant:
-            who = f"plant {name_of_plant(plant)} failed"
-            t, culprit = topology.scale.seconds(int(net.lines["tick"][0])), self._plan.flow
+    def _fault(self, error: Exception) -> PluginError:
+        net = self._net.arrays
+        topology = self._setup.topology
+        law = self._laws.law
+        node = self._nodes[0]
+        if node >= 0 and isinstance(law, OwnLaw):
+            who = f"agent {self._laws.name} failed on node {topology.names[node]}"
+            t = net.progress["seconds"][0]
+            culprit = law.function
+        elif self._laws.plant and self._laws.flow:
+            who = f"plant {name_of_plant(self._laws.plant)} failed"
+            t = topology.scale.seconds(int(net.lines["tick"][0]))
+            culprit = self._laws.flow
         else:
             raise error
         return blame(f"{who} at t = {t:g} s", explained(error), defined_at(culprit))
 
 
-def _flat(rows: Any) -> Any:
+def flat(rows: Floats) -> Floats:
     """A view of an array of rows, without its second axis if that has length 1."""
     return rows.reshape(-1) if rows.shape[1] == 1 else rows
 
 
-def _is_real(kind: Any) -> bool:
-    return isinstance(kind, types.Float | types.Integer | types.Boolean)
+def _compile_rounds(pointer: Pointer[Arrays]) -> _Rounds:
+    net = numba.typeof(pointer)
+    return _Rounds(
+        resume=pointer_to(specialised(rounds.resume, (net,), _nrt=False)),
+        read_at=specialised(rounds.read_at, (net, types.int64), _nrt=False).entry_point,
+        begin_stretch=specialised(rounds.begin_stretch, (net, types.int64), _nrt=False).entry_point,
+    )
 
 
-def _returned_by(function: Any, *arguments: Any) -> Any:
-    """Compile a function for these arguments, and give the type of its result."""
-    template, _, kinds, _ = function.get_call_template(tuple(map(numba.typeof, arguments)), {})
-    if (signature := template(function.typingctx).apply(kinds, {})) is None:
+@functools.cache
+def _type_of_view(has_axes: bool) -> Any:
+    floats = np.zeros(2)
+    state = floats if has_axes else 0.0
+    heard = np.zeros((2, 2)) if has_axes else floats
+    view = View(0.0, 0, state, np.zeros(2, np.int64), floats, heard, floats > 0, floats)
+    return numba.typeof(view)
+
+
+def _overload_for(function: Any, *kinds: Any) -> Any:
+    """The version of a function that numba calls for these types. It is compiled if need be."""
+    if kinds in function.overloads:
+        return function.overloads[kinds]
+    template, _, folded, _ = function.get_call_template(kinds, {})
+    signature = template(function.typingctx).apply(folded, {})
+    if signature is None:
         raise InputError("its signatures for numba do not fit its arguments; give it none")
-    return signature.return_type
+    return function.overloads[signature.args]
+
+
+def _is_input(kind: Any) -> bool:
+    is_row = isinstance(kind, types.UniTuple | types.List) or getattr(kind, "ndim", 0) == 1
+    return drivers.is_real(kind.dtype if is_row else kind)
+
+
+def _is_common(kind: Any) -> bool:
+    """Whether a type means the same in every process, unlike a user's class or function."""
+    if isinstance(kind, types.Array):
+        return _is_common(kind.dtype)
+    if isinstance(kind, types.Tuple | types.UniTuple):
+        return all(map(_is_common, kind))
+    return isinstance(kind, types.Number | types.Boolean | types.NoneType | types.UnicodeType)

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 import jamnet
-from tests.jamnet.engines.fast.random_runs import random_scenario
+from tests.jamnet.engines.fast.random_runs import off_centre, random_scenario
 
 
 @jamnet.sampled(period=0.025, memory=1)
@@ -39,10 +39,6 @@ def leaking(t, x, u):
     return rates
 
 
-def off_centre(t, x):
-    return x - x.mean(axis=0)
-
-
 def random_law_scenario(seed, everything=False):
     """With ``everything``, it may need any of several drivers, which take long to compile."""
     rng = random.Random(f"law {seed}")
@@ -65,6 +61,8 @@ def random_law_scenario(seed, everything=False):
             params["gain"] = (np.eye(inputs, dims) + 0.1).tolist()
     elif everything and dims == 1 and rng.random() < 0.3:
         plant = jamnet.Plant(leaking, step=step)
+    if plant and seed % 3 == 0:
+        plant = attrs.evolve(plant, noise=0.01 if seed % 2 else (np.eye(dims) + 0.5) / 100)
     parts = {"roles": {}, "faulty": {}}
     for node in rng.sample(list(graph), rng.choice([0, 0, 1, len(graph) - 1])):
         part = parts[rng.choice(list(parts))][node] = rng.choice(["leader", "crash", "liar"])

@@ -3,7 +3,9 @@
 import math
 import random
 
+import attrs
 import networkx as nx
+import numpy as np
 import trio
 
 import jamnet
@@ -46,6 +48,20 @@ async def outage(radio, kind, windows):
                 await radio.jam(link, math.inf if kind == "time-out" else length / 50)
 
 
+def apart(now):
+    """An invariant that many runs violate, sooner or later."""
+    return np.ptp(now.x) - 0.15
+
+
+def winding(now):
+    """One that always holds. Its least margin tells at which instants it was looked at."""
+    return 1.5 + math.sin(1e4 * (now.t + now.x.sum()))
+
+
+def off_centre(t, x):
+    return x - x.mean(axis=0)
+
+
 def observed(result):
     """All that a user can learn from a result, but for the engine's name."""
     record = history_of(result)
@@ -53,6 +69,8 @@ def observed(result):
         "engine": "",
         "jamming": result.jamming,
         "discs": record.discs,
+        "downtimes": list(record.downtimes),
+        "notices": result.notices,
         "trajectory": record.trajectory and result.states(result.times).tolist(),
         "verdict": record.verdict,
         "traffic": record.agents and record.traffic is not None and record.traffic.tolist(),
@@ -101,7 +119,7 @@ def random_scenario(seed):
         return rng.choice([None, None, None, None, random_budget(seed), each])
 
     ideal = rng.random() < 0.3
-    return jamnet.Scenario(
+    scenario = jamnet.Scenario(
         graph=graph,
         x0=rng.choice([None, [rng.randrange(6) / 10 for _ in range(nodes)]]),
         eps=rng.choice([0.05, 0.1, 0.1, 0.137, 0.2]),
@@ -116,6 +134,17 @@ def random_scenario(seed):
         protocol=rng.choice(["resilient", "resilient", "nominal", "randomized"]),
         until=until,
     )
+    more = random.Random(f"more {seed}")
+    if more.random() < 0.3:
+        absent = [jam() for _ in range(more.randint(1, 6))]
+        if more.random() < 0.3:
+            absent.append((None, None, 0.1, 0.2))
+        scenario = attrs.evolve(scenario, absent=absent)
+    if until is not None and more.random() < 0.25:
+        scenario = attrs.evolve(scenario, invariant=more.choice([apart, winding]))
+    if until and more.random() < 0.1:
+        scenario = attrs.evolve(scenario, goal=off_centre)
+    return scenario
 
 
 def _random_jammer(rng, until):

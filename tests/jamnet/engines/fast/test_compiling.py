@@ -47,7 +47,7 @@ def test_the_cache_is_used_until_anything_that_it_came_from_changes(write, tmp_p
 
 ASKING = """
 import jamnet
-from jamnet.engines.fast.engine import is_installed
+from jamnet.engines.fast.compiler import is_installed
 print(is_installed(), is_installed())
 try:
     jamnet.run(jamnet.Scenario(), "fast")

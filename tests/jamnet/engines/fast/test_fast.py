@@ -3,7 +3,7 @@ import pytest
 import trio
 
 import jamnet
-from jamnet.engines.fast import engine
+from jamnet.engines.fast import scope
 from jamnet.engines.monitor import Monitor
 from jamnet.engines.running import execute
 from jamnet.results.result import history_of
@@ -99,15 +99,15 @@ RUNAWAY["schedule"] = [(0, 1, 1, 4600), (0, 2, 1, 4600)]
 @pytest.mark.parametrize(
     ("fields", "reason"),
     [
-        ({"protocol": Still()}, "only the built-in protocols"),
+        ({"protocol": Still()}, "support a protocol of your own"),
         ({"latency": 3000}, "a delay of only"),
         (RUNAWAY, "64-bit states"),
         ({"jammer": "reactive"}, "reactive watches"),
         ({"jammer": listening}, "listening watches"),
-        ({"positions": "state", "dims": 2, "jammer": "patrol"}, "nodes stand still"),
-        ({"dims": 2}, "not vectors of 2"),
+        ({"positions": "state", "dims": 2, "agent": "laplacian"}, "positions that follow"),
+        ({"dims": 2}, "support vector states"),
         ({"agent": "event-triggered"}, "no agents"),
-        ({"messages": True}, "messages"),
+        ({"messages": True}, "a message log"),
         ({"x0": [0, 10**4]}, "64-bit states"),
         ({"schedule": [(0, 1, 0, 10**4)], "until": 10**5}, "64-bit clock"),
     ],
@@ -129,6 +129,6 @@ def test_a_fault_counts_only_if_the_run_gets_that_far():
 
 
 def test_without_numba_it_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(engine, "is_installed", lambda: False)
+    monkeypatch.setattr(scope, "is_installed", lambda: False)
     with pytest.raises(jamnet.InputError, match=r"\[fast\]"):
         jamnet.run(jamnet.Scenario(), "fast")

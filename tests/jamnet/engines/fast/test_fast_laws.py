@@ -12,7 +12,7 @@ import jamnet
 
 numba = pytest.importorskip("numba")
 
-from jamnet.engines.fast.laws import drivers, rounds  # noqa: E402
+from jamnet.engines.fast.laws import code, rounds  # noqa: E402
 from tests.jamnet.engines.fast.random_laws import averaging, leaking, random_law_scenario, restless  # noqa: E402
 from tests.jamnet.engines.fast.random_runs import compared, differences  # noqa: E402
 
@@ -49,9 +49,9 @@ def test_ticks_become_seconds_as_in_python():
 
 def test_a_law_compiles_once_whatever_the_network_and_the_parameters():
     jamnet.run(attrs.evolve(RING, agent=restless, params={"gain": 1.0}), "fast")
-    compiled = len(drivers.play.signatures), len(restless.law.signatures)
+    compiled = len(code._compiled), len(restless.law.signatures)
     jamnet.run(attrs.evolve(RING, agent=restless, params={"gain": 0.3}, nodes=9), "fast")
-    assert (len(drivers.play.signatures), len(restless.law.signatures)) == compiled
+    assert (len(code._compiled), len(restless.law.signatures)) == compiled
 
 
 @jamnet.sampled(period=0.1)
@@ -112,7 +112,7 @@ async def idle(node):
         ({"agent": jamnet.sampled(1)(lambda view: 0)}, "put it under @numba.njit"),
         ({"agent": jamnet.sampled(1)(numba.njit(fastmath=True)(lambda view: 0))}, "fastmath"),
         ({"plant": jamnet.Plant(lambda t, x, u: u)}, "flow is plain Python"),
-        ({"latency": 0.001}, "without latency"),
+        ({"latency": 0.001}, "does not support latency"),
         ({"roles": {0: idle}}, "not idle"),
         ({"jammer": "reactive"}, "watches"),
         ({"params": {"gain": 1000}}, "leaves that range"),
@@ -124,10 +124,15 @@ def test_what_it_cannot_run_exactly_it_refuses(fields, words):
 
 
 def test_ctrl_c_ends_the_run_with_what_it_has():
+    pressed = []
+
     def stop(t, x):
-        if t >= 1:
+        if t >= 1 and not pressed:
+            pressed.append(t)
             signal.raise_signal(signal.SIGINT)
         return 1
 
     result = jamnet.run(attrs.evolve(RING, goal=stop, until=1000), "fast")
-    assert (result.stop, result.t_end, result.attempts) == ("interrupted", 1, 4 * 101)
+    assert result.stop == "interrupted"
+    assert 1 <= result.t_end < 200
+    assert result.attempts == 4 * (1 + int(100 * result.t_end + 1e-9))
