@@ -35,7 +35,8 @@ class Noise:
         """The draws of ``count`` steps from number ``first`` on, by step, node and axis."""
         normals = self._normals(first, count)
         if len(self._root) == 1:
-            return normals * self._root[0]
+            scaled: Floats = normals * self._root[0]
+            return scaled
         total = np.zeros_like(normals)
         for axis in range(self._dims):  # a matrix product's last bits would depend on ``count``
             total += normals[:, :, axis, None] * self._root[:, axis]

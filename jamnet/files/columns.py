@@ -40,7 +40,7 @@ _RARER_ENDS = {
 _FIRST_ENDS = {f"{noun}0" for noun in (*_NOUNS[1:], *RARER_NOUNS)}
 NODES = {"node", "id", "name", "label", "agent", "bus", "vertex"}
 NODES |= {noun + tail for noun in NODES for tail in ("id", "name")}
-ROW_NUMBERS = ("", "index", "level_0", "Unnamed: 0")  # titles that pandas and R leave
+ROW_NUMBERS = ("index", "level_0", "Unnamed: 0")  # as reset_index and read_csv leave them
 BLANKS = ("", "nan", "na", "n/a", "null", "none")
 
 
@@ -191,7 +191,7 @@ def mention_unused(table: Table, layout: Layout, used: Collection[int], outcome:
         if at in used:
             continue
         cells = [line.at(at) for line in layout.body]
-        is_numbering = header.at(at) in ROW_NUMBERS and all(map(str.isdecimal, cells))
+        is_numbering = header.at(at) in ("", *ROW_NUMBERS) and all(map(str.isdecimal, cells))
         if any(cells) and not (is_numbering and at < min(used)):
             unused.append(repr(header.at(at)[:30]) if header.at(at) else str(at + 1))
     if unused:

@@ -3,14 +3,12 @@
 from typing import Any
 
 from channel.errors import InputError
-from channel.notices import notice
+from channel.notices import notice, some
 
 from .axes import axes_among, check_units, is_height, mention_height, prefixed_axes
-from .columns import NODES, RARER_NOUNS, Wanted, plain, split_wanted
+from .columns import NODES, RARER_NOUNS, ROW_NUMBERS, Wanted, plain, split_wanted
 from .node_names import is_name_title, mention_summaries, node_column
 from .tables import cell_text, is_fraction
-
-_ROW_NUMBERS = ("index", "level_0", "Unnamed: 0")  # as reset_index and read_csv leave them
 
 
 def starting_values(frame: Any, wanted: Wanted | None, dims: int | None) -> dict[Any, Any]:
@@ -34,13 +32,15 @@ def positions(frame: Any) -> dict[Any, Any]:
     values = _value_labels(frame)
     axes = axes_among(values, loosely=len(values) == 2)
     if not axes:
-        axes = prefixed_axes(values) or values
-        if axes != values:
-            notice(f"positions: {axes[0]!r} and {axes[1]!r} were taken for x and y")
-        return _by_node(_indexed_by_names(frame, axes), axes, "positions")
+        axes = prefixed_axes(values)
+        frame = _indexed_by_names(frame, values)
+    if not axes:
+        return _by_node(frame, values, "positions")
     check_units("positions", axes)
     for label in filter(is_height, values):
         mention_height("positions", label, frame[label].dropna())
+    if unused := [repr(label) for label in values if label not in axes and not is_height(label)]:
+        notice(f"positions are only {axes[0]!r} and {axes[1]!r}; {some(unused)} was not used")
     return _by_node(frame, axes, "positions")
 
 
@@ -70,7 +70,7 @@ def _name_labels(frame: Any) -> list[Any]:
 
 def _value_labels(frame: Any) -> list[Any]:
     labels = list(frame.columns.drop(_name_labels(frame)))
-    return [label for label in labels if label not in _ROW_NUMBERS] or labels
+    return [label for label in labels if label not in ROW_NUMBERS] or labels
 
 
 def _requested(frame: Any, wanted: Wanted) -> list[Any]:

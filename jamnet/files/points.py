@@ -59,11 +59,11 @@ def read_positions(path: FilePath) -> Any:
     x, y = (at for role, at in layout.columns.items() if role != "node")
     if header := layout.header:
         check_units(table.where(header), [header.at(x), header.at(y)])
-        for at, title in enumerate(header.cells):
-            if is_height(title) and at not in (x, y):
-                heights = (to_number(line.at(at)) for line in layout.body if line.at(at))
-                mention_height(table.where(header), title, heights)
-    _mention_unused(table, layout, "positions")
+        heights = [at for at, title in enumerate(header.cells) if is_height(title)]
+        for at in sorted(set(heights) - {x, y}):
+            values = (to_number(line.at(at)) for line in layout.body if line.at(at))
+            mention_height(table.where(header), header.at(at), values)
+        _mention_unused(table, layout, "positions", heights)
 
     def is_placed(line: Line) -> bool:
         return any(line.at(axis).lower() not in columns.BLANKS for axis in (x, y))
@@ -75,18 +75,12 @@ def read_positions(path: FilePath) -> Any:
     return {name: found.get(name) for name in sorted(names, key=name_order)}
 
 
-def _mention_unused(table: Table, layout: Layout, noun: str) -> None:
-    """Name the columns that were not read. Rival names and heights have notices of their own."""
+def _mention_unused(table: Table, layout: Layout, noun: str, heights: Iterable[int] = ()) -> None:
+    """Name the columns that were not read, but for ``heights``, which have their own notice."""
     if not layout.header:
         return
-    titles = layout.header.cells
     values = [repr(layout.header.at(at)) for role, at in layout.columns.items() if role != "node"]
-    known = [
-        at
-        for at, title in enumerate(titles)
-        if is_name_title(title) or (noun == "positions" and is_height(title))
-    ]
-    used = {*layout.columns.values(), *known}
+    used = {*layout.columns.values(), *heights}
     columns.mention_unused(table, layout, used, f"the {noun} are only {some(values)}")
 
 

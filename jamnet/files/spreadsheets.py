@@ -77,21 +77,21 @@ def _filled_cells(sheet: Any, outline: Outline) -> Cells:
 
 
 def _mark_placeholders(cells: Cells, outline: Outline, is_calculated: bool, where: str) -> None:
-    """Find the formulas that a program wrote without their values. XlsxWriter saves 0 for them."""
+    """Find the formulas that a program wrote without their values. They hold 0, or no text."""
     for place in outline.unsaved:
         raise InputError(
             f"{where}: the formula in {_name(place)} has no saved value; {RECALCULATE}"
         )
     if is_calculated:
         return
-    zeros = [(row, at) for row, at in outline.formulas if cells.get(row, {}).get(at) == "0"]
+    zeros = [(row, at) for row, at in outline.formulas if cells.get(row, {}).get(at, "0") == "0"]
     if len(zeros) == len(outline.formulas):
         for row, column in zeros:
-            cells[row][column] = NOT_CALCULATED
+            cells.setdefault(row, {})[column] = NOT_CALCULATED
     elif zeros:  # the program gave values, but perhaps not for these
         notice(
-            f"{where}: 0 was taken for the formula in {some(list(map(_name, zeros)))}, though the "
-            f"workbook was never calculated; to be sure, {RECALCULATE}"
+            f"{where}: 0 or nothing was taken for the formula in {some(list(map(_name, zeros)))}, "
+            f"though the workbook was never calculated; to be sure, {RECALCULATE}"
         )
 
 

@@ -59,7 +59,7 @@ def test_formulas_with_values_count(tmp_path, caplog):
     assert Scenario(x0=zeros).x0 == {"a": 0, "b": 0}
     assert not caplog.text
     assert Scenario(x0=sheet(tmp_path, FORMULAS, saved=[2, 0])).x0 == {"a": 2, "b": 0}
-    assert "0 was taken for the formula in B3" in caplog.text
+    assert "was taken for the formula in B3" in caplog.text
 
 
 def test_errors_and_placeholders_in_a_column_that_is_not_used_do_no_harm(tmp_path):
