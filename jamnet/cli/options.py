@@ -88,8 +88,7 @@ def _merge_roles(in_file: dict[str, Any], flags: Flags) -> None:
 
 
 def _refuse_clashes(merged: dict[str, Any]) -> None:
-    shape = overrides.SHAPE - {"reach"} if merged.get("mobile") else overrides.SHAPE
-    clash = sorted(shape & merged.keys())
+    clash = sorted(overrides.shape_of(merged) & merged.keys())
     if "graph" in merged and clash:
         raise InputError(f"--{clash[0]} is for a generated network, but --graph gives one")
     if "reach" in merged and "degree" in merged:
