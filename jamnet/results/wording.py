@@ -290,7 +290,8 @@ def _apart(result: Result) -> Lines:
 
 
 def guarantees(found: Result | Check) -> Lines:
-    if isinstance(found, Result) and history_of(found).verdict.has_invariant:
+    has_invariant = isinstance(found, Result) and history_of(found).verdict.has_invariant
+    if has_invariant and found.guarantee == "none":
         return [("Guarantee", "none: the theorems say nothing of an invariant")]
     lines = [("Guarantee", f"{found.guarantee}: {found.reason}")]
     if found.t_star_bound < math.inf:

@@ -274,3 +274,14 @@ def test_the_report_of_an_ordinary_run_knows_it_without_jamming(cli):
     assert history_of(jamnet.load("run")).unjammed.t_star == clear.t_star
     for text in (printed.out, cli("replay", "run").out):
         assert f"No jamming     T* = {clear.t_star:.6g} s, so under jamming" in text
+
+
+def test_the_sample_of_an_attack_opens_whole_and_replays(cli):
+    loaded = jamnet.load(FORMATS / "run-4-attack")
+    history = history_of(loaded)
+    assert (history.attack.objective, history.attack.value) == ("lost", loaded.failed)
+    assert history.unjammed.value < loaded.failed
+    per_second = history.topology.scale.per_second
+    assert history.downtimes == [(1, per_second // 4, per_second // 2)]
+    assert loaded.notices == ("the graph: dropped 1 self-loop",)
+    assert cli("replay", FORMATS / "run-4-attack", "--json").json == loaded.summary()
