@@ -26,6 +26,7 @@ class Attack:
     maximized: bool = True
     value: float | None = None  # the objective's under the attack; None if it has none
     tries: int
+    is_ideal: bool = False  # whether it was the search of the paper's ideal model
     is_rising: bool | None = None  # whether the harm still rose as the tries ran out, if known
     interrupted: bool = False
     links: int | None = None  # the most links that the attacker could jam

@@ -2,6 +2,8 @@
 
 import math
 
+import networkx as nx
+
 from channel.notices import counted
 from channel.ticks import Number, number
 from jammer.schedule import Row
@@ -39,9 +41,11 @@ def attack_headline(result: Result) -> str:
     found = (
         "Interrupted. The worst attack so far" if attack.interrupted else "The worst attack found"
     )
+    clear = history_of(result).unjammed
+    if attack.is_ideal and clear:
+        return _headline_of_delay(result, clear, found)
     outcome = outcome_of(result, attack.value)
     words = _worded(result, outcome)
-    clear = history_of(result).unjammed
     if clear and _harm(attack, outcome) <= _harm(attack, clear):
         sentence = f"{found} does no harm: {words}."
     elif attack.value is None:
@@ -54,6 +58,40 @@ def attack_headline(result: Result) -> str:
     if verdict.has_invariant:
         return f"{sentence} The invariant {verdict.invariant} held in every try."
     return sentence
+
+
+def _headline_of_delay(result: Result, clear: Outcome, found: str) -> str:
+    """For the paper's ideal model. ``found`` is the words for the attack."""
+    sizes = _parts(result)
+    if len(sizes) > 1:
+        cut = counted(sum(link.dead for link in result.links), "link")
+        return (
+            f"Cutting {cut} splits the network into parts of "
+            f"{' and '.join(f'{size:,}' for size in sizes)} nodes, so nothing can make them agree."
+        )
+    if clear.stop != "converged":
+        return f"Even without jamming, the nodes had not converged at t = {clear.t_end:.6g} s."
+    if result.stop != "converged":
+        endless = {(k.source, k.target) for k in result.links if k.alpha >= 1 and not k.dead}
+        if endless.intersection(result.stuck):
+            return (
+                f"{found} still blocks consensus when the run ends, at t = {result.t_end:.6g} s. "
+                "The budget allows α ≥ 1, so nothing bounds T*."
+            )
+        return f"{found} delays consensus past the time limit of {result.t_end:.6g} s."
+    if not result.t_star or not clear.t_star or result.t_star <= clear.t_star:
+        return f"{found} does not delay consensus: T* = {result.t_star:.6g} s."
+    return (
+        f"{found} delays consensus to T* = {result.t_star:.6g} s, "
+        f"{result.t_star / clear.t_star:.1f} times the unjammed T*."
+    )
+
+
+def _parts(result: Result) -> list[int]:
+    """The sizes of the parts that the dead links leave, the largest first."""
+    alive: nx.Graph[str] = nx.Graph((k.source, k.target) for k in result.links if not k.dead)
+    alive.add_nodes_from(result.x_final)
+    return sorted(map(len, nx.connected_components(alive)), reverse=True)
 
 
 def _headline_of_violation(result: Result, attack: Attack) -> str:
@@ -95,7 +133,8 @@ def _attacker(result: Result, attack: Attack) -> Lines:
         search += "; the harm was still rising, so more tries may find worse"
     elif attack.is_rising is not None and result.stop != "violated":
         search += "; the harm had stopped rising"
-    return [("Attacker", reach + wording.within_budget(result)), ("Search", search)]
+    lines = [("Attacker", reach + wording.within_budget(result))]
+    return [*lines, ("Search", search)] if attack.tries else lines
 
 
 def _values(result: Result, attack: Attack) -> Lines:

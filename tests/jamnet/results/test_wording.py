@@ -7,7 +7,7 @@ import jamnet
 from jamnet.results import wording
 from jamnet.results.attack import Attack, Outcome
 from jamnet.results.attack_wording import attack_headline, attack_lines
-from jamnet.results.result import with_history
+from jamnet.results.result import outcome_of, with_history
 
 LINE = jamnet.Scenario(graph=[(0, 1), (1, 2)], x0=[0, 1, 2], eps=0.1, jammer="none")
 LAW = attrs.evolve(LINE, agent="laplacian", params={"period": 0.1}, until=1)
@@ -114,3 +114,17 @@ def test_a_result_keeps_the_notices_of_reading_and_running_its_scenario(write, c
     assert result.summary()["notices"] == list(result.notices)
     assert "self-loop" in result._repr_html_()
     assert jamnet.run(attrs.evolve(read, graph=[(0, 1)])).notices == ()
+
+
+@pytest.mark.parametrize(
+    ("jam", "headline"),
+    [
+        ((0, 1, 0, "inf"), "Cutting 1 link splits the network into parts of 2 and 1 nodes"),
+        ((0, 1), "The worst attack found delays consensus to T*"),
+    ],
+)
+def test_an_attack_on_the_ideal_model_speaks_of_consensus(jam, headline):
+    attack = Attack(objective="t_star", tries=0, is_ideal=True)
+    run = jamnet.run(attrs.evolve(LINE, schedule=[jam]))
+    run = with_history(run, attack=attack, unjammed=outcome_of(jamnet.run(LINE)))
+    assert attack_headline(run).startswith(headline)
