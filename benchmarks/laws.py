@@ -1,6 +1,5 @@
 """A user's own algorithm in jamnet, against the numpy script that they would write for it."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -78,21 +77,23 @@ class Script:
         return np.array(states)
 
 
+def run_and_read(scenario: jamnet.Scenario) -> object:
+    result = jamnet.run(scenario, "fast")
+    return result.stop, result.t_star, result.x_final
+
+
 def compare(work: str, scenario: jamnet.Scenario, script: Callable[[Script], Any]) -> None:
     result = jamnet.run(scenario, "fast")
     theirs = partial(script, Script(result))
     if not np.allclose(theirs()[-1], list(result.x_final.values()), 0, 1e-9):
         raise SystemExit(f"{work}: the script reached another final state")
-    ours = partial(jamnet.run, scenario, "fast")
+    ours = partial(run_and_read, scenario)
     a, b = best_of(3 if result.attempts > 1e6 else 25, {"script": theirs, "jamnet": ours}).values()
     each = 1e6 * b / result.attempts
     print(f"| {work} | {1e3 * a:.1f} | {1e3 * b:.1f} | {b / a:.2f} | {each:.2f} |", flush=True)
 
 
 def main() -> None:
-    began = time.perf_counter()
-    jamnet.run(jamnet.Scenario(agent=averaging, until=1), "fast")
-    print(f"The first run of a law takes {time.perf_counter() - began:.1f} s, to compile it.\n")
     print("| Work | Script (ms) | jamnet (ms) | Ratio | µs per attempt |\n|---|---|---|---|---|")
     for nodes in (40, 4000):
         scenario = jamnet.Scenario(nodes=nodes, agent=averaging, until=10)

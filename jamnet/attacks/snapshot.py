@@ -30,6 +30,7 @@ _CONSTANT = (
     *(decimal.Decimal, fractions.Fraction, datetime.date, datetime.timedelta, re.Pattern),
     *(np.number, np.bool_, np.dtype, np.ufunc, type(np.sum), pathlib.PurePath, types.CodeType),
     *(types.GetSetDescriptorType, types.MemberDescriptorType, types.MethodDescriptorType),
+    *(types.GenericAlias, types.UnionType),
 )
 # Types written in C whose whole state is what they refer to.
 _PLAIN = {
