@@ -53,7 +53,8 @@ def drawings(result: Result) -> dict[str, Drawing]:
     scheduled = "schedule" in history.jammers  # as in the result of an attack
     has_rates = has_states and inputs_are_free(result) and not history.plant
     has_spread = has_states and seeks_agreement(result)
-    has_outages = any(outages(result, link) for link in range(len(result.links)))
+    links = range(len(result.links))
+    has_timeline = alpha or bool(history.messages) or any(outages(result, k) for k in links)
     figures: list[tuple[str, bool, Drawing]] = [
         ("sequence", has_story(result), partial(_whole_sequence, result)),
         ("paths", has_states and history.dims > 1, partial(paths, result)),
@@ -69,7 +70,7 @@ def drawings(result: Result) -> dict[str, Drawing]:
             for key, name in shown_signals(result).items()
         ),
         ("events", are_irregular(result), partial(events, result, jamming=scheduled)),
-        ("timeline", alpha or has_outages or bool(history.messages), partial(timeline, result)),
+        ("timeline", has_timeline, partial(timeline, result)),
         ("plane", alpha, partial(plane, result)),
         ("graph", True, partial(graph, result)),
     ]

@@ -66,9 +66,9 @@ def platoon(jams, headway):
     rows = [[zero, one, zero, zero], [zero, zero, one, zero], [lagged], [np.zeros((4, 16))]]
     step = expm(0.1 * np.block(rows))[:12]
     states = [np.array([-25 * headway * np.arange(4), np.full(4, 25), np.zeros(4)])]
-    for k in range(120):
+    for k in range(110):
         u = (ahead * free(jams, 4, k / 10)) @ states[-1][2]
-        u[0] = -6 if 20 <= k < 45 else 0
+        u[0] = -6 if 10 <= k < 35 else 0
         states.append((step @ np.append(states[-1], u)).reshape(3, 4))
     return np.transpose(states, (0, 2, 1)) - np.outer(np.arange(4), [1, 0, 0])  # 1 m at rest
 
@@ -137,3 +137,34 @@ def two_links(jams=None):
             cut = [(*divmod(at, 6), 0, np.inf) for at in np.argsort(power, axis=None)[-2:]]
         states.append(x + 0.1 * pull(prism * free(cut, 6, k / 10), x))
     return np.array(states)
+
+
+def swarm(seconds):
+    """The positions, and which pairs are within reach at the end."""
+    start = np.array([(-column, row) for column in range(4) for row in range(3)], dtype=float)
+    states = [start]
+    is_clear = np.ones(12)
+    for k in range(141):
+        x = states[-1]
+        near = np.linalg.norm(x[:, None] - x, axis=2) <= 1.9
+        if k == 20:
+            is_clear = np.hypot(*(x - (-1.9, 1.1)).T) > 1.2
+        if k == 20 + 10 * seconds:
+            is_clear = np.ones(12)
+        u = 1.5 * pull(1.0 * near * np.outer(is_clear, is_clear), x - start)
+        u[:3] = (0.4, 0.2) if k < 60 else 0
+        states.append(x + 0.1 * u)
+    return np.array(states[:-1]), near
+
+
+def kalman(measured, is_jammed):
+    """Rows of the estimate less 3σ, itself and plus 3σ. Measurement k was taken at k / 10 s."""
+    x, p, rows = 0.0, 0.0, [np.zeros(3)]
+    for k, y in enumerate(measured[:99], 1):
+        p += 0.005
+        innovation = y + (51 <= k <= 55) - x
+        if not (is_jammed and 20 <= k <= 50) and abs(innovation) <= 3 * np.sqrt(p + 0.01):
+            x += p / (p + 0.01) * innovation
+            p = 1 / (1 / p + 1 / 0.01)
+        rows.append(x + 3 * np.sqrt(p) * np.arange(-1, 2))
+    return np.array(rows)

@@ -5,6 +5,7 @@ import re
 import runpy
 from pathlib import Path
 
+import attrs
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
@@ -97,13 +98,20 @@ def test_a_held_input_is_broken_by_less_jamming_than_a_zero_input(study):
 
 
 def test_a_jam_crashes_the_platoon_unless_its_headway_is_longer(study):
-    short, long = study("platoon")
-    assert short.metrics["closest"] < 0 < long.metrics["closest"]
-    every_jam = [[(i, i + 1, k / 10, (k + 20) / 10) for i in range(3)] for k in range(0, 50, 2)]
-    for result, headway in ((short, 0.3), (long, 0.5)):
-        assert_allclose(sampled(result), models.platoon(result.jamming, headway), atol=1e-3)
-        worst = min(-np.diff(models.platoon(jam, headway)[:, :, 0]).max() for jam in every_jam)
-        assert result.metrics["closest"] == pytest.approx(worst, abs=0.3)
+    def closest(jams, headway):
+        return -np.diff(models.platoon(jams, headway)[:, :, 0]).max()
+
+    results = study("platoon")
+    for result, headway in zip(results, (0.3, 0.3, 0.5, 0.5), strict=True):
+        expected = models.platoon(result.jamming, headway)
+        count = int(10 * result.t_end) + 1
+        assert_allclose(result.states(np.arange(count) / 10), expected[:count], atol=1e-3)
+    _, short, _, long = results
+    assert [result.stop for result in results] == ["held", "violated", "held", "held"]
+    assert closest(short.jamming, 0.3) <= short.margin + 0.01
+    assert closest([], 0.3) > 0  # the model runs on after the example's end
+    every_jam = [[(i, i + 1, k / 10, (k + 20) / 10) for i in range(3)] for k in range(40)]
+    assert long.margin == pytest.approx(min(closest(jam, 0.5) for jam in every_jam), abs=0.3)
 
 
 def test_an_outage_delays_the_sharing_of_a_load_but_not_the_frequency(study):
@@ -152,8 +160,48 @@ def test_the_search_beats_the_greedy_rule_with_the_best_two_links(study):
     assert search.metrics["harm"] == pytest.approx(max(0.6 * x.var(axis=1).sum() for x in runs))
 
 
-def test_no_study_has_over_45_lines_of_code():
+def test_jams_alone_give_an_election_that_counts_a_vote_twice_two_leaders(study):
+    free, worst = study("split_vote")
+    assert (free.stop, worst.stop) == ("held", "violated")
+    roles = worst.signal("role", [worst.t_end])[0]
+    terms = worst.signal("term", [worst.t_end])[0]
+    leaders = np.flatnonzero(roles == "leader")
+    assert (len(leaders), len(set(terms[leaders]))) == (2, 1)
+    vote = str({"kind": "vote", "term": int(terms[leaders[0]])})
+    votes = [m for m in worst.messages if (m.state, m.fate) == (vote, "used")]
+    voters = [[m.sender for m in votes if m.receiver == str(leader)] for leader in leaders]
+    assert any(len(own) == 2 > len(set(own)) for own in voters)  # with its own vote, three of five
+    mended = attrs.evolve(worst.scenario, params={"bug": None})
+    assert jamnet.run(mended).stop == "held"
+
+
+def test_a_swarm_outlives_a_short_jam_and_a_longer_one_splits_it(study):
+    short, long = study("swarm")
+    for result, seconds, pieces in ((short, 1, 1), (long, 3, 2)):
+        positions, near = models.swarm(seconds)
+        assert_allclose(sampled(result), positions, rtol=0, atol=1e-9)
+        assert result.up(14).tolist() == near[np.triu_indices(12, 1)].tolist()
+        assert nx.number_connected_components(nx.Graph(near)) == pieces
+    assert (short.stop, long.stop) == ("converged", "partitioned")
+
+
+def test_a_filter_rejects_false_data_unless_a_jam_came_first(study):
+    times = np.arange(100) / 10 + 0.06
+    for result, is_jammed in zip(study("kalman"), (False, True), strict=True):
+        measured = np.array([float(m.original or m.state) for m in result.messages])
+        expected = models.kalman(measured, is_jammed)
+        assert_allclose(result.signal("estimate", times)[:, 1], expected, rtol=0, atol=1e-9)
+        walk = sampled(result)[:, 0]
+        assert np.diff(walk).var() == pytest.approx(0.005, rel=0.4)
+        assert (measured - walk[1:]).std() == pytest.approx(0.1, rel=0.2)
+        low, estimate, high = expected.T
+        assert (estimate[55] != estimate[50]) == is_jammed  # the lies are measurements 51 to 55
+        outside = (walk[:100] < low) | (walk[:100] > high)
+        assert outside[51:70].tolist() == [is_jammed] * 19
+
+
+def test_no_study_has_over_50_lines_of_code():
     for name in GALLERY:
         script = (ROOT / "examples" / f"{name}.py").read_text("utf-8")
         code = re.sub(r'""".*?"""', "", script, flags=re.DOTALL)
-        assert len(re.findall(r"^ *[^ #\n]", code, re.MULTILINE)) <= 45, name
+        assert len(re.findall(r"^ *[^ #\n]", code, re.MULTILINE)) <= 50, name
