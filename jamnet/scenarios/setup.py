@@ -119,10 +119,10 @@ def _prepared(scenario: Scenario, live: bool) -> Setup:
     # 1. The study's own code. A linear plant knows how many values a state has.
     goal = study.goal_of(scenario)
     invariant = study.invariant_of(scenario)
-    if not live:
-        study.check_until(scenario)
     metrics = study.metrics_of(scenario)
     plant = study.plant_of(scenario)
+    if not live:
+        study.check_until(scenario, plant)
     if scenario.x0 is None and scenario.dims is None and study.axes_of(plant):
         scenario = attrs.evolve(scenario, dims=study.axes_of(plant))
 

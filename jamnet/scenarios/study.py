@@ -63,12 +63,16 @@ def invariant_of(scenario: Scenario) -> Callable[..., Any] | None:
     return _function(scenario.invariant, "invariant", "--invariant FILE.py:NAME")
 
 
-def check_until(scenario: Scenario) -> None:
-    """An invariant never ends a run by holding. A live test needs no end, as it has its own."""
-    if scenario.invariant is not None and scenario.until in (None, math.inf):
+def check_until(scenario: Scenario, plant: Plant | None) -> None:
+    """Refuse a run that would never end by itself. A live test has an end of its own."""
+    if scenario.until not in (None, math.inf):
+        return
+    if scenario.invariant is not None:
         raise InputError(
             "an invariant needs until (--until), a finite time up to which it is to hold"
         )
+    if plant and plant.noise:
+        raise InputError("noise never rests, so it needs until (--until), a finite time to end at")
 
 
 def metrics_of(scenario: Scenario) -> dict[str, Callable[..., Any]]:

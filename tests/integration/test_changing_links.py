@@ -191,6 +191,7 @@ def test_without_mobile_a_notice_tells_of_links_beyond_reach(caplog):
     [
         ({"positions": None}, "mobile needs positions that move"),
         ({"reach": None}, "mobile needs reach"),
+        ({"plant": jamnet.Plant.linear(np.eye(2), [0, 1], noise=1)}, "noise .* needs until"),
         ({"nodes": 501}, "125,250 possible links, more than the limit of 125,000"),
         ({"nodes": 4, "absent": [(0, 9, 1, 2)]}, "absent row 1: the network has no link"),
         ({"nodes": 4, "absent": [(0, 1, 2, 1)]}, "the absence ends at 1, before it starts at 2"),
