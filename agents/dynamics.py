@@ -1,4 +1,4 @@
-"""The arithmetic that advances a plant. It is pure, and numba can compile all but ``transition``.
+"""The arithmetic that advances a plant. It is pure, and numba can compile all but the exponential.
 
 Both engines use these very operations in this order, which is why they agree to the last bit.
 """
@@ -54,20 +54,6 @@ def linear_step(row: Any, state: Any, inputs: Any) -> float:
     for i in range(len(inputs)):
         total += row[len(state) + i] * inputs[i]
     return max(-LARGEST, min(LARGEST, total))
-
-
-def is_checked(count: int) -> bool:
-    """Whether a flow's step is checked for accuracy: the first 8 are, and then every 8th."""
-    return count <= 8 or not count % 8
-
-
-def runge_kutta(flow: Any, t: float, x: Any, u: Any, h: float) -> Any:
-    """One classical Runge-Kutta step of length ``h``. The flow gets copies, which it may change."""
-    first = flow(t, x.copy(), u.copy()).copy()
-    second = flow(t + h / 2, x + h / 2 * first, u.copy()).copy()
-    third = flow(t + h / 2, x + h / 2 * second, u.copy()).copy()
-    fourth = flow(t + h, x + h * third, u.copy())
-    return x + h / 6 * (first + 2 * (second + third) + fourth)
 
 
 def advance(flow: Any, t: float, x: Any, u: Any, h: float, until: float) -> tuple[Any, float]:
