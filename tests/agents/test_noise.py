@@ -132,3 +132,8 @@ def test_what_is_no_covariance_is_refused(noise, words):
         jamnet.Plant.linear(np.zeros((2, 2)), [0, 1], noise=noise)
     with pytest.raises(jamnet.InputError, match=words):
         run(jamnet.Plant(lambda t, x, u: x, noise=noise), np.zeros((2, 2)))
+
+
+def test_noise_needs_an_end():
+    with pytest.raises(jamnet.InputError, match="noise never rests, so it needs until"):
+        run(STILL, np.zeros((2, 2)), goal=None, until=None)
