@@ -114,7 +114,10 @@ def story(
         left_out.append(f"{len(chosen)} of {len(history.topology.nodes):,} nodes")
     seconds = history.topology.scale.seconds
     arrows = [_arrow(history, message) for message in shown]
-    spans = _outages(result, chosen, first, last, left_out)
+    spans = _outages(result, chosen, first, last)
+    if len(spans) > _MOST_OUTAGES:
+        left_out.append(f"{_MOST_OUTAGES} of {len(spans):,} outages")
+        spans = sorted(spans, key=lambda outage: _hits(outage, arrows))[-_MOST_OUTAGES:]
     crashes = list(_crashes(history, chosen, first, last))
     logs = _logs(result, chosen, seconds(first), seconds(last), left_out)
     is_instant = any(arrow.time == arrow.arrives for arrow in arrows)
@@ -170,9 +173,7 @@ def _messages(history: History, first: int, last: int, named: list[int] | None) 
     if named is not None:
         among = set(named)
         found = [message for message in found if among.issuperset(pairs[message.link])]
-    return sorted(
-        found, key=lambda m: (m.sent, m.wave, pairs[m.link][m.side], m.link, m.serial)
-    )
+    return sorted(found, key=lambda m: (m.sent, m.wave, pairs[m.link][m.side], m.link, m.serial))
 
 
 def _fitting(
@@ -229,9 +230,7 @@ def _is_down(history: History, node: int, tick: int) -> bool:
     return any(time.start <= tick and (time.end is None or tick < time.end) for time in own)
 
 
-def _outages(
-    result: Result, nodes: list[int], first: int, last: int, left_out: list[str]
-) -> list[Outage]:
+def _outages(result: Result, nodes: list[int], first: int, last: int) -> list[Outage]:
     """The outages among these nodes. Those of one kind and span are one."""
     history = history_of(result)
     topology = history.topology
@@ -248,10 +247,17 @@ def _outages(
     for (start, end, word, is_one_way), pairs in sorted(by_span.items()):
         until = math.inf if start < history.end <= end else topology.scale.seconds(end)
         found.append(Outage(topology.scale.seconds(start), until, word, pairs, is_one_way))
-    if len(found) > _MOST_OUTAGES:
-        left_out.append(f"the last {_MOST_OUTAGES} of {len(found):,} outages, jams first")
-        found.sort(key=lambda outage: outage.word != Kind.ABSENT.word)
-    return found[-_MOST_OUTAGES:]
+    return found
+
+
+def _hits(outage: Outage, arrows: list[Arrow]) -> int:
+    """How many of the messages this outage may have befallen."""
+    links = [set(pair) for pair in outage.pairs]
+    befallen = (arrow for arrow in arrows if arrow.fate == outage.word)
+    during = (
+        arrow for arrow in befallen if outage.time <= arrow.arrives and arrow.time <= outage.end
+    )
+    return sum({arrow.sender, arrow.receiver} in links for arrow in during)
 
 
 def _touching(spans: list[tuple[int, int]], first: int) -> Iterator[tuple[int, int]]:

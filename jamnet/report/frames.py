@@ -24,6 +24,7 @@ from . import logged
 
 FRAMES = 240
 _MOST_VALUES = 65_000  # states in all frames
+_MOST_MARKS = 500_000  # links' marks in all frames
 _MOST_AXES = 6
 _MOST_DISCS, _MOST_SWEPT = 20, 6  # per frame
 _LONGEST_NAME, _LONGEST_LABEL = 200, 14  # letters
@@ -66,7 +67,7 @@ def frames(result: Result) -> dict[str, Any]:
     topology = history.topology
     found = shown(result)
     nodes = sorted(found.nodes)
-    count = min(FRAMES, _MOST_VALUES // (len(nodes) * min(history.dims, _MOST_AXES)))
+    count = _count(result, found)
     ticks = sorted({history.end * k // count for k in range(count + 1)})
     times = list(map(topology.scale.seconds, ticks))
     ends = (end for link in found.links for end in topology.pairs[link])
@@ -101,6 +102,14 @@ def frames(result: Result) -> dict[str, Any]:
     data["states"] = _rounded(states, max(finest, decimals) if data["moving"] else finest, 12)
     data["ranges"] = _ranges(result, nodes, states)
     return data
+
+
+def _count(result: Result, found: Layout) -> int:
+    """The number of frames after the first. A large network gets fewer."""
+    history = history_of(result)
+    values = len(found.nodes) * min(history.dims, _MOST_AXES)
+    ways = len(found.links) * (2 if history.past.one_way or history.past.tampering else 1)
+    return min(FRAMES, _MOST_VALUES // values, _MOST_MARKS // max(1, ways))
 
 
 def _states(result: Result, nodes: list[int], times: list[float]) -> Floats:

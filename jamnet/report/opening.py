@@ -44,7 +44,7 @@ def meaning(result: Result) -> str:
     if history.attack:
         return "This page shows the run under the worst attack that a search found."
     if result.stop == "violated":
-        return "The run ended at the first instant at which its invariant did not hold."
+        return "The run ended as soon as its invariant was seen not to hold."
     if verdict.has_goal:
         return "This run is judged by its goal: the error must come within ε, and stay there."
     if verdict.has_invariant:

@@ -17,7 +17,7 @@ from ..results.trajectory import Floats
 from .markup import text
 
 MOST_ROWS = 1000
-_MOST_BYTES = 400_000  # for the outages of all rows
+_MOST_BYTES = 250_000  # for the outages of all rows
 _MOST_BINS = 1000
 _SPAN = 20  # bytes, about
 _LONGEST = 40  # letters of a node's name

@@ -112,6 +112,13 @@ def test_of_many_messages_it_shows_those_that_fit_and_says_so():
         assert words(ax) == [f"b → c: {k}" for k in range(first, last + 1)]
 
 
+def test_of_many_outages_it_keeps_those_that_hit_a_message():
+    idle = [("a", "b", k / 10, k / 10 + 0.05) for k in range(20, 40)]
+    ax = sequence(run(agent=counting, schedule=[("b", "c", 1, 1), *idle], until=4.5))
+    assert "10 of 21 outages" in legend(ax)
+    assert words(ax)[1:3] == ["jammed for an instant: b–c", "b → c (jammed): 1"]
+
+
 def test_a_large_network_shows_the_nodes_of_its_last_messages():
     fields = {"topology": "ring", "nodes": 30, "agent": "laplacian", "until": 0.01}
     ax = sequence(jamnet.run(jamnet.Scenario(**fields, jammer="none", messages=True)))

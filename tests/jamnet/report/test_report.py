@@ -141,6 +141,14 @@ def test_a_node_that_is_down_is_marked_and_tells_no_signal(open_report):
         assert page.locator("circle.down").count() == (facts == "down")
 
 
+@pytest.mark.filterwarnings("ignore:<img")
+def test_a_saved_run_gives_the_same_page_of_outages_and_messages(feeders, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "render_for_report", lambda draw, dpi: b"")
+    for result in (feeders, jamnet.run(attrs.evolve(CLAIMS, messages=True))):
+        result.save(tmp_path / result.stop)
+        assert report.page(jamnet.load(tmp_path / result.stop)) == report.page(result)
+
+
 def test_figures_give_way_to_the_limit_on_a_reports_size(monkeypatch):
     monkeypatch.setattr(report, "_MOST_BYTES", 120_000)
     text = report.page(jamnet.run(jamnet.Scenario(nodes=6, eps=0.1, record=False)))
