@@ -20,7 +20,7 @@ from ..results.signals import Signal
 from . import node_styles
 from .labels import value_text
 from .lanes import is_discrete
-from .outages import Kind, outages
+from .outages import outages
 
 MOST_MESSAGES = 40
 _MOST_NODES = 12  # unless the user names them
