@@ -14,6 +14,8 @@ import runpy
 import sys
 from contextlib import suppress
 
+from tests import forked_workers
+
 PRELOADED = [
     "jamnet.cli.dispatch",
     "jamnet.api.attack",
@@ -25,8 +27,8 @@ PRELOADED = [
 ]
 
 
-def preload():
-    for name in PRELOADED:
+def preload(names=PRELOADED):
+    for name in names:
         importlib.import_module(name)
     with suppress(ImportError):
         importlib.import_module("numba").njit(lambda: 0)()  # it imports most of itself only now
@@ -51,6 +53,7 @@ def become(words, folder, env, streams):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(env)
+    forked_workers.from_here()
     if words[0] == "-m":
         sys.argv, sys.path[0] = words[1:], folder
         runpy.run_module(words[1], run_name="__main__", alter_sys=True)

@@ -7,6 +7,9 @@ import pytest
 from jamnet.workers import pool
 from jamnet.workers.job import perform
 from jamnet.workers.local import LocalWorkers
+from tests import forked_workers
+
+forked_workers.from_new_template()
 
 
 @pytest.fixture
@@ -32,7 +35,7 @@ def _processes():
 
 @pytest.fixture
 def shared_workers(monkeypatch):
-    """Real worker processes that outlive the test, since each takes a second to start."""
+    """Real worker processes that outlive the test, so that each loads the fast engine only once."""
 
     def shared(count):
         processes = _processes()
