@@ -129,6 +129,8 @@ def _curves(ax: Axes, view: View, measure: Measure, small: bool) -> list[Any]:
         colour = "black" if view.by_agent else style.COLOURS[0]
         handles.append(Line2D([], [], label="without jamming", **_dotted(colour, numeric)))
     ax.set(xlabel=axis_label(name), ylabel=_label(measure, small))
+    if unjammed and measure != T_STAR:
+        ax.set_ylabel(style.literal(view.done.objective))
     known = [(mean, high) for mean, high in drawn if not math.isnan(mean)]
     if measure.is_share:
         ax.set_ylim(-4, 104)

@@ -46,8 +46,8 @@ def sweep(
     show: "converged", "t_star", "sent" (the messages up to T*), "spread", "residual" (a goal's
         last error), "held", "margin", "tampered", "objective" (an attack's), a metric's name, or
         "all". That is a panel for each of up to four main measures; the one returned is that of
-        the default. Default: "all" if agents, roles or faulty nodes vary; and otherwise an
-        attack's objective, or else T* or the margin, with the share of runs that succeeded.
+        the default. Default: "all" if agents, roles or faulty nodes vary, or if runs are to both
+        converge and hold. Otherwise an attack's objective, or T*, or the margin.
     """
     view = View(done, x, y)
     choices = _choices(view)
@@ -55,7 +55,8 @@ def sweep(
         known = [*choices, "all"]
         raise InputError(f"a sweep's figure cannot show {show!r}; {suggest(str(show), known)}")
     ax = style.axes(ax)
-    if show == "all" or (show is None and view.compares_agents):
+    has_two_shares = {CONVERGED, HELD} <= set(view.measures)
+    if show == "all" or (show is None and (view.compares_agents or has_two_shares)):
         return _panels(view, ax)
     measure = _main_measures(view)[0] if show is None else choices[show]
     handles = draw(ax, view, measure, small=False)

@@ -64,6 +64,8 @@ def _checked_point(point: Point, setup: Setup) -> CheckedPoint:
     if point.attack is not None:
         as_given = attrs.evolve(point.scenario, params=setup.scenario.params)
         objective = check_search(as_given, point.attack)
+        if objective == "violation" and setup.invariant:
+            objective = "margin"  # which guides that search, and is its value
         attack = ready_to_send(point.attack, setup.scenario)
     return CheckedPoint(
         labels=point.labels,

@@ -7,9 +7,9 @@ import numpy as np
 
 from agents.plant import Plant
 from channel.errors import InputError, PluginError
+from channel.notices import without_notices
 from channel.supervisor import Plugin
 
-from ..attacks.quiet import without_notices
 from ..engines.monitor import Monitor
 from ..engines.running import execute
 from ..scenarios.assignment import Part

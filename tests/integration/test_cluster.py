@@ -17,10 +17,12 @@ from jamnet.workers import cluster, cluster_worker, software
 from jamnet.workers.job import Job
 from tests.conftest import environment
 from tests.jamnet.attacks.test_general_attack import PAIR
-from tests.jamnet.sweeps.conftest import SMALL, made, modules  # noqa: F401 (fixtures)
+from tests.jamnet.sweeps.conftest import SMALL
 from tests.jamnet.sweeps.test_agents import reaches_workers
+from tests.jamnet.sweeps.test_attacks import attacks_travel
 from tests.jamnet.sweeps.test_running import WEDGED, rows_in
 from tests.jamnet.sweeps.test_studies import study_travels
+from tests.jamnet.workers.conftest import made, modules  # noqa: F401 (fixtures)
 
 distributed = pytest.importorskip("distributed")
 
@@ -77,6 +79,7 @@ def test_a_cluster_gives_the_local_rows_come_what_may(dask_cluster, cli, monkeyp
     assert rows_in("dask") == rows_in("local")
     reaches_workers(write, cluster=client)
     study_travels(cluster=client)
+    attacks_travel(write, cluster=client)
     found = jamnet.attack(PAIR, maximize=lambda r: r.spread, tries=20, cluster=address)
     assert (
         found.jamming == jamnet.attack(PAIR, maximize="spread", tries=20, workers=1).jamming != []

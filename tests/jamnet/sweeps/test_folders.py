@@ -8,6 +8,7 @@ from unittest import mock
 
 import attrs
 import pytest
+from matplotlib.figure import Figure
 
 import jamnet
 from jamnet.sweeps import checks, runs, store
@@ -102,6 +103,7 @@ OLD = {
     "sweep-2": f"{ON_SQUARE} --vary seconds=0.01,0.03 --seeds 2",
     "sweep-2-agents": f"{AGENTS} --seeds 2",
     "sweep-3": f"{ON_SQUARE} --vary seconds=0.01,0.03 --seeds 2",
+    "sweep-4": f"{ON_SQUARE} --vary seconds=0.01,0.03 --seeds 2",
 }
 
 
@@ -130,6 +132,25 @@ def test_a_saved_sweep_knows_its_code_and_its_settings(cli, made, sample):
     field = "jammer" if code.name == "pause.py" else "agent"
     assert f"differs in {field}" in cli(*OLD[sample].split(), "--out", "old").err
     assert rows_in("old") == rows_in(FORMATS / sample)
+
+
+NAMES = (
+    "sweep --engine trio --topology line --nodes 2 --until 1 --agent old/names.py:drifting "
+    "--metric margin=old/names.py:margin --vary mobile=1,2 --vary tampered=3 --seeds 1"
+)
+
+
+def test_a_saved_metric_and_parameters_keep_names_that_jamnet_took_later(cli, made):
+    """Each state grows at the rate mobile × tampered, and the metric is that growth."""
+    shutil.copytree(FORMATS / "sweep-3-names", "old")
+    done = cli(*NAMES.split(), "--out", "old")
+    assert "has 1 of the sweep's 2 runs" in done.err
+    assert "least margin" not in done.out
+    names = ("mobile", "tampered", "margin", "result.margin", "result.tampered")
+    found = [[row[name] for name in names] for row in read_sweep("old").rows]
+    assert found == [[1, 3, pytest.approx(3), None, 0], [2, 3, pytest.approx(6), None, 0]]
+    ax = jamnet.figures.sweep("old", Figure().gca(), x="mobile", show="margin")
+    assert list(ax.lines[0].get_ydata()) == pytest.approx([3, 6])
 
 
 def test_agents_that_format_2_judged_otherwise_are_run_again_and_not_refused(made, caplog):
@@ -251,7 +272,7 @@ def edit(folder, line, **cells):
         csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
 
 
-@pytest.mark.parametrize("sample", ["sweep-1", "sweep-2", "sweep-3"])
+@pytest.mark.parametrize("sample", ["sweep-1", "sweep-2", "sweep-3", "sweep-4"])
 @pytest.mark.parametrize(
     ("line", "cells"),
     [

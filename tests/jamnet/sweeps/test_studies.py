@@ -35,6 +35,7 @@ STUDY = jamnet.Scenario(
 )
 PAIR = jamnet.Scenario(graph=[(0, 1)], eps=0.1, jammer="none")
 LEFT = math.exp(-4)
+NEWEST = ["invariant", "absent", "mobile", "noise", "margin", "tries", "objective"]
 
 
 def test_metrics_and_the_residual_are_columns_with_means():
@@ -127,7 +128,7 @@ def test_a_metric_that_reads_a_changed_file_does_not_resume(write):
         sweep(scenario)
 
 
-@pytest.mark.parametrize("name", ["goal", "at_once", "plant", "residual"])
+@pytest.mark.parametrize("name", ["goal", "at_once", "plant", "residual", *NEWEST])
 @pytest.mark.parametrize("field", ["agent", "roles", "varied", "jammer"])
 def test_a_parameter_keeps_the_name_of_a_newer_field(write, name, field):
     write("mine.py", f"async def mine(_, {name}=0):\n    raise ValueError(f'got {{{name}}}')")
@@ -173,6 +174,18 @@ def test_resuming_keeps_a_copy_of_an_edited_file(caplog, name, edit):
     assert f"{name} may hold changes of yours; copied to" in caplog.text
 
 
+def test_so_does_trying_again_a_failed_run_with_a_note_in_its_error():
+    scenario = attrs.evolve(PAIR, metrics={"odd": lambda run: 1 / run.scenario.seed})
+    for _ in range(2):
+        sweep(scenario)
+    assert not Path("study/kept").exists()
+    file = Path("study/runs.csv")
+    file.write_text(file.read_text().replace("metric odd failed", "ask why: metric odd failed"))
+    assert read_sweep("study").rows[0]["error"].startswith("ask why")
+    sweep(scenario)
+    assert "ask why" in Path("study/kept/runs.csv").read_text()
+
+
 def test_so_does_a_sweep_whose_rows_are_edited_while_it_runs(monkeypatch):
     def add_and_edit(store, point, seed, figures):
         add(store, point, seed, figures)
@@ -194,7 +207,7 @@ def test_rows_of_an_old_format_are_kept_beside_a_file_of_that_name(cli):
 
 
 def test_files_as_jamnet_wrote_them_need_no_copy():
-    assert [read(folder).edited for folder in FORMATS.glob("sweep-*")] == [[]] * 7
+    assert [read(folder).edited for folder in FORMATS.glob("sweep-*")] == [[]] * 10
 
 
 def test_a_sweep_runs_where_files_cannot_be_locked(monkeypatch, caplog):

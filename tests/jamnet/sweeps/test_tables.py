@@ -10,6 +10,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import jamnet
+from jamnet.cli.overrides import split_values
 from jamnet.figures import style
 from jamnet.sweeps.estimates import share_interval
 from jamnet.sweeps.table import Sweep
@@ -141,6 +142,19 @@ def test_a_files_columns_vary_only_with_the_file(cli, write):
     assert "--vary x0=FILE" in cli(*flags).err
     points = cli(*flags, "--vary", "x0=starts.csv").json["points"]
     assert [point["t_star"] for point in points] == [15 / 32, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("1,2", ["1", "2"]),
+        ("[[1,2],[3,4]], [5,6],7", ["[[1,2],[3,4]]", " [5,6]", "7"]),
+        ("[a.csv,b.csv", ["[a.csv", "b.csv"]),
+        ("a[.csv,b].csv", ["a[.csv", "b].csv"]),
+    ],
+)
+def test_a_list_is_one_value_on_the_command_line(text, values):
+    assert split_values(text) == values
 
 
 def test_a_flag_overrides_what_a_scenario_file_varies(cli, write):
