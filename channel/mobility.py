@@ -18,6 +18,7 @@ from .topology import Topology
 
 Points = NDArray[np.float64]  # a row of x and y per node, or per pair of nodes
 
+_FEW = 300  # links, up to which it is quicker to look at them all than to build a tree
 _FARTHEST = 1e60  # positions are held within this, so that products of their squares stay finite
 
 
@@ -136,6 +137,8 @@ class Mobility:
 
     def _near_links(self, points: Points) -> Integers:
         """The links whose ends may have been within reach on the way to these points."""
+        if len(self._keys) <= _FEW:
+            return np.arange(len(self._keys))
         from scipy.spatial import KDTree
 
         steps = points - self._points

@@ -8,6 +8,7 @@ import pytest
 import trio
 
 import jamnet
+from channel import mobility
 
 PERIOD = 0.1
 ROUNDS = 30
@@ -110,7 +111,9 @@ def test_an_absence_costs_no_budget():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_links_follow_their_range(seed):
+def test_links_follow_their_range(seed, monkeypatch):
+    if seed:
+        monkeypatch.setattr(mobility, "_FEW", 0)  # as in a large network
     rng = np.random.default_rng(seed)
     x0 = rng.uniform(0, 2.5, (7, 2))
     push = rng.normal(0, 0.5, (7, 2))
