@@ -153,11 +153,11 @@ SAMPLE = (
 
 
 def test_the_sample_resumes_and_a_violation_ends_it_with_status_3(cli, made):
-    """One round is absent, and the gap must end below 0.6: 0.8³ is, and 0.8² is not."""
+    """The gap is 0.8 after the first round, or 1 until a round gets through."""
     shutil.copytree(ROOT / "tests" / "formats" / "sweep-4-attack", "old")
     done = cli(*SAMPLE.split())
     assert "has 1 of the sweep's 2 runs" in done.err
     assert (done.status, done.json["objective"]) == (3, "margin")
     assert [row["stop"] for row in rows_in("old")] == ["held", "violated"]
     found = [(point["objective"], point["unjammed"]) for point in done.json["points"]]
-    assert found == [pytest.approx((0.6 - 0.8**rounds, 0.6 - 0.8**4)) for rounds in (3, 2)]
+    assert found == [pytest.approx((1.05 - 1, 1.05 - 0.8)), pytest.approx((0.9 - 1, 1.05 - 0.8))]

@@ -128,6 +128,18 @@ def test_a_metric_that_reads_a_changed_file_does_not_resume(write):
         sweep(scenario)
 
 
+@pytest.mark.parametrize(("looks", "is_kept"), [(1, True), (5, False)])
+def test_a_goals_saved_t_star_may_be_off_by_one_look(looks, is_kept):
+    t_star = sweep(STUDY, seeds=1).rows[0]["t_star"]
+    file, moved = Path("study/runs.csv"), t_star + looks * 4 / 2000
+    file.write_text(file.read_text().replace(str(t_star), str(moved)))
+    if is_kept:
+        assert sweep(STUDY, seeds=1).rows[0]["t_star"] == moved
+    else:
+        with pytest.raises(jamnet.InputError, match="now has t_star"):
+            sweep(STUDY, seeds=1)
+
+
 @pytest.mark.parametrize("name", ["goal", "at_once", "plant", "residual", *NEWEST])
 @pytest.mark.parametrize("field", ["agent", "roles", "varied", "jammer"])
 def test_a_parameter_keeps_the_name_of_a_newer_field(write, name, field):
