@@ -10,7 +10,7 @@ from election import election
 import jamnet
 
 BUDGET = jamnet.Budget(eta=2, kappa=0.2, tau_f=0.2, tau_d=4)
-BUGGY = election("counts-twice", budget=BUDGET, messages=True)
+BUGGY = election("counts-twice", budget=BUDGET, messages=True, until=0.5)
 
 if __name__ == "__main__":
     print(f"no jamming: {jamnet.run(BUGGY).stop}")

@@ -43,7 +43,7 @@ if __name__ == "__main__":
     results = {
         "no jamming": jamnet.run(FREE),
         "greedy rule": jamnet.run(GREEDY),
-        "search": jamnet.attack(FREE, maximize="harm", tries=200),
+        "search": jamnet.attack(FREE, maximize="harm", tries=60),
     }
     figure, ax = plt.subplots(figsize=(7, 3.4), layout="constrained")
     for name, result in results.items():

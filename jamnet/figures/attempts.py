@@ -48,14 +48,16 @@ def retraceable(result: Result) -> Exact | None:
 
 def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tuple[int, bool]]:
     """Attempts from the message log. A request succeeds only if the neighbour is also heard."""
-    history, scenario = history_of(result), result.scenario
+    history = history_of(result)
+    scenario = result.scenario
     way = sum(delays(d, history.topology, "")[link] for d in (scenario.latency, scenario.jitter))
     used = [m for m in messages if m.fate == "used" and m.answers != ONE_WAY]
     heard = [sorted(m.arrives for m in used if m.side != side) for side in (0, 1)]
     for message in messages:
         if message.fate == "in flight" or message.answers:
             continue
-        through, deadline = message.fate == "used", message.sent + 2 * way
+        through = message.fate == "used"
+        deadline = message.sent + 2 * way
         if through and message.answers is None:
             replies = heard[message.side]
             through = bisect_left(replies, message.sent) < bisect_right(replies, deadline)
@@ -66,7 +68,8 @@ def _logged(result: Result, link: int, messages: list[Message]) -> Iterator[tupl
 
 def retraced(result: Result, trajectory: Exact, link: int) -> Iterator[tuple[int, bool]]:
     """Attempts on an ideal link, worked out from the exact states, the jamming and the rule."""
-    history, scenario = history_of(result), result.scenario
+    history = history_of(result)
+    scenario = result.scenario
     topology = history.topology
     intervals = history.past.down(link)
     rule = RULES[protocol_of(scenario)]

@@ -15,7 +15,9 @@ _MOST_POINTS = 3000
 
 def plane(result: Result, ax: Axes | None = None) -> Axes:
     """Each link's (τ_d, τ_f), and the curve α = 1. Links above the curve must get through."""
-    ax, beta, notes = style.axes(ax), float(result.scenario.loss), []
+    ax = style.axes(ax)
+    beta = float(result.scenario.loss)
+    notes = []
     links = result.links
     if not alpha_applies(result):
         notes.append("α is that of the paper's model, and promises this run nothing")
@@ -37,7 +39,8 @@ def plane(result: Result, ax: Axes | None = None) -> Axes:
                 widths, heights, color=style.BLUE, ls=dashes, label=f"{name}, Δ* = {retry:.4g} s"
             )
     good = np.isfinite([link.phi for link in links])
-    x, y = np.minimum(tau_d, right), np.clip(tau_f, bottom, top)
+    x = np.minimum(tau_d, right)
+    y = np.clip(tau_f, bottom, top)
     kinds = [(good, "*", "black", "<"), (~good, "x", style.RED, "≥")]
     for which, marker, colour, sign in kinds:
         if which.any():

@@ -54,7 +54,8 @@ def compare(
     lines = min(len(runs), _MOST_LABELS) * min(1, max(map(len, labels)) / 50)  # of the legend
     size = style.SIZE[0], 2.8 + 1.3 * len(shows) + 0.18 * lines  # inches
     panels = style.panels(style.axes(ax, size), len(shows))
-    pens, notes = _pens(len(runs)), []
+    pens = _pens(len(runs))
+    notes = []
     handles = [Line2D([], [], label=label, **pen) for label, pen in zip(labels, pens, strict=True)]
     if len(runs) > _MOST_LABELS:
         handles = node_styles.evenly(handles, 6)
@@ -76,7 +77,8 @@ def compare(
         longest = max(runs, key=lambda run: (any(link.jams for link in run.links), run.t_end))
         whose = "" if have_same_jamming(runs, longest) else f" in {labels[runs.index(longest)]}"
         patches, note = shade(panels, longest, f"jammed{whose}")
-        key, notes = key + patches, notes + [note] * bool(note)
+        key = key + patches
+        notes = notes + [note] * bool(note)
     style.legend(panels[0], "\n".join(notes), handles + key, 5)
     return panels[0]
 
@@ -165,12 +167,14 @@ def _scale_spread(ax: Axes, runs: list[Result]) -> None:
     sizes = {float(run.scenario.eps) for run in runs}
     if len(sizes) == 1:
         ax.axhline(min(sizes), color="grey", ls=":", lw=1)
-    low, high = min(sizes), max(sizes)
+    low = min(sizes)
+    high = max(sizes)
     for run in runs:
         _, spread = _distance(run)
         is_cut = run.stop == "diverged" and any(other.stop != "diverged" for other in runs)
         top = min(spread.max(), _DIVERGED * max(max(sizes), spread[0])) if is_cut else spread.max()
-        low, high = min(low, spread.min()), max(high, top)
+        low = min(low, spread.min())
+        high = max(high, top)
     faulty = any(history_of(run).faulty for run in runs)
     ax.set_ylim(max(min(sizes) / 100, low) / 2, 2 * high)
     label = "spread of\nnormal nodes" if faulty else "spread"
@@ -222,7 +226,8 @@ def _differences(runs: list[Result]) -> list[str]:
 
 
 def _traits(run: Result) -> dict[str, str]:
-    history, scenario = history_of(run), run.scenario
+    history = history_of(run)
+    scenario = run.scenario
     traits = {
         "agent": history.agents[0] if history.agents else name_of(protocol_of(scenario)),
         "jammer": " + ".join(history.jammers) or "no jammer",

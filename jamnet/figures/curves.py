@@ -34,7 +34,8 @@ _envelopes: weakref.WeakKeyDictionary[Result, Envelope] = weakref.WeakKeyDiction
 
 def envelope(result: Result) -> Envelope:
     if result not in _envelopes:
-        history, normal = history_of(result), node_styles.normal(result)
+        history = history_of(result)
+        normal = node_styles.normal(result)
         count = max(20, min(700, _MOST_VALUES // len(history.x0)))
         early = np.geomspace(1e-4, 0.1, count // 7)  # for a time axis that is logarithmic
         times = np.union1d(np.linspace(0, 1, count - len(early)), early) * result.t_end
@@ -91,7 +92,8 @@ def bars(spans: Iterable[tuple[float, float]], last: float) -> list[tuple[float,
 
 def view(needed: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     """The corners of a box around the points ``needed``, and those ``wanted`` that are near it."""
-    low, high = needed.min(axis=0), needed.max(axis=0)
+    low = needed.min(axis=0)
+    high = needed.max(axis=0)
     reach = (high - low).max()
     near = wanted[((low - reach <= wanted) & (wanted <= high + reach)).all(axis=1)]
     both = np.concatenate([[low, high], near])

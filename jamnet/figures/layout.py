@@ -45,7 +45,8 @@ def layout(result: Result) -> Layout:
 
 def sample(result: Result, most_nodes: int, most_links: int) -> Layout:
     """A layout with nodes and links from all over a network that has positions."""
-    history, special = history_of(result), node_styles.special_nodes(result)
+    history = history_of(result)
+    special = node_styles.special_nodes(result)
     places = node_styles.starts(result)[:, :2] if history.space.moving else history.space.places
     assert places is not None
     nodes = list(range(len(places)))
@@ -70,17 +71,22 @@ def drawable(result: Result) -> list[int]:
 def part(result: Result) -> tuple[list[int], list[int], str]:
     """The nodes and links around a faulty node or the worst link, and a note on any left out."""
     history = history_of(result)
-    topology, centre, around = history.topology, 0, ""
+    topology = history.topology
+    centre = 0
+    around = ""
     if history.faulty:
-        centre, around = topology.links_at[min(history.faulty)][0], " around a faulty node"
+        centre = topology.links_at[min(history.faulty)][0]
+        around = " around a faulty node"
     elif not alpha_applies(result):
         centre = int(np.argmax([link.duty for link in result.links]))
         around = " around the most jammed link" * bool(result.links[centre].duty)
     elif result.weakest:
-        centre, around = topology.link(result.weakest[0]), " around the weakest link"
+        centre = topology.link(result.weakest[0])
+        around = " around the weakest link"
     worth = set(drawable(result))
     nodes = list(topology.pairs[centre])
-    seen, tree = set(nodes), [centre]
+    seen = set(nodes)
+    tree = [centre]
     for node in nodes:  # breadth first: the list grows meanwhile
         for link in topology.links_at[node]:
             other = sum(topology.pairs[link]) - node
@@ -101,7 +107,8 @@ def part(result: Result) -> tuple[list[int], list[int], str]:
 def weights(result: Result, links: list[int]) -> Floats:
     """For each link, the larger magnitude of its two weights; all 1 if weights do not apply."""
     history = history_of(result)
-    weight, pairs = history.space.weight, [history.topology.pairs[link] for link in links]
+    weight = history.space.weight
+    pairs = [history.topology.pairs[link] for link in links]
     if not weights_apply(result):
         return np.ones(len(links))
     return np.array([max(abs(weight(a, b)), abs(weight(b, a))) for a, b in pairs])
@@ -110,12 +117,14 @@ def weights(result: Result, links: list[int]) -> Floats:
 def heading(result: Result, link: int) -> int:
     """A link's direction: 1 if only its target listens, -1 if only its source does, and else 0."""
     history = history_of(result)
-    weight, (source, target) = history.space.weight, history.topology.pairs[link]
+    weight = history.space.weight
+    source, target = history.topology.pairs[link]
     return (bool(weight(target, source)) - bool(weight(source, target))) * weights_apply(result)
 
 
 def _arranged(result: Result) -> Layout:
-    topology, (nodes, links, note) = history_of(result).topology, part(result)
+    topology = history_of(result).topology
+    (nodes, links, note) = part(result)
     graph: nx.Graph[int] = nx.empty_graph(nodes)
     graph.add_edges_from(topology.pairs[link] for link in links)
     places = np.full((len(topology.nodes), 2), np.nan)

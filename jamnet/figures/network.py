@@ -30,7 +30,8 @@ def graph(result: Result, ax: Axes | None = None) -> Axes:
     if result.scenario.mobile:
         present = [link for link in found.links if kind_at(result, link, 0) is not Kind.ABSENT]
         found = found._replace(links=present)
-    places, room = found.places[found.nodes], np.multiply(style.points(ax), (0.95, 0.95))
+    places = found.places[found.nodes]
+    room = np.multiply(style.points(ax), (0.95, 0.95))
     notes = [found.note, "the nodes are where they started" * history.space.moving]
     notes.append("the links are those in range then" * result.scenario.mobile)
     handles = _links(ax, result, found, notes) + draw_discs(ax, result)
@@ -41,7 +42,8 @@ def graph(result: Result, ax: Axes | None = None) -> Axes:
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(labelsize="small")
     else:
-        low, high = np.array([-0.12, low[1] - 0.08]), np.array([1.12, high[1] + 0.08])
+        low = np.array([-0.12, low[1] - 0.08])
+        high = np.array([1.12, high[1] + 0.08])
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         ax.set_axis_off()
         scale = room / (high - low)
@@ -54,12 +56,15 @@ def _links(ax: Axes, result: Result, found: Layout, notes: list[str]) -> list[An
     if not found.links:
         return []
     segments = found.places[history_of(result).topology.ends[found.links]]
-    links, handles = [result.links[link] for link in found.links], []
+    links = [result.links[link] for link in found.links]
+    handles = []
     if not alpha_applies(result):
-        values, good = np.array([link.duty for link in links]), np.full(len(links), True)
+        values = np.array([link.duty for link in links])
+        good = np.full(len(links), True)
         meaning = "the share of time that was jammed"
     else:
-        values, good = np.array([k.alpha for k in links]), np.isfinite([k.phi for k in links])
+        values = np.array([k.alpha for k in links])
+        good = np.isfinite([k.phi for k in links])
         meaning = "α, the share of attempts that jamming can deny"
     widths = np.full(len(links), 2.0 if len(links) < 150 else 1.0 if len(links) <= 2000 else 0.7)
     if np.ptp(sizes := weights(result, found.links)):

@@ -77,7 +77,9 @@ def line_styles(
 
     ``nodes`` is the user's choice. Without one, they are picked from ``among``, or from all.
     """
-    history, first, special = history_of(result), starts(result)[:, 0], special_nodes(result)
+    history = history_of(result)
+    first = starts(result)[:, 0]
+    special = special_nodes(result)
     among = list(range(len(first))) if among is None else among
     count = len(among)
     if nodes is not None:
@@ -92,7 +94,8 @@ def line_styles(
             _SAMPLE // 3,
         )
         chosen = evenly([n for n in chosen if n not in special], _SAMPLE - len(marked)) + marked
-    plain, found = [node for node in chosen if node not in special], {}
+    plain = [node for node in chosen if node not in special]
+    found = {}
     if len(plain) <= _MOST_NAMED - 2 * bool(special):
         colours = [c for c in style.COLOURS if not (special and c in (style.RED, "black"))]
         for (node, name), colour in zip(labels(result, plain, 28).items(), colours, strict=False):
@@ -111,7 +114,8 @@ def line_styles(
 
 def groups(result: Result, nodes: list[int]) -> dict[str, list[int]]:
     """Group nodes by their agent, keyed by a label for the legend. All are faulty, or none is."""
-    history, special = history_of(result), special_nodes(result)
+    history = history_of(result)
+    special = special_nodes(result)
     kinds = list(dict.fromkeys(special[node] for node in nodes))
     listed = kinds if len(kinds) <= _MOST_GROUPS else kinds[: _MOST_GROUPS - 1]
     by_kind: dict[str, list[int]] = {}

@@ -30,7 +30,8 @@ def states(
     ``nodes`` picks some nodes. Each axis of the states gets a panel, unless ``axis`` picks one.
     ``jamming`` shades the times at which links were jammed.
     """
-    trajectory, (pens, note) = trajectory_of(result), node_styles.line_styles(result, nodes)
+    trajectory = trajectory_of(result)
+    pens, note = node_styles.line_styles(result, nodes)
     dims = history_of(result).dims
     panels, notes = per_axis(ax, dims, axis)
     last = _time_axes(result, panels)
@@ -73,7 +74,8 @@ def rates(
     ``nodes`` picks some nodes. Each axis of the states gets a panel, unless ``axis`` picks one.
     ``jamming`` shades the times at which links were jammed.
     """
-    trajectory, (pens, note) = trajectory_of(result), node_styles.line_styles(result, nodes)
+    trajectory = trajectory_of(result)
+    pens, note = node_styles.line_styles(result, nodes)
     dims = history_of(result).dims
     panels, notes = per_axis(ax, dims, axis)
     for panel in panels.values():
@@ -152,23 +154,25 @@ def _all_nodes(result: Result) -> str:
 
 def _bands(ax: Axes, result: Result, axis: int) -> None:
     """Shade the normal nodes' starting range, and Theorem 1's band if it is narrower than that."""
-    history, normal = history_of(result), node_styles.normal(result)
-    first, final = (
-        node_styles.starts(result)[normal, axis],
-        node_styles.finals(result)[normal, axis],
-    )
+    history = history_of(result)
+    normal = node_styles.normal(result)
+    first = node_styles.starts(result)[normal, axis]
+    final = node_styles.finals(result)[normal, axis]
     if history.faulty or node_styles.straying_note(result):
         label = "normal nodes' starting range" if history.faulty else "starting range"
         ax.axhspan(first.min(), first.max(), color=style.BLUE, alpha=0.1, lw=0, label=label)
     if result.guarantee == "none":
         return
-    width, label = result.delta, f"consensus band, δ = {result.delta:.3g}"
+    width = result.delta
+    label = f"consensus band, δ = {result.delta:.3g}"
     middle = (final.min() + final.max()) / 2 if result.stop == "converged" else final.mean()
     if result.delta > max(np.ptp(first), 2 * result.scenario.eps):
         if result.stop != "converged":
             return
-        width, label = result.spread, f"final band, {result.spread:.3g} (δ = {result.delta:.3g})"
-    low, high = middle - width / 2, middle + width / 2
+        width = result.spread
+        label = f"final band, {result.spread:.3g} (δ = {result.delta:.3g})"
+    low = middle - width / 2
+    high = middle + width / 2
     ax.axhspan(low, high, color=style.ORANGE, alpha=0.25, lw=0, label=label)
 
 
@@ -179,8 +183,11 @@ def disagreement(result: Result, ax: Axes | None = None, *, jamming: bool = Fals
     """
     if has_goal(result):
         return _goal_error(result, style.axes(ax), jamming)
-    found, ax, history = envelope(result), style.axes(ax), history_of(result)
-    eps, times = float(result.scenario.eps), np.append(found.times, _time_axes(result, {0: ax}))
+    found = envelope(result)
+    ax = style.axes(ax)
+    history = history_of(result)
+    eps = float(result.scenario.eps)
+    times = np.append(found.times, _time_axes(result, {0: ax}))
     neighbours = "normal neighbours" if history.faulty else "neighbours"
     curves = [
         (found.spread, style.BLUE, "-", f"spread of {_all_nodes(result)}"),
@@ -201,13 +208,15 @@ def disagreement(result: Result, ax: Axes | None = None, *, jamming: bool = Fals
 
 
 def _goal_error(result: Result, ax: Axes, jamming: bool) -> Axes:
-    eps, (times, errors) = float(result.scenario.eps), goal_errors(result)
+    eps = float(result.scenario.eps)
+    times, errors = goal_errors(result)
     style.time_axis(ax, result)
     ax.plot(times, errors, color=style.BLUE, label="the goal's error")
     ax.axhline(eps, color=style.RED, ls=":", lw=1, label=f"ε = {eps:.3g}")
     mark_end(ax, result)
     ax.set(yscale="log", ylabel="goal's error")
-    lowest, bottom = errors.min(initial=eps), eps / 1000
+    lowest = errors.min(initial=eps)
+    bottom = eps / 1000
     ax.set_ylim(max(bottom, lowest / 2), 2 * errors.max(initial=eps))
     notes = [f"errors under {bottom:.3g} lie below the view"] if lowest < bottom else []
     return finish([ax], result, jamming, notes)

@@ -50,7 +50,9 @@ def draw_lines(
     ax: Axes, result: Result, axis: int, pens: dict[int, dict[str, Any]], line: Line, others: Floats
 ) -> list[str]:
     """Draw the lines, fit the view to the normal nodes and to ``others``, and return notes."""
-    history, spans, firsts = history_of(result), {}, []
+    history = history_of(result)
+    spans = {}
+    firsts = []
     for node, pen in pens.items():
         times, values = line(node, axis)
         ax.plot(times, values, **pen)
@@ -65,7 +67,8 @@ def draw_lines(
     notes = ["faulty nodes leave the view"] * bool(((wanted < low) | (wanted > high)).any())
     linear = 10 ** np.ceil(np.log10(max(*firsts, float(result.scenario.eps))))
     if result.stop == "diverged" and (size := max(-low, high)) > _GROWTH * linear:
-        steps, span = style.points(ax)[1] // 55, np.log10(size / linear)
+        steps = style.points(ax)[1] // 55
+        span = np.log10(size / linear)
         decades = np.ceil(span / max(1.25, steps))
         ax.set_yscale("symlog", linthresh=linear, linscale=span / 5)
         ticks = linear * 10 ** np.arange(decades * (steps < 2), span, decades)

@@ -90,8 +90,9 @@ def draw(result: Result, told: Story, ax: Axes) -> Axes:
             places = [columns[node] for node in event.nodes]
             ax.plot(places, [row] * len(places), "D", color="black", mfc="white", ms=4.5, zorder=4)
         else:
+            top = bisect_left(times, event.time) - 0.45  # it takes in the arrivals of its instant
             bottom = max(row + 0.4, _row_at(times, event.end, row))
-            _span(ax, event, columns, row, bottom)
+            _span(ax, event, columns, row, (top, bottom))
     if told.ending:
         ax.axhline(len(told.events), xmax=_DIAGRAM, color=style.RED, lw=1.5)
     _label(ax, result, told, times[: _rows(told)])
@@ -120,7 +121,7 @@ def _arrow(ax: Axes, arrow: Arrow, columns: dict[int, int], row: int, arrival: f
     tail = columns[arrow.sender]
     way = columns[arrow.receiver] - tail
     reach = 1 - (1 - pen.reach) / abs(way)  # it stops as far short of any receiver
-    head = tail + reach * way, row + reach * (arrival - row)
+    head = tail + reach * way, arrival
     ax.plot(tail, row, ".", color=pen.colour, ms=4, zorder=3)
     ax.plot([tail, head[0]], [row, head[1]], color=pen.colour, ls=pen.dashes, lw=0.9, gid="message")
     if pen.marker:
@@ -131,9 +132,10 @@ def _arrow(ax: Axes, arrow: Arrow, columns: dict[int, int], row: int, arrival: f
 
 
 def _span(
-    ax: Axes, event: Outage | Crash, columns: dict[int, int], top: int, bottom: float
+    ax: Axes, event: Outage | Crash, columns: dict[int, int], row: int, edges: tuple[float, float]
 ) -> None:
     """Shade an outage between the lines of its nodes, or a crash along its node's line."""
+    top, bottom = edges
     if isinstance(event, Crash):
         left = columns[event.node] - 0.07
         ax.add_patch(Rectangle((left, top), 0.14, bottom - top, color="0.25", lw=0, zorder=2))
@@ -142,7 +144,7 @@ def _span(
     box = Rectangle((min(ends), top), max(ends) - min(ends), bottom - top, zorder=0)
     box.set(**style.OUTAGES[event.word], alpha=0.3, gid=event.word)
     ax.add_patch(box)
-    ax.plot(ends, [top] * len(ends), "s", color="dimgrey", ms=3.5, zorder=2)
+    ax.plot(ends, [row] * len(ends), "s", color="dimgrey", ms=3.5, zorder=2)
 
 
 def _label(ax: Axes, result: Result, told: Story, times: list[float]) -> None:

@@ -59,7 +59,8 @@ def _stripes(starts: Floats, ends: Floats, last: float) -> Floats:
         edges = np.linspace(0, last, _MOST_STRIPES + 1)
     changes = np.concatenate([starts, ends])
     order = np.argsort(changes, kind="stable")
-    times, counts = changes[order], np.cumsum(np.where(order < len(starts), 1, -1))
+    times = changes[order]
+    counts = np.cumsum(np.where(order < len(starts), 1, -1))
     jammed_time = np.append(0, np.cumsum(counts[:-1] * np.diff(times)))
     means = np.diff(np.interp(edges, times, jammed_time)) / np.diff(edges)
     begun = np.searchsorted(np.sort(starts), edges[1:], "left")

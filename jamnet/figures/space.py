@@ -26,12 +26,15 @@ def paths(
     result: Result, ax: Axes | None = None, *, nodes: Any = None, axes: tuple[int, int] = (0, 1)
 ) -> Axes:
     """Each node's path in the plane of two ``axes`` of its state, from a ring to a dot."""
-    history, trajectory = history_of(result), trajectory_of(result)
+    history = history_of(result)
+    trajectory = trajectory_of(result)
     plane = _plane(history.dims, axes)
-    (pens, note), ax = node_styles.line_styles(result, nodes), style.axes(ax)
+    pens, note = node_styles.line_styles(result, nodes)
+    ax = style.axes(ax)
     first = node_styles.starts(result)[:, plane]
     final = finite(node_styles.finals(result)[:, plane])
-    lines, notes = {}, [note]
+    lines = {}
+    notes = [note]
     reach = _NEAR * max(np.ptp(first, axis=0).max(), float(result.scenario.eps))
     for node, pen in pens.items():
         _, points = joined([trajectory.line(node * history.dims + axis) for axis in plane])
@@ -41,7 +44,8 @@ def paths(
             notes += ["the nodes diverge, and each path is cut where it gets far"] * len(far[:1])
             lines[node] = lines[node][: far[0] + 1 if len(far) else None]
         ax.plot(*lines[node].T, **pen)
-    shown, colours = list(pens), [pen["color"] for pen in pens.values()]
+    shown = list(pens)
+    colours = [pen["color"] for pen in pens.values()]
     size = 24 if len(shown) <= 50 else 10
     ax.scatter(first[shown, 0], first[shown, 1], s=size, c="white", edgecolors=colours, zorder=4)
     ax.scatter(
@@ -112,7 +116,8 @@ def _plane(dims: int, axes: Any) -> list[int]:
 
 def show_box(ax: Axes, low: Floats, high: Floats, equal: bool = True) -> None:
     """Show this box. With ``equal`` scales, the shape of the axes decides how much more is seen."""
-    middle, sides = (low + high) / 2, high - low
+    middle = (low + high) / 2
+    sides = high - low
     sides = sides + 0.08 * (sides.max() if equal else sides) if sides.any() else np.ones(2)
     sides = np.maximum(sides, 1e-9 * np.abs(middle).max())  # or floats could not tell the edges
     ax.ignore_existing_data_limits = True
@@ -127,8 +132,10 @@ def with_discs(result: Result, low: Floats, high: Floats) -> tuple[Floats, Float
     """A box, widened for the jammed discs by at most a twentieth of its size on each side."""
     if not (discs := node_styles.evenly(history_of(result).discs, _MOST_CENTRES)):
         return low, high
-    places, most = np.array([disc[2:] for disc in discs]), (high - low).max() / 20
-    centres, radii = places[:, :2], places[:, 2:]
+    places = np.array([disc[2:] for disc in discs])
+    most = (high - low).max() / 20
+    centres = places[:, :2]
+    radii = places[:, 2:]
     return (
         np.clip((centres - radii).min(axis=0), low - most, low),
         np.clip((centres + radii).max(axis=0), high, high + most),

@@ -25,7 +25,7 @@ from .outages import outages
 MOST_MESSAGES = 40
 _MOST_NODES = 12  # unless the user names them
 _MOST_OUTAGES = 10
-_MOST_LOGS = 20
+_MOST_NOTES = 20  # rows of signals, and rows of crashes
 ENDINGS = ("violated", "failed")  # the stops that the last events may explain
 DELIVERED, TAMPERED, UNHEARD = "delivered", "tampered", "its receiver was down"  # as fates
 
@@ -118,14 +118,18 @@ def story(
     if len(spans) > _MOST_OUTAGES:
         left_out.append(f"{_MOST_OUTAGES} of {len(spans):,} outages")
         spans = sorted(spans, key=lambda outage: _hits(outage, arrows))[-_MOST_OUTAGES:]
-    crashes = list(_crashes(history, chosen, first, last))
+    crashes = sorted(_crashes(history, chosen, first, last), key=lambda event: event.time)
+    if len(crashes) > _MOST_NOTES:
+        left_out.append(f"the last {_MOST_NOTES} of {len(crashes):,} crashes and restarts")
+        crashes = crashes[-_MOST_NOTES:]
     logs = _logs(result, chosen, seconds(first), seconds(last), left_out)
-    is_instant = any(arrow.time == arrow.arrives for arrow in arrows)
     # A signal is as its instant left it. That follows from the instant's messages if they take no
     # time, and otherwise from those that have just arrived.
-    events = (
-        [*spans, *crashes, *arrows, *logs] if is_instant else [*spans, *crashes, *logs, *arrows]
-    )
+    events: list[Event] = [*spans, *crashes]
+    if any(arrow.time == arrow.arrives for arrow in arrows):
+        events += [*arrows, *logs]
+    else:
+        events += [*logs, *arrows]
     events.sort(key=lambda event: event.time)
     is_told = last == history.end and result.stop in ENDINGS
     return Story(chosen, events, seconds(last), result.stop if is_told else "", left_out)
@@ -295,7 +299,7 @@ def _logs(
     order = sorted(changes, key=lambda name: (not is_discrete(signals[name]), len(changes[name])))
     kept: dict[str, list[_Change]] = {}
     for name in order:
-        if len(_notes(kept | {name: changes[name]})) <= _MOST_LOGS:
+        if len(_notes(kept | {name: changes[name]})) <= _MOST_NOTES:
             kept[name] = changes[name]
     if busy := sorted(set(changes) - set(kept)):
         left_out.append(f"signals that change too often are left out: {some(busy, 3)}")
@@ -307,7 +311,7 @@ def _changes(signal: Signal, nodes: Sequence[int], start: float, end: float) -> 
     found = []
     for node in filter(signal.__contains__, nodes):
         times, values = signal[node]
-        inside = np.flatnonzero((start <= times) & (times <= end))[: _MOST_LOGS + 1]
+        inside = np.flatnonzero((start <= times) & (times <= end))[: _MOST_NOTES + 1]
         found += [_Change(float(times[row]), node, value_text(values[row])) for row in inside]
     return found
 

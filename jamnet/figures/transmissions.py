@@ -25,10 +25,12 @@ def events(
 
     ``nodes`` picks some nodes. ``jamming`` shades the times at which links were jammed.
     """
-    history, count = history_of(result), len(result.x_final)
+    history = history_of(result)
+    count = len(result.x_final)
     chosen = node_styles.evenly(range(count), _MOST_ROWS)
     chosen = chosen if nodes is None else node_styles.named(result, nodes)
-    (rows, note), ax = _transmissions(result, chosen), style.axes(ax)
+    rows, note = _transmissions(result, chosen)
+    ax = style.axes(ax)
     last = style.time_axis(ax, result)
     ax.spines["left"].set_position(("outward", 5))  # or it would hide the ticks at t = 0
     for row, (node, times) in enumerate(zip(chosen, rows, strict=True)):

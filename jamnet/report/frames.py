@@ -41,7 +41,8 @@ _MARKS = (
 
 def shown(result: Result) -> Layout:
     """The nodes and links that the player shows."""
-    history, whole = history_of(result), layout(result)
+    history = history_of(result)
+    whole = layout(result)
     if whole.real and not history.space.moving:
         return sample(result, MOST_NODES, MOST_LINKS)
     if whole.real:  # a link can be drawn only if the player follows both of its ends
@@ -52,7 +53,8 @@ def shown(result: Result) -> Layout:
 
 def left_out(result: Result) -> str:
     """Words for what the player shows, if that is not the whole run."""
-    history, notes = history_of(result), [shown(result).note]
+    history = history_of(result)
+    notes = [shown(result).note]
     if history.trajectory is None:
         notes.append("the jamming alone, as no states were recorded")
         notes += ["the nodes where they started"] * history.space.moving
@@ -182,7 +184,9 @@ def _discs(discs: Sequence[Disc], ticks: list[int], decimals: int) -> list[list[
         places = node_styles.evenly(list(dict.fromkeys(disc[2:] for disc in chosen)), most)
         return [[round(value, decimals) for value in place] for place in places]
 
-    found, present, taken = [], list[Disc](), 0
+    found = []
+    present = list[Disc]()
+    taken = 0
     for tick in ticks:
         # The run's end cut the discs short, so the last frame has those of the tick before.
         moment = tick - (tick == ticks[-1])

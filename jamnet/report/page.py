@@ -98,7 +98,8 @@ def _figures(result: Result, room: int) -> dict[str, str]:
 
 def _captions(result: Result) -> dict[str, str]:
     """What stands under each figure, by the figure's name."""
-    captions, shown = dict(_CAPTIONS), shown_signals(result)
+    captions = dict(_CAPTIONS)
+    shown = shown_signals(result)
     if has_goal(result):
         captions["disagreement"] = "The goal's error against time."
     for key, name in shown.items():
