@@ -77,7 +77,7 @@ def specialised(function: Any, kinds: tuple[Any, ...], keep: bool = True, **opti
     gets a file of its own, since processes that add to one file at once can mix up its entries.
     """
     copy = FunctionType(function.__code__, function.__globals__)
-    variant = ", ".join(map(str, kinds))
+    variant = ", ".join(map(str, [*kinds, options]))
     compiled = _named_and_cached(copy, variant, options) if keep else _compile(copy, **options)
     _in_use.append(compiled)
     compiled.compile(kinds)  # type: ignore[attr-defined]

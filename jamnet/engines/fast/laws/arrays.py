@@ -26,7 +26,7 @@ class RoundLink(Link):
     """A record: a link that makes one attempt per round."""
 
     absence: Int32  # its first row of ``absences`` that is not over
-    through: bool  # whether this round's attempt succeeded
+    through: Int32  # -1 if this round's attempt succeeded, and else 0
 
 
 class Corner:
@@ -50,6 +50,7 @@ class Progress:
     seconds: float  # the time of the latest round
     node: int  # whose law is being called; -1 if none is
     sent: int  # messages
+    all_known: bool  # whether every neighbour has answered at some time
     watched: bool  # whether to stop after an instant in which a state's course changed
     turned: bool  # whether there was one, since this was cleared
 

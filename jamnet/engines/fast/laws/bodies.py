@@ -12,6 +12,7 @@ from agents.values import HUGE
 from ..compiling import inlined
 from ..limits import FARTHEST
 from ..pointers import call
+from ..without_numba import unsigned
 from .arrays import Arrays, Corner
 from .flows import CHECK, MOVE
 
@@ -127,16 +128,12 @@ def drive(net: Arrays, tick: int) -> None:
     if net.step:
         _drive_plant(net, tick)
         return
-    nodes, dims = net.inputs.shape
     is_within_limits = True
-    for node in range(nodes):
-        for axis in range(dims):
-            coordinate = node * dims + axis
-            rate = net.inputs[node, axis]
-            farthest = abs(net.ticks[coordinate]) + abs(rate) * net.period
-            is_within_limits &= abs(rate) <= FASTEST and farthest <= FARTHEST
-            if rate != net.lines[coordinate].own:
-                _add_corner(net, coordinate, tick, rate)
+    for coordinate, rate in enumerate(net.inputs.flat):
+        farthest = abs(net.ticks[coordinate]) + abs(rate) * net.period
+        is_within_limits &= (abs(rate) <= FASTEST) & (farthest <= FARTHEST)
+        if rate != net.lines[coordinate].own:
+            _add_corner(net, coordinate, tick, rate)
     net.progress[0].outgrown |= not is_within_limits
 
 
@@ -200,10 +197,12 @@ def _check_step(net: Arrays, tick: int) -> None:
 
 @inlined
 def _add_corner(net: Arrays, coordinate: int, tick: int, own: float) -> None:
-    line = net.lines[coordinate]
-    net.counts[coordinate] += line.tick != tick  # one corner per tick
-    line.tick = tick
-    line.anchor = net.ticks[coordinate]
-    line.own = own
-    net.corners[coordinate, net.counts[coordinate] - 1] = line
+    index = unsigned(coordinate)
+    line = net.lines[index]
+    count = net.counts[index] + (line.tick != tick)  # one corner per tick
+    net.counts[index] = count
+    corner = net.corners[index, unsigned(count - 1)]
+    corner.tick = line.tick = tick
+    corner.anchor = line.anchor = net.ticks[index]
+    corner.own = line.own = own
     net.progress[0].turned = True

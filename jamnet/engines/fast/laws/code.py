@@ -101,13 +101,13 @@ class Code:
         )
 
     def _player(
-        self, driver: Any, key: object, *more: Any, keep: bool = True
+        self, driver: Any, key: object, *more: Any, **options: bool
     ) -> Callable[[], object]:
         """A driver, compiled and given its arguments."""
         arguments = self._rounds.resume, self._net.pointer, self._views.pointer, *more
 
         def make() -> Any:
-            return specialised(driver, tuple(map(numba.typeof, arguments)), keep).entry_point
+            return specialised(driver, tuple(map(numba.typeof, arguments)), **options).entry_point
 
         return functools.partial(
             _once((driver, id(self._views.pointer.kind), key), make), *arguments
@@ -142,7 +142,9 @@ class Code:
         self._law = compiled  # to keep its code alive
         pointer = pointer_to(compiled)
         keep = all(map(_is_common, (result, *kinds)))
-        return self._player(drivers.play_law, (kinds, pointer.kind), pointer, arguments, keep=keep)
+        allocates = not (keep and drivers.is_real(result))  # else no reference needs counting
+        key = kinds, pointer.kind
+        return self._player(drivers.play_law, key, pointer, arguments, keep=keep, _nrt=allocates)
 
     def _steps_of(self, flow: Any) -> Steps:
         x = flat(self._net.arrays.bodies)
@@ -223,4 +225,4 @@ def _is_common(kind: Any) -> bool:
         return _is_common(kind.dtype)
     if isinstance(kind, types.Tuple | types.UniTuple):
         return all(map(_is_common, kind))
-    return isinstance(kind, types.Number | types.Boolean | types.NoneType | types.UnicodeType)
+    return isinstance(kind, types.Number | types.Boolean | types.NoneType)

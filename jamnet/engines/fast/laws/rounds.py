@@ -4,14 +4,18 @@ An instant is a round, a step of the plant or a crash. Nothing here depends on t
 compiled once and kept on disk. Its polls do what ``agents.polling`` does.
 """
 
+import numpy as np
+
 from channel.intervals import Integers
 
 from ....results.trajectory import Floats
 from ..compiling import inlined, kernel
-from ..graph import end_blackout, is_lost
+from ..graph import is_lost
 from ..limits import LAST_TICK
+from ..link_queue import NEVER
 from ..pointers import Pointer, load
-from .arrays import Arrays
+from ..without_numba import unsigned
+from .arrays import Arrays, RoundLink
 from .bodies import drive, move_bodies, read, seconds
 
 
@@ -74,26 +78,13 @@ def _poll(net: Arrays) -> None:
     """Make a round's attempts, and fill the nodes' views."""
     progress = net.progress[0]
     tick = progress.round
-    dims = net.states.shape[1]
-    for node in range(len(net.states)):
-        for axis in range(dims):
-            state = seconds(net.ticks[node * dims + axis], net.digits, net.per_second)
-            net.states[node, axis] = state
-            if not net.lies[node]:
-                net.told[node, axis] = state
     sent = progress.sent
     for link in range(len(net.links)):
         sent += _attempt(net, link, tick)
-    for node in range(len(net.states)):
-        for slot in range(net.first[node], net.first[node + 1]):
-            answered = net.links[net.slot_links[slot]].through
-            net.answered[slot] = answered
-            net.known[slot] |= answered
-            for axis in range(dims):
-                old = net.latest[slot, axis] if net.known[slot] else net.states[node, axis]
-                value = net.told[net.neighbours[slot], axis] if answered else old
-                net.latest[slot, axis] = value
-                net.heard[slot, axis] = value
+    if net.states.shape[1] == 1:  # for a constant, the compiler drops the loops over the axes
+        _fill_views(net, 1)
+    else:
+        _fill_views(net, net.states.shape[1])
     progress.sent = net.sent[progress.rounds] = sent
     progress.rounds += 1
     progress.seconds = seconds(tick, net.digits, net.per_second)
@@ -103,27 +94,79 @@ def _poll(net: Arrays) -> None:
 
 @inlined
 def _attempt(net: Arrays, index: int, tick: int) -> int:
-    """Make a link's attempt in this round, unless it is absent. Returns the messages sent."""
+    """Make a link's attempt in this round, unless it is absent. Returns the messages sent.
+
+    The processor cannot foresee a jam, so branches on it would take most of a round's time.
+    """
     link = net.links[index]
-    link.through = False
-    requests = int(net.polls[link.source]) + int(net.polls[link.target])
-    while net.absences[link.absence, 1] <= tick:
-        link.absence += 1
-    if not requests or net.absences[link.absence, 0] <= tick:
+    source = unsigned(link.source)
+    target = unsigned(link.target)
+    requests = int(net.polls[source]) + int(net.polls[target])
+    if not requests or (len(net.absences) > 1 and _is_absent(net, link, tick)):
+        link.through = 0
         return 0
-    while net.jams[link.jam, 1] <= tick:
-        link.jam += 1
-    failed = net.jams[link.jam, 0] <= tick
+    row = unsigned(link.jam) + unsigned(net.jams[unsigned(link.jam), 1] <= tick)
+    while net.jams[row, 1] <= tick:
+        row += unsigned(1)
+    link.jam = row
+    failed = net.jams[row, 0] <= tick
     if net.loss:
         failed |= is_lost(net.losses[index], net.loss, link.attempts, failed)
+    through = (not failed) & net.answers[source] & net.answers[target]
+    link.through = -int(through)
     link.attempts += 1
-    if failed or not (net.answers[link.source] and net.answers[link.target]):
-        link.failed += 1
-        link.dark = min(link.dark, tick)
-        return requests
-    end_blackout(link, tick)
-    link.through = True
-    return 2
+    link.failed += not through
+    link.longest = max(link.longest, tick - link.dark)
+    link.dark = min(link.dark, tick) | through * NEVER  # which has every bit of a tick
+    return max(requests, 2 * through)
+
+
+@inlined
+def _is_absent(net: Arrays, link: RoundLink, tick: int) -> bool:
+    while net.absences[link.absence, 1] <= tick:
+        link.absence += 1
+    return bool(net.absences[link.absence, 0] <= tick)
+
+
+@inlined
+def _fill_views(net: Arrays, dims: int) -> None:
+    for node in range(len(net.states)):
+        for axis in range(dims):
+            state = seconds(net.ticks[node * dims + axis], net.digits, net.per_second)
+            net.states[node, axis] = state
+            if not net.lies[node]:
+                net.told[node, axis] = state
+    for slot in range(len(net.known)):
+        through = net.links[unsigned(net.slot_links[slot])].through
+        net.answered[slot] = through
+        for axis in range(dims):
+            choices = net.latest[slot, axis], net.told[unsigned(net.neighbours[slot]), axis]
+            net.heard[slot, axis] = net.latest[slot, axis] = _chosen(through, *choices)
+    progress = net.progress[0]
+    if not progress.all_known:
+        progress.all_known = _fill_unknown(net)
+
+
+@inlined
+def _fill_unknown(net: Arrays) -> bool:
+    """Until a neighbour first answers, a node hears its own state. True if all have answered."""
+    all_known = True
+    for node in range(len(net.states)):
+        for slot in range(net.first[node], net.first[node + 1]):
+            net.known[slot] |= net.answered[slot]
+            if not net.known[slot]:
+                all_known = False
+                for axis in range(net.states.shape[1]):
+                    net.heard[slot, axis] = net.states[node, axis]
+    return all_known
+
+
+@inlined
+def _chosen(mask: int, first: float, second: float) -> float:
+    """The first for a mask of 0, and the second for -1. The compiler cannot make this a branch."""
+    a = np.float64(first).view(np.int64)
+    b = np.float64(second).view(np.int64)
+    return np.int64(a ^ (a ^ b) & mask).view(np.float64)
 
 
 def read_at(pointer: Pointer[Arrays], tick: int) -> bool:
