@@ -5,7 +5,7 @@ from pathlib import Path
 import attrs
 
 from channel.errors import InputError, PluginError
-from channel.notices import notice
+from channel.notices import keeping_notices, notice
 
 from ..attacks.quiet import without_notices
 from ..engines.monitor import Monitor, catching_interrupts
@@ -26,7 +26,8 @@ _CHEAP = {"trio": 400_000, "fast": 50_000_000}  # attempts, up to which a run is
 
 
 def command(flags: Flags) -> tuple[int, str]:
-    scenario, flags = scenario_from(flags)
+    with keeping_notices() as of_flags:
+        scenario, flags = scenario_from(flags)
     out = flags.get("out")
     if out is not None:
         check_destination(out, flags.get("overwrite", False))
@@ -37,6 +38,7 @@ def command(flags: Flags) -> tuple[int, str]:
     monitor = Monitor()
     with following(monitor):
         setup = prepare(scenario)
+        setup = attrs.evolve(setup, notices=(*of_flags, *setup.notices))
         with catching_interrupts(monitor):
             result = _run(setup, flags, monitor)
             if out is not None or not flags.get("json"):

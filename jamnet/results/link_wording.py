@@ -53,8 +53,6 @@ def absences(result: Result) -> Lines:
     if not absent:
         return []
     text = f"{len(absent):,} of {counted(len(result.links), 'link')} at some time"
-    at_end = sum(intervals.status(history.end)[0] for intervals in absent)
-    text += f", and {at_end:,} at the end" if at_end else ", and none at the end"
     if history.end:
         ticks = sum(intervals.duration(history.end) for intervals in absent)
         text += f"; a link was absent {ticks / history.end / len(result.links):.0%} of the time"

@@ -146,14 +146,22 @@ def within_budget(result: Result) -> str:
     return ", within a budget per link" if budget else ""
 
 
+def _size(result: Result) -> str:
+    history = history_of(result)
+    links = counted(len(result.links), "link")
+    if history.past.absences:
+        present = len(result.links) - len(_absent_at_end(result))
+        links = f"{counted(len(result.links), 'possible link')} ({present:,} present at the end)"
+    size = f"{counted(len(result.x_final), 'node')}, {links}"
+    return f"{size}, {history.dims} axes" if history.dims > 1 else size
+
+
 def setting(result: Result) -> Lines:
     scenario = result.scenario
-    size = f"{counted(len(result.x_final), 'node')}, {counted(len(result.links), 'link')}"
-    size += f", {dims} axes" if (dims := history_of(result).dims) > 1 else ""
     jammer = (" + ".join(history_of(result).jammers) or "none") + within_budget(result)
     if scenario.at_once:
         jammer += f", on at most {counted(scenario.at_once, 'link')} at once"
-    lines = [("Network", f"{size}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
+    lines = [("Network", f"{_size(result)}, ε = {float(scenario.eps):g}, seed {scenario.seed}")]
     lines += [("Plant", plant)] if (plant := history_of(result).plant) else []
     lines += [*_agents(result), *_restarts(result), ("Jammer", jammer)]
     protocol = protocol_of(scenario)
@@ -276,16 +284,24 @@ def _clipped(result: Result) -> Lines:
 
 def _apart(result: Result) -> Lines:
     """Lines on the links with a gap left: "stuck" if dead or long blocked, else "still apart"."""
+    if not result.stuck:
+        return []
+    links = dict(enumerate(result.links))
+    total = f"{len(links):,}"
+    if result.scenario.mobile:  # nodes that are out of reach are no neighbours
+        for link in _absent_at_end(result):
+            del links[link]
+        total = f"{len(links):,} present"
     long = min(result.t_end / 2, 0.9) if _is_protocols(result) else result.t_end / 2
-    blocked = {
-        (link.source, link.target)
-        for link in (result.links if result.stuck else ())
-        if link.dead or (link.failed and link.longest_blackout >= long)
+    is_blocked = {
+        (k.source, k.target): k.dead or (k.failed > 0 and k.longest_blackout >= long)
+        for k in links.values()
     }
     lines = []
-    for label, is_blocked in (("Stuck links", True), ("Still apart", False)):
-        if shown := [link_name(pair) for pair in result.stuck if (pair in blocked) == is_blocked]:
-            lines.append((label, f"{some(shown, 6)} ({len(shown):,} of {len(result.links):,})"))
+    for label, wanted in (("Stuck links", True), ("Still apart", False)):
+        shown = [link_name(pair) for pair in result.stuck if is_blocked.get(pair) == wanted]
+        if shown:
+            lines.append((label, f"{some(shown, 6)} ({len(shown):,} of {total})"))
     return lines
 
 

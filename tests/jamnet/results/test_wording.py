@@ -66,7 +66,7 @@ def test_what_befell_links_and_nodes_has_a_line_each():
     fields = {"absent": [(0, 1, 0.5, 0.7)], "schedule": [(2, 1, 0.3, 0.4, True)], "jammer": lying}
     restart = {"roles": {0: "restart"}, "params": {"period": 0.1, "at": 0.2, "down": 0.1}}
     text = said(jamnet.run(attrs.evolve(LAW, **fields, **restart)))
-    assert "1 of 2 links at some time, and none at the end; a link was absent 10%" in text
+    assert "1 of 2 links at some time; a link was absent 10%" in text
     assert "One-way jams: 1, on 2→1" in text
     assert "on 1→2" in text.partition("Tampered: ")[2]
     assert "Restarts: 1, of 0" in text
@@ -128,3 +128,10 @@ def test_an_attack_on_the_ideal_model_speaks_of_consensus(jam, headline):
     run = jamnet.run(attrs.evolve(LINE, schedule=[jam]))
     run = with_history(run, attack=attack, unjammed=outcome_of(jamnet.run(LINE)))
     assert attack_headline(run).startswith(headline)
+
+
+def test_pairs_that_are_out_of_reach_are_not_counted_as_links():
+    swarm = {"x0": [[0, 0], [0.5, 0], [9, 0]], "positions": "state", "reach": 1, "mobile": True}
+    text = said(jamnet.run(attrs.evolve(LAW, graph=None, until=0.2, **swarm)))
+    assert "3 nodes, 3 possible links (1 present at the end), 2 axes" in text
+    assert "Still apart: 0–1 (1 of 1 present)" in text

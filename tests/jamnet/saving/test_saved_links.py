@@ -285,3 +285,10 @@ def test_the_sample_of_an_attack_opens_whole_and_replays(cli):
     assert history.downtimes == [(1, per_second // 4, per_second // 2)]
     assert loaded.notices == ("the graph: dropped 1 self-loop",)
     assert cli("replay", FORMATS / "run-4-attack", "--json").json == loaded.summary()
+
+
+def test_a_run_of_a_recording_keeps_the_notice_that_it_is_one(cli, write):
+    write("mine.py", "async def brief(radio):\n    await radio.jam((0, 1), 0.1)\n")
+    cli(*PAIR, "--jammer", "mine.py:brief")
+    [text] = cli("--scenario", "run/scenario.toml", "--json").json["notices"]
+    assert text.startswith("the jamming is a recording")

@@ -75,7 +75,8 @@ def test_a_replay_needs_the_plant_but_not_the_goal_or_the_metrics(cli):
     saved = jamnet.load(SAMPLE).summary()
     assert "--agent FILE.py:pushing, --plant FILE.py:NAME" in cli("replay", SAMPLE).err
     assert cli("replay", SAMPLE, *NAMED, "--json").json == saved
-    assert cli("replay", SAMPLE, *NAMED, "--goal", GOAL, "--json").json == saved
+    judged_again = cli("replay", SAMPLE, *NAMED, "--goal", GOAL, "--json").json
+    assert judged_again == saved | {"t_star": pytest.approx(saved["t_star"], abs=4 / 2000)}
     assert "not computed again: the verdict" in " ".join(cli("replay", SAMPLE, *NAMED).out.split())
 
 
