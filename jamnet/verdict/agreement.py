@@ -13,7 +13,7 @@ from .criterion import Criterion, Run, Stretch
 from .gaps import Closing, Gaps
 from .growth import growth_of
 from .looks import uneven_looks
-from .record import Verdict
+from .record import Stop, Verdict
 
 _LOOKS = 50  # the most times that the states are sampled in one window of the stall rule
 _LAST_LOOKS = (80, 87, 95)  # at the mean, in % of ``until``; uneven, so no period hides a motion
@@ -110,6 +110,11 @@ class Agreement(Criterion):
             return self._out_of_time(*reason)
         self.due = min(self._check, self._limit)
         return None
+
+    def cut_short(self, stop: Stop, **figures: float | str) -> Verdict:
+        if stop == "diverged" and (growth := self._growth_since_start()):
+            return self._failure(stop, Cause.DIVERGED_APART, **growth)
+        return super().cut_short(stop, **figures)
 
     def _out_of_time(self, cause: Cause, figures: dict[str, float | str]) -> Verdict:
         if not self._is_connected() and not self._pieces_by_absence():

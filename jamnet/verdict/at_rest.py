@@ -1,9 +1,6 @@
 """``Rest``: the criterion for nodes that follow a protocol."""
 
-import math
-
 from channel.ticks import FAR
-from channel.vectors import spread
 
 from .causes import Cause, Reason
 from .criterion import Criterion, Run, is_tampered_with, wide_links
@@ -51,19 +48,9 @@ class Rest(Criterion):
                 return self._no_agreement(Cause.TAMPERED_WITH, {})
             if not isinstance(self._setup.protocol, str):
                 return self._no_agreement(Cause.RESTLESS_PROTOCOL, {})
-        elif run.moving() and (growth := self._growth()):
+        elif run.moving() and (growth := self._growth_since_start()):
             return self._no_agreement(Cause.GROWING, growth)
         return self._no_agreement(*reason)
-
-    def _growth(self) -> dict[str, float | str] | None:
-        """The figures for nodes that end over twice as far apart as they began; else None."""
-        run = self._run
-        first = spread(self._setup.x0, self._setup.dims, run.faulty)
-        last = spread(run.states(), self._setup.dims, run.faulty)
-        if not 0 < 2 * first < last:
-            return None
-        doubling = self._topology.scale.seconds(run.now) / math.log2(last / first)
-        return {"since": 0.0, "doubling": doubling}
 
     def _at_until(self) -> Reason:
         """Why the run had not converged at ``until``. A change in the last fifth is movement."""

@@ -90,6 +90,10 @@ class Cause(Enum):
         f"At {_AT} the goal was met, but only since t = {{since:.6g}} s, which is less than the "
         "last fifth of the run. A later --until shows whether that lasts."
     )
+    GOAL_SWINGING = (
+        f"The goal was not met: its error was within ε at {_AT}, but it swings, and reached "
+        "{peak:.4g} in the last tenth of the run."
+    )
     GOAL_MISSED = f"The goal was not met: at {_AT} its error was {{error:.4g}}, not within ε."
     GOAL_RECEDING = f"The goal was not met: its error ends at {{error:.4g}}, and {_GROWS}."
     GOAL_IN_PIECES = f"The goal was not met, with an error of {{error:.4g}}: {_PIECES}."
@@ -101,6 +105,10 @@ class Cause(Enum):
     # Others
     FAILED = f"The run failed at {_AT}, and these are the results so far: {{error}}"
     DIVERGED = f"The states grew without bound, and passed the size limit at {_AT}."
+    DIVERGED_APART = (
+        f"The states grew without bound, and passed the size limit at {_AT}. On average, their "
+        "disagreement doubled every {doubling:.2g} s."
+    )
     INTERRUPTED = f"Interrupted at {_AT}. These are the results so far."
     AS_SAVED = "{words}"  # formats 1 and 2 hold a sentence, and no cause
 

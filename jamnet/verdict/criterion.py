@@ -1,5 +1,6 @@
 """``Criterion``, the rule by which a run is judged, and ``Run``, what it sees of an engine."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
@@ -174,6 +175,16 @@ class Criterion(ABC):
             dead = sorted(link for _, link in run.conditions.deaths(run.now))
             stuck += [link for link in dead if link not in gaps]
         return tuple(stuck)
+
+    def _growth_since_start(self) -> dict[str, float | str] | None:
+        """The figures for nodes that are over twice as far apart as they began; else None."""
+        run = self._run
+        first = max(spread(self._setup.x0, self._setup.dims, run.faulty), self._topology.eps)
+        last = spread(run.states(), self._setup.dims, run.faulty)
+        if last <= 2 * first or not run.now:
+            return None
+        doublings = math.log2(last) - math.log2(first)
+        return {"since": 0.0, "doubling": self._topology.scale.seconds(run.now) / doublings}
 
     def _is_within_delta(self) -> bool:
         run = self._run

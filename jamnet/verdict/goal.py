@@ -1,5 +1,6 @@
 """``Goal``: the criterion for a study that has a goal of its own, in place of agreement."""
 
+import itertools
 import math
 from bisect import bisect_left, bisect_right
 from typing import Any
@@ -137,12 +138,23 @@ class Goal(Criterion):
             return self._failure(
                 "partitioned", Cause.GOAL_IN_PIECES, error=error, pieces=len(pieces)
             )
+        if self._met and (peak := self._peak_of_swing()):
+            return self._failure("time-limit", Cause.GOAL_SWINGING, peak=peak)
         if self._met:
             since = self._topology.scale.seconds(self._met[0])
             return self._failure("time-limit", Cause.GOAL_MET_LATE, since=since)
         if growth := growth_of(self._errors[len(self._errors) // 2 :]):
             return self._failure("time-limit", Cause.GOAL_RECEDING, error=error, **growth)
         return self._failure("time-limit", Cause.GOAL_MISSED, error=error)
+
+    def _peak_of_swing(self) -> float | None:
+        """The last tenth's peak, if the error has come back in it and hardly dies down."""
+        tenth = max(1, len(self._errors) // 10)
+        earlier = [error for _, error in self._errors[-2 * tenth : -tenth]]
+        later = [error for _, error in self._errors[-tenth:]]
+        peak = max(later)
+        comes_back = any(2 * a < b and b >= self._eps for a, b in itertools.pairwise(later))
+        return min(1e300, peak) if comes_back and peak > 0.9 * max(earlier, default=0) else None
 
     def _failure(self, stop: Stop, cause: Cause, **figures: float | str) -> Verdict:
         return self._with_errors(Verdict(self.name, stop, cause, figures=figures))

@@ -1,14 +1,20 @@
 """Calls a user's invariant, and reads what it gives as a truth value or a margin."""
 
+import ast
+import inspect
 import math
 import numbers
+import textwrap
 import traceback
 from collections.abc import Hashable
+from functools import lru_cache
+from types import CodeType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from channel.errors import InputError, blame, defined_at, users_line
+from channel.notices import notice
 
 from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
@@ -35,6 +41,10 @@ class InvariantCheck:
         self.margin_tick: int | None = None
         self.looked: int | None = None  # the tick of the latest look
         self._function = setup.invariant
+        if _forgets_to_return(getattr(self._function, "__code__", None)):
+            notice(
+                f"the invariant {self.name} neither returns nor asserts anything, so it cannot fail"
+            )
         self._nodes = setup.topology.nodes
         self._per_second = setup.topology.scale.per_second
         self._shape = (-1,) if setup.dims == 1 else (-1, setup.dims)
@@ -87,6 +97,24 @@ def _read(given: Any) -> bool | float:
     if math.isnan(margin):
         raise InputError("it gave NaN")
     return margin
+
+
+@lru_cache(maxsize=16)
+def _forgets_to_return(code: CodeType | None) -> bool:
+    """Whether a function's source shows that it only computes, and drops the answer."""
+    if code is None or code.co_name == "<lambda>":
+        return False
+    try:
+        tree = ast.parse(textwrap.dedent(inspect.getsource(code)))
+    except (OSError, SyntaxError):
+        return False
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Return | ast.Raise) or (isinstance(node, ast.Assert) and __debug__):
+            return False
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
+            if ast.unparse(node.value.func).rpartition(".")[2] not in ("all", "any"):
+                return False  # what it calls may assert
+    return True
 
 
 def _words_of(error: AssertionError) -> str:

@@ -200,9 +200,9 @@ class Network:
         )
 
     def _new_features(self) -> tuple[Feature, ...]:
-        """Those that strategies or a test have brought into the run."""
-        filters = tuple(map(Feature, self.jammer.delivery.features))
-        return (*filters, TOUCHES) if self._touched else filters
+        """Those that obstacles, strategies or a test have brought into the run."""
+        of_links = tuple(map(Feature, self.conditions.features))
+        return (*of_links, TOUCHES) if self._touched else of_links
 
     def _downtimes(self) -> list[Downtime]:
         return [
