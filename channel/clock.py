@@ -7,6 +7,7 @@ import operator
 import time
 from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from contextvars import Context, copy_context
 from typing import Any
 
 import trio
@@ -138,6 +139,7 @@ class VirtualClock(trio.abc.Clock):
         self._timeline: Timeline | None = None
         self._origin, self._unit = 0, 1  # the timeline's tick 0, and its tick, in the finest ticks
         self._waits = Waits()
+        self._context = Context()
         self._watch_all = True
         self._story: Callable[[], str] | None = None
 
@@ -153,7 +155,9 @@ class VirtualClock(trio.abc.Clock):
     def deadline_to_sleep_time(self, deadline: float) -> float:
         if self._waits.tasks and (patience := self._waits.patience()) > 0:
             return patience
-        timeline, origin, unit = self._timeline, self._origin, self._unit
+        timeline = self._timeline
+        origin = self._origin
+        unit = self._unit
         plain = False  # whether the deadline is an ordinary float, with no exact value
         if type(deadline) is _Instant:
             due = -((origin - deadline.fine) // unit)
@@ -162,13 +166,14 @@ class VirtualClock(trio.abc.Clock):
         else:
             deadline, plain = max(0.0, deadline), True
             due = (_FINE.ticks(deadline) - origin + unit // 2) // unit
-        if timeline is not None and timeline.advance(due):
+        if timeline is not None and self._context.run(timeline.advance, due):
             tick = timeline.now
         elif due < FAR:
             tick = due
         else:
             return _IDLE
-        before, fine = self._time, origin + tick * unit
+        before = self._time
+        fine = origin + tick * unit
         if plain:  # Trio compares floats with such a deadline, so make it agree with the ticks
             fine = max(fine, before.fine)
             value = fine / _FINE.per_second
@@ -200,16 +205,24 @@ def story_of(clock: VirtualClock) -> str:
 
 @contextmanager
 def driving(
-    clock: VirtualClock, timeline: Timeline, scale: Scale, story: Callable[[], str] | None = None
+    clock: VirtualClock,
+    timeline: Timeline,
+    scale: Scale,
+    story: Callable[[], str] | None = None,
+    context: Context | None = None,
 ) -> Iterator[None]:
-    """Let the clock drive a timeline, whose tick 0 is now."""
+    """Let the clock drive a timeline, whose tick 0 is now, and whose actions run in ``context``."""
     if clock._timeline is not None:
         raise RuntimeError("a virtual clock drives one network at a time: leave the other first")
-    clock._timeline, clock._origin, clock._story = timeline, clock._time.fine, story
+    clock._timeline = timeline
+    clock._context = context or copy_context()
+    clock._origin = clock._time.fine
+    clock._story = story
     clock._unit = _FINE.per_second // scale.per_second
     clock._time = _Instant.of(clock._origin, scale, float(clock._time))
     try:
         yield
     finally:
-        clock._timeline, clock._unit = None, 1
+        clock._timeline = None
+        clock._unit = 1
         clock._time = _Instant.of(clock._time.fine, _FINE, float(clock._time))

@@ -2,12 +2,14 @@
 
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from contextvars import copy_context
 from typing import Any, NoReturn
 
 import trio
 
 from channel.clock import VirtualClock, driving
 from channel.errors import InputError
+from channel.notices import keeping_notices
 
 from ..engines.trio.network import Network
 from ..scenarios.scenario import Scenario
@@ -59,7 +61,9 @@ async def _living(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
             "other clock, or use trio.run(main, clock=jamnet.VirtualClock())"
         )
     network = Network(prepare(scenario, live=True), live=True)
-    umpire = Umpire(network)
+    with keeping_notices() as notices:
+        umpire = Umpire(network, notices)
+        context = copy_context()  # in which the network's notices are kept
     evidence = Evidence(network)
     # The shield keeps the test's deadlines from the strategies, whose jams they would not end.
     scope = trio.CancelScope(shield=True)
@@ -70,9 +74,9 @@ async def _living(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
             nursery.cancel_scope.cancel()
 
     failure: BaseException | None = None
-    with driving(clock, network.timeline, network.topology.scale, evidence.story):
+    with driving(clock, network.timeline, network.topology.scale, evidence.story, context):
         async with trio.open_nursery() as nursery:
-            nursery.start_soon(run_network)
+            context.run(nursery.start_soon, run_network)
             try:
                 yield LiveNetwork(network, umpire)
                 umpire.look_now()

@@ -14,6 +14,7 @@ from ..api.result import Result, result_of
 from ..engines.monitor import Monitor
 from ..engines.trio.network import Network
 from ..engines.trio.referee import Referee
+from ..results import result as plain
 from ..results.building import build
 from ..results.wording import cause_in_words
 from ..verdict.record import Verdict
@@ -34,7 +35,8 @@ class _Waiter:
 class Umpire:
     """The referee judges only while the test waits for a verdict. An invariant always counts."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, notices: list[str]) -> None:
+        self._notices = notices  # the run adds to them
         self._network = network
         self._referee = Referee(network, Monitor(), self._finish)
         self._waiters: list[_Waiter] = []
@@ -85,11 +87,14 @@ class Umpire:
         fault = self._network.jammer.fault
         if isinstance(fault, PluginError):
             self._referee.keep_run(fault)
-            fault.result = self._last = fault.result and result_of(fault.result)
+            fault.result = self._last = self._published(fault.result)
         return fault
 
     def _result(self, verdict: Verdict) -> Result:
-        return result_of(build(self._network.setup, self._network.output(verdict)))
+        return self._published(build(self._network.setup, self._network.output(verdict)))
+
+    def _published(self, result: plain.Result) -> Result:
+        return result_of(plain.noted(result, [*self._network.setup.notices, *self._notices]))
 
     def _finish(self, verdict: Verdict) -> bool:
         """For the referee to call. Returns whether it woke a task."""
@@ -102,13 +107,12 @@ class Umpire:
         return False
 
     def _fail(self, verdict: Verdict) -> None:
-        network = self._network
-        output = network.output(verdict)
         try:
-            self._last = result_of(build(network.setup, output))
-        except PluginError:  # of a metric, which must not hide the violation
-            self._last = result_of(build(attrs.evolve(network.setup, metrics={}), output))
-        network.jammer.supervisor.fail(AssertionError(printable(cause_in_words(self._last))))
+            self._last = self._result(verdict)
+        except PluginError as error:  # of a metric, which must not hide the violation
+            self._last = self._published(error.result)
+        failure = AssertionError(printable(cause_in_words(self._last)))
+        self._network.jammer.supervisor.fail(failure)
 
     def _tell_waiters(self, verdict: Verdict) -> None:
         outcome: Result | PluginError

@@ -3,21 +3,21 @@
 import math
 from functools import lru_cache
 
-# Each look is off the even grid by one of this many shares of a step. They are few, since a linear
+# Each look is after the even grid by one of this many shares of a step. They are few, since a linear
 # plant needs a matrix for each, and a prime number, so that they seldom keep time with a swing.
 _SHARES = 61
-_STRIDE = 38  # about 61 over the golden ratio, which spreads any run of looks over the whole step
+_SHUFFLE = 7  # a power that puts the numbers below 61 in an order without a pattern
 
 
 def _share(look: int) -> float:
-    """From -0.5 to 0.5. Each 61st of a step has one, at an irrational place within it."""
-    slot = look * _STRIDE % _SHARES
-    return (slot + math.sqrt(slot + 0.7) * 1000 % 1) / _SHARES - 0.5
+    """From 0 to 1. Each 61st of a step has one, at an irrational place within it."""
+    slot = pow(look, _SHUFFLE, _SHARES)
+    return (slot + math.sqrt(slot + 0.7) * 1000 % 1) / _SHARES
 
 
 @lru_cache(maxsize=16)
 def uneven_looks(first: int, last: int, steps: int) -> tuple[int, ...]:
-    """Rising ticks from ``first`` to ``last``, each within half a step of an even step's end."""
+    """Rising ticks from ``first`` to ``last``, with one in each even step but the first."""
     length = last - first
     step = length / steps
     between = (first + length * k // steps + int(step * _share(k)) for k in range(1, steps))
