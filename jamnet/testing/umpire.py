@@ -94,6 +94,7 @@ class Umpire:
         return self._published(build(self._network.setup, self._network.output(verdict)))
 
     def _published(self, result: plain.Result) -> Result:
+        result = plain.with_history(result, is_live=True)
         return result_of(plain.noted(result, [*self._network.setup.notices, *self._notices]))
 
     def _finish(self, verdict: Verdict) -> bool:
