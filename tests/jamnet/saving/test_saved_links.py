@@ -8,6 +8,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 import pytest
+import trio
 
 import jamnet
 from jamnet.report import page
@@ -285,6 +286,24 @@ def test_the_sample_of_an_attack_opens_whole_and_replays(cli):
     assert history.downtimes == [(1, per_second // 4, per_second // 2)]
     assert loaded.notices == ("the graph: dropped 1 self-loop",)
     assert cli("replay", FORMATS / "run-4-attack", "--json").json == loaded.summary()
+
+
+@pytest.mark.parametrize("invariant", [None, "code.py:ordered"])
+def test_a_result_that_a_test_took_before_the_nodes_acted_replays(cli, invariant):
+    fields = {"agent": "laplacian", "params": {"period": 0.1}, "invariant": invariant}
+    scenario = jamnet.Scenario(graph=[(0, 1)], x0=[0, 1], jammer="none", **fields)
+
+    async def main():
+        async with jamnet.live(scenario) as net:
+            net.jam((0, 1), 0.2, one_way=True)
+            await trio.sleep(0.5)
+            return net.result()
+
+    result = trio.run(main, clock=jamnet.VirtualClock())
+    result.save("run")
+    replayed = cli("replay", "run", "--json").json
+    for name in ("stop", "t_end", "fingerprint", "attempts"):
+        assert replayed[name] == getattr(result, name)
 
 
 def test_a_run_of_a_recording_keeps_the_notice_that_it_is_one(cli, write):
