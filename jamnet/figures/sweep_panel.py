@@ -139,7 +139,8 @@ def _curves(ax: Axes, view: View, measure: Measure, small: bool) -> list[Any]:
         ax.set_ylim(0, 1)
     elif (small or unjammed) and is_wide(mean for mean, _ in known):
         ax.set_yscale("log")
-        low, top = min(known)[0], max(high for _, high in known)
+        low = min(known)[0]
+        top = max(high for _, high in known)
         margin = max(2, (top / low) ** 0.06)
         ax.set_ylim(low / margin, top * margin)
     elif measure in _FROM_ZERO:

@@ -34,7 +34,8 @@ def pin(reference: Any) -> Any:
     if not file.endswith(".py"):
         return reference
     pinned = FileReference(reference)
-    pinned.source, pinned.path = read_text(file), Path(file).expanduser().absolute()
+    pinned.source = read_text(file)
+    pinned.path = Path(file).expanduser().absolute()
     return pinned
 
 
@@ -72,7 +73,8 @@ def _import(place: str, who: str) -> Any:
 
 def _execute(reference: FileReference) -> types.ModuleType:
     """A new module for each run, so that no run inherits another's global variables."""
-    file, source = str(reference.path), reference.source
+    file = str(reference.path)
+    source = reference.source
     module = types.ModuleType(f"jamnet_plugin_{key_of(file):x}")
     module.__file__ = file
     sys.modules[module.__name__] = module

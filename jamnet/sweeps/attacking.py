@@ -9,7 +9,7 @@ from channel.errors import InputError
 
 from ..scenarios.references import load, pin
 from ..scenarios.scenario import FIELDS, Scenario
-from .targets import Values, is_agents, is_strategys
+from .targets import Values, agent_takes, strategy_takes
 
 Options: TypeAlias = dict[str, Any]  # as ``jamnet.attack`` takes them, without those not given
 
@@ -58,4 +58,4 @@ def without_jammers_params(scenario: Scenario, vary: Values) -> Scenario:
 
 
 def _is_for_jammer(key: str, scenario: Scenario, vary: Values) -> bool:
-    return is_strategys(key, scenario, vary) and not is_agents(key, scenario, vary)
+    return strategy_takes(key, scenario, vary) and not agent_takes(key, scenario, vary)

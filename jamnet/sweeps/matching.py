@@ -69,7 +69,8 @@ def match_points(
     for new in sorted(set(range(len(points))) - set(matches.values())):
         unmatched[reliable(identity.settings[new])].append(new)
     for old in sorted(set(range(len(saved.points))) - matches.keys()):
-        labels, candidates = saved.points[old], unmatched[reliable(saved.settings[old])]
+        labels = saved.points[old]
+        candidates = unmatched[reliable(saved.settings[old])]
         if same_settings := [new for new in candidates if not surely_changed(old, new)]:
             matches[old] = max(
                 same_settings, key=lambda i: len(labels.items() & points[i].labels.items())

@@ -79,7 +79,7 @@ def measures_of(done: Runs) -> list[Measure]:
     ]
     measures = [measure for measure, is_shown in shown if is_shown]
     if worst in measures:  # the objective needs no second column
-        twins = [measure for measure in measures if measure.name == done.objective]
-        for twin in [m for m in twins if m not in (worst, unjammed) and not m.is_share][-1:]:
-            measures.remove(twin)
+        is_metric = done.objective in done.metrics
+        twins = [m for m in measures if (m.name, m.is_metric) == (done.objective, is_metric)]
+        measures = [m for m in measures if m in (worst, unjammed) or m.is_share or m not in twins]
     return measures

@@ -36,9 +36,9 @@ def target_of(name: str, scenario: Scenario, vary: Values, has_attack: bool) -> 
     ours = _later_meaning(name, has_attack)
     if ours is None:
         return name
-    if not has_attack and is_strategys(name, scenario, vary):
+    if not has_attack and strategy_takes(name, scenario, vary):
         whose = "a strategy's"
-    elif ours not in LATER_FIELDS and is_agents(name, scenario, vary):
+    elif ours not in LATER_FIELDS and agent_takes(name, scenario, vary):
         whose = "an agent's"
     else:
         return ours
@@ -59,21 +59,21 @@ def _later_meaning(name: str, has_attack: bool) -> str | None:
     return ATTACK + name if has_attack and name in Options._fields else None
 
 
-def is_strategys(name: str, scenario: Scenario, vary: Values) -> bool:
+def strategy_takes(name: str, scenario: Scenario, vary: Values) -> bool:
     """Whether some point's strategy has this parameter."""
     chosen = vary.get("jammer", [scenario.jammer])
     jammers = [jammer for given in chosen for jammer in jammers_of(Scenario(jammer=given))]
     return _is_taken(name, STRATEGY, (jammer for jammer in jammers if jammer != "none"))
 
 
-def is_agents(name: str, scenario: Scenario, vary: Values) -> bool:
+def agent_takes(name: str, scenario: Scenario, vary: Values) -> bool:
     """Whether some point's agent has this parameter."""
     found = [scenario.agent, *scenario.roles.values(), *scenario.faulty.values()]
     for varied, values in vary.items():
         field = varied.removeprefix("scenario.")
         if field not in ("agent", "role", *AGENTS_BY_NODE):
             continue
-        if field == varied and is_strategys(varied, scenario, vary):
+        if field == varied and strategy_takes(varied, scenario, vary):
             continue
         for value in values:
             if field == "agent":

@@ -26,7 +26,8 @@ def attempt(job: Job, release: str) -> Report:
     notices: list[str] = []
 
     def run() -> None:
-        _here.outcome, _here.notices = outcome, notices
+        _here.outcome = outcome
+        _here.notices = notices
         try:
             outcome.put(perform(job))
         except BaseException as error:

@@ -18,6 +18,7 @@ import sys
 import threading
 import types
 import typing
+import uuid
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -74,7 +75,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # What to tell numba last of all. The lower ranks come first, as the others may call them.
         self.for_numba: dict[str, tuple[int, unpickling.Step]] = {}
         self._code = code
-        self._keys: dict[int, tuple[Any, str]] = {}  # holds each value, so that no id is reused
+        self._keys: dict[int, tuple[str, Findings, Any]] = {}
         self._modules: dict[int, tuple[dict[str, Any], Call]] = {}  # by the id of their globals
         self._variables: set[tuple[int, str]] = set()  # module id and name of each one already sent
         self._open_classes = 0
@@ -218,9 +219,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         members = [call(unpickling.set_all, kind, {name: rest[name]}) for name in rest]
         outline = classes.outline_of(kind)
         if _is_numbas_type(kind):
-            return then(
-                kept, (self._key(kind), unpickling.new_class, *outline), *members, Call(close)
-            )
+            arguments = self._key(kind), unpickling.new_class, *outline
+            return then(kept, arguments, *members, Call(close))
         return then(unpickling.new_class, outline, *members, Call(close))
 
     def _member(self, member: enum.Enum) -> Recipe:
@@ -248,8 +248,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def _compiled(self, value: Any, blueprint: compiled.Blueprint) -> Recipe:
         """The recipe for one of numba's objects, whose own pickler would send its code by name."""
-        findings = Findings()
-        essence = digest(value, findings, self._code, typed=True)
+        essence, findings = self._identified(value)
         key = f"{essence} {blueprint.signatures}"  # a ufunc picks among those that it has met
         finishing = compiled.finish, value, blueprint.signatures, blueprint.is_closed
         self._tell_numba(findings.compiled, f"{key} finished", *finishing)
@@ -263,10 +262,17 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def _key(self, value: Any) -> str:
         """What a worker keeps its copy of this value under."""
+        return self._identified(value)[0]
+
+    def _identified(self, value: Any) -> tuple[str, Findings]:
         if id(value) not in self._keys:
+            findings = Findings()
             named = [getattr(value, "__module__", ""), value]
-            self._keys[id(value)] = value, digest(named, Findings(), self._code, typed=True)
-        return self._keys[id(value)][1]
+            key = digest(named, findings, self._code, typed=True)
+            if findings.doubts:  # it may differ from another value with the same digest
+                key = uuid.uuid4().hex
+            self._keys[id(value)] = key, findings, value  # the value stays, so no id is reused
+        return self._keys[id(value)][:2]
 
 
 class _DataPickler(_Pickler):

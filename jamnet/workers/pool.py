@@ -30,7 +30,8 @@ class Pool:
     """Does jobs. A job's outcome is its function's value, or a ``Failure``."""
 
     def __init__(self, workers: LocalWorkers | DaskWorkers, monitor: Monitor) -> None:
-        self._workers, self._monitor = workers, monitor
+        self._workers = workers
+        self._monitor = monitor
 
     @property
     def interrupted(self) -> bool:

@@ -48,7 +48,8 @@ class UserCode:
 
     def owns(self, namespace: dict[str, Any]) -> bool:
         """Whether these globals, of a module or of a function, are the user's."""
-        name, spec = str(namespace.get("__name__")), namespace.get("__spec__")
+        name = str(namespace.get("__name__"))
+        spec = namespace.get("__spec__")
         places = [namespace.get("__file__"), *namespace.get("__path__", ())]
         place = next(filter(None, places), None)
         if name == "__main__" or (spec is None and "." not in name):  # it was never imported
@@ -97,11 +98,11 @@ def members_of(namespace: dict[str, Any]) -> dict[str, Any]:
 
 def globals_of(function: types.FunctionType) -> dict[str, Any]:
     """The global variables that a function may read."""
-    members, names = members_of(function.__globals__), _global_names(function.__code__)
-    if names & {"globals", "eval", "exec"} or {"modules", "__name__"} <= words_of(
-        function.__code__
-    ):
-        names = names | words_of(function.__code__)
+    members = members_of(function.__globals__)
+    names = _global_names(function.__code__)
+    words = words_of(function.__code__)
+    if names & {"globals", "eval", "exec"} or {"modules", "__name__"} <= words:
+        names = names | words
         if function.__globals__.get("__name__") != "__main__":  # a notebook holds far too much
             return members
     return {name: members[name] for name in sorted(names & members.keys())}
