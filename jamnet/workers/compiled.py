@@ -212,5 +212,6 @@ def _overload_from(template: Any) -> Overload:
     if hasattr(template, "_attr"):
         decorator = "overload_method" if template.is_method else "overload_attribute"
         return Overload(decorator, (template.key, template._attr), options, template._overload_func)
-    options |= {"jit_options": template._jit_options, "strict": template._strict}
+    options["jit_options"] = dict(filter(_is_users_choice, template._jit_options.items()))
+    options["strict"] = template._strict
     return Overload("overload", (template.key,), options, template._overload_func)
