@@ -8,6 +8,7 @@
 ``sampled``, ``laws``       the agent that runs a plain function (a law) each period; built-in laws
 ``rounds``                  the loop of all laws: poll, set the input, sleep
 ``compiled``                what must be known of a user's function under numba
+``reaching``, ``refreshing``  the compiled code that a run reaches; keeps it true to its source
 ``context``, ``polling``    behind the node: its neighbours and plug-ins; its polls and messages
 ``triggers``, ``logbook``   behind ``node.wait`` and ``node.log``
 ``plant``, ``bodies``       a plant as users give it, and the true states that it moves

@@ -75,6 +75,11 @@ def users_line(frames: Iterable[tuple[str, int | None]]) -> str:
     return ""
 
 
+def is_users_file(file: str) -> bool:
+    """Whether a file is neither jamnet's, nor Python's, nor an installed library's."""
+    return not (_is_library(file) or any(Path(file).is_relative_to(p) for p in _OURS))
+
+
 def _is_library(file: str) -> bool:
     installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
     return installed or file.startswith((_STDLIB, "<frozen"))

@@ -1,5 +1,7 @@
 """Raft's leader election on five nodes, with two bugs to plant. Its tests: test_election.py."""
 
+from typing import Any
+
 import trio
 
 import jamnet
@@ -8,7 +10,7 @@ import jamnet
 class Member:
     """One node's part in the election. Its term and its vote are on its disk."""
 
-    def __init__(self, node, bug):
+    def __init__(self, node: jamnet.Node, bug: str | None) -> None:
         self.node = node
         self.bug = bug
         self.disk = node.disk
@@ -16,18 +18,18 @@ class Member:
         self.disk.setdefault("vote", None)
         if bug == "forgets-vote":
             self.disk["vote"] = None
-        self.votes = []
+        self.votes: list[int] = []
         self.become("follower")
 
-    def become(self, role):
+    def become(self, role: str) -> None:
         self.role = role
         self.patience = self.node.rng.randint(4, 7)  # ticks until it stands for election
         self.node.log(role=role, term=self.disk["term"])
 
-    def send(self, kind, to=None):
+    def send(self, kind: str, to: int | None = None) -> None:
         self.node.send({"kind": kind, "term": self.disk["term"]}, to)
 
-    def tick(self):
+    def tick(self) -> None:
         self.patience -= 1
         if self.role != "leader" and self.patience == 0:
             self.disk.update(term=self.disk["term"] + 1, vote=self.node.name)
@@ -38,7 +40,7 @@ class Member:
         elif self.role == "leader":
             self.send("lead")
 
-    def hear(self, sender, kind, term):
+    def hear(self, sender: int, kind: str, term: int) -> None:
         if term < self.disk["term"]:
             return
         if term > self.disk["term"]:
@@ -52,7 +54,7 @@ class Member:
         elif kind == "vote" and self.role == "candidate":
             self.count(sender)
 
-    def count(self, voter):
+    def count(self, voter: int) -> None:
         if voter not in self.votes or self.bug == "counts-twice":
             self.votes.append(voter)
         if 2 * len(self.votes) > 1 + len(self.node.neighbours):
@@ -60,10 +62,10 @@ class Member:
             self.send("lead")
 
 
-async def elect(node, bug=None):
+async def elect(node: jamnet.Node, bug: str | None = None) -> None:
     member = Member(node, bug)
 
-    async def listen():
+    async def listen() -> None:
         while True:
             sender, message = await node.receive()
             member.hear(sender, **message)
@@ -75,18 +77,14 @@ async def elect(node, bug=None):
             member.tick()
 
 
-def one_leader(now):
+def one_leader(now: Any) -> bool:
     """No term has two leaders."""
     terms = [log["term"] for log in now.logged.values() if log.get("role") == "leader"]
     return len(terms) == len(set(terms))
 
 
-def election(bug=None, **fields):
-    usual = {"topology": "complete", "nodes": 5, "latency": 0.005, "jammer": "none", "until": 1}
-    return jamnet.Scenario(agent=elect, params={"bug": bug}, invariant=one_leader, **usual | fields)
-
-
-if __name__ == "__main__":
-    print("Without jamming:", jamnet.run(election("counts-twice")).stop)
-    budget = jamnet.Budget(eta=2, kappa=0.2, tau_f=0.2, tau_d=4)
-    print("Under attack:", jamnet.attack(election("counts-twice", budget=budget)).stop)
+def election(bug: str | None = None, **fields: Any) -> jamnet.Scenario:
+    """The scenario. ``bug`` may be "forgets-vote" or "counts-twice"."""
+    usual: dict[str, Any] = {"topology": "complete", "nodes": 5, "latency": 0.005, "until": 1}
+    fields = usual | {"jammer": "none"} | fields
+    return jamnet.Scenario(agent=elect, params={"bug": bug}, invariant=one_leader, **fields)

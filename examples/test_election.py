@@ -59,6 +59,19 @@ async def test_a_forgotten_vote_is_caught(virtual_clock):
             await restart_the_voters(net)
 
 
+def test_an_attack_finds_the_vote_that_counts_twice():
+    fields = {"budget": "eta=2,kappa=0.2,tau_f=0.2,tau_d=4", "until": 0.5}
+    assert jamnet.run(election("counts-twice", **fields)).stop == "held"
+    worst = jamnet.attack(election("counts-twice", **fields), workers=1)
+    assert worst.stop == "violated"
+
+    jams = worst.scenario.schedule
+    assert jamnet.run(election(schedule=jams, **fields)).stop == "held"
+    for spared in jams:  # it is shrunk: each jam is needed
+        fewer = [jam for jam in jams if jam is not spared]
+        assert jamnet.run(election("counts-twice", schedule=fewer, **fields)).stop == "held"
+
+
 faults = st.one_of(
     st.tuples(st.just("partition"), st.sets(st.sampled_from(NODES), min_size=1, max_size=2)),
     st.tuples(st.just("restart"), st.sampled_from(NODES)),
