@@ -18,7 +18,7 @@ from channel.ticks import NEVER, Scale
 from channel.topology import Topology
 
 from .accuracy import mention_flawed, mention_random
-from .compiled import explained
+from .compiled import explained, refuse_randomness
 from .dynamics import LARGEST, MOST_FLAWS, advance, flaw, linear_step, transition
 from .noise import Noise
 from .plant import LinearFlow, Plant, name_of_plant, step_ticks
@@ -199,7 +199,10 @@ class FlowBody(Body):
 
     def _flow(self, t: float, x: Any, u: Any) -> Any:
         try:
-            return checked_rates(self._plant.flow(t, x, u), x, self._eps)
+            rates = checked_rates(self._plant.flow(t, x, u), x, self._eps)
+            if not self._steps:  # numba has compiled it now
+                refuse_randomness(self._plant.flow)
+            return rates
         except (Exception, SystemExit) as error:
             who = f"plant {name_of_plant(self._plant)} failed at t = {t:g} s"
             self._flaws = MOST_FLAWS  # the zeros below are no cause for a notice

@@ -3,7 +3,6 @@
 import functools
 import os
 import re
-import warnings
 from typing import Any
 
 from channel.errors import InputError, users_line
@@ -23,17 +22,17 @@ def check_indices(function: Any) -> None:
 
 def refuse_randomness(function: Any) -> None:
     """Raise if the function draws from numba's generator. Call this after it was compiled."""
-    if is_compiled(function) and _draws(function, len(function.signatures)):
+    if is_compiled(function) and any(_draws(own.library) for own in function.overloads.values()):
         raise InputError(
             "it draws random numbers from numba's generator, which no seed decides; pass them in "
-            "as an array, or write an async agent and draw from node.rng"
+            "as an array, give the Plant noise=, or write an async agent and draw from node.rng"
         )
 
 
 @functools.lru_cache(maxsize=64)
-def _draws(function: Any, versions: int) -> bool:  # ``versions`` only keys the cache
-    with warnings.catch_warnings(action="ignore"):  # code from numba's cache cannot be inspected
-        return any("_random_state" in code for code in function.inspect_llvm().values())
+def _draws(library: Any) -> bool:
+    """Code from numba's cache could not be read, but ``refreshing`` has discarded that."""
+    return "_random_state" in library.get_llvm_str()
 
 
 def explained(error: BaseException) -> BaseException:

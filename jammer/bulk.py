@@ -71,8 +71,10 @@ class Plans:
         offsets = np.append(0, np.cumsum(np.bincount(links, minlength=self._size)[: self._size]))
         order = np.argsort(links, kind="stable")[: offsets[-1]]
         in_order = starts[order]
-        falls = np.flatnonzero(in_order[1:] < in_order[:-1]) + 1
-        if not np.isin(falls, offsets).all():  # seldom, as most strategies plan in order of time
+        falls = np.zeros(len(order) + 1, np.bool_)
+        np.less(in_order[1:], in_order[:-1], out=falls[1:-1])
+        falls[offsets] = False  # from one link to the next
+        if falls.any():  # seldom, as most strategies plan in order of time
             order = np.lexsort((starts, links))[: offsets[-1]]
             in_order = starts[order]
         stops = ends[order]

@@ -54,6 +54,7 @@ class Code:
         self._net = net
         self._nodes = net.arrays.progress["node"]
         self._rounds: _Rounds = _once(id(net.pointer.kind), lambda: _compile_rounds(net.pointer))
+        self._shared: list[tuple[Any, Any]] = []  # parameters' arrays that a law could change
         self._views = Packed(self._all_views())
         views = self._views.arrays
         self.changing = [views.memory, views.weights, views.neighbours]  # as a law may write them
@@ -72,6 +73,17 @@ class Code:
                 checked("an input", wrong, self._laws.inputs)
         except Exception as error:
             raise self._fault(error) from error
+        finally:
+            if self._shared:
+                self._check_shared()
+
+    def _check_shared(self) -> None:
+        """On the Trio engine each node has its own copy of the parameters, but not here."""
+        changed = [pair for pair in self._shared if pair[0].tobytes() != pair[1].tobytes()]
+        for array, original in changed:
+            array[...] = original
+        if changed:
+            raise _changes_parameters(self._laws.name)
 
     def read(self, tick: int) -> bool:
         """See ``bodies.read``."""
@@ -121,6 +133,7 @@ class Code:
 
     def _player_of(self, law: OwnLaw) -> Callable[[], object]:
         arguments = law.arguments
+        self._shared = [(array, array.copy()) for array in _writable_in(arguments, self._laws.name)]
         has_axes = self._setup.dims > 1
         try:
             kinds = tuple(map(numba.typeof, arguments))
@@ -183,6 +196,19 @@ class Code:
 def flat(rows: Floats) -> Floats:
     """A view of an array of rows, without its second axis if that has length 1."""
     return rows.reshape(-1) if rows.shape[1] == 1 else rows
+
+
+def _writable_in(value: Any, name: str) -> list[Any]:
+    """The arrays among a law's arguments that are not read-only, as in a named tuple."""
+    if isinstance(value, np.random.Generator):
+        raise _changes_parameters(name)
+    if isinstance(value, tuple):
+        return [array for item in value for array in _writable_in(item, name)]
+    return [value] if isinstance(value, np.ndarray) and value.flags.writeable else []
+
+
+def _changes_parameters(name: str) -> UnsupportedError:
+    return UnsupportedError(f"its nodes share their parameters, and the law {name} changes one")
 
 
 def _compile_rounds(pointer: Pointer[Arrays]) -> _Rounds:
