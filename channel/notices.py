@@ -75,15 +75,16 @@ def without_notices() -> Iterator[None]:
     """Drop this thread's notices, for a run that jamnet makes for itself."""
     thread = threading.get_ident()
 
-    def is_from_elsewhere(record: logging.LogRecord) -> bool:
-        return record.thread != thread
+    def is_needed(record: logging.LogRecord) -> bool:
+        # A critical record says that a run cannot end, and is what ends a worker or a command.
+        return record.thread != thread or record.levelno >= logging.CRITICAL
 
-    _LOGGER.addFilter(is_from_elsewhere)
+    _LOGGER.addFilter(is_needed)
     try:
         with keeping_notices():
             yield
     finally:
-        _LOGGER.removeFilter(is_from_elsewhere)
+        _LOGGER.removeFilter(is_needed)
 
 
 def counted(count: int, noun: str) -> str:
