@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from agents.plant import Plant
+from agents.refreshing import refresh
 from channel.errors import InputError
 from channel.intervals import Intervals
 from channel.loss import UNIT
@@ -71,6 +72,16 @@ class Setup:
         return self.assignment is not None
 
     @property
+    def code(self) -> list[object]:
+        """All that is or may hold a user's function."""
+        plugins = list(self.strategies)
+        if self.assignment:
+            parts = [self.assignment.agent, *self.assignment.parts.values()]
+            plugins += [part for part in parts if isinstance(part, Plugin)]
+        study = [self.protocol, self.plant, self.goal, self.invariant, self.metrics]
+        return [*study, *((plugin.function, plugin.params) for plugin in plugins)]
+
+    @property
     def in_lockstep(self) -> bool:
         """Whether both ends of each link are sure to attempt together."""
         return not lacking(self.features, _IN_LOCKSTEP)
@@ -111,6 +122,7 @@ def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
     check_is_scenario(scenario)
     with keeping_notices() as given:
         setup = _prepared(scenario, live)
+        refresh(setup.code)
     notices = (*notices_of(scenario), *given)
     return attrs.evolve(setup, notices=notices) if notices else setup
 
