@@ -7,7 +7,8 @@ The copies
     ``pickling``, ``unpickling``  how a scenario gets there, with the user's code by value
     ``calls``                     the calls that a pickle makes as it is loaded
     ``classes``, ``caches``       take apart a class, and a function under ``functools.cache``
-    ``compiled``, ``keeping``     the same for numba's objects, which a worker compiles only once
+    ``compiled``, ``overloads``   the same for numba's objects, and for what numba has been told
+    ``keeping``                   the copies that a worker keeps, so as to compile each only once
 What counts as the same code
     ``digests``                   hashes of values and code
     ``user_code``, ``software``   which code is the user's, and the versions of the rest

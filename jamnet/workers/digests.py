@@ -31,6 +31,7 @@ import numpy as np
 
 from ..scenarios.references import FileReference, load
 from . import compiled, user_code
+from .overloads import overloads_for
 from .software import is_ours
 from .user_code import UserCode
 
@@ -211,12 +212,13 @@ class _Digester:
             return [self._package(namespace["__name__"]), code.co_qualname, function.__closure__]
         self._findings.has_code = self._typed = True
         self._words |= user_code.words_of(code)
+        own, named = overloads_for(function)
         return [
             *(function.__name__, code, function.__closure__, vars(function)),
             *(function.__defaults__, function.__kwdefaults__, user_code.globals_of(function)),
             self._code.imported_by(code, namespace.get("__package__")),
-            *compiled.overloads_of(function),
-            *compiled.overloads_used_by(function),
+            *own,
+            *named,
         ]
 
     def _class(self, kind: type) -> list[Any]:

@@ -33,7 +33,7 @@ from channel.notices import notice
 from ..scenarios.plugins import AGENT, STRATEGY, module_named_by
 from ..scenarios.references import FileReference, load
 from ..scenarios.scenario import CODE_FIELDS, Scenario
-from . import caches, classes, compiled, unpickling, user_code
+from . import caches, classes, compiled, overloads, unpickling, user_code
 from .calls import Call, Recipe, call, then
 from .digests import Findings, digest
 from .keeping import kept
@@ -191,10 +191,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             calls += _submodules(used.values(), user_code.words_of(code))
             (self._postponed if self._open_classes else calls).extend(self._fill(namespace, used))
         outline = code, module, function.__closure__
-        own_overloads = compiled.overloads_of(function)
-        for overload in (*own_overloads, *compiled.overloads_used_by(function)):
-            self._tell_numba(0, self._key(overload), compiled.register, overload)
-        if own_overloads:
+        own, named = overloads.overloads_for(function)
+        for overload in (*own, *named):
+            self._tell_numba(0, self._key(overload), overloads.register, overload)
+        if own:
             return then(kept, (self._key(function), unpickling.new_function, *outline), *calls)
         return then(unpickling.new_function, outline, *calls)
 
@@ -267,7 +267,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def _identified(self, value: Any) -> tuple[str, Findings]:
         if id(value) not in self._keys:
             findings = Findings()
-            named = [getattr(value, "__module__", ""), value]
+            named = [value.__module__, value] if isinstance(value, type) else value
             key = digest(named, findings, self._code, typed=True)
             if findings.doubts:  # it may differ from another value with the same digest
                 key = uuid.uuid4().hex
