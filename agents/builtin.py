@@ -39,6 +39,7 @@ async def _run_law(
     gain = checked_gain(gain, np.size(node.state), np.size(node.input))
     weight_of = {index: float(node.weight(name)) for index, name in node._context.names.items()}
     everyone = [True] * len(weight_of)
+    ones = [1.0] * len(weight_of) if set(weight_of.values()) == {1.0} else None
     held: dict[int, Any] = {}
 
     def decide(own: Any, heard: dict[int, Any]) -> Any:
@@ -47,7 +48,7 @@ async def _run_law(
             held.update(heard)
             heard = {index: held[index] for index in sorted(held)}
         values = list(heard.values())
-        weights = [weight_of[index] for index in heard]
+        weights = ones or [weight_of[index] for index in heard]
         if type(own) is float and type(gain) is float:
             return gain * law(own, values, weights, everyone, hold, f)
         columns = np.array([own, *values]).reshape(1 + len(values), -1).T.tolist()  # one per axis

@@ -165,9 +165,12 @@ class NodeContext:
         """The states that a poll has heard, as agents see them, in the order of their nodes."""
         heard = poll.heard
         per_second = self.scale.per_second
-        if self.only:
-            return {node: heard[node] / per_second for node in sorted(heard)}
-        return {node: from_ticks(heard[node], per_second) for node in sorted(heard)}
+        if not self.only:
+            return {node: from_ticks(heard[node], per_second) for node in sorted(heard)}
+        states = {}
+        for node in sorted(heard):  # for a few neighbours, quicker than a comprehension
+            states[node] = heard[node] / per_second
+        return states
 
     def send(self, payload: object, chosen: list[Neighbour] | None) -> None:
         """Send a copy to each of these neighbours. They are chosen as for ``poll``."""
@@ -200,11 +203,8 @@ class NodeContext:
         self._rates[instance] = rates
         if len(self._rates) > 1:
             rates = [sum(shares) for shares in zip(*self._rates.values(), strict=True)]
-        if not self.exchanges.crashed:
-            self.apply(rates)
-
-    def apply(self, rates: list[float]) -> None:
-        """Set the node's whole input."""
+        if self.exchanges.crashed:
+            return
         if self.body:
             self.body.set_input(self.timeline.now, self.index, rates)
             self.logbook.keep(self.timeline.now, self.index, INPUT, rates)
@@ -221,8 +221,9 @@ class NodeContext:
         """
         if not self.exchanges.crashed:
             self._disk_at_crash = own_copies(self.disk, 1)
+        for instance in self._rates:
+            self.drive(instance, [0.0] * self.inputs)
         self.exchanges.crash()
-        self.apply([0.0] * self.inputs)
         self.logbook.note_down(self.timeline.now, self.index)
 
     def revive(self) -> None:

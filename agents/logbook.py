@@ -103,7 +103,10 @@ class Logbook:
             kept.extend(new)
 
     def note_transmission(self, tick: int, node: int) -> None:
-        if self._interval and self._slots.get(node) != (slot := tick // self._interval):
+        if not self._interval:
+            return
+        slot = tick // self._interval
+        if self._slots.get(node) != slot:
             self._slots[node] = slot
             self.transmissions[node].append(tick / self._per_second)
 

@@ -28,7 +28,7 @@ class Turn:
 
     def wake(self) -> bool:
         """For the timeline to call: wake the sleeping task, now or after its siblings."""
-        if self.is_free:
+        if self._turns.tasks == 1 and not self._queued:  # ``is_free``, without its call
             self.granted = woke = self.sleeper.wake()
             return woke
         self.ask()

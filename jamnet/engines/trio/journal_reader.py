@@ -16,7 +16,8 @@ from .stretch import ListStretch
 from .wiring import Wiring
 
 _BATCH = 20_000  # changes that the journal may hold before it is emptied
-_WEIGHT = 40  # an entry of ``_sent`` counts as this many changes towards a batch
+_CORNER_BATCH = 4000  # the same for corners. More would live long enough to cost full collections
+_WEIGHT = 8  # an entry of ``_sent`` counts as this many corners towards a batch
 
 
 class JournalReader:
@@ -49,7 +50,7 @@ class JournalReader:
         if self._driven and (sent := wiring.sent()) != self._sent[-1][1]:
             self._sent.append((now, sent))
         logged = journal.corners + _WEIGHT * len(self._sent)
-        if len(journal.changes) > _BATCH or logged > _BATCH + 4 * len(self._driven):
+        if len(journal.changes) > _BATCH or logged > _CORNER_BATCH + 4 * len(self._driven):
             if not now % wiring.plant_step:  # between a plant's steps, a flush would add corners
                 self.flush(now)
 
