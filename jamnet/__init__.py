@@ -8,6 +8,7 @@ It joins the medium (``channel``), the nodes (``agents``) and the attacker (``ja
 ``guarantees``, ``results``  what the paper proves, and what happened
 ``saving``, ``sweeps``       one run on disk, and many runs
 ``attacks``                  the search for the jamming that does the most harm
+``tolerances``               how much jamming a linear design takes: a proof, and an attack
 ``figures``, ``report``      pictures, and the page that holds them
 ``cli``, ``testing``         the command line, and users' async tests
 
@@ -35,6 +36,7 @@ if _TYPE_CHECKING:
         sampled,
     )
     from .api.result import load, run
+    from .api.tolerance import tolerance
     from .guarantees.check import check
     from .sweeps.sweep import sweep
     from .testing.live import live
@@ -57,6 +59,7 @@ __all__ = [
     "run",
     "sampled",
     "sweep",
+    "tolerance",
 ]
 
 _HOMES = {
@@ -66,6 +69,7 @@ _HOMES = {
     "load": ".api.result",
     "run": ".api.result",
     "sweep": ".sweeps.sweep",
+    "tolerance": ".api.tolerance",
 }
 
 

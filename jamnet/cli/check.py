@@ -2,7 +2,7 @@
 
 from channel.notices import counted
 
-from ..guarantees.check import check, eps_limit, headline
+from ..guarantees.check import check, headline, outlook
 from ..results import wording
 from .flags import Flags
 from .options import scenario_from
@@ -15,8 +15,6 @@ def command(flags: Flags) -> tuple[int, str]:
     if flags.get("json"):
         return 0, as_json(found.summary())
     size = f"{counted(scenario.nodes, 'node')}, {counted(len(found.links), 'link')}"
-    return 0, layout(
-        headline(found),
-        [("Network", f"{size}, ε = {float(scenario.eps):g}"), *wording.guarantees(found)],
-        [("Largest ε", eps_limit(found))],
-    )
+    network = ("Network", f"{size}, ε = {float(scenario.eps):g}")
+    blocks = [network, *wording.guarantees(found)], outlook(found)
+    return 0, layout(headline(found), *filter(None, blocks))

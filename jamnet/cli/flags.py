@@ -23,6 +23,7 @@ COMMANDS = {
     "check": "the guarantees for a network and a budget, without a run",
     "sweep": "run many seeds over a grid of parameters",
     "attack": "search for the jamming that does most harm",
+    "tolerance": "how much jamming a linear design takes: a proof, and an attack",
     "replay": "run a saved run again and check its fingerprint",
     "report": "make the report and figures of a saved run, or the figure of a sweep",
     "paper": "redraw the figures and the table of the paper's example",
@@ -189,6 +190,7 @@ _SAVING = [
     Flag("--overwrite", None, "replace a saved run in --out (default: refuse)"),
     Flag("--record", "HOW", "the trajectory to keep: all, off, or every S seconds (default: all)"),
 ]
+_TOGETHER = Flag("--together", None, "jam all links at the same times (default: each by itself)")
 _SEARCH = [
     Flag(
         "--maximize",
@@ -197,7 +199,7 @@ _SEARCH = [
         "of the result (default: a violation of the invariant, or else T*)",
     ),
     Flag("--minimize", "NAME", "what it wants small, instead (default: none)"),
-    Flag("--together", None, "jam all links at the same times (default: each by itself)"),
+    _TOGETHER,
     Flag("--one-way", None, "jam in one direction only (default: in both)"),
     Flag("--links", "K", "jam at most this many links (default: any)"),
     Flag(
@@ -225,6 +227,22 @@ _OWN: dict[str, Groups] = {
     },
     "check": {
         "the output": [_JSON],
+    },
+    "tolerance": {
+        "the attacker": [
+            Flag(
+                "--tau-f",
+                "S,…",
+                "the average time between two jams on a link, or several (default: the budget's)",
+            ),
+            _TOGETHER,
+        ],
+        "the output": [
+            _JSON,
+            Flag("--figure", "FILE", "draw both regions, as .png, .svg or .pdf (default: no)"),
+            Flag("--out", "DIR", "save the attack's run in a new folder (default: do not save)"),
+            Flag("--overwrite", None, "replace what --out or --figure names (default: refuse)"),
+        ],
     },
     "sweep": {
         "the grid": [
@@ -327,6 +345,7 @@ _COMMON = {
     "check": "--budget --nodes --topology --graph --eps --json",
     "sweep": "--vary --seeds --out --nodes --topology --graph --jammer --budget --agent --until",
     "attack": "--budget --links --maximize --minimize --tries --graph --agent --until --out --json",
+    "tolerance": "--tau-f --together --agent --param --plant --graph --figure --out --json",
 }
 
 

@@ -4,4 +4,5 @@
 ``fitting``    the budget that a record of jamming obeys
 ``assessment``    from the links' figures to proved, observed or none
 ``check``      the same without a run
+``scope``      which setups ``tolerance`` takes
 """

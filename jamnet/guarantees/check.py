@@ -3,19 +3,24 @@
 import functools
 import math
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import attrs
 
+from channel.errors import InputError
 from channel.loss import UNIT
 from jammer.budget import Budget, inverse
 
 from ..files import html
 from ..files.writing import strict
+from ..laws.law import OwnLaw
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup, prepare
 from . import formulas
 from .assessment import Basis, Guarantee, Terms, assess, covers, declared_terms
+from .scope import analysable
+
+Question: TypeAlias = Literal["consensus", "goal", "invariant"]
 
 
 @attrs.frozen
@@ -36,7 +41,10 @@ class LinkBounds:
 
 @attrs.frozen
 class Check:
-    """What ``check`` found. Consensus is proved for every ε below ``eps_max``: 0 up to ``inf``."""
+    """What ``check`` found. Consensus is proved for every ε below ``eps_max``: 0 up to ``inf``.
+
+    ``question`` is what a run would be judged by. ``advice`` says where else a proof may be had.
+    """
 
     guarantee: Guarantee
     reason: str
@@ -45,13 +53,15 @@ class Check:
     eps_max: float
     weakest: tuple[tuple[str, str], ...]
     links: tuple[LinkBounds, ...] = attrs.field(repr=False)
+    question: Question = attrs.field(default="consensus", repr=False)
+    advice: str | None = attrs.field(default=None, repr=False)
 
     def summary(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         return dict(strict(attrs.asdict(self)))
 
     def _repr_html_(self) -> str:
-        rows = [("Guarantee", f"{self.guarantee}: {self.reason}"), ("Largest ε", eps_limit(self))]
+        rows = [("Guarantee", f"{self.guarantee}: {self.reason}"), *outlook(self)]
         if self.t_star_bound < math.inf:
             rows.append(("Bound", f"T* ≤ {self.t_star_bound:.3g} s, in the worst case"))
         by_ends = {(link.source, link.target): link for link in self.links}
@@ -65,13 +75,22 @@ class Check:
 
 
 def headline(found: Check) -> str:
+    if found.question != "consensus":
+        return f"The paper proves nothing of this scenario's {found.question}."
     proved = found.guarantee == "proved"
     return f"Consensus within δ = {found.delta:.4g} is {'proved' if proved else 'not proved'}."
 
 
-def eps_limit(found: Check) -> str:
-    reach = {0: "no ε", math.inf: "every ε"}.get(found.eps_max)
-    return f"consensus is proved for {reach or f'every ε below {found.eps_max:.6g}'}"
+def outlook(found: Check) -> list[tuple[str, str]]:
+    """Lines on what else can be proved: for another ε, or by ``tolerance``."""
+    if found.advice:
+        return [("Instead", found.advice)]
+    if found.question != "consensus":
+        return []
+    reach = {0: "no ε", math.inf: "every ε"}.get(
+        found.eps_max, f"every ε below {found.eps_max:.6g}"
+    )
+    return [("Largest ε", f"consensus is proved for {reach}")]
 
 
 def check(scenario: Scenario) -> Check:
@@ -93,7 +112,29 @@ def check(scenario: Scenario) -> Check:
         eps_max=_eps_max(setup, jammed),
         weakest=tuple(names[link] for link in assessment.weakest if terms[link].basis != "unknown"),
         links=tuple(LinkBounds(a, b, *t) for (a, b), t in zip(names, terms, strict=True)),
+        question=_question(setup),
+        advice=_advice(setup),
     )
+
+
+def _question(setup: Setup) -> Question:
+    if setup.invariant is not None:
+        return "invariant"
+    return "consensus" if setup.goal is None else "goal"
+
+
+def _advice(setup: Setup) -> str | None:
+    try:
+        network = analysable(setup)
+    except InputError:
+        return None
+    if network is None:
+        return None
+    unknown = ["the law"] * isinstance(network.law, OwnLaw) + ["the goal"] * bool(setup.goal)
+    proviso = f", if {' and '.join(unknown)} {'are' if unknown[1:] else 'is'} linear" * bool(
+        unknown
+    )
+    return f"tolerance can prove how much jamming this design takes{proviso}"
 
 
 def _eps_max(setup: Setup, jammed: bool) -> float:
