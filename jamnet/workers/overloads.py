@@ -27,7 +27,8 @@ class Overload(NamedTuple):
 
 def register(overload: Overload) -> None:
     templates = importlib.import_module(_TEMPLATES)
-    template = type(overload.bases[0])(*overload)
+    metaclass: Any = type(overload.bases[0])
+    template = metaclass(*overload)
     _copies.add(template)
     if issubclass(template, templates.AttributeTemplate):
         templates.infer_getattr(template)

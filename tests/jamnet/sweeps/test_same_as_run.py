@@ -1,6 +1,8 @@
 """Whatever ``run`` accepts, ``sweep`` accepts, and its row is that run. The cases are drawn."""
 
+import importlib
 import random
+import re
 
 import attrs
 import numpy as np
@@ -82,6 +84,72 @@ def test_plants_and_matrix_parameters(made, seed):
     )
     gains = [draw.choice(FORMS)(matrix(draw, inputs, dims)) for _ in range(2)]
     assert_same(scenario, "gain", gains, "trio")
+
+
+HEAD = """
+import typing, numba, numpy as np, jamnet, knobs
+from numba import extending, njit
+class Gains(typing.NamedTuple):
+    own: float
+    rows: np.ndarray
+weight, table = 1.0, np.ones(1)
+"""
+LAW = """
+@jamnet.sampled(period=0.05)
+@njit
+def law(view, gains):
+    return gains.own * gains.rows[0, 1] * helper(view.heard[0] - view.state)
+"""
+DECORATORS = [
+    "njit",
+    "njit('float32(float64)')",
+    "extending.register_jitable",
+    "numba.vectorize(['f8(f8)'])",
+]
+SOURCES = ["weight", "table[0]", "knobs.WEIGHT", "(lambda: weight)()"]
+
+
+@pytest.mark.parametrize("seed", range(len(DECORATORS)))
+def test_laws_and_their_helpers_even_after_a_global_has_changed(
+    shared_workers, modules, write, caplog, seed
+):
+    pytest.importorskip("numba")
+    draw = random.Random(seed)
+    decorator = DECORATORS[seed % len(DECORATORS)]
+    source = draw.choice(SOURCES)
+    write("knobs.py", "WEIGHT = 1.0")
+    write("mine.py", f"{HEAD}helper = {decorator}(lambda gap: {source} * gap){LAW}")
+    mine = importlib.import_module("mine")
+    gains = [mine.Gains(draw.random(), np.array(matrix(draw, 1, 2))) for _ in range(2)]
+    plant = draw.choice([None, jamnet.Plant.linear([[-1]], [[1]], step=0.05)])
+    scenario = jamnet.Scenario(
+        **any_setting(draw), plant=plant, agent=mine.law, params={"gains": gains[0]}
+    )
+    before = jamnet.run(scenario).fingerprint
+    is_fixed = "vectorize" in decorator  # numba cannot compile a ufunc again
+    if is_fixed:
+        assert_same(scenario, "gains", gains, "trio")
+    mine.weight = mine.table[0] = mine.knobs.WEIGHT = 2.0
+    if is_fixed:
+        jamnet.sweep(scenario, seeds=1, workers=1, engine="trio")
+        assert re.search("(?i)(weight|table) has changed since numba compiled", caplog.text)
+    else:
+        assert_same(scenario, "gains", gains, "trio" if seed % 4 else "auto")
+        assert jamnet.run(scenario).fingerprint != before
+
+
+def test_a_fast_sweep_compiles_a_law_once_whatever_its_named_tuple_holds(made, modules, write):
+    event = pytest.importorskip("numba.core.event")
+    write("knobs.py", "")
+    write("mine.py", f"{HEAD}helper = extending.register_jitable(lambda gap: gap){LAW}")
+    mine = importlib.import_module("mine")
+    gains = [mine.Gains(own, np.ones((1, 2))) for own in (1.0, 2.0)]
+    scenario = jamnet.Scenario(graph=[(0, 1)], jammer="none", until=0.2, agent=mine.law)
+    jamnet.sweep(scenario, seeds=1, vary={"gains": gains[:1]}, engine="fast")
+    with event.install_recorder("numba:compile") as compiled:
+        done = jamnet.sweep(scenario, seeds=2, vary={"gains": gains}, engine="fast")
+    assert [row["error"] for row in done.rows] == [None] * 4
+    assert not compiled.buffer
 
 
 MASS = jamnet.Plant.linear([[0, 1], [0, 0]], [0, 1], step=0.1)
