@@ -62,7 +62,8 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: Any 
     step = node.eps / 10 if threshold is None else float(number("threshold", threshold, above=0))
     gain = checked_gain(gain, np.size(node.state), np.size(node.input))
     heard: dict[Any, Any] = {}
-    scale, has_plant = Scale.for_eps(node.eps), _has_plant(node)
+    scale = Scale.for_eps(node.eps)
+    has_plant = _has_plant(node)
 
     def excess(t: float, state: Any) -> float:
         return float(np.abs(state - sent).max()) - step
@@ -71,7 +72,8 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: Any 
         sent = node.state
         for present in node._context.present():
             neighbour = node._context.names[present.node]
-            if (told := node.tell(neighbour)) is not None:
+            told = node.tell(neighbour)
+            if told is not None:
                 node.send(told, to=neighbour)
         while True:
             node.input = _push(node, gain, sent, heard)
@@ -80,7 +82,8 @@ async def event_triggered(node: Node, threshold: float | None = None, gain: Any 
                     break
                 heard.update(node.inbox())
                 continue
-            if (wait := _time_to_move(node.state - sent, node.input, step)) <= 0:
+            wait = _time_to_move(node.state - sent, node.input, step)
+            if wait <= 0:
                 break
             with trio.move_on_after(wait if scale.ticks(wait) else 0) as moved:
                 sender, heard[sender] = await node.receive()
@@ -105,7 +108,8 @@ async def leader(node: Node) -> None:
 
 async def crash(node: Node, at: float = 0.0) -> None:
     """Follow until ``at``, and then stop and be silent."""
-    if (left := float(number("at", at, least=0, infinite=True)) - node.now) > 0:
+    left = float(number("at", at, least=0, infinite=True)) - node.now
+    if left > 0:
         with trio.move_on_after(left):
             await node.follow()
     node.tell = None

@@ -102,7 +102,8 @@ class NodeContext:
         return data
 
     def find(self, name: Any) -> Neighbour:
-        if (found := self._neighbour(name)) is None:
+        found = self._neighbour(name)
+        if found is None:
             shown = ", ".join(map(repr, self.neighbours[:8])) + ", …" * (len(self.all) > 8)
             raise InputError(f"{name!r} is not a neighbour of this node, which has {shown}")
         return found
@@ -272,7 +273,8 @@ class NodeContext:
         instance = self._telling()
         function = self._tellers[instance]
         try:
-            if (told := function(self.names[neighbour.node])) is None:
+            told = function(self.names[neighbour.node])
+            if told is None:
                 return None
             if hasattr(told, "cr_frame"):
                 told.close()

@@ -137,8 +137,10 @@ class Exchanges:
         """Apply the protocol after an exchange. ``theirs`` is the state heard, or None."""
         if self.crashed:
             return
-        if only := self._only:
-            end, rule = neighbour.ends[0], self.rule
+        only = self._only
+        if only:
+            end = neighbour.ends[0]
+            rule = self.rule
             control, wait = (
                 rule.missed(end) if theirs is None else rule.heard(theirs - only.state(now), end)
             )
@@ -150,7 +152,8 @@ class Exchanges:
 
     def _steer_axes(self, neighbour: Neighbour, theirs: Any, now: int) -> int:
         """Set a control on each axis, and return the shortest of the axes' waits."""
-        waits, rule = [], self.rule
+        waits = []
+        rule = self.rule
         for i, (axis, end) in enumerate(zip(self.axes, neighbour.ends, strict=True)):
             control, wait = (
                 rule.missed(end) if theirs is None else rule.heard(theirs[i] - axis.state(now), end)

@@ -190,7 +190,8 @@ class Node:
 
     async def _receive(self) -> tuple[Any, Any]:
         await checkpoint_if_cancelled()
-        context, exchanges = self._context, self._context.exchanges
+        context = self._context
+        exchanges = self._context.exchanges
         while not exchanges.unread:
             caller = context.supervisor.caller()
             exchanges.readers.append(caller.wake)
@@ -206,7 +207,8 @@ class Node:
 
     def inbox(self) -> list[tuple[Any, Any]]:
         """All unread messages, the oldest first, as (sender, payload). It does not wait."""
-        names, exchanges = self._context.names, self._context.exchanges
+        names = self._context.names
+        exchanges = self._context.exchanges
         messages = [(names[neighbour.node], payload) for neighbour, payload in exchanges.unread]
         exchanges.unread.clear()
         exchanges.read += len(messages)
@@ -258,7 +260,8 @@ class Node:
 
     async def _follow(self) -> None:
         await checkpoint_if_cancelled()
-        context, key = self._context, object()
+        context = self._context
+        key = object()
         context.alarms.set_by_deadline(key, self._instance.who)
         with ExitStack() as undo:
             undo.callback(context.alarms.pending.pop, key, None)

@@ -28,7 +28,8 @@ class Journal:
         self.active = 0  # how many controls are not 0
         self.busy_until = 0  # in lockstep, some control stays on until this tick
         self.moved = dict.fromkeys(range(nodes))  # nodes whose gaps must be checked again
-        self.lowest, self.highest = min(states), max(states)
+        self.lowest = min(states)
+        self.highest = max(states)
         self.jumps = 0  # how often a state has jumped
         self.corners = 0  # how many corners all ``DrivenCoordinate`` objects have logged
         self.turned = True  # whether a state's course has changed since the engine cleared this
@@ -40,8 +41,11 @@ class Coordinate:
     __slots__ = ("anchor", "journal", "node", "rate", "since")
 
     def __init__(self, node: int, state: int, journal: Journal) -> None:
-        self.node, self.journal = node, journal
-        self.anchor, self.since, self.rate = state, 0, 0  # the rate is the sum of the controls
+        self.node = node
+        self.journal = journal
+        self.anchor = state
+        self.since = 0
+        self.rate = 0  # the rate is the sum of the controls
 
     def state(self, tick: int) -> int:
         return self.anchor + self.rate * (tick - self.since)
@@ -84,7 +88,9 @@ class DrivenCoordinate(Coordinate):
 
     def __init__(self, node: int, state: int, journal: Journal) -> None:
         super().__init__(node, state, journal)
-        self.own, self._read, self._read_at = 0.0, state, 0
+        self.own = 0.0
+        self._read = state
+        self._read_at = 0
         self.corners = [Corner(0, state, 0, 0.0, 0, False)]
         self.limit = NEVER
         self.watchers: Sequence[Callable[[], object]] = ()  # told when its course changes
@@ -92,7 +98,8 @@ class DrivenCoordinate(Coordinate):
 
     def state(self, tick: int) -> int:
         if tick != self._read_at:  # a round reads it three times in one tick
-            elapsed, self._read_at = tick - self.since, tick
+            elapsed = tick - self.since
+            self._read_at = tick
             self._read = self.anchor + self.rate * elapsed + round(self.own * elapsed)
         return self._read
 
@@ -103,12 +110,16 @@ class DrivenCoordinate(Coordinate):
     def drive(self, tick: int, own: float) -> None:
         if own != self.own:
             self.anchor = self._read if tick == self._read_at else self.state(tick)
-            self.since, self.own = tick, own
+            self.since = tick
+            self.own = own
             self._log(0, True)
 
     def jump(self, tick: int, state: int) -> None:
-        if jump := state - self.state(tick):
-            self.anchor, self.since, self._read = state, tick, state
+        jump = state - self.state(tick)
+        if jump:
+            self.anchor = state
+            self.since = tick
+            self._read = state
             self.journal.moved[self.node] = None
             self.journal.jumps += 1
             self._log(jump, True)
@@ -117,20 +128,24 @@ class DrivenCoordinate(Coordinate):
         """The first tick at which the state's size exceeds ``limit``, if nothing changes."""
         if abs(self.anchor) > self.limit:
             return self.since
-        if not (speed := self.rate + self.own):
+        speed = self.rate + self.own
+        if not speed:
             return NEVER
         room = self.limit - self.anchor if speed > 0 else self.limit + self.anchor
         return self.since + int(min(NEVER, room * (1 + 1e-12) / abs(speed))) + 1
 
     def _log(self, jump: int, driven: bool) -> None:
         """Log a corner at ``since``, merged with any earlier corner of the same tick."""
-        self._read_at, self._read = self.since, self.anchor  # a trigger may have read ahead
+        self._read_at = self.since  # a trigger may have read ahead
+        self._read = self.anchor
         for watcher in self.watchers:
             watcher()
-        corners, tick = self.corners, self.since
+        corners = self.corners
+        tick = self.since
         if corners and corners[-1].tick == tick:
             earlier = corners.pop()
-            jump, driven = jump + earlier.jump, driven or earlier.driven
+            jump = jump + earlier.jump
+            driven = driven or earlier.driven
         corners.append(
             tuple.__new__(Corner, (tick, self.anchor, self.rate, self.own, jump, driven))
         )

@@ -50,7 +50,8 @@ class _Instant(float):
     @staticmethod
     def of(fine: int, scale: Scale, value: float | None = None) -> "_Instant":
         self = float.__new__(_Instant, fine / _FINE.per_second if value is None else value)
-        self.fine, self.scale = fine, scale
+        self.fine = fine
+        self.scale = scale
         return self
 
     def __add__(self, seconds: float) -> float:
@@ -67,9 +68,12 @@ class _Instant(float):
 
     __radd__ = __add__
     __hash__ = float.__hash__
-    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
-    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
-    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __eq__ = _comparison(operator.eq)
+    __ne__ = _comparison(operator.ne)
+    __lt__ = _comparison(operator.lt)
+    __le__ = _comparison(operator.le)
+    __gt__ = _comparison(operator.gt)
+    __ge__ = _comparison(operator.ge)
 
 
 def awaited_by(waiting: Any) -> Iterator[Any]:
@@ -137,7 +141,8 @@ class VirtualClock(trio.abc.Clock):
     def __init__(self) -> None:
         self._time = _Instant.of(0, _FINE)
         self._timeline: Timeline | None = None
-        self._origin, self._unit = 0, 1  # the timeline's tick 0, and its tick, in the finest ticks
+        self._origin = 0  # the timeline's tick 0, in the finest ticks
+        self._unit = 1  # its tick, in the same
         self._waits = Waits()
         self._context = Context()
         self._watch_all = True
@@ -148,7 +153,8 @@ class VirtualClock(trio.abc.Clock):
             trio.lowlevel.add_instrument(_AllTasks(self._waits))
 
     def current_time(self) -> float:
-        if (timeline := self._timeline) and timeline.now < timeline.horizon:  # a node is behind
+        timeline = self._timeline
+        if timeline and timeline.now < timeline.horizon:  # a node is behind
             return _Instant.of(self._origin + timeline.now * self._unit, self._time.scale)
         return self._time
 
@@ -164,7 +170,8 @@ class VirtualClock(trio.abc.Clock):
         elif (deadline := float(deadline)) >= 1e30:
             due = NEVER
         else:
-            deadline, plain = max(0.0, deadline), True
+            deadline = max(0.0, deadline)
+            plain = True
             due = (_FINE.ticks(deadline) - origin + unit // 2) // unit
         if timeline is not None and self._context.run(timeline.advance, due):
             tick = timeline.now
@@ -180,7 +187,8 @@ class VirtualClock(trio.abc.Clock):
             value = max(value, deadline) if tick >= due else min(value, math.nextafter(deadline, 0))
             self._time = _Instant.of(fine, before.scale, max(value, float(before)))
         elif fine > before.fine:
-            value, floor = fine / _FINE.per_second, float(before)
+            value = fine / _FINE.per_second
+            floor = float(before)
             self._time = _Instant.of(fine, before.scale, value if value > floor else floor)
         return 0
 

@@ -58,7 +58,8 @@ def printable(text: str) -> str:
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or all of them."""
     choices = sorted(known)
-    if near := difflib.get_close_matches(word.lower(), choices, n=1):
+    near = difflib.get_close_matches(word.lower(), choices, n=1)
+    if near:
         return f"did you mean {near[0]!r}?"
     return f"choose from {', '.join(choices)}" if choices else "there is none to choose from"
 
@@ -107,7 +108,8 @@ def blame(who: str, error: BaseException, fallback: str = "") -> PluginError:
     if what == "RuntimeError: no running event loop":
         what += "; use trio, not asyncio"
     if isinstance(error, SyntaxError) and error.filename:
-        frames, what = [(error.filename, error.lineno)], f"SyntaxError: {error.msg}"
+        frames = [(error.filename, error.lineno)]
+        what = f"SyntaxError: {error.msg}"
     has_line = isinstance(error, InputError) and "\n  " in what
     where = "" if has_line else users_line(frames) or fallback
     fault = PluginError(f"{who}: {what.removesuffix(': ')}{where}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import attrs
 
@@ -10,51 +10,17 @@ from .condition import LinkCondition
 from .delivery import Filter
 from .link import Port, Tally
 from .loss import Losses
+from .message_records import ONE_WAY as ONE_WAY
+from .message_records import Fate as Fate
+from .message_records import Letter as Letter
+from .message_records import Message as Message
+from .message_records import MessageCounter as MessageCounter
+from .parcels import MessageParcel
+from .parcels import Units as Units
 from .payloads import text_of
 from .streams import bits
 from .ticks import NEVER
 from .timeline import ARRIVALS, CLOCKS, TIMEOUTS, Timeline
-
-Fate: TypeAlias = Literal[
-    "in flight", "used", "blocked", "jammed", "absent", "lost", "late", "overtaken"
-]
-
-ONE_WAY = 0  # the ``answers`` of a message that is no part of an exchange; serials begin at 1
-
-
-@attrs.define(eq=False)
-class Message:
-    """A request, an answer or a one-way message. Its times are in ticks."""
-
-    link: int
-    side: int  # the sender's: 0 for the link's source, 1 for its target
-    serial: int
-    answers: int | None  # the serial of the request; None for a request; or ONE_WAY
-    state: Any  # in ticks: a number or a tuple. Of a one-way message: its payload as text
-    sent: int
-    arrives: int
-    fate: Fate = "in flight"
-    original: Any = None  # what ``state`` was when it was sent, if it arrived changed
-    wave: int = 0  # in a log: how often messages had arrived in the instant before it was sent
-
-
-@attrs.define
-class MessageCounter:
-    """How many messages the ends of all links have tried to send, and the waves of an instant."""
-
-    sent: int = 0
-    _tick: int = -1  # of the latest arrival
-    _wave: int = 0
-
-    def wave(self, now: int) -> int:
-        """That of a message sent now. Waves order the messages of one instant by cause."""
-        return self._wave if now == self._tick else 0
-
-    def note_arrival(self, message: Message) -> None:
-        now = message.arrives
-        following = message.wave + 1 if message.sent == now else 1
-        self._wave = max(self.wave(now), following)
-        self._tick = now
 
 
 @attrs.define
@@ -66,43 +32,6 @@ class _Attempt:
     sides: int = 0  # a bit for each side that has sent its request
     waiting: int = 0  # how many of its senders still wait for the outcome
     failed: bool = False
-
-
-@attrs.define
-class Letter:
-    """A one-way message that has arrived."""
-
-    payload: object
-
-
-class Units(NamedTuple):
-    """How a state in ticks becomes what users see, and back."""
-
-    shown: Callable[[Any], Any]
-    in_ticks: Callable[[Any], Any]
-
-
-class _Parcel:
-    """A message that is arriving, as filters get it. See ``Parcel``."""
-
-    def __init__(self, message: Message, letter: Letter | None, link: "MessageLink") -> None:
-        self.side = message.side
-        self.sent = message.sent
-        self.arrives = message.arrives
-        self._message = message
-        self._letter = letter
-        self._link = link
-
-    def change(self, function: Callable[[Any], Any]) -> None:
-        message, letter, units = self._message, self._letter, self._link.units
-        if letter is None:
-            state = units.in_ticks(function(units.shown(message.state)))
-        else:
-            letter.payload = function(letter.payload)
-            state = "" if self._link.log is None else text_of(letter.payload)
-        if message.original is None:
-            message.original = message.state
-        message.state = state
 
 
 Event: TypeAlias = Message | Letter | Literal["expiry", "timeout", "outbox"]
@@ -122,7 +51,10 @@ class MessagePort(Port):
     def __init__(self, link: "MessageLink", side: int, stream: int) -> None:
         super().__init__()
         self.due = self._deadline = NEVER
-        self.link, self._timeline, self._side, self._stream = link, link.timeline, side, stream
+        self.link = link
+        self._timeline = link.timeline
+        self._side = side
+        self._stream = stream
         self._serial = 0
         self._outbox: list[object] = []
         self.awaited: int | None = None  # the serial of the request that is outstanding
@@ -145,7 +77,8 @@ class MessagePort(Port):
 
         With a state of None nothing is sent, so only the neighbour's own request can close it.
         """
-        link, now = self.link, self._timeline.now
+        link = self.link
+        now = self._timeline.now
         jammed = link.is_down(now, now)
         self._attempt = attempt = link.join(self._side, jammed)
         if state is None:
@@ -185,8 +118,10 @@ class MessagePort(Port):
         return self._outbox
 
     def flush(self) -> None:
-        link, now = self.link, self._timeline.now
-        payloads, self._outbox = self._outbox, []
+        link = self.link
+        now = self._timeline.now
+        payloads = self._outbox
+        self._outbox = []
         for payload in payloads:
             jammed = link.is_down(now, now)
             attempt = link.begin(jammed)
@@ -199,7 +134,8 @@ class MessagePort(Port):
                 link.carry_letter(self._message(text, ONE_WAY), payload, attempt)
 
     def _message(self, state: Any, answers: int | None) -> Message:
-        link, now = self.link, self._timeline.now
+        link = self.link
+        now = self._timeline.now
         self._serial = serial = self._serial + 1
         link.counter.sent += 1
         arrives = now + link.latency
@@ -244,16 +180,23 @@ class MessageLink:
     ) -> None:
         self.units = units
         self._filters: tuple[Filter, ...] = ()
-        self.index, self.timeline, self.log, self.counter = index, timeline, log, counter
-        self.latency, self.jitter = latency, jitter
+        self.index = index
+        self.timeline = timeline
+        self.log = log
+        self.counter = counter
+        self.latency = latency
+        self.jitter = jitter
         self.longest_round_trip = 2 * (latency + jitter)
-        self.tally, self.used = Tally(), -1
+        self.tally = Tally()
+        self.used = -1
         self.ports = MessagePort(self, 0, streams[0]), MessagePort(self, 1, streams[1])
         self._condition = condition
         self._losses = losses
         self._flying: set[Message] = set()
         self._latest: _Attempt | None = None
-        self._jammed, self._from, self._until = False, 0, 0  # as last looked up
+        self._jammed = False  # as last looked up, for the ticks between these two
+        self._from = 0
+        self._until = 0
         self._instant = not (latency or jitter) and log is None
         self.round = -1  # the latest round of polls in which ``cross`` applied
         condition.watch(self._sense_again)
@@ -268,8 +211,11 @@ class MessageLink:
             return self._jammed
         jammed, until = self._condition.status(first)
         while not jammed and until <= now:
-            jammed, until = self._condition.status(first := until)
-        self._jammed, self._from, self._until = jammed, first, until
+            first = until
+            jammed, until = self._condition.status(first)
+        self._jammed = jammed
+        self._from = first
+        self._until = until
         return jammed
 
     def _sense_again(self) -> None:
@@ -351,7 +297,7 @@ class MessageLink:
         return has_arrived and self.ports[1 - message.side].notify(letter)
 
     def _passes_filters(self, message: Message, letter: Letter | None) -> bool:
-        parcel = _Parcel(message, letter, self)
+        parcel = MessageParcel(message, letter, self.units, self.log is not None)
         if all(passes(parcel) for passes in self._filters):
             return True
         message.fate = "jammed"

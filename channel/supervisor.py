@@ -88,7 +88,9 @@ class PluginTask:
     __slots__ = ("children", "instance", "notes", "sleeper", "stream", "turn", "wake")
 
     def __init__(self, instance: PluginInstance, stream: int) -> None:
-        self.instance, self.stream, self.children = instance, stream, 0
+        self.instance = instance
+        self.stream = stream
+        self.children = 0
         self.sleeper = Sleeper()
         self.turn = Turn(instance.turns, self.sleeper) if instance.turns else None
         self.wake = (self.turn or self.sleeper).wake  # for the timeline to call
@@ -101,7 +103,9 @@ class Supervisor(trio.abc.Instrument):
     def __init__(self, timeline: Timeline, scale: Scale, seed: int) -> None:
         self.on = True
         self.fault: Exception | None = None
-        self._timeline, self._scale, self._seed = timeline, scale, seed
+        self._timeline = timeline
+        self._scale = scale
+        self._seed = seed
         self.alarms = Alarms(timeline, scale)
         self._callers: dict[Task, PluginTask] = {}
         # The calls in the present step that must be awaited, each with its name and its place.
@@ -118,11 +122,14 @@ class Supervisor(trio.abc.Instrument):
 
     def switch_off(self) -> None:
         """The run is over: what plug-ins do while they are cancelled no longer counts."""
-        self.on, self._rank = False, -math.inf
+        self.on = False
+        self._rank = -math.inf
 
     def fail(self, fault: Exception, rank: int = -1) -> None:
         if rank < self._rank:
-            self.fault, self._rank, self.on = fault, rank, False
+            self.fault = fault
+            self._rank = rank
+            self.on = False
             self._failed.set()
 
     def blame(self, instance: PluginInstance, error: BaseException, culprit: object = None) -> None:
@@ -165,7 +172,8 @@ class Supervisor(trio.abc.Instrument):
     async def call(self, instance: PluginInstance, handle: object) -> None:
         """Run a plug-in in this task, which is supervised already. Its faults are its own."""
         caller = self.caller()
-        before, caller.instance = caller.instance, instance
+        before = caller.instance
+        caller.instance = instance
         try:
             started = instance.plugin.function(
                 handle, **own_copies(instance.plugin.params, instance.copies)
@@ -210,8 +218,12 @@ class Supervisor(trio.abc.Instrument):
         self, caller: PluginTask, work: Coroutine[Any, Any, Any]
     ) -> Generator[Any, Any, Any]:
         """``await work``, with a look at each of its steps."""
-        timeline, waits, pace = self._timeline, current_waits(), caller.instance.pace
-        turn, sleeper, calls = caller.turn, caller.sleeper, self._calls
+        timeline = self._timeline
+        waits = current_waits()
+        pace = caller.instance.pace
+        turn = caller.turn
+        sleeper = caller.sleeper
+        calls = self._calls
         alarms = self.alarms
         resume: Callable[[Any], Any] = work.send
         value = None
@@ -238,13 +250,15 @@ class Supervisor(trio.abc.Instrument):
             if pace.is_exceeded(timeline.now):
                 pace.steps = 0
                 self._spinning(caller.instance, work)
-            if timed := turn and not sleeper.task:  # an agent waits for something of Trio's
+            timed = turn and not sleeper.task
+            if timed:  # an agent waits for something of Trio's
                 ticks = alarms.set_by_deadline(caller, caller.instance.who)
                 alarms.longest_sleep = max(alarms.longest_sleep, ticks)
             try:
                 resume, value = work.send, (yield request)
             except BaseException as error:  # as when Trio is given something of asyncio's
-                resume, value = work.throw, error
+                resume = work.throw
+                value = error
             if timed:
                 alarms.pending.pop(caller, None)
 
@@ -267,11 +281,13 @@ class Supervisor(trio.abc.Instrument):
         return found
 
     def _check_awaited(self, instance: PluginInstance) -> None:
-        if forgotten := self._forgotten():
+        forgotten = self._forgotten()
+        if forgotten:
             self.fail(PluginError(f"{self._who(instance)}: {''.join(forgotten)}"), instance.rank)
 
     def _spinning(self, instance: PluginInstance, work: Any) -> None:
-        who, where = self._who(instance), users_line(_lines(work))
+        who = self._who(instance)
+        where = users_line(_lines(work))
         if self._rank > -math.inf:
             cause = f"it keeps awaiting without letting time advance{instance.advice}"
             self.fail(PluginError(f"{who}: {cause}{where}"), instance.rank)
@@ -290,5 +306,6 @@ async def _wait_for(turn: Turn) -> None:
 
 def _lines(coroutine: Any) -> Iterator[tuple[str, int]]:
     for call in awaited_by(coroutine):
-        if frame := getattr(call, "cr_frame", None) or getattr(call, "ag_frame", None):
+        frame = getattr(call, "cr_frame", None) or getattr(call, "ag_frame", None)
+        if frame:
             yield frame.f_code.co_filename, frame.f_lineno

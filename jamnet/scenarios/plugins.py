@@ -45,7 +45,8 @@ class UnknownParameterError(InputError):
 
     def __init__(self, name: str, known: set[str]) -> None:
         super().__init__(name, known)
-        self.name, self.known = name, known
+        self.name = name
+        self.known = known
 
     def __str__(self) -> str:
         return (
@@ -70,7 +71,8 @@ def is_builtin(given: Any, kind: Kind = STRATEGY) -> bool:
 
 def find(given: Any, kind: Kind) -> Plugin:
     """A strategy or an agent, still without its parameters."""
-    name, builtin = name_of(given), is_builtin(given, kind)
+    name = name_of(given)
+    builtin = is_builtin(given, kind)
     function = kind.builtin[given] if builtin else _function(given, kind)
     _check_function(name, function, kind)
     return Plugin(name, function, {}, builtin)
@@ -92,7 +94,8 @@ def taken_by(plugin: Plugin, keys: Iterable[str]) -> Iterator[str]:
 
 def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any]) -> list[Plugin]:
     """Each plug-in gets the parameters that it has; ``name.key`` goes to that one only."""
-    ready, known = [], set()
+    ready = []
+    known = set()
     takers: dict[str, dict[str, str]] = {key: {} for key in params}  # a plug-in's name by kind
     users = {key for _, p in found if not p.builtin for key in taken_by(p, _NEWER_PARAMETERS)}
     for kind, plugin in found:
@@ -100,7 +103,8 @@ def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any])
         known |= {p.name for p in _parameters(plugin) if p.kind is not p.VAR_KEYWORD}
         own = {}
         for key in taken_by(plugin, sorted(offered, key=len)):
-            own[key.rpartition(".")[2]], takers[key][kind.noun] = params[key], plugin.name
+            own[key.rpartition(".")[2]] = params[key]
+            takers[key][kind.noun] = plugin.name
         ready.append(attrs.evolve(plugin, params=own))
     for key, by_kind in sorted(takers.items()):
         if by_kind and isinstance(params[key], list | dict | set) and not params[key]:
@@ -111,7 +115,8 @@ def with_params(found: Sequence[tuple[Kind, Plugin]], params: Mapping[str, Any])
         if not by_kind:
             raise UnknownParameterError(key, known)
         if len(by_kind) > 1 and "." not in key:
-            strategy, agent = by_kind["strategy"], by_kind["agent"]
+            strategy = by_kind["strategy"]
+            agent = by_kind["agent"]
             raise InputError(
                 f"both the strategy {strategy} and the agent {agent} have a parameter {key!r}; "
                 f"write {agent}.{key} or {strategy}.{key}"

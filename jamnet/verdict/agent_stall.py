@@ -42,7 +42,8 @@ class AgentStallRule:
     """Decides when to give up on agents. Call ``reason_to_give_up`` at each tick ``due``."""
 
     def __init__(self, run: Run, window: int) -> None:
-        self._run, self._window = run, window
+        self._run = run
+        self._window = window
         self._began = self._progress = run.now  # the latter is the tick of the latest progress
         topology = run.setup.topology
         own_pace = topology.scale.per_second // _ATTEMPTS
@@ -51,8 +52,10 @@ class AgentStallRule:
         )
         self._peak = self._sum(run.states() if run.now else run.setup.x0)  # in the present span
         self._highest = self._lowest = self._peak  # the highest peak, and the lowest since
-        self._base, self._growth = self._peak, 0.0  # the peak, and its log's rise, as last measured
-        self._reprieves, self._waits_until = _REPRIEVES, 0
+        self._base = self._peak  # the peak, as last measured
+        self._growth = 0.0  # its log's rise by then
+        self._reprieves = _REPRIEVES
+        self._waits_until = 0
         self._sums = [(run.now, self._peak)]  # (tick, sum) at the ends of the last three spans
         self.due = run.now + window
 
@@ -61,8 +64,11 @@ class AgentStallRule:
 
     def reason_to_give_up(self, converges_at: int | None) -> Reason | None:
         """Why to end the run, or None. ``converges_at`` is a tick if the nodes agree now."""
-        run, now, level = self._run, self._run.now, self._sum(self._run.states())
-        peak, self._peak = max(self._peak, level), level
+        run = self._run
+        now = self._run.now
+        level = self._sum(self._run.states())
+        peak = max(self._peak, level)
+        self._peak = level
         self._sums = [*self._sums[-2:], (now, level)]
         window = max(
             self._window, agent_window(run), min(2 * run.longest_wait(), self._outages.longest_wait)
@@ -71,7 +77,10 @@ class AgentStallRule:
         if peak > self._highest:
             self._highest = self._lowest = peak
         elif peak < _PROGRESS * self._lowest:
-            self._lowest, self._progress, self._base, self._growth = peak, now, peak, 0.0
+            self._lowest = peak
+            self._progress = now
+            self._base = peak
+            self._growth = 0.0
             self._reprieves = _REPRIEVES
         if now < max(self._waits_until, self._progress + max(3 * window, (now - self._began) // 3)):
             return None
@@ -95,7 +104,8 @@ class AgentStallRule:
         """
         growth = math.log(peak / self._base) if peak and self._base else float(peak > 0)
         faster = growth > max(0.01, 0.75 * self._growth)
-        self._growth, self._base = self._growth + growth, peak
+        self._growth = self._growth + growth
+        self._base = peak
         return faster
 
     def _time_to_agree(self) -> float:
@@ -113,7 +123,8 @@ class AgentStallRule:
 
     def _attempts_per_tick(self) -> float:
         """The run's cost per tick, in attempts. Jamming counts as ten a second on each link."""
-        run, topology = self._run, self._run.setup.topology
+        run = self._run
+        topology = self._run.setup.topology
         jamming = 10 * len(topology.pairs) / topology.scale.per_second
         return sum(run.tallies().attempts) / run.now + jamming
 

@@ -29,7 +29,8 @@ class Gaps:
 
     def last_closing(self) -> Closing:
         """The latest closing, which is after now if a gap is wide. A link counts until it dies."""
-        run, pairs = self._run, self._run.setup.topology.pairs
+        run = self._run
+        pairs = self._run.setup.topology.pairs
         dead = {link for _, link in run.conditions.deaths(run.now)}
         closings = [
             closing
@@ -54,7 +55,8 @@ class Gaps:
             source, target = pairs[link]
             death = deaths.get(link, stretch.last + 1)
             ends = source * dims + axis, target * dims + axis
-            if closing := self._closing(stretch, ends, min(last, death), death):
+            closing = self._closing(stretch, ends, min(last, death), death)
+            if closing:
                 self._closings[link, axis] = self._before_death[link, axis] = closing
                 if self._run.faulty.isdisjoint(pairs[link]):
                     latest = max(latest, closing.tick)
@@ -65,7 +67,8 @@ class Gaps:
         self, stretch: Stretch, ends: tuple[int, int], last: int, latest: int
     ) -> Closing | None:
         """The closing that follows the last wide tick up to ``last``, capped at tick ``latest``."""
-        if (tick := self._last_wide(stretch, ends, last)) is None:
+        tick = self._last_wide(stretch, ends, last)
+        if tick is None:
             return None
         tick = min(tick + 1, latest)
         if tick > stretch.last:
@@ -78,29 +81,36 @@ class Gaps:
         if last < stretch.first:
             return None
         ours, theirs = (stretch.corners_before(end, last) for end in ends)
-        a, b, nearly = next(ours), next(theirs), self._eps - 2  # states are rounded to a tick
+        a = next(ours)
+        b = next(theirs)
+        nearly = self._eps - 2  # states are rounded to a tick
         while last >= stretch.first:
             a = next(ours) if a.tick > last else a
             b = next(theirs) if b.tick > last else b
             start = max(a.tick, b.tick, stretch.first)
-            if abs(gap := a.state(last) - b.state(last)) > 2 * self._eps:
+            gap = a.state(last) - b.state(last)
+            if abs(gap) > 2 * self._eps:
                 return last
             if abs(gap) >= nearly or abs(a.state(start) - b.state(start)) >= nearly:
-                if (wide := self._exactly(a, b, start, last)) is not None:
+                wide = self._exactly(a, b, start, last)
+                if wide is not None:
                     return wide
             last = start - 1
         return None
 
     def _exactly(self, a: Corner, b: Corner, start: int, last: int) -> int | None:
         """``_last_wide`` between two corners, unrounded, so that no stretch's end can change it."""
-        (ours, per_a), (theirs, per_b) = a.own.as_integer_ratio(), b.own.as_integer_ratio()
+        (ours, per_a) = a.own.as_integer_ratio()
+        (theirs, per_b) = b.own.as_integer_ratio()
         parts = per_a * per_b  # in units of 1 / parts ticks, every gap is a whole number
 
         def gap(tick: int) -> int:
             whole = a.anchor + a.rate * (tick - a.tick) - b.anchor - b.rate * (tick - b.tick)
             return whole * parts + ours * per_b * (tick - a.tick) - theirs * per_a * (tick - b.tick)
 
-        before, after, eps = gap(start), gap(last), self._eps * parts
+        before = gap(start)
+        after = gap(last)
+        eps = self._eps * parts
         if abs(after) >= eps:
             return last
         if abs(before) < eps:

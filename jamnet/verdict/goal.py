@@ -134,7 +134,8 @@ class Goal(Criterion):
 
     def _out_of_time(self) -> Verdict:
         error = min(1e300, self._errors[-1][1])
-        if pieces := self._pieces_by_absence():
+        pieces = self._pieces_by_absence()
+        if pieces:
             return self._failure(
                 "partitioned", Cause.GOAL_IN_PIECES, error=error, pieces=len(pieces)
             )
@@ -143,7 +144,8 @@ class Goal(Criterion):
         if self._met:
             since = self._topology.scale.seconds(self._met[0])
             return self._failure("time-limit", Cause.GOAL_MET_LATE, since=since)
-        if growth := growth_of(self._errors[len(self._errors) // 2 :]):
+        growth = growth_of(self._errors[len(self._errors) // 2 :])
+        if growth:
             return self._failure("time-limit", Cause.GOAL_RECEDING, error=error, **growth)
         return self._failure("time-limit", Cause.GOAL_MISSED, error=error)
 

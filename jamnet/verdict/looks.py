@@ -3,8 +3,8 @@
 import math
 from functools import lru_cache
 
-# Each look is after the even grid by one of this many shares of a step. They are few, since a linear
-# plant needs a matrix for each, and a prime number, so that they seldom keep time with a swing.
+# Each look is after the even grid by one of this many shares of a step. They are few, since a
+# linear plant needs a matrix for each, and a prime number, so they seldom keep time with a swing.
 _SHARES = 61
 _SHUFFLE = 7  # a power that puts the numbers below 61 in an order without a pattern
 

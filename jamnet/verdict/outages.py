@@ -9,7 +9,8 @@ from .criterion import Run, wide_links
 LONGEST_WAIT = 30
 MOST_ATTEMPTS = 20_000_000
 _LONGEST_CHAIN = 10  # windows, for jams that follow each other, each known only once it begins
-_CHEAP_SECONDS, _CHEAP_ATTEMPTS = 100, 500_000  # or longer, while the wait is within both of these
+_CHEAP_SECONDS = 100  # or longer, while the wait is within both this and the next
+_CHEAP_ATTEMPTS = 500_000
 _LAST_TICK = 1 << 61  # leaves the fast engine's clock room for the rest of the run
 
 
@@ -44,7 +45,8 @@ class Outages:
             if end > now - window // 2
         ]
         limit = max(now + LONGEST_WAIT * window, min(now + self.longest_wait, _LAST_TICK))
-        if near := [end for end, _ in ends if end <= limit]:
+        near = [end for end, _ in ends if end <= limit]
+        if near:
             return max(now, *near)
         return self._reason_to_give_up(wide, min(ends, default=None))
 

@@ -36,7 +36,8 @@ def protocol_window(setup: Setup) -> int:
     slowest = max(setup.topology.retry)
     window = max(least_window(setup), WINDOW_RETRIES * slowest)
     terms = declared_terms(setup, bool(setup.strategies) or any(setup.budgets))
-    if bounded := [t.phi for t in terms if t and t.phi < math.inf]:
+    bounded = [t.phi for t in terms if t and t.phi < math.inf]
+    if bounded:
         return max(window, setup.topology.scale.ticks(max(bounded)) + 2 * slowest)
     return window
 
@@ -45,32 +46,42 @@ class ProtocolStallRule:
     """Decides when to give up on a protocol. Call ``reason_to_give_up`` at each tick ``due``."""
 
     def __init__(self, run: Run) -> None:
-        setup, topology = run.setup, run.setup.topology
-        self._run, self._window = run, protocol_window(setup)
+        setup = run.setup
+        topology = run.setup.topology
+        self._run = run
+        self._window = protocol_window(setup)
         # Outside the paper's model, progress is a fall of more than ε² / (8 × the highest degree).
         # In the model, a control gains that much: over ε / (4 × degree) s, its gap stays ≥ ε / 2.
         self._margin = 0 if setup.is_the_papers else topology.eps**2 // (8 * max(topology.degree))
         self._outages = Outages(run, self._window, min(topology.retry))
         self._states = run.states()
-        self._lowest, self._progress = self._sum(), run.now  # the lowest sum, and its tick
+        self._lowest = self._sum()
+        self._progress = run.now  # the tick of the lowest sum
         self._sum_at_first_stall: Fraction | None = None  # set by a window without progress
         self._waited_for_jams = False
         self.due = run.now + self._window
 
     def reason_to_give_up(self) -> Reason | None:
         """Why to end the run now, or None to go on until the new ``due``."""
-        run, now, window = self._run, self._run.now, self._window
-        before, self._states = self._states, run.states()
+        run = self._run
+        now = self._run.now
+        window = self._window
+        before = self._states
+        self._states = run.states()
         frozen = self._states == before and not run.moving()
         self.due = now + window
-        if (level := self._sum()) < self._lowest - self._margin:
-            self._lowest, self._progress, self._waited_for_jams = level, now, False
+        level = self._sum()
+        if level < self._lowest - self._margin:
+            self._lowest = level
+            self._progress = now
+            self._waited_for_jams = False
             if self._sum_at_first_stall is not None and 2 * level < self._sum_at_first_stall:
                 self._sum_at_first_stall = None
             return None
         worth_waiting = now if frozen else now + 2 * window
         if not self._waited_for_jams and (planned := self._end_of_known_jams()) > worth_waiting:
-            self._waited_for_jams, self.due = True, planned + window
+            self._waited_for_jams = True
+            self.due = planned + window
             return None
         if not frozen and self._sum_at_first_stall is None:
             self._sum_at_first_stall = self._lowest
@@ -78,9 +89,11 @@ class ProtocolStallRule:
         # A user's protocol may just be slow, so allow it three of its longest waits.
         if now < self._progress + min(3 * run.longest_wait(), self._outages.longest_wait):
             return None
-        if not isinstance(release := self._outages.release(self._progress, frozen), int):
+        release = self._outages.release(self._progress, frozen)
+        if not isinstance(release, int):
             return release  # a reason to give up; an int is the tick at which some jamming ends
-        self.due, self._sum_at_first_stall = release + window, None
+        self.due = release + window
+        self._sum_at_first_stall = None
         return None
 
     def _sum(self) -> Fraction:
@@ -89,6 +102,7 @@ class ProtocolStallRule:
 
     def _end_of_known_jams(self) -> int:
         """When the last outage that is known of ends, on the links with a gap of ε or more."""
-        run, limit = self._run, self._run.now + LONGEST_WAIT * self._window
+        run = self._run
+        limit = self._run.now + LONGEST_WAIT * self._window
         ends = (run.conditions[link].latest_end(run.now, limit) for link in wide_links(run))
         return max(ends, default=0)

@@ -40,7 +40,8 @@ class JournalReader:
 
     def keep_up(self, now: int) -> None:
         """After an instant or a window: count the messages, and empty the journal if it is full."""
-        journal, wiring = self._journal, self._wiring
+        journal = self._journal
+        wiring = self._wiring
         wiring.forget_old_messages()
         meter = self.meter
         if meter and not wiring.lockstep:
@@ -75,12 +76,15 @@ class JournalReader:
         """How far a normal node has been outside the range in which the normal nodes started."""
         if self._corners:
             return self._corners.overshoot(faulty)
-        journal, x0 = self._journal, self._setup.x0
+        journal = self._journal
+        x0 = self._setup.x0
         return max(min(x0) - min(journal.lowest, *states), max(journal.highest, *states) - max(x0))
 
     def _flush_controls(self) -> None:
         """Record the changes of controls. A link's changes in one tick are merged into one."""
-        latest, ticks, codes = self._controls, [], []
+        latest = self._controls
+        ticks = []
+        codes = []
         changes = self._journal.changes
         changes.sort(key=lambda change: change[:2])
         old = None

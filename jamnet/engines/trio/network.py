@@ -175,7 +175,10 @@ class Network:
         ]
 
     def output(self, verdict: Verdict) -> EngineOutput:
-        now, states, reader, log = self.now, self.states(), self.reader, self.wiring.log
+        now = self.now
+        states = self.states()
+        reader = self.reader
+        log = self.wiring.log
         self.flush()
         return EngineOutput(
             engine="trio",

@@ -22,9 +22,12 @@ class Referee:
     def __init__(
         self, network: Network, monitor: Monitor, finish: Callable[[Verdict], bool]
     ) -> None:
-        self._network, self._monitor, self._finish = network, monitor, finish
+        self._network = network
+        self._monitor = monitor
+        self._finish = finish
         self._criterion = criterion_for(network, network.is_live)
-        network.timeline.overseer, network.reader.on_stretch = self, self._criterion.trace
+        network.timeline.overseer = self
+        network.reader.on_stretch = self._criterion.trace
         self._shortest = min(network.topology.retry)
         self._stride = self._shortest * max(1, _STRIDE // len(network.topology.retry))
         self._earliest = FAR
@@ -38,7 +41,8 @@ class Referee:
             if isinstance(axis, DrivenCoordinate) and axis.node not in network.faulty
         ]
         for axis in self._watched:
-            axis.limit, axis.on_escape = MOST_SIZE * network.topology.eps, self._expect_escape
+            axis.limit = MOST_SIZE * network.topology.eps
+            axis.on_escape = self._expect_escape
 
     def begin(self, earliest: int, until: int | None, eager: bool = False) -> None:
         """See ``Criterion.begin``."""
@@ -50,7 +54,8 @@ class Referee:
 
     def reach(self, now: int) -> int:
         """The last tick to which nodes in lockstep may go, without passing the run's end."""
-        network, last = self._network, min(now + self._stride, max(now, self._criterion.due))
+        network = self._network
+        last = min(now + self._stride, max(now, self._criterion.due))
         if not self._criterion.ends_at_rest:
             return min(last, max(now, self._criterion.next_look))
         if now < self._earliest:
@@ -67,7 +72,9 @@ class Referee:
         return self._network.moving()
 
     def review(self, now: int) -> bool:
-        network, criterion, monitor = self._network, self._criterion, self._monitor
+        network = self._network
+        criterion = self._criterion
+        monitor = self._monitor
         if not network.jammer.supervisor.on:
             return False
         self._has_begun = True
@@ -137,12 +144,14 @@ class Referee:
 
     def _schedule(self) -> None:
         """Make instants of the ticks that the criterion asks for."""
-        criterion, timeline = self._criterion, self._network.timeline
+        criterion = self._criterion
+        timeline = self._network.timeline
         if self._due != criterion.due < FAR:
             timeline.visit(criterion.due)
         if self._look != criterion.next_look < FAR and criterion.looks_on_time:
             timeline.visit(criterion.next_look)
-        self._due, self._look = criterion.due, criterion.next_look
+        self._due = criterion.due
+        self._look = criterion.next_look
 
     def _expect_escape(self, tick: int) -> None:
         if tick < min(self._escape, FAR):

@@ -14,8 +14,12 @@ class RestCheck:
     """A test for rest. It remembers which links have wide gaps, so that each check is cheap."""
 
     def __init__(self, setup: Setup, wiring: Wiring, conditions: Conditions) -> None:
-        self._setup, self._topology, self._dims = setup, setup.topology, setup.dims
-        self._wiring, self._coordinates, self._conditions = wiring, wiring.coordinates, conditions
+        self._setup = setup
+        self._topology = setup.topology
+        self._dims = setup.dims
+        self._wiring = wiring
+        self._coordinates = wiring.coordinates
+        self._conditions = conditions
         self._custom = wiring.rule if isinstance(wiring.rule, CustomRule) else None
         self._faulty: frozenset[int] = frozenset()
         self._wide: set[int] = set()  # links between normal nodes with a gap of eps or more
@@ -24,7 +28,9 @@ class RestCheck:
 
     def is_reached(self, now: int, faulty: frozenset[int], jammed: bool) -> bool:
         """Whether no live link will start a control again. Call this only while none is on."""
-        conditions, wide, self._faulty = self._conditions, self._wide, faulty
+        conditions = self._conditions
+        wide = self._wide
+        self._faulty = faulty
         if self._wiring.journal.moved:
             self._update_wide_links()
         if self._last_alive in wide and not conditions[self._last_alive].is_dead(now):
@@ -42,7 +48,8 @@ class RestCheck:
 
     def _update_wide_links(self) -> None:
         """Update ``_wide`` for the links of the nodes that have moved since the last check."""
-        topology, moved = self._topology, self._wiring.journal.moved
+        topology = self._topology
+        moved = self._wiring.journal.moved
         for link in {link for node in moved for link in topology.links_at[node]}:
             is_wide = self._is_normal(link) and max(map(abs, self._gaps(link))) >= topology.eps
             (self._wide.add if is_wide else self._wide.discard)(link)
@@ -53,12 +60,15 @@ class RestCheck:
         return self._faulty.isdisjoint(self._topology.pairs[link])
 
     def _gaps(self, link: int) -> list[int]:
-        (a, b), at, dims = self._topology.pairs[link], self._coordinates, self._dims
+        (a, b) = self._topology.pairs[link]
+        at = self._coordinates
+        dims = self._dims
         return [at[b * dims + i].anchor - at[a * dims + i].anchor for i in range(dims)]
 
     def _in_flight(self, now: int) -> Iterator[tuple[int, int]]:
         """The gaps that the messages on their way will show, each with its link."""
-        dims, faulty = self._dims, self._faulty
+        dims = self._dims
+        faulty = self._faulty
         for index, link in enumerate(self._wiring.links):
             for side, state in link.in_flight():
                 node = self._topology.pairs[index][side]
@@ -83,7 +93,8 @@ class RestCheck:
             if self._is_normal(link) and not self._conditions[link].is_dead(now):
                 questions += [(sign * gap, link) for gap in self._gaps(link) for sign in (1, -1)]
             questions += [(None, link)] * can_fail
-        if (found := rule.would_move((gap, end(link)) for gap, link in questions)) is None:
+        found = rule.would_move((gap, end(link)) for gap, link in questions)
+        if found is None:
             return False
         if found >= in_flight:
             self._would_start.add(questions[found][1])

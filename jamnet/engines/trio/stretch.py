@@ -31,8 +31,11 @@ class ListStretch:
         first: int,
         last: int,
     ) -> None:
-        self._setup, self._fresh, self._sent = setup, fresh, sent
-        self.first, self.last = first, last
+        self._setup = setup
+        self._fresh = fresh
+        self._sent = sent
+        self.first = first
+        self.last = last
         self.lines = [[a, *new] for a, new in zip(before, fresh, strict=True)] if before else fresh
         if setup.plant:
             self.lines = list(map(_joined, self.lines))
@@ -46,11 +49,14 @@ class ListStretch:
             self.highs.append(max(values))
 
     def maybe_wide(self) -> Iterator[tuple[int, int, int]]:
-        dims, lows, highs = self._setup.dims, self.lows, self.highs
+        dims = self._setup.dims
+        lows = self.lows
+        highs = self.highs
         nearly = self._setup.topology.eps - 2  # states are rounded to a tick
         for link, (source, target) in enumerate(self._setup.topology.pairs):
             for axis in range(dims):
-                a, b = source * dims + axis, target * dims + axis
+                a = source * dims + axis
+                b = target * dims + axis
                 if max(highs[a] - lows[b], highs[b] - lows[a]) >= nearly:
                     yield link, axis, self.last
 
@@ -63,7 +69,8 @@ class ListStretch:
 
     def texts(self) -> Iterator[tuple[int, bytes]]:
         for coordinate, corners in enumerate(self._fresh):
-            if driven := [f"{c.tick},{c.anchor},{c.own.hex()};" for c in corners if c.driven]:
+            driven = [f"{c.tick},{c.anchor},{c.own.hex()};" for c in corners if c.driven]
+            if driven:
                 yield coordinate, "".join(driven).encode()
 
     def rows(self) -> Floats:

@@ -57,7 +57,8 @@ class Wiring:
         self._counter = MessageCounter()
         kind = PlantCoordinate if setup.plant else DrivenCoordinate if self.traced else Coordinate
         self.coordinates = [kind(i // setup.dims, x, journal) for i, x in enumerate(setup.x0)]
-        scale, record = setup.topology.scale, setup.scenario.record
+        scale = setup.topology.scale
+        record = setup.scenario.record
         interval = 1 if record is True else max(1, scale.ticks(record)) if record else None
         self.logbook = Logbook(len(setup.topology.nodes), interval, scale.per_second)
         self.plant_step = step_ticks(setup.plant, scale) if setup.plant else 1
@@ -82,7 +83,8 @@ class Wiring:
             del self.log[:-RECENT_MESSAGES]
 
     def _start_plant(self) -> Sequence[Body]:
-        if (plant := self._setup.plant) is None:
+        plant = self._setup.plant
+        if plant is None:
             return ()
         self.logbook.shapes[INPUT] = () if plant.inputs == 1 else (plant.inputs,)
         self._timeline.at(self.plant_step, JAMMING, self._step_plant)
@@ -93,7 +95,8 @@ class Wiring:
 
     def _step_plant(self) -> bool:
         """Step the plant. Returns True after a fault, which has woken the jammer's task."""
-        timeline, supervisor = self._timeline, self._jammer.supervisor
+        timeline = self._timeline
+        supervisor = self._jammer.supervisor
         if supervisor.on:
             for body in self._bodies:
                 body.take_step(timeline.now)
@@ -101,7 +104,8 @@ class Wiring:
         return not supervisor.on
 
     def _rule(self) -> Rule:
-        if isinstance(protocol := self._setup.protocol, str):
+        protocol = self._setup.protocol
+        if isinstance(protocol, str):
             return RULES[protocol]
         name = name_of(self._setup.scenario.protocol)
         return CustomRule(name, protocol, self._topology.scale, lambda: self._timeline.now)
@@ -118,7 +122,8 @@ class Wiring:
         streams = link_streams(self._setup, "protocol")
         links = lockstep_links(self._setup, self._conditions)
         ends = [self._ends(link, stream) for link, stream in enumerate(streams)]
-        if isinstance(rule := self.rule, CustomRule):
+        rule = self.rule
+        if isinstance(rule, CustomRule):
             rule = self.both_ends = BothEnds(rule, self._timeline, self._jammer.supervisor.fail)
         for node, coordinate in enumerate(self.coordinates):
             own = [(k, side, ends[k][side], links[k].ports[side]) for k, side in self._sides(node)]
@@ -131,12 +136,17 @@ class Wiring:
         if not isinstance(self.rule, CustomRule):
             return End(*terms), End(*terms)
         a, b = (PairedEnd(*terms, node) for node in self._topology.pairs[link])
-        a.peer, b.peer = b, a
+        a.peer = b
+        b.peer = a
         return a, b
 
     def _by_message(self) -> list[MessageLink]:
-        setup, topology, timeline = self._setup, self._topology, self._timeline
-        seed, dims, streams = setup.scenario.seed, setup.dims, link_streams(self._setup, "protocol")
+        setup = self._setup
+        topology = self._topology
+        timeline = self._timeline
+        seed = setup.scenario.seed
+        dims = setup.dims
+        streams = link_streams(self._setup, "protocol")
         links = message_links(
             setup, timeline, self._jammer, self._conditions, self.log, self._counter
         )
@@ -149,7 +159,8 @@ class Wiring:
             neighbours = []
             for k, side in self._sides(node):
                 ends = [End(topology.eps, topology.degrees[k], streams[k]) for _ in range(dims)]
-                other, port = topology.pairs[k][1 - side], links[k].ports[side]
+                other = topology.pairs[k][1 - side]
+                port = links[k].ports[side]
                 neighbours.append(Neighbour(other, k, side, ends, port, rates[side][k]))
             axes = self.coordinates[node * dims : (node + 1) * dims]
             part = (
@@ -184,11 +195,13 @@ class Wiring:
         return links
 
     async def _run_agent(self, node: int, context: NodeContext, agent: Plugin) -> None:
-        topology, assignment = self._topology, self._setup.assignment
+        topology = self._topology
+        assignment = self._setup.assignment
         assert assignment
         # A limit on steps, low enough that an endless loop on every node is found within seconds.
         steps = max(2000, 200_000 // len(topology.nodes)) + 200 * topology.degree[node]
-        pace, place = StepLimit(steps, least_progress(topology)), f" on node {topology.names[node]}"
+        pace = StepLimit(steps, least_progress(topology))
+        place = f" on node {topology.names[node]}"
         instance = partial(
             PluginInstance,
             "agent",
