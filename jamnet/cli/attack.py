@@ -73,14 +73,12 @@ def _figures(finding: ideal.Finding | general.Finding) -> dict[str, object]:
 def _summary(finding: ideal.Finding | general.Finding, links: int | None, extra: Lines) -> str:
     run = finding.run
     if isinstance(finding, ideal.Finding):
-        headline = attack_ideal_summary.headline(finding)
         attacker, *blocks = attack_ideal_summary.blocks(finding, links)
     else:
-        headline = attack_headline(run)
         attacker, *blocks = attack_blocks(run)
     setting = [line for line in wording.setting(run) if line[0] != "Jammer"]
     last = [("Fingerprint", run.fingerprint), *extra]
-    summary = layout(headline, [*setting, *attacker], *blocks, last)
+    summary = layout(attack_headline(run), [*setting, *attacker], *blocks, last)
     if run.stop == "violated" and run.scenario.schedule:
         pasted = as_python(run.scenario.schedule)
         return f"{summary}\n\nTo repeat it in a test, give the Scenario this:\n\n{pasted}"

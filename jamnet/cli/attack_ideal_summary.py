@@ -2,8 +2,6 @@
 
 import math
 
-import networkx as nx
-
 from channel.notices import counted, some
 
 from ..attacks.ideal.finding import Finding
@@ -30,45 +28,9 @@ def figures(finding: Finding) -> dict[str, object]:
     }
 
 
-def headline(finding: Finding) -> str:
-    run, clear = finding.run, finding.unjammed
-    found = "The worst attack found"
-    if finding.interrupted:
-        found = "Interrupted. The worst attack so far"
-    if run.stop == "interrupted":
-        return f"Interrupted at t = {run.t_end:.6g} s of the run that checks the attack."
-    if len(sizes := _parts(run)) > 1:
-        return (
-            f"Cutting {counted(len(finding.links), 'link')} splits the network into parts of "
-            f"{' and '.join(f'{size:,}' for size in sizes)} nodes, so nothing can make them agree."
-        )
-    if clear.stop != "converged":
-        return f"Even without jamming, the nodes had not converged at t = {clear.t_end:.6g} s."
-    if run.stop != "converged":
-        endless = {(k.source, k.target) for k in run.links if k.alpha >= 1 and not k.dead}
-        if endless.intersection(run.stuck):
-            return (
-                f"{found} still blocks consensus when the run ends, at t = {run.t_end:.6g} s. "
-                "The budget allows α ≥ 1, so nothing bounds T*."
-            )
-        return f"{found} delays consensus past the time limit of {run.t_end:.6g} s."
-    if not run.t_star or not clear.t_star or run.t_star <= clear.t_star:
-        return f"{found} does not delay consensus: T* = {run.t_star:.6g} s."
-    return (
-        f"{found} delays consensus to T* = {run.t_star:.6g} s, "
-        f"{run.t_star / clear.t_star:.1f} times the unjammed T*."
-    )
-
-
 def blocks(finding: Finding, links: int | None) -> list[wording.Lines]:
     """The attacker, the values of T* to compare, and the links."""
     return [_attacker(finding, links), _side_by_side(finding), _links(finding, links)]
-
-
-def _parts(run: Result) -> list[int]:
-    alive: nx.Graph[str] = nx.Graph((k.source, k.target) for k in run.links if not k.dead)
-    alive.add_nodes_from(run.x_final)
-    return sorted(map(len, nx.connected_components(alive)), reverse=True)
 
 
 def _attacker(finding: Finding, most: int | None) -> wording.Lines:

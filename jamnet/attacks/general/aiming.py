@@ -8,13 +8,14 @@ that came of it.
 from collections import deque
 from collections.abc import Hashable
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from jammer.radio import Radio
 
 from ...engines.monitor import Monitor
 from ...verdict.criterion import Run
-from .attempts import Attempts
+from .attempts import Attempts, Volumes
 from .limits import BOTH, EVERY, Jam, Limits, Schedule, half_open
 
 
@@ -65,12 +66,20 @@ class Player(Monitor):
     def __init__(self, plan: Plan, limits: Limits) -> None:
         super().__init__(curious=True)
         self.ticks: list[list[int]] = [[] for _ in limits.links]
+        self._sent_before: dict[int, int] = {}  # by the tick of an attempt, with agents
         self._plan = plan
         self._limits = limits
 
     def measure(self, run: Run) -> None:
         self._run = run
         self.curious = False
+
+    @property
+    def volumes(self) -> Volumes:
+        """Ask once the run is over."""
+        totals = [*self._sent_before.values(), self._run.sent()] if self._sent_before else []
+        counts = (after - before for before, after in pairwise(totals))
+        return dict(zip(self._sent_before, counts, strict=True))
 
     async def play(self, radio: Radio) -> None:
         """The strategy."""
@@ -81,10 +90,13 @@ class Player(Monitor):
         for aim in self._plan.aimed:
             waiting[aim.jam.link].append(aim)
         indices: dict[Hashable, int] = {pair: link for link, pair in enumerate(radio.links)}
+        counts = self._run.setup.has_agents  # a protocol has but one kind of message
         while True:
             pair = await radio.attempt()
             link = EVERY if limits.together else indices[pair]
             now = self._run.now
+            if counts and now not in self._sent_before:
+                self._sent_before[now] = self._run.sent()
             ticks = self.ticks[link]
             if ticks and ticks[-1] == now:
                 continue

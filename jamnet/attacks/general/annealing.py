@@ -1,7 +1,8 @@
-"""``anneal``: the walk that improves a schedule, and now and then takes a worse one."""
+"""``anneal``: the walk that improves a schedule and now and then takes a worse, and its cooling."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .limits import Schedule
 from .objective import Harm
@@ -11,6 +12,33 @@ from .walk import Walk
 _DRAWS = 60  # moves that may give a known schedule, before a walk gives up
 _PATIENCE = 10  # after so many, it goes on from the known one
 
+# For 1,000 tries: the rounds, the chains of the first, and the heat of the first and of the last.
+_ROUNDS = 12
+_CHAINS = 4
+_HOT = 0.06
+_COLD = 0.015
+
+
+class Round(NamedTuple):
+    """So many chains each make a walk, at this heat."""
+
+    width: int
+    heat: float
+
+
+def rounds_for(tries: int) -> list[Round]:
+    """More tries allow more chains, more rounds and more heat. The workers change nothing."""
+    size = tries / 1000
+    count = max(1, min(int(_ROUNDS * math.sqrt(max(1, size / 5))), tries // 8))
+    widest = max(2, round(_CHAINS * math.sqrt(size)))
+    narrowest = max(2, widest // 8)
+    rounds = []
+    for turn in range(count):
+        progress = turn / max(1, count - 1)
+        width = round(widest * (narrowest / widest) ** progress)
+        rounds.append(Round(width, _HOT * (_COLD / _HOT) ** progress * size**0.25))
+    return rounds
+
 
 def anneal(
     walk: Walk, start: Trial, clear: Harm, heat: float, peers: Sequence[Schedule]
@@ -19,6 +47,7 @@ def anneal(
 
     A try with less harm is taken with the odds (its harm / the present harm) ** (1 / ``heat``).
     """
+    heat /= max(1, len(start.schedule) / 4)  # among many jams, each has a small part of the harm
     moves = walk.moves(peers)
     present = best = start
     attempts = walk.attempts_of(present)

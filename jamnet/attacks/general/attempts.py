@@ -3,16 +3,31 @@
 A jam matters only through the attempts that it destroys, so the search moves by whole attempts.
 """
 
+import functools
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from channel.errors import InputError
+
+from ...laws.network import law_network
+from ...scenarios import features
+from ...scenarios.setup import Setup
 from .limits import BOTH, Jam, Limits, by_link
 
 # For each of ``Limits.links``, the ticks of its attempts, in order. EVERY indexes a lone entry.
 Ticks: TypeAlias = Sequence[Sequence[int]]
+# How many messages were sent at each of those ticks. A retry may share its tick with a heartbeat.
+Volumes: TypeAlias = Mapping[int, int]
+
+# Under these, a law polls once per period whatever is jammed.
+_KEEPING_TIME = frozenset(
+    {features.AGENTS, features.GOAL, features.INVARIANT, features.VECTORS, features.MOVING}
+    | {features.PLANT, features.NOISE, features.LOSS, features.ABSENCES}
+    | {features.AT_ONCE, features.MESSAGE_LOG, features.OTHER_PROTOCOL, features.OWN_PROTOCOL}
+)
 
 
 class Attempt(NamedTuple):
@@ -23,10 +38,12 @@ class Attempt(NamedTuple):
 class Attempts:
     """The attempts of one run."""
 
-    def __init__(self, ticks: Ticks, limits: Limits) -> None:
+    def __init__(self, ticks: Ticks, limits: Limits, volumes: Volumes | None = None) -> None:
         self.ticks = ticks
+        self.volumes = volumes or {}
         self._limits = limits
         self._latency = limits.latency
+        self._tight = functools.cache(self._tightened)
 
     def hit(self, jam: Jam) -> range:
         """The numbers of the attempts that a jam destroys, as they are made or in flight."""
@@ -50,17 +67,31 @@ class Attempts:
         """The jams without the time in which they destroy nothing, unless a budget needs it."""
         cheapest: list[Jam] = []
         for link, own in by_link(jams).items():
-            cheapest += self._spaced(link, [jam for jam in map(self.tight, sorted(own)) if jam])
+            cheapest += self.cheapest_on(link, sorted(own))
         return cheapest
 
-    def tight(self, jam: Jam) -> Jam | None:
+    def cheapest_on(self, link: int, jams: list[Jam]) -> list[Jam]:
+        """``cheapest`` for one link's jams, in order.
+
+        A jam begins before its first attempt if the next could otherwise not be paid for.
+        """
+        tight = [jam for jam in map(self._tight, jams) if jam]
+        starts = [jam.first for jam in tight]
+        latest = self._limits.latest_starts(link, starts)
+        if latest == starts:
+            return tight
+        earlier = [jam.between(first, jam.last) for jam, first in zip(tight, latest, strict=True)]
+        return [
+            new if new.first >= 0 and self.hit(new) == self.hit(old) else old
+            for old, new in zip(tight, earlier, strict=True)
+        ]
+
+    def _tightened(self, jam: Jam) -> Jam | None:
         """The part of a jam that destroys the same attempts; None if it destroys none."""
         hit = self.hit(jam)
         if not hit:
             return None
         least = self.over(jam.link, hit[0], hit[-1], jam.side)
-        if least == jam:
-            return jam
         first = min(max(least.first, jam.first), jam.last)
         return jam.between(first, max(first, min(least.last, jam.last)))
 
@@ -82,6 +113,18 @@ class Attempts:
         step = self.over(jam.link, number, number, jam.side).first - jam.first
         return jam.shifted(step) if abs(step) <= jam.length or not self.hit(jam) else jam
 
+    def copied(self, jam: Jam, link: int) -> Jam:
+        """The jam on another link. If the two meet, a one-way jam stays to or from that node."""
+        if link == jam.link:
+            return jam
+        side = jam.side
+        old = self._limits.topology.pairs[jam.link]
+        new = self._limits.topology.pairs[link]
+        if side != BOTH and (old[0] == new[1] or old[1] == new[0]):
+            side = 1 - side
+        copy = Jam(link, jam.first, jam.last, side)
+        return copy if self.hit(copy) else self.aligned(copy)
+
     def nearest(self, link: int, tick: int) -> int:
         """The number of the attempt that is closest to a tick. The link must have some."""
         ticks = self.ticks[link]
@@ -91,37 +134,43 @@ class Attempts:
         return after
 
     def new_since(self, before: "Attempts") -> list[Attempt]:
-        """Those that another run did not make, the earliest first."""
+        """Those that another run did not make, or made with fewer messages; the earliest first."""
+        busier = {tick for tick, sent in before.volumes.items() if self.volumes.get(tick, 0) > sent}
         new = []
         for link in self._limits.links:
-            if self.ticks[link] != before.ticks[link]:
-                old = set(before.ticks[link])
+            if busier or self.ticks[link] != before.ticks[link]:
+                old = set(before.ticks[link]) - busier
                 numbered = enumerate(self.ticks[link])
                 new += [(tick, Attempt(link, n)) for n, tick in numbered if tick not in old]
         return [attempt for _, attempt in sorted(new)]
 
     def by_rhythm(self) -> list[list[Attempt]]:
-        """All attempts, in groups with equal pauses before and after. The smallest come first."""
-        rhythms = {}
+        """All attempts, in groups with equal pauses before and after, and equally many messages.
+
+        The groups that stand out come first: the small ones, and then those after a long silence.
+        """
+        groups: dict[tuple[int, ...], list[Attempt]] = defaultdict(list)
         for link in self._limits.links:
             ticks = self.ticks[link]
-            pauses = [0, *(later - tick for tick, later in pairwise(ticks)), 0]
-            for number in range(len(ticks)):
-                rhythms[Attempt(link, number)] = pauses[number], pauses[number + 1]
-        groups: dict[tuple[int, int], list[Attempt]] = {}
-        sizes = Counter(rhythms.values())
-        for attempt, rhythm in sorted(rhythms.items(), key=lambda item: sizes[item[1]]):
-            groups.setdefault(rhythm, []).append(attempt)
-        return list(groups.values())
+            pauses = [later - tick for tick, later in pairwise([0, *ticks])]
+            for number, around in enumerate(pairwise([*pauses, 0])):
+                rhythm = *around, self.volumes.get(ticks[number], 0)
+                groups[rhythm].append(Attempt(link, number))
+        order = sorted(groups, key=lambda rhythm: (len(groups[rhythm]), -rhythm[0]))
+        return [groups[rhythm] for rhythm in order]
 
-    def _spaced(self, link: int, jams: list[Jam]) -> list[Jam]:
-        """A jam begins before its first attempt if the next could otherwise not be paid for."""
-        starts = [jam.first for jam in jams]
-        latest = self._limits.latest_starts(link, starts)
-        if latest == starts:
-            return jams
-        earlier = [jam.between(first, jam.last) for jam, first in zip(jams, latest, strict=True)]
-        return [
-            new if self.hit(new) == self.hit(old) else old
-            for old, new in zip(jams, earlier, strict=True)
-        ]
+
+def fixed_attempts(setup: Setup, limits: Limits) -> Ticks | None:
+    """The ticks of the attempts, if no jamming can move them."""
+    if features.lacking(setup.features, _KEEPING_TIME):
+        return None
+    try:
+        period = law_network(setup).period
+    except InputError:
+        return None
+    return [range(0, limits.horizon + 1, period)] * len(limits.links)
+
+
+def every_tick(end: int, limits: Limits) -> Ticks:
+    """Stands for attempts that are neither heard nor fixed, so that any tick may have one."""
+    return [range(end + 1)] * len(limits.links)

@@ -7,7 +7,6 @@ from channel.errors import PluginError
 
 from ...engines.monitor import Monitor
 from ...workers.job import Failure, Job, perform
-from ...workers.pickling import pickled
 from ...workers.pool import Pool
 from .aiming import Plan
 from .limits import Limits
@@ -50,7 +49,6 @@ class Crew:
         self._monitor = monitor
         self._advance = advance
         self._known: list[int] = []
-        self._nothing = pickled(None)  # a walk unpickles the problem itself, as often as it must
 
     @property
     def known(self) -> frozenset[int]:
@@ -94,7 +92,7 @@ class Crew:
             yield place, outcome
 
     def _job(self, function: Callable[..., Any], *arguments: Any) -> Job:
-        return Job(function, self._nothing, (self.ground, *arguments))
+        return Job(function, self.ground.problem, (self.ground, *arguments))
 
     def _before_try(self) -> None:
         if self._monitor.interrupted:

@@ -4,72 +4,76 @@ Work is counted and not timed, so that every machine makes the same tries. Its u
 on the Trio engine, about 40 µs.
 """
 
-from contextlib import suppress
+from typing import NamedTuple
 
 from agents.plant import LinearFlow
 from channel.errors import InputError
 
 from ...engines.fast.engine import check_fit
-from ...laws.network import law_network
 from ...results.result import Result, history_of
-from ...scenarios import features
-from ...scenarios.features import lacking
 from ...scenarios.setup import Setup
 from ...verdict.goal import LOOKS
-from .attempts import Ticks
-from .limits import Limits
-
-_KEEPING_TIME = {
-    features.AGENTS,
-    features.GOAL,
-    features.VECTORS,
-    features.PLANT,
-    features.MOVING,
-    features.LOSS,
-    features.AT_ONCE,
-    features.MESSAGE_LOG,
-    features.INVARIANT,
-    features.ABSENCES,
-    features.NOISE,
-}
+from .limits import BOTH, Limits
 
 _IN_ALL = 3_000_000  # about a minute on two cores
-_COMPILING = 600_000  # with less work in all, the fast engine does not pay
-_SPEED_UP = 50  # of the nodes' work, on the fast engine
-
-_SETTING_UP = 300  # the work of a try that ends at once
-_LINK, _JAM, _INSTANT, _FLOW = 3, 2, 4, 6  # the last is for a step of a plant's flow
-
+_COMPILING = 600_000  # with less of the nodes' work in all, the fast engine does not pay
 _FEWEST = 60  # tries, by default
-_MOST = {"trio": 1000, "fast": 4000}  # the count misses what the user's own code does
+
+_LINK = 3
+_JAM = 2
+_INSTANT = 4
+_FLOW = 6  # a step of a plant's flow
+
+
+class _Path(NamedTuple):
+    """What a try costs on one engine."""
+
+    setting_up: int  # the work of a try that ends at once
+    nodes_speed_up: int
+    goal_speed_up: int
+    most: int  # tries by default, since the count misses what the user's own code does
+
+
+_TRIO = _Path(300, 1, 1, 1000)
+_FAST_PROTOCOL = _Path(300, 50, 1, 4000)
+_FAST_LAW = _Path(40, 50, 6, 20_000)
 
 
 def effort_for(
     setup: Setup, limits: Limits, unjammed: Result, tries: int | None
 ) -> tuple[int, str]:
     """``tries``, or their default, and the engine."""
-    instants, looks = len(unjammed.times), LOOKS if setup.goal else 0
+    instants = len(unjammed.times)
+    looks = LOOKS if setup.goal else 0
     by_nodes = unjammed.attempts + _INSTANT * instants
     if setup.plant and not isinstance(setup.plant.flow, LinearFlow):
         by_nodes += _FLOW * (instants + looks)
-    span = history_of(unjammed).end
-    jams = [limits.most_jams(link, span) for link in range(len(setup.budgets))]
-    # A worse attack is seldom made of more jams than there are attempts to destroy.
-    used = min(sum(jams) * limits.at_once // len(limits.links), unjammed.attempts)
-    besides, engine = _SETTING_UP + looks + _LINK * len(jams) + _JAM * used, "trio"
-    if (tries or _MOST["trio"]) * by_nodes > _COMPILING:
-        with suppress(InputError):
-            check_fit(setup)
-            by_nodes, engine = by_nodes // _SPEED_UP, "fast"
-    return tries or max(_FEWEST, min(_MOST[engine], _IN_ALL // (by_nodes + besides))), engine
+    path = _FAST_LAW if setup.has_agents else _FAST_PROTOCOL
+    most = path.most if setup.has_agents else _TRIO.most  # only Trio hears a protocol's attempts
+    if (tries or most) * by_nodes <= _COMPILING or not _can_compile(setup, limits):
+        path = _TRIO
+    work = (
+        path.setting_up
+        + by_nodes // path.nodes_speed_up
+        + looks // path.goal_speed_up
+        + (instants if setup.invariant else 0)
+        + _LINK * len(setup.budgets)
+        + _JAM * _likely_jams(setup, limits, unjammed)
+    )
+    default = max(_FEWEST, min(path.most, _IN_ALL // work))
+    return tries or default, "trio" if path is _TRIO else "fast"
 
 
-def fixed_attempts(setup: Setup, limits: Limits) -> Ticks | None:
-    """The ticks of the attempts, if no jamming can move them."""
-    if lacking(setup.features, _KEEPING_TIME):
-        return None
+def _can_compile(setup: Setup, limits: Limits) -> bool:
     try:
-        period = law_network(setup).period
+        check_fit(setup)
     except InputError:
-        return None
-    return [range(0, limits.horizon + 1, period)] * len(limits.links)
+        return False
+    return BOTH in limits.sides
+
+
+def _likely_jams(setup: Setup, limits: Limits, unjammed: Result) -> int:
+    """A bad attack is seldom made of more jams than there are attempts to destroy."""
+    span = history_of(unjammed).end
+    allowed = sum(limits.most_jams(link, span) for link in range(len(setup.budgets)))
+    return min(allowed * limits.at_once // len(limits.links), unjammed.attempts)

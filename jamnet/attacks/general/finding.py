@@ -5,7 +5,7 @@ from typing import Any
 import attrs
 
 from channel.errors import PluginError
-from channel.notices import counted, notice
+from channel.notices import counted, notice, without_notices
 
 from ...engines.monitor import Monitor
 from ...engines.running import execute
@@ -14,20 +14,22 @@ from ...results.attack import Attack
 from ...results.result import Result, history_of, outcome_of, with_history
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
+from ...scenarios.unjammed import agents_of
 from ...workers.pickling import pickled
 from ...workers.pool import open_pool
 from ..options import Options
 from ..pasting import values_of
-from ..quiet import no_bar, without_notices
+from ..quiet import no_bar
 from .aiming import Plan
+from .attempts import fixed_attempts
 from .crew import Crew, LostTryError
-from .effort import effort_for, fixed_attempts
+from .effort import effort_for
 from .limits import Limits, Schedule
 from .objective import RAISED, VIOLATED, Harm, Objective
 from .openings import Openings
 from .search import Search
 from .survey import Survey
-from .target import agents_of, has_end, target_of
+from .target import has_end, target_of
 from .trial import Interrupted, Problem, Strategy, Trial
 from .walk import Ground, Task, each_of
 
@@ -106,8 +108,8 @@ class _Finder:
         unjammed = Trial((), self._clear_harm, history_of(self._clear).end)
         if self._objective.is_final(unjammed.harm):
             return unjammed
-        tries, engine = effort_for(setup, limits, self._clear, self._options.tries)
         ticks = fixed_attempts(setup, limits)
+        tries, engine = effort_for(setup, limits, self._clear, self._options.tries)
         listens = ticks is None and engine == "trio"
         survey = Survey(setup, limits, self._clear)
         ground = Ground(self._problem, engine, listens, survey, ticks, bool(ticks) or listens)

@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from channel.past import Past
-from channel.ticks import NEVER, exact
+from channel.ticks import NEVER
 from channel.topology import Pair
 from jammer.budget import Buckets
 from jammer.schedule import Row
@@ -85,9 +86,10 @@ class Limits:
         """The starts, each brought forward as far as the budget needs to pay for the later ones."""
         starts = list(starts)
         for budget in self.budgets[link]:
-            if budget.tau_f == math.inf:
+            if budget.tau_f == math.inf or len(starts) <= budget.eta:
                 continue
-            refill = math.ceil(exact(budget.tau_f) * self.topology.scale.per_second)
+            refill = self.topology.scale.ticks(budget.tau_f)
+            refill += isinstance(budget.tau_f, Fraction)  # which may lie between two ticks
             spare = int((budget.eta - 1) * refill)
             due = NEVER  # the latest start, were there no spare jams in the bucket
             for place in reversed(range(len(starts))):
@@ -122,7 +124,8 @@ class Limits:
                 continue
             if joined and first == free and jam.side == joined[-1].side:
                 first = joined.pop().first
-            joined.append(jam if (first, last) == jam[1:3] else jam.between(first, last))
+            is_whole = first == jam.first and last == jam.last
+            joined.append(jam if is_whole else jam.between(first, last))
             free = last + 1
         return joined
 
@@ -155,6 +158,12 @@ class Limits:
                 for source, target in [(None, None)] if is_one_row else self.pairs(link, side):
                     rows.append(Row(source, target, *times, "the attack", side != BOTH))
         return rows
+
+    def stars(self, link: int) -> list[Sequence[int]]:
+        """For each end of a link, all the links of that node."""
+        if link == EVERY:
+            return [[EVERY]]
+        return [self.topology.links_at[node] for node in self.topology.pairs[link]]
 
     def pairs(self, link: int, side: int) -> list[Pair]:
         """The nodes of a link, or of ``EVERY`` link, with that of this side first."""

@@ -2,35 +2,23 @@
 
 import random
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
+from typing import NamedTuple
 
 from .attempts import Attempts
-from .limits import EVERY, Jam, Limits, Schedule, by_link
+from .limits import Jam, Limits, Schedule, by_link
 from .survey import Survey
 
 _FINEST = 500  # a step passes at least one in so many of a link's attempts
 _PAYMENTS = 4  # how many other jams are asked to pay for a change
+_LESS = 0.3  # the odds that a change which jams less is taken
 
-P = {
-    "shift": 6,
-    "relocate": 2,
-    "resize": 6,
-    "fill": 1,
-    "split": 1,
-    "add": 2,
-    "drop": 0.5,
-    "repeat": 1,
-    "splice": 1,
-    "swap": 3,
-    "spread": 3,
-    "one": 5,
-    "later": 2,
-    "earlier": 1,
-    "all": 0.5,
-    "pay": 0.9,
-    "pw": 2,
-    "two": 0.0,
-}
+
+class _Lack(NamedTuple):
+    """What a budget refuses of the jams that are wanted."""
+
+    jams: int
+    ticks: int
 
 
 class Moves:
@@ -53,20 +41,23 @@ class Moves:
         self._rng = rng
         self._peers = peers
         self._is_steady = is_steady
+        self._jams: Schedule = ()
+        self._size = 0
+        self._rest: list[Jam] = []  # the jams that a move has not taken out
         shares: dict[Callable[[Jam], list[Jam]], float] = {
-            self._shift: P["shift"],
-            self._relocate: P["relocate"],
-            self._resize: P["resize"],
-            self._fill: P["fill"],
-            self._split: P["split"],
-            self._repeat: P["repeat"],
-            self._add: P["add"],
-            self._drop: P["drop"],
+            self._shift: 6,
+            self._relocate: 2,
+            self._resize: 6,
+            self._fill: 2,
+            self._split: 1,
+            self._repeat: 1,
+            self._add: 2,
+            self._drop: 0.5,
         }
         if peers:
-            shares[self._splice] = P["splice"]
+            shares[self._splice] = 1
         if len(limits.links) > 1:
-            shares |= {self._swap: P["swap"], self._spread: P["spread"]}
+            shares |= {self._swap: 3, self._spread: 3}
         if len(limits.sides) > 1:
             shares[self._turn] = 2
         self._moves = list(shares)
@@ -75,20 +66,23 @@ class Moves:
     def start_from(self, schedule: Schedule, attempts: Attempts) -> None:
         """The moves that follow change this schedule, whose run made these attempts."""
         self._attempts = attempts
-        self._jams = attempts.cheapest(schedule)
+        self._jams = self._limits.fit(attempts.cheapest(schedule))
+        self._size = _size(self._jams)
 
     def neighbour(self) -> Schedule:
-        self._rest = list(self._jams)  # a move takes its jams out of these
+        """More jamming mostly does more harm, so a change that jams less is seldom taken."""
+        while True:
+            schedule = self._changed()
+            if _size(schedule) >= self._size or self._rng.random() < _LESS:
+                return schedule
+
+    def _changed(self) -> Schedule:
+        self._rest = list(self._jams)
         if self._jams:
             [move] = self._rng.choices(self._moves, cum_weights=self._odds)
             new = move(self._rng.choice(self._jams))
         else:
             new = self._add(None)
-        return self._fitted(new)
-
-    def with_jams(self, new: list[Jam]) -> Schedule:
-        """The schedule with these jams too."""
-        self._rest = list(self._jams)
         return self._fitted(new)
 
     # The moves. Each is given one jam to start from.
@@ -183,41 +177,24 @@ class Moves:
 
     def _swap(self, one: Jam) -> list[Jam]:
         """Give one link's jams to another link."""
-        near = self._rng.choice(self.star(one.link))
+        near = self._rng.choice(self._star(one.link))
         link = self._rng.choice([near, self._wide_link(one.first, one.length)])
         jams = self._rng.choice([[one], [jam for jam in self._jams if jam.link == one.link]])
-        return [self.on_link(jam, link) for jam in self._take(jams)]
+        return [self._attempts.copied(jam, link) for jam in self._take(jams)]
 
     def _spread(self, one: Jam) -> list[Jam]:
         """Copy a jam to one or all of the other links of a node, since a cut needs them all."""
-        star = self.star(one.link)
+        star = self._star(one.link)
         links = self._rng.choice([star, [self._rng.choice(star)]])
-        return [*self._take([one]), *(self.on_link(one, link) for link in links)]
+        return [*self._take([one]), *(self._attempts.copied(one, link) for link in links)]
 
     def _turn(self, one: Jam) -> list[Jam]:
         return [jam._replace(side=1 - jam.side) for jam in self._take_group(one)]
 
     # What the moves choose by.
 
-    def star(self, link: int) -> Sequence[int]:
-        """The links of one of this link's ends."""
-        if link == EVERY:
-            return [EVERY]
-        topology = self._limits.topology
-        return topology.links_at[self._rng.choice(topology.pairs[link])]
-
-    def on_link(self, jam: Jam, link: int) -> Jam:
-        """A copy on another link. If the two meet, a one-way jam stays to or from that node."""
-        if link == jam.link:
-            return jam
-        side = jam.side
-        pairs = self._limits.topology.pairs
-        if len(self._limits.sides) > 1:
-            for end in (0, 1):
-                if pairs[jam.link][end] == pairs[link][1 - end]:
-                    side = 1 - side
-        copy = Jam(link, jam.first, jam.last, side)
-        return copy if self._attempts.hit(copy) else self._attempts.aligned(copy)
+    def _star(self, link: int) -> Sequence[int]:
+        return self._rng.choice(self._limits.stars(link))
 
     def _take(self, jams: list[Jam]) -> list[Jam]:
         taken = set(jams)
@@ -232,9 +209,9 @@ class Moves:
             lambda jam: jam.link == one.link and jam.first <= one.first,
             lambda jam: True,
         ]
-        shares = [P["one"], P["later"], P["earlier"], P["all"]]
+        shares = [5, 2, 1, 0.5]
         if len(self._limits.links) > 1:
-            star = self.star(one.link)
+            star = self._star(one.link)
             tests.append(lambda jam: jam.link in star)
             tests.append(lambda jam: jam.first <= one.last and one.first <= jam.last)
             shares += [2, 2]
@@ -255,7 +232,7 @@ class Moves:
         """An attempt before or after this one. Most steps are short, and some long."""
         count = len(self._attempts.ticks[link])
         least = max(1, count // _FINEST)
-        size = int(least * max(1, count / 3 / least) ** (self._rng.random() ** P["pw"]))
+        size = int(least * max(1, count / 3 / least) ** (self._rng.random() ** 2))
         return min(max(0, number + self._rng.choice([-size, size])), count - 1)
 
     # How a change is paid for.
@@ -264,45 +241,49 @@ class Moves:
         limits = self._limits
         new = [jam for jam in new if jam.first <= jam.last]
         others = by_link(self._rest)
-        wanted: list[Jam] = []
+        changed: list[Jam] = []
         for link, own in by_link(new).items():
-            wanted += self._paid(link, own, others.pop(link, []))
-        rest = list(others.values())
-        self._rng.shuffle(rest)  # the last gives way, if links must
-        if limits.at_once < len(limits.links):
-            wanted = [*new, *wanted]
-        schedule = limits.fit([*wanted, *(jam for jams in rest for jam in jams)])
-        if self._is_steady:
-            return limits.fit(self._attempts.cheapest(schedule))
-        return schedule
+            changed += self._paid(link, own, others.pop(link, []))
+        unchanged = list(others.values())
+        if limits.at_once == len(limits.links):
+            return tuple(sorted(chain(changed, *unchanged)))
+        self._rng.shuffle(unchanged)  # the last gives way, if links must
+        schedule = limits.fit(chain(new, changed, *unchanged))
+        return limits.fit(self._attempts.cheapest(schedule)) if self._is_steady else schedule
 
     def _paid(self, link: int, new: list[Jam], others: list[Jam]) -> list[Jam]:
-        """One link's jams, after its other jams have given up what the new ones need."""
-        jams, time = self._lack(link, new + others)
+        """One link's jams within its budget, for which the others give up what the new need."""
+        granted, lack = self._judged(link, new + others)
         for _ in range(_PAYMENTS):
-            if not (others and (jams or time)) or self._rng.random() > P["pay"]:
+            if not (others and any(lack)):
                 break
             payer = self._rng.choice(others)
             if self._rng.random() < 0.3:
                 payer = min(others, key=lambda jam: abs(jam.first - new[0].first))
             poorer = [jam for jam in others if jam != payer]
-            if not jams:
-                cut = min(time, payer.length)
+            if not lack.jams:
+                cut = min(lack.ticks, payer.length)
                 ends = (payer.first + cut, payer.last), (payer.first, payer.last - cut)
                 poorer.append(payer.between(*self._rng.choice(ends)))
-            lack = self._lack(link, new + poorer)
-            if lack < (jams, time):
+            now_granted, now_lack = self._judged(link, new + poorer)
+            if now_lack < lack:
                 others = poorer
-                jams, time = lack
-        return new + others
+                granted = now_granted
+                lack = now_lack
+        return self._judged(link, granted)[0] if lack.ticks else granted
 
-    def _lack(self, link: int, jams: list[Jam]) -> tuple[int, int]:
-        """How many of these jams the budget refuses, and how many ticks it takes off them."""
-        if self._is_steady:
-            jams = self._attempts.cheapest(jams)
+    def _judged(self, link: int, jams: list[Jam]) -> tuple[list[Jam], _Lack]:
+        """What the budget grants of one link's jams, and what it does not."""
         wanted = self._limits.joined(jams)
+        if self._is_steady:
+            wanted = self._attempts.cheapest_on(link, wanted)
         granted = self._limits.granted(link, wanted)
         if granted == wanted:
-            return 0, 0
-        time = sum(jam.length for jam in wanted) - sum(jam.length for jam in granted)
-        return len(wanted) - len(granted), time
+            return granted, _Lack(0, 0)
+        ticks = sum([jam.length for jam in wanted]) - sum([jam.length for jam in granted])
+        return granted, _Lack(len(wanted) - len(granted), ticks)
+
+
+def _size(schedule: Schedule) -> int:
+    """How many ticks are jammed."""
+    return sum([jam.last + 1 - jam.first for jam in schedule])

@@ -2,36 +2,33 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from .aiming import Plan
-from .annealing import anneal, lessened
-from .attempts import Attempts
+from .annealing import anneal, lessened, rounds_for
+from .attempts import Attempts, every_tick
 from .crew import Crew
 from .limits import BOTH, Limits
 from .objective import Harm, Objective
 from .openings import Openings
-from .probing import probe
+from .probing import explore, pick_off
 from .shrinking import shrink
 from .trial import Attack, Trial, merit
 from .walk import Task, each_of
 
-Q = {
-    "opening": 0.15,
-    "rounds": 12,
-    "first": 6,
-    "hot": 0.12,
-    "cold": 0.02,
-    "back": 1,
-    "div": 0.5,
-    "last": 2,
-    "scale": 0.25,
-    "fr": 1.0,
-}
-
 _NEGLIGIBLE = 0.001  # the share of the harm that a simpler schedule may lose
 _RISE = 0.01  # the share of the harm whose gain in the last third counts as still rising
 _SHRINKING = 300  # further tries that may go to shrinking a violation or a fault
+_MOST_OPENINGS = 3000
+_PEERS = 8  # chains whose jams another may take over
+_TELLING = 50  # with fewer tries of moves, a harm that stays does not show that it has levelled off
+
+
+class _Chain(NamedTuple):
+    """A line of tries, each a move from the one before."""
+
+    present: Trial
+    best: Trial
 
 
 class Search:
@@ -54,7 +51,7 @@ class Search:
         self._seed = seed
         self._progress: list[tuple[int, Harm]] = []  # the tries so far, and the most harm by then
         self.strategies: list[tuple[str, Trial]] = []  # the built-in ones, by name
-        self.is_rising = False
+        self.is_rising: bool | None = None
 
     def run(self, clear: Trial) -> Trial:
         """``clear`` is the try without jamming."""
@@ -63,8 +60,10 @@ class Search:
         survey = self._crew.ground.survey
         links = sorted(survey.widest(0, survey.span)[: limits.in_all])
         rivals = self._built_in(links) + self._rules()
-        self._improve(rivals + self._open())
-        self.is_rising = self._has_risen()
+        openings = rivals + self._probed() + self._patterns()
+        moves = self._room()
+        self._improve(openings)
+        self.is_rising = self._has_risen(moves)
         used = sorted({jam.link for jam in self._best.schedule})
         if limits.in_all < len(limits.links) and used and used != links:
             rivals += self._built_in(used)
@@ -78,13 +77,16 @@ class Search:
     def _is_done(self) -> bool:
         return self._objective.is_final(self._best.harm)
 
+    @property
+    def _is_flat(self) -> bool:
+        """Whether the attempts are the only guide, since no try has done any harm."""
+        return self._crew.ground.listens and self._best.harm <= self._clear.harm
+
     def _room(self) -> int:
         """The tries that are left, without those that are kept for the end."""
         tries = self._tries
         kept = min(3 * len(self._best.schedule) + 2, max(24, tries // 12), tries // 5)
-        if self._objective.seeks_violation:
-            kept = min(kept, tries // 20)
-        if self._limits.in_all < len(self._limits.links):
+        if self._limits.in_all < len(self._limits.links):  # the strategies, on the chosen links
             kept += len(self.strategies)
         return max(0, tries - self._crew.count - kept)
 
@@ -100,68 +102,77 @@ class Search:
             return []
         return self._each(self._openings.rules(min(12, self._tries // 30)))
 
-    def _open(self) -> list[Trial]:
+    def _probed(self) -> list[Trial]:
+        """Follows the attempts that stand out. With nothing else to go by, it follows more."""
+        if self._is_done or not self._crew.ground.listens:
+            return []
+        tries = min(self._room() // 8, 40 + self._tries // 20)
+        found = self._walks([self._task(0, tries, pick_off, self._clear, 1)])
+        if self._is_flat:
+            tries = self._room() // 10
+            found += self._walks([self._task(n, tries, explore, self._clear) for n in range(2)])
+        return [trial for trials in found for trial in trials]
+
+    def _patterns(self) -> list[Trial]:
         ground = self._crew.ground
-        found = []
-        if ground.listens and not self._is_done:
-            tries = min(self._room() // 8, 40 + self._tries // 20)
-            found += self._walks([self._task(probe, tries, self._clear, True)])[0]
-        share = max(Q["opening"] * self._tries, min(100, self._tries / 4))
-        count = min(self._room(), math.ceil(share), 3000)
-        ticks = ground.ticks or [range(ground.survey.span + 1)] * len(self._limits.links)
-        attempts = Attempts(ticks, self._limits)
-        schedules = self._openings.schedules(count, attempts, self._crew.ground.is_steady)
-        return found + self._each([Plan(schedule) for schedule in schedules])
+        wanted = max(0.15 * self._tries, min(100, self._tries / 4), 8)
+        count = min(self._room(), math.ceil(wanted), _MOST_OPENINGS)
+        if self._is_done or not count:
+            return []
+        ticks = ground.ticks or every_tick(ground.survey.span, self._limits)
+        schedules = self._openings.schedules(count, Attempts(ticks, self._limits), ground.is_steady)
+        return self._each([Plan(schedule) for schedule in schedules])
 
     def _improve(self, openings: list[Trial]) -> None:
         """Anneal chains side by side, in rounds. They cool, and the worst of them drop out."""
         distinct = {trial.harm: trial for trial in sorted([self._clear, *openings], key=merit)}
-        room = self._room()
-        rounds = max(1, min(int(Q["rounds"] * max(1, room / 5000) ** 0.5), room // 8))
-        widest = max(2, round(Q["first"] * (room / 1000) ** Q["div"]))
-        narrowest = max(Q["last"], widest // 8)
-        chains = [(trial, trial) for trial in reversed(distinct.values())]
-        for turn in range(rounds):
+        chains = [_Chain(trial, trial) for trial in reversed(distinct.values())]
+        rounds = rounds_for(self._room())
+        for turn, (width, heat) in enumerate(rounds):
             if self._is_done:
                 return
-            progress = turn / max(1, rounds - 1)
-            width = round(widest * (narrowest / widest) ** min(1, progress * Q["fr"]))
-            chains = (chains * width)[:width]
-            if turn >= rounds - Q["back"]:
-                chains = [(chains[0][1], chains[0][1])] * width
-            each = math.ceil(self._room() / (rounds - turn) / width)
-            heat = Q["hot"] * (Q["cold"] / Q["hot"]) ** progress * (room / 1000) ** Q["scale"]
-            chains = self._round(chains, each, heat)
+            if turn == len(rounds) - 1:  # all go back to the best
+                chains = [_Chain(chains[0].best, chains[0].best)]
+            each = math.ceil(self._room() / (len(rounds) - turn) / width)
+            chains = self._round((chains * width)[:width], each, heat)
 
-    def _round(
-        self, chains: list[tuple[Trial, Trial]], each: int, heat: float
-    ) -> list[tuple[Trial, Trial]]:
-        clear = self._clear
+    def _round(self, chains: list[_Chain], each: int, heat: float) -> list[_Chain]:
+        """The chains after a walk each, the best first."""
         room = self._room()
-        is_flat = self._crew.ground.listens and self._best.harm <= clear.harm
         tasks = []
-        for place, (present, _) in enumerate(chains):
+        for place in range(len(chains)):
             tries = min(each, room)
             room -= tries
-            peers = [best.schedule for other, (_, best) in enumerate(chains) if other != place]
-            if is_flat and place % 2 == 0:
-                tasks.append(self._task(probe, tries, clear, False, place=place))
-            else:
-                own_heat = heat / max(1, len(present.schedule) / 4)
-                arguments = present, clear.harm, own_heat, peers[:8]
-                tasks.append(self._task(anneal, tries, *arguments, place=place))
-        ended = [
-            (found[0], max(best, found[-1], key=merit)) if found else (present, best)
-            for (present, best), found in zip(chains, self._walks(tasks), strict=False)
-        ]
-        return sorted(ended, key=lambda chain: chain[1].harm, reverse=True)
+            tasks.append(self._task(place, tries, *self._walk_of(chains, place, heat)))
+        ended = []
+        for chain, found in zip(chains, self._walks(tasks), strict=False):
+            best = max([chain.best, *found], key=merit)
+            ended.append(_Chain(found[0] if len(found) > 1 else best, best))
+        return sorted(ended, key=lambda chain: chain.best.harm, reverse=True)
 
-    def _has_risen(self) -> bool:
+    def _walk_of(self, chains: list[_Chain], place: int, heat: float) -> tuple[Any, ...]:
+        """A chain's next walk, and its arguments. Without a slope to climb, most of them probe."""
+        turn = (place + len(self._progress)) % 8
+        if self._is_flat and turn % 4 == 0:
+            return pick_off, self._clear, None
+        # A margin's slope need not lead to the violation.
+        may_mislead = self._objective.seeks_violation and not self._crew.ground.is_steady
+        if (self._is_flat and turn % 2) or (
+            may_mislead and self._crew.ground.listens and turn == 1
+        ):
+            return explore, self._clear
+        peers = [chain.best.schedule for other, chain in enumerate(chains) if other != place]
+        return anneal, chains[place].present, self._clear.harm, heat, peers[:_PEERS]
+
+    def _has_risen(self, moves: int) -> bool | None:
+        """Whether the harm grew in the last third of the tries; None if that tells nothing."""
         if self._is_done:
             return False
         earlier = [harm for count, harm in self._progress if 3 * count <= 2 * self._crew.count]
         before = max([self._clear.harm, *earlier])
-        return before < lessened(self._best.harm, self._clear.harm, 1 - _RISE)
+        if before < lessened(self._best.harm, self._clear.harm, 1 - _RISE):
+            return True
+        return False if moves >= _TELLING and before > self._clear.harm else None
 
     def _shrunk(self, rival: Harm) -> Trial:
         """The best schedule, made simple. Its harm stays, and is no less than the rival's."""
@@ -186,7 +197,7 @@ class Search:
         return [trial for trials in found for trial in trials]
 
     def _task(
-        self, function: Callable[..., list[Trial]], tries: int, *arguments: Any, place: int = 0
+        self, place: int, tries: int, function: Callable[..., list[Trial]], *arguments: Any
     ) -> Task:
         seed = f"{self._seed} {len(self._progress)} {place}"
         return Task(function, arguments, tries, seed, self._crew.known)

@@ -3,7 +3,7 @@
 import math
 
 from .aiming import Plan
-from .limits import Jam
+from .limits import Jam, Schedule
 from .objective import Harm
 from .trial import Trial
 from .walk import Walk
@@ -49,17 +49,23 @@ class _Shrinker:
                 self._trim(place, at_the_end)
 
     def round_off(self) -> None:
-        """Let each jam end at a round time, so that it is one row of the schedule."""
+        """Widen the jams to round times, or at least their ends, so that each is one plain row."""
         grid = 10 ** max(0, len(str(self.trial.end)) - 4)
-        rounded = [
-            jam.between(jam.first, (jam.last // grid + 1) * grid - 1) if jam.length else jam
-            for jam in self.trial.schedule
+        jams = self.trial.schedule
+        ends = [_round_end(jam, grid) if jam.length else jam for jam in jams]
+        both = [
+            _round_end(jam, grid)._replace(first=jam.first // grid * grid)
+            if jam.first % grid
+            else jam
+            for jam in ends
         ]
-        schedule = self._limits.fit(rounded)
-        if schedule != self.trial.schedule and list(schedule) == rounded and self._walk.left > 0:
-            trial = self._walk.make(Plan(schedule))
-            if trial.harm >= self._least:
-                self.trial = trial
+        for wider in dict.fromkeys([tuple(both), tuple(ends)]):
+            schedule = self._limits.fit(wider)
+            if _covers(schedule, jams) and schedule != jams and self._walk.left > 0:
+                trial = self._walk.make(Plan(schedule))
+                if trial.harm >= self._least:
+                    self.trial = trial
+                    return
 
     @property
     def _has_tries(self) -> bool:
@@ -98,3 +104,15 @@ class _Shrinker:
         self.trial = trial
         self._attempts = self._walk.attempts_of(trial)
         return True
+
+
+def _round_end(jam: Jam, grid: int) -> Jam:
+    """A row leaves out the tick at which it ends, so the last is that before a round one."""
+    return jam.between(jam.first, (jam.last // grid + 1) * grid - 1)
+
+
+def _covers(wider: Schedule, jams: Schedule) -> bool:
+    if len(wider) != len(jams):
+        return False
+    pairs = zip(wider, jams, strict=True)
+    return all(new.first <= old.first and old.last <= new.last for new, old in pairs)

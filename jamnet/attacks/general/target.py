@@ -4,23 +4,17 @@ import attrs
 
 from channel.errors import InputError
 from channel.notices import notice
-from channel.supervisor import Plugin
 from channel.ticks import FAR
 
-from ...scenarios.plugins import UnknownParameterError, taken_by
 from ...scenarios.scenario import Scenario
-from ...scenarios.setup import Setup, prepare
+from ...scenarios.setup import Setup
+from ...scenarios.unjammed import prepare_unjammed
 from ..cuts import mention_free_links
 
 
 def target_of(scenario: Scenario, links: int | None, together: bool) -> Setup:
     """The scenario's own jamming is set aside, as it would only take from the attack's budget."""
-    bare = attrs.evolve(scenario, jammer="none", schedule=None, schedule_columns=None)
-    try:
-        setup = prepare(bare)
-    except UnknownParameterError:  # it may be the jammer's
-        keys = {k for agent in agents_of(prepare(scenario)) for k in taken_by(agent, bare.params)}
-        setup = prepare(attrs.evolve(bare, params={key: bare.params[key] for key in sorted(keys)}))
+    setup = prepare_unjammed(scenario)
     _check(setup, links, together)
     default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
     if not (default or scenario.jammer == "none") or scenario.schedule:
@@ -30,19 +24,13 @@ def target_of(scenario: Scenario, links: int | None, together: bool) -> Setup:
     return setup
 
 
-def agents_of(setup: Setup) -> list[Plugin]:
-    if setup.assignment is None:
-        return []
-    parts = setup.assignment.agent, *setup.assignment.parts.values()
-    return [part for part in parts if isinstance(part, Plugin)]
-
-
 def has_end(setup: Setup) -> bool:
     return setup.until is not None and setup.until < FAR
 
 
 def _check(setup: Setup, links: int | None, together: bool) -> None:
-    at_once, count = setup.scenario.at_once, len(setup.budgets)
+    at_once = setup.scenario.at_once
+    count = len(setup.budgets)
     if not has_end(setup) and not setup.is_the_papers:
         raise InputError(
             "outside the paper's ideal model an attack needs until, the time at which each try "

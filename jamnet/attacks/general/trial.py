@@ -21,7 +21,7 @@ from ...scenarios.setup import Setup
 from ..evaluator import Evaluator
 from ..options import Options
 from .aiming import Plan, Player
-from .attempts import Ticks
+from .attempts import Ticks, Volumes
 from .limits import BOTH, Limits, Schedule, half_open, jams_of
 from .objective import RAISED, Harm, Objective
 from .patient import EVERY_RETRY, patiently
@@ -55,6 +55,7 @@ class Trial(NamedTuple):
     harm: Harm
     end: int  # the tick at which its run ended
     ticks: Ticks | None = None  # those of its attempts, if it listened
+    volumes: Volumes | None = None
     error: str = ""  # what the user's code raised
     outcome: Outcome | None = None  # only that of a strategy is kept
 
@@ -124,7 +125,7 @@ class Bench:
         if limits.on_each_link(schedule) != happened and attack != instead:
             return instead
         ticks = player.ticks if self._listens else None
-        return Trial(schedule, harm, history.end, ticks, fault, outcome)
+        return Trial(schedule, harm, history.end, ticks, player.volumes, fault, outcome)
 
     def _execute(self, attack: Attack, player: Player) -> tuple[Problem, Result]:
         if self._engine == "fast":

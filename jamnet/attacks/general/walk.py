@@ -4,15 +4,16 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from channel.notices import without_notices
+
 from ..evaluator import Evaluator
-from ..quiet import without_notices
 from .aiming import Plan, plan_for
-from .attempts import Attempts, Ticks
+from .attempts import Attempts, Ticks, every_tick
 from .limits import Limits, Schedule
 from .moves import Moves
 from .objective import Objective
 from .survey import Survey
-from .trial import Attack, Bench, Interrupted, Trial, merit
+from .trial import Attack, Bench, Interrupted, Problem, Trial, merit
 
 
 class Ground(NamedTuple):
@@ -68,6 +69,7 @@ class Walk:
         self._task = task
         self._known: set[int] = set()
         self._is_steady = ground.is_steady
+        self._usual = Attempts(ground.ticks, limits) if ground.ticks else None
 
     @property
     def left(self) -> int:
@@ -92,9 +94,10 @@ class Walk:
         return Moves(self.limits, self._ground.survey, self.rng, peers, self._ground.is_steady)
 
     def attempts_of(self, trial: Trial) -> Attempts:
-        """If the attempts are neither heard nor fixed, any tick of the run may have one."""
-        ticks = trial.ticks or self._ground.ticks or [range(trial.end + 1)] * len(self.limits.links)
-        return Attempts(ticks, self.limits)
+        if self._usual and not (trial.ticks or trial.volumes):
+            return self._usual
+        ticks = trial.ticks or self._ground.ticks or every_tick(trial.end, self.limits)
+        return Attempts(ticks, self.limits, trial.volumes)
 
     def is_new(self, schedule: Schedule) -> bool:
         key = hash(schedule)
@@ -133,9 +136,12 @@ def each_of(walk: Walk, attacks: Sequence[Attack]) -> list[Trial]:
 
 
 def walk_here(
-    _: None, ground: Ground, task: Task, before_try: Callable[[], None] | None = None
+    _: Problem, ground: Ground, task: Task, before_try: Callable[[], None] | None = None
 ) -> Report:
-    """The job that makes a walk. ``before_try`` may raise ``Interrupted``."""
+    """The job that makes a walk. ``before_try`` may raise ``Interrupted``.
+
+    It leaves the job's copy of the problem alone, and makes its own as often as tries change one.
+    """
     with without_notices(), Evaluator(ground.problem, ground.engine) as evaluator:
         bench = Bench(evaluator, ground.engine, ground.listens)
 
@@ -147,7 +153,7 @@ def walk_here(
         return Walk(make, bench.limits, bench.objective, ground, task).run()
 
 
-def try_here(_: None, ground: Ground, attack: Attack) -> Trial | Plan:
+def try_here(_: Problem, ground: Ground, attack: Attack) -> Trial | Plan:
     """The job that makes a single try."""
     with without_notices(), Evaluator(ground.problem, ground.engine) as evaluator:
         return Bench(evaluator, ground.engine, ground.listens).make(attack)

@@ -8,7 +8,7 @@ import loky
 
 from channel.errors import InputError
 from channel.intervals import Intervals
-from channel.notices import notice
+from channel.notices import notice, without_notices
 from channel.ticks import NEVER
 from jammer.schedule import Row
 
@@ -23,7 +23,6 @@ from ...results.result import Result, history_of, outcome_of, with_history
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
 from ..cuts import splitting
-from ..quiet import without_notices
 from .model import LARGEST, Model
 from .scope import horizon, searchable
 from .search import search_for_attack
@@ -102,6 +101,7 @@ def find(
         tries=spent,
         interrupted=interrupted,
         links=links,
+        is_ideal=True,
         strategy="worst-case" if worst_case else None,
         under_strategy=_outcome(worst_case) if worst_case else None,
     )
