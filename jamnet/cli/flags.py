@@ -253,7 +253,11 @@ _OWN: dict[str, Groups] = {
                 "(default: one point)",
                 repeats=True,
             ),
-            Flag("--seeds", "N", "runs per grid point, with seeds from --seed on (default: 20)"),
+            Flag(
+                "--seeds",
+                "N",
+                "runs per grid point, with seeds from --seed on (default: 20, or 1 with --attack)",
+            ),
         ],
         "attacks in place of runs": [
             Flag("--attack", None, "make each row the worst attack found (default: a run)"),

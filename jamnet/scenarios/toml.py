@@ -100,7 +100,7 @@ def _anchored(key: str, value: Any, folder: Path) -> Any:
         key in ("graph", "x0", "schedule", "absent", "out")
         or (key == "budget" and "=" not in value)
         or (key == "positions" and value != "state")
-        or (key in CODE_FIELDS and ".py:" in value)
+        or (key in (*CODE_FIELDS, "maximize", "minimize") and ".py:" in value)
     ):
         return str(folder / os.path.expanduser(value))
     return value
