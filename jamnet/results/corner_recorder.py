@@ -46,10 +46,18 @@ class CornerRecorder:
         self._samples: list[Floats] = []
 
     def add(self, stretch: RecordedStretch) -> None:
+        self.hash(stretch)
+        self.keep(stretch)
+
+    def hash(self, stretch: RecordedStretch) -> None:
+        """The half of ``add`` that ``fingerprint`` needs."""
         for coordinate, text in stretch.texts():
             if coordinate not in self._hashes:
                 self._hashes[coordinate] = hashlib.sha256(f"{coordinate}:".encode())
             self._hashes[coordinate].update(text)
+
+    def keep(self, stretch: RecordedStretch) -> None:
+        """The half of ``add`` that ``trajectory`` and ``overshoot`` need."""
         self._lows = list(map(min, self._lows, stretch.lows))
         self._highs = list(map(max, self._highs, stretch.highs))
         if self._batches is not None:

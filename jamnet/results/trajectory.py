@@ -137,9 +137,13 @@ class Corners:
     def line(self, coordinate: int) -> tuple[Floats, Floats]:
         """The time of a jump comes twice: with the state before it, and after."""
         own = slice(*self._offsets[coordinate : coordinate + 2])
-        times, states, jumps = self.time[own], self.state[own], self.jump[own]
+        times = self.time[own].copy()
+        states = self.state[own].copy()
+        jumps = self.jump[own]
         at = np.flatnonzero(jumps)
-        times, states = np.insert(times, at, times[at]), np.insert(states, at, (states - jumps)[at])
+        if len(at):
+            times = np.insert(times, at, times[at])
+            states = np.insert(states, at, (states - jumps)[at])
         if times[-1] < self.end:
             return np.append(times, self.end), np.append(states, self.final[coordinate])
         return times, states
