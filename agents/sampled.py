@@ -62,19 +62,18 @@ class SampledLaw:
             raise InputError("a law must take the view as its first argument")
         check_indices(law)
         functools.update_wrapper(self, law, updated=())
-        self.law, self.period, self.memory = law, period, memory
+        self.law = law
+        self.period = period
+        self.memory = memory
 
     @property
     def __signature__(self) -> inspect.Signature:
-        view, *own = signature_of(self.law).parameters.values()
-        period = inspect.Parameter("period", view.KEYWORD_ONLY, default=self.period)
-        named = [p for p in own if p.name != "period" and p.kind is not p.VAR_KEYWORD]
-        rest = [p for p in own if p.kind is p.VAR_KEYWORD]
-        return inspect.Signature([view, *named, period, *rest])
+        return _signatures_of(self.law, self.period).agent
 
     def bind(self, params: Mapping[str, Any]) -> tuple[Number, tuple[Any, ...], dict[str, Any]]:
         """The period, and the law's arguments after the view. A law may ask for the period too."""
-        signature, named = signature_of(self.law), dict(params)
+        signature = _signatures_of(self.law, self.period).law
+        named = dict(params)
         period = checked_period(named.pop("period", self.period))
         if "period" in signature.parameters:
             named["period"] = float(period)
@@ -117,6 +116,28 @@ class SampledLaw:
             return value
 
         await run_rounds(node, period, decide)
+
+
+class _Signatures(NamedTuple):
+    law: inspect.Signature
+    agent: inspect.Signature  # which also takes ``period``
+
+
+def _signatures_of(law: Callable[..., Any], period: Number) -> _Signatures:
+    """A run asks a dozen times, which would be felt if the law is compiled."""
+    return (_kept_signatures if is_compiled(law) else _read_signatures)(law, period)
+
+
+def _read_signatures(law: Callable[..., Any], period: Number) -> _Signatures:
+    signature = signature_of(law)
+    view, *own = signature.parameters.values()
+    added = inspect.Parameter("period", view.KEYWORD_ONLY, default=period)
+    named = [p for p in own if p.name != "period" and p.kind is not p.VAR_KEYWORD]
+    rest = [p for p in own if p.kind is p.VAR_KEYWORD]
+    return _Signatures(signature, inspect.Signature([view, *named, added, *rest]))
+
+
+_kept_signatures = functools.lru_cache(16, typed=True)(_read_signatures)
 
 
 def _for_numba(value: Any) -> Any:

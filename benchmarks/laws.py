@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import attrs
 import networkx as nx
 import numba
 import numpy as np
@@ -15,7 +16,9 @@ import jamnet
 from .timing import best_of
 
 PERIOD = 0.01
-A, B = np.array([[0.0, 1.0], [0.0, 0.0]]), np.array([[0.0], [1.0]])  # a position and a speed
+LOOKS = 2001  # at a goal, in any run
+A = np.array([[0.0, 1.0], [0.0, 0.0]])  # a position and a speed
+B = np.array([[0.0], [1.0]])
 
 
 @jamnet.sampled(period=PERIOD)
@@ -33,7 +36,8 @@ def flocking(view: Any) -> Any:
 
 async def polling(node: jamnet.Node) -> None:
     while True:
-        heard, own = await node.poll(), node.state
+        heard = await node.poll()
+        own = node.state
         node.rate = sum(x - own for x in heard.values())
         await node.sleep(PERIOD)
 
@@ -43,8 +47,10 @@ class Script:
 
     def __init__(self, result: jamnet.Result) -> None:
         self.links = {(link.source, link.target): k for k, link in enumerate(result.links)}
-        self.ends, self.jams = np.array(list(self.links), int), result.jamming
-        self.x0, self.rounds = result.states([0])[0], round(result.t_end / PERIOD)
+        self.ends = np.array(list(self.links), int)
+        self.jams = [jam[:4] for jam in result.jamming]
+        self.x0 = result.states([0])[0]
+        self.rounds = round(result.t_end / PERIOD)
 
     def free(self) -> Any:
         """By round and link, whether it is not jammed."""
@@ -56,12 +62,14 @@ class Script:
         return marks.cumsum(axis=0, dtype=np.int8)[:-1] == 0
 
     def incidence(self) -> Any:
-        rows, signs = np.repeat(range(len(self.ends)), 2), np.tile([1.0, -1.0], len(self.ends))
+        rows = np.repeat(range(len(self.ends)), 2)
+        signs = np.tile([1.0, -1.0], len(self.ends))
         matrix = scipy.sparse.csr_array((signs, (rows, self.ends.ravel())))
         return matrix if len(self.x0) > 100 else matrix.toarray()
 
     def averaging(self) -> Any:
-        gaps, states = self.incidence(), [self.x0]
+        gaps = self.incidence()
+        states = [self.x0]
         pulls = -PERIOD * gaps.T
         for free in self.free():
             states.append(states[-1] + pulls @ (free * (gaps @ states[-1])))
@@ -69,8 +77,12 @@ class Script:
 
     def flocking(self) -> Any:
         step = scipy.linalg.expm(PERIOD * np.block([[A, B], [np.zeros((1, 3))]]))
-        gaps, states, gain = self.incidence(), [self.x0], np.array([0.2, 0.3])
-        pulls, moved, pushed = -gaps.T, step[:2, :2].T, step[:2, 2]
+        gaps = self.incidence()
+        states = [self.x0]
+        gain = np.array([0.2, 0.3])
+        pulls = -gaps.T
+        moved = step[:2, :2].T
+        pushed = step[:2, 2]
         for free in self.free():
             inputs = pulls @ (free * (gaps @ (states[-1] @ gain)))
             states.append(states[-1] @ moved + inputs[:, None] * pushed)
@@ -93,6 +105,25 @@ def compare(work: str, scenario: jamnet.Scenario, script: Callable[[Script], Any
     print(f"| {work} | {1e3 * a:.1f} | {1e3 * b:.1f} | {b / a:.2f} | {each:.2f} |", flush=True)
 
 
+def off_centre(t: float, x: Any) -> Any:
+    return x - x[0]
+
+
+def time_a_goal() -> None:
+    """What each look at a goal adds to a run, against the call of the goal alone."""
+    scenario = jamnet.Scenario(agent=averaging, until=10)
+    x = np.zeros(40)
+    runs: dict[str, Callable[[], object]] = {
+        "without": partial(run_and_read, scenario),
+        "with": partial(run_and_read, attrs.evolve(scenario, goal=off_centre)),
+        "alone": lambda: [np.abs(off_centre(0, x)).max() for _ in range(LOOKS)],
+    }
+    without, with_goal, alone = (1e6 * seconds / LOOKS for seconds in best_of(25, runs).values())
+    print(
+        f"\nA look at a goal costs {with_goal - without:.1f} µs; its error alone, {alone:.1f} µs."
+    )
+
+
 def main() -> None:
     print("| Work | Script (ms) | jamnet (ms) | Ratio | µs per attempt |\n|---|---|---|---|---|")
     for nodes in (40, 4000):
@@ -103,6 +134,7 @@ def main() -> None:
         graph=nx.cycle_graph(6), dims=2, plant=plant, agent=flocking, until=40
     )
     compare("6 nodes with a plant, 4,000 rounds", scenario, Script.flocking)
+    time_a_goal()
 
     runs: dict[str, Callable[[], object]] = {
         f"{dims} axes": partial(jamnet.run, jamnet.Scenario(agent=polling, dims=dims, until=3))

@@ -88,7 +88,7 @@ def compare(step: float, reads: str, attacks: list[Bursts]) -> None:
     with Evaluator(pickled(Problem(scenario_of(step), OBJECTIVES[reads])), "fast") as evaluator:
         period = evaluator.setup.topology.scale.ticks(PERIOD)
         schedules = [[(0, a * period, b * period + 1) for a, b in bursts] for bursts in attacks]
-        reached = abs(evaluator.run(schedules[0]).result.x_final[1][0])
+        reached = abs(evaluator.run(schedules[0]).result.x_final["1"][0])
         if not math.isclose(reached, theirs(attacks[0]), abs_tol=1e-9):
             raise SystemExit("the loop reached another final state")
 

@@ -30,7 +30,9 @@ class Plans:
 
     def __init__(self, links: int) -> None:
         self._size = links
-        self._links, self._starts, self._ends = array("i"), array("q"), array("q")
+        self._links = array("i")
+        self._starts = array("q")
+        self._ends = array("q")
         self._over = 0  # how many leading rows ``between`` may skip, as those jams have ended
 
     def add(self, link: int, starts: list[int], ends: list[int]) -> None:
@@ -39,7 +41,7 @@ class Plans:
         self._ends.fromlist(ends)
 
     def add_rows(self, links: list[int], starts: Integers, ends: Integers) -> None:
-        self._links.frombytes(np.repeat(np.array(links, np.intc), starts.shape[1]).tobytes())
+        self._links.frombytes(np.array(links, np.intc).repeat(starts.shape[1]).tobytes())
         self._starts.frombytes(starts.tobytes())
         self._ends.frombytes(ends.tobytes())
 
@@ -88,7 +90,8 @@ class PlannedIntervals(Sequence[Intervals]):
     """Every link's ``Intervals`` up to tick ``last``. Each is made only when it is asked for."""
 
     def __init__(self, jams: Jams, last: int) -> None:
-        self._jams, self._last = jams, last
+        self._jams = jams
+        self._last = last
         # The rows of jams that run into the one before, and so must be merged with it.
         rows = np.flatnonzero(2 * jams.starts[1:] <= jams.stops[:-1]) + 1
         self._touching = rows[~np.isin(rows, jams.offsets)].tolist()
@@ -113,7 +116,8 @@ class PlannedIntervals(Sequence[Intervals]):
         _, starts, stops = self._jams
         intervals = Intervals()
         if bisect_left(self._touching, a) == bisect_left(self._touching, b):
-            intervals.starts, intervals.stops = starts[a:b].tolist(), stops[a:b].tolist()
+            intervals.starts = starts[a:b].tolist()
+            intervals.stops = stops[a:b].tolist()
         else:
             for start, stop in zip(starts[a:b].tolist(), stops[a:b].tolist(), strict=True):
                 intervals.add(start, stop)

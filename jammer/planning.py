@@ -14,7 +14,8 @@ from .bulk import LAST_END
 from .context import RadioContext
 
 # A run keeps every jam. To bound its memory, it may plan MOST_JAMS, plus SPARE_JAMS for each link.
-MOST_JAMS, SPARE_JAMS = 150_000_000, 100
+MOST_JAMS = 150_000_000
+SPARE_JAMS = 100
 
 
 def plan(
@@ -66,11 +67,12 @@ def _plan_rows(context: RadioContext, links: list[int], starts: Any, ends: Any) 
         raise InputError(f"a plan has {len(starts)} rows of starts for {len(links)} links")
     if getattr(ends, "shape", None) != starts.shape:
         raise InputError(f"a plan's ends must be an array of its starts' shape, {starts.shape}")
-    ends, scale = np.asarray(ends), context.topology.scale
+    ends = np.asarray(ends)
     soonest = context.timeline.now + bool(context.is_spent)
-    first, last = scale.array(starts, LAST_END), scale.array(ends, LAST_END)
-    if first is not None and last is not None and np.all((first >= soonest) & (last >= first)):
-        context.tracks.plan_rows(links, first, last)
+    both = np.array([starts, ends]) if starts.dtype == ends.dtype and starts.size else None
+    ticks = None if both is None else context.topology.scale.array(both, LAST_END)
+    if ticks is not None and ticks[0].min() >= soonest and (ticks[1] >= ticks[0]).all():
+        context.tracks.plan_rows(links, *ticks)
     else:  # row by row, which takes any number and finds any fault
         for link, own_starts, own_ends in zip(links, starts.tolist(), ends.tolist(), strict=True):
             _plan_alike(context, [link], own_starts, own_ends)
@@ -101,9 +103,11 @@ def _from_next_tick(context: RadioContext, ticks: list[int]) -> list[int]:
 def _checked_ticks(
     context: RadioContext, starts: Iterable[Number], ends: Iterable[Number]
 ) -> tuple[list[int], list[int]]:
-    topology, timeline = context.topology, context.timeline
+    topology = context.topology
+    timeline = context.timeline
     try:
-        first, last = topology.scale.many(starts), topology.scale.many(ends)
+        first = topology.scale.many(starts)
+        last = topology.scale.many(ends)
     except ValueError as error:
         raise InputError(f"a planned jam needs times in seconds, but {error}") from None
     if len(first) != len(last):

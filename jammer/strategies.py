@@ -73,7 +73,7 @@ async def random(
 ) -> None:
     """Alternate pauses and jams of exponential length, with means ``off`` and ``on`` seconds."""
     means = np.array([number("off", off, least=_SHORTEST), number("on", on, least=0)], dtype=float)
-    await _cycles(radio, links, together, lambda u: -np.log1p(-u) * means)
+    await _cycles(radio, links, together, lambda u: -np.log1p(-u.reshape(-1, 2)) * means)
 
 
 async def pwm(
@@ -84,8 +84,11 @@ async def pwm(
     fullest = float(number("duty", duty, least=0, most=1))
 
     def lengths(u: Floats) -> Floats:
-        cycle, share = longest * (1 - u[..., 0]), fullest * u[..., 1]
-        return np.stack([cycle * (1 - share), cycle * share], axis=-1)
+        cycle = longest * (1 - u[0::2])
+        share = fullest * u[1::2]
+        np.multiply(cycle, 1 - share, out=u[0::2])
+        np.multiply(cycle, share, out=u[1::2])
+        return u
 
     if fullest:
         await _cycles(radio, links, together, lengths)
@@ -124,11 +127,13 @@ async def worst_case(radio: Radio, links: Any = None) -> None:
 
 
 async def _black_out(radio: Radio, link: Pair) -> None:
-    budget, retry = radio.budget(link), radio.retry(link)
+    budget = radio.budget(link)
+    retry = radio.retry(link)
     if budget is None:
         await radio.jam(link)
         return
-    tau_f, tau_d = float(budget.tau_f), float(budget.tau_d)
+    tau_f = float(budget.tau_f)
+    tau_d = float(budget.tau_d)
     refills = [float(budget.eta) * tau_f, float(budget.kappa) * tau_d]
     rest = max([retry, *filter(math.isfinite, refills)])
     span = functools.cache(exact(retry).__mul__)  # span(n) is n Δ*; fractions are slow
@@ -153,34 +158,49 @@ async def _black_out(radio: Radio, link: Pair) -> None:
 async def _cycles(
     radio: Radio, links: Any, together: bool, lengths: Callable[[Floats], Floats]
 ) -> None:
-    """Plan pauses and jams in turn. ``lengths`` maps pairs of random numbers to (pause, jam)."""
+    """Plan pauses and jams in turn. ``lengths`` maps a row of random numbers to their lengths."""
     chosen = chosen_links(radio, links)
     planned = np.zeros(1 if _flag(together) else len(chosen))
-    lead, wakes = 0.0, 0
-    while chosen:
-        due = np.flatnonzero(planned <= radio.now + lead)
+    lead = 0.0
+    for wakes in itertools.count() if chosen else ():
+        now = radio.now
+        due = (planned <= now + lead).nonzero()[0]
         # On a small network a wake costs more than its jams, so a long run plans further ahead.
-        batches, wakes = max(1, min(wakes, _FEW_ROWS // len(chosen))), wakes + 1
+        batches = max(1, min(wakes, _FEW_ROWS // len(chosen)))
         for skip in range(0, len(due), _ROWS):
             rows = due[skip : skip + _ROWS]
             some = [chosen[i] for i in rows.tolist()]
             numbers = radio.draw(some, 2 * _CYCLES * batches)
-            steps = lengths(numbers.reshape(-1, _CYCLES, 2)).reshape(len(rows), batches, -1)
-            edges, start = np.cumsum(steps, axis=2), planned[rows, None]
-            for batch in range(batches):
-                # Whole nanoseconds read well, and hide last digits that differ between platforms.
-                edges[:, batch] = np.round(start + edges[:, batch], 9)
-                start = edges[:, batch, -1:]
-            edges = edges.reshape(numbers.shape)
+            steps = lengths(numbers.reshape(-1)).reshape(len(rows), batches, -1)
+            edges = _edges(planned[rows], steps)
             if together:
                 radio.plan(chosen, edges[0, ::2].tolist(), edges[0, 1::2].tolist())
             else:
                 radio.plan(some, edges[:, ::2], edges[:, 1::2])
             planned[rows] = edges[:, -1]
         # Wake a little before the shortest plan runs out, and extend all that are nearly as short.
-        ahead = float(planned.min()) - radio.now
+        ahead = float(planned.min()) - now
         lead = max(lead, batches * ahead / 2)
         await trio.sleep(0.99 * ahead)
+
+
+def _edges(starts: Floats, steps: Floats) -> Floats:
+    """By link, the times at which its steps end. They are given by link and batch."""
+    edges = steps.cumsum(axis=2)
+    origins = np.empty(edges.shape[:2])
+    for batch in range(edges.shape[1]):
+        origins[:, batch] = starts
+        starts = _in_whole_nanoseconds(starts + edges[:, batch, -1])
+    edges += origins[:, :, None]
+    return _in_whole_nanoseconds(edges.reshape(len(edges), -1))
+
+
+def _in_whole_nanoseconds(seconds: Floats) -> Floats:
+    """Round in place. That reads well, and hides last digits that differ between platforms."""
+    seconds *= 1e9
+    np.rint(seconds, out=seconds)
+    seconds /= 1e9
+    return seconds
 
 
 async def _for_each_kind(

@@ -5,6 +5,7 @@ import importlib
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +14,7 @@ from .engines.monitor import Monitor, alongside
 
 _QUIET = 1.0  # seconds before a run shows progress
 _PAUSE = 0.2  # between two updates
+_COMPILING = "compiling with numba"
 
 
 def _on_terminal() -> bool:
@@ -24,13 +26,22 @@ def _in_notebook() -> bool:
     return bool(ipython and hasattr(ipython.get_ipython(), "kernel"))
 
 
+def _is_compiling() -> bool:
+    """Whether some thread is inside numba's compiler, be it for a user's code or for jamnet's."""
+    stacks = map(traceback.walk_stack, sys._current_frames().values())
+    modules = {frame.f_globals.get("__name__") for stack in stacks for frame, _ in stack}
+    return "numba.core.compiler_lock" in modules
+
+
 @contextmanager
 def following(monitor: Monitor, on_terminal: bool = True) -> Iterator[None]:
     """Show a run's virtual time and spread, while it lasts. How long that will be is not known."""
     if _in_notebook():
-        line, stopping = _line_in_cell, "interrupting the kernel"
+        line = _line_in_cell
+        stopping = "interrupting the kernel"
     elif on_terminal and _on_terminal():
-        line, stopping = _line_on_terminal, "Ctrl-C"
+        line = _line_on_terminal
+        stopping = "Ctrl-C"
     else:
         yield
         return
@@ -39,11 +50,13 @@ def following(monitor: Monitor, on_terminal: bool = True) -> Iterator[None]:
         monitor.curious = True
         if done.wait(_QUIET):
             return
-        with line("setting up") as show:
+        with line(_COMPILING if _is_compiling() else "setting up") as show:
             while not done.is_set():
                 monitor.curious = True
                 done.wait(_PAUSE)
-                if monitor.stage:
+                if _is_compiling():
+                    show(_COMPILING)
+                elif monitor.stage:
                     show(monitor.stage)
                 elif monitor.seconds or monitor.spread:
                     state = f"t = {monitor.seconds:.4g} s, spread {monitor.spread:.4g}"
@@ -104,7 +117,8 @@ def counting(done: int, total: int, what: str = "runs") -> Iterator[Callable[[],
 class _CellBar:
     def __init__(self, done: int, total: int, what: str) -> None:
         self._first = self._done = done
-        self._total, self._what = total, what
+        self._total = total
+        self._what = what
         self._began = self._shown = time.monotonic()
         self._handle = _display(self._contents(over=False))
 

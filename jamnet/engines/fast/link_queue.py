@@ -8,39 +8,55 @@ Against one heap of all links this takes half the time. It also tells which link
 their memory can be fetched early, which is most of a visit's cost in a large network.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
+from channel.intervals import Integers
 
 from .compiling import inlined
+from .records import Records, layout_of
 from .without_numba import native, unsigned
 
 NEVER = (1 << 63) - 1
 _SHARE = 10  # a window is sized to hold visits to about a tenth of the links
 _MOST_SHIFTS = 12  # how far the insertion sort may move one entry
 
-_WINDOW = np.dtype(
-    [(name, "i8") for name in ("width", "horizon", "place", "length", "late", "visits")]
-)
+
+class Window:
+    """A record: the span of time whose visits are in order."""
+
+    width: int
+    horizon: int  # it ends before this tick
+    place: int  # ``line[place:length]`` is still to come
+    length: int
+    late: int  # the rows of ``heap`` that are in use
+    visits: int
+
+
+_WINDOW = layout_of(Window)
 
 
 class LinkQueue(NamedTuple):
     """The arrays of one queue."""
 
-    due: Any  # each link's tick
-    window: Any  # one record. It ends before ``horizon``; ``line[place:length]`` is still to come.
-    line: Any  # rows of tick and link
-    heap: Any  # rows of tick and link that were put in later; ``window.late`` are in use
-    found: Any  # room for sorting
-    counts: Any
+    due: Integers  # each link's tick
+    window: Records[Window]  # one record
+    line: Integers  # rows of tick and link
+    heap: Integers  # rows of tick and link that were put in later
+    found: NDArray[np.int32]  # room for sorting
+    counts: NDArray[np.int32]
 
 
 def queue_for(links: int) -> LinkQueue:
     """A queue in which all links are due at tick 0."""
     window = np.zeros(1, _WINDOW)
     window["width"] = 1
-    line, heap = np.zeros((links + 1, 2), np.int64), np.zeros((links + 64, 2), np.int64)
-    found, counts = np.zeros(links + 1, np.int32), np.zeros(links + 2, np.int32)
+    line = np.zeros((links + 1, 2), np.int64)
+    heap = np.zeros((links + 64, 2), np.int64)
+    found = np.zeros(links + 1, np.int32)
+    counts = np.zeros(links + 2, np.int32)
     return LinkQueue(*map(native, (np.zeros(links, np.int64), window, line, heap, found, counts)))
 
 
@@ -48,7 +64,11 @@ def queue_for(links: int) -> LinkQueue:
 def restart(queue: LinkQueue, width: int) -> None:
     """Forget the window, after ``due`` was overwritten. The next is about ``width`` ticks long."""
     window = queue.window[0]
-    window.width, window.horizon, window.length, window.late, window.visits = width, 0, 0, 0, 0
+    window.width = width
+    window.horizon = 0
+    window.length = 0
+    window.late = 0
+    window.visits = 0
 
 
 @inlined
@@ -60,13 +80,17 @@ def put(queue: LinkQueue, link: int, tick: int) -> None:
         if window.late < len(queue.heap):
             _push(queue.heap, window, tick, link)
         else:  # the heap is full, so begin a new window
-            window.horizon, window.length, window.late = 0, 0, 0
+            window.horizon = 0
+            window.length = 0
+            window.late = 0
 
 
 @inlined
 def first(queue: LinkQueue) -> tuple[int, int]:
     """The earliest tick, and the lowest link due then. It stays first until it is ``put``."""
-    window, line, heap = queue.window[0], queue.line, queue.heap
+    window = queue.window[0]
+    line = queue.line
+    heap = queue.heap
     while True:
         place = window.place
         waiting = place < window.length
@@ -96,7 +120,9 @@ def coming(queue: LinkQueue, ahead: int) -> int:
 @inlined
 def _open_window(queue: LinkQueue) -> bool:
     """Fill ``line`` with the links that are due next. False if no link is due, ever."""
-    window, due, found = queue.window[0], queue.due, queue.found
+    window = queue.window[0]
+    due = queue.due
+    found = queue.found
     start = NEVER
     for link in range(len(due)):
         start = min(start, due[unsigned(link)])
@@ -107,11 +133,14 @@ def _open_window(queue: LinkQueue) -> bool:
         window.width = min(window.width + window.width // 2 + 1, 1 << 61)
     elif window.visits > 2 * wanted:
         window.width = window.width // 2 + 1
-    horizon, count = start + min(window.width, NEVER - start), 0
+    horizon = start + min(window.width, NEVER - start)
+    count = 0
     for link in range(len(due)):
         found[unsigned(count)] = link
         count += due[unsigned(link)] < horizon
-    window.horizon, window.place, window.visits = horizon, 0, 0
+    window.horizon = horizon
+    window.place = 0
+    window.visits = 0
     _sort(queue, start, count)
     return True
 
@@ -119,7 +148,10 @@ def _open_window(queue: LinkQueue) -> bool:
 @inlined
 def _sort(queue: LinkQueue, start: int, count: int) -> None:
     """A bucket sort of the ``count`` links in ``found`` into ``line``, then an insertion sort."""
-    window, due, line, counts = queue.window[0], queue.due, queue.line, queue.counts
+    window = queue.window[0]
+    due = queue.due
+    line = queue.line
+    counts = queue.counts
     slices = count / window.width
     for k in range(count + 2):
         counts[k] = 0
@@ -138,7 +170,8 @@ def _sort(queue: LinkQueue, start: int, count: int) -> None:
         if length > _MOST_SHIFTS and line[length - _MOST_SHIFTS, 0] > tick:
             _push(queue.heap, window, tick, link)  # a crowded slice would take quadratic time
             continue
-        place, length = length, length + 1
+        place = length
+        length = length + 1
         while place and line[place - 1, 0] > tick:
             line[place, 0], line[place, 1] = line[place - 1, 0], line[place - 1, 1]
             place -= 1
@@ -147,13 +180,13 @@ def _sort(queue: LinkQueue, start: int, count: int) -> None:
 
 
 @inlined
-def _before(rows: Any, place: int, tick: int, link: int) -> bool:
+def _before(rows: Integers, place: int, tick: int, link: int) -> bool:
     earlier: bool = rows[place, 0] < tick or (rows[place, 0] == tick and rows[place, 1] < link)
     return earlier
 
 
 @inlined
-def _push(heap: Any, window: Any, tick: int, link: int) -> None:
+def _push(heap: Integers, window: Window, tick: int, link: int) -> None:
     place = window.late
     window.late += 1
     while place and not _before(heap, (place - 1) >> 1, tick, link):
@@ -164,10 +197,12 @@ def _push(heap: Any, window: Any, tick: int, link: int) -> None:
 
 
 @inlined
-def _pop(heap: Any, window: Any) -> None:
+def _pop(heap: Integers, window: Window) -> None:
     window.late -= 1
     size = window.late
-    tick, link, place = heap[size, 0], heap[size, 1], 0
+    tick = heap[size, 0]
+    link = heap[size, 1]
+    place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
         child += _before(heap, child + 1, heap[child, 0], heap[child, 1])

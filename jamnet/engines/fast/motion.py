@@ -32,7 +32,8 @@ def origin_of(setup: Setup) -> int:
 
 def nodes_and_neighbours(setup: Setup) -> tuple[Any, Any]:
     """The nodes at tick 0, and ``around``: rows of a link and the node at its far end."""
-    topology, origin = setup.topology, origin_of(setup)
+    topology = setup.topology
+    origin = origin_of(setup)
     nodes = aligned_records(len(topology.nodes), NODE)
     nodes["anchor"] = [x - origin for x in setup.x0]
     nodes["last"] = np.cumsum(topology.degree)

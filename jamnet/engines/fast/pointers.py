@@ -21,6 +21,12 @@ from .compiling import specialised
 _T = TypeVar("_T")
 _Arrays = TypeVar("_Arrays", bound=tuple[Any, ...])
 
+# numba has no annotations for these.
+type_of: Callable[[Any], Any] = numba.typeof
+_tuple_type: Any = types.Tuple
+_llvm: Any = cgutils
+_intrinsic: Any = intrinsic
+
 _ROOM = 16  # words per item of a tuple, which is more than numba needs for an array with 3 axes
 
 
@@ -28,14 +34,19 @@ class Pointer(NamedTuple, Generic[_T]):
     """An address. Whoever makes one must keep alive what it points to."""
 
     address: int
-    kind: Any  # numba's type of the target. For a function: a tuple of its result and arguments
+    kind: Any  # numba's type of the target. For a function, as from ``kind_of``
 
 
 def pointer_to(compiled: Any) -> Pointer[Callable[..., Any]]:
     """A pointer to one of a numba function's ``overloads``."""
     address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
     signature = compiled.signature
-    return Pointer(address, types.Tuple([signature.return_type, *signature.args]))
+    return Pointer(address, kind_of(signature.return_type, *signature.args))
+
+
+def kind_of(result: Any, *arguments: Any) -> Any:
+    """The ``kind`` of a function with these types."""
+    return _tuple_type([result, *arguments])
 
 
 def _declare_call(_: Any, address: Any, kind: Any, arguments: Any) -> Any:
@@ -44,10 +55,10 @@ def _declare_call(_: Any, address: Any, kind: Any, arguments: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         prototype = context.call_conv.get_function_type(result, wanted)
         function = builder.inttoptr(values[0], prototype.as_pointer())
-        given = zip(cgutils.unpack_tuple(builder, values[2]), arguments, wanted, strict=True)
+        given = zip(_llvm.unpack_tuple(builder, values[2]), arguments, wanted, strict=True)
         passed = [context.cast(builder, *argument) for argument in given]
         status, value = context.call_conv.call_function(builder, function, result, wanted, passed)
-        with cgutils.if_unlikely(builder, status.is_error):
+        with _llvm.if_unlikely(builder, status.is_error):
             context.call_conv.return_status_propagate(builder, status)
         return value
 
@@ -71,9 +82,9 @@ def _declare_store(_: Any, address: Any, value: Any) -> Any:
 
 
 # For compiled code: ``call(address, kind, arguments)`` and ``load(address, kind)``.
-call: Callable[[int, Any, tuple[Any, ...]], Any] = intrinsic(_declare_call)
-load: Callable[[int, Any], Any] = intrinsic(_declare_load)
-_store: Callable[[int, Any], None] = intrinsic(_declare_store)
+call: Callable[[int, Any, tuple[Any, ...]], Any] = _intrinsic(_declare_call)
+load: Callable[[int, Any], Any] = _intrinsic(_declare_load)
+_store: Callable[[int, Any], None] = _intrinsic(_declare_store)
 
 
 def _pack(address: int, arrays: tuple[Any, ...]) -> None:
@@ -90,7 +101,7 @@ class Packed(Generic[_Arrays]):
         self._room = np.empty(_ROOM * len(arrays), np.int64)
         layout = type(arrays), *map(_layout, arrays)
         if layout not in _kinds:  # numba takes a millisecond to find a type
-            kind = numba.typeof(arrays)
+            kind = type_of(arrays)
             _kinds[layout] = kind, specialised(_pack, (types.int64, kind), _nrt=False).entry_point
         kind, self._pack = _kinds[layout]
         self.pointer: Pointer[_Arrays] = Pointer(self._room.ctypes.data, kind)

@@ -30,6 +30,7 @@ from .limits import FARTHEST, LAST_TICK
 from .link_queue import queue_for
 from .motion import aligned_records, nodes_and_neighbours, origin_of
 from .nodes import Nodes
+from .records import empty, zeros
 from .scope import LOCKSTEP
 from .without_numba import call
 
@@ -72,7 +73,7 @@ class _Following(Nodes):
         links["retry"] = setup.topology.retry
         nodes, around = nodes_and_neighbours(setup)
         nodes["moved"] = True
-        totals = np.zeros(1, TOTALS)
+        totals = zeros(1, TOTALS)
         totals["moved"] = len(nodes)
         totals["turned"] = True  # the start counts as a change
         self._queue = queue_for(len(links))
@@ -86,7 +87,7 @@ class _Following(Nodes):
             jams=np.empty((0, 2), np.int64),
             moved=np.arange(len(nodes), dtype=np.int32),
             totals=totals,
-            changes=np.empty(0, CHANGE),
+            changes=empty(0, CHANGE),
         )
 
     @property
@@ -151,7 +152,7 @@ class _Following(Nodes):
         graph = self._graph
         room = graph.changes[graph.totals["written"][0] :]
         if len(room) < 2 * len(graph.links):
-            room = np.empty(_BLOCK + 2 * len(graph.links), CHANGE)
+            room = empty(_BLOCK + 2 * len(graph.links), CHANGE)
         graph.totals["written"] = 0
         self._graph = graph._replace(changes=room)
         self._now, self.at_rest = self._loop(last)
@@ -240,14 +241,14 @@ class _Exchanging(_Following):
             drifts = bits(keys, np.zeros_like(keys)) % (2 * most + 1)
             ports["clock_rate"][:, side] = TRUE_RATE - most + drifts
             ports["stream"][:, side] = self._streams("jitter", side)
-        attempts = np.zeros((len(links), 2), medium.ATTEMPT)
+        attempts = zeros((len(links), 2), medium.ATTEMPT)
         attempts["start"] = -1
         self._medium = medium.Medium(
             protocol=exchange.PROTOCOLS.index(str(setup.protocol)),
             ports=ports,
             attempts=attempts,
-            messages=np.zeros(0, medium.MESSAGE),
-            totals=np.zeros(1, medium.TOTALS),
+            messages=zeros(0, medium.MESSAGE),
+            totals=zeros(1, medium.TOTALS),
         )
         self._safe_until = -1
 
@@ -271,7 +272,7 @@ class _Exchanging(_Following):
         old = self._medium.messages
         needed = int(self._medium.totals["used"][0]) + 3 * len(self._medium.ports)
         if needed >= len(old):
-            messages = np.zeros(2 * needed, medium.MESSAGE)
+            messages = zeros(2 * needed, medium.MESSAGE)
             messages[: len(old)] = old
             self._medium = self._medium._replace(messages=messages)
         last = min(last, self._safe_until)

@@ -41,3 +41,12 @@ def layout_of(record: type, align: bool = True) -> np.dtype[Any]:
     fields = typing.get_type_hints(record, include_extras=True).items()
     kinds = [(name, _STORED_AS.get(hint) or hint.__metadata__[0]) for name, hint in fields]
     return np.dtype(kinds, align=align)
+
+
+def zeros(shape: int | tuple[int, int], layout: np.dtype[Any]) -> Records[Any]:
+    return typing.cast("Records[Any]", np.zeros(shape, layout))
+
+
+def empty(shape: int | tuple[int, int], layout: np.dtype[Any]) -> Records[Any]:
+    """Records that take no memory until they are written."""
+    return typing.cast("Records[Any]", np.empty(shape, layout))

@@ -16,7 +16,7 @@ from ....scenarios.setup import Setup
 from ..graph import Link, Losses, links_of, losses_of
 from ..limits import LAST_TICK
 from ..link_queue import NEVER
-from ..records import Flags, Int32, Records, layout_of
+from ..records import Flags, Int32, Records, empty, layout_of, zeros
 
 _MOST_LOOKED = 500_000  # states that one call of the loop may note for the criterion
 _MOST_LOOKS = 256  # few enough that Ctrl-C is noticed soon, even if a goal is slow
@@ -156,7 +156,7 @@ def arrays_for(setup: Setup, laws: LawNetwork, room: int) -> Arrays:
     told = np.zeros((nodes, dims))
     for node, lie in laws.roles.lies.items():
         told[node] = [x / scale.per_second for x in lie]
-    lines = np.zeros(coordinates, CORNER)
+    lines = zeros(coordinates, CORNER)
     lines["anchor"] = setup.x0
     bodies = np.array([x / scale.per_second for x in setup.x0]).reshape(nodes, dims)
     return Arrays(
@@ -198,7 +198,7 @@ def arrays_for(setup: Setup, laws: LawNetwork, room: int) -> Arrays:
         eps=scale.seconds(setup.topology.eps),
         ends=np.zeros((nodes, dims)),
         flawed=np.zeros((nodes, dims + laws.inputs)),
-        corners=np.empty((coordinates, room), CORNER),
+        corners=empty((coordinates, room), CORNER),
         counts=np.ones(coordinates, np.int64),
         sent=np.zeros(room, np.int64),
         drive_ticks=np.zeros(room, np.int64),
@@ -209,8 +209,8 @@ def arrays_for(setup: Setup, laws: LawNetwork, room: int) -> Arrays:
     )
 
 
-def _progress_for(laws: LawNetwork) -> Any:
-    progress = np.zeros(1, _PROGRESS)
+def _progress_for(laws: LawNetwork) -> Records[Progress]:
+    progress = zeros(1, _PROGRESS)
     progress["step"] = laws.step or LAST_TICK + 1
     progress["crash"] = min(laws.roles.crash, LAST_TICK + 1)
     progress["node"] = -1

@@ -27,7 +27,7 @@ def seconds(ticks: int, digits: int, per_second: float) -> float:
     size = abs(ticks)
     if size <= 1 << 53:
         return float(ticks) / per_second
-    fives = np.int64(per_second) >> digits
+    fives = int(per_second) >> digits
     quotient, rest = divmod(size, fives)
     unit = 1.0 / (1 << digits)
     while quotient < 1 << 54:  # long division, until the last bit only breaks a tie

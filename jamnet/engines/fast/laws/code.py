@@ -4,7 +4,6 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numba import types
 
@@ -20,7 +19,7 @@ from ....laws.network import LawNetwork
 from ....results.trajectory import Floats
 from ....scenarios.setup import Setup
 from ..compiling import specialised
-from ..pointers import Packed, Pointer, pointer_to
+from ..pointers import Packed, Pointer, pointer_to, type_of
 from . import drivers, rounds
 from .arrays import Arrays
 from .flows import Steps, steps_of
@@ -119,7 +118,7 @@ class Code:
         arguments = self._rounds.resume, self._net.pointer, self._views.pointer, *more
 
         def make() -> Any:
-            return specialised(driver, tuple(map(numba.typeof, arguments)), **options).entry_point
+            return specialised(driver, tuple(map(type_of, arguments)), **options).entry_point
 
         return functools.partial(
             _once((driver, id(self._views.pointer.kind), key), make), *arguments
@@ -136,7 +135,7 @@ class Code:
         self._shared = [(array, array.copy()) for array in _writable_in(arguments, self._laws.name)]
         has_axes = self._setup.dims > 1
         try:
-            kinds = tuple(map(numba.typeof, arguments))
+            kinds = tuple(map(type_of, arguments))
             compiled = _overload_for(law.function, _type_of_view(has_axes), *kinds)
             refuse_randomness(law.function)
             result = compiled.signature.return_type
@@ -167,7 +166,7 @@ class Code:
             refuse_randomness(flow)
         except Exception as error:
             raise self._fault(error) from None
-        compiled = _overload_for(flow, *map(numba.typeof, (0.0, x, u)))
+        compiled = _overload_for(flow, *map(type_of, (0.0, x, u)))
         kind = compiled.signature.return_type
         if not isinstance(kind, types.Array) or (kind.dtype, kind.ndim) != (types.float64, x.ndim):
             raise UnsupportedError(f"a flow must return floats shaped as the states, not {kind}")
@@ -212,7 +211,7 @@ def _changes_parameters(name: str) -> UnsupportedError:
 
 
 def _compile_rounds(pointer: Pointer[Arrays]) -> _Rounds:
-    net = numba.typeof(pointer)
+    net = type_of(pointer)
     return _Rounds(
         resume=pointer_to(specialised(rounds.resume, (net,), _nrt=False)),
         read_at=specialised(rounds.read_at, (net, types.int64), _nrt=False).entry_point,
@@ -226,7 +225,7 @@ def _type_of_view(has_axes: bool) -> Any:
     state = floats if has_axes else 0.0
     heard = np.zeros((2, 2)) if has_axes else floats
     view = View(0.0, 0, state, np.zeros(2, np.int64), floats, heard, floats > 0, floats)
-    return numba.typeof(view)
+    return type_of(view)
 
 
 def _overload_for(function: Any, *kinds: Any) -> Any:

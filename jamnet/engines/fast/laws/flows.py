@@ -10,7 +10,7 @@ from agents import dynamics
 
 from ....results.trajectory import Floats
 from ..compiling import generic
-from ..pointers import pointer_to
+from ..pointers import kind_of, pointer_to
 
 register_jitable(error_model="numpy")(dynamics.advance)  # as ``flaw`` calls it by name
 _flaw = generic(dynamics.flaw)
@@ -19,8 +19,10 @@ _FLOAT = types.float64
 _ROWS = types.float64[:, ::1]
 _STEP = _FLOAT, _ROWS, _ROWS, _FLOAT, _FLOAT, _ROWS
 # The types of each function's result and arguments.
-MOVE = types.Tuple([_FLOAT, *_STEP])
-CHECK = types.Tuple([types.int64, *_STEP, _FLOAT, types.int64, _FLOAT])
+MOVE = kind_of(_FLOAT, *_STEP)
+CHECK = kind_of(types.int64, *_STEP, _FLOAT, types.int64, _FLOAT)
+
+_in_use: list[object] = []  # the functions whose addresses have been given out
 
 
 class Steps(NamedTuple):
@@ -66,9 +68,6 @@ def steps_of(flow: Callable[[float, Any, Any], Any], dims: int, inputs: int) -> 
         return _flaw(rates, t, start, u.reshape(u_shape), h, until, end, bend, count, eps)
 
     return Steps(_address(move, MOVE), _address(check, CHECK))
-
-
-_in_use: list[object] = []
 
 
 def _address(function: Any, kind: Any) -> int:

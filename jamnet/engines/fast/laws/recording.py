@@ -1,17 +1,20 @@
 """``Recording``: keeps a run's stretches, and works out what they hold only when it is asked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import Self, TypeVar
 
 from ....laws.network import LawNetwork
 from ....results.control_recorder import ControlRecorder
 from ....results.corner_recorder import CornerRecorder
 from ....results.result import Downtime
 from ....results.signals import Signal
-from ....results.trajectory import Floats
+from ....results.trajectory import Floats, Trajectory
 from ....scenarios.setup import Setup
 from .logs import Logs
 from .stretch import ArrayStretch, Traffic
+
+_T = TypeVar("_T")
 
 
 class Recording:
@@ -22,7 +25,8 @@ class Recording:
         self._laws = laws
         self._record = setup.scenario.record
         self._end = 0
-        self._unrecorded: list[ArrayStretch] = []
+        self._unhashed: list[ArrayStretch] = []
+        self._unkept: list[ArrayStretch] = []
         self._unlogged: list[Traffic] = []
         self._instants = [laws.roles.crash]  # not logged yet, besides rounds and plant steps
 
@@ -32,11 +36,13 @@ class Recording:
 
     def add(self, stretch: ArrayStretch) -> None:
         self._end = stretch.last
-        self._unrecorded.append(stretch)
+        self._unhashed.append(stretch)
+        self._unkept.append(stretch)
         if self._record is not False:
             self._unlogged.append(stretch.traffic)
         if self._record is not True:
-            self._record_all()
+            _feed(self._unhashed, self._recorder.hash)
+            _feed(self._unkept, self._recorder.keep)
             self._log_all()
 
     @cached_property
@@ -47,25 +53,27 @@ class Recording:
     def _logs(self) -> Logs:
         return Logs(self._setup, self._laws)
 
-    def _record_all(self) -> None:
-        while self._unrecorded:  # one by one, so that each one's memory is soon free
-            self._recorder.add(self._unrecorded[0])
-            del self._unrecorded[0]
-
     def _log_all(self) -> None:
-        while self._unlogged:
-            self._logs.add(self._unlogged[0], self._instants)
-            del self._unlogged[0]
+        _feed(self._unlogged, lambda traffic: self._logs.add(traffic, self._instants))
 
     @property
-    def recorder(self) -> CornerRecorder:
-        self._record_all()
-        return self._recorder
+    def recorder(self) -> Self:
+        return self
+
+    @property
+    def fingerprint(self) -> str:
+        _feed(self._unhashed, self._recorder.hash)
+        return self._recorder.fingerprint
+
+    def trajectory(self, end: int, final: list[int]) -> Trajectory | None:
+        _feed(self._unkept, self._recorder.keep)
+        return self._recorder.trajectory(end, final)
 
     @property
     def overshoot(self) -> int:
         assert self._setup.assignment
-        return self.recorder.overshoot(self._setup.assignment.faulty)
+        _feed(self._unkept, self._recorder.keep)
+        return self._recorder.overshoot(self._setup.assignment.faulty)
 
     @property
     def traffic(self) -> Floats | None:
@@ -86,3 +94,10 @@ class Recording:
         roles = self._laws.roles
         crashed = sorted(roles.crashing) if roles.crash <= self._end else []
         return [Downtime(node, roles.crash, None) for node in crashed]
+
+
+def _feed(waiting: list[_T], take: Callable[[_T], None]) -> None:
+    """Hand the items over one by one, so that the memory of each is soon free."""
+    while waiting:
+        take(waiting[0])
+        del waiting[0]

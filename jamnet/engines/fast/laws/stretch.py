@@ -1,7 +1,6 @@
 """``ArrayStretch``: a piece of the trajectory, copied from the arrays of the compiled rounds."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from channel.intervals import Integers
 from ....results.trajectory import Floats
 from ....scenarios.setup import Setup
 from ..compiling import inlined, kernel
-from ..records import Records
+from ..records import Records, empty
 from .arrays import CORNER, Arrays, Corner
 from .bodies import state_at
 from .digits import LONGEST_TEXT, write
@@ -51,10 +50,12 @@ class ArrayStretch:
         self.last = last
         self._made: list[int] = net.counts.tolist()  # corners that the run made itself
         self._counts = net.counts.copy()
-        self._corners: Any = np.empty((len(self._made), max(self._made) + 1), CORNER)
+        self._corners: Any = empty((len(self._made), max(self._made) + 1), CORNER)
         self._ranges = np.empty((2, len(self._made)), np.int64)
         ends = net.ticks if net.step else net.ticks[:0]
         _copy(net.corners, self._counts, ends, self.first, last, self._corners, self._ranges)
+        self.lows: list[int] = self._ranges[0].tolist()
+        self.highs: list[int] = self._ranges[1].tolist()
         drives = net.progress["drives"][0]
         self.traffic = Traffic(
             last=last,
@@ -64,14 +65,6 @@ class ArrayStretch:
             drive_ticks=net.drive_ticks[:drives].copy(),
             drive_inputs=net.drive_inputs[:drives].copy(),
         )
-
-    @cached_property
-    def lows(self) -> list[int]:
-        return list(self._ranges[0].tolist())
-
-    @cached_property
-    def highs(self) -> list[int]:
-        return list(self._ranges[1].tolist())
 
     def maybe_wide(self) -> Iterator[tuple[int, int, int]]:
         """See ``Stretch``. The latest ticks come first, so the criterion can skip most others."""

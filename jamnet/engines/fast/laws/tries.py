@@ -1,7 +1,6 @@
 """``LawTries``: one network of laws, run again and again under jams that are known in advance."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from channel.timeline import Timeline
@@ -16,6 +15,8 @@ from ..link_queue import NEVER
 from ..run import FastRun
 from .network import Network
 from .nodes import LawNodes
+from .recording import Recording
+from .stretch import ArrayStretch
 
 # Starts and ends in order, by link. Under None are those of all links that have no entry.
 Jams = Mapping[int | None, Sequence[tuple[int, int]]]
@@ -25,8 +26,8 @@ class LawTries:
     """The setup has an ``until`` and no strategies. The jams must keep to its limits.
 
     Unless an invariant can end it early, such a run lasts to ``until`` whatever its verdict. So a
-    try plays only the rounds, which give the final states. If more is asked of it, the whole run is
-    made then, and for each later try at once.
+    try plays only the rounds, which give the final states. If its trajectory or anything else is
+    asked for, it is played again for that, and later tries provide as much at once.
     """
 
     def __init__(self, setup: Setup, laws: LawNetwork) -> None:
@@ -39,21 +40,35 @@ class LawTries:
         conditions = conditions_for(setup, jammer_for(setup, Timeline()))
         absences = conditions.absences_between(0, setup.until)
         self._absences = outage_rows(absences) if absences else None
-        self.is_quick = setup.invariant is None  # whether the final states have been enough so far
+        self._needs_corners = False
+        self._needs_verdict = setup.invariant is not None
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether the final states have been enough so far."""
+        return not (self._needs_corners or self._needs_verdict)
 
     def output(self, jams: Jams) -> EngineOutput:
-        if not self.is_quick:
+        if self._needs_verdict:
             return self.whole_run(jams)
+        recording = Recording(self._setup, self._network.laws) if self._needs_corners else None
         return EngineOutput.deferring(
-            _WholeRun(self, jams),
+            _Remainder(self, jams, recording),
             engine="fast",
             end=self._until,
-            states=self._final_states(jams),
+            states=self._play(jams, recording),
             faulty=self._faulty,
         )
 
+    def recording(self, jams: Jams) -> Recording:
+        """The corners of a run, which give its trajectory and its fingerprint."""
+        self._needs_corners = True
+        recording = Recording(self._setup, self._network.laws)
+        self._play(jams, recording)
+        return recording
+
     def whole_run(self, jams: Jams) -> EngineOutput:
-        self.is_quick = False
+        self._needs_verdict = True
         self._network.restart()
         run = FastRun(self._setup, Monitor(), LawNodes(self._network))
         for link, own in jams.items():
@@ -61,7 +76,8 @@ class LawTries:
             run.jammer.tracks.plan(links, [start for start, _ in own], [end for _, end in own])
         return run.output()
 
-    def _final_states(self, jams: Jams) -> list[int]:
+    def _play(self, jams: Jams, recording: Recording | None) -> list[int]:
+        """Play the rounds alone, and return the final states."""
         network = self._network
         network.restart()
         network.set_jams(*self._rows_of(jams))
@@ -69,9 +85,11 @@ class LawTries:
             network.set_absences(*self._absences)
         while True:
             network.advance(self._until)
-            states = network.read()
+            states: list[int] = network.read().tolist()
+            if recording:
+                recording.add(ArrayStretch(self._setup, network.net, network.began, network.now))
             if network.now == self._until:
-                return states.tolist()  # type: ignore[no-any-return]
+                return states
             network.begin_stretch()
 
     def _rows_of(self, jams: Jams) -> tuple[list[tuple[int, int]], list[int]]:
@@ -86,18 +104,18 @@ class LawTries:
         return rows, [first_rows.get(link, shared) for link in self._links]
 
 
-class _WholeRun:
-    """Stands in for a try's output, which it makes when the first field is asked for."""
+class _Remainder:
+    """The fields of a try's output that its rounds alone do not give."""
 
-    def __init__(self, tries: LawTries, jams: Jams) -> None:
+    def __init__(self, tries: LawTries, jams: Jams, recording: Recording | None) -> None:
         self._tries = tries
         self._jams = jams
-
-    @cached_property
-    def _output(self) -> EngineOutput:
-        return self._tries.whole_run(self._jams)
+        self._recording = recording
+        self._output: EngineOutput | None = None
 
     def __getattr__(self, name: str) -> Any:
-        if name == "_output":  # or an AttributeError in the run would lead back here without end
-            raise RuntimeError("the whole run of a try failed")
+        if name in ("recorder", "overshoot") and not self._output:
+            self._recording = self._recording or self._tries.recording(self._jams)
+            return getattr(self._recording, name)
+        self._output = self._output or self._tries.whole_run(self._jams)
         return getattr(self._output, name)

@@ -12,9 +12,9 @@ import jamnet
 
 numba = pytest.importorskip("numba")
 
-from jamnet.engines.fast.laws import code, rounds  # noqa: E402
+from jamnet.engines.fast.laws import code, network, rounds  # noqa: E402
 from tests.jamnet.engines.fast.random_laws import averaging, leaking, random_law_scenario, restless  # noqa: E402
-from tests.jamnet.engines.fast.random_runs import compared, differences  # noqa: E402
+from tests.jamnet.engines.fast.random_runs import compared, differences, off_centre, winding  # noqa: E402
 
 RING = jamnet.Scenario(topology="ring", nodes=4, agent="laplacian", until=1)
 
@@ -30,6 +30,32 @@ def test_they_agree_on_a_users_law_with_several_axes_and_on_a_compiled_flow():
     metrics = {"last": lambda result: result.signal("input", [1])[0, 0]}
     plant = jamnet.Plant(leaking, step=0.007)
     assert not differences(attrs.evolve(RING, plant=plant, metrics=metrics))
+    noisy = attrs.evolve(plant, noise=0.01)
+    assert not differences(attrs.evolve(RING, plant=noisy, goal=off_centre, invariant=winding))
+
+
+def test_they_give_the_same_notice_of_a_coarse_step():
+    plant = jamnet.Plant(leaking, step=9)
+    fields = {"params": {"laplacian.period": 9, "gain": 0.01}, "jammer": "none", "until": 40}
+    result, different = compared(attrs.evolve(RING, plant=plant, **fields))
+    assert "too coarse" in result.notices[0]
+    assert not different
+
+
+def test_noise_and_absences_do_not_depend_on_the_stretches(monkeypatch):
+    monkeypatch.setattr(network, "_MOST_INSTANTS", 16)
+    plant = jamnet.Plant.linear(-1, 1, step=0.03)
+    absent = [(0, 1, 0.1, 0.52), (0, 3, 0.3, math.inf)]
+    fields = {"plant": attrs.evolve(plant, noise=0.1), "absent": absent, "record": 0.025}
+    assert not differences(attrs.evolve(RING, **fields))
+
+
+def test_a_failure_has_the_run_up_to_it():
+    with pytest.raises(jamnet.PluginError) as caught:
+        jamnet.run(attrs.evolve(RING, agent=faulty, params={"fault": 1}), "fast")
+    result = caught.value.result
+    assert (result.stop, result.t_end, result.attempts) == ("failed", 0.3, 4 * 4)
+    assert result.states([0.3])[0].tolist() == list(result.x_final.values())
 
 
 def test_they_agree_on_states_whose_ticks_no_float_holds():
@@ -47,11 +73,26 @@ def test_ticks_become_seconds_as_in_python():
         assert times.tolist() == [tick / 10**digits for tick in ticks]
 
 
-def test_a_law_compiles_once_whatever_the_network_and_the_parameters():
-    jamnet.run(attrs.evolve(RING, agent=restless, params={"gain": 1.0}), "fast")
-    compiled = len(code._compiled), len(restless.law.signatures)
-    jamnet.run(attrs.evolve(RING, agent=restless, params={"gain": 0.3}, nodes=9), "fast")
-    assert (len(code._compiled), len(restless.law.signatures)) == compiled
+def compilations(**fields):
+    with numba.core.event.install_recorder("numba:compile") as recorder:
+        jamnet.run(attrs.evolve(RING, **fields), "fast")
+    return [event.data["dispatcher"] for _, event in recorder.buffer if event.is_start]
+
+
+def test_a_law_compiles_once_and_nothing_else_compiles_for_it():
+    compilations(agent=restless, params={"gain": 1.0})
+    assert not compilations(agent=restless, params={"gain": 0.3}, nodes=9)
+    another = jamnet.sampled(period=0.1)(numba.njit(lambda view, gain=2.0: gain))
+    assert compilations(agent=another) == [another.law]
+
+
+def test_a_law_may_have_a_signature_or_spare_arguments():
+    view = code._type_of_view(has_axes=False)
+    whole = numba.njit(numba.int64(view, numba.float64))(lambda view, rate=2: 1.3 * rate)
+    spare = numba.njit(lambda view, *rest: 2.0 + len(rest))
+    for law in (whole, spare):
+        scenario = attrs.evolve(RING, agent=jamnet.sampled(period=0.1)(law), x0=[0] * 4)
+        assert jamnet.run(scenario, "fast").mean == 2
 
 
 @jamnet.sampled(period=0.1)
