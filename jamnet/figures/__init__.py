@@ -5,6 +5,7 @@
 ``jamming``, ``budgets``, ``network``, ``space``     the other figures of one run
 ``story``, ``sequence_diagram``                      a span's events in order, and their diagram
 ``comparison``, ``sweeps``                           figures of several runs
+``regions``                                          what a design is proved to take, or breaks it
 ``sweep_view``, ``sweep_panel``, ``sweep_labels``    the parts of a sweep's figure
 ``style``, ``node_styles``                           colours, legends, and how each node is drawn
 ``labels``, ``outages``                              short names; what stood in a link's way
@@ -19,6 +20,7 @@ from .comparison import compare
 from .jamming import timeline
 from .network import graph
 from .over_time import disagreement, rates, signal, states
+from .regions import tolerance
 from .sequence_diagram import sequence
 from .space import paths
 from .sweeps import sweep
@@ -37,4 +39,5 @@ __all__ = [
     "states",
     "sweep",
     "timeline",
+    "tolerance",
 ]

@@ -47,14 +47,21 @@ def triggered(jams):
         events.append(now)
 
 
-def leader(jams, hold):
+def leader(jams, hold, x0, rounds):
+    """The spread at each round. Here a jam is a start and an end, on both links."""
     step = expm(0.1 * np.array([[0, 2, 0], [-2, 0.4, 1], [0, 0, 0]]))[:2]
-    states, u = [np.array([(1, 0), (0, 0), (0.5, 1)])], np.zeros(3)
-    for k in range(80):
-        x, answered = states[-1], np.diag(free(jams, 3, k / 10), 1)
-        u[1:] = np.where(answered, (x[:-1] - x[1:]) @ [2, 6], u[1:] if hold else 0)
-        states.append(np.column_stack([x, u]) @ step.T)
-    return np.array(states)
+    x = np.array(x0, dtype=float)
+    x -= x[0]  # as seen from the leader, whose own swing grows without bound
+    u = np.zeros(3)
+    spreads = [np.ptp(x, axis=0).max()]
+    for k in range(rounds):
+        if not any(start <= k / 10 < end or start == k / 10 for start, end in jams):
+            u[1:] = (x[:-1] - x[1:]) @ [2, 6]
+        elif not hold:
+            u[1:] = 0
+        x = np.column_stack([x, u]) @ step.T
+        spreads.append(np.ptp(x, axis=0).max())
+    return spreads
 
 
 def platoon(jams, headway):

@@ -41,6 +41,7 @@ def study(monkeypatch, tmp_path, capsys):
         path = ROOT / "examples" / f"{name}.py"
         monkeypatch.setattr(jamnet, "run", keeping(jamnet.run))
         monkeypatch.setattr(jamnet, "attack", keeping(jamnet.attack, workers=1))
+        monkeypatch.setattr(jamnet, "tolerance", keeping(jamnet.tolerance))
         monkeypatch.setattr(Figure, "savefig", pictures.savefig)
         monkeypatch.syspath_prepend(path.parent)
         monkeypatch.chdir(tmp_path)
@@ -90,11 +91,15 @@ def test_a_trigger_saves_messages_and_an_outage_moves_the_mean(study):
 
 
 def test_a_held_input_is_broken_by_less_jamming_than_a_zero_input(study):
-    results = study("leader")
-    for result in results:
-        expected = models.leader(result.jamming, result.scenario.params["hold"])
-        assert_allclose(sampled(result), expected, rtol=1e-6, atol=1e-6)
-    assert [result.spread > 1 for result in results] == [0, 0, 0, 1, 0, 0, 1]
+    for zero, held in zip(*study("leader"), strict=True):
+        assert held.proved <= held.broken < zero.proved <= zero.broken
+        for found, hold in ((zero, False), (held, True)):
+            attack = found.attack
+            jams = [(float(row.start), float(row.end)) for row in attack.schedule]
+            x0 = list(attack.x0.values()) if isinstance(attack.x0, dict) else attack.x0
+            spreads = models.leader(jams, hold, x0, round(10 * attack.until))
+            assert spreads[-1] == pytest.approx(found.errors[1], rel=1e-3)
+            assert spreads[-1] > spreads[0]
 
 
 def test_a_jam_crashes_the_platoon_unless_its_headway_is_longer(study):
