@@ -7,10 +7,10 @@ import attrs
 
 from channel.errors import InputError, printable
 
+from ..attacks.options import Options
 from ..files.writing import strict
 from ..sweeps.sweep import sweep
 from ..sweeps.table import Sweep
-from .attack import options_from
 from .flags import Flags
 from .options import scenario_from, whole
 from .screen import as_json
@@ -19,15 +19,15 @@ from .screen import as_json
 def command(flags: Flags) -> tuple[int, str]:
     if flags.get("attack"):  # as for the command ``attack``, this sets a recording aside too
         flags = {"jammer": ["none"], **flags}
-    given = options_from(flags)
+    given = [name for name in Options._fields if name in flags]
     scenario, flags = scenario_from(flags)
     if given and not flags.get("attack"):
-        raise InputError(f"--{next(iter(given)).replace('_', '-')} needs --attack")
+        raise InputError(f"--{given[0].replace('_', '-')} needs --attack")
     done = sweep(
         scenario,
         seeds=whole(flags, "seeds", None),
         vary=flags["vary"],
-        attack=options_from(flags) if flags.get("attack") else None,
+        attack=_attack_of(flags),
         out=flags.get("out"),
         workers=whole(flags, "workers", None),
         engine=flags.get("engine", "auto"),
@@ -40,6 +40,14 @@ def command(flags: Flags) -> tuple[int, str]:
         text += f"\nThe rows are in {printable(str(Path(flags['out'], 'runs.csv')))}."
         text += " The same command goes on from here." if done.missing else ""
     return _status_of(done), text
+
+
+def _attack_of(flags: Flags) -> dict[str, Any] | None:
+    if not flags.get("attack"):
+        return None
+    from .attack import options_from  # which imports numba
+
+    return options_from(flags)
 
 
 def _status_of(done: Sweep) -> int:

@@ -9,7 +9,7 @@ from channel.errors import InputError, suggest
 from channel.space import Space
 from channel.supervisor import Plugin
 
-from ..attacks.choice import OPTIONS, check_search
+from ..attacks.options import Options
 from ..engines.fast.engine import check_fit
 from ..scenarios.assignment import Assignment, Part
 from ..scenarios.field_checks import BUDGET_KEYS
@@ -54,7 +54,8 @@ def checked(points: Sequence[Point], engine: str) -> list[CheckedPoint]:
             continue
         if not {name, f"param.{name}", f"params.{name}"} & points[0].labels.keys():
             raise UnknownParameterError(name, known)
-        names = [*FIELDS, *BUDGET_KEYS, *known, *(() if points[0].attack is None else OPTIONS)]
+        options = () if points[0].attack is None else Options._fields
+        names = [*FIELDS, *BUDGET_KEYS, *known, *options]
         raise InputError(f"cannot vary {name!r}; {suggest(name, names)}")
     return fitted
 
@@ -62,6 +63,8 @@ def checked(points: Sequence[Point], engine: str) -> list[CheckedPoint]:
 def _checked_point(point: Point, setup: Setup) -> CheckedPoint:
     attack = objective = None
     if point.attack is not None:
+        from ..attacks.choice import check_search  # which imports numba
+
         as_given = attrs.evolve(point.scenario, params=setup.scenario.params)
         objective = check_search(as_given, point.attack)
         if objective == "violation" and setup.invariant:

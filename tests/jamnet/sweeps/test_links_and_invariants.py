@@ -122,7 +122,7 @@ def test_noise_varies_and_differs_by_seed(caplog):
 
 MOVING = {"dims": 2, "positions": "state", "reach": 2}
 DIFFERENT = {
-    "invariant": lambda k: {"invariant": below(k), "until": 1},
+    "invariant": lambda k: {"invariant": below(k)},
     "absent": lambda k: {"absent": [(0, 1, 0, 1 + k)]},
     "absent or jammed": lambda k: {"jammer": "none", ("absent", "schedule")[k]: [(0, 1, 0, 1)]},
     "mobile": lambda k: MOVING | {"mobile": bool(k)},
@@ -132,7 +132,7 @@ DIFFERENT = {
 
 @pytest.mark.parametrize("fields", DIFFERENT.values(), ids=DIFFERENT)
 def test_they_are_part_of_a_rows_identity(fields):
-    first, again, second = (settings(graph=[(0, 1)], **fields(k)) for k in (0, 0, 1))
+    first, again, second = (settings(graph=[(0, 1)], until=1, **fields(k)) for k in (0, 0, 1))
     assert first == again != second
 
 

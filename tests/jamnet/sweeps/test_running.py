@@ -14,6 +14,7 @@ import jamnet
 from jamnet.sweeps.estimates import t_quantile
 from jamnet.sweeps.store import read_sweep
 from tests.conftest import PAPER_BUDGET, ROOT, RUNNER, environment, in_new_process
+from tests.processes import python
 
 
 def rows_in(folder):
@@ -40,6 +41,11 @@ def test_rows_are_single_runs_whatever_the_workers(shared_workers, cli):
     alone = cli(*f"--nodes 6 --budget {budget} --eps 0.2 --param duty=0.5 --seed 1 --json".split())
     for key in ("stop", "t_star", "attempts", "fingerprint"):
         assert row[key] == str(alone.json[key])
+
+
+def test_a_sweep_on_trio_does_not_wait_for_numba():
+    imports = "import sys, jamnet.cli.sweep, jamnet.workers.local; print('numba' in sys.modules)"
+    assert python("-c", imports).stdout.strip() == "False"
 
 
 def test_statistics_and_the_choice_of_engine(made):

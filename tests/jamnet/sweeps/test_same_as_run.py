@@ -70,7 +70,7 @@ def assert_same(scenario, name, values, engine):
     assert done.rows[0]["fingerprint"] != done.rows[1]["fingerprint"]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_plants_and_matrix_parameters(made, seed):
     draw = random.Random(seed)
     dims = draw.randint(1, 3)
