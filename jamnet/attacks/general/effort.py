@@ -16,7 +16,7 @@ from ...verdict.goal import LOOKS
 from .limits import BOTH, Limits
 
 _IN_ALL = 3_000_000  # about a minute on two cores
-_COMPILING = 600_000  # with less of the nodes' work in all, the fast engine does not pay
+_COMPILING = 150_000  # with less of the nodes' work in all, the fast engine does not pay
 _FEWEST = 60  # tries, by default
 
 _LINK = 3
@@ -49,8 +49,10 @@ def effort_for(
     if setup.plant and not isinstance(setup.plant.flow, LinearFlow):
         by_nodes += _FLOW * (instants + looks)
     path = _FAST_LAW if setup.has_agents else _FAST_PROTOCOL
-    most = path.most if setup.has_agents else _TRIO.most  # only Trio hears a protocol's attempts
-    if (tries or most) * by_nodes <= _COMPILING or not _can_compile(setup, limits):
+    on_trio = (tries or path.most) * by_nodes
+    if not setup.has_agents:  # only Trio hears a protocol's attempts, which is worth a longer wait
+        on_trio = (tries or _TRIO.most) * by_nodes // 4
+    if on_trio <= _COMPILING or not _can_compile(setup, limits):
         path = _TRIO
     work = (
         path.setting_up

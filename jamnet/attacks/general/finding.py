@@ -87,6 +87,7 @@ class _Finder:
             raise KeyboardInterrupt
         self._clear_value = objective.value(self._clear)
         self._clear_harm = objective.harm(self._clear, self._clear_value)
+        self._is_comparable = has_end(setup)  # else the tries get an end that this run had not
         if not has_end(setup):
             until = f"{max(1, _PATIENCE * self._clear.t_end):.2g}"
             scenario = attrs.evolve(scenario, until=until)
@@ -172,7 +173,7 @@ class _Finder:
                 f"{trial.error}\nThis happens without jamming, but only in the copy of your code "
                 "that the search runs."
             )
-        self._copy_differs = trial.harm != self._clear_harm
+        self._copy_differs = self._is_comparable and trial.harm != self._clear_harm
         if trial.ticks:
             crew.ground = crew.ground._replace(ticks=trial.ticks)
         return trial

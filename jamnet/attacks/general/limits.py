@@ -150,14 +150,18 @@ class Limits:
         text = self.topology.scale.text
         rows = []
         for link, jams in by_link(schedule).items():
-            longer = [jam.between(jam.first, jam.last + bool(jam.length)) for jam in jams]
-            has_room = self.granted(link, longer) == longer
-            for _, start, end, side in longer if has_room else half_open(jams):
-                times = text(start), text(end)
-                is_one_row = link == EVERY and side == BOTH
+            is_one_row = link == EVERY and BOTH in self.sides
+            for _, start, end, side in self._as_rows(link, jams):
                 for source, target in [(None, None)] if is_one_row else self.pairs(link, side):
+                    times = text(start), text(end)
                     rows.append(Row(source, target, *times, "the attack", side != BOTH))
         return rows
+
+    def _as_rows(self, link: int, jams: list[Jam]) -> Iterator[tuple[int, int, int, int]]:
+        longer = [jam.between(jam.first, jam.last + bool(jam.length)) for jam in jams]
+        has_room = self.granted(link, longer) == longer
+        for jam, row in zip(jams, longer, strict=True):
+            yield from [row] if has_room and jam.last < self.horizon else half_open([jam])
 
     def stars(self, link: int) -> list[Sequence[int]]:
         """For each end of a link, all the links of that node."""

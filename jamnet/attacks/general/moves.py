@@ -66,7 +66,7 @@ class Moves:
     def start_from(self, schedule: Schedule, attempts: Attempts) -> None:
         """The moves that follow change this schedule, whose run made these attempts."""
         self._attempts = attempts
-        self._jams = self._limits.fit(attempts.cheapest(schedule))
+        self._jams = tuple(filter(attempts.hit, self._limits.fit(attempts.cheapest(schedule))))
         self._size = _size(self._jams)
 
     def neighbour(self) -> Schedule:

@@ -19,6 +19,7 @@ from .survey import Survey
 from .trial import WIDEST, Strategy
 
 _REPEATS = 200  # jams per link in an opening, at most
+_FEWEST = 16  # openings, if the tries allow
 _MOST_REQUESTS = 3_000_000
 # Multiples of these, modulo 1, are evenly spread however many are taken: on a line, and in a cube.
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -35,6 +36,7 @@ class Openings:
         self._span = survey.span
         self._grid: int = 10 ** max(0, len(str(self._span)) - 4)  # round times are easier to read
         self._rng = random.Random(setup.scenario.seed)
+        self._has_patterns = any(limits.most_jams(link, self._span) > 1 for link in limits.links)
 
     def built_in(self, links: Sequence[int]) -> list[Strategy]:
         """Each built-in strategy with its defaults, on these links."""
@@ -62,7 +64,9 @@ class Openings:
         ]
 
     def schedules(self, most: int, attempts: Attempts, is_steady: bool) -> list[Schedule]:
-        """Different schedules, of which those that use few tries come first."""
+        """At most so many different schedules. Any number of them is spread over the run."""
+        if not self._has_patterns:
+            most = max(min(most, _FEWEST), most * 2 // 5)
         found: dict[Schedule, None] = {}
         for jams in islice(self._patterns(attempts), 6 * most):
             schedule = self._limits.fit(jams)
@@ -98,7 +102,7 @@ class Openings:
             few = choices[turn % len(choices)]
             is_dense = turn // len(choices) % 2 == 0
             yield self._sided([self._train(link, start, is_dense) for link in few], attempts)
-            if limits.most_jams(links[0], self._span) < 2:
+            if not self._has_patterns:
                 continue
             for number in range(3 * turn, 3 * turn + 3):
                 point = [
@@ -137,7 +141,7 @@ class Openings:
         limits = self._limits
         span = self._span
         most = min(_REPEATS, limits.most_jams(link, span))
-        spare = limits.most_jams(link, 0)
+        spare = min((budget.eta for budget in limits.budgets[link]), default=1)
         # Jams that the bucket holds at the start can come at any pace, and others as it refills.
         shortest = span / most if most > 2 * spare else span / most / 4
         cycle = max(1, self._round(shortest * (span / 2 / shortest) ** (pace**1.5)))

@@ -15,7 +15,7 @@ class Survey:
 
     def __init__(self, setup: Setup, limits: Limits, unjammed: Result) -> None:
         self._together = limits.together
-        self.span = history_of(unjammed).end or limits.horizon
+        self.span = history_of(unjammed).end or limits.horizon or 1
         states = unjammed.states(np.linspace(0, unjammed.t_end, _MOMENTS, endpoint=False))
         weights = link_weights(setup)
         self._widths = np.array([widths(setup, weights, moment) for moment in states])
