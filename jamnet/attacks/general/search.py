@@ -17,11 +17,11 @@ from .trial import Attack, Trial, merit
 from .walk import Task, each_of
 
 _NEGLIGIBLE = 0.001  # the share of the harm that a simpler schedule may lose
-_RISE = 0.01  # the share of the harm whose gain in the last third counts as still rising
+_RISE = 0.01  # the share of the harm whose gain in the last half counts as still rising
 _SHRINKING = 300  # further tries that may go to shrinking a violation or a fault
 _MOST_OPENINGS = 3000
 _PEERS = 8  # chains whose jams another may take over
-_TELLING = 50  # with fewer tries of moves, a harm that stays does not show that it has levelled off
+_TELLING = 60  # with fewer moves per jam, a harm that stays may still be far from the worst
 
 
 class _Chain(NamedTuple):
@@ -165,14 +165,15 @@ class Search:
         return anneal, chains[place].present, self._clear.harm, heat, peers[:_PEERS]
 
     def _has_risen(self, moves: int) -> bool | None:
-        """Whether the harm grew in the last third of the tries; None if that tells nothing."""
+        """Whether the harm grew in the last half of the tries; None if that tells nothing."""
         if self._is_done:
             return False
-        earlier = [harm for count, harm in self._progress if 3 * count <= 2 * self._crew.count]
+        earlier = [harm for count, harm in self._progress if 2 * count <= self._crew.count]
         before = max([self._clear.harm, *earlier])
         if before < lessened(self._best.harm, self._clear.harm, 1 - _RISE):
             return True
-        return False if moves >= _TELLING and before > self._clear.harm else None
+        is_telling = moves >= _TELLING * len(self._best.schedule) and before > self._clear.harm
+        return False if is_telling else None
 
     def _shrunk(self, rival: Harm) -> Trial:
         """The best schedule, made simple. Its harm stays, and is no less than the rival's."""

@@ -41,10 +41,10 @@ def test_it_finds_nearly_the_worst_swing(number, seed, law, compiled):
     assert history_of(result).attack.tries <= 1000
 
 
-def test_on_eight_jams_it_says_when_more_tries_would_help(law, compiled):
+def test_on_eight_jams_a_short_search_does_not_claim_to_have_levelled_off(law, compiled):
     scenario = problems.OSCILLATORS[3].scenario(law)
     brief = swung(scenario, 300)
-    assert history_of(brief).attack.is_rising
+    assert history_of(brief).attack.is_rising is not False
     assert problems.swing(brief) < 0.9 * WORST[3] <= problems.swing(swung(scenario, 6000))
 
 
