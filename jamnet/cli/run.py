@@ -5,9 +5,8 @@ from pathlib import Path
 import attrs
 
 from channel.errors import InputError, PluginError
-from channel.notices import keeping_notices, notice
+from channel.notices import keeping_notices, notice, without_notices
 
-from ..attacks.quiet import without_notices
 from ..engines.monitor import Monitor, catching_interrupts
 from ..engines.running import execute
 from ..engines.slow_runs import noticing_slowness
