@@ -8,6 +8,7 @@
 ``bodies``     the compiled motion of the nodes, with or without a plant
 ``drivers``    the thin compiled loops that call the laws in between
 ``code``       compiles a law and its driver, and reports the errors of users' code
+``kinds``      what numba's types say of a user's function
 ``flows``      compiles the steps of a plant's flow
 ``stretch``    the corners of the trajectory, as the recorder and the criterion take them
 ``digits``     writes those corners as the text that the fingerprint hashes

@@ -9,8 +9,8 @@ from numba import types
 
 from agents.bodies import checked_rates
 from agents.compiled import explained, refuse_randomness
+from agents.laws import pull, trimmed_pull
 from agents.plant import name_of_plant
-from agents.sampled import View
 from agents.values import checked
 from channel.errors import InputError, PluginError, UnsupportedError, blame, defined_at
 
@@ -23,6 +23,7 @@ from ..pointers import Packed, Pointer, pointer_to, type_of
 from . import drivers, rounds
 from .arrays import Arrays
 from .flows import Steps, steps_of
+from .kinds import is_common, is_input, is_real, overload_for, type_of_view
 
 
 class _Rounds(NamedTuple):
@@ -127,8 +128,8 @@ class Code:
     def _builtin_player(self, law: BuiltinLaw) -> Callable[[], object]:
         gain, rows = (law.gain, []) if isinstance(law.gain, float) else (0.0, law.gain)
         matrix = np.array(rows, np.float64).reshape(-1, self._setup.dims)
-        terms = drivers.BuiltinTerms(law.trims, law.hold, law.f, gain, matrix)
-        return self._player(drivers.play_builtin, None, terms)
+        terms = drivers.BuiltinTerms(law.hold, law.f, gain, matrix)
+        return self._player(drivers.play_builtin, None, _rule_of(law.trims), terms, _nrt=False)
 
     def _player_of(self, law: OwnLaw) -> Callable[[], object]:
         arguments = law.arguments
@@ -136,7 +137,7 @@ class Code:
         has_axes = self._setup.dims > 1
         try:
             kinds = tuple(map(type_of, arguments))
-            compiled = _overload_for(law.function, _type_of_view(has_axes), *kinds)
+            compiled = overload_for(law.function, type_of_view(has_axes), *kinds)
             refuse_randomness(law.function)
             result = compiled.signature.return_type
             if result == types.none or getattr(result, "ndim", 0) > 1:
@@ -144,7 +145,7 @@ class Code:
         except Exception as error:
             self._nodes[0] = np.argmax(self._net.arrays.polls)
             raise self._fault(error) from None
-        if not _is_input(result):
+        if not is_input(result):
             raise UnsupportedError(
                 f"a law must always return a number, or numbers of one type in a row, but "
                 f"{self._laws.name} returns {result}"
@@ -153,8 +154,8 @@ class Code:
             arguments += ((),)
         self._law = compiled  # to keep its code alive
         pointer = pointer_to(compiled)
-        keep = all(map(_is_common, (result, *kinds)))
-        allocates = not (keep and drivers.is_real(result))  # else no reference needs counting
+        keep = all(map(is_common, (result, *kinds)))
+        allocates = not (keep and is_real(result))  # else no reference needs counting
         key = kinds, pointer.kind
         return self._player(drivers.play_law, key, pointer, arguments, keep=keep, _nrt=allocates)
 
@@ -166,7 +167,7 @@ class Code:
             refuse_randomness(flow)
         except Exception as error:
             raise self._fault(error) from None
-        compiled = _overload_for(flow, *map(type_of, (0.0, x, u)))
+        compiled = overload_for(flow, *map(type_of, (0.0, x, u)))
         kind = compiled.signature.return_type
         if not isinstance(kind, types.Array) or (kind.dtype, kind.ndim) != (types.float64, x.ndim):
             raise UnsupportedError(f"a flow must return floats shaped as the states, not {kind}")
@@ -220,34 +221,8 @@ def _compile_rounds(pointer: Pointer[Arrays]) -> _Rounds:
 
 
 @functools.cache
-def _type_of_view(has_axes: bool) -> Any:
-    floats = np.zeros(2)
-    state = floats if has_axes else 0.0
-    heard = np.zeros((2, 2)) if has_axes else floats
-    view = View(0.0, 0, state, np.zeros(2, np.int64), floats, heard, floats > 0, floats)
-    return type_of(view)
-
-
-def _overload_for(function: Any, *kinds: Any) -> Any:
-    """The version of a function that numba calls for these types. It is compiled if need be."""
-    if kinds in function.overloads:
-        return function.overloads[kinds]
-    template, _, folded, _ = function.get_call_template(kinds, {})
-    signature = template(function.typingctx).apply(folded, {})
-    if signature is None:
-        raise InputError("its signatures for numba do not fit its arguments; give it none")
-    return function.overloads[signature.args]
-
-
-def _is_input(kind: Any) -> bool:
-    is_row = isinstance(kind, types.UniTuple | types.List) or getattr(kind, "ndim", 0) == 1
-    return drivers.is_real(kind.dtype if is_row else kind)
-
-
-def _is_common(kind: Any) -> bool:
-    """Whether a type means the same in every process, unlike a user's class or function."""
-    if isinstance(kind, types.Array):
-        return _is_common(kind.dtype)
-    if isinstance(kind, types.Tuple | types.UniTuple):
-        return all(map(_is_common, kind))
-    return isinstance(kind, types.Number | types.Boolean | types.NoneType)
+def _rule_of(trims: bool) -> Pointer[Callable[..., Any]]:
+    """The compiled pull of msr, which takes long to compile, or else that of laplacian."""
+    arrays = types.float64[:], types.float64[::1], types.boolean[::1]
+    kinds = types.float64, *arrays, types.boolean, types.int64
+    return pointer_to(specialised(trimmed_pull if trims else pull, kinds, _nrt=trims))

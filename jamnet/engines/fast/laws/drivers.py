@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba import types
 from numba.extending import overload
 
 from agents import laws
@@ -20,9 +19,8 @@ from ..compiling import inlined
 from ..pointers import Pointer, call, load
 from ..records import Flags, Records
 from .arrays import Arrays, Progress
+from .kinds import is_real
 
-_pull = inlined(laws.pull)
-_trimmed_pull = inlined(laws.trimmed_pull)
 _weighted_sum = inlined(laws.weighted_sum)
 
 
@@ -42,9 +40,8 @@ class Views(NamedTuple):
 
 
 class BuiltinTerms(NamedTuple):
-    """A ``BuiltinLaw``, in types that are the same for all."""
+    """A ``BuiltinLaw``'s parameters, in types that are the same for all."""
 
-    trims: bool
     hold: bool
     f: int
     gain: float  # unless there is a matrix
@@ -109,27 +106,23 @@ def _store_by_type(inputs, node, value):  # type: ignore[no-untyped-def]
     return _store_number if is_real(value) else _store_row
 
 
-def is_real(kind: Any) -> bool:
-    """Whether this type of numba's is that of a real number."""
-    return isinstance(kind, types.Float | types.Integer | types.Boolean)
-
-
 def play_builtin(
     resume: Pointer[Callable[..., bool]],
     net: Pointer[Arrays],
     pointer: Pointer[Views],
+    rule: Pointer[Callable[..., float]],
     terms: BuiltinTerms,
 ) -> None:
-    """Play the rounds under laplacian or msr. The views' ``memory`` holds each node's pulls."""
+    """Play the rounds under a ``rule`` of ``agents.laws``. ``memory`` holds each node's pulls."""
     views: Views = load(pointer.address, pointer.kind)
     while call(resume.address, resume.kind, (net,)):
         for node in range(len(views.polls)):
             if views.polls[node]:
-                _decide(views, terms, node)
+                _decide(views, rule, terms, node)
 
 
 @inlined
-def _decide(views: Views, terms: BuiltinTerms, node: int) -> None:
+def _decide(views: Views, rule: Pointer[Any], terms: BuiltinTerms, node: int) -> None:
     own = slice(views.first[node], views.first[node + 1])
     weights = views.weights[own]
     answered = views.answered[own]
@@ -137,10 +130,8 @@ def _decide(views: Views, terms: BuiltinTerms, node: int) -> None:
     for axis in range(len(pulls)):
         state = views.states[node, axis]
         heard = views.heard[own, axis]
-        if terms.trims:
-            pulls[axis] = _trimmed_pull(state, heard, weights, answered, terms.hold, terms.f)
-        else:
-            pulls[axis] = _pull(state, heard, weights, answered, terms.hold, terms.f)
+        arguments = state, heard, weights, answered, terms.hold, terms.f
+        pulls[axis] = call(rule.address, rule.kind, arguments)
     for k in range(views.inputs.shape[1]):
         if len(terms.matrix):
             views.inputs[node, k] = _weighted_sum(terms.matrix[k], pulls)

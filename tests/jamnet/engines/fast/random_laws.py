@@ -61,7 +61,7 @@ def random_law_scenario(seed, everything=False):
             params["gain"] = (np.eye(inputs, dims) + 0.1).tolist()
     elif everything and dims == 1 and rng.random() < 0.3:
         plant = jamnet.Plant(leaking, step=step)
-    if plant and seed % 3 == 0:
+    if plant and base.until is not None and seed % 3 == 0:
         plant = attrs.evolve(plant, noise=0.01 if seed % 2 else (np.eye(dims) + 0.5) / 100)
     parts = {"roles": {}, "faulty": {}}
     for node in rng.sample(list(graph), rng.choice([0, 0, 1, len(graph) - 1])):

@@ -12,7 +12,7 @@ import jamnet
 
 numba = pytest.importorskip("numba")
 
-from jamnet.engines.fast.laws import code, network, rounds  # noqa: E402
+from jamnet.engines.fast.laws import kinds, network, rounds  # noqa: E402
 from tests.jamnet.engines.fast.random_laws import averaging, leaking, random_law_scenario, restless  # noqa: E402
 from tests.jamnet.engines.fast.random_runs import compared, differences, off_centre, winding  # noqa: E402
 
@@ -87,7 +87,7 @@ def test_a_law_compiles_once_and_nothing_else_compiles_for_it():
 
 
 def test_a_law_may_have_a_signature_or_spare_arguments():
-    view = code._type_of_view(has_axes=False)
+    view = kinds.type_of_view(has_axes=False)
     whole = numba.njit(numba.int64(view, numba.float64))(lambda view, rate=2: 1.3 * rate)
     spare = numba.njit(lambda view, *rest: 2.0 + len(rest))
     for law in (whole, spare):
