@@ -133,6 +133,8 @@ def _attacker(result: Result, attack: Attack) -> Lines:
         search += "; the harm was still rising, so more tries may find worse"
     elif attack.is_rising is not None and result.stop != "violated":
         search += "; the harm had stopped rising"
+    elif not (attack.is_ideal or attack.interrupted or result.stop == "violated"):
+        search += "; more tries may find worse"
     lines = [("Attacker", reach + wording.within_budget(result))]
     return [*lines, ("Search", search)] if attack.tries else lines
 
