@@ -11,7 +11,7 @@ from channel.absences import Absences
 from channel.clock import driving, engine_clock
 from channel.condition import AbsenceKind, Conditions
 from channel.mobility import Mobility
-from channel.ticks import Scale
+from channel.ticks import FAR, Scale
 from channel.timeline import Timeline
 from jammer.task import Jammer
 
@@ -28,9 +28,9 @@ def jammer_for(setup: Setup, timeline: Timeline) -> Jammer:
 
 def conditions_for(setup: Setup, jammer: Jammer) -> Conditions:
     """The links' conditions: the one place that lists the obstacles of a run."""
+    context = jammer.context
     absences: list[AbsenceKind] = []
     if setup.scenario.mobile:
-        context = jammer.context
         reach = float(setup.scenario.reach or 0)
 
         def states() -> list[int]:
@@ -39,6 +39,9 @@ def conditions_for(setup: Setup, jammer: Jammer) -> Conditions:
         absences.append(Mobility(setup.topology, reach, setup.x0, states, context.timeline))
     if setup.absences:
         absences.append(Absences(setup.absences, setup.topology))
+    for kind in absences:
+        for tick, _ in kind.deaths(FAR - 1):
+            context.timeline.visit(tick)  # a link that goes for good can end the run
     return Conditions(jammer.tracks, absences, jammer.delivery)
 
 

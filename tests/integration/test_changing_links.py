@@ -99,6 +99,11 @@ def test_to_the_protocol_an_absence_is_a_jam(seed, delays):
     assert (absent.guarantee, absent.jamming) == ("none", [])
 
 
+def test_a_run_ends_when_an_absence_for_good_begins_and_cuts_it():
+    result = jamnet.run(jamnet.Scenario(**PAIR, schedule=[(0, 0.3)], absent=[(0.2999, math.inf)]))
+    assert (result.stop, result.t_end) == ("partitioned", 0.2999)
+
+
 def test_an_absence_costs_no_budget():
     budget = jamnet.Budget(1, 0.5, math.inf, math.inf)
     scenario = jamnet.Scenario(**PAIR, budget=budget, absent=[(0, 1)], schedule=[(1, 1.5)])
