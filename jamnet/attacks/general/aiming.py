@@ -32,7 +32,7 @@ class Plan(NamedTuple):
 
     fixed: Schedule = ()
     aimed: tuple[Aim, ...] = ()
-    is_rival: bool = False  # whether it stands for a strategy, whose outcome the summary gives
+    is_described: bool = False  # whether its trial is to have a description
 
     @property
     def schedule(self) -> Schedule:

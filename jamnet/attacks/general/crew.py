@@ -62,8 +62,8 @@ class Crew:
             outcomes[place] = outcome
             if self._is_final(outcome):
                 needed = min(needed, place + 1)
-            if None not in outcomes[:needed] and (needed < len(tasks) and not self._pool):
-                break
+                if self._pool is None:  # those before it are done
+                    break
         outcomes = outcomes[:needed]
         for outcome in outcomes:
             if isinstance(outcome, Report):
@@ -118,7 +118,8 @@ class Crew:
                 raise LostTryError(outcome.why, attack)
             if outcome is None:
                 raise Interrupted
-            return outcome  # type: ignore[no-any-return]
+            found: Trial | Plan = outcome
+            return found
 
         Walk(make, self._limits, self._objective, self.ground, task).run()
         raise PluginError(f"a try of the search failed: {failure.why}")

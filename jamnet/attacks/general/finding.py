@@ -158,7 +158,7 @@ class _Finder:
             together=self._options.together,
             one_way=self._options.one_way,
             strategy=name,
-            under_strategy=rival.outcome if rival else None,
+            under_strategy=rival.description.outcome if rival and rival.description else None,
         )
         unjammed = outcome_of(self._clear, self._clear_value)
         run = with_history(run, attack=record, unjammed=unjammed)
@@ -166,14 +166,16 @@ class _Finder:
 
     def _control(self, crew: Crew) -> Trial:
         """The first try has no jamming. It shows the attempts, and whether the copy is true."""
-        [report] = crew.make([Task(each_of, ([Plan()],), 1)])
+        [report] = crew.make([Task(each_of, ([Plan(is_described=True)],), 1)])
         [trial] = report.trials
-        if trial.error:
+        if trial.description is None:
             raise PluginError(
                 f"{trial.error}\nThis happens without jamming, but only in the copy of your code "
                 "that the search runs."
             )
-        self._copy_differs = self._is_comparable and trial.harm != self._clear_harm
+        is_same_run = trial.description.fingerprint == self._clear.fingerprint
+        is_true = is_same_run and trial.harm == self._clear_harm
+        self._copy_differs = self._is_comparable and not is_true
         if trial.ticks:
             crew.ground = crew.ground._replace(ticks=trial.ticks)
         return trial

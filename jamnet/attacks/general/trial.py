@@ -48,6 +48,13 @@ class Strategy(NamedTuple):
 Attack: TypeAlias = Plan | Strategy
 
 
+class Description(NamedTuple):
+    """More of a run than the search itself needs."""
+
+    outcome: Outcome
+    fingerprint: str
+
+
 class Trial(NamedTuple):
     """What a try found."""
 
@@ -57,7 +64,7 @@ class Trial(NamedTuple):
     ticks: Ticks | None = None  # those of its attempts, if it listened
     volumes: Volumes | None = None
     error: str = ""  # what the user's code raised
-    outcome: Outcome | None = None  # only that of a strategy is kept
+    description: Description | None = None  # of a strategy's run, or if the plan asks for it
 
 
 class Interrupted(Exception):
@@ -91,19 +98,19 @@ class Bench:
             objective = tried.problem.objective
             value = objective.value(tried.result)
             harm = objective.harm(tried.result, value)
-            outcome = outcome_of(tried.result, value) if plan.is_rival else None
+            description = _described(tried.result, value) if plan.is_described else None
         except PluginError as error:
             return Trial(schedule, Harm(RAISED, 0), self.limits.horizon, error=str(error))
         if tried.end < self.limits.horizon:
             schedule = tuple(jam for jam in schedule if jam.first <= tried.end)
-        return Trial(schedule, harm, tried.end, outcome=outcome)
+        return Trial(schedule, harm, tried.end, description=description)
 
     def _play(self, attack: Attack) -> Trial | Plan:
         limits = self.limits
         player = Player(attack if isinstance(attack, Plan) else Plan(), limits)
-        is_rival = isinstance(attack, Strategy) or attack.is_rival
+        is_described = isinstance(attack, Strategy) or attack.is_described
         result = None
-        outcome = None
+        description = None
         fault = ""
         try:
             problem, result = self._execute(attack, player)
@@ -111,7 +118,7 @@ class Bench:
                 raise Interrupted
             value = problem.objective.value(result)
             harm = problem.objective.harm(result, value)
-            outcome = outcome_of(result, value) if is_rival else None
+            description = _described(result, value) if is_described else None
         except PluginError as error:
             result = result or error.result
             if result is None:
@@ -121,11 +128,11 @@ class Bench:
         history = history_of(result)
         happened = jams_of(history.past)
         schedule = limits.fit(happened)
-        instead = Plan(schedule, is_rival=is_rival)
+        instead = Plan(schedule, is_described=is_described)
         if limits.on_each_link(schedule) != happened and attack != instead:
             return instead
         ticks = player.ticks if self._listens else None
-        return Trial(schedule, harm, history.end, ticks, player.volumes, fault, outcome)
+        return Trial(schedule, harm, history.end, ticks, player.volumes, fault, description)
 
     def _execute(self, attack: Attack, player: Player) -> tuple[Problem, Result]:
         if self._engine == "fast":
@@ -147,6 +154,10 @@ class Bench:
         if self._listens:
             strategies.append(Plugin("the attack", player.play, builtin=True))
         return attrs.evolve(setup, strategies=strategies, features=features)
+
+
+def _described(result: Result, value: float | None) -> Description:
+    return Description(outcome_of(result, value), result.fingerprint)
 
 
 def _plugin_of(strategy: Strategy, setup: Setup) -> Plugin:

@@ -186,3 +186,9 @@ def test_a_try_that_kills_its_worker_is_shown_with_its_schedule():
     with pytest.raises(jamnet.PluginError, match=r"(?s)process died.*schedule of 1 jam") as caught:
         jamnet.attack(scenario, tries=60, workers=2)
     assert any(start <= 3.5 <= end for _, _, start, end in caught.value.schedule)
+
+
+def test_a_copy_is_compared_even_if_the_invariant_gives_no_margin(monkeypatch):
+    with_copy(monkeypatch, roles={})
+    with pytest.raises(jamnet.PluginError, match="cannot tell what harm is possible"):
+        attack(attrs.evolve(PAIR, invariant=lambda now: bool(near(now) > 0)), 12)
