@@ -8,10 +8,10 @@ from typing import NamedTuple
 import attrs
 from matplotlib.axes import Axes
 
+from channel.notices import without_notices
 from jammer.budget import Budget
 
 from ..attacks.ideal.finding import find
-from ..attacks.quiet import without_notices
 from ..engines.fast.engine import is_installed
 from ..figures import style
 from ..guarantees.check import check

@@ -49,8 +49,16 @@ def sections(page):
 
 
 def matches(shown, printed):
-    """Whether this is what was printed. In ``shown``, "…" stands for the rest of a word or line."""
-    pattern = ".*".join(map(re.escape, shown.split("…")))
+    """Whether this is what was printed.
+
+    In ``shown``, "…" stands for any part of a line, and alone on its line for any number of lines.
+    """
+    pattern = ""
+    for line in shown.splitlines(keepends=True):
+        if line.strip() == "…" and line.endswith("\n"):
+            pattern += r"(?:.*\n)*"
+        else:
+            pattern += ".*".join(map(re.escape, line.split("…")))
     return re.fullmatch(pattern, printed) is not None
 
 

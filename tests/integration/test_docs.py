@@ -106,6 +106,8 @@ def test_the_checks_see_a_wrong_figure_and_a_wrong_line():
     assert pages.unfounded(prose, [0.2361, 1.6], given=[0.02, 0.2501]) == ["0.25 s", "7%", "-1.6 m"]
     code = "print(a)  # prints held 0.2…\nprint(b)  # prints 0.4"
     assert pages.unprinted(code, "held 0.236\n0.42\n") == ["0.4"]
+    assert pages.matches("a\n…\nd…\n", "a\nb\n\nc\nde\n")
+    assert not pages.matches("a\n…\nd…\n", "a\nd\ne\n")
 
 
 def test_the_check_sees_a_picture_of_other_data(tmp_path, monkeypatch):
