@@ -115,9 +115,14 @@ class Analysis:
 
 
 def _mention_long_patterns(repertoires: Repertoires, bracket: Bracket) -> None:
-    least = min(map(repertoires.least_duty, repertoires), default=1)
-    if bracket.broken is not None and least < bracket.broken - _LOOSE:
-        bracket.note(
-            f"Very long patterns may break the design from a duty of {least:.3f} on, but no run "
-            "of a practical length confirmed that."
-        )
+    lower = (
+        float((1 if bracket.broken is None else bracket.broken) + repertoires.frequency) - _LOOSE
+    )
+    for part in repertoires.weakest_first()[:1]:
+        weakest = repertoires[part]
+        if weakest.share and lower > weakest.frequency and weakest.grows_at(min(1, lower)):
+            bracket.note(
+                f"Very long patterns may break the design from a duty of "
+                f"{repertoires.least_duty(part):.3f} on, but no run of a practical length "
+                "confirmed that."
+            )

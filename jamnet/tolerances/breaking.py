@@ -36,7 +36,7 @@ class Breaker:
         self._take_no_time()
         if self._repertoires.frequency and self._bracket.broken != 0:
             self._bracket.show("seeking the worst pattern")
-            parts = [part for part in self._parts if part.channels]
+            parts = _distinct([part for part in self._parts if part.channels])
             for place in np.linspace(0, len(parts) - 1, min(len(parts), _SAMPLE)).round():
                 self._repertoires.least_duty(parts[int(place)])
             self.attack_the_weakest()
@@ -51,7 +51,7 @@ class Breaker:
                 continue
             self._attacked.add(part)
             for found in candidates(self._repertoires[part], self._witnesses.horizon):
-                if not self._would_improve(found) or self._try(found):
+                if not self._would_improve(found) or self._try(found, may_stall=False):
                     break
 
     def _take_no_time(self) -> None:
@@ -81,13 +81,23 @@ class Breaker:
         broken = self._bracket.broken
         return broken is None or self._witnesses.duty_of(found.pattern) < broken
 
-    def _try(self, found: Candidate) -> bool:
+    def _try(self, found: Candidate, may_stall: bool = True) -> bool:
         if not self._would_improve(found):
             return False
         self._bracket.show("confirming an attack by a run")
-        witness = self._witnesses.confirmed(found)
+        witness = self._witnesses.confirmed(found, may_stall)
         self._bracket.offer(witness)
         return witness is not None
+
+
+def _distinct(parts: list[Part]) -> list[Part]:
+    """The first of each kind. The followers of a chain are often alike, for instance."""
+    first: dict[tuple[float, ...], Part] = {}
+    for part in parts:
+        everything = (1 << len(part.channels)) - 1
+        entries = np.ravel([part.round(0), part.round(1), part.round(everything)]).round(10)
+        first.setdefault((len(part.channels), *entries.tolist()), part)
+    return list(first.values())
 
 
 def _lasting(pairs: list[tuple[Part, Pattern]]) -> list[Candidate]:

@@ -39,7 +39,7 @@ def prove(
             if count == len(parts):
                 bracket.prove(max(_covered(shares, certificate)), "certificate", done.values())
         if part not in done:
-            bracket.note("There is no proof, as no quadratic forms were found for any duty.")
+            bracket.note(f"There is no proof, as {_why_not(part)}")
             return
         shares = _covered(shares, done[part])
     if not parts:
@@ -79,6 +79,12 @@ def _labelled(certificate: Certificate, part: Part, links: Sequence[Pair]) -> Ce
     channels = tuple("all" if part.model.together else links[channel] for channel in priced)
     basis = part.basis / part.model.units[:, None]
     return attrs.evolve(certificate, channels=channels, basis=basis)
+
+
+def _why_not(part: Part) -> str:
+    if proof.without_jamming(part):
+        return "no quadratic forms were found for any duty."
+    return "something that can show in the error does not plainly decay, even without jamming."
 
 
 def _beyond_the_limits(system: System) -> str:

@@ -28,7 +28,8 @@ STEP = Fraction(1, 1000)  # of the duties that are reported
 
 # The length of a run.
 _WORK = 100_000  # nodes times rounds, where four steps of a plant count as a round
-_USUAL_ROUNDS = 6000  # a run is longer only if jams are rare
+_USUAL_ROUNDS = 6000
+_USUAL_JAMS = 40  # if these take longer, so does the run
 _MOST_ROUNDS = 200_000
 _FEWEST_ROUNDS = 40
 _HIDDEN_GROWTH = 50  # its logarithm: beyond this, states that grow together drown the error
@@ -86,8 +87,9 @@ class Witnesses:
         self._own_start = np.array([x / scale.per_second for x in setup.x0])
         self.frequency = Fraction(network.period, scale.per_second) * inverse(tau_f)
         steps = network.period / network.step if network.step else 0
-        affordable = min(_USUAL_ROUNDS, _WORK / (model.design.nodes * (1 + steps / 4)))
         between_jams = float(1 / self.frequency) if self.frequency else 0.0
+        usual = max(_USUAL_ROUNDS, _USUAL_JAMS * between_jams)
+        affordable = min(usual, _WORK / (model.design.nodes * (1 + steps / 4)))
         self._fewest = int(max(_FEWEST_ROUNDS, min(3 * between_jams, affordable)))
         rounds = max(affordable, 10 * _FEWEST_ROUNDS, 8 * between_jams)
         if hidden_growth > 0:
@@ -99,9 +101,10 @@ class Witnesses:
         duty = Fraction(most_lost(pattern), length_of(pattern)) - self.frequency
         return max(Fraction(0), min(math.ceil(duty / STEP) * STEP, 1 - self.frequency))
 
-    def confirmed(self, candidate: Candidate) -> Witness | None:
+    def confirmed(self, candidate: Candidate, may_stall: bool = True) -> Witness | None:
+        """With ``may_stall``, the error may end below its start, if it has stopped falling."""
         plan = self._plan(candidate)
-        if plan is None:
+        if plan is None or (plan.growth < 1 and not may_stall):
             return None
         duty = self.duty_of(candidate.pattern)
         jams = jams_for(self._model, plan.phases, self._period, self.frequency)
@@ -127,7 +130,7 @@ class Witnesses:
             plan = _Plan(opening + pattern * repeats, x0, errors[: repeats + 1])
             if plan.growth >= _PLAIN_GROWTH or math.isclose(plan.growth, 1):
                 return plan
-            if best is None or plan.growth > _PLAIN_GROWTH * best.growth:
+            if best is None or plan.growth > min(max(1, best.growth), _PLAIN_GROWTH * best.growth):
                 best = plan
         return best
 
@@ -141,16 +144,19 @@ class Witnesses:
         return openings
 
     def _starts(self, candidate: Candidate) -> Iterator[Floats | None]:
-        """The scenario's own start, the one that grows fastest, and any one with a large error."""
+        """The scenario's own start, the one that grows fastest, and larger ones."""
         yield None
         model = self._model
         large = _LARGE * self._eps
         usual = min(max(model.error_of(self._own_start), large / 100), large)
         anywhere = np.random.default_rng(0).normal(size=model.states)
-        for shift, size in ((candidate.direction, usual), (anywhere, large)):
+        fastest = candidate.direction
+        for shift, size in ((fastest, usual), (anywhere, large), (fastest, 100 * large)):
             error = 0 if shift is None else model.error_of(shift, constant=0)
             if shift is not None and error > 1e-3 * np.abs(shift).max():
                 yield self._rest + shift * size / error
+        if model.heard:  # stale values can part nodes that start as one
+            yield self._rest + large * np.tile(anywhere[: model.design.dims], model.design.nodes)
 
     def _predicted(self, start: Floats, opening: Pattern, pattern: Pattern) -> list[float]:
         """The error at the start and after each repeat, for as long as a run could be trusted."""

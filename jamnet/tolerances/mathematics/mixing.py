@@ -18,7 +18,8 @@ from .patterns import Pattern, Patterns, Rates
 
 _REFINEMENTS = 12
 _REFINED = 3  # patterns of a mix whose neighbours are tried
-_KEPT = 150  # patterns, beside the steady ones
+_KEPT = 60  # patterns for each of a few shares, beside the steady ones
+_BEYOND = (0, 0.1, 0.3)  # those shares, less the least
 
 
 class Prices(NamedTuple):
@@ -76,6 +77,7 @@ class Repertoire:
         self.known = self.steady + patterns.bursts(frequency)
         self.rates = patterns.rates(self.known)
         self.share = self._explore()
+        self._keep_best()
 
     def _explore(self) -> float:
         """Newton's method on the worst growth, which is concave in the share. It adds patterns."""
@@ -94,7 +96,6 @@ class Repertoire:
             if abs(following - share) < 1e-4 and not has_improved:
                 break
             share = following
-        self._keep_best(mix.prices)
         return following
 
     def _add_neighbours(self, mix: Mix, share: float) -> bool:
@@ -110,9 +111,16 @@ class Repertoire:
         best = _profit(rates, mix.prices).max() + mix.prices.income(self.frequency, share)
         return bool(best - mix.growth > 1e-4 * mix.prices.lost.sum())
 
-    def _keep_best(self, prices: Prices) -> None:
-        ranked = np.argsort(-_profit(self.rates, prices))[:_KEPT].tolist()
-        kept = sorted({*range(len(self.steady)), *ranked})
+    def grows_at(self, share: float) -> bool:
+        """Whether some mix truly grows there, and does not just fail to decay."""
+        return share > 0 and worst_mix(self.rates, self.frequency, share).growth > 1e-7
+
+    def _keep_best(self) -> None:
+        best = set(range(len(self.steady)))
+        for share in {min(0.999, max(0.001, self.share + beyond)) for beyond in _BEYOND}:
+            prices = worst_mix(self.rates, self.frequency, share).prices
+            best.update(np.argsort(-_profit(self.rates, prices))[:_KEPT].tolist())
+        kept = sorted(best)
         self.known = [self.known[k] for k in kept]
         self.rates = self.rates.rows(kept)
 

@@ -113,7 +113,8 @@ class Patterns:
         if len(sets) * 100 > affordable:
             sets = sets[-1:]
         steps = max(4, math.isqrt(affordable // max(1, len(sets))))
-        longest = min(_LONGEST, max(64, 4 / frequency))
+        settling = 1 / max(1e-4, abs(float(self.rates([(Phase(0, 1),)]).growth[0])))
+        longest = min(_LONGEST, max(64, 4 / frequency, settling))
         lengths = np.unique(np.geomspace(1, longest, steps).round().astype(int)).tolist()
         grid = itertools.product(sets, lengths, lengths)
         return [(Phase(lost, burst), Phase(0, pause)) for lost, burst, pause in grid]

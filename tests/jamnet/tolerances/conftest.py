@@ -7,6 +7,7 @@ from jamnet.tolerances import witness
 def short_runs(monkeypatch):
     """The run that confirms an attack is most of the cost. A short one only widens the bracket."""
     monkeypatch.setattr(witness, "_USUAL_ROUNDS", 400)
+    monkeypatch.setattr(witness, "_USUAL_JAMS", 0)
 
 
 @pytest.fixture

@@ -166,7 +166,7 @@ class Random(NamedTuple):
             pull = (memory + pull) / 2
         if self.style == "held":
             pull = np.where(fresh.all(axis=1)[:, None], pull, memory)
-        pull[0] *= not self.leads
+        pull[0] *= self.weights[0].any() and not self.leads  # or else its memory stays 0
         flow = np.zeros((dims + 1, dims + 1))
         flow[:dims, :dims] = self.a
         flow[dims - 1, dims] = 1

@@ -100,7 +100,8 @@ def test_a_stale_value_of_a_leader_that_swings_for_ever_is_broken_by_pulses():
     assert (found.proved, found.broken) == (0, 0)
     assert found.attack.schedule
     assert found.attack.budget.tau_d == math.inf
-    assert jamnet.run(found.attack).stop == "time-limit"
+    assert jamnet.run(found.attack).spread > 2 * scenario.eps
+    assert found.errors[1] >= found.errors[0]
 
 
 def test_the_extremes_of_tau_f():
@@ -140,12 +141,19 @@ def test_a_long_chain_is_proved_link_by_link(no_attacks):
     assert sorted(part.channels for part in found.certificate) == [((k, k + 1),) for k in range(11)]
 
 
-def test_too_many_links_give_an_attack_and_the_reason():
+def test_too_many_links_give_an_attack_and_the_reason(monkeypatch):
+    monkeypatch.setattr("jamnet.tolerances.analysis._MOST_SPANNING", 0)
     scenario = attrs.evolve(unstable(6), params={"gain": 1, "period": 0.1})
     found = jamnet.tolerance(attrs.evolve(scenario, plant=jamnet.Plant.linear([[1]], [1], 0.1)), 1)
     assert found.proved is None
     assert 0 < found.broken < 0.9
-    assert "15 links" in found.notes[0]
+    assert "too many sets of links" in found.notes[0]
+
+
+def test_a_part_with_too_many_links_has_no_proof(no_attacks):
+    found = jamnet.tolerance(attrs.evolve(unstable(2), graph=nx.path_graph(12)), math.inf)
+    assert found.proved is None
+    assert "11 states and 11 links" in found.notes[0]
 
 
 def test_states_that_grow_together_are_mentioned(no_attacks):

@@ -6,7 +6,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import jamnet
-from jamnet.figures.regions import tolerance as regions
 from jamnet.tolerances.bracket import Bracket
 from jamnet.tolerances.record import Tolerance
 
@@ -61,7 +60,7 @@ def test_the_figure_shades_only_what_follows_from_its_points():
         Tolerance(tau_f=1, together=True, period=0.1, proved=0.3, broken=0.35),
         Tolerance(tau_f=4, together=True, period=0.1, proved=0.6, broken=0.7),
     ]
-    ax = regions(found, Figure().add_subplot())
+    ax = jamnet.figures.tolerance(found, Figure().add_subplot())
     areas = {area.get_label(): area.get_paths()[0] for area in ax.collections}
 
     def region(duty, tau_f):
@@ -71,7 +70,7 @@ def test_the_figure_shades_only_what_follows_from_its_points():
     assert region(0.36, 2) == region(0.66, 2) == region(0.29, 0.9) == ["not known"]
     assert region(0.68, 2) == region(0.36, 0.9) == ["broken"]
     with pytest.raises(jamnet.InputError, match="tolerance returns"):
-        regions([1, 2])
+        jamnet.figures.tolerance([1, 2])
 
 
 def test_check_points_to_tolerance_where_that_applies(cli):
