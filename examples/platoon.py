@@ -54,7 +54,7 @@ if __name__ == "__main__":
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
     for headway, ax in zip((0.3, 0.5), axes, strict=True):
         print(f"headway {headway} s, no jamming: {jamnet.run(platoon(headway)).stop}")
-        worst = jamnet.attack(platoon(headway), together=True, tries=20)
+        worst = jamnet.attack(platoon(headway), together=True, tries=30)
         print(f"headway {headway} s, attacked: {worst.stop}, with a gap of {worst.margin:.2f} m")
         gaps = -np.diff(worst.states(worst.times)[:, :, 0])
         ax.plot(worst.times, gaps, label=["car 1", "car 2", "car 3"])
