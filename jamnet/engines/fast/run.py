@@ -155,7 +155,8 @@ class FastRun:
         self._catch_up(now, then_judge=True)
         if self._verdict or self._fault or now == LAST_TICK:
             self.jammer.switch_off()
-            self._scope.cancel()
+            if self.setup.strategies:
+                self._scope.cancel()
             return True
         self._schedule(now)
         return False

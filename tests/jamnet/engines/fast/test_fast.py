@@ -1,3 +1,5 @@
+import math
+
 import attrs
 import pytest
 import trio
@@ -44,6 +46,12 @@ def test_they_agree_on_a_larger_network(fields):
 )
 def test_the_engines_apply_the_stall_rule_alike(fields):
     assert not differences(jamnet.Scenario(topology="line", nodes=3, eps=0.1, **fields))
+
+
+def test_an_absence_for_good_ends_the_run_as_it_begins():
+    absent = [(0, 1, 0.0123, math.inf)]
+    result, fields = compared(jamnet.Scenario(**PAIR, schedule=[(0, 1, 0, 1)], absent=absent))
+    assert (result.stop, result.t_end, fields) == ("partitioned", 0.0123, [])
 
 
 @pytest.mark.parametrize("kind", ["jam", "plan", "chain", "time-out", "loop"])
