@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from channel.intervals import Integers
 
@@ -26,7 +27,6 @@ class RoundLink(Link):
     """A record: a link that makes one attempt per round."""
 
     absence: Int32  # its first row of ``absences`` that is not over
-    through: Int32  # -1 if this round's attempt succeeded, and else 0
 
 
 class Corner:
@@ -87,6 +87,7 @@ class Arrays(NamedTuple):
     losses: Records[Losses]
     jams: Integers
     absences: Integers  # rows as in ``jams``
+    through: NDArray[np.int8]  # by link: -1 if this round's attempt succeeded, and else 0
     progress: Records[Progress]  # one record
 
     polls: Flags  # by node: whether it runs the law
@@ -168,6 +169,7 @@ def arrays_for(setup: Setup, laws: LawNetwork, room: int) -> Arrays:
         losses=losses_of(setup),
         jams=np.full((1, 2), NEVER),
         absences=np.full((1, 2), NEVER),
+        through=np.zeros(slots // 2, np.int8),
         progress=_progress_for(laws),
         polls=~among(laws.roles.leaders),
         answers=~among([]),

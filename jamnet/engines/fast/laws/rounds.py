@@ -14,9 +14,12 @@ from ..graph import is_lost
 from ..limits import LAST_TICK
 from ..link_queue import NEVER
 from ..pointers import Pointer, load
+from ..prefetch import fetch
 from ..without_numba import unsigned
 from .arrays import Arrays, RoundLink
 from .bodies import drive, move_bodies, read, seconds
+
+_AHEAD = 24  # links; a large network's jams do not fit the processor's cache
 
 
 def resume(pointer: Pointer[Arrays]) -> bool:
@@ -80,6 +83,7 @@ def _poll(net: Arrays) -> None:
     tick = progress.round
     sent = progress.sent
     for link in range(len(net.links)):
+        fetch(net.jams, net.links[min(link + _AHEAD, len(net.links) - 1)].jam)
         sent += _attempt(net, link, tick)
     if net.states.shape[1] == 1:  # for a constant, the compiler drops the loops over the axes
         _fill_views(net, 1)
@@ -103,7 +107,7 @@ def _attempt(net: Arrays, index: int, tick: int) -> int:
     target = unsigned(link.target)
     requests = int(net.polls[source]) + int(net.polls[target])
     if not requests or (len(net.absences) > 1 and _is_absent(net, link, tick)):
-        link.through = 0
+        net.through[unsigned(index)] = 0
         return 0
     row = unsigned(link.jam) + unsigned(net.jams[unsigned(link.jam), 1] <= tick)
     while net.jams[row, 1] <= tick:
@@ -113,7 +117,7 @@ def _attempt(net: Arrays, index: int, tick: int) -> int:
     if net.loss:
         failed |= is_lost(net.losses[index], net.loss, link.attempts, failed)
     through = (not failed) & net.answers[source] & net.answers[target]
-    link.through = -int(through)
+    net.through[unsigned(index)] = -int(through)
     link.attempts += 1
     link.failed += not through
     link.longest = max(link.longest, tick - link.dark)
@@ -137,7 +141,7 @@ def _fill_views(net: Arrays, dims: int) -> None:
             if not net.lies[node]:
                 net.told[node, axis] = state
     for slot in range(len(net.known)):
-        through = net.links[unsigned(net.slot_links[slot])].through
+        through = net.through[unsigned(net.slot_links[slot])]
         net.answered[slot] = through
         for axis in range(dims):
             choices = net.latest[slot, axis], net.told[unsigned(net.neighbours[slot]), axis]
