@@ -71,7 +71,8 @@ class Plans:
     def _in_order(self, links: NDArray[Any], starts: Integers, ends: Integers, wanted: Any) -> Jams:
         links = np.where(wanted, links, self._size)  # so the others come last
         offsets = np.append(0, np.cumsum(np.bincount(links, minlength=self._size)[: self._size]))
-        order = np.argsort(links, kind="stable")[: offsets[-1]]
+        narrow = links.astype(np.min_scalar_type(self._size))  # numpy sorts 16 bits far sooner
+        order = np.argsort(narrow, kind="stable")[: offsets[-1]]
         in_order = starts[order]
         falls = np.zeros(len(order) + 1, np.bool_)
         np.less(in_order[1:], in_order[:-1], out=falls[1:-1])

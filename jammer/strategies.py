@@ -161,6 +161,7 @@ async def _cycles(
     """Plan pauses and jams in turn. ``lengths`` maps a row of random numbers to their lengths."""
     chosen = chosen_links(radio, links)
     planned = np.zeros(1 if _flag(together) else len(chosen))
+    pairs = np.fromiter(chosen, object, len(chosen))
     lead = 0.0
     for wakes in itertools.count() if chosen else ():
         now = radio.now
@@ -169,7 +170,7 @@ async def _cycles(
         batches = max(1, min(wakes, _FEW_ROWS // len(chosen)))
         for skip in range(0, len(due), _ROWS):
             rows = due[skip : skip + _ROWS]
-            some = [chosen[i] for i in rows.tolist()]
+            some = pairs[rows].tolist()
             numbers = radio.draw(some, 2 * _CYCLES * batches)
             steps = lengths(numbers.reshape(-1)).reshape(len(rows), batches, -1)
             edges = _edges(planned[rows], steps)
