@@ -11,7 +11,7 @@ from ..files.storage import reporting, write_whole
 from ..results.wording import Lines
 from ..saving.folder import check_destination
 from ..tolerances.finding import tolerances
-from ..tolerances.record import Tolerance, duty_text, headline, lines
+from ..tolerances.record import Tolerance, headline, lines, sides
 from .flags import Flags
 from .options import scenario_from
 from .screen import as_json, layout
@@ -42,28 +42,19 @@ def command(flags: Flags) -> tuple[int, str]:
 
 def _headline_of_several(found: list[Tolerance]) -> str:
     opening = "Interrupted, so these are the brackets so far. " * found[-1].interrupted
-    return (
-        f"{opening}The duty 1/τ_d that the design takes, for {counted(len(found), 'value')} of τ_f:"
-    )
+    values = counted(len(found), "value")
+    return f"{opening}The duty 1/τ_d that the design takes, for {values} of τ_f:"
 
 
 def _several(found: list[Tolerance]) -> list[Lines]:
     """A line for each, and then in full one that has a proof."""
-    table = [
-        (
-            f"τ_f = {each.tau_f:.4g} s",
-            f"proved {duty_text(each.proved)}, broken {duty_text(each.broken)}",
-        )
-        for each in found
-    ]
+    table = [(f"τ_f = {each.tau_f:.4g} s", sides(each)) for each in found]
     example = next((each for each in found if each.proved), found[0])
-    others = dict.fromkeys(
-        note for each in found for note in each.notes if note not in example.notes
-    )
-    return [
-        table,
-        [("For example", headline(example)), *lines(example), *(("Note", n) for n in others)],
-    ]
+    in_full = [("For example", headline(example)), *lines(example)]
+    for each in found:
+        own = [note for note in each.notes if note not in example.notes]
+        in_full += [("Note", f"At τ_f = {each.tau_f:.4g} s: {note}") for note in own]
+    return [table, in_full]
 
 
 def _check_outputs(flags: Flags, count: int) -> None:

@@ -8,7 +8,7 @@ import attrs
 from ..engines.monitor import Monitor
 from .mathematics.averaging import Averaging
 from .mathematics.certificate import Certificate
-from .record import Tolerance, duty_text
+from .record import Tolerance, sides
 from .witness import Witness
 
 
@@ -50,5 +50,5 @@ class Bracket:
 
     def show(self, stage: str) -> None:
         """Say what is being done, on a terminal or in a notebook."""
-        sides = f"proved {duty_text(self.found.proved)}, broken {duty_text(self.found.broken)}"
-        self._monitor.stage = f"τ_f = {self.found.tau_f:g}: {sides}; {stage} (Ctrl-C keeps this)"
+        so_far = f"τ_f = {self.found.tau_f:g}: {sides(self.found)}"
+        self._monitor.stage = f"{so_far} (Ctrl-C keeps it); {stage}"

@@ -37,9 +37,8 @@ def blocking(setup: Setup, tau_f: float | Fraction, together: bool) -> Witness |
     topology = setup.topology
     longest = topology.retry[bottleneck(setup)]
     graph: nx.Graph[int] = nx.empty_graph(len(topology.nodes))
-    graph.add_edges_from(
-        p for p, r in zip(topology.pairs, topology.retry, strict=True) if r < longest
-    )
+    quicker = [link for link, retry in enumerate(topology.retry) if retry < longest]
+    graph.add_edges_from(topology.pairs[link] for link in quicker)
     group = nx.node_connected_component(graph, topology.pairs[bottleneck(setup)][0])
     cut = [k for k, (a, b) in enumerate(topology.pairs) if (a in group) != (b in group)]
     until = _ATTEMPTS * longest

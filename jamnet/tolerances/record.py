@@ -6,12 +6,16 @@ from typing import Any
 import attrs
 import numpy as np
 
+from channel.notices import counted
+
 from ..files import html
 from ..files.writing import strict
 from ..results.wording import Lines, budget_text
 from ..scenarios.scenario import Scenario
 from .mathematics.averaging import Averaging
 from .mathematics.certificate import Certificate
+
+_SUMMARY = ("tau_f", "together", "proved", "broken", "method", "errors", "notes", "interrupted")
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -44,23 +48,15 @@ class Tolerance:
 
     def summary(self) -> dict[str, Any]:
         """What ``--json`` prints. ``claim`` says in words exactly what is proved."""
-        names = (
-            "tau_f",
-            "together",
-            "proved",
-            "broken",
-            "method",
-            "errors",
-            "notes",
-            "interrupted",
-        )
-        figures = {name: getattr(self, name) for name in names}
-        budget = self.attack and {k: float(v) for k, v in attrs.asdict(self.attack.budget).items()}
-        claim = (
-            " ".join([_claim(self), *(text for _, text in _grounds(self))]) if self.proved else None
-        )
-        parts = self.certificate and list(map(_as_data, self.certificate))
-        return dict(strict(figures | {"budget": budget, "claim": claim, "certificate": parts}))
+        data = {name: getattr(self, name) for name in _SUMMARY}
+        data |= dict.fromkeys(["budget", "claim", "certificate"])
+        if self.attack:
+            data["budget"] = {k: float(v) for k, v in attrs.asdict(self.attack.budget).items()}
+        if self.proved:
+            data["claim"] = " ".join([_claim(self), *(text for _, text in _grounds(self))])
+        if self.certificate is not None:
+            data["certificate"] = list(map(_as_data, self.certificate))
+        return dict(strict(data))
 
     def __str__(self) -> str:
         return "\n".join([headline(self), *(f"{label}: {text}" for label, text in lines(self))])
@@ -87,14 +83,18 @@ def headline(found: Tolerance) -> str:
         return f"{opening}The design takes no duty: pulses break it, or a finite time of jamming."
     proved = "Nothing is proved"
     if found.proved:
-        proved = f"Every duty 1/τ_d below {duty_text(found.proved)} is proved safe"
+        proved = f"Every duty 1/τ_d below {_duty_text(found.proved)} is proved safe"
     broken = "no attack was found"
     if found.broken is not None:
-        broken = f"{duty_text(found.broken)} is broken"
+        broken = f"{_duty_text(found.broken)} is broken"
     return f"{opening}{proved}, and {broken}."
 
 
-def duty_text(duty: float | None) -> str:
+def sides(found: Tolerance) -> str:
+    return f"proved {_duty_text(found.proved)}, broken {_duty_text(found.broken)}"
+
+
+def _duty_text(duty: float | None) -> str:
     return "none" if duty is None else f"{duty:.10g}"
 
 
@@ -124,7 +124,7 @@ def _claim(found: Tolerance) -> str:
     if found.method == "paper":
         outcome = "the nodes come to within δ of each other"
     return (
-        f"Under every attacker that {_attacker(found)} and 1/τ_d < {duty_text(found.proved)}, "
+        f"Under every attacker that {_attacker(found)} and 1/τ_d < {_duty_text(found.proved)}, "
         f"for any η and κ and from any start, {outcome}."
     )
 
@@ -132,10 +132,8 @@ def _claim(found: Tolerance) -> str:
 def _grounds(found: Tolerance) -> Lines:
     if found.method == "paper":
         return [("Proof", "The paper's Theorem 1: the links with α < 1 connect the network.")]
-    parts = len(found.certificate or ())
-    proof = (
-        f"Quadratic forms for {parts:,} part{'' if parts == 1 else 's'}, checked by eigenvalues."
-    )
+    parts = counted(len(found.certificate or ()), "part")
+    proof = f"Quadratic forms for {parts}, checked by eigenvalues."
     if found.method == "averaging":
         proof = "Each node only takes averages, and each link answers again and again."
     subject = "the law and the goal" if found.has_goal else "the law"
