@@ -234,7 +234,7 @@ class Radio:
 
     def draw(self, links: Iterable[Pair], count: int) -> NDArray[np.float64]:
         """The next ``count`` numbers in [0, 1) of each link's own seeded stream, a row per link."""
-        chosen = self._topology.select(links)
+        chosen = np.array(self._topology.select(links), np.intp)
         keys, drawn = self._link_streams
         indices: Any = drawn[chosen, None] + np.arange(count, dtype=np.uint64)
         drawn[chosen] += np.uint64(count)

@@ -101,7 +101,7 @@ def _curves(ax: Axes, view: View, measure: Measure, small: bool) -> list[Any]:
         at = [p.values[name] if numeric else values.index(p.values[name]) for p in points]
         # Side by side, so that no agent's interval hides another's.
         shift = (i - (len(curves) - 1) / 2) * (2 if numeric else 6) / 72
-        beside = {
+        beside: dict[str, Any] = {
             "transform": ax.transData + ScaledTranslation(shift, 0, ax.figure.dpi_scale_trans)
         }
         means, lows, highs = np.array([estimate(point, measure) for point in points]).T
@@ -117,7 +117,7 @@ def _curves(ax: Axes, view: View, measure: Measure, small: bool) -> list[Any]:
                 mfc="none" if view.by_agent else None,
                 capsize=3,
                 label=label if agent is None else names[i],
-                **(beside if shift else {}),  # type: ignore[arg-type]
+                **(beside if shift else {}),
             )
         )
         drawn += zip(means, highs, strict=True)
