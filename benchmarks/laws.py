@@ -29,6 +29,15 @@ def averaging(view: Any) -> Any:
 
 @jamnet.sampled(period=PERIOD)
 @numba.njit
+def averaging_in_a_loop(view: Any) -> float:
+    pull = 0.0
+    for j in range(len(view.heard)):
+        pull += view.weights[j] * view.answered[j] * (view.heard[j] - view.state)
+    return pull
+
+
+@jamnet.sampled(period=PERIOD)
+@numba.njit
 def flocking(view: Any) -> Any:
     pull = (view.weights * view.answered) @ (view.heard - view.state)
     return 0.2 * pull[0] + 0.3 * pull[1]
@@ -129,6 +138,8 @@ def main() -> None:
     for nodes in (40, 4000):
         scenario = jamnet.Scenario(nodes=nodes, agent=averaging, until=10)
         compare(f"{nodes:,} nodes, 1,000 rounds", scenario, Script.averaging)
+        looping = attrs.evolve(scenario, agent=averaging_in_a_loop)
+        compare("the same law as a loop", looping, Script.averaging)
     plant = jamnet.Plant.linear(A, B, step=PERIOD)
     scenario = jamnet.Scenario(
         graph=nx.cycle_graph(6), dims=2, plant=plant, agent=flocking, until=40

@@ -86,6 +86,16 @@ def test_a_law_compiles_once_and_nothing_else_compiles_for_it():
     assert compilations(agent=another) == [another.law]
 
 
+def test_a_law_gets_arrays_and_text():
+    def law(view, rates, word):
+        return rates[view.index] * len(word), 1.0
+
+    agent = jamnet.sampled(period=0.1)(numba.njit(law))
+    params = {"rates": [0, 1, 2, 3], "word": "two"}
+    result = jamnet.run(attrs.evolve(RING, agent=agent, params=params, x0=np.zeros((4, 2))), "fast")
+    assert list(result.x_final.values()) == [[0, 1], [3, 1], [6, 1], [9, 1]]
+
+
 def test_a_law_may_have_a_signature_or_spare_arguments():
     view = kinds.type_of_view(has_axes=False)
     whole = numba.njit(numba.int64(view, numba.float64))(lambda view, rate=2: 1.3 * rate)
