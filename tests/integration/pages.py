@@ -11,7 +11,7 @@ _UNITS = {"%": 0.01, "ms": 0.001, "cm": 0.01, "s": 1, "m": 1, "times": 1, "messa
 _FIGURE = re.compile(rf"(?<![\w.])({_NUMBER})(?:\s?({'|'.join(_UNITS)})(?!\w))?")
 _NO_FIGURES = re.compile(
     r"""`[^`]*`                           # code
-    | (?<!!)\[[^\]]*\] | \]\([^)]*\)      # a link's words and target; a picture's words count
+    | (?<!!)\[[^\]]*\] | (?<=\])\([^)]*\) # a link's words and target; a picture's words count
     | (?:Python|arXiv)\s[\d.]+""",
     re.VERBOSE,
 )

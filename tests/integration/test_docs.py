@@ -24,8 +24,6 @@ from tests.processes import ROOT, python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STRICT = [ROOT / "README.md", ROOT / "docs" / "tutorial.md"]  # test_examples.py has the gallery
-if "# prints" not in PAGES[0].read_text("utf-8"):
-    STRICT.remove(PAGES[0])
 FIRST_PICTURE = ROOT / "docs" / "states.png"  # of a command, so it has a test of its own
 SKETCHING = "from tests.integration import pictures; pictures.keep_sketches()"
 
@@ -77,8 +75,7 @@ def test_page(page, tmp_path, monkeypatch):
     for section in pages.sections(page):
         for shown in section.pictures:
             drawn = tmp_path / shown.name
-            is_saved = drawn.exists() and page != PAGES[0]
-            if is_saved or (page in STRICT and shown != FIRST_PICTURE):
+            if drawn.exists() or (page in STRICT and shown != FIRST_PICTURE):
                 pictures.check(shown, drawn)
 
 
@@ -100,9 +97,8 @@ def test_the_first_picture_is_of_the_papers_run(tmp_path):
 
 
 def test_the_checks_see_a_wrong_figure_and_a_wrong_line():
-    prose = (
-        "In [3.5](a.md) it takes 0.24 s or 0.25 s, polls every 20 ms, and loses 7%. ![−1.6 m](b)"
-    )
+    prose = "In [3.5](https://doi.org/10.1109) it takes 0.24 s or 0.25 s, "
+    prose += "polls every 20 ms, and loses 7%. ![−1.6 m](b)"
     assert pages.unfounded(prose, [0.2361, 1.6], given=[0.02, 0.2501]) == ["0.25 s", "7%", "-1.6 m"]
     code = "print(a)  # prints held 0.2…\nprint(b)  # prints 0.4"
     assert pages.unprinted(code, "held 0.236\n0.42\n") == ["0.4"]
