@@ -47,7 +47,7 @@ async def _run_law(
         if hold:
             held.update(heard)
             heard = {index: held[index] for index in sorted(held)}
-        values = list(heard.values())
+        values = [*heard.values()]
         weights = ones or [weight_of[index] for index in heard]
         if type(own) is float and type(gain) is float:
             return gain * law(own, values, weights, everyone, hold, f)

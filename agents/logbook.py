@@ -105,7 +105,7 @@ class Logbook:
     def note_transmission(self, tick: int, node: int) -> None:
         if not self._interval:
             return
-        slot = tick // self._interval
+        slot = tick if self._interval == 1 else tick // self._interval  # a long division is slow
         if self._slots.get(node) != slot:
             self._slots[node] = slot
             self.transmissions[node].append(tick / self._per_second)

@@ -91,9 +91,11 @@ class PollScheduler:
         self._round = round = self._round + 1
         for node, (ours, state) in plain.items():
             for neighbour in ours.asked:
-                other = neighbour.node
-                if neighbour.side or other not in plain:
+                if neighbour.side:
                     continue  # a link's source swaps for both ends
+                other = neighbour.node
+                if other not in plain:
+                    continue
                 crossed = neighbour.port.link.cross(round, now)
                 if crossed is not None:
                     theirs, answer = plain[other]

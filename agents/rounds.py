@@ -24,12 +24,13 @@ async def run_rounds(node: Node, period: Number, decide: Decision) -> None:
     """
     context = node._context
     caller = context.supervisor.caller()
+    turn = caller.turn
     length = sleep_of(period, context.scale)
     poll: Poll | None = None
 
     def end_sleep() -> bool:
         nonlocal poll
-        if not (caller.turn and caller.turn.is_free):
+        if not (turn and turn.is_free()):
             return caller.wake()
         poll = context.poll(None, caller.wake)
         return False
@@ -39,7 +40,7 @@ async def run_rounds(node: Node, period: Number, decide: Decision) -> None:
         if poll is None:
             poll = context.poll(None, caller.wake)
             await context.wait_for(poll, caller)
-        node.input = decide(node.state, context.heard(poll))
+        node._drive("an input", decide(node.state, context.heard(poll)))
         poll = None
         end = context.set_alarm(length, caller, end_sleep)
         try:

@@ -100,7 +100,9 @@ class DrivenCoordinate(Coordinate):
         if tick != self._read_at:  # a round reads it three times in one tick
             elapsed = tick - self.since
             self._read_at = tick
-            self._read = self.anchor + self.rate * elapsed + round(self.own * elapsed)
+            self._read = self.anchor + round(self.own * elapsed)
+            if self.rate:
+                self._read += self.rate * elapsed
         return self._read
 
     def steer(self, tick: int, link: int, side: int, end: End, control: int) -> None:

@@ -21,7 +21,6 @@ class Turn:
         self.birth = turns.born
         self.granted = self._queued = False
 
-    @property
     def is_free(self) -> bool:
         """Whether ``wake`` would let the task run at once."""
         return self._turns.tasks == 1 and not self._queued

@@ -13,6 +13,8 @@ from ...results.trajectory import Floats
 from ...scenarios.setup import Setup
 
 _TICK = itemgetter(0)
+_ANCHOR = itemgetter(Corner._fields.index("anchor"))
+_JUMP = itemgetter(Corner._fields.index("jump"))
 
 
 class ListStretch:
@@ -43,8 +45,8 @@ class ListStretch:
         self.highs: list[int] = []
         for line, new in zip(self.lines, fresh, strict=True):
             values = [line[0].state(first), line[-1].state(last)]
-            values += [corner.anchor for corner in new]
-            values += [corner.anchor - corner.jump for corner in new if corner.jump]
+            values += map(_ANCHOR, new)
+            values += [corner.anchor - corner.jump for corner in filter(_JUMP, new)]
             self.lows.append(min(values))
             self.highs.append(max(values))
 
