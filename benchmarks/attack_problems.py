@@ -212,7 +212,7 @@ def courier(
     at: float = 3.37, pause: float = 0.2, times: int = 3, beat: float = 0.5, **fields: Any
 ) -> jamnet.Scenario:
     """A bug with no slope: only a pulse on each of the ``times`` sendings loses the data."""
-    usual = {"latency": 0.01, "until": 5, "budget": burst(times, 0.06)}
+    usual: dict[str, Any] = {"latency": 0.01, "until": 5, "budget": burst(times, 0.06)}
     params = {"at": at, "pause": pause, "times": times, "beat": beat}
     return jamnet.Scenario(graph=[(0, 1)], agent=deliver, params=params, **usual | fields)
 

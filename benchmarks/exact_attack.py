@@ -5,6 +5,7 @@ oscillators that were not, and ``bugs`` has violations to find.
 """
 
 import argparse
+import logging
 import time
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -75,7 +76,7 @@ def tuned(table: Table) -> None:
     for problem in small:
         table.add_oscillator(problem, problems.damp, 1000, problem.worst())
     worst = large.worst()
-    for tries in (1000, None):
+    for tries in (300, 1000, None):
         table.add_oscillator(large, LAW, tries, worst)
     table.add(
         "the ring's growth; periodic gives 3.57",
@@ -135,6 +136,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
+    logging.disable(logging.WARNING)  # the notices speak of peaks, and only the end counts here
     tables[given.table](Table(given.table.capitalize(), range(given.seeds), given.workers))
 
 

@@ -3,10 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from channel.notices import without_notices
-
-__all__ = ["no_bar", "without_notices"]
-
 
 @contextmanager
 def no_bar() -> Iterator[Callable[[], None]]:

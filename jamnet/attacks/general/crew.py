@@ -87,7 +87,7 @@ class Crew:
             return
         jobs = (self._job(walk_here, task) for task in tasks)
         for place, outcome in self._pool.as_completed(enumerate(jobs)):
-            for _ in range(outcome.count if isinstance(outcome, Report) else 0):
+            for _ in range(outcome.tries if isinstance(outcome, Report) else 0):
                 self._advance()
             yield place, outcome
 
@@ -100,7 +100,7 @@ class Crew:
         self._advance()
 
     def _note(self, report: Report) -> None:
-        self.count += report.count
+        self.count += report.tries
         self._known = [*self._known, *sorted(report.known)][-_REMEMBERED:]
         if report.best and (self.best is None or merit(report.best) > merit(self.best)):
             self.best = report.best

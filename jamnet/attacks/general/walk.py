@@ -42,7 +42,7 @@ class Report(NamedTuple):
 
     trials: list[Trial]  # what its function returned
     best: Trial | None
-    count: int  # type: ignore[assignment]
+    tries: int
     known: set[int]  # the hashes of the schedules that it tried
     is_steady: bool
     interrupted: bool
