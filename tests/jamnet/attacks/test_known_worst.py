@@ -1,4 +1,4 @@
-"""The search against exact answers. ``benchmarks.exact_attack`` has more, and async agents."""
+"""The search against exact answers. ``benchmarks.exact_attack`` has more, with three seeds each."""
 
 import attrs
 import pytest
@@ -32,8 +32,7 @@ def test_the_separate_model_gives_the_known_worst_cases():
     assert found == pytest.approx(WORST[:2], rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize(("number", "seed"), [(0, 0), (1, 1), (2, 2)])
 def test_it_finds_nearly_the_worst_swing(number, seed, law, compiled):
     result = swung(problems.OSCILLATORS[number].scenario(law, seed=seed), 1000)
     assert 0.95 <= problems.swing(result) / WORST[number] <= 1.00001
@@ -48,10 +47,9 @@ def test_on_eight_jams_a_short_search_does_not_claim_to_have_levelled_off(law, c
     assert problems.swing(brief) < 0.9 * WORST[3] <= problems.swing(swung(scenario, 6000))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_on_the_ring_it_beats_the_best_periodic_jammer(seed, compiled):
+def test_on_the_ring_it_beats_the_best_periodic_jammer(compiled):
     given = {"maximize": problems.growth, "together": True, "tries": 300, "workers": 1}
-    assert problems.growth(jamnet.attack(problems.ring(seed=seed), **given)) >= 3.58
+    assert problems.growth(jamnet.attack(problems.ring(), **given)) >= 3.58
 
 
 def test_pulses_follow_the_polls_that_earlier_pulses_have_moved():
@@ -61,11 +59,8 @@ def test_pulses_follow_the_polls_that_earlier_pulses_have_moved():
     assert result.failed == len(result.jamming)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_bug_with_no_slope_is_found_as_three_pulses(seed):
-    found = jamnet.attack(
-        problems.courier(seed=seed), minimize=problems.delivered, tries=80, workers=1
-    )
+def test_a_bug_with_no_slope_is_found_as_three_pulses():
+    found = jamnet.attack(problems.courier(), minimize=problems.delivered, tries=80, workers=1)
     assert problems.delivered(found) == 0
     assert [jam[2:] for jam in found.jamming] == [(3.37, 3.37), (3.57, 3.57), (3.77, 3.77)]
 

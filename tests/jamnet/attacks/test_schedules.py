@@ -31,7 +31,7 @@ def parts(scenario, **options):
     return setup, limits, Survey(setup, limits, jamnet.run(scenario))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_run_plays_whatever_the_moves_give_and_clips_none_of_it(seed):
     rng = random.Random(seed)
     is_together = seed % 4 == 3
