@@ -5,6 +5,7 @@ oscillators that were not, and ``bugs`` has violations to find.
 """
 
 import argparse
+import importlib
 import logging
 import time
 from collections.abc import Callable, Iterable
@@ -13,7 +14,6 @@ from typing import Any
 import numba
 
 import jamnet
-from examples.election import election
 from jamnet.results.result import history_of
 
 from . import attack_problems as problems
@@ -71,6 +71,13 @@ class Table:
         )
 
 
+def _election(bug: str, **fields: object) -> jamnet.Scenario:
+    # Imported by name: the examples import each other as scripts, and mypy allows a file one name.
+    example = importlib.import_module("examples.election")
+    scenario: jamnet.Scenario = example.election(bug, **fields)
+    return scenario
+
+
 def tuned(table: Table) -> None:
     *small, large = problems.OSCILLATORS
     for problem in small:
@@ -125,7 +132,7 @@ def bugs(table: Table) -> None:
         table.add("the README's cars", problems.cars, violation, tries=tries)
     budget = jamnet.Budget(eta=2, kappa=0.2, tau_f=0.2, tau_d=4)
     table.add(
-        "the election", lambda seed: election("counts-twice", budget=budget, seed=seed), violation
+        "the election", lambda seed: _election("counts-twice", budget=budget, seed=seed), violation
     )
 
 

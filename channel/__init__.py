@@ -4,6 +4,7 @@
 ``rounding``                           refuses times that a coarse tick would falsify
 ``timeline``, ``clock``                the order of events, and the Trio clock that drives it
 ``link``, ``lockstep``, ``messages``   what links share, the ideal link, the link with delays
+``message_records``, ``parcels``       a message's fate and count; a message as filters get it
 ``condition``, ``intervals``, ``past`` whether a link passes, as spans of time; a whole run's
 ``absences``, ``mobility``             links that are absent: at given times, or out of reach
 ``delivery``, ``payloads``             filters that stop or change a message; its payload as text

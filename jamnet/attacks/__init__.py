@@ -7,6 +7,7 @@
 ``evaluator``  a problem that is prepared once, and tried under many schedules
 ``snapshot``   whether a try changed anything in the user's code
 ``cuts``       links without a budget, and those of them that split the network
+``set_aside``  the notice that the scenario's own jammer is left out
 ``pasting``    an attack's schedule as Python, for a test
 ``quiet``      no progress bar for a search that is a row of a sweep
 """

@@ -18,6 +18,7 @@ from ..results import wording
 from ..results.attack_wording import attack_blocks, attack_headline
 from ..results.link_wording import Lines
 from ..saving.folder import check_destination
+from ..scenarios.toml import RECORDED, read_fields
 from . import attack_ideal_summary, attack_summary
 from .flags import Flags
 from .options import scenario_from, whole
@@ -34,8 +35,10 @@ def options_from(flags: Flags) -> dict[str, Any]:
 
 
 def command(flags: Flags) -> tuple[int, str]:
-    # As a flag, "none" also sets aside a saved run's recording, and with it the time that ends at.
-    scenario, flags = scenario_from({"jammer": ["none"], **flags})
+    if "scenario" in flags and RECORDED in read_fields(flags["scenario"]):
+        # As a flag, "none" sets aside a saved run's recording, and the time at which that ends.
+        flags = {"jammer": ["none"], **flags}
+    scenario, flags = scenario_from(flags)
     options = options_from(flags)
     workers = whole(flags, "workers", None)
     out = flags.get("out")

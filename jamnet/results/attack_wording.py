@@ -197,7 +197,7 @@ def _jams(result: Result) -> Lines:
     ]
     if len(rows) > _LISTED:
         links = counted(sum(link.jams > 0 for link in result.links), "link")
-        return [("Jams", f"{len(rows):,} on {links}; --out saves them as jamming.csv")]
+        return [("Jams", f"{len(rows):,} on {links}; a saved run lists them in jamming.csv")]
     in_order = sorted(rows, key=lambda row: _seconds(row.start))
     lines = [("" if i else "Jams", _jam(row)) for i, row in enumerate(in_order)]
     return lines or [("Jams", "none")]

@@ -83,7 +83,11 @@ class Invariant(Criterion):
         self._follow()
         if verdict is None:
             return None
-        return self._violation_at_end() or self._with_margin(verdict)
+        violated = self._violation_at_end()
+        if violated:
+            return violated
+        self._check.mention_long_gap(self._run.now)
+        return self._with_margin(verdict)
 
     def cut_short(self, stop: Stop, **figures: float | str) -> Verdict:
         if stop == "diverged" and (violated := self._violation_at_end()):

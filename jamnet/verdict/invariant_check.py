@@ -20,6 +20,7 @@ from ..scenarios.plugins import name_of
 from ..scenarios.setup import Setup
 from .criterion import Logged
 
+_LONG_GAP = 5  # a span without a look is long if it is over 1 / this of the run
 _LONGEST_MESSAGE = 300  # characters of a failed assertion's message
 
 
@@ -40,6 +41,8 @@ class InvariantCheck:
         self.margin: float | None = None
         self.margin_tick: int | None = None
         self.looked: int | None = None  # the tick of the latest look
+        self._states: list[int] = []  # at the latest look
+        self._unseen = (0, 0)  # the longest span between two looks in which states moved
         self._function = setup.invariant
         if _forgets_to_return(getattr(self._function, "__code__", None)):
             notice(
@@ -51,7 +54,11 @@ class InvariantCheck:
 
     def violation(self, tick: int, states: list[int], logged: Logged | None = None) -> str | None:
         """How the invariant is violated at this tick, in words; None if it holds."""
+        first, last = self._unseen
+        if self.looked is not None and tick - self.looked > last - first and states != self._states:
+            self._unseen = self.looked, tick
         self.looked = tick
+        self._states = states
         now = self._now(tick, states, logged)
         try:
             answer = _read(self._function(now))
@@ -68,6 +75,18 @@ class InvariantCheck:
             self.margin = answer
             self.margin_tick = tick
         return None if answer >= 0 else f"its margin was {answer:.4g}"
+
+    def mention_long_gap(self, end: int) -> None:
+        """Give a notice if states moved unseen for much of a run in which the invariant held."""
+        first, last = self._unseen
+        if _LONG_GAP * (last - first) <= end:
+            return
+        span = f"from t = {first / self._per_second:g} to {last / self._per_second:g} s"
+        notice(
+            f"the invariant {self.name} was not looked at {span}, as no signal or rate changed, "
+            "but states moved; if it can fail and recover on the way, log a signal that changes, "
+            "such as node.log(t=node.now)"
+        )
 
     def _now(self, tick: int, states: list[int], logged: Logged | None) -> Now:
         per_second = self._per_second

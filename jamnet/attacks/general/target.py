@@ -1,24 +1,20 @@
 """The scenario that a search attacks: without its own jamming, and with an end."""
 
-import attrs
-
 from channel.errors import InputError
-from channel.notices import notice
 from channel.ticks import FAR
 
 from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup
 from ...scenarios.unjammed import prepare_unjammed
 from ..cuts import mention_free_links
+from ..set_aside import mention_set_aside
 
 
 def target_of(scenario: Scenario, links: int | None, together: bool) -> Setup:
     """The scenario's own jamming is set aside, as it would only take from the attack's budget."""
     setup = prepare_unjammed(scenario)
     _check(setup, links, together)
-    default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
-    if not (default or scenario.jammer == "none") or scenario.schedule:
-        notice("the attack takes the place of the scenario's own jammer and schedule")
+    mention_set_aside(scenario)
     if not together:
         mention_free_links(setup)
     return setup

@@ -5,7 +5,6 @@ import math
 import attrs
 
 from channel.errors import InputError
-from channel.notices import notice
 from channel.ticks import FAR
 
 from ...guarantees.assessment import declared_terms
@@ -15,6 +14,7 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.setup import Setup, prepare
 from ...verdict.protocol_stall import WINDOW_RETRIES
 from ..cuts import mention_free_links
+from ..set_aside import mention_set_aside
 from .model import LARGEST
 
 _SUPPORTED = frozenset({LOSS, MESSAGE_LOG})
@@ -36,9 +36,7 @@ def searchable(scenario: Scenario, links: int | None) -> Setup:
     """The scenario without its own jamming, which would only take from the attack's budget."""
     setup = _unjammed(scenario)
     _check(setup, links)
-    default = type(scenario.jammer) is type(attrs.fields(Scenario).jammer.default)
-    if not (default or scenario.jammer == "none") or scenario.schedule or scenario.params:
-        notice("the attack takes the place of the scenario's own jammer, parameters and schedule")
+    mention_set_aside(scenario)
     mention_free_links(setup)
     return setup
 

@@ -128,3 +128,13 @@ def test_without_numba_it_finds_the_same_and_says_what_to_install(cli, write, tm
     done = in_new_process(*words, PYTHONPATH=f"{tmp_path / 'hidden'}{os.pathsep}{ROOT}")
     assert strict_json(done.stdout) == compiled | {"engine": "trio"}
     assert 'pip install ".[fast]"' in done.stderr
+
+
+def test_a_files_own_jammer_is_set_aside_with_a_notice_and_may_get_parameters(cli, write):
+    write("spoof.py", "async def spoof(radio, bias=1):\n    await radio.tamper((0, 1), abs)\n")
+    fields = 'topology = "line"\nnodes = 2\nagent = "laplacian"\nuntil = 0.1\n'
+    write("study.toml", fields + 'jammer = "spoof.py:spoof"\n')
+    words = "--scenario study.toml --param bias=3 --at-once 1 --tries 2 --workers 1"
+    done = cli("attack", *words.split())
+    assert done.status == 3
+    assert "the search is without its false data" in " ".join(done.err.split())

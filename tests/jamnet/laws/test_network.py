@@ -10,7 +10,6 @@ from channel.errors import UnsupportedError
 from jamnet.laws.network import law_network
 from jamnet.scenarios.setup import prepare
 
-
 LINE = {"topology": "line", "nodes": 4, "jammer": "none"}
 
 

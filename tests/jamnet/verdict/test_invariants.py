@@ -191,3 +191,19 @@ def test_a_signal_is_either_text_or_numbers(first, second):
 
     with pytest.raises(jamnet.PluginError, match="the signal 'x' was a"):
         jamnet.run(pair(agent=agent))
+
+
+@pytest.mark.parametrize("logs", [False, True])
+def test_states_that_coast_through_a_forbidden_zone_get_a_notice_that_helps(logs):
+    async def coasting(node):
+        node.rate = 1
+        while logs:
+            node.log(t=node.now)
+            await node.sleep(0.1)
+
+    def keeps_out(now):
+        return abs(now.x[0] - 5) - 1
+
+    result = jamnet.run(pair(agent=coasting, invariant=keeps_out, until=10))
+    assert result.stop == ("violated" if logs else "held")
+    assert any("not looked at from t = 0 to 10 s" in text for text in result.notices) != logs
