@@ -57,7 +57,7 @@ def compiled_in(roots: Iterable[Any]) -> list[Any]:
 def constants_of(compiled: Any) -> list[tuple[str, Any]]:
     """By name, what numba fixes when it compiles this, in a form that can be compared later."""
     found: list[tuple[str, Any]] = []
-    seen = set()
+    seen: set[object] = set()
 
     def note(name: str, value: Any) -> None:
         if isinstance(value, np.ndarray):
