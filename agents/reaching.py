@@ -83,6 +83,29 @@ def constants_of(compiled: Any) -> list[tuple[str, Any]]:
     return found
 
 
+def outdated_in(ufunc: Any) -> str | None:
+    """The name of a number that a ufunc was compiled with, and that has another value now.
+
+    numba keeps the code that it compiled, with each global's value. A cfunc does not show that.
+    """
+    source = source_of(ufunc)
+    if source is None or not hasattr(ufunc, "ufunc"):
+        return None
+    try:
+        compiler = ufunc.__reduce__()[1][0].states["dispatcher"]
+        versions = [version.type_annotation for version in compiler.overloads.values()]
+        steps = [step for each in versions for block in each.blocks.values() for step in block.body]
+    except (AttributeError, LookupError, TypeError):  # another kind of ufunc, or one from a cache
+        return None
+    present = dict(_named_by(source))
+    for step in steps:
+        loaded: Any = getattr(step, "value", None)
+        if type(loaded).__name__ in ("Global", "FreeVar") and isinstance(loaded.value, int | float):
+            if repr(present.get(loaded.name, loaded.value)) != repr(loaded.value):
+                return str(loaded.name)
+    return None
+
+
 def source_of(value: Any) -> types.FunctionType | None:
     """The Python function that numba compiles for this value, if it compiles any."""
     if isinstance(value, types.FunctionType):

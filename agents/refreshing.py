@@ -15,7 +15,7 @@ from channel.errors import blame, defined_at
 from channel.notices import notice
 
 from .compiled import check_indices, explained, is_compiled
-from .reaching import compiled_in, constants_of, overloads_of
+from .reaching import compiled_in, constants_of, outdated_in, overloads_of
 
 Constants = list[tuple[str, Any]]
 
@@ -37,8 +37,12 @@ def refresh(roots: Iterable[Any]) -> None:
         elif isinstance(function, types.FunctionType):
             _forget_overloads(function)
         elif before is not None:
-            _mention_stale(function, before, now)
+            changed = (name for name, value in now if (name, value) not in before)
+            _mention_stale(function, next(changed, "a global"))
             continue  # and say so again next time
+        elif outdated := outdated_in(function):
+            _mention_stale(function, outdated)
+            continue
         _as_last_seen[function] = now
     for function, signatures in to_compile:
         if signatures:
@@ -82,9 +86,8 @@ def _forget_overloads(function: Any) -> None:
         overload["_impl_cache"].clear()
 
 
-def _mention_stale(function: Any, before: Constants, now: Constants) -> None:
+def _mention_stale(function: Any, changed: str) -> None:
     """A ufunc or a cfunc cannot be compiled again in place."""
-    changed = next((name for name, value in now if (name, value) not in before), "a global")
     notice(
         f"{changed} has changed since numba compiled {function.__name__}, which keeps the old "
         f"value here but not in a sweep or an attack; define {function.__name__} again"

@@ -13,10 +13,14 @@ from channel.ticks import Number, number
 
 from ..engines.monitor import Monitor
 from ..guarantees.scope import analysable
+from ..laws.law import OwnLaw
+from ..laws.network import LawNetwork
 from ..progress import following
 from ..scenarios.scenario import Scenario
 from ..scenarios.setup import Setup
 from ..scenarios.unjammed import prepare_unjammed
+from ..workers.digests import Findings, digest
+from ..workers.user_code import UserCode
 from . import protocol
 from .analysis import Analysis
 from .bracket import Bracket
@@ -58,6 +62,7 @@ def _brackets(setup: Setup, tau_fs: Sequence[Number] | None, together: bool) -> 
     for given in [_tau_f_of_budget(setup)] if tau_fs is None else tau_fs:
         tau_f = number("tau_f", given, above=0, infinite=True)
         brackets.append(Bracket(tau_f, attrs.evolve(empty, tau_f=float(tau_f)), monitor))
+    code_before = _digest_of_code(setup, network)
     with following(monitor), contextlib.suppress(KeyboardInterrupt):
         fill: Callable[[Bracket], None] = partial(_fill_for_protocol, setup, together)
         if network:
@@ -65,7 +70,19 @@ def _brackets(setup: Setup, tau_fs: Sequence[Number] | None, together: bool) -> 
         for bracket in brackets:
             fill(bracket)
             bracket.found = attrs.evolve(bracket.found, interrupted=False)
+    if _digest_of_code(setup, network) != code_before:
+        raise UnsupportedError(
+            "calling the law or the goal changed a global or a parameter, so it keeps something "
+            "outside view.memory"
+        )
     return [bracket.found for bracket in brackets]
+
+
+def _digest_of_code(setup: Setup, network: LawNetwork | None) -> str:
+    """A hash of the law and the goal, with the values that they use."""
+    law = network.law if network else None
+    parts = [law.function, law.arguments, law.named] if isinstance(law, OwnLaw) else []
+    return digest([*parts, setup.goal], Findings(), UserCode())
 
 
 def _fill_for_protocol(setup: Setup, together: bool, bracket: Bracket) -> None:

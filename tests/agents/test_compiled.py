@@ -66,6 +66,13 @@ def test_a_ufunc_cannot_be_compiled_again_so_a_notice_names_the_global(monkeypat
     assert "RATE has changed" in caplog.text
 
 
+def test_it_is_named_too_if_it_changed_before_the_first_run(monkeypatch, caplog):
+    scaled = numba.vectorize(["float64(float64)"])(lambda x: RATE * x)
+    monkeypatch.setitem(globals(), "RATE", 3.0)
+    moved(agent=jamnet.sampled(period=0.5)(lambda view: scaled(1.0)))
+    assert "RATE has changed" in caplog.text
+
+
 @pytest.mark.parametrize("compiled", [numba.njit, register_jitable])
 def test_a_helper_that_reads_past_an_array_raises(compiled):
     second = compiled(lambda heard: heard[1])

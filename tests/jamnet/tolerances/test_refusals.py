@@ -152,3 +152,14 @@ def test_tau_f_comes_from_the_budget_if_all_links_agree_on_it():
 def test_a_bad_tau_f(tau_f):
     with pytest.raises(jamnet.InputError, match="tau_f"):
         jamnet.tolerance(PAIR, tau_f)
+
+
+def test_a_law_that_counts_its_calls_is_refused_though_it_would_change_only_much_later():
+    calls = [0]
+
+    @jamnet.sampled(period=0.1)
+    def tiring(view):
+        calls[0] += 1
+        return (calls[0] < 10**9) * view.answered @ (view.heard - view.state)
+
+    assert "changed a global or a parameter" in refusal(agent=tiring)
