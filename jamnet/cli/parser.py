@@ -30,6 +30,8 @@ def parse(argv: Sequence[str], program: str) -> tuple[str, Flags]:
     for word in unknown[:1]:
         if word.startswith("-"):
             names = [flag.name for flags in groups_of(command).values() for flag in flags]
+            if word.partition("=")[0] == "--noise":
+                raise InputError("noise is set on the plant: give --plant a Plant(..., noise=0.01)")
             if owners := _commands_with(word.partition("=")[0], program):
                 raise InputError(f"unknown flag {word} here; it is for {', '.join(owners)}")
             advice = suggest(word.partition("=")[0], names)

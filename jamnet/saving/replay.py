@@ -50,10 +50,10 @@ def replay_setup(saved: Result, code: Mapping[str, Any]) -> Setup:
     if scenario.invariant == CUSTOM:
         scenario = attrs.evolve(scenario, invariant=unnamed_invariant)
     if has_tampered(saved):
-        setup = prepare(scenario, live=True)
+        setup = prepare(scenario, open_ended=True)
     else:
         scenario = attrs.evolve(scenario, params=agents_params(scenario), **_RECORDED)
-        setup = prepare(scenario, live=True)
+        setup = prepare(scenario, open_ended=True)
         setup = attrs.evolve(setup, strategies=_recording(history, setup))
     # The saved jams show a link as dead from the start of its last jam, but the run may have learnt
     # that later. So the replay is made to stop exactly at the saved end.

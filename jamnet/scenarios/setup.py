@@ -114,26 +114,26 @@ def check_is_scenario(given: object) -> None:
         raise InputError(f"expected a jamnet.Scenario, not {given!r}")
 
 
-def prepare(scenario: Scenario, *, live: bool = False) -> Setup:
+def prepare(scenario: Scenario, *, open_ended: bool = False) -> Setup:
     """Take a scenario through each step once. A step checks its fields against the network.
 
-    With ``live``, a test decides how long the run lasts.
+    ``open_ended`` is for a caller that needs no ``until``: a live test, or an analysis.
     """
     check_is_scenario(scenario)
     with keeping_notices() as given:
-        setup = _prepared(scenario, live)
+        setup = _prepared(scenario, open_ended)
         refresh(setup.code)
     notices = (*notices_of(scenario), *given)
     return attrs.evolve(setup, notices=notices) if notices else setup
 
 
-def _prepared(scenario: Scenario, live: bool) -> Setup:
+def _prepared(scenario: Scenario, open_ended: bool) -> Setup:
     # 1. The study's own code. A linear plant knows how many values a state has.
     goal = study.goal_of(scenario)
     invariant = study.invariant_of(scenario)
     metrics = study.metrics_of(scenario)
     plant = study.plant_of(scenario)
-    if not live:
+    if not open_ended:
         study.check_until(scenario, plant)
     if scenario.x0 is None and scenario.dims is None and study.axes_of(plant):
         scenario = attrs.evolve(scenario, dims=study.axes_of(plant))

@@ -60,7 +60,7 @@ async def _living(scenario: Scenario) -> AsyncIterator[LiveNetwork]:
             "jamnet.live needs jamnet's clock: give the test the virtual_clock fixture and no "
             "other clock, or use trio.run(main, clock=jamnet.VirtualClock())"
         )
-    network = Network(prepare(scenario, live=True), live=True)
+    network = Network(prepare(scenario, open_ended=True), live=True)
     with keeping_notices() as notices:
         umpire = Umpire(network, notices)
         context = copy_context()  # in which the network's notices are kept

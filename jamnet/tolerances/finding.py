@@ -38,7 +38,7 @@ def tolerances(
     """After Ctrl-C, those that were not finished are marked, and hold what was found by then."""
     if together not in (True, False):
         raise InputError(f"together must be true or false, not {together!r}")
-    setup = prepare_unjammed(scenario)
+    setup = prepare_unjammed(scenario, open_ended=True)
     try:
         return _brackets(setup, tau_fs, bool(together))
     except UnsupportedError as refusal:

@@ -18,6 +18,7 @@ BAD = {
     "--nodes 1": "nodes must be at least 2",
     "--nodes many": "whole number",
     "--nodes 5 --degree 3": "must be even",
+    "--noise 0.1": "noise is set on the plant",
     "--nodes 4 --degree 4": "degree below 4",
     "--nodes 2000000": "limit of 1,000,000",
     "--nodes 3 --graph net.csv": "--graph gives one",
