@@ -15,8 +15,10 @@ def checked(rival: Callable[[Model], list[float]], result: jamnet.Result) -> Non
 
 
 def on_jamnet(engine: str, result: jamnet.Result) -> None:
-    if jamnet.run(jamnet.Scenario(nodes=len(result.x_final)), engine).x_final != result.x_final:
-        raise SystemExit(f"the {engine} engine reached another final state")
+    again = jamnet.run(jamnet.Scenario(nodes=len(result.x_final)), engine)
+    for name in ("x_final", "fingerprint", "guarantee"):  # reading these is what computes them
+        if getattr(again, name) != getattr(result, name):
+            raise SystemExit(f"the {engine} engine gave another {name}")
 
 
 def main() -> None:

@@ -24,6 +24,7 @@ import json, resource, sys, time, jamnet
 fields, engine = json.loads(sys.argv[1]), sys.argv[2]
 began = time.process_time()
 result = jamnet.run(jamnet.Scenario(**fields), engine)
+result.fingerprint, result.guarantee  # reading these is what computes them
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 peak *= 1 if sys.platform == "darwin" else 1024
 print(f"{result.stop} at t = {result.t_end:.3f} s, {result.attempts:,} attempts, "
