@@ -7,6 +7,7 @@ It joins the medium (``channel``), the nodes (``agents``) and the attacker (``ja
 ``engines``, ``verdict``     the two engines that run it, and how a run is judged
 ``guarantees``, ``results``  what the paper proves, and what happened
 ``saving``, ``sweeps``       one run on disk, and many runs
+``laws``, ``workers``        a network of sampled laws; other processes that make runs
 ``attacks``                  the search for the jamming that does the most harm
 ``tolerances``               how much jamming a linear design takes: a proof, and an attack
 ``figures``, ``report``      pictures, and the page that holds them
