@@ -15,6 +15,7 @@ from .intervals import Integers, Intervals, Outages, stop_of
 from .ticks import FAR
 from .timeline import Timeline
 from .topology import Topology
+from .vectors import places_of
 
 Points = NDArray[np.float64]  # a row of x and y per node, or per pair of nodes
 
@@ -169,9 +170,7 @@ class Mobility:
         return ends[:, 0] * len(self._topology.nodes) + ends[:, 1]
 
     def _points_of(self, states: list[int]) -> Points:
-        rows = np.array(states, dtype=np.float64).reshape(len(self._topology.nodes), -1)
-        points = rows[:, :2] / float(self._topology.scale.per_second)
-        return points.clip(-_FARTHEST, _FARTHEST)
+        return places_of(states, self._topology).clip(-_FARTHEST, _FARTHEST)
 
 
 def _crossings(before: Points, after: Points, reach: float) -> tuple[Points, Points]:

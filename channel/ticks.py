@@ -77,6 +77,13 @@ def number(
     raise InputError(f"{name} must be a {f'number {wanted}'.strip()}, not {shown}")
 
 
+def switch(name: str, value: Any) -> bool:
+    """Check a user's truth value."""
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)
+
+
 class Scale:
     """Converts between seconds, or units of state, and ticks of ``10 ** -digits``."""
 

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .topology import Topology
 
@@ -42,3 +43,9 @@ def axes_of(states: Sequence[int], dims: int, without: frozenset[int]) -> list[S
 def spread(states: Sequence[int], dims: int, without: frozenset[int] = frozenset()) -> int:
     """The highest state minus the lowest, on the widest axis. Nodes in ``without`` do not count."""
     return max(max(axis) - min(axis) for axis in axes_of(states, dims, without))
+
+
+def places_of(states: Sequence[int], topology: Topology) -> NDArray[np.float64]:
+    """Where nodes that move with their states are: a row of the first two axes per node."""
+    rows = np.array(states, dtype=np.float64).reshape(len(topology.nodes), -1)
+    return rows[:, :2] / float(topology.scale.per_second)

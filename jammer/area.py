@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from channel.errors import InputError
+from channel.vectors import places_of
 
 from .context import RadioContext
 
@@ -35,8 +36,7 @@ def _places(context: RadioContext) -> NDArray[np.float64] | None:
     if not context.space.moving:
         return context.space.places
     view = context.watch("where the nodes move")
-    states = np.array(view.states(), dtype=np.float64).reshape(-1, view.dims)
-    return states[:, :2] / context.topology.scale.per_second
+    return places_of(view.states(), context.topology)
 
 
 def links_within(context: RadioContext, x: float, y: float, radius: float) -> list[int]:

@@ -5,11 +5,11 @@ from typing import Any
 
 import attrs
 
-from channel.errors import InputError
 from channel.notices import notice
 
 from ..results.result import Result
 from ..scenarios.scenario import Scenario
+from ..scenarios.setup import check_is_scenario
 from .general import finding as general
 from .general.objective import objective_of
 from .general.target import target_of
@@ -66,8 +66,7 @@ def attacked(scenario: Scenario, given: Mapping[str, Any]) -> Result:
 
 
 def _checked(scenario: Scenario, given: Mapping[str, Any]) -> Options:
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
+    check_is_scenario(scenario)
     return options_of(given)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from channel.errors import InputError, suggest
+from channel.ticks import switch
 
 _MOST_TRIES = 10_000_000
 
@@ -30,8 +31,8 @@ def options_of(given: Mapping[str, Any]) -> Options:
     options = Options(**given)
     return options._replace(
         links=checked_count("links", options.links),
-        together=_checked_switch("together", options.together),
-        one_way=_checked_switch("one_way", options.one_way),
+        together=switch("together", options.together),
+        one_way=switch("one_way", options.one_way),
         tries=checked_count("tries", options.tries, _MOST_TRIES),
     )
 
@@ -44,9 +45,3 @@ def checked_count(name: str, value: Any, most: float = math.inf) -> int | None:
     if int(value) > most:
         raise InputError(f"{name} must be at most {most:,}, not {int(value):,}")
     return int(value)
-
-
-def _checked_switch(name: str, value: Any) -> bool:
-    if value not in (True, False):
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return bool(value)

@@ -4,6 +4,7 @@ import numpy as np
 
 from channel.mobility import slack
 from channel.notices import counted, notice
+from channel.vectors import places_of
 
 from ..scenarios.setup import Setup
 
@@ -14,8 +15,7 @@ def mention_stretched_links(setup: Setup, states: list[int]) -> None:
     if scenario.reach is None or scenario.mobile or not setup.space.moving:
         return
     topology = setup.topology
-    rows = np.array(states, dtype=np.float64).reshape(-1, setup.dims)
-    points = rows[:, :2] / float(topology.scale.per_second)
+    points = places_of(states, topology)
     differences = points[topology.ends[:, 0]] - points[topology.ends[:, 1]]
     lengths = np.hypot(differences[:, 0], differences[:, 1])
     stretched = int((lengths > float(scenario.reach) + slack(points)).sum())

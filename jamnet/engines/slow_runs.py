@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from agents.plant import LinearFlow
-from channel.errors import InputError
 from channel.notices import notice
 
 from ..scenarios.features import DRIFT, JITTER, LATENCY
 from ..scenarios.setup import Setup
-from .fast.engine import check_fit
+from .fast.scope import is_fit
 from .monitor import Monitor, alongside
 
 _PATIENCE = 5.0  # seconds of work after which a run counts as slow
@@ -60,7 +59,7 @@ def explanation(setup: Setup, engine: str, monitor: Monitor) -> str:
     remedies = for_plant + remedies
     if setup.scenario.messages:
         remedies.insert(0, "no --messages")
-    if engine != "fast" and not monitor.watched and _fits_fast(setup):
+    if engine != "fast" and not monitor.watched and is_fit(setup):
         remedies.insert(0, "--engine fast, which gives the same result")
     return (
         f"this run is slow, and only at t = {reached:.3g} s so far: it makes "
@@ -85,11 +84,3 @@ def _cost_of_plant(setup: Setup, seconds: float, attempts: int) -> tuple[str, li
         cause += f", and with {' and '.join(scattering)} the nodes have instants of their own"
         remedies.append(f"no {' or '.join(scattering)}")
     return f"{cause}. ", ["Plant.linear, which moves each node by itself", *remedies]
-
-
-def _fits_fast(setup: Setup) -> bool:
-    try:
-        check_fit(setup)
-    except InputError:
-        return False
-    return True

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from channel.errors import InputError, suggest
-from channel.ticks import number
+from channel.ticks import number, switch
 from jammer.budget import Budget
 
 from ..files.budgets import read_budgets
@@ -39,12 +39,6 @@ def _whole(name: str, value: Any, least: int | None = None) -> int:
     if least is not None and int(value) < least:
         raise InputError(f"{name} must be at least {least}, not {value}")
     return int(value)
-
-
-def _switch(name: str, value: Any) -> bool:
-    if value not in (True, False):
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return bool(value)
 
 
 def _eps(name: str, value: Any) -> float | Fraction:
@@ -164,7 +158,7 @@ CHECKS: dict[str, Check] = {
     "budget": _budget,
     "metrics": _metrics,
     **dict.fromkeys(("latency", "jitter"), _delay),
-    **dict.fromkeys(("largest_component", "messages", "mobile"), _switch),
+    **dict.fromkeys(("largest_component", "messages", "mobile"), switch),
     **dict.fromkeys(("graph_columns", "x0_columns", "schedule_columns"), _columns),
     **dict.fromkeys(("roles", "faulty"), _agents),
     **dict.fromkeys(

@@ -12,6 +12,7 @@ from ..engines.running import ENGINES
 from ..files.text import FilePath
 from ..progress import counting
 from ..scenarios.scenario import Scenario
+from ..scenarios.setup import check_is_scenario
 from ..workers.cluster import ClusterError
 from ..workers.pickling import pickled
 from ..workers.pool import check_count, open_pool
@@ -53,8 +54,7 @@ def sweep(
     engine: "auto" uses the fast engine wherever it applies and is installed.
     cluster: a Dask client, or a scheduler's address, in place of local workers.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"expected a jamnet.Scenario, not {scenario!r}")
+    check_is_scenario(scenario)
     if engine not in ("auto", *ENGINES):
         raise InputError(f"unknown engine {engine!r}; {suggest(str(engine), ['auto', *ENGINES])}")
     check_count(workers)

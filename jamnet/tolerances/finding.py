@@ -9,7 +9,7 @@ from functools import partial
 import attrs
 
 from channel.errors import InputError, UnsupportedError
-from channel.ticks import Number, number
+from channel.ticks import Number, number, switch
 
 from ..engines.monitor import Monitor
 from ..guarantees.scope import analysable
@@ -36,11 +36,10 @@ def tolerances(
     scenario: Scenario, tau_fs: Sequence[Number] | None, together: bool
 ) -> list[Tolerance]:
     """After Ctrl-C, those that were not finished are marked, and hold what was found by then."""
-    if together not in (True, False):
-        raise InputError(f"together must be true or false, not {together!r}")
+    together = switch("together", together)
     setup = prepare_unjammed(scenario, open_ended=True)
     try:
-        return _brackets(setup, tau_fs, bool(together))
+        return _brackets(setup, tau_fs, together)
     except UnsupportedError as refusal:
         reason, _, line = str(refusal).partition("\n")
         message = f"tolerance cannot analyse this design: {reason}. {_SWEEP}\n{line}"

@@ -7,9 +7,8 @@ on the Trio engine, about 40 µs.
 from typing import NamedTuple
 
 from agents.plant import LinearFlow
-from channel.errors import InputError
 
-from ...engines.fast.engine import check_fit
+from ...engines.fast.scope import is_fit
 from ...results.result import Result, history_of
 from ...scenarios.setup import Setup
 from ...verdict.goal import LOOKS
@@ -67,11 +66,7 @@ def effort_for(
 
 
 def _can_compile(setup: Setup, limits: Limits) -> bool:
-    try:
-        check_fit(setup)
-    except InputError:
-        return False
-    return BOTH in limits.sides
+    return is_fit(setup) and BOTH in limits.sides
 
 
 def _likely_jams(setup: Setup, limits: Limits, unjammed: Result) -> int:

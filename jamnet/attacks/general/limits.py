@@ -13,10 +13,10 @@ from channel.topology import Pair
 from jammer.budget import Buckets
 from jammer.schedule import Row
 
+from ...engines.repeating import EVERY as EVERY
 from ...scenarios.setup import Setup
 from ..options import Options
 
-EVERY = -1  # in place of a link's index: all links together
 BOTH = -1  # in place of a side: the messages of both ends are lost
 
 

@@ -6,13 +6,12 @@ from typing import Any
 import attrs
 import loky
 
-from channel.errors import InputError
 from channel.intervals import Intervals
 from channel.notices import notice, without_notices
 from channel.ticks import NEVER
 from jammer.schedule import Row
 
-from ...engines.fast.engine import check_fit
+from ...engines.fast.scope import is_fit
 from ...engines.monitor import Monitor, catching_interrupts
 from ...engines.running import execute
 from ...guarantees.assessment import assess, declared_terms
@@ -150,11 +149,8 @@ class _Runs:
         with following(self.monitor, self.shows_progress):
             with without_notices():  # they were given when the scenario was first prepared
                 setup = prepare(attrs.evolve(self.setup.scenario, **changes))
-            try:
-                check_fit(setup)
-            except InputError:
-                return execute(setup, "trio", self.monitor)
-            return execute(setup, "fast", self.monitor)
+            engine = "fast" if is_fit(setup) else "trio"
+            return execute(setup, engine, self.monitor)
 
 
 def _outcome(run: Result) -> Outcome:

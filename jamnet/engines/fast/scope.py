@@ -65,6 +65,15 @@ def check_fit(setup: Setup) -> LawNetwork | None:
     return laws
 
 
+def is_fit(setup: Setup) -> bool:
+    """Whether ``check_fit`` lets the setup pass."""
+    try:
+        check_fit(setup)
+    except InputError:
+        return False
+    return True
+
+
 def refusal(reason: object) -> UnsupportedError:
     return UnsupportedError(f"the fast engine cannot run this: {reason}; use the trio engine")
 
