@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 
-from .intervals import Intervals, Outages
+from .intervals import Intervals, Spans
 from .ticks import FAR, NEVER
 from .topology import Topology
 
@@ -52,8 +52,8 @@ class Absences:
         links = self._topology.links_at[node]
         return [link for link in links if not self._each[link].status(now)[0]]
 
-    def between(self, first: int, last: int) -> Outages:
-        return Outages.of((absence.since(first, last) for absence in self._each), last)
+    def between(self, first: int, last: int) -> Spans:
+        return Spans.of((absence.since(first, last) for absence in self._each), last)
 
     def deaths(self, last: int) -> list[tuple[int, int]]:
         return [death for death in self._deaths if death[0] <= last]

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Protocol
 
 from .delivery import Delivery
-from .intervals import Intervals, Outages, union
+from .intervals import Intervals, Spans, union
 from .past import Past, Ways
 from .ticks import NEVER
 
@@ -41,7 +41,7 @@ class Obstacles(Protocol):
 
     def __getitem__(self, link: int, /) -> Obstacle: ...
 
-    def between(self, first: int, last: int) -> Outages:
+    def between(self, first: int, last: int) -> Spans:
         """Its outages that may cover ticks ``first`` to ``last``. ``first`` never goes back."""
 
     def deaths(self, last: int) -> list[tuple[int, int]]:
@@ -144,15 +144,15 @@ class Conditions:
     def __iter__(self) -> Iterator[LinkCondition]:
         return iter(self._each)
 
-    def between(self, first: int, last: int) -> Outages:
+    def between(self, first: int, last: int) -> Spans:
         """The outages that may cover ticks ``first`` to ``last``. ``first`` must never go back."""
-        return Outages.joined([kind.between(first, last) for kind in self._kinds])
+        return Spans.joined([kind.between(first, last) for kind in self._kinds])
 
-    def absences_between(self, first: int, last: int) -> Outages | None:
+    def absences_between(self, first: int, last: int) -> Spans | None:
         """Those of ``between`` in which a link is absent; None in a run without absences."""
         if not self._absences:
             return None
-        return Outages.joined([kind.between(first, last) for kind in self._absences])
+        return Spans.joined([kind.between(first, last) for kind in self._absences])
 
     def deaths(self, last: int) -> list[tuple[int, int]]:
         """(tick, link) for each link that was down for good by tick ``last``, in order."""

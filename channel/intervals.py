@@ -133,7 +133,7 @@ def union(parts: Sequence[Intervals]) -> Intervals:
     return Intervals(jam for part in covering for jam in part.jams())
 
 
-class Outages(NamedTuple):
+class Spans(NamedTuple):
     """Every link's intervals in arrays. A row covers the ticks ``start <= t < end``.
 
     Link k has the rows from ``offsets[k]`` to ``offsets[k + 1]``, by start. They may overlap.
@@ -144,12 +144,12 @@ class Outages(NamedTuple):
     ends: Integers
 
     @classmethod
-    def of_stops(cls, offsets: Integers, starts: Integers, stops: Integers) -> "Outages":
+    def of_stops(cls, offsets: Integers, starts: Integers, stops: Integers) -> "Spans":
         ends = (stops >> 1) + (stops & 1)  # adding 1 first could overflow
         return cls(offsets, starts, ends)
 
     @classmethod
-    def of(cls, links: Iterable[Intervals], last: int) -> "Outages":
+    def of(cls, links: Iterable[Intervals], last: int) -> "Spans":
         """From each link's intervals, cut off after tick ``last`` so that they fit 64 bits."""
         offsets = [0]
         starts: list[int] = []
@@ -163,7 +163,7 @@ class Outages(NamedTuple):
         return cls.of_stops(*(np.array(column, np.int64) for column in (offsets, starts, stops)))
 
     @classmethod
-    def joined(cls, parts: Sequence["Outages"]) -> "Outages":
+    def joined(cls, parts: Sequence["Spans"]) -> "Spans":
         """The rows of all the parts."""
         if len(parts) == 1:
             return parts[0]

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .intervals import Integers, Intervals, Outages, stop_of
+from .intervals import Integers, Intervals, Spans, stop_of
 from .ticks import FAR
 from .timeline import Timeline
 from .topology import Topology
@@ -93,8 +93,8 @@ class Mobility:
     def present(self, node: int, now: int) -> Sequence[int]:
         return sorted(self._present_at[node])
 
-    def between(self, first: int, last: int) -> Outages:
-        return Outages.of((absence.since(first, last) for absence in self._each), last)
+    def between(self, first: int, last: int) -> Spans:
+        return Spans.of((absence.since(first, last) for absence in self._each), last)
 
     def deaths(self, last: int) -> list[tuple[int, int]]:
         return []

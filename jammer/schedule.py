@@ -62,16 +62,16 @@ def intervals_by_link(
 
 def ways_by_link(rows: Sequence[Row], topology: Topology) -> dict[int, Ways]:
     """``intervals_by_link`` by direction, for the links that have a one-way row."""
-    by_side: tuple[list[Row], list[Row]] = [], []
-    for row in rows:
-        if row.one_way:
-            intervals_by_link([row], topology)  # names the row, if it is wrong
-            if row.on_every_link:
-                raise InputError(f"{row.where}: a one-way jam needs a source and a target")
-            [(_, side)] = topology.ways((row.source, row.target))
-            by_side[side].append(row)
-    if not any(by_side):
+    one_way = [row for row in rows if row.one_way]
+    if not one_way:
         return {}
+    intervals_by_link(one_way, topology)  # names a row that is wrong
+    by_side: tuple[list[Row], list[Row]] = [], []
+    for row in one_way:
+        if row.on_every_link:
+            raise InputError(f"{row.where}: a one-way jam needs a source and a target")
+        [(_, side)] = topology.ways((row.source, row.target))
+        by_side[side].append(row)
     both = intervals_by_link([row for row in rows if not row.one_way], topology)
     forth, back = (intervals_by_link(own, topology) for own in by_side)
     return {

@@ -113,7 +113,8 @@ class Track:
 
     def _admit_by_side(self, tick: int) -> None:
         while self._planned and self._planned[0][0] <= tick:
-            start, asked, side, *_ = (*heappop(self._planned), BOTH)
+            start, asked, *sides = heappop(self._planned)
+            side = sides[0] if sides else BOTH
             end = self._judge(start, asked)
             if end is not None:
                 stop = stop_of(start, end)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
 
-from channel.intervals import Integers, Intervals, Outages
+from channel.intervals import Integers, Intervals, Spans
 from channel.past import Ways
 
 from .at_once import AtOnce, LimitedTrack
@@ -27,7 +27,6 @@ class Tracks(Sequence[Track]):
         self._budgets, self._per_second, self.at_once = budgets, per_second, at_once
         self.bulk = None if at_once or any(budgets) else Plans(len(budgets))
         self.planned = 0  # how many jams have been planned
-        self._split: set[int] = set()  # the links that may have one-way jams
 
     @cached_property
     def _each(self) -> list[Track]:
@@ -67,7 +66,6 @@ class Tracks(Sequence[Track]):
 
     def split(self, link: int) -> Track:
         """A link's track, made ready for one-way jams."""
-        self._split.add(link)
         self._each[link].split()
         return self._each[link]
 
@@ -91,11 +89,11 @@ class Tracks(Sequence[Track]):
         for link in () if self.bulk else links:
             self._each[link].compact(now)
 
-    def between(self, first: int, last: int) -> Outages:
+    def between(self, first: int, last: int) -> Spans:
         """The jams that may cover ticks ``first`` to ``last``. ``first`` must never go back."""
         if self.bulk:
-            return Outages.of_stops(*self.bulk.between(first, last))
-        return Outages.of((track.since(first, last) for track in self._each), last)
+            return Spans.of_stops(*self.bulk.between(first, last))
+        return Spans.of((track.since(first, last) for track in self._each), last)
 
     def total(self) -> int:
         """About how many jams there have been, with those that are planned."""
@@ -113,7 +111,8 @@ class Tracks(Sequence[Track]):
 
     def one_way(self, last: int) -> dict[int, Ways]:
         """``history`` by direction, for the links that had a one-way jam."""
-        found = {link: self._each[link].ways(last) for link in sorted(self._split)}
+        tracks = () if self.bulk else self._each
+        found = {link: track.ways(last) for link, track in enumerate(tracks)}
         return {link: ways for link, ways in found.items() if ways}
 
     def clipped(self, last: int) -> list[tuple[int, int]]:

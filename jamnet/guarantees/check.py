@@ -130,11 +130,16 @@ def _advice(setup: Setup) -> str | None:
         return None
     if network is None:
         return None
-    unknown = ["the law"] * isinstance(network.law, OwnLaw) + ["the goal"] * bool(setup.goal)
-    proviso = f", if {' and '.join(unknown)} {'are' if unknown[1:] else 'is'} linear" * bool(
-        unknown
-    )
-    return f"tolerance can prove how much jamming this design takes{proviso}"
+    advice = "tolerance can prove how much jamming this design takes"
+    unknown = []
+    if isinstance(network.law, OwnLaw):
+        unknown.append("the law")
+    if setup.goal:
+        unknown.append("the goal")
+    if not unknown:
+        return advice
+    verb = "are" if len(unknown) > 1 else "is"
+    return f"{advice}, if {' and '.join(unknown)} {verb} linear"
 
 
 def _eps_max(setup: Setup, jammed: bool) -> float:

@@ -5,7 +5,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from channel.intervals import Integers, Outages
+from channel.intervals import Integers, Spans
 from channel.loss import BURST, UNIT
 
 from ...results.trajectory import code, pair
@@ -103,7 +103,7 @@ def losses_of(setup: Setup) -> Any:
     return losses
 
 
-def outage_rows(outages: Outages) -> tuple[Integers, Integers]:
+def outage_rows(outages: Spans) -> tuple[Integers, Integers]:
     """Rows of start and end, by link and start, and each link's first row. Its last is NEVER."""
     offsets, starts, ends = outages
     links = np.arange(len(offsets) - 1)

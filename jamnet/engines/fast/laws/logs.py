@@ -5,7 +5,7 @@ from bisect import bisect_right
 import numpy as np
 
 from agents.logbook import INPUT
-from channel.intervals import Integers, Intervals, Outages
+from channel.intervals import Integers, Intervals, Spans
 
 from ....laws.network import LawNetwork
 from ....results.signals import Series, Signal
@@ -100,7 +100,7 @@ def _next_multiples(ticks: Integers, unit: int) -> Integers:
 
 
 def _covers(intervals: Intervals, ticks: Integers) -> Flags:
-    _, starts, ends = Outages.of([intervals], LAST_TICK)
+    _, starts, ends = Spans.of([intervals], LAST_TICK)
     covered: Flags = np.searchsorted(starts, ticks, "right") > np.searchsorted(ends, ticks, "right")
     return covered
 
