@@ -91,7 +91,7 @@ def test_an_error_cell_is_refused_in_a_sheet_and_its_export(
 
 
 def test_a_merged_cell_has_its_value_in_each_row(tmp_path):
-    rows = [["Spans"], [], ["source", "target", "start", "end"], [0, 1, 0, 1]]
+    rows = [["Outages"], [], ["source", "target", "start", "end"], [0, 1, 0, 1]]
     rows += [[None, None, 2, 3], [None, 2, 4]]
     path = sheet(tmp_path, rows, merged=["A1:D2", "A4:A6", "B4:B5", "C6:D6"])
     jams = [row[:4] for row in Scenario(schedule=path).schedule]
