@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from channel.errors import InputError
-from channel.ticks import number
+from channel.ticks import number, switch
 
 Gain: TypeAlias = float | list[list[float]]  # a number, or a row per input and a column per axis
 
@@ -72,8 +72,7 @@ def checked_gain(gain: Any, axes: int, inputs: int) -> Gain:
 
 def checked_terms(hold: Any, f: Any) -> tuple[bool, int]:
     """Check the parameters ``hold`` and ``f`` of either law, and return them in that order."""
-    if hold not in (True, False):
-        raise InputError(f"hold must be true or false, not {hold!r}")
+    holds = switch("hold", hold)
     if (most := number("f", f, least=0)) % 1:
         raise InputError(f"f must be a whole number, not {f}")
-    return bool(hold), int(min(most, 1 << 40))
+    return holds, int(min(most, 1 << 40))

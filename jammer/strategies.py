@@ -17,7 +17,7 @@ import trio
 from numpy.typing import NDArray
 
 from channel.errors import InputError
-from channel.ticks import exact, number
+from channel.ticks import exact, number, switch
 from channel.topology import Pair
 
 from .radio import Radio
@@ -32,7 +32,7 @@ _SHORTEST = 1e-6  # seconds per cycle
 
 async def constant(radio: Radio, links: Any = None, together: bool = False) -> None:
     """Jam for good; under a budget, whenever it allows. ``together`` makes no difference."""
-    _flag(together)
+    switch("together", together)
 
     async def hold(group: list[Pair]) -> None:
         while True:
@@ -51,7 +51,7 @@ async def periodic(
     if not on:
         return
     groups: list[tuple[Any, Decimal]] = [(chosen, Decimal(0))]
-    if not _flag(together):
+    if not switch("together", together):
         phases = radio.draw(chosen, 1)[:, 0]
         groups = [
             (link, -cycle * Decimal(f"{u:.9f}")) for link, u in zip(chosen, phases, strict=True)
@@ -160,7 +160,7 @@ async def _cycles(
 ) -> None:
     """Plan pauses and jams in turn. ``lengths`` maps a row of random numbers to their lengths."""
     chosen = chosen_links(radio, links)
-    planned = np.zeros(1 if _flag(together) else len(chosen))
+    planned = np.zeros(1 if switch("together", together) else len(chosen))
     pairs = np.fromiter(chosen, object, len(chosen))
     lead = 0.0
     for wakes in itertools.count() if chosen else ():
@@ -251,9 +251,3 @@ def _is_link(radio: Radio, link: Any) -> bool:
     except InputError:
         return False
     return True
-
-
-def _flag(together: object) -> bool:
-    if together not in (True, False):
-        raise InputError(f"together must be true or false, not {together!r}")
-    return bool(together)
